@@ -16,7 +16,7 @@ namespace kiteopt::detail {
 std::vector<std::string> entry_names(const std::vector<std::string>& declared, std::size_t count,
                                      char letter);
 
-// One value for each name, in reading order; or by name, if a header names them all above one row.
+// One value for each name: by the names in the file if they place all, and else in reading order.
 // These functions throw std::invalid_argument.
 Parameters read_parameters(const Source& source, const std::vector<std::string>& names);
 

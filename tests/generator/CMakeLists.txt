@@ -1,5 +1,6 @@
 kiteopt_test(generator_reader
   SOURCES reader_test.cpp refusal_test.cpp text_test.cpp formula_test.cpp page_test.cpp
+          parameters_test.cpp
   LIBRARIES kiteopt_minibex kiteopt_driver)
 
 if(CMAKE_CROSSCOMPILING)
@@ -36,7 +37,7 @@ if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   # From the sources: the libraries would bring the whole solver, which the readers do not need.
   set(folder ${PROJECT_SOURCE_DIR}/generator)
   file(GLOB readers CONFIGURE_DEPENDS ${folder}/text/*.cpp ${folder}/minibex/*.cpp
-       ${folder}/emit/*.cpp ${folder}/driver/parameters.cpp
+       ${folder}/emit/*.cpp ${folder}/driver/parameter*.cpp
        ${PROJECT_SOURCE_DIR}/src/prologue.cpp ${PROJECT_SOURCE_DIR}/src/interpreter.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
   target_include_directories(generator_fuzz PRIVATE ${folder})
