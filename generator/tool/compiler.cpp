@@ -1,12 +1,17 @@
 #include "tool/compiler.hpp"
 
+#include <fcntl.h>
+#include <unistd.h>
+
 #include <cstdlib>
 #include <fstream>
 #include <map>
 #include <stdexcept>
 #include <system_error>
 
+#include "src/replacement.hpp"
 #include "text/source.hpp"
+#include "tool/commands.hpp"
 #include "tool/process.hpp"
 
 namespace kiteopt::detail {
@@ -85,14 +90,40 @@ bool is_clang(Words command) {
                            "no compiler.");
 }
 
+fs::path file_behind(const fs::path& output) {
+  const auto refuse = [&](const std::string& why) {
+    return std::invalid_argument("kiteopt: the output " + quote(output.string()) + ' ' + why);
+  };
+  std::error_code ignored;
+  if (fs::exists(output, ignored) && !fs::is_regular_file(output, ignored))
+    throw refuse("is a folder or a device; name a file");
+  fs::path target;
+  try {
+    target = follow_links(fs::absolute(output));
+  } catch (const std::system_error& error) {
+    throw refuse("cannot be written: " + error.code().message());
+  }
+  if (is_cpp(target) || target.extension() == ".bch")
+    throw refuse("links to the source file " + quote(target.filename().string()));
+  return target;
+}
+
+void keep_permissions(const fs::path& old, const fs::path& made) {
+  const int descriptor = fs::exists(old) ? open(made.c_str(), O_RDONLY | O_CLOEXEC) : -1;
+  if (descriptor < 0) return;
+  copy_access(old, descriptor);
+  close(descriptor);
+  // The old file may be no program, as one from mktemp. Then whoever may read it may run it.
+  const auto mode = static_cast<unsigned>(fs::status(made).permissions());
+  std::error_code ignored;
+  if ((mode & 0100U) == 0)
+    fs::permissions(made, static_cast<fs::perms>(mode | 0100U | (mode & 0044U) >> 2U), ignored);
+}
+
 }  // namespace
 
 void compile_file(const fs::path& source, const fs::path& output, const Words& extra_flags) {
-  const fs::path target = fs::absolute(output);
-  if (fs::exists(target) && !fs::is_regular_file(target)) {
-    throw std::invalid_argument("kiteopt: the output " + quote(output.string()) +
-                                " is a folder or a device; name a file");
-  }
+  const fs::path target = file_behind(output);
   const TemporaryFolder staging(target.parent_path());
   const fs::path made = staging.path() / "solver";
 
@@ -116,6 +147,7 @@ void compile_file(const fs::path& source, const fs::path& output, const Words& e
                                          : " failed with the exit code " + std::to_string(code)) +
                              ", and " + quote(output.string()) + " was not written");
   }
+  keep_permissions(target, made);
   fs::rename(made, target);
 }
 

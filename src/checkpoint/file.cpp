@@ -10,6 +10,8 @@
 #include <system_error>
 #include <utility>
 
+#include "replacement.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -43,6 +45,21 @@ void sync_folder_of(const std::string& path) {
   if (descriptor < 0) return;
   fsync(descriptor);
   close(descriptor);
+}
+
+[[noreturn]] void refuse_busy_draft() {
+  throw std::system_error(EBUSY, std::generic_category(), "another run is writing it");
+}
+
+// The lock keeps two runs from writing a draft at once. It counts only while the file has the name.
+void lock_draft(int descriptor, const std::string& path) {
+  const bool taken = flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
+  struct stat opened{};
+  struct stat named{};
+  if (taken || fstat(descriptor, &opened) != 0 || stat(path.c_str(), &named) != 0 ||
+      opened.st_ino != named.st_ino) {
+    refuse_busy_draft();
+  }
 }
 
 }  // namespace
@@ -123,20 +140,29 @@ Words BlockFile::read(const Block& block) const {
   return words;
 }
 
-// The name is always the same, so that killed runs leave one draft at most. The lock keeps two runs
-// from writing it at once.
-Draft::Draft(std::string path, std::uint64_t fingerprint) : path_(std::move(path)) {
-  const int descriptor = file_.descriptor_ =
-      open(own_path_.c_str(), O_RDWR | O_CREAT | O_CLOEXEC | O_NOFOLLOW, 0666);
+// It is not used again: it may be more readable than the checkpoint, and someone may have it open.
+void Draft::remove_abandoned() const {
+  constexpr int flags = O_CLOEXEC | O_NOFOLLOW | O_NONBLOCK;
+  BlockFile old;
+  // NFS locks only a file that is open for writing, which a read-only draft cannot be.
+  old.descriptor_ = open(own_path_.c_str(), O_RDWR | flags);
+  if (!old.exists() && errno == EACCES) old.descriptor_ = open(own_path_.c_str(), O_RDONLY | flags);
+  require(old.exists() || errno == ENOENT);
+  if (!old.exists()) return;
+  lock_draft(old.descriptor_, own_path_);
+  require(unlink(own_path_.c_str()) == 0);
+}
+
+// The name is always the same, so that killed runs leave one draft at most.
+Draft::Draft(const std::string& path, std::uint64_t fingerprint) : path_(follow_links(path)) {
+  remove_abandoned();
+  const mode_t mode = access(path_.c_str(), F_OK) == 0 ? 0600 : 0666;
+  file_.descriptor_ = open(own_path_.c_str(), O_RDWR | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+  if (!file_.exists() && errno == EEXIST) refuse_busy_draft();
   require(file_.exists());
-  const bool taken = flock(descriptor, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK;
-  struct stat opened{};
-  struct stat named{};
-  if (taken || fstat(descriptor, &opened) != 0 || stat(own_path_.c_str(), &named) != 0 ||
-      opened.st_ino != named.st_ino) {
-    throw std::system_error(EBUSY, std::generic_category(), "another run is writing it");
-  }
-  require(ftruncate(descriptor, 0) == 0);
+  lock_draft(file_.descriptor_, own_path_);
+  // So that whoever shares the checkpoint can clear the draft away, if this run is killed.
+  copy_access(path_, file_.descriptor_);
   file_.fingerprint_ = fingerprint;
   buffer_.put(magic, format, fingerprint);
 }
@@ -168,6 +194,8 @@ BlockFile Draft::commit() {
   flush();
   buffer_.assign({0, checksum_.checksum(), 0});
   flush();
+  // Again, for a chmod during a long save.
+  copy_access(path_, file_.descriptor_);
   require(fsync(file_.descriptor_) == 0);
   require(rename(own_path_.c_str(), path_.c_str()) == 0);
   BlockFile file = std::move(file_);

@@ -53,11 +53,11 @@ class BlockFile {
   std::vector<Block> blocks_;
 };
 
-// A new file beside the checkpoint. It takes its place in one step once it is whole and on the
-// disk, and is removed otherwise.
+// A new file beside the checkpoint, or beside the file that it links to. It takes that file's place
+// and permissions in one step once it is whole and on the disk, and is removed otherwise.
 class Draft {
  public:
-  Draft(std::string path, std::uint64_t fingerprint);
+  Draft(const std::string& path, std::uint64_t fingerprint);
   Draft(const Draft&) = delete;
   Draft& operator=(const Draft&) = delete;
   ~Draft();
@@ -66,6 +66,7 @@ class Draft {
   BlockFile commit();
 
  private:
+  void remove_abandoned() const;
   void flush();
 
   std::string path_;

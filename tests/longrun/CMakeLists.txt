@@ -12,7 +12,7 @@ kiteopt_add_solver(longrun_grid ${PROJECT_SOURCE_DIR}/bench/scaling/grid.bch --m
 find_package(Python3 REQUIRED)
 find_program(KITEOPT_MPIRUN mpirun)
 get_target_property(has_mpi kiteopt_core KITEOPT_HAS_MPI)
-set(scripts command)
+set(scripts command replace)
 if(has_mpi AND KITEOPT_MPIRUN)
   list(APPEND scripts ranks)
 endif()
