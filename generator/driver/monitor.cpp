@@ -22,9 +22,19 @@ constexpr double longest_period_in_file = 60;
 constexpr const char* clear_line = "\r\x1b[K";
 
 std::atomic<bool> interrupted = false;
-static_assert(std::atomic<bool>::is_always_lock_free, "a signal handler sets it");
+std::atomic<bool> hung_up = false;
+static_assert(std::atomic<bool>::is_always_lock_free, "a signal handler sets them");
 
-void note_signal(int /*signal*/) { interrupted = true; }
+void note_signal(int signal) {
+  if (signal == SIGHUP) hung_up = true;
+  interrupted = true;
+}
+
+// Whoever ignores the signal, as nohup does, wants the run to go on.
+void catch_unless_ignored(int signal, const struct sigaction& action, struct sigaction& old) {
+  sigaction(signal, nullptr, &old);
+  if (old.sa_handler != SIG_IGN) sigaction(signal, &action, nullptr);
+}
 
 std::string progress_line(const Progress& progress) {
   const auto boxes = static_cast<double>(progress.boxes);
@@ -51,11 +61,16 @@ Monitor::Monitor(bool quiet)
       terminal_(isatty(STDERR_FILENO) == 1),
       due_(terminal_ ? first_on_terminal : first_in_file) {
   interrupted = false;
+  hung_up = false;
   struct sigaction action{};
   action.sa_handler = note_signal;
   action.sa_flags = SA_RESTART;
   sigaction(SIGINT, &action, &old_interrupt_);
   sigaction(SIGTERM, &action, &old_terminate_);
+  catch_unless_ignored(SIGHUP, action, old_hang_up_);
+  // A hang-up also ends the reader of `2>&1 | tee log`, and a line of progress must not then kill
+  // the run before it has saved.
+  catch_unless_ignored(SIGPIPE, action, old_pipe_);
   action.sa_handler = SIG_IGN;
   sigaction(SIGXFSZ, &action, &old_file_size_);
 }
@@ -64,6 +79,11 @@ Monitor::~Monitor() {
   if (line_is_open_) std::fputs(clear_line, stderr);
   sigaction(SIGINT, &old_interrupt_, nullptr);
   sigaction(SIGTERM, &old_terminate_, nullptr);
+  // A closing terminal sends SIGHUP twice, by the shell and by the kernel. The second must not cut
+  // the result short.
+  if (hung_up && old_hang_up_.sa_handler == SIG_DFL) old_hang_up_.sa_handler = SIG_IGN;
+  sigaction(SIGHUP, &old_hang_up_, nullptr);
+  sigaction(SIGPIPE, &old_pipe_, nullptr);
   sigaction(SIGXFSZ, &old_file_size_, nullptr);
 }
 

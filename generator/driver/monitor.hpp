@@ -1,4 +1,4 @@
-// Watches a running search: shows its progress, and ends it on SIGINT or SIGTERM.
+// Watches a running search: shows its progress, and ends it on SIGINT, SIGTERM, SIGHUP or SIGPIPE.
 #pragma once
 
 #include <csignal>
@@ -8,7 +8,7 @@
 
 namespace kiteopt::detail {
 
-// While it lives it holds the two signals, and makes a file that grows too large an error.
+// While it lives it holds those signals, and makes a file that grows too large an error.
 class Monitor {
  public:
   explicit Monitor(bool quiet);
@@ -28,6 +28,8 @@ class Monitor {
   std::string checkpoint_error_;
   struct sigaction old_interrupt_{};
   struct sigaction old_terminate_{};
+  struct sigaction old_hang_up_{};
+  struct sigaction old_pipe_{};
   struct sigaction old_file_size_{};
 };
 

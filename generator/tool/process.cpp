@@ -10,6 +10,7 @@
 #include <cerrno>
 #include <csignal>
 #include <cstdlib>
+#include <mutex>
 #include <stdexcept>
 #include <system_error>
 
@@ -18,32 +19,43 @@ namespace {
 
 std::atomic<pid_t> child = 0;
 
+// A hang-up goes on as SIGTERM, so that callers have one way of being ended to look for.
 void pass_on(int signal) {
-  if (const pid_t target = child; target > 0) kill(target, signal);
+  if (const pid_t target = child; target > 0) kill(target, signal == SIGHUP ? SIGTERM : signal);
 }
 
-// While it lives, the signals that would end this program go to the child.
+// While it lives, the signals that would end this program go to the child. Where those of several
+// threads overlap, the last to go puts the old handlers back.
 class PassSignals {
  public:
-  explicit PassSignals(pid_t target) {
+  explicit PassSignals(pid_t target) : target_(target) {
+    const std::lock_guard lock(mutex_);
     child = target;
+    if (alive_++ > 0) return;
     struct sigaction action{};
     action.sa_handler = pass_on;
     action.sa_flags = SA_RESTART;
-    sigaction(SIGINT, &action, &old_interrupt_);
-    sigaction(SIGTERM, &action, &old_terminate_);
+    for (std::size_t i = 0; i < signals.size(); ++i) {
+      sigaction(signals[i], nullptr, &old_[i]);
+      const bool is_nohup = signals[i] == SIGHUP && old_[i].sa_handler == SIG_IGN;
+      if (!is_nohup) sigaction(signals[i], &action, nullptr);
+    }
   }
   PassSignals(const PassSignals&) = delete;
   PassSignals& operator=(const PassSignals&) = delete;
   ~PassSignals() {
-    sigaction(SIGINT, &old_interrupt_, nullptr);
-    sigaction(SIGTERM, &old_terminate_, nullptr);
-    child = 0;
+    const std::lock_guard lock(mutex_);
+    if (child == target_) child = 0;
+    if (--alive_ > 0) return;
+    for (std::size_t i = 0; i < signals.size(); ++i) sigaction(signals[i], &old_[i], nullptr);
   }
 
  private:
-  struct sigaction old_interrupt_{};
-  struct sigaction old_terminate_{};
+  static constexpr std::array signals{SIGINT, SIGTERM, SIGHUP};
+  static inline std::mutex mutex_;
+  static inline int alive_ = 0;
+  static inline std::array<struct sigaction, signals.size()> old_{};
+  pid_t target_;
 };
 
 std::string last_error() { return std::generic_category().message(errno); }

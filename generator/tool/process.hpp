@@ -9,8 +9,9 @@
 namespace kiteopt::detail {
 
 // Runs a program without a shell, and returns its exit code, or 128 plus the signal that ended it.
-// Its standard output goes to `output`, or without one to standard error. Ctrl-C and SIGTERM end
-// the program first, so that the caller can clean up. Throws std::system_error if it cannot start.
+// Its standard output goes to `output`, or without one to standard error. Ctrl-C, SIGTERM and
+// SIGHUP end the program first, so that the caller can clean up. Throws std::system_error if it
+// cannot start.
 int run_process(const std::vector<std::string>& command, std::string* output = nullptr);
 
 // The words of a command. Quotes and backslashes work as in a shell, but nothing is expanded.

@@ -2,6 +2,7 @@
 
 import os
 import shlex
+import signal
 import unittest
 
 from harness import ToolCase
@@ -55,13 +56,31 @@ class Build(ToolCase):
 
     def test_a_failing_compiler_leaves_the_old_solver(self):
         self.write("solver", "old")
+        # Under nohup the tool would inherit that SIGHUP is ignored.
+        self.addCleanup(signal.signal, signal.SIGHUP, signal.signal(signal.SIGHUP, signal.SIG_DFL))
         for ending, part in [("echo oops >&2; exit 7", "oops\nkiteopt: the compiler"),
                              ("kill -KILL $$", "stopped by signal 9"),
-                             ("kill -TERM $PPID; exec sleep 60", "stopped by signal 15")]:
+                             ("kill -TERM $PPID; exec sleep 60", "stopped by signal 15"),
+                             ("kill -HUP $PPID; exec sleep 60", "stopped by signal 15")]:
             self.refused(part, "build", "bowl.bch", "-o", "solver", CXX=self.mock(ending), code=1,
                          TMPDIR=str(self.folder))
             self.assertEqual((self.folder / "solver").read_text(), "old")
             self.assertEqual(self.files(), ["arguments", "bowl.bch", "mock compiler", "solver"])
+
+    def test_the_output_keeps_its_links_and_its_mode(self):
+        (self.folder / "bin").mkdir()
+        (self.folder / "solver").symlink_to("bin/link")
+        (self.folder / "bin/link").symlink_to("real")
+        real = self.folder / "bin/real"
+        self.call("build", "bowl.bch", "-o", "solver", CXX=self.mock())
+        for before, after in (0o750, 0o750), (0o744, 0o744), (0o640, 0o750), (0o600, 0o700):
+            self.assertEqual(real.read_text(), "new\n")
+            real.write_text("old")
+            real.chmod(before)
+            self.call("build", "bowl.bch", "-o", "solver", CXX=self.mock())
+            self.assertEqual(real.stat().st_mode & 0o7777, after)
+        self.assertTrue((self.folder / "solver").is_symlink())
+        self.assertEqual(sorted(os.listdir(real.parent)), ["link", "real"])
 
     def test_a_large_problem_never_reaches_the_compiler(self):
         for terms in [10_000, 100_000]:
@@ -70,9 +89,13 @@ class Build(ToolCase):
 
     def test_bad_input(self):
         self.write("a.cpp", "")
+        (self.folder / "source").symlink_to("a.cpp")
+        (self.folder / "loop").symlink_to("loop")
         for part, *words in [("-o SOLVER", "bowl.bch"),
                              ("is the input file", "bowl.bch", "-o", "bowl.bch"),
                              ("name of a source file", "bowl.bch", "-o", "a.cpp"),
+                             ("links to the source file", "bowl.bch", "-o", "source"),
+                             ("symbolic links", "bowl.bch", "-o", "loop"),
                              ("is a folder", "bowl.bch", "-o", "."),
                              ("cannot write in", "bowl.bch", "-o", "missing/solver"),
                              ("No such file", "missing.cpp", "-o", "solver"),

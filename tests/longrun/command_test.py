@@ -1,5 +1,6 @@
 """Checkpoints, signals and progress, as a user of the command line meets them."""
 
+import fcntl
 import os
 import pty
 import resource
@@ -8,6 +9,7 @@ import signal
 import struct
 import subprocess
 import sys
+import termios
 import unittest
 import zlib
 from pathlib import Path
@@ -20,6 +22,20 @@ PROGRESS = r"\d+ s  \[-\d+\.\d+, -\d+\.\d+\]  gap \S+  \d+ boxes/s  \d+ open"
 
 
 class Checkpoints(RunCase):
+    def start_endless(self, hang_up=signal.SIG_DFL, prepare=lambda: None, **options):
+        def before():
+            signal.signal(signal.SIGHUP, hang_up)
+            prepare()
+        process = self.start(*ENDLESS.command(TOOL), *self.saving, preexec_fn=before, **options)
+        # The last of its signals that a solver sets up is the one for a file too large.
+        self.wait_until(lambda: ignores(process, signal.SIGXFSZ))
+        return process
+
+    def assert_resumes(self):
+        self.assertTrue(self.file.exists())
+        result = self.solve(*ENDLESS.command(TOOL), *self.saving, "--time-limit", "0", code=3)
+        self.assert_right(ENDLESS, result, "limit")
+
     def test_killed_runs_resume(self):
         subprocess.run([sys.executable, "-B", HERE / "kills.py", TOOL, "--runs", "4"], check=True,
                        timeout=240)
@@ -33,12 +49,8 @@ class Checkpoints(RunCase):
             self.file.unlink()
 
     def test_a_signal_saves_and_prints_the_result_so_far(self):
-        for number in signal.SIGINT, signal.SIGTERM:
-            process = self.start(*ENDLESS.command(TOOL), *self.saving)
-            # The last of its signals that a solver sets up is the one for a file too large.
-            status = Path(f"/proc/{process.pid}/status")
-            self.wait_until(lambda: int(status.read_text().split("SigIgn:")[1].split()[0], 16)
-                            >> (signal.SIGXFSZ - 1) & 1)
+        for number in signal.SIGINT, signal.SIGTERM, signal.SIGHUP:
+            process = self.start_endless()
             process.send_signal(number)
             result = self.finish(process, code=3)
             self.assert_right(ENDLESS, result, "limit")
@@ -47,6 +59,27 @@ class Checkpoints(RunCase):
             self.assertLessEqual(again["minimum"][1], result["minimum"][1])
             self.assertEqual(os.listdir(self.folder), [self.file.name])
             self.file.unlink()
+
+    def test_a_closed_terminal_saves(self):
+        screen, terminal = pty.openpty()
+        process = self.start_endless(stdout=terminal, stderr=terminal, start_new_session=True,
+                                     prepare=lambda: fcntl.ioctl(2, termios.TIOCSCTTY, 0))
+        os.close(terminal)
+        os.close(screen)
+        self.finish(process, code=1)
+        self.assert_resumes()
+
+    def test_a_lost_reader_of_the_progress_saves(self):
+        reader, writer = os.pipe()
+        os.close(reader)
+        process = self.start_endless(stderr=writer)
+        os.close(writer)
+        self.assert_right(ENDLESS, self.finish(process, code=3), "limit")
+        self.assert_resumes()
+
+    def test_nohup_goes_on(self):
+        process = self.start_endless(hang_up=signal.SIG_IGN)
+        self.assertTrue(ignores(process, signal.SIGHUP))
 
     def test_a_failed_write_keeps_the_earlier_checkpoint(self):
         self.solve(*GRID_TOOL, *self.saving, "--time-limit", "0", code=3)
@@ -90,6 +123,11 @@ class Checkpoints(RunCase):
     def test_format_1_knows_each_function(self):
         shutil.copy(FIXTURES / "functions.checkpoint", self.file)
         self.solve(TOOL, "solve", FIXTURES / "functions.bch", *self.saving)
+
+
+def ignores(process, number):
+    status = Path(f"/proc/{process.pid}/status").read_text()
+    return int(status.split("SigIgn:")[1].split()[0], 16) >> (number - 1) & 1
 
 
 def small_files():
