@@ -39,8 +39,15 @@ bool is_turned_off() {
 class OpenMpi final : public Mpi {
  public:
   OpenMpi() {
-    int provided = 0;
+    int provided = MPI_THREAD_SINGLE;
     init_(nullptr, nullptr, MPI_THREAD_FUNNELED, &provided);
+    // MPI_Finalize would wait for ranks that were granted more, and are waiting for this one.
+    // Leaving without it makes mpirun end them.
+    if (provided < MPI_THREAD_FUNNELED) {
+      refuse(
+          "the MPI library does not grant MPI_THREAD_FUNNELED, which a solver's threads need. Use "
+          "an Open MPI with thread support");
+    }
     int number = 0;
     comm_rank_(world_, &number);
     rank = static_cast<std::size_t>(number);

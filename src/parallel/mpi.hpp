@@ -11,6 +11,7 @@ namespace kiteopt::detail {
 class Mpi {
  public:
   // Null unless mpirun has started this process among others. Only then is the library loaded.
+  // Throws std::invalid_argument if it is missing, or allows no threads beside the caller's.
   static std::unique_ptr<Mpi> join();
 
   Mpi() = default;

@@ -18,6 +18,13 @@ if(has_mpi AND KITEOPT_MPIRUN)
 endif()
 set(environment KITEOPT=$<TARGET_FILE:kiteopt_tool> GRID_SOLVER=$<TARGET_FILE:longrun_grid>
                 PYTHONPATH=${PROJECT_SOURCE_DIR}/bench/scaling)
+
+# A solver that finds this library first takes it for Open MPI's.
+add_library(longrun_threadless_mpi SHARED threadless_mpi.cpp)
+set_target_properties(longrun_threadless_mpi PROPERTIES
+  OUTPUT_NAME mpi SUFFIX .so.40 LIBRARY_OUTPUT_DIRECTORY threadless)
+list(APPEND environment THREADLESS_MPI=$<TARGET_FILE_DIR:longrun_threadless_mpi>)
+
 foreach(script IN LISTS scripts)
   add_test(NAME longrun_${script}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)

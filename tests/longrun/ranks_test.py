@@ -53,6 +53,13 @@ class Ranks(RunCase):
         os.kill(children(process.pid)[1], signal.SIGTERM)
         self.assert_right(ENDLESS, self.finish(process, code=3), "limit")
 
+    def test_an_mpi_without_threads_is_refused(self):
+        environment = {**os.environ, "OMPI_COMM_WORLD_SIZE": "2",
+                       "LD_LIBRARY_PATH": os.environ["THREADLESS_MPI"]}
+        self.assertIsNone(self.solve(*GRID_TOOL, code=2, env=environment))
+        self.assertIn("does not grant MPI_THREAD_FUNNELED", self.errors)
+        self.assert_right(GRID, self.solve(*GRID_TOOL, env={**environment, "KITEOPT_MPI": "off"}))
+
     def test_an_error_is_printed_once(self):
         self.solve(*mpirun(3), TOOL, "solve", "missing.bch", code=2)
         self.assertEqual(self.errors.count("missing.bch"), 1)
