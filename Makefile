@@ -1,9 +1,16 @@
 # Shortcuts for CMake. Options go in CMAKE_FLAGS: make test CMAKE_FLAGS=-DKITEOPT_PORTABLE=ON
 
 BUILD ?= build
+CTEST ?= ctest
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 export CMAKE_BUILD_PARALLEL_LEVEL = $(JOBS)
 export CMAKE_GENERATOR ?= Ninja
+
+# The groups of packages that each goal needs. Goals that are made together configure only once.
+needs_test = proofs
+needs_bench = optional
+needs_package = package
+NEEDS = $(foreach goal,$(MAKECMDGOALS),$(needs_$(goal)))
 
 .PHONY: demo test bench lint package configure
 .NOTPARALLEL:
@@ -15,13 +22,11 @@ demo: configure
 
 test: configure
 	cmake --build "$(BUILD)"
-	ctest --test-dir "$(BUILD)" --parallel $(JOBS) --output-on-failure --no-tests=error
+	$(CTEST) --test-dir "$(BUILD)" --parallel $(JOBS) --output-on-failure --no-tests=error
 
-bench: NEEDS = optional
 bench: configure
 	cmake --build "$(BUILD)" --target bench
 
-package: NEEDS = package
 package: configure
 	cmake --build "$(BUILD)" --target package
 
