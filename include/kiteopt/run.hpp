@@ -22,13 +22,35 @@ int run_specialized(const Box& box, int argc, const char* const* argv,
 // Returns the program's exit code. Bad input gives a message and the code 2, not an exception.
 template <const auto& f, Method method = methods::automatic>
 int run(const Box& box, int argc, const char* const* argv, const Description& description = {}) {
-  return detail::run_specialized<f, method, false>(box, argc, argv, description);
+  if constexpr (detail::can_specialize<f>())
+    return detail::run_specialized<f, method, false>(box, argc, argv, description);
+  return {};
 }
 
 template <const auto& f, Method method = methods::automatic>
 int run_maximize(const Box& box, int argc, const char* const* argv,
                  const Description& description = {}) {
-  return detail::run_specialized<f, method, true>(box, argc, argv, description);
+  if constexpr (detail::can_specialize<f>())
+    return detail::run_specialized<f, method, true>(box, argc, argv, description);
+  return {};
+}
+
+// These only word the error for an objective that is not constexpr. B makes them the less
+// specialized.
+template <detail::AnyObjective f, Method method = methods::automatic, class B = Box>
+  requires(!f.known)
+int run(const B& /*box*/, int /*argc*/, const char* const* /*argv*/,
+        const Description& /*description*/ = {}) {
+  detail::require_constexpr<f.known>();
+  return {};
+}
+
+template <detail::AnyObjective f, Method method = methods::automatic, class B = Box>
+  requires(!f.known)
+int run_maximize(const B& /*box*/, int /*argc*/, const char* const* /*argv*/,
+                 const Description& /*description*/ = {}) {
+  detail::require_constexpr<f.known>();
+  return {};
 }
 
 }  // namespace kiteopt

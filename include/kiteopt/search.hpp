@@ -31,6 +31,7 @@
 
 #include "kiteopt/expression/code.hpp"
 #include "kiteopt/expression/expression.hpp"
+#include "kiteopt/formula.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
 
 namespace kiteopt {
@@ -71,9 +72,21 @@ SearchResult search(Callable&& objective, const Box& box, const SearchOptions& o
 // The same for an expression, with its compiled value and gradient.
 template <const auto& f>
 SearchResult search(const Box& box, const SearchOptions& options = {}) {
-  constexpr detail::Wanted only_gradient{};
-  using Code = detail::Compiled<detail::ExpressionSource<f, only_gradient, false>>;
-  return detail::search_code(Code(), box, options);
+  if constexpr (detail::can_specialize<f>()) {
+    constexpr detail::Wanted only_gradient{};
+    using Code = detail::Compiled<detail::ExpressionSource<f, only_gradient, false>>;
+    return detail::search_code(Code(), box, options);
+  }
+  return {};
+}
+
+// This only words the error for an objective that is not constexpr. B makes it the less
+// specialized.
+template <detail::AnyObjective f, class B = Box>
+  requires(!f.known)
+SearchResult search(const B& /*box*/, const SearchOptions& /*options*/ = {}) {
+  detail::require_constexpr<f.known>();
+  return {};
 }
 
 }  // namespace kiteopt

@@ -17,6 +17,8 @@ namespace kiteopt {
 template <class T>
 concept Expression = std::derived_from<T, Symbolic>;
 
+class Formula;
+
 namespace detail {
 
 // What may stand beside an Expression: another one, a number, or an Interval.
@@ -87,9 +89,45 @@ struct Apply : Symbolic {
   }
 };
 
+// An expression holds its operands by value, so each nesting of u * u doubles its leaves.
+template <class T>
+inline constexpr int leaves_of = 1;
 template <Op op, class... Operands>
-constexpr Apply<op, Operands...> make(const Operands&... operands) {
-  return {{}, boost::hana::basic_tuple<Operands...>(operands...)};
+inline constexpr int leaves_of<Apply<op, Operands...>> = (leaves_of<Operands> + ...);
+
+// Near these sizes, one constexpr variable takes gigabytes of the compiler's memory.
+#if defined(__clang__)
+inline constexpr int most_leaves_held = (1 << 20) - 1;
+#else
+inline constexpr int most_leaves_held = 1 << 18;
+#endif
+
+// A larger expression becomes a Formula, which shares its operands. No constexpr variable can have
+// this type, so the compiler refuses one before it evaluates anything, and quotes the name. A
+// static_assert would refuse the uses at run time too, and spell out every leaf of the operands.
+template <class Held>
+struct TooLargeForConstexpr_Use_sqr_Or_Formula : Symbolic {
+  Held held;
+
+  template <class Builder>
+  auto lower_into(Builder& builder) const {
+    return detail::lower(builder, held);
+  }
+};
+
+using Oversized = TooLargeForConstexpr_Use_sqr_Or_Formula<Formula>;
+template <>
+inline constexpr int leaves_of<Oversized> = most_leaves_held + 1;
+
+template <Op op, class... Operands>
+constexpr auto make(const Operands&... operands) {
+  if constexpr ((leaves_of<Operands> + ...) <= most_leaves_held) {
+    return Apply<op, Operands...>{{}, boost::hana::basic_tuple<Operands...>(operands...)};
+  } else {
+    // Dependent, as Formula is not complete here.
+    using Held = std::enable_if_t<sizeof...(Operands) != 0, Formula>;
+    return TooLargeForConstexpr_Use_sqr_Or_Formula<Held>{{}, detail::make<op>(Held(operands)...)};
+  }
 }
 
 // term(begin) op ... op term(end − 1), grouped from the left.
@@ -118,6 +156,79 @@ constexpr Objective to_objective(const T& expression) {
   objective.parameters = objective.graph.parameters();
   return objective;
 }
+
+template <class T>
+inline constexpr bool has_fold = false;
+template <Op op, class Term>
+inline constexpr bool has_fold<Fold<op, Term>> = true;
+template <Op op, class... Operands>
+inline constexpr bool has_fold<Apply<op, Operands...>> = (has_fold<Operands> || ...);
+
+// The first term of each fold shows nearly all run-time data, at a fraction of the cost of all.
+template <class T>
+constexpr void call_first_terms(const T& expression) {
+  if constexpr (has_fold<T> && requires { expression.term; }) {
+    if (expression.begin < expression.end) {
+      detail::call_first_terms(expression.term(int{expression.begin}));
+    }
+  } else if constexpr (has_fold<T>) {
+    boost::hana::unpack(expression.operands,
+                        [](const auto&... each) { (detail::call_first_terms(each), ...); });
+  }
+}
+
+// A constant expression only if the compiler knows the value.
+template <class T>
+constexpr bool copies(const T& expression) {
+  [[maybe_unused]] const T copy(expression);
+  return true;
+}
+
+// The second test is exact but dear, so it only confirms a failure of the first.
+template <const auto& f>
+concept KnownToCompiler = requires {
+  typename std::bool_constant<(detail::call_first_terms(f), detail::copies(f))>;
+} || requires { typename std::bool_constant<(detail::to_objective(f), true)>; };
+
+// The deduced return type makes the compiler check this at the call, ahead of other errors.
+template <bool known>
+constexpr auto require_constexpr() {
+  static_assert(known,
+                "kiteopt: the objective f of minimize<f> and the like must be declared constexpr "
+                "(static constexpr in a function), as must all that its terms read or call. For "
+                "run-time data, such as a std::vector, build a Formula and call "
+                "minimize(formula, box), or use the parameters p[i].");
+}
+
+// Past this size a solver takes minutes to compile, however few of the leaves differ.
+inline constexpr int most_leaves_compiled = 1 << 17;
+
+// Whether a solver can be specialized to f. If not, the compiler's first error says what to do.
+template <const auto& f>
+constexpr auto can_specialize() {
+  constexpr bool small = leaves_of<std::remove_cvref_t<decltype(f)>> <= most_leaves_compiled;
+  static_assert(small,
+                "kiteopt: the objective is too large to compile, as each use of a part copies it. "
+                "Write sqr(u) for u * u, or build a Formula, which shares its parts.");
+  if constexpr (!small) {
+    return false;
+  } else {
+    require_constexpr<KnownToCompiler<f>>();
+    // This second error names what is not constant.
+    if constexpr (!KnownToCompiler<f>) static_assert((detail::to_objective(f), true));
+    return KnownToCompiler<f>;
+  }
+}
+
+// A local variable cannot be the argument of `const auto& f`, and the compiler would only say that
+// no function matches. It can be converted to this, so an overload can say more. That overload is
+// not viable for a constexpr objective, which leaves minimize<f> the name of a single function.
+struct AnyObjective {
+  template <Expression T>
+  constexpr AnyObjective(const T& f) : known(__builtin_constant_p(detail::copies(f)) != 0) {}
+
+  bool known;
+};
 
 }  // namespace detail
 }  // namespace kiteopt

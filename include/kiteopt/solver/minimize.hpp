@@ -41,12 +41,32 @@ Result solve_specialized(const Box& box, const Options& options) {
 
 template <const auto& f, Method method = methods::automatic>
 Result minimize(const Box& box, const Options& options = {}) {
-  return detail::solve_specialized<f, method, false>(box, options);
+  if constexpr (detail::can_specialize<f>())
+    return detail::solve_specialized<f, method, false>(box, options);
+  return {};
 }
 
 template <const auto& f, Method method = methods::automatic>
 Result maximize(const Box& box, const Options& options = {}) {
-  return detail::solve_specialized<f, method, true>(box, options);
+  if constexpr (detail::can_specialize<f>())
+    return detail::solve_specialized<f, method, true>(box, options);
+  return {};
+}
+
+// These only word the error for an objective that is not constexpr. B makes them the less
+// specialized.
+template <detail::AnyObjective f, Method method = methods::automatic, class B = Box, class... Rest>
+  requires(!f.known)
+Result minimize(const B& /*box*/, const Options& /*options*/ = {}, const Rest&... /*rest*/) {
+  detail::require_constexpr<f.known>();
+  return {};
+}
+
+template <detail::AnyObjective f, Method method = methods::automatic, class B = Box, class... Rest>
+  requires(!f.known)
+Result maximize(const B& /*box*/, const Options& /*options*/ = {}, const Rest&... /*rest*/) {
+  detail::require_constexpr<f.known>();
+  return {};
 }
 
 }  // namespace kiteopt

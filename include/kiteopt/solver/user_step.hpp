@@ -29,12 +29,16 @@ Result solve_with_step(const Box& box, const Options& options, const S& step) {
 
 template <const auto& f, Method method = methods::automatic, Step S>
 Result minimize(const Box& box, const Options& options, const S& step) {
-  return detail::solve_with_step<f, detail::undivided(method), false>(box, options, step);
+  if constexpr (detail::can_specialize<f>())
+    return detail::solve_with_step<f, detail::undivided(method), false>(box, options, step);
+  return {};
 }
 
 template <const auto& f, Method method = methods::automatic, Step S>
 Result maximize(const Box& box, const Options& options, const S& step) {
-  return detail::solve_with_step<f, detail::undivided(method), true>(box, options, step);
+  if constexpr (detail::can_specialize<f>())
+    return detail::solve_with_step<f, detail::undivided(method), true>(box, options, step);
+  return {};
 }
 
 }  // namespace kiteopt
