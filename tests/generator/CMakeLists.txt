@@ -28,6 +28,12 @@ foreach(script tool build report)
   set_tests_properties(generator_${script} PROPERTIES
     ENVIRONMENT "KITEOPT=$<TARGET_FILE:kiteopt_tool>;CXX=${CMAKE_CXX_COMPILER}")
 endforeach()
+find_package(Eigen3 3.4 REQUIRED CONFIG)
+add_test(NAME generator_messages COMMAND_EXPAND_LISTS
+  COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/messages_test.py ${CMAKE_CXX_COMPILER}
+          "$<TARGET_PROPERTY:kiteopt_headers,INTERFACE_COMPILE_OPTIONS>"
+          "-I$<JOIN:$<TARGET_PROPERTY:kiteopt_headers,INTERFACE_INCLUDE_DIRECTORIES>,;-I>"
+          "-I$<JOIN:$<TARGET_PROPERTY:Eigen3::Eigen,INTERFACE_INCLUDE_DIRECTORIES>,;-I>")
 
 # .ci/fuzz runs the fuzzer, in a build of its own. In other builds this target serves the linter.
 add_library(generator_fuzz_target OBJECT EXCLUDE_FROM_ALL fuzz.cpp)
