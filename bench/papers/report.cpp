@@ -17,6 +17,27 @@ Columns columns_of(const Figures& f, int n) {
   return {f.function, f.gradient, f.hessian, f.list, effort, 1000 * f.seconds};
 }
 
+const char* rules_of(Loop loop) {
+  switch (loop) {
+    case Loop::csendes_ratz:
+      return "A run ends at the first leading box on which the enclosure of f is narrower than the "
+             "tolerance.";
+    case Loop::ratz:
+    case Loop::ratz_first_gap:
+      return "A box is done when its relative width, or that of the enclosure of f, is within the "
+             "tolerance.";
+    case Loop::vinko_ratz:
+      return "A box is done when its relative width is below the tolerance. The paper's times for "
+             "the kite against bisection, on its 40 problems, have a ratio of sums of 0.35 and a "
+             "mean ratio of 0.97.";
+    case Loop::toth:
+      return "A box is done when its relative width, or the width of the enclosure of f, is below "
+             "the tolerance. The slides give speed-ups of 2.37 for support functions and 1.84 for "
+             "the tent.";
+  }
+  return "";
+}
+
 std::string fixed(double value, int decimals) {
   std::ostringstream text;
   text << std::fixed << std::setprecision(decimals) << value;
@@ -79,8 +100,8 @@ void print_problem(std::ostream& out, const Comparison& comparison, const Row& r
     const Columns theirs = columns_of(row.published[k], n);
     const Columns our_base = columns_of(measured.outcomes[variant.baseline].figures, n);
     const Columns their_base = columns_of(row.published[variant.baseline], n);
-    out << "| " << row.problem << (measured.unchecked ? "†" : "") << " | " << variant.name
-        << (outcome.finished ? "" : ", given up");
+    out << "| " << row.problem << (measured.unchecked ? "†" : "") << ", " << row.tolerance << " | "
+        << variant.name << (outcome.finished ? "" : ", given up");
     for (std::size_t c = 0; c < ours.size(); ++c) {
       // The paper's effort is known only if its gradients are.
       const double published = c == 4 && theirs[1] == 0 ? 0 : theirs[c];
@@ -96,8 +117,13 @@ void print_problem(std::ostream& out, const Comparison& comparison, const Row& r
 
 void report(std::ostream& out, const Comparison& comparison, const std::vector<Row>& rows) {
   out << "## " << comparison.title << "\n\n"
-      << "Published figures are in brackets. † is not checked against the original paper.\n";
-  begin_table(out, "problem", "method");
+      << rules_of(comparison.loop) << "\n\n"
+      << "Published figures are in brackets. † is not checked against the original paper.\n"
+      << "NAME@R runs on [−R, R] in each direction.\n"
+      << "Effort is function + n · gradient + n(n + 1)/2 · Hessian evaluations.\n"
+      << "A run is given up past " << most_evaluations << " function evaluations or " << most_sides
+      << " stored sides.\nIts counts stay in the sums, which then understate its cost.\n";
+  begin_table(out, "problem, tolerance", "method");
   std::vector<Ratios> ratios(comparison.variants.size());
   for (const Row& row : rows) print_problem(out, comparison, row, ratios);
 
