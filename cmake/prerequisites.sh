@@ -9,7 +9,7 @@ for group in "$@"; do
     build) more="g++ make cmake ninja-build libboost-dev libeigen3-dev libcli11-dev
                  nlohmann-json3-dev doctest-dev libmpfr-dev python3" ;;
     proofs) more="sollya gappa" ;;
-    optional) more="pkg-config coinor-libclp-dev libnlopt-cxx-dev libopenmpi-dev openmpi-bin" ;;
+    optional) more="time pkg-config coinor-libclp-dev libnlopt-cxx-dev libopenmpi-dev openmpi-bin" ;;
     lint) more="git clang-19 clang-format-19 clang-tidy-19 flake8 mypy" ;;
     package) more="dpkg-dev file" ;;
     ci) more="ccache qemu-user g++-aarch64-linux-gnu llvm-19 libclang-rt-19-dev" ;;

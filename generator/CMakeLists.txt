@@ -32,7 +32,7 @@ file(GLOB tool_sources CONFIGURE_DEPENDS tool/*.cpp bench/*.cpp)
 add_executable(kiteopt_tool ${tool_sources})
 target_link_libraries(kiteopt_tool PRIVATE kiteopt_emit kiteopt_driver ${CMAKE_DL_LIBS}
   nlohmann_json::nlohmann_json)
-target_include_directories(kiteopt_tool PRIVATE ${PROJECT_SOURCE_DIR})
+target_include_directories(kiteopt_tool PRIVATE ${PROJECT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 set_target_properties(kiteopt_tool PROPERTIES
   OUTPUT_NAME kiteopt RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 kiteopt_warnings(kiteopt_tool)

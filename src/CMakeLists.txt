@@ -2,7 +2,7 @@
 
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp checkpoint/*.cpp parallel/*.cpp structure/*.cpp
+file(GLOB sources CONFIGURE_DEPENDS *.cpp checkpoint/*.cpp parallel/*.cpp run/*.cpp structure/*.cpp
                                      stochastic/*.cpp)
 add_library(kiteopt_core STATIC ${sources})
 target_link_libraries(kiteopt_core PUBLIC kiteopt_headers Threads::Threads)

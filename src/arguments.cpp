@@ -5,6 +5,8 @@
 #include <stdexcept>
 #include <string>
 
+#include "kiteopt/solver/batch.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -106,6 +108,14 @@ void check_start(const std::vector<double>& start, const std::vector<Side>& side
 
 }  // namespace
 
+LimitCheck* limits_within_a_box(const Layout& layout, LimitCheck& limits) {
+  constexpr std::int64_t long_tape = 1'000'000;
+  if (layout.variables < many_variables && layout[Tape::gradient].cost < long_tape) return nullptr;
+  // From here on the memory is measured.
+  limits.require(0);
+  return &limits;
+}
+
 Setting make_setting(const Job& job, const Box& box, const Options& options) {
   check_rounding();
   check(options);
@@ -121,6 +131,7 @@ Setting make_setting(const Job& job, const Box& box, const Options& options) {
                   .tolerance = {options.abs_tol, options.rel_tol, options.x_tol},
                   .value_only = options.value_only,
                   .sketch = variables > 0 ? options.sketch : nullptr};
+  if (variables >= checked_length) check_limits(variables * sizeof(Side));
   setting.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) setting.sides.push_back(make_side(box[i], i));
   check_start(options.start, setting.sides);

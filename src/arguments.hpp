@@ -9,4 +9,7 @@ namespace kiteopt::detail {
 // rounding, and throws std::runtime_error if the processor does not give it.
 Setting make_setting(const Job& job, const Box& box, const Options& options);
 
+// For Setting::limits.
+LimitCheck* limits_within_a_box(const Layout& layout, LimitCheck& limits);
+
 }  // namespace kiteopt::detail

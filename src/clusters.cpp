@@ -43,6 +43,7 @@ bool sweep(std::vector<Minimizer>& list, double distance, std::ptrdiff_t& compar
         active, [&](std::size_t k) { return touch(joined[k].box, next.box, distance); });
     if (found != active.end()) {
       absorb(joined[*found].box, next.box.data());
+      joined[*found].unique = false;
     } else {
       active.push_back(joined.size());
       joined.push_back(std::move(next));
@@ -53,8 +54,7 @@ bool sweep(std::vector<Minimizer>& list, double distance, std::ptrdiff_t& compar
 }
 
 // Hulls grow into each other, so this sweeps until nothing changes.
-bool join(std::vector<Minimizer>& list, double distance) {
-  std::ptrdiff_t comparisons = 50'000'000;
+bool join(std::vector<Minimizer>& list, double distance, std::ptrdiff_t comparisons = 50'000'000) {
   for (std::size_t before = 0; list.size() > 1 && list.size() != before;) {
     before = list.size();
     if (!sweep(list, distance, comparisons)) return false;
@@ -62,9 +62,11 @@ bool join(std::vector<Minimizer>& list, double distance) {
   return true;
 }
 
-// The hulls of the boxes in each of 1024 cells, made by halving the first ten directions in turn.
-std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variables) {
-  constexpr int halvings = 10;
+// The hulls of the boxes in each of up to 1024 cells, made by halving the first directions in turn.
+std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variables,
+                              std::size_t most_sides) {
+  int halvings = 10;
+  while (halvings > 0 && static_cast<std::size_t>(variables) << halvings > most_sides) --halvings;
   Sides whole(boxes[0]->sides(), boxes[0]->sides() + variables);
   for (const Record* box : boxes) absorb(whole, box->sides());
   std::vector<Minimizer> cells(1U << halvings);
@@ -90,8 +92,9 @@ std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variable
 
 }  // namespace
 
-Clusters cluster(std::span<const Record* const> boxes, int variables, double distance) {
-  constexpr std::size_t most_sides = 1U << 19U;
+Clusters cluster(std::span<const Record* const> boxes, int variables, double distance,
+                 bool hurried) {
+  const std::size_t most_sides = hurried ? 1U << 16U : 1U << 19U;
   Clusters clusters;
   if (variables == 0 || boxes.empty()) {
     clusters.list.resize(boxes.empty() ? 0 : 1);
@@ -100,12 +103,27 @@ Clusters cluster(std::span<const Record* const> boxes, int variables, double dis
   if (boxes.size() == 1 || boxes.size() * static_cast<std::size_t>(variables + 4) <= most_sides) {
     for (const Record* box : boxes)
       clusters.list.push_back({.box = {box->sides(), box->sides() + variables}});
-    if (join(clusters.list, distance)) return clusters;
+    if (hurried ? join(clusters.list, distance, 5'000'000) : join(clusters.list, distance))
+      return clusters;
   }
-  clusters = {.list = gather(boxes, variables), .coarse = true};
+  clusters = {.list = gather(boxes, variables, most_sides), .coarse = true};
   // A sweep that gives up has moved boxes out of the list.
-  if (!join(clusters.list, distance)) clusters.list = gather(boxes, variables);
+  if (!join(clusters.list, distance)) clusters.list = gather(boxes, variables, most_sides);
   return clusters;
+}
+
+bool is_narrow(Interval side, double width) {
+  return side.upper() - side.lower() <=
+             std::max(width, 0x1p-50 * std::max(-side.lower(), side.upper()) + smallest_normal) &&
+         is_bounded(side);
+}
+
+bool join_overlapping(std::vector<Minimizer>& list) {
+  if (list.size() < 2) return false;
+  std::vector<Minimizer> joined = list;
+  if (!join(joined, 0) || joined.size() == list.size()) return false;
+  list = std::move(joined);
+  return true;
 }
 
 }  // namespace kiteopt::detail

@@ -16,7 +16,16 @@ struct Clusters {
   bool coarse = false;
 };
 
-// Boxes that come within `distance` of each other in every direction count as touching.
-Clusters cluster(std::span<const Record* const> boxes, int variables, double distance);
+// Boxes that come within `distance` of each other in every direction count as touching. In a hurry
+// it tells fewer apart.
+Clusters cluster(std::span<const Record* const> boxes, int variables, double distance,
+                 bool hurried);
+
+// Whether the side is within this width, or as narrow as doubles allow.
+bool is_narrow(Interval side, double width);
+
+// Replaces clusters that have a point in common by their hull, which is not `unique`. Returns
+// whether there were any.
+bool join_overlapping(std::vector<Minimizer>& list);
 
 }  // namespace kiteopt::detail

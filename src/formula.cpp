@@ -6,6 +6,7 @@
 
 #include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "run/limits.hpp"
 
 namespace kiteopt {
 namespace detail {
@@ -37,8 +38,10 @@ SharedNode share(Op op, int index, Constant value, std::array<SharedNode, 3> ope
 
 Result solve_formula(const Formula& f, const Box& box, const Options& options, const Method& method,
                      bool maximize) {
-  const Objective objective = with_nearest_rounding([&f] { return to_objective(f); });
-  return GenericSolver(objective, method, maximize).solve(box, options);
+  return within_limits(box, options, maximize, [&](Limits& limits) {
+    Objective objective = with_nearest_rounding([&f] { return to_objective(f); });
+    return GenericSolver(std::move(objective), method, maximize).solve(box, options, limits);
+  });
 }
 
 }  // namespace

@@ -1,20 +1,31 @@
 #include "generic.hpp"
 
-#include "kiteopt/solver/fingerprint.hpp"
+#include <utility>
+
 #include "kiteopt/solver/generic.hpp"
 #include "kiteopt/solver/search.hpp"
+#include "run/limits.hpp"
 
 namespace kiteopt::detail {
 
-GenericCode::GenericCode(const Objective& objective, const Method& method)
-    : method_(method), program_(compile(objective, tapes_for(method))) {
-  if (!method.structure) return;
-  nodes_.resize(static_cast<std::size_t>(objective.root) + 1);
-  pack(objective, nodes_.data());
-  const PackedObjective packed{nodes_.data(), objective.root + 1, objective.variables,
-                               objective.parameters};
-  Objective copy = unpack(packed);
-  outline_ = {Analysis(copy).kind(), packed, {}, solve_with_structure, prepare_generic};
+GenericCode::GenericCode(Objective objective, const Method& method) : method_(method) {
+  Wanted wanted = tapes_for(method);
+  if (method.structure) {
+    const int size = objective.graph.size();
+    {
+      const Analysis analysis(objective);
+      outline_ = {analysis.kind(), {}, {}, solve_with_structure, prepare_generic};
+      // The parts do all the work, and the whole is only evaluated.
+      if (analysis.kind() == Kind::separable && !analysis.has_outer_function() &&
+          objective.variables >= many_variables) {
+        wanted = {};
+      }
+    }
+    objective.graph.truncate(size);
+    if (outline_.kind != Kind::none) simplified_ = StoredObjective(objective);
+    outline_.objective = simplified_.view();
+  }
+  program_ = compile(std::move(objective), wanted);
 }
 
 Job GenericCode::job(bool maximize) const {
@@ -23,17 +34,23 @@ Job GenericCode::job(bool maximize) const {
   return job;
 }
 
-GenericSolver::GenericSolver(const Objective& objective, const Method& method, bool maximize)
-    : code_(with_nearest_rounding([&] {
-        return std::make_shared<const GenericCode>(simplify(objective, maximize), method);
+GenericSolver::GenericSolver(Objective objective, const Method& method, bool maximize)
+    : written_(objective),
+      code_(with_nearest_rounding([&] {
+        objective = simplify(objective, maximize);
+        return std::make_shared<const GenericCode>(std::move(objective), method);
       })),
-      maximize_(maximize),
-      fingerprint_(fingerprint(objective)) {}
+      maximize_(maximize) {}
+
+Result GenericSolver::solve(const Box& box, const Options& options, Limits& limits) const {
+  Job job = code_->job(maximize_);
+  job.written = written_.view();
+  return detail::solve(job, box, options, limits);
+}
 
 Result GenericSolver::solve(const Box& box, const Options& options) const {
-  Job job = code_->job(maximize_);
-  job.fingerprint = fingerprint_;
-  return detail::solve(job, box, options);
+  return within_limits(box, options, maximize_,
+                       [&](Limits& limits) { return solve(box, options, limits); });
 }
 
 std::shared_ptr<const Job> prepare_generic(const PackedObjective& objective, const Method& method) {
@@ -46,14 +63,16 @@ std::shared_ptr<const Job> prepare_generic(const PackedObjective& objective, con
   return {prepared, &prepared->job};
 }
 
-Result solve(const Outline& outline, const Method& method, bool maximize, const Box& box,
-             const Options& options) {
-  const std::shared_ptr<const Job> prepared = prepare_generic(outline.objective, method);
-  Job job = *prepared;
-  job.maximize = maximize;
-  job.outline = &outline;
-  job.fingerprint = outline.fingerprint;
-  return solve(job, box, options);
+Result solve(const Outline& outline, const PackedObjective& written, const Method& method,
+             bool maximize, const Box& box, const Options& options) {
+  return within_limits(box, options, maximize, [&](Limits& limits) {
+    const std::shared_ptr<const Job> prepared = prepare_generic(outline.objective, method);
+    Job job = *prepared;
+    job.maximize = maximize;
+    job.outline = &outline;
+    job.written = written;
+    return solve(job, box, options, limits);
+  });
 }
 
 }  // namespace kiteopt::detail

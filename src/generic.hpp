@@ -1,8 +1,6 @@
 // An objective that is ready for the generic search.
 #pragma once
 
-#include <vector>
-
 #include "interpreter.hpp"
 #include "kiteopt/solver/solve.hpp"
 
@@ -11,7 +9,7 @@ namespace kiteopt::detail {
 class GenericCode {
  public:
   // The objective is simplified, and negated if it is to be maximized.
-  GenericCode(const Objective& objective, const Method& method);
+  GenericCode(Objective objective, const Method& method);
   GenericCode(const GenericCode&) = delete;
   GenericCode& operator=(const GenericCode&) = delete;
   ~GenericCode() = default;
@@ -23,7 +21,7 @@ class GenericCode {
   Method method_;
   Program program_;
   Interpreted code_{program_};
-  std::vector<PackedNode> nodes_;
+  StoredObjective simplified_;
   Outline outline_;
 };
 

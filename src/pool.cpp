@@ -9,9 +9,7 @@ namespace kiteopt::detail {
 
 Record* Pool::pop() {
   std::ranges::pop_heap(open_, [](const Entry& a, const Entry& b) { return after(a, b); });
-  Record* const record = open_.back().record;
-  open_.pop_back();
-  return record;
+  return open_.pop().record;
 }
 
 void Pool::reopen() {
@@ -29,16 +27,17 @@ void Pool::cut_off(double best) {
     return above;
   };
   std::erase_if(parked_, drop);
-  if (std::erase_if(open_, [&](const Entry& entry) { return drop(entry.record); }) > 0) {
-    std::ranges::make_heap(open_, after);
-  }
+  const auto dropped = std::ranges::remove_if(open_, drop, &Entry::record);
+  if (dropped.empty()) return;
+  open_.truncate(open_.size() - static_cast<int>(dropped.size()));
+  std::ranges::make_heap(open_, after);
 }
 
 void Pool::clear() {
   for (Record* const record : parked_) release(record);
   for (const Entry& entry : open_) release(entry.record);
   parked_.clear();
-  open_.clear();
+  open_.truncate(0);
 }
 
 void Pool::reorder(Order order) {
@@ -50,8 +49,7 @@ void Pool::reorder(Order order) {
 double Pool::lower_bound() const {
   double least = infinity;
   for (const Record* record : parked_) least = std::min(least, record->lower_bound);
-  if (order_ == Order::lowest_first)
-    return open_.empty() ? least : std::min(least, open_.front().key);
+  if (order_ == Order::lowest_first) return open_.empty() ? least : std::min(least, open_[0].key);
   for (const Entry& entry : open_) least = std::min(least, entry.record->lower_bound);
   return least;
 }
@@ -72,7 +70,7 @@ void Pool::grow() {
   const std::size_t bytes = record_bytes();
   constexpr std::size_t doubled_up_to = 128;
   const std::size_t wanted = std::max(std::min(allocated_, doubled_up_to), allocated_ / 16);
-  const std::size_t records = std::max(std::min(wanted, most_bytes / bytes), first_records);
+  const std::size_t records = std::min(std::max(wanted, first_records), 1 + most_bytes / bytes);
   if (allocated_ == 0) open_.reserve(4 * first_records);
   blocks_.emplace_back(new std::byte[records * bytes]);
   allocated_ += records;

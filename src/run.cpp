@@ -6,6 +6,7 @@
 
 #include "clusters.hpp"
 #include "parallel/fleet.hpp"
+#include "run/omissions.hpp"
 
 namespace kiteopt::detail {
 
@@ -17,6 +18,8 @@ constexpr std::int64_t narrowing_cost = 2'000'000'000;
 // The evidence, in boxes, that the gap cannot be closed, and that the minimizers are not isolated.
 constexpr std::uint64_t most_futile = 5000;
 constexpr std::uint64_t most_level = 4000;
+// What the proofs of uniqueness may cost once the run has had to end.
+constexpr std::int64_t hurried_proof_cost = 50'000'000;
 
 Stats to_stats(const Counts& counts) {
   Stats stats{
@@ -30,12 +33,6 @@ Stats to_stats(const Counts& counts) {
   return stats;
 }
 
-bool is_narrow(Interval side, double width) {
-  return side.upper() - side.lower() <=
-             std::max(width, 0x1p-50 * std::max(-side.lower(), side.upper()) + smallest_normal) &&
-         is_bounded(side);
-}
-
 }  // namespace
 
 Run::Run(const Job& job, const Setting& setting, Watch& watch, const Objective* part)
@@ -47,15 +44,16 @@ Run::Run(const Job& job, const Setting& setting, Watch& watch, const Objective* 
   crew_->add_search_box();
 }
 
-Result Run::finish() {
+Result Run::finish(std::uint64_t key) {
+  key_ = key;
   Checkpoint* const checkpoint = watch_.checkpoint;
   if (checkpoint == nullptr) return search();
   resume(*checkpoint);
   Result result = [&] {
-    const Checkpoint::Following saved(checkpoint, key(), [&](const BlockSink& to) { save(to); });
+    const Checkpoint::Following saved(checkpoint, key, [&](const BlockSink& to) { save(to); });
     return search();
   }();
-  keep_result(*checkpoint, key(), setting_, result, earlier_boxes_);
+  keep_result(*checkpoint, key, setting_, result, earlier_boxes_);
   return result;
 }
 
@@ -119,9 +117,10 @@ void Run::begin_narrowing() {
   over_ = setting_.value_only;
   if (over_) return;
   crew_->begin_narrowing();
+  const std::int64_t affordable = narrowing_cost / box_cost();
   narrowing_end_ =
       5 * (earlier_boxes_ + known.counts.boxes) +
-      static_cast<std::uint64_t>(std::max<std::int64_t>(narrowing_cost / box_cost(), 20'000));
+      static_cast<std::uint64_t>(std::clamp<std::int64_t>(20'000, affordable, 10 * affordable));
 }
 
 void Run::restart(std::span<const Interval> sides) {
@@ -142,7 +141,8 @@ void Run::save(const BlockSink& sink) {
                         .goal = setting_.tolerance.threshold(known.best),
                         .settled = settled,
                         .boxes = earlier_boxes_ + known.counts.boxes + elsewhere_.boxes,
-                        .best_point = known.best_point};
+                        .best_point = known.best_point,
+                        .width = setting_.tolerance.width};
   sink(BlockKind::search, summary.words());
   crew_->copy_boxes([&](const Words& boxes) { sink(BlockKind::boxes, boxes); });
 }
@@ -171,7 +171,9 @@ bool Run::adopt(const Summary& summary) {
   crew_->clear();
   known.floor = summary.floor;
   raise_bound(summary.minimum.lower());
-  settled = summary.settled;
+  // For a narrower gap or narrower boxes, cells may be of use again.
+  settled = summary.settled && setting_.tolerance.threshold(known.best) <= summary.goal &&
+            (setting_.value_only || setting_.tolerance.width >= summary.width);
   return true;
 }
 
@@ -202,28 +204,31 @@ Progress Run::progress() {
           .open_boxes = crew_->open_boxes()};
 }
 
-// Whether f falls towards a place where it has no lower bound. With value_only those boxes are
-// gone, and the size of the best value has to tell.
-bool Run::seems_unbounded() const {
-  const State& known = state();
-  if (bounds().lower() > -infinity || known.best_point.empty()) return false;
-  const auto is_near_best = [&](const Record* box) {
-    for (std::size_t i = 0; i < known.best_point.size(); ++i) {
-      const double at = known.best_point[i];
-      const double reach = 0x1p-20 * (1 + std::max(at, -at));
-      const Interval side = box->sides()[i];
-      if (at + reach < side.lower() || at - reach > side.upper()) return false;
-    }
-    return box->lower_bound == -infinity;
-  };
-  return known.best < -0x1p40 || std::ranges::any_of(crew_->boxes(), is_near_best);
+// The narrowest tells the place best.
+void Run::find_unbounded_box() {
+  const std::size_t n = setting_.sides.size();
+  double least = infinity;
+  for (const Record* box : crew_->boxes()) {
+    if (box->lower_bound > -infinity) continue;
+    double size = 0;
+    for (const Interval side : std::span(box->sides(), n))
+      size += std::min(side.upper() - side.lower(), 1e300);
+    if (size >= least && !unbounded_box.empty()) continue;
+    least = size;
+    unbounded_box.assign(box->sides(), box->sides() + n);
+  }
 }
 
 void Run::list_minimizers(Result& result) {
   const Pool& pool = state().pool;
   const std::vector<const Record*> boxes = crew_->boxes();
-  Clusters clusters = cluster(boxes, pool.variables(), setting_.tolerance.width);
-  crew_->lead().prove_unique(clusters.list);
+  const bool hurried = watch_.reason() != Reason::none;
+  Clusters clusters = cluster(boxes, pool.variables(), setting_.tolerance.width, hurried);
+  if (!hurried || std::ssize(clusters.list) * box_cost() < hurried_proof_cost) {
+    lead().prove_unique(clusters.list);
+    // Clusters that lie close beside one minimizer have each become a box around it.
+    if (join_overlapping(clusters.list)) lead().prove_unique(clusters.list);
+  }
   result.minimizers = std::move(clusters.list);
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const Record* box) {
     return std::all_of(box->sides(), box->sides() + pool.variables(),
@@ -254,13 +259,15 @@ Result Run::verdict(Reason stopped) {
       result.status = Status::solved;
     } else {
       result.status = Status::stalled;
-      result.reason = seems_unbounded() ? Reason::unbounded : Reason::precision;
+      result.reason = Reason::precision;
+      if (minimum.lower() == -infinity) find_unbounded_box();
     }
   }
   result.best_point = known.best_point;
   Counts counts = known.counts;
   add(counts, elsewhere_);
   result.stats = to_stats(counts);
+  result.notes = omissions_of(job_);
   return result;
 }
 

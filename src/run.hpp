@@ -23,7 +23,7 @@ class Run {
 
   // Runs it to its end: from the checkpoint if there is one, and with the structured methods if the
   // job has an outline.
-  Result finish();
+  Result finish(std::uint64_t key);
 
   // Examines about this many boxes, or fewer if the search ends or the watch stops it.
   void advance(std::uint64_t boxes);
@@ -43,6 +43,7 @@ class Run {
   [[nodiscard]] double own_bound() const;
   [[nodiscard]] bool is_closed() const;
   [[nodiscard]] Progress progress();
+  [[nodiscard]] Worker& lead() const { return crew_->lead(); }
   [[nodiscard]] State& state() const { return crew_->lead().state; }
   [[nodiscard]] const Setting& setting() const { return setting_; }
   // About how many vector instructions one box takes.
@@ -50,11 +51,13 @@ class Run {
   // The memory that its boxes take in this process.
   [[nodiscard]] std::size_t bytes() const { return crew_->bytes(); }
 
-  [[nodiscard]] std::uint64_t key() const { return key_of(job_, setting_); }
+  [[nodiscard]] std::uint64_t key() const { return key_; }
   // What the runs before the checkpoint have examined.
   [[nodiscard]] std::uint64_t earlier_boxes() const { return earlier_boxes_; }
   // Its boxes have taken over from the cells for good.
   bool settled = false;
+  // After a stall without a finite lower bound: a box that has none.
+  std::vector<Interval> unbounded_box;
 
   // `stopped` is why the watch ended the run, if it did.
   Result result(Reason stopped);
@@ -68,7 +71,7 @@ class Run {
   void resume(const Checkpoint& checkpoint);
   bool adopt(const Summary& summary);
   void save(const BlockSink& sink);
-  [[nodiscard]] bool seems_unbounded() const;
+  void find_unbounded_box();
   void list_minimizers(Result& result);
 
   const Job& job_;
@@ -85,6 +88,7 @@ class Run {
   bool over_ = false;
   Counts elsewhere_;
   std::uint64_t earlier_boxes_ = 0;
+  std::uint64_t key_ = 0;
   // The lower bound for `progress`, and when to find it anew.
   double shown_bound_ = -infinity;
   double next_survey_ = 0;

@@ -1,7 +1,5 @@
 #include "watch.hpp"
 
-#include <unistd.h>
-
 #include <algorithm>
 
 #include "checkpoint/checkpoint.hpp"
@@ -10,29 +8,26 @@
 
 namespace kiteopt::detail {
 
-Watch::Watch(const Options& options, bool maximize) : options_(options), maximize_(maximize) {}
+Watch::Watch(const Options& options, bool maximize, Limits& given)
+    : limits(given), options_(options), maximize_(maximize) {}
 
 Watch::~Watch() = default;
 
-double Watch::memory_limit() {
-  if (options_.memory_limit > 0) return options_.memory_limit * megabyte;
-  if (memory_limit_ == 0) {
-    memory_limit_ = 0.5 * static_cast<double>(sysconf(_SC_PHYS_PAGES)) *
-                    static_cast<double>(sysconf(_SC_PAGESIZE)) / static_cast<double>(neighbours);
-  }
-  return memory_limit_;
+void Watch::measure_overhead(std::size_t counted) {
+  const std::size_t growth = limits.growth();
+  overhead_ = std::max(overhead_, growth - std::min(growth, counted + set_aside));
 }
 
 double Watch::memory_share(std::size_t bytes) {
-  const auto size = static_cast<double>(bytes + set_aside);
+  const auto size = static_cast<double>(bytes + set_aside + overhead_);
   // Asking the system would take as long as a small solve.
-  return options_.memory_limit == 0 && size < megabyte ? 0 : size / memory_limit();
+  return limits.has_default_memory() && size < megabyte ? 0 : size / limits.memory_limit();
 }
 
 std::size_t Watch::threads() {
   if (threads_ > 0) return threads_;
   if (options_.threads > 0) return threads_ = static_cast<std::size_t>(options_.threads);
-  const std::size_t fair = std::thread::hardware_concurrency() / neighbours;
+  const std::size_t fair = std::thread::hardware_concurrency() / limits.neighbours;
   return threads_ = std::clamp<std::size_t>(fair, 1, available_cores());
 }
 
@@ -96,6 +91,7 @@ void Watch::sample(double now) {
 void Watch::report() {
   constexpr double period = 0.05;
   const Progress now = progress();
+  const LimitsInForce callers_own(nullptr);
   if (!with_state(callers_state_, [&] { return options_.progress(now); })) {
     stop(Reason::interrupt);
   }

@@ -12,6 +12,7 @@
 #include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/solver/options.hpp"
 #include "kiteopt/solver/result.hpp"
+#include "run/limits.hpp"
 
 namespace kiteopt::detail {
 
@@ -25,7 +26,7 @@ class Watch {
   using Task = std::function<void(std::size_t)>;
 
   // Starts the clock. Call it in the caller's floating-point state, which the callback gets back.
-  Watch(const Options& options, bool maximize);
+  Watch(const Options& options, bool maximize, Limits& given);
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
   ~Watch();
@@ -40,18 +41,30 @@ class Watch {
   // Whether the run may go on.
   bool allows() {
     const double now = seconds();
-    if (now >= options_.time_limit) stop(Reason::time);
+    stop(limits.reason());
     if (options_.sketch != nullptr) sample(now);
     if (reason_ == Reason::none && options_.progress && now >= next_report_) report();
     return reason_ == Reason::none;
   }
 
-  void stop(Reason why) { reason_ = reason_ == Reason::none ? why : reason_; }
+  void stop(Reason why) {
+    if (reason_ != Reason::none || why == Reason::none) return;
+    reason_ = why;
+    stopped_at_ = seconds();
+  }
+  // Whether the run has had to end for so long that nothing more should be added to its result.
+  [[nodiscard]] bool is_overdue() const {
+    return reason_ != Reason::none && seconds() > stopped_at_ + 0.05;
+  }
+  // For work that cannot pause: throws LimitReached, unless the work is needed for a checkpoint.
+  void abandon_past_limits() const {
+    if (checkpoint == nullptr) limits.check();
+  }
   // Why the run has to end, if it has to.
   [[nodiscard]] Reason reason() const { return reason_; }
 
-  // In bytes.
-  double memory_limit();
+  // Sets aside what the process has grown by beyond these bytes, and those that are set aside.
+  void measure_overhead(std::size_t counted);
   // The share of the memory limit that these bytes take, together with those set aside.
   double memory_share(std::size_t bytes);
   // Memory that is held by something other than the search at hand.
@@ -77,8 +90,7 @@ class Watch {
   Checkpoint* checkpoint = nullptr;
   // Null unless this is the first of several ranks.
   Ranks* ranks = nullptr;
-  // The processes that share this machine's cores and memory by default.
-  std::size_t neighbours = 1;
+  Limits& limits;
 
  private:
   using Clock = std::chrono::steady_clock;
@@ -94,7 +106,8 @@ class Watch {
   Clock::time_point start_ = Clock::now();
   FloatingPointState callers_state_ = FloatingPointState::current();
   double next_report_ = 0;
-  double memory_limit_ = 0;
+  double stopped_at_ = 0;
+  std::size_t overhead_ = 0;
   Reason reason_ = Reason::none;
   std::size_t threads_ = 0;
   std::int64_t spent_ = 0;

@@ -189,7 +189,7 @@ class Run {
   // The box itself, and then the parts that steps have sent to the pool, oldest first.
   template <class Work>
   void for_each_part(Work work) {
-    std::vector<Pool::Entry> parts = state_.pool.open();
+    std::vector<Pool::Entry> parts(state_.pool.open().begin(), state_.pool.open().end());
     while (!state_.pool.open().empty()) state_.pool.pop();
     std::ranges::sort(parts, {}, &Pool::Entry::age);
     batch_.lower_bound = -infinity;

@@ -28,11 +28,13 @@ Contender generic_scalar(const minibex::Problem& problem) {
   const auto code =
       std::make_shared<const GenericCode>(simplify(problem.objective, maximize), Method());
   const auto program = std::make_shared<const Program>(program_of(problem));
+  const StoredObjective written(problem.objective);
   return {1,
-          [code, program, maximize](const Box& box, const Options& options) {
+          [code, program, written, maximize](const Box& box, const Options& options) {
             const Interpreted tapes(*program);
             Job job = make_job<Search<Interpreted, double, RuntimeMethod>>(tapes, {}, maximize);
             job.outline = code->job(maximize).outline;
+            job.written = written.view();
             return solve(job, box, options);
           },
           [program](const Workload& workload) {

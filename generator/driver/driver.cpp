@@ -14,6 +14,7 @@
 #include "driver/read_number.hpp"
 #include "driver/report.hpp"
 #include "parallel/ranks.hpp"
+#include "run/limits.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -24,9 +25,21 @@ Flags::Handler amount(double& target) {
   };
 }
 
-bool may_print() { return Ranks::current() == nullptr || Ranks::current()->is_first(); }
+void write_report(const Result& result, const Subject& subject, bool json) {
+  constexpr std::size_t piece = 1U << 16U;
+  std::string pending;
+  (json ? write_json_report : write_text_report)(result, subject, [&](std::string_view text) {
+    pending += text;
+    if (pending.size() < piece) return;
+    write_output(pending);
+    pending.clear();
+  });
+  write_output(pending);
+}
 
 }  // namespace
+
+bool is_first_rank() { return Ranks::current() == nullptr || Ranks::current()->is_first(); }
 
 void add_parameter_flags(Flags& flags, Request& request) {
   flags.group("Parameters");
@@ -83,28 +96,46 @@ Options options_for(const Request& request, int count, const Description& descri
 
 int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
                      int parameters, const Description& description, const Request& request) {
-  Options options = options_for(request, parameters, description);
-  const std::vector<std::string> names = entry_names(description.variables, box.size(), 'x');
+  Subject subject{entry_names(description.variables, box.size(), 'x'),
+                  entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
+                  options_for(request, parameters, description)};
+  Options& options = subject.options;
+  const std::vector<std::string>& names = subject.variables;
   std::optional<ReportFile> page;
   if (!request.report.path.empty()) {
-    if (may_print()) options.sketch = &page.emplace(request.report, box, names).sketch();
+    if (is_first_rank()) options.sketch = &page.emplace(request.report, box, names).sketch();
   } else if (!request.report.across.empty() || !request.report.up.empty()) {
     throw std::invalid_argument("kiteopt: --report-x and --report-y need --report FILE.html");
   }
   const Result result = [&] {
-    Monitor monitor(request.quiet || !may_print());
+    Monitor monitor(request.quiet || !is_first_rank());
     options.progress = [&monitor](const Progress& progress) { return monitor.update(progress); };
     return solve(box, options);
   }();
-  write_output(request.json ? json_report(result, names) : text_report(result, names));
-  if (page) page->write(result);
+  // Neither is lost because the other cannot be written.
+  try {
+    write_report(result, subject, request.json);
+  } catch (const std::runtime_error&) {
+    if (page) page->write(result, subject);
+    throw;
+  }
+  if (page) page->write(result, subject);
   if (result.checkpoint_error.empty()) return exit_code(result.status);
   write_message(result.checkpoint_error);
   return exit_failure;
 }
 
+int report_unsearched(const Box& box, bool maximize, const Description& description,
+                      const Request& request, Reason why) {
+  const Subject subject{entry_names(description.variables, box.size(), 'x'), {}, request.options};
+  write_report(unsearched(box, request.options, maximize, why), subject, request.json);
+  if (!request.report.path.empty())
+    write_message("kiteopt: there was no search, so no page is written");
+  return exit_code(Status::limit);
+}
+
 void write_output(const std::string& text) {
-  if (!may_print()) return;
+  if (!is_first_rank()) return;
   if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
     throw std::runtime_error("kiteopt: cannot write the output: " +
                              std::generic_category().message(errno));
@@ -112,7 +143,7 @@ void write_output(const std::string& text) {
 }
 
 void write_message(const std::string& line) {
-  if (may_print()) std::fprintf(stderr, "%s\n", line.c_str());
+  if (is_first_rank()) std::fprintf(stderr, "%s\n", line.c_str());
 }
 
 int guarded(const std::function<int()>& program) {
@@ -132,7 +163,7 @@ int guarded(const std::function<int()>& program) {
 int on_all_ranks(const std::function<int()>& program) {
   return Ranks::run([&] {
     // The help of the flags goes there.
-    if (!may_print()) std::cout.setstate(std::ios::failbit);
+    if (!is_first_rank()) std::cout.setstate(std::ios::failbit);
     return program();
   });
 }

@@ -35,6 +35,13 @@ Options options_for(const Request& request, int count, const Description& descri
 int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
                      int parameters, const Description& description, const Request& request);
 
+// The same for a problem whose limits ran out before its search.
+int report_unsearched(const Box& box, bool maximize, const Description& description,
+                      const Request& request, Reason why);
+
+// Only that one prints. Without mpirun it is the only one.
+bool is_first_rank();
+
 // Throws std::runtime_error if the text does not arrive, as on a full disk.
 void write_output(const std::string& text);
 void write_message(const std::string& line);

@@ -56,9 +56,31 @@ std::string reason(Reason why) {
   return "null";
 }
 
-std::string minimizer(const Minimizer& cluster) {
-  return "{\"box\": " + array(cluster.box, interval) + ", \"unique\": " + truth(cluster.unique) +
-         '}';
+template <class Values, class Print>
+void write_array(const TextSink& out, const Values& values, Print print) {
+  out("[");
+  for (std::size_t k = 0; k < values.size(); ++k) out((k == 0 ? "" : ", ") + print(values[k]));
+  out("]");
+}
+
+void write_minimizers(const TextSink& out, const std::vector<Minimizer>& clusters) {
+  out("[");
+  for (const Minimizer& cluster : clusters) {
+    out(&cluster == clusters.data() ? "{\"box\": " : ",\n                {\"box\": ");
+    write_array(out, cluster.box, interval);
+    out(", \"unique\": " + truth(cluster.unique) + '}');
+  }
+  out("]");
+}
+
+void write_parameters(const TextSink& out, const Subject& subject) {
+  out("[");
+  for (std::size_t k = 0; k < subject.parameters.size(); ++k) {
+    out((k == 0 ? "{\"name\": " : ",\n                {\"name\": ") +
+        string(subject.parameters[k]) + ", \"value\": " + interval(subject.options.parameters[k]) +
+        '}');
+  }
+  out("]");
 }
 
 std::string step(const StepStats& stats) {
@@ -75,23 +97,28 @@ std::string statistics(const Stats& stats) {
 
 }  // namespace
 
-std::string json_report(const Result& result, const std::vector<std::string>& names) {
-  const auto coordinate = [](double value) { return number(print_double(value)); };
-  std::string json = "{\"format\": 1";
-  const auto add = [&json](std::string_view key, const std::string& value) {
-    json += ",\n " + string(key) + ": " + value;
+void write_json_report(const Result& result, const Subject& subject, const TextSink& out) {
+  const auto add = [&out](std::string_view key, const std::string& value = "") {
+    out(",\n " + string(key) + ": " + value);
   };
+  out("{\"format\": 1");
   add("status", string(status_name(result.status)));
   add("reason", reason(result.reason));
   add("sense", string(result.maximized ? "maximize" : "minimize"));
   add("minimum", result.minimum.is_empty() ? "null" : interval(result.minimum));
-  add("variables", array(names, string));
-  add("best_point", array(result.best_point, coordinate));
-  add("minimizers", array(result.minimizers, minimizer, ",\n                "));
+  add("variables");
+  write_array(out, subject.variables, string);
+  add("best_point");
+  write_array(out, result.best_point, [](double value) { return number(print_double(value)); });
+  add("minimizers");
+  write_minimizers(out, result.minimizers);
   add("narrowed", truth(result.narrowed));
   add("structure", result.structure.empty() ? "null" : string(result.structure));
   add("stats", statistics(result.stats));
-  return json + "}\n";
+  add("parameters");
+  write_parameters(out, subject);
+  add("notes", array(notes_of(result, subject), string, ",\n           "));
+  out("}\n");
 }
 
 }  // namespace kiteopt::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "text/source.hpp"
 
 namespace kiteopt::detail {
@@ -64,6 +65,7 @@ ParameterNames::ParameterNames(const std::vector<std::string>& names) : names_(&
 }
 
 void ParameterNames::add(const Named& named) {
+  check_limits_now_and_then();
   for (std::size_t k = 0; k < by_key_.size(); ++k) {
     const auto likeness = static_cast<Likeness>(k);
     Named& holder = by_key_[k].try_emplace(name_key(named.name, likeness), named).first->second;
@@ -80,6 +82,7 @@ std::optional<Named> ParameterNames::find(std::string_view word) const {
     }
     return std::nullopt;
   };
+  check_limits_now_and_then();
   if (word.empty()) return std::nullopt;
   // Blanks do not count, so only this tells "a b" from "ab" where a problem has both.
   std::optional<Named> named = look_up(word);

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "driver/parameters.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 #include "text/numbers.hpp"
 
 namespace kiteopt::detail {
@@ -52,6 +53,7 @@ bool is_line_of_units(std::string_view line) {
 
 ParameterText::ParameterText(const Source& source) : source_(&source) {
   for (std::string_view rest = source.text; !rest.empty();) {
+    check_limits_now_and_then();
     const std::string_view whole = rest.substr(0, rest.find('\n'));
     rest.remove_prefix(std::min(whole.size() + 1, rest.size()));
     const std::size_t mark = comment_start(whole);
@@ -86,6 +88,7 @@ Cells ParameterText::fields(std::string_view row) const {
 }
 
 Interval ParameterText::value(std::string_view cell) const {
+  check_limits_now_and_then();
   const std::optional<Interval> number = read_enclosure(cell);
   if (!number) {
     fail(cell, "expected a number such as -1.5e3, but found " + quote(cell) +

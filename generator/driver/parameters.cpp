@@ -6,6 +6,7 @@
 #include <stdexcept>
 
 #include "driver/parameter_layouts.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 #include "text/numbers.hpp"
 
 namespace kiteopt::detail {
@@ -84,6 +85,7 @@ void assign(const std::string& assignment, const ParameterNames& names, Paramete
 std::vector<std::string_view> split(std::string_view text, std::string_view separators) {
   Cells parts;
   while (true) {
+    check_limits_now_and_then();
     const std::size_t end = text.find_first_of(separators);
     parts.push_back(without_blanks(text.substr(0, end)));
     if (end == std::string_view::npos) return parts;
@@ -93,7 +95,10 @@ std::vector<std::string_view> split(std::string_view text, std::string_view sepa
 
 std::vector<std::string> entry_names(const std::vector<std::string>& declared, std::size_t count,
                                      char letter) {
+  // A run that is past its limits needs the names for its report.
+  const LimitsInForce unchecked(nullptr);
   std::vector<std::string> names;
+  names.reserve(count);
   for (const std::string& name : declared) {
     // "m[2][3]" falls into "m", "2", "", "3" and "".
     const Cells parts = split(name, "[]");

@@ -5,9 +5,7 @@
 #include <algorithm>
 #include <filesystem>
 #include <stdexcept>
-#include <utility>
 
-#include "driver/report.hpp"
 #include "page/page.hpp"
 #include "text/source.hpp"
 
@@ -51,11 +49,18 @@ std::array<int, 2> drawn(const ReportFile::Wish& wish, const std::vector<std::st
 
 }  // namespace
 
-ReportFile::ReportFile(const Wish& wish, const Box& box, std::vector<std::string> names)
-    : path_(checked(wish.path)), names_(std::move(names)), sketch_(box, drawn(wish, names_)) {}
+ReportFile::ReportFile(const Wish& wish, const Box& box, const std::vector<std::string>& names)
+    : path_(checked(wish.path)), sketch_(box, drawn(wish, names)) {}
 
-void ReportFile::write(const Result& result) const {
-  write_file(path_, page::html(result, text_report(result, names_), names_, sketch_));
+void ReportFile::write(const Result& result, const Subject& subject) const {
+  constexpr std::size_t most_shown = 1'000'000;
+  std::string summary;
+  write_text_report(result, subject, [&](std::string_view lines) {
+    if (summary.size() >= most_shown) return;
+    summary += lines;
+    if (summary.size() >= most_shown) summary += "and more, which the text and --json list\n";
+  });
+  write_file(path_, page::html(result, summary, subject.variables, sketch_));
 }
 
 }  // namespace kiteopt::detail

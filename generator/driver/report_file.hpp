@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "kiteopt/solver/result.hpp"
+#include "driver/report.hpp"
 #include "kiteopt/solver/sketch.hpp"
 
 namespace kiteopt::detail {
@@ -18,16 +18,15 @@ class ReportFile {
   };
 
   // Throws std::invalid_argument if the wish cannot be met, so that this shows before the search.
-  ReportFile(const Wish& wish, const Box& box, std::vector<std::string> names);
+  ReportFile(const Wish& wish, const Box& box, const std::vector<std::string>& names);
 
   Sketch& sketch() { return sketch_; }
 
   // Throws std::runtime_error if the page does not arrive.
-  void write(const Result& result) const;
+  void write(const Result& result, const Subject& subject) const;
 
  private:
   std::string path_;
-  std::vector<std::string> names_;
   Sketch sketch_;
 };
 

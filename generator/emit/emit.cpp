@@ -87,7 +87,8 @@ class Writer {
   }
 
   [[nodiscard]] std::string enclosure(NodeId id, Interval value) const {
-    return style_ == Style::table ? emit::exact_enclosure(value) : nodes_.enclosure(id, value);
+    return style_ == Style::table || id == no_node ? emit::exact_enclosure(value)
+                                                   : nodes_.enclosure(id, value);
   }
 
   [[nodiscard]] std::string box() const {

@@ -85,15 +85,9 @@ std::string exact_enclosure(Interval value) {
 
 std::string node_table(const Objective& objective) {
   const Graph& graph = objective.graph;
-  std::vector<bool> used(objective.root + 1);
-  used.back() = true;
-  for (NodeId id = objective.root; id >= 0; --id) {
-    for (const NodeId operand : {graph[id].a, graph[id].b, graph[id].c}) {
-      if (used[id] && operand != no_node) used[operand] = true;
-    }
-  }
+  const Array<bool> used = used_by(graph, objective.root);
   std::string text = "using detail::Op;\n\nconstexpr detail::Node nodes[] = {\n";
-  std::vector<int> row(used.size());
+  std::vector<int> row(static_cast<std::size_t>(used.size()));
   int rows = 0;
   for (NodeId id = 0; id <= objective.root; ++id) {
     if (!used[id]) continue;

@@ -6,11 +6,14 @@
 namespace kiteopt::detail::minibex {
 
 Evaluator::Evaluator(Scalars& scalars, Matrices& matrices, Problem& problem)
-    : scalars_(&scalars),
-      matrices_(&matrices),
-      syntax_(&problem.syntax),
-      trace_(&problem.trace),
-      bound_(problem.syntax.symbols.size()) {
+    : scalars_(&scalars), matrices_(&matrices), syntax_(&problem.syntax), trace_(&problem.trace) {}
+
+void Evaluator::follow_syntax() {
+  if (syntax_->terms.size() >= checked_length) {
+    check_limits((syntax_->terms.size() - trace_->terms.size()) * sizeof(Outcome) +
+                 (syntax_->symbols.size() - bound_.size()) * (sizeof(Matrix) + sizeof(Table)));
+  }
+  bound_.resize(syntax_->symbols.size());
   trace_->terms.resize(syntax_->terms.size());
   trace_->symbols.resize(syntax_->symbols.size());
 }
@@ -125,9 +128,9 @@ NodeId Evaluator::builtin(const Term& term) {
   NodeId b = scalar(term.operands[1]);
   if (term.op == Op::chi) return scalars_->apply(term.op, a, b, scalar(term.operands[2]));
   if (term.op == Op::pow) {
-    const NodeId settled = scalars_->settle_exponent(a, b);
-    if (settled != b) stand_in(term.operands[1], settled);
-    b = settled;
+    const NodeId folded = scalars_->fold_exponent(a, b);
+    if (folded != b) stand_in(term.operands[1], folded);
+    b = folded;
   }
   a = scalars_->apply(term.op, a, b);
   for (std::size_t k = 2; k < term.operands.size(); ++k) {

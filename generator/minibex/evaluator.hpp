@@ -13,6 +13,9 @@ class Evaluator {
  public:
   Evaluator(Scalars& scalars, Matrices& matrices, Problem& problem);
 
+  // Makes room for what has been parsed since the last call.
+  void follow_syntax();
+
   // These leave the place of messages at the term.
   Matrix value(TermId id);
   NodeId scalar(TermId id);

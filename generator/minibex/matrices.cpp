@@ -48,7 +48,7 @@ Matrix Matrices::product(const Matrix& a, const Matrix& b) {
 }
 
 Matrix Matrices::stack(const std::vector<Matrix>& parts) {
-  Matrix whole{0, parts[0].columns, static_cast<int>(cells_.size()), parts[0].columns, 1};
+  Matrix whole{0, parts[0].columns, cells_.size(), parts[0].columns, 1};
   for (const Matrix& part : parts) {
     if (part.columns != whole.columns) scalars_->fail("the parts of this matrix differ in size");
     whole.rows += part.rows;

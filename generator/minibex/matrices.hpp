@@ -35,8 +35,8 @@ class Matrices {
   }
 
   Matrix of(NodeId node) {
-    cells_.push_back(node);
-    return {.start = static_cast<int>(cells_.size()) - 1};
+    cells_.push(node);
+    return {.start = cells_.size() - 1};
   }
 
   // Fails unless the value is one number.
@@ -47,10 +47,10 @@ class Matrices {
   template <class Cell>
   Matrix make(int rows, int columns, Cell cell) {
     check_size(rows, columns);
-    const Matrix made{rows, columns, static_cast<int>(cells_.size()), columns, 1};
+    const Matrix made{rows, columns, cells_.size(), columns, 1};
     for (int i = 0; i < made.size(); ++i) {
       scalars_->spend(1);
-      cells_.push_back(cell(i / columns, i % columns));
+      cells_.push(cell(i / columns, i % columns));
     }
     return made;
   }
@@ -66,7 +66,7 @@ class Matrices {
   Matrix product(const Matrix& a, const Matrix& b);
 
   Scalars* scalars_;
-  std::vector<NodeId> cells_;
+  Array<NodeId> cells_;
 };
 
 }  // namespace kiteopt::detail::minibex

@@ -3,6 +3,7 @@
 #include <string>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "minibex/parser.hpp"
 
 namespace kiteopt::detail::minibex {
@@ -48,6 +49,7 @@ TermId Parser::add(Term term) {
     source_->fail(term.offset, "the file has more than the limit of " +
                                    std::to_string(limits_.nodes) + " operations and operands");
   }
+  check_limits_at(static_cast<int>(syntax_.terms.size()));
   syntax_.terms.push_back(std::move(term));
   return static_cast<TermId>(syntax_.terms.size()) - 1;
 }

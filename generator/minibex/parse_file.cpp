@@ -1,23 +1,23 @@
 #include <string>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "minibex/parser.hpp"
 
 namespace kiteopt::detail::minibex {
 
 using Kind = Symbol::Kind;
 
-Syntax parse(const Source& source, const Limits& limits, Warnings& warnings) {
-  return Parser(source, limits, warnings).file();
-}
-
-Syntax Parser::file() && {
+void Parser::declarations() {
   if (lexer_.accept("constants")) constants();
   functions();
   lexer_.expect("variables");
   variables();
   functions();
   syntax_.maximize = lexer_.at("maximize");
+}
+
+void Parser::objective() {
   if (lexer_.accept("minimize") || lexer_.accept("maximize")) {
     syntax_.objective = expression();
     const bool closed = lexer_.accept(";") || lexer_.at("constraints") || lexer_.at("end");
@@ -38,7 +38,6 @@ Syntax Parser::file() && {
   if (syntax_.objective == none) lexer_.fail_expecting("'minimize'");
   if (lexer_.accept("end")) lexer_.accept(";");
   if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("the end of the file");
-  return std::move(syntax_);
 }
 
 // A name and its dimensions.
@@ -196,6 +195,7 @@ SymbolId Parser::declare(Symbol symbol) {
     }
   }
   const auto id = static_cast<SymbolId>(syntax_.symbols.size());
+  check_limits_at(id);
   symbol.shadows = hidden != none;
   visible_[symbol.name] = id;
   scope_.emplace_back(id, hidden);

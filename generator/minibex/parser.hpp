@@ -13,10 +13,17 @@ namespace kiteopt::detail::minibex {
 
 class Parser {
  public:
-  Parser(const Source& source, const Limits& limits, Warnings& warnings)
-      : source_(&source), limits_(limits), warnings_(&warnings), lexer_(source, limits) {}
+  Parser(const Source& source, const Limits& limits, Syntax& syntax, Warnings& warnings)
+      : source_(&source),
+        limits_(limits),
+        warnings_(&warnings),
+        lexer_(source, limits),
+        syntax_(syntax) {}
 
-  Syntax file() &&;
+  // The file up to the objective, and the rest of it. They throw std::invalid_argument for a
+  // malformed file, and for one with constraints.
+  void declarations();
+  void objective();
 
  private:
   void constants();
@@ -55,7 +62,7 @@ class Parser {
   Limits limits_;
   Warnings* warnings_;
   Lexer lexer_;
-  Syntax syntax_;
+  Syntax& syntax_;
   std::unordered_map<std::string, SymbolId> visible_;
   // Each declaration in scope, and the one that it hides.
   std::vector<std::pair<SymbolId, SymbolId>> scope_;

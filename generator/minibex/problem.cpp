@@ -1,10 +1,12 @@
 #include "minibex/problem.hpp"
 
+#include <deque>
 #include <string>
 #include <utility>
 #include <vector>
 
 #include "minibex/evaluator.hpp"
+#include "minibex/parser.hpp"
 
 namespace kiteopt::detail::minibex {
 namespace {
@@ -25,10 +27,18 @@ class Reader {
         matrices_(scalars_),
         evaluator_(scalars_, matrices_, problem) {}
 
-  void read() {
+  void declarations() {
+    evaluator_.follow_syntax();
     for (const SymbolId id : problem_->syntax.globals) {
       if (problem_->syntax.symbols[id].kind != Symbol::Kind::function) declare(id);
     }
+    if (sides_.size() >= checked_length) check_limits(sides_.size() * sizeof(Bounds));
+    problem_->box = std::vector<Bounds>(sides_.begin(), sides_.end());
+    sides_.clear();
+  }
+
+  void objective() {
+    evaluator_.follow_syntax();
     Objective& objective = problem_->objective;
     objective.root = evaluator_.scalar(problem_->syntax.objective);
     scalars_.refuse_infinity(objective.root);
@@ -36,7 +46,6 @@ class Reader {
     objective.parameters = objective.graph.parameters();
     mention(objective.graph.variable(objective.variables - 1));
     if (objective.parameters > 0) mention(objective.graph.parameter(objective.parameters - 1));
-    problem_->box = Box(std::move(sides_));
   }
 
  private:
@@ -80,8 +89,9 @@ class Reader {
       return graph.parameter(graph.parameters());
     }
     matrices_.check_size(graph.variables() + 1, 1);
-    const auto [lower, upper] = problem_->trace.sides.emplace_back(scalars_.ends(given));
-    sides_.push_back({scalars_.enclose(lower, "a bound"), scalars_.enclose(upper, "a bound")});
+    const Domain domain = scalars_.domain(given);
+    problem_->trace.sides.emplace_back(domain.lower, domain.upper);
+    sides_.push_back(domain.bounds);
     return graph.variable(graph.variables());
   }
 
@@ -89,15 +99,7 @@ class Reader {
   // term is added here too, so that both versions simplify the same graph.
   void mention(NodeId leaf) {
     Objective& objective = problem_->objective;
-    std::vector<bool> used(objective.graph.size());
-    used[objective.root] = true;
-    for (NodeId id = objective.root; id > leaf; --id) {
-      const Node& node = objective.graph[id];
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (used[id] && operand != no_node) used[operand] = true;
-      }
-    }
-    if (used[leaf]) return;
+    if (leaf <= objective.root && used_by(objective.graph, objective.root)[leaf]) return;
     const NodeId nothing = scalars_.apply(Op::multiply, scalars_.exact(0), leaf);
     objective.root = scalars_.apply(Op::add, objective.root, nothing);
     problem_->trace.unused.push_back(leaf);
@@ -107,15 +109,25 @@ class Reader {
   Scalars scalars_;
   Matrices matrices_;
   Evaluator evaluator_;
-  std::vector<Bounds> sides_;
+  std::deque<Bounds> sides_;
 };
 
 }  // namespace
 
+void read_problem(const Source& source, Problem& problem,
+                  const std::function<void()>& when_declared, const Limits& limits) {
+  Parser parser(source, limits, problem.syntax, problem.warnings);
+  Reader reader(source, limits, problem);
+  parser.declarations();
+  reader.declarations();
+  when_declared();
+  parser.objective();
+  reader.objective();
+}
+
 Problem read_problem(const Source& source, const Limits& limits) {
   Problem problem;
-  problem.syntax = parse(source, limits, problem.warnings);
-  Reader(source, limits, problem).read();
+  read_problem(source, problem, [] {}, limits);
   return problem;
 }
 

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <functional>
 #include <map>
 #include <string>
 #include <utility>
@@ -32,6 +33,14 @@ struct Table {
   std::vector<NodeId> cells;
 };
 
+// The bounds of a variable or of an interval constant.
+struct Domain {
+  Bounds bounds;
+  // The expressions that the file has for them, unless they come from arithmetic on intervals.
+  NodeId lower = no_node;
+  NodeId upper = no_node;
+};
+
 // Keyed by the name and the upper bound of a positive constant.
 using Spellings = std::map<std::pair<std::uint64_t, double>, std::string>;
 
@@ -40,7 +49,7 @@ struct Trace {
   std::vector<Outcome> terms;
   std::vector<Table> symbols;
   Spellings spellings;
-  // The nodes of the lower and the upper bound of each variable.
+  // The nodes of the lower and the upper bound of each variable, as its Domain has them.
   std::vector<std::pair<NodeId, NodeId>> sides;
   std::vector<NodeId> defaults;
   // The last variable and the last parameter, if the objective has them only as "+ 0 * x".
@@ -59,5 +68,9 @@ struct Problem {
 
 // Throws std::invalid_argument, with the place in the file.
 Problem read_problem(const Source& source, const Limits& limits = {});
+// The same in place, for a reading that the limits of a solve may end. The box is empty until all
+// variables are declared, which it announces.
+void read_problem(const Source& source, Problem& problem,
+                  const std::function<void()>& when_declared, const Limits& limits = {});
 
 }  // namespace kiteopt::detail::minibex

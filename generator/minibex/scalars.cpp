@@ -6,12 +6,16 @@
 #include <stdexcept>
 #include <unordered_set>
 
+#include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "minibex/domains.hpp"
 #include "text/numbers.hpp"
 
 namespace kiteopt::detail::minibex {
 
 void Scalars::spend(std::int64_t steps) {
+  constexpr int steps_between_checks = 1 << 12;
+  if (steps_ % steps_between_checks + steps >= steps_between_checks) check_limits();
   steps_ += steps;
   if (steps_ > limits_.steps) {
     fail("unrolling the sums, calls and vectors takes more than the limit of " +
@@ -48,17 +52,19 @@ NodeId Scalars::interval(NodeId lower, NodeId upper) {
     fail("this interval is empty: its bounds are " + print_roughly(low.lower(), 15) + " and " +
          print_roughly(high.upper(), 15));
   }
-  if (lower == upper && !facts(lower).has_parameter) return lower;
-  const NodeId id = graph().constant({low.lower(), high.upper()}, fresh_name());
-  if (!is_point(graph()[id].value)) intervals_[id] = {lower, upper};
+  // [c, c] with an interval constant is one unknown point, while c itself would count as a set.
+  if (lower == upper && graph()[lower].is_constant() && !facts(lower).has_interval) return lower;
+  return unknown_in({{low, high}, lower, upper});
+}
+
+NodeId Scalars::unknown_in(const Domain& domain) {
+  const Interval range{domain.bounds.lower.lower(), domain.bounds.upper.upper()};
+  const NodeId id = graph().constant(range, fresh_name());
+  if (!is_point(range)) intervals_[id] = domain;
   return id;
 }
 
-NodeId Scalars::another(NodeId id) {
-  if (!facts(id).has_interval) return id;
-  const auto [lower, upper] = ends(id);
-  return interval(lower, upper);
-}
+NodeId Scalars::another(NodeId id) { return facts(id).has_interval ? unknown_in(domain(id)) : id; }
 
 void Scalars::refuse_infinity(NodeId id) const {
   if (id != no_node && is_infinity(graph()[id])) fail("oo can only be the bound of an interval");
@@ -78,30 +84,31 @@ NodeId Scalars::negate(NodeId a) {
   if (node.value.contains(0.0) && !is_point(node.value)) return apply(Op::subtract, exact(0), a);
   const NodeId negated = graph().constant(-node.value, node.number);
   if (intervals_.contains(a) && !intervals_.contains(negated)) {
-    const auto [lower, upper] = intervals_[a];
-    const std::pair ends{negate(upper), negate(lower)};
-    intervals_[negated] = ends;
+    const auto [bounds, lower, upper] = intervals_[a];
+    const auto turned = [this](NodeId end) { return end == no_node ? end : negate(end); };
+    const Domain mirrored{{-bounds.upper, -bounds.lower}, turned(upper), turned(lower)};
+    intervals_[negated] = mirrored;
   }
   return negated;
 }
 
-NodeId Scalars::settle_exponent(NodeId base, NodeId exponent) {
-  // The simplifier settles plain arithmetic.
-  if (graph()[exponent].varies || graph()[exponent].folded) return exponent;
-  const Facts known = facts(exponent);
+NodeId Scalars::fold_exponent(NodeId base, NodeId exponent) {
+  const Node written = graph()[exponent];
+  if (written.varies || written.folded) return exponent;
   const Node node = graph()[base];
   const bool signless = node.op == Op::abs || (node.folded && node.sign != Sign::unknown);
-  if (known.has_parameter) {
+  if (written.has_parameter) {
     if (!signless)
       warn("the exponent is a parameter, so the power is undefined for a base below 0");
     return exponent;
   }
-  if (known.value.is_empty()) return exponent;
-  if (is_point(known.value)) return exact(known.value.lower());
-  if (!signless && std::ceil(known.value.lower()) <= known.value.upper()) {
-    fail("cannot tell whether the exponent, in " + print_interval(known.value) +
-         ", is an integer, which would allow a negative base; write it as an integer, or take abs "
-         "of the base");
+  const Interval value = facts(exponent).value;
+  if (is_point(value) && exponents.contains(value)) return exact(value.lower());
+  if (!signless && !is_point(value) &&
+      (value.is_empty() || std::ceil(value.lower()) <= value.upper())) {
+    warn(
+        "cannot tell whether the exponent is an integer, so the gap may not close where the base "
+        "is 0 or less; write it as an integer, or take abs of the base");
   }
   return exponent;
 }
@@ -113,7 +120,7 @@ Interval Scalars::enclose(NodeId id, std::string_view what) {
   if (node.varies) fail(std::string(what) + " cannot depend on a variable");
   const Facts& known = facts(id);
   if (known.value.is_empty()) fail(std::string(what) + " is undefined, or too close to it to tell");
-  if (known.has_parameter) {
+  if (node.has_parameter) {
     warn(std::string(what) +
          " takes the parameter's value from the file; --param does not move it");
   }
@@ -129,14 +136,34 @@ int Scalars::integer(NodeId id, std::string_view what) {
   return static_cast<int>(value.lower());
 }
 
-std::pair<NodeId, NodeId> Scalars::ends(NodeId id) {
+Domain Scalars::domain(NodeId id) {
   if (const auto found = intervals_.find(id); found != intervals_.end()) return found->second;
   refuse_infinity(id);
   const Interval value = enclose(id, "a bound");
-  if (!facts(id).has_interval) return {id, id};
-  // Arithmetic on intervals, such as 2*[0,1], gives its outward-rounded result, as in IBEX.
-  return {value.lower() == -infinity ? negate(infinite()) : exact(value.lower()),
-          value.upper() == infinity ? infinite() : exact(value.upper())};
+  if (!facts(id).has_interval) return {{value, value}, id, id};
+  if (images_.contains(id)) return {images_[id]};
+  for (const NodeId part : nodes_under(id)) {
+    const Node node = graph()[part];
+    if (node.a == no_node || images_.contains(part) || !facts(part).has_interval) continue;
+    constexpr int steps_for_an_image = 100;
+    spend(steps_for_an_image);
+    std::vector<Bounds> operands;
+    for (const NodeId operand : {node.a, node.b, node.c}) {
+      if (operand != no_node) operands.push_back(set_of(operand));
+    }
+    const Bounds image = image_of(node.op, operands);
+    if (image.lower.is_empty()) fail("a bound is undefined, or too close to it to tell");
+    images_[part] = image;
+  }
+  return {images_[id]};
+}
+
+Bounds Scalars::set_of(NodeId id) {
+  if (const auto found = intervals_.find(id); found != intervals_.end())
+    return found->second.bounds;
+  if (const auto found = images_.find(id); found != images_.end()) return found->second;
+  const Interval value = enclose(id, "a bound");
+  return {value, value};
 }
 
 // Operands first.
@@ -164,7 +191,6 @@ const Scalars::Facts& Scalars::facts(NodeId id) {
     spend(steps_for_a_node);
     const Node& node = graph()[original];
     known.has_interval = known.has_interval || intervals_.contains(original);
-    known.has_parameter = known.has_parameter || node.op == Op::parameter;
     if (node.op == Op::parameter) {
       image[original] = copy.constant(problem_->description.defaults[node.number], unnamed);
     } else if (node.op == Op::constant) {

@@ -60,23 +60,25 @@ class Scalars {
   NodeId negate(NodeId a);
   void refuse_infinity(NodeId id) const;
 
-  // The exponent as a double where it is exactly one: an integer allows a negative base.
-  NodeId settle_exponent(NodeId base, NodeId exponent);
+  // The exponent as a double where it equals one, which is quicker and means the same. It warns of
+  // one that may not mean what was intended.
+  NodeId fold_exponent(NodeId base, NodeId exponent);
 
   // `what` names the constant in messages, as in "an index".
   Interval enclose(NodeId id, std::string_view what);
   int integer(NodeId id, std::string_view what);
   // The bounds that `x in id` gives.
-  std::pair<NodeId, NodeId> ends(NodeId id);
+  Domain domain(NodeId id);
 
  private:
   struct Facts {
     Interval value;  // with the parameters at their defaults
-    bool has_parameter = false;
     bool has_interval = false;
   };
   const Facts& facts(NodeId id);
   std::vector<NodeId> nodes_under(NodeId id);
+  NodeId unknown_in(const Domain& domain);
+  Bounds set_of(NodeId id);
   std::uint64_t fresh_name() { return last_name_ += 10; }
 
   const Source* source_;
@@ -85,7 +87,9 @@ class Scalars {
   std::int64_t steps_ = 0;
   std::uint64_t last_name_ = name_of_infinity;
   std::unordered_map<std::string_view, NodeId> numbers_;
-  std::unordered_map<NodeId, std::pair<NodeId, NodeId>> intervals_;
+  std::unordered_map<NodeId, Domain> intervals_;
+  // Of the expressions that have an interval in them.
+  std::unordered_map<NodeId, Bounds> images_;
   std::unordered_map<NodeId, Facts> facts_;
 };
 

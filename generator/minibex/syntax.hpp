@@ -3,6 +3,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <deque>
 #include <string>
 #include <vector>
 
@@ -76,8 +77,8 @@ struct Symbol {
 
 // A term comes after its operands, and after the definitions of the symbols that it uses.
 struct Syntax {
-  std::vector<Term> terms;
-  std::vector<Symbol> symbols;
+  std::deque<Term> terms;
+  std::deque<Symbol> symbols;
   // Constants, parameters, variables and functions, in the order of the file.
   std::vector<SymbolId> globals;
   TermId objective = none;
@@ -103,8 +104,5 @@ class Warnings {
  private:
   std::vector<std::size_t> offsets_;
 };
-
-// Throws std::invalid_argument for a malformed file, and for one with constraints.
-Syntax parse(const Source& source, const Limits& limits, Warnings& warnings);
 
 }  // namespace kiteopt::detail::minibex

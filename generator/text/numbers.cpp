@@ -1,5 +1,6 @@
 #include "text/numbers.hpp"
 
+#include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
@@ -16,7 +17,7 @@ constexpr int all_digits = 767;
 
 template <class... Format>
 std::string to_text(double value, Format... format) {
-  std::array<char, all_digits + 16> buffer{};
+  std::array<char, all_digits + 16> buffer;
   char* const first = buffer.data();
   // Under flush-to-zero, to_chars would take a subnormal for 0.
   return {first, with_nearest_rounding([&] {
@@ -42,7 +43,10 @@ std::string print_directed(double bound, bool upward, std::size_t length) {
   if (directed::rank(bound) == 0) return "0";
   const bool negative = directed::rank(bound) < 0;
   if (!directed::is_finite(bound)) return negative ? "-inf" : "inf";
-  const std::string exact = to_text(std::fabs(bound), std::chars_format::scientific, all_digits);
+  // The expansion of m · 2^e has at most 17 digits for m, and 0.7 for each factor of 2 or 1/2.
+  const int scale = std::abs(std::ilogb(std::max(std::fabs(bound), 1e-300)) - 52);
+  const int needed = scale > 1000 ? all_digits : 18 + 7 * scale / 10;
+  const std::string exact = to_text(std::fabs(bound), std::chars_format::scientific, needed);
   const std::size_t mark = exact.find('e');
   auto exponent = static_cast<int>(read_exponent(std::string_view(exact).substr(mark + 1)));
   std::string digits = exact[0] + exact.substr(2, mark - 2);

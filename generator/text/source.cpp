@@ -10,6 +10,8 @@
 #include <stdexcept>
 #include <system_error>
 
+#include "kiteopt/interval/limit_check.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -84,6 +86,8 @@ Source read_source(const std::string& path) {
   std::string bytes;
   std::array<char, 65536> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+    // Decoding takes as much again.
+    if (bytes.size() >= 16 * block.size()) check_limits(bytes.size());
     bytes.append(block.data(), count);
     if (bytes.size() > most_file_bytes) {
       throw refuse("it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) +

@@ -1,6 +1,5 @@
 #include <algorithm>
 #include <atomic>
-#include <csignal>
 #include <filesystem>
 #include <future>
 #include <optional>
@@ -113,9 +112,6 @@ void compile_all(std::vector<Entry>& entries, const Plan& plan, const fs::path& 
   std::vector<std::future<void>> workers(static_cast<std::size_t>(plan.jobs));
   for (auto& worker : workers) worker = std::async(std::launch::async, work);
   for (auto& worker : workers) worker.get();
-  // Compilers that overlapped may have put back each other's handlers.
-  if (plan.jobs == 1) return;
-  for (const int signal : {SIGINT, SIGTERM}) std::signal(signal, SIG_DFL);
 }
 
 }  // namespace

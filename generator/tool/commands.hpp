@@ -1,6 +1,7 @@
 // The subcommands of the tool. To add one, declare it here and give it a line in main.cpp.
 #pragma once
 
+#include <functional>
 #include <string>
 
 #include "minibex/problem.hpp"
@@ -18,5 +19,8 @@ bool is_cpp(const std::string& path);
 
 // Reads a Minibex file, and shows its warnings.
 minibex::Problem load_problem(const std::string& path);
+// The same in place, as minibex::read_problem does it.
+void load_problem(const std::string& path, minibex::Problem& problem,
+                  const std::function<void()>& when_declared);
 
 }  // namespace kiteopt::detail

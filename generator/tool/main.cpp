@@ -70,12 +70,18 @@ void hand_over_to_avx2([[maybe_unused]] char** argv) {
 
 }  // namespace
 
-minibex::Problem load_problem(const std::string& path) {
+void load_problem(const std::string& path, minibex::Problem& problem,
+                  const std::function<void()>& when_declared) {
   if (is_cpp(path)) {
     throw std::invalid_argument("kiteopt: this command reads Minibex; 'kiteopt build' takes C++");
   }
-  minibex::Problem problem = minibex::read_problem(read_source(path));
+  minibex::read_problem(read_source(path), problem, when_declared);
   for (const std::string& warning : problem.warnings.messages) write_message(warning);
+}
+
+minibex::Problem load_problem(const std::string& path) {
+  minibex::Problem problem;
+  load_problem(path, problem, [] {});
   return problem;
 }
 

@@ -1,9 +1,48 @@
+#include <optional>
+#include <utility>
+
 #include "driver/driver.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "run/limits.hpp"
 #include "tool/commands.hpp"
 #include "tool/method_flags.hpp"
 
 namespace kiteopt::detail {
+namespace {
+
+// About what a report takes for each variable and each parameter.
+constexpr double seconds_for_a_name = 1e-6;
+
+int solve_file(const std::string& path, const Request& request, const Method& method) {
+  Limits limits(request.options);
+  minibex::Problem problem;
+  try {
+    const LimitsInForce checked(&limits);
+    load_problem(path, problem, [&] {
+      const std::size_t names = problem.box.size() + problem.description.defaults.size();
+      limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
+    });
+    const int parameters = problem.objective.parameters;
+    // What only the emitter needs takes as much memory as the graph does.
+    problem.syntax.terms = {};
+    problem.trace = {};
+    std::optional<GenericSolver> solver(std::in_place, std::move(problem.objective), method,
+                                        problem.syntax.maximize);
+    const auto solve = [&](const Box& box, const Options& options) {
+      Result result = solver->solve(box, options, limits);
+      solver.reset();
+      return result;
+    };
+    return solve_and_report(solve, problem.box, parameters, problem.description, request);
+  } catch (const LimitReached& reached) {
+    problem.objective = {};
+    problem.trace = {};
+    return report_unsearched(problem.box, problem.syntax.maximize, problem.description, request,
+                             reached.reason);
+  }
+}
+
+}  // namespace
 
 int solve_command(int argc, const char* const* argv) {
   std::string path;
@@ -13,11 +52,9 @@ int solve_command(int argc, const char* const* argv) {
   add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
-  const minibex::Problem problem = load_problem(path);
-  const GenericSolver solver(problem.objective, choice.method(), problem.syntax.maximize);
-  return solve_and_report(
-      [&](const Box& box, const Options& options) { return solver.solve(box, options); },
-      problem.box, problem.objective.parameters, problem.description, request);
+  // The first rank counts on the others until it dismisses them.
+  if (!is_first_rank()) request.options.time_limit = infinity;
+  return solve_file(path, request, choice.method());
 }
 
 }  // namespace kiteopt::detail

@@ -3,6 +3,8 @@
 #include <system_error>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -12,15 +14,26 @@ std::string failure(const char* action, const std::string& path, const std::syst
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint)
+Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
+                       const Migration& migration)
     : options_(options), fingerprint_(fingerprint) {
   const std::string& path = options.checkpoint;
   const char* action = "read";
   try {
     file_ = BlockFile::open(path);
     resumed_ = file_.exists();
-    if (resumed_ && file_.fingerprint() != fingerprint)
+    const bool old = resumed_ && file_.format() == 1;
+    const std::optional<Renaming> renaming = old ? migration(file_.fingerprint()) : std::nullopt;
+    if (old ? !renaming : resumed_ && file_.fingerprint() != fingerprint)
       refuse_checkpoint(path, "belongs to another objective, box or set of parameters");
+    for (const Block& block : file_.blocks()) {
+      if (!renaming) {
+        blocks_.emplace(block.key, block);
+        continue;
+      }
+      for (auto [name, end] = renaming->equal_range(block.key); name != end; ++name)
+        blocks_.emplace(name->second, block);
+    }
     // A mistyped folder should show now, and not at the first save.
     action = "write";
     const Draft trial(path, fingerprint);
@@ -33,7 +46,8 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint)
 std::size_t Checkpoint::size_of(std::uint64_t key) const {
   if (!resumed_) return 0;
   std::size_t words = 0;
-  for (const Block& block : file_.blocks()) words += block.key == key ? block.length : 0;
+  for (auto [entry, end] = blocks_.equal_range(key); entry != end; ++entry)
+    words += entry->second.length;
   return words;
 }
 
@@ -41,8 +55,9 @@ void Checkpoint::read(std::uint64_t key,
                       const std::function<void(BlockKind, WordReader&)>& reader) const {
   if (!resumed_) return;
   try {
-    for (const Block& block : file_.blocks()) {
-      if (block.key != key) continue;
+    for (auto [entry, end] = blocks_.equal_range(key); entry != end; ++entry) {
+      const Block& block = entry->second;
+      if (block.position >= 32 * Words::handful) check_limits();
       const Words words = file_.read(block);
       WordReader in(words);
       reader(block.kind, in);
@@ -62,10 +77,12 @@ void Checkpoint::save() {
       writer.second(
           [&](BlockKind kind, const Words& words) { draft.add(kind, writer.first, words); });
     }
-    for (const Block& block : file_.blocks()) {
-      if (!writers_.contains(block.key)) draft.add(block.kind, block.key, file_.read(block));
+    for (const auto& [key, block] : blocks_) {
+      if (!writers_.contains(key)) draft.add(block.kind, key, file_.read(block));
     }
     file_ = draft.commit();
+    blocks_.clear();
+    for (const Block& block : file_.blocks()) blocks_.emplace(block.key, block);
     error_.clear();
   } catch (const std::system_error& error) {
     error_ = failure("write", options_.checkpoint, error);

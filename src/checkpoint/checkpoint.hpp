@@ -9,7 +9,9 @@
 #include <cstdint>
 #include <functional>
 #include <map>
+#include <optional>
 #include <string>
+#include <unordered_map>
 
 #include "checkpoint/file.hpp"
 #include "kiteopt/solver/options.hpp"
@@ -20,8 +22,13 @@ class Checkpoint {
  public:
   using Write = std::function<void(const BlockSink&)>;
 
+  // From keys of format 1 to those of today. Blocks under any other key are dropped.
+  using Renaming = std::unordered_multimap<std::uint64_t, std::uint64_t>;
+  // Gets the key of a file of format 1, and gives nothing if that is another problem's.
+  using Migration = std::function<std::optional<Renaming>(std::uint64_t)>;
+
   // Throws std::invalid_argument if the file is damaged or foreign, or none can be written.
-  Checkpoint(const Options& options, std::uint64_t fingerprint);
+  Checkpoint(const Options& options, std::uint64_t fingerprint, const Migration& migration);
 
   // The words that there are to read under this key: none unless the solve was resumed.
   [[nodiscard]] std::size_t size_of(std::uint64_t key) const;
@@ -59,6 +66,8 @@ class Checkpoint {
   const Options& options_;
   std::uint64_t fingerprint_;
   BlockFile file_;
+  // Those of the file, in their order for each key.
+  std::multimap<std::uint64_t, Block> blocks_;
   bool resumed_ = false;
   bool closed_ = false;
   std::map<std::uint64_t, Write> writers_;

@@ -10,6 +10,8 @@
 #include <system_error>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
+
 #include "replacement.hpp"
 
 namespace kiteopt::detail {
@@ -17,7 +19,7 @@ namespace {
 
 // "KITEOPT\n"
 constexpr std::uint64_t magic = 0x0a54'504f'4554'494b;
-constexpr std::uint64_t format = 1;
+constexpr std::uint64_t latest_format = 2;
 constexpr std::uint64_t word_bytes = 8;
 // The file's header, a block's header, and the end are all this long.
 constexpr std::uint64_t header_words = 3;
@@ -71,6 +73,7 @@ void refuse_checkpoint(const std::string& path, const std::string& fault) {
 
 BlockFile& BlockFile::operator=(BlockFile&& other) noexcept {
   std::swap(descriptor_, other.descriptor_);
+  std::swap(format_, other.format_);
   std::swap(fingerprint_, other.fingerprint_);
   std::swap(blocks_, other.blocks_);
   return *this;
@@ -101,15 +104,19 @@ void BlockFile::check(const std::string& path) {
   const auto next = [&](std::uint64_t length) {
     if (length > longest_block || length > bytes / word_bytes - position)
       refuse_checkpoint(path, "is damaged: it ends too early");
+    // A short file is read under any limits, so that many short runs get somewhere.
+    if (position >= 32 * Words::handful) check_limits();
     Words words = read_stored(std::exchange(position, position + length), length);
     checksum.process_bytes(words.data(), length * word_bytes);
     for (std::uint64_t& word : words) word = le64toh(word);
     return words;
   };
   const Words header = next(header_words);
-  if (header[1] != format) {
+  format_ = header[1];
+  if (format_ < 1 || format_ > latest_format) {
     refuse_checkpoint(path, "has format " + std::to_string(header[1]) +
-                                ", and this release reads only format " + std::to_string(format));
+                                ", and this release reads formats 1 to " +
+                                std::to_string(latest_format));
   }
   fingerprint_ = header[2];
   for (;;) {
@@ -164,7 +171,7 @@ Draft::Draft(const std::string& path, std::uint64_t fingerprint) : path_(follow_
   // So that whoever shares the checkpoint can clear the draft away, if this run is killed.
   copy_access(path_, file_.descriptor_);
   file_.fingerprint_ = fingerprint;
-  buffer_.put(magic, format, fingerprint);
+  buffer_.put(magic, latest_format, fingerprint);
 }
 
 Draft::~Draft() {

@@ -38,6 +38,7 @@ class BlockFile {
   static BlockFile open(const std::string& path);
 
   [[nodiscard]] bool exists() const { return descriptor_ >= 0; }
+  [[nodiscard]] std::uint64_t format() const { return format_; }
   [[nodiscard]] std::uint64_t fingerprint() const { return fingerprint_; }
   [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
   [[nodiscard]] Words read(const Block& block) const;
@@ -49,6 +50,7 @@ class BlockFile {
   [[nodiscard]] Words read_stored(std::uint64_t position, std::uint64_t length) const;
 
   int descriptor_ = -1;
+  std::uint64_t format_ = 0;
   std::uint64_t fingerprint_ = 0;
   std::vector<Block> blocks_;
 };

@@ -2,7 +2,7 @@
 
 #include <numeric>
 
-#include "kiteopt/solver/fingerprint.hpp"
+#include "checkpoint/fingerprint.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -41,11 +41,11 @@ void read_tuples(WordReader& in, const Forest& forest, Bag& bag) {
 
 }  // namespace
 
-std::uint64_t key_of(const Forest& forest, std::uint64_t search) {
+std::uint64_t key_of_cells(const Structure& tree, std::uint64_t search) {
   std::uint64_t key = search;
-  for (const Bag& bag : forest.bags) {
-    key = mixed(key, std::uint64_t{bag.width()});
-    for (const std::size_t v : bag.variables) key = mixed(key, std::uint64_t{v});
+  for (const Piece& bag : tree.pieces) {
+    key = mixed(key, static_cast<std::uint64_t>(bag.variables.size()));
+    for (const int v : bag.variables) key = mixed(key, static_cast<std::uint64_t>(v));
   }
   return key;
 }

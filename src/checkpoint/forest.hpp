@@ -5,12 +5,13 @@
 #include <span>
 
 #include "checkpoint/checkpoint.hpp"
+#include "kiteopt/graph/structure.hpp"
 #include "structure/cells.hpp"
 
 namespace kiteopt::detail {
 
 // From the key of the search, and the variables of each bag.
-std::uint64_t key_of(const Forest& forest, std::uint64_t search);
+std::uint64_t key_of_cells(const Structure& tree, std::uint64_t search);
 
 void save(const Forest& forest, const BlockSink& sink);
 

@@ -2,18 +2,17 @@
 
 #include <utility>
 
-#include "kiteopt/solver/fingerprint.hpp"
-
 namespace kiteopt::detail {
 
 Words Summary::words() const {
   Words out;
-  out.put(minimum, floor, goal, std::uint64_t{settled ? 1U : 0U}, boxes, best_point);
+  out.put(minimum, floor, goal, std::uint64_t{settled ? 1U : 0U}, boxes, best_point, width);
   return out;
 }
 
 Summary Summary::read(WordReader& in, const Setting& setting) {
   Summary summary{in.interval(), in.real(), in.real(), in.below(2) == 1, in.whole(), in.reals()};
+  if (!in.is_done()) summary.width = in.real();
   const std::vector<double>& point = summary.best_point;
   const std::size_t size = summary.minimum.upper() < infinity ? setting.sides.size() : 0;
   if (!in.is_done() || summary.minimum.is_empty() || point.size() != size) throw Malformed();
@@ -23,13 +22,19 @@ Summary Summary::read(WordReader& in, const Setting& setting) {
   return summary;
 }
 
-std::uint64_t key_of(const Job& job, const Setting& setting) {
-  std::uint64_t key = mixed(job.fingerprint, std::uint64_t{job.maximize ? 1U : 0U});
-  key = mixed(key, std::uint64_t{setting.sides.size()});
-  for (const Side& side : setting.sides) key = mixed(mixed(key, side.outer), side.inner);
-  const auto parameters = static_cast<std::size_t>(job.layout->parameters);
-  for (std::size_t i = 0; i < parameters; ++i) key = mixed(key, setting.constants[i]);
+std::uint64_t key_of(std::uint64_t fingerprint, bool maximize, std::span<const Side> sides,
+                     std::span<const Interval> parameters) {
+  std::uint64_t key = mixed(fingerprint, std::uint64_t{maximize ? 1U : 0U});
+  key = mixed(key, std::uint64_t{sides.size()});
+  for (const Side& side : sides) key = mixed(mixed(key, side.outer), side.inner);
+  for (const Interval parameter : parameters) key = mixed(key, parameter);
   return key;
+}
+
+std::uint64_t key_of(std::uint64_t fingerprint, const Job& job, const Setting& setting) {
+  const auto parameters = static_cast<std::size_t>(job.layout->parameters);
+  return key_of(fingerprint, job.maximize, setting.sides,
+                std::span(setting.constants).first(parameters));
 }
 
 void keep_result(Checkpoint& checkpoint, std::uint64_t key, const Setting& setting,
@@ -40,7 +45,8 @@ void keep_result(Checkpoint& checkpoint, std::uint64_t key, const Setting& setti
                         .goal = setting.tolerance.threshold(minimum.upper()),
                         .settled = true,
                         .boxes = earlier_boxes + result.stats.boxes,
-                        .best_point = result.best_point};
+                        .best_point = result.best_point,
+                        .width = setting.tolerance.width};
   Words boxes;
   for (const Minimizer& cluster : result.minimizers) boxes.put_box(minimum.lower(), cluster.box);
   checkpoint.follow(key, [head = summary.words(), boxes = std::move(boxes)](const BlockSink& sink) {

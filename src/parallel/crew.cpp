@@ -137,10 +137,15 @@ void Crew::hire_if_due() {
 }
 
 void Crew::hire() {
-  if (watch_.threads() == 1) return;
+  if (watch_.threads() == 1 || alone_) return;
   std::vector<std::unique_ptr<Worker>> hired(watch_.threads() - 1);
   for (std::unique_ptr<Worker>& helper : hired) {
-    helper = job_.hire(job_.code, setting_);
+    try {
+      helper = job_.hire(job_.code, setting_);
+    } catch (const LimitReached&) {
+      alone_ = true;
+      return;
+    }
     helper->state.phase = lead_->state.phase;
     helper->state.pool.reorder(usual_order(lead_->state.phase));
   }
@@ -170,7 +175,7 @@ void Crew::work(std::uint64_t boxes, double seconds, double horizon) {
     if (load_of(pool(k)).has_work(horizon)) busy.push_back(&worker(k));
   }
   const double end = watch_.seconds() + seconds;
-  const double growth = watch_.memory_limit() / static_cast<double>(32 * size());
+  const double growth = watch_.limits.memory_limit() / static_cast<double>(32 * size());
   std::atomic<bool> over = busy.size() < size();
   watch_.for_each(busy.size(), [&](std::size_t k) {
     const State& own = busy[k]->state;
@@ -213,6 +218,14 @@ void Crew::clear() {
 }
 
 void Crew::gather() {
+  // To sort out more boxes than this would take a noticeable time, and would tell little.
+  constexpr std::size_t most_sides = 1U << 22U;
+  const bool hurried = watch_.reason() == Reason::time || watch_.reason() == Reason::interrupt;
+  if (hurried && held_boxes() * (setting_.sides.size() + 4) > most_sides && held_boxes() > 1) {
+    const double least = Crew::lower_bound();
+    for (std::size_t k = 0; k < size(); ++k) pool(k).forget();
+    push_box(pool(0), least, std::views::transform(setting_.sides, &Side::outer));
+  }
   for (std::size_t k = 0; k < size(); ++k) pool(k).cut_off(lead_->state.best);
 }
 
@@ -221,6 +234,11 @@ void Crew::gather() {
 void Crew::keep_memory() {
   const State& known = lead_->state;
   const bool improved = known.best < cut_at_;
+  watch_.measure_overhead(bytes());
+  // To free the boxes takes about 0.15 s for each GB. Out of order, their least bound takes a pass.
+  const bool ordered = pool(0).order() == Order::lowest_first;
+  watch_.limits.reserve_for_boxes(1.5e-10 * static_cast<double>(bytes() + watch_.set_aside) +
+                                  (ordered ? 0 : 1e-8 * static_cast<double>(held_boxes())));
   for (std::size_t k = 0; k < size(); ++k) {
     const double used = watch_.memory_share(size() * pool(k).bytes_in_use());
     const bool depth_first = pool(k).order() == Order::newest_first;

@@ -38,7 +38,8 @@ class Crew {
   virtual void begin_narrowing();
   // Drops all boxes, and goes back to closing the gap.
   virtual void clear();
-  // Brings all boxes into this process, for the result, and drops those above the best value.
+  // Brings all boxes into this process, for the result, and drops those above the best value. If
+  // time has run out and they are very many, the search box takes their place.
   virtual void gather();
 
   [[nodiscard]] virtual std::size_t open_boxes() const;
@@ -93,6 +94,8 @@ class Crew {
   std::int64_t box_cost_;
   // The best value at the last cut-off test for want of memory.
   double cut_at_ = infinity;
+  // The limits left no room for helpers.
+  bool alone_ = false;
 };
 
 void add(Counts& sum, const Counts& more);

@@ -1,6 +1,6 @@
 #include "parallel/orders.hpp"
 
-#include "kiteopt/solver/fingerprint.hpp"
+#include "checkpoint/fingerprint.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -72,7 +72,9 @@ Problem Problem::read(WordReader& in) {
 }
 
 std::uint64_t identity_of(const Job& job) {
-  return mixed(mixed(mixed(job.fingerprint, word(job.maximize)), word(job.layout->variables)),
+  if (job.written.size == 0) return 0;
+  const std::uint64_t written = fingerprint(unpack(job.written), Hashing::written);
+  return mixed(mixed(mixed(written, word(job.maximize)), word(job.layout->variables)),
                word(job.layout->parameters));
 }
 

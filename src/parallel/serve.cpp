@@ -4,6 +4,7 @@
 #include <stdexcept>
 #include <utility>
 
+#include "arguments.hpp"
 #include "clusters.hpp"
 #include "parallel/crew.hpp"
 #include "parallel/orders.hpp"
@@ -21,7 +22,8 @@ std::shared_ptr<const Job> job_for(const Problem& problem, const Job& own) {
                               own.method);
 }
 
-Setting setting_for(Setting setting, const Job& job) {
+Setting setting_for(Setting setting, const Job& job, Watch& watch) {
+  setting.limits = limits_within_a_box(*job.layout, watch.limits);
   setting.constants = bind_constants(*job.layout, job.tables, setting.constants);
   setting.method = job.method;
   return setting;
@@ -32,7 +34,7 @@ class Share {
  public:
   Share(const Problem& problem, const Job& own, Watch& watch)
       : job_(job_for(problem, own)),
-        setting_(setting_for(problem.setting, *job_)),
+        setting_(setting_for(problem.setting, *job_, watch)),
         watch_(watch),
         crew_(*job_, setting_, watch) {}
 
@@ -77,7 +79,7 @@ class Share {
     if (crew_.held_boxes() <= crew_.handful()) return crew_.copy_handful(0);
     const double lower_bound = crew_.lower_bound();
     const Clusters hulls =
-        cluster(crew_.boxes(), job_->layout->variables, setting_.tolerance.width);
+        cluster(crew_.boxes(), job_->layout->variables, setting_.tolerance.width, true);
     Words words;
     for (const Minimizer& hull : hulls.list) words.put_box(lower_bound, hull.box);
     return words;

@@ -201,15 +201,24 @@ std::vector<Index> refine(Bag& bag, const std::vector<std::vector<Heirs>>& heirs
 
 template <class Visit>
 void for_each_bag(const Forest& forest, Watch& watch, Visit visit) {
-  watch.for_each(forest.bags.size(), forest.tuples() * pass_cost / 4, visit);
+  watch.for_each(forest.bags.size(), forest.tuples() * pass_cost / 4, [&](std::size_t b) {
+    watch.abandon_past_limits();
+    visit(b);
+  });
 }
 
 }  // namespace
 
 void plant(Forest& forest, std::span<const Side> sides) {
-  for (const Side& side : sides) forest.cells.push_back(first_cells(side));
+  forest.cells.reserve(sides.size());
+  for (const Side& side : sides) {
+    check_limits_at(static_cast<int>(forest.cells.size()));
+    forest.cells.push_back(first_cells(side));
+  }
   const std::array<Slope, most_in_bag> unknown{};
   for (Bag& bag : forest.bags) {
+    // A bag takes far more than a turn of other loops does.
+    if (forest.bags.size() >= checked_length / 16) check_limits();
     std::vector<Heirs> all;
     all.reserve(bag.width());
     for (const std::size_t v : bag.variables)
@@ -288,7 +297,10 @@ std::vector<std::size_t> count_refined(const Forest& forest, Watch& watch) {
 Selection refine(Forest& forest, std::span<const std::size_t> counts, Watch& watch) {
   std::vector<std::vector<Heirs>> heirs;
   heirs.reserve(forest.cells.size());
-  for (std::vector<Cell>& cells : forest.cells) heirs.push_back(split_cells(cells));
+  for (std::vector<Cell>& cells : forest.cells) {
+    watch.abandon_past_limits();
+    heirs.push_back(split_cells(cells));
+  }
   Selection fresh(forest.bags.size());
   for_each_bag(forest, watch,
                [&](std::size_t b) { fresh[b] = refine(forest.bags[b], heirs, counts[b]); });

@@ -7,7 +7,9 @@
 namespace kiteopt::detail {
 namespace {
 
+// No more boxes than this, and no more sides in all.
 constexpr std::size_t most_boxes = 256;
+constexpr std::size_t most_sides = 1U << 19U;
 // Stands for all runs of a variable, where they would give too many boxes.
 constexpr Index any_run = ~Index{0};
 
@@ -42,8 +44,11 @@ void extend(std::vector<Choice>& choices, const Bag& bag, const std::vector<Runs
     if (!bag.tuples[t].is_dropped() && std::ranges::find(tuple, any_run) == tuple.end())
       allowed.insert(tuple);
   }
-  std::vector<Choice> longer;
-  for (const Choice& choice : choices) {
+  // The number of a choice, and a run that extends it.
+  std::vector<std::pair<std::size_t, Index>> extensions;
+  const std::size_t most = std::clamp<std::size_t>(most_sides / runs.size(), 1, most_boxes);
+  for (std::size_t c = 0; c < choices.size(); ++c) {
+    const Choice& choice = choices[c];
     Index last = any_run;
     for (const auto& tuple : allowed) {
       bool fits = tuple[0] != last;
@@ -52,20 +57,31 @@ void extend(std::vector<Choice>& choices, const Bag& bag, const std::vector<Runs
             fits && (choice[bag.variables[i]] == any_run || choice[bag.variables[i]] == tuple[i]);
       }
       if (!fits) continue;
-      if (longer.size() == most_boxes) return;
-      longer.push_back(choice);
-      longer.back()[bag.variables[0]] = last = tuple[0];
+      if (extensions.size() == most) return;
+      extensions.emplace_back(c, last = tuple[0]);
     }
+  }
+  // Most choices have one extension, and a copy for each would take quadratic time.
+  std::vector<Choice> longer;
+  longer.reserve(extensions.size());
+  for (std::size_t k = 0; k < extensions.size(); ++k) {
+    const auto [c, run] = extensions[k];
+    const bool needed_again = k + 1 < extensions.size() && extensions[k + 1].first == c;
+    longer.push_back(needed_again ? Choice(choices[c]) : std::move(choices[c]));
+    longer.back()[bag.variables[0]] = run;
   }
   choices = std::move(longer);
 }
 
 }  // namespace
 
-std::vector<Interval> cover(const Forest& forest) {
+std::vector<Interval> cover(const Forest& forest, const Watch& watch) {
   const std::vector<Runs> runs(forest.cells.begin(), forest.cells.end());
   std::vector<Choice> choices{Choice(runs.size(), any_run)};
-  for (std::size_t b = forest.bags.size(); b-- > 0;) extend(choices, forest.bags[b], runs);
+  for (std::size_t b = forest.bags.size(); b-- > 0;) {
+    watch.abandon_past_limits();
+    extend(choices, forest.bags[b], runs);
+  }
   std::vector<Interval> sides;
   for (const Choice& choice : choices) {
     for (std::size_t v = 0; v < runs.size(); ++v) {

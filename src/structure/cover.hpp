@@ -4,11 +4,12 @@
 #include <vector>
 
 #include "structure/forest.hpp"
+#include "watch.hpp"
 
 namespace kiteopt::detail {
 
 // The sides of a few boxes, one box after the other, that hold every global minimizer.
-std::vector<Interval> cover(const Forest& forest);
+std::vector<Interval> cover(const Forest& forest, const Watch& watch);
 
 // How many times the cells that are left have been halved in all, for an average variable.
 double halvings(const Forest& forest, std::span<const double> first_widths);

@@ -3,12 +3,14 @@
 
 #include <algorithm>
 #include <atomic>
+#include <deque>
+#include <map>
 #include <optional>
 #include <string>
 #include <utility>
 
+#include "arguments.hpp"
 #include "generic.hpp"
-#include "kiteopt/solver/fingerprint.hpp"
 #include "structure/plan.hpp"
 
 namespace kiteopt::detail {
@@ -28,6 +30,32 @@ Minimizer hull_of(const std::vector<Minimizer>& list) {
   return hull;
 }
 
+// While it lives, the watch shows the boxes of a part, and counts the memory of the whole.
+class WithinPart {
+ public:
+  WithinPart(Watch& watch, const Run& whole, Run& part) : watch_(watch), bytes_(whole.bytes()) {
+    watch.set_aside += bytes_;
+    outer_ = watch.follow([this, &part] {
+      Progress progress = outer_();
+      const Progress own = part.progress();
+      progress.boxes += own.boxes;
+      progress.open_boxes = own.open_boxes;
+      return progress;
+    });
+  }
+  WithinPart(const WithinPart&) = delete;
+  WithinPart& operator=(const WithinPart&) = delete;
+  ~WithinPart() {
+    watch_.set_aside -= bytes_;
+    watch_.follow(std::move(outer_));
+  }
+
+ private:
+  Watch& watch_;
+  std::size_t bytes_;
+  Watch::Describe outer_;
+};
+
 class Parts {
  public:
   Parts(const Plan& plan, Run& whole, Watch& watch)
@@ -35,8 +63,10 @@ class Parts {
         whole_(whole),
         watch_(watch),
         setting_(whole.setting()),
-        codes_(static_cast<std::size_t>(plan.structure.shapes.size())),
-        results_(static_cast<std::size_t>(plan.structure.pieces.size() - 1)) {}
+        count_(static_cast<std::size_t>(plan.structure.pieces.size() - 1)),
+        shapes_(static_cast<std::size_t>(plan.structure.shapes.size())) {
+    find_distinct_parts();
+  }
 
   std::optional<Result> solve() {
     constexpr int most_passes = 8;
@@ -45,14 +75,14 @@ class Parts {
         best < infinity ? best - setting_.tolerance.threshold(best) : setting_.tolerance.absolute;
     // How much of a gap the sum may have is only known once it is solved.
     for (int pass = 1; pass <= most_passes; ++pass) {
-      const Interval sum = solve_each(0.5 * allowed / static_cast<double>(results_.size()));
+      const Interval sum = solve_each(0.5 * allowed / static_cast<double>(count_));
       const std::optional<double> bound = outer_bound(sum);
       if (!bound) return std::nullopt;
       whole_.raise_bound(*bound);
       defined_above_ = sum.is_empty() || outer_bound({sum.lower(), infinity}).has_value();
       try_best_points();
-      const auto is_solved = [](const Result& part) { return part.status == Status::solved; };
-      if (whole_.is_closed() || !std::ranges::all_of(results_, is_solved)) break;
+      const auto is_open = [](const Result& part) { return part.status != Status::solved; };
+      if (whole_.is_closed() || any_part(is_open)) break;
       const Interval minimum = whole_.bounds();
       const double ratio =
           (minimum.upper() - setting_.tolerance.threshold(minimum.upper())) / minimum.width();
@@ -67,99 +97,139 @@ class Parts {
     return plan_.structure.pieces[static_cast<int>(k)];
   }
 
+  // Parts that are the same problem are solved once, as the first of them.
+  struct Distinct {
+    std::size_t first;
+    Result result{};
+    std::vector<Interval> unbounded_box{};
+    bool done = false;
+  };
+
+  void find_distinct_parts() {
+    std::map<Words, std::size_t> known;
+    for (std::size_t k = 0; k < count_; ++k) {
+      check_limits_at(static_cast<int>(k));
+      Words problem;
+      problem.put(static_cast<std::uint64_t>(piece(k).shape), plan_.arguments(piece(k)));
+      for (const Side& side : Plan::sides_of(piece(k), setting_.sides))
+        problem.put(side.outer, side.inner);
+      const auto [entry, fresh] = known.try_emplace(std::move(problem), distinct_.size());
+      if (fresh) distinct_.push_back({k});
+      distinct_of_.push_back(entry->second);
+    }
+  }
+
+  [[nodiscard]] const Result& result_of(std::size_t k) const {
+    return distinct_[distinct_of_[k]].result;
+  }
+
+  template <class Test>
+  [[nodiscard]] bool any_part(Test holds) const {
+    return std::ranges::any_of(distinct_, holds, &Distinct::result);
+  }
+
+  struct Shape {
+    std::unique_ptr<GenericCode> code;
+    std::uint64_t fingerprint = 0;
+  };
+
   struct Part {
     const Objective& shape;
     Job job;
     Setting setting;
+    std::uint64_t key;
   };
 
   Part prepare(std::size_t k, double tolerance) {
     const Objective& shape = plan_.structure.shapes[piece(k).shape];
-    std::optional<GenericCode>& code = codes_[static_cast<std::size_t>(piece(k).shape)];
-    if (!code) code.emplace(shape, setting_.method);
-    Job job = code->job(false);
-    if (watch_.checkpoint != nullptr) job.fingerprint = fingerprint(shape);
-    Setting setting{.sides = {},
+    Shape& known = shapes_[static_cast<std::size_t>(piece(k).shape)];
+    if (!known.code) {
+      known.code = std::make_unique<GenericCode>(shape, setting_.method);
+      if (watch_.checkpoint != nullptr) known.fingerprint = fingerprint(shape, Hashing::simplified);
+    }
+    const Job job = known.code->job(false);
+    Setting setting{.sides = Plan::sides_of(piece(k), setting_.sides),
                     .constants = bind_constants(*job.layout, job.tables, plan_.arguments(piece(k))),
                     .method = setting_.method,
                     .tolerance = {tolerance, 0, setting_.tolerance.width},
-                    .value_only = setting_.value_only};
-    for (const int v : piece(k).variables)
-      setting.sides.push_back(setting_.sides[static_cast<std::size_t>(v)]);
-    return {shape, job, std::move(setting)};
+                    .value_only = setting_.value_only,
+                    .limits = limits_within_a_box(*job.layout, watch_.limits)};
+    const std::uint64_t key =
+        key_of_part(whole_.key(), piece(k).variables[0], key_of(known.fingerprint, job, setting));
+    return {shape, job, std::move(setting), key};
   }
 
   // Returns the enclosure of the least sum, which is empty if a part is defined nowhere.
   Interval solve_each(double tolerance) {
     // About a millisecond's worth.
     constexpr std::uint64_t boxes_before_threads = 2000;
-    std::vector<std::optional<Result>> early(results_.size());
     std::uint64_t boxes = 0;
-    Interval sum;
-    for (std::size_t k = 0, untried = 0; k < results_.size(); ++k) {
-      if (k >= untried && boxes >= boxes_before_threads && watch_.threads() > 1)
-        untried = try_side_by_side(k, tolerance, early);
-      results_[k] = early[k] ? std::move(*early[k]) : solve_alone(prepare(k, tolerance));
-      whole_.credit(results_[k].stats);
-      boxes += results_[k].stats.boxes;
-      sum = sum + results_[k].minimum;
+    for (Distinct& part : distinct_) part.done = false;
+    for (std::size_t d = 0, untried = 0; d < distinct_.size(); ++d) {
+      if (d >= untried && boxes >= boxes_before_threads && watch_.threads() > 1)
+        untried = try_side_by_side(d, tolerance);
+      Distinct& part = distinct_[d];
+      if (!part.done && watch_.is_overdue()) throw LimitReached(watch_.reason());
+      if (!part.done) solve_alone(prepare(part.first, tolerance), part);
+      whole_.credit(part.result.stats);
+      boxes += std::exchange(part.result.stats, {}).boxes;
+      // A part that is solved in one round never asks.
+      watch_.allows();
     }
+    Interval sum;
+    for (std::size_t k = 0; k < count_; ++k) sum = sum + result_of(k).minimum;
     return sum;
   }
 
+  static void finish(Run& run, const Part& part, Distinct& outcome) {
+    outcome.result = run.finish(part.key);
+    outcome.unbounded_box = std::move(run.unbounded_box);
+  }
+
   // With all threads and ranks.
-  Result solve_alone(const Part& part) {
+  void solve_alone(const Part& part, Distinct& outcome) {
     Run run(part.job, part.setting, watch_, &part.shape);
-    Watch::Describe outer;
-    outer = watch_.follow([&] {
-      Progress progress = outer();
-      const Progress own = run.progress();
-      progress.boxes += own.boxes;
-      progress.open_boxes = own.open_boxes;
-      return progress;
-    });
-    watch_.set_aside += whole_.bytes();
-    Result result = run.finish();
-    watch_.set_aside -= whole_.bytes();
-    watch_.follow(std::move(outer));
-    return result;
+    const WithinPart within(watch_, whole_, run);
+    finish(run, part, outcome);
   }
 
   // A quick part cannot keep several threads busy. So this gives one thread and a moment to each of
   // the next parts, and keeps the results of those that end in it. Returns where to try again.
-  std::size_t try_side_by_side(std::size_t first, double tolerance,
-                               std::vector<std::optional<Result>>& early) {
-    const std::size_t count = std::min(results_.size() - first, 16 * watch_.threads());
-    if (count < 2 || watch_.reason() != Reason::none) return results_.size();
+  std::size_t try_side_by_side(std::size_t first, double tolerance) {
+    const std::size_t count = std::min(distinct_.size() - first, 16 * watch_.threads());
+    if (count < 2 || watch_.reason() != Reason::none) return distinct_.size();
     std::vector<Part> parts;
     parts.reserve(count);
-    for (std::size_t k = 0; k < count; ++k) parts.push_back(prepare(first + k, tolerance));
+    for (std::size_t k = 0; k < count; ++k)
+      parts.push_back(prepare(distinct_[first + k].first, tolerance));
     Checkpoint* const checkpoint = watch_.checkpoint;
-    const auto key = [&](std::size_t k) { return key_of(parts[k].job, parts[k].setting); };
     std::atomic<std::size_t> slow = 0;
     const auto is_futile = [&] { return 2 * slow > count; };
     watch_.for_each_allowed(count, Watch::ample, [&](std::size_t k) {
-      if (is_futile() || (checkpoint != nullptr && checkpoint->size_of(key(k)) > 0)) return;
+      const Part& part = parts[k];
+      const bool saved = checkpoint != nullptr && checkpoint->size_of(part.key) > 0;
+      if (is_futile() || saved || part.setting.limits != nullptr) return;
       const Options moment{.time_limit = 0.03};
-      Watch own(moment, false);
-      early[first + k] = Run(parts[k].job, parts[k].setting, own).finish();
-      if (own.reason() == Reason::none) return;
-      early[first + k].reset();
-      ++slow;
+      Limits limits(moment);
+      Watch own(moment, false, limits);
+      Run run(part.job, part.setting, own);
+      finish(run, part, distinct_[first + k]);
+      distinct_[first + k].done = own.reason() == Reason::none;
+      if (own.reason() != Reason::none) ++slow;
     });
     for (std::size_t k = 0; checkpoint != nullptr && k < count; ++k) {
-      if (const auto& result = early[first + k])
-        keep_result(*checkpoint, key(k), parts[k].setting, *result, 0);
+      if (const Distinct& part = distinct_[first + k]; part.done)
+        keep_result(*checkpoint, parts[k].key, parts[k].setting, part.result, 0);
     }
     watch_.rest();
-    return is_futile() ? results_.size() : first + count;
+    return is_futile() ? distinct_.size() : first + count;
   }
 
   // Nothing unless the outer function is continuous on the enclosure: the least sum may then be
   // outside its domain.
   [[nodiscard]] std::optional<double> outer_bound(Interval sum) const {
     if (sum.is_empty()) return infinity;
-    const Piece& outer = piece(results_.size());
+    const Piece& outer = piece(count_);
     const Program program = compile(plan_.structure.shapes[outer.shape], {});
     const Interpreted code(program);
     Machine<Interpreted, Intervals<double>> machine(
@@ -175,9 +245,9 @@ class Parts {
     point.reserve(setting_.sides.size());
     for (const Side& side : setting_.sides)
       point.push_back(std::clamp(0.0, side.outer.lower(), side.outer.upper()));
-    for (std::size_t k = 0; k < results_.size(); ++k) {
-      if (results_[k].best_point.empty()) return;
-      scatter(results_[k].best_point, k, point);
+    for (std::size_t k = 0; k < count_; ++k) {
+      if (result_of(k).best_point.empty()) return;
+      scatter(result_of(k).best_point, k, point);
     }
     whole_.try_start(point);
   }
@@ -193,13 +263,13 @@ class Parts {
     Minimizer all{.box = {}, .unique = true};
     for (const Side& side : setting_.sides) all.box.push_back(side.outer);
     std::size_t used = 0;
-    for (std::size_t k = 0; k < results_.size(); ++k)
+    for (std::size_t k = 0; k < count_; ++k)
       used += static_cast<std::size_t>(piece(k).variables.size());
     result.narrowed = all.unique = used == all.box.size();
     result.minimizers = {all};
     bool complete = true;
-    for (std::size_t k = 0; k < results_.size(); ++k) {
-      std::vector<Minimizer> own = results_[k].minimizers;
+    for (std::size_t k = 0; k < count_; ++k) {
+      std::vector<Minimizer> own = result_of(k).minimizers;
       if (own.size() > 1 &&
           result.minimizers.size() * own.size() * all.box.size() > most_listed_sides) {
         own = {hull_of(own)};
@@ -217,7 +287,7 @@ class Parts {
         if (!own.empty()) extend(std::move(before), own.back());
       }
       result.minimizers = std::move(product);
-      result.narrowed = result.narrowed && results_[k].narrowed && complete;
+      result.narrowed = result.narrowed && result_of(k).narrowed && complete;
     }
     // Where the sum is not least, its local minimizer may be outside the outer function's domain.
     if (!defined_above_ && result.minimizers.size() > 1) {
@@ -226,21 +296,44 @@ class Parts {
     return complete;
   }
 
+  // That of the first part that has one, with the other parts at their best points.
+  void find_unbounded_box() {
+    std::vector<Interval> box;
+    box.reserve(setting_.sides.size());
+    for (const Side& side : setting_.sides) box.push_back(side.outer);
+    bool found = false;
+    for (std::size_t k = 0; k < count_; ++k) {
+      const Distinct& part = distinct_[distinct_of_[k]];
+      const std::vector<double>& best = part.result.best_point;
+      if (!found && !part.unbounded_box.empty()) {
+        scatter(part.unbounded_box, k, box);
+        found = true;
+      } else if (!best.empty()) {
+        scatter(std::vector<Interval>(best.begin(), best.end()), k, box);
+      }
+    }
+    if (found) whole_.unbounded_box = std::move(box);
+  }
+
   Result result() {
-    const auto any_part = [&](auto holds) { return std::ranges::any_of(results_, holds); };
     const bool stopped = any_part([](const Result& part) { return part.status == Status::limit; });
     Result result = whole_.verdict(stopped ? watch_.reason() : Reason::none);
-    if (result.status == Status::stalled && result.minimum.lower() == -infinity &&
-        any_part([](const Result& part) { return part.reason == Reason::unbounded; })) {
-      result.reason = Reason::unbounded;
+    if (result.status == Status::stalled && result.minimum.lower() == -infinity)
+      find_unbounded_box();
+    // The steps that matter are those of the parts.
+    result.notes.clear();
+    for (const Distinct& part : distinct_) {
+      for (const std::string& note : part.result.notes) {
+        if (std::ranges::find(result.notes, note) == result.notes.end())
+          result.notes.push_back(note);
+      }
     }
-    result.structure = results_.size() == 1
-                           ? results_[0].structure
-                           : "a sum of " + std::to_string(results_.size()) + " independent parts";
-    const auto nested =
-        std::ranges::find_if(results_, [](const Result& part) { return !part.structure.empty(); });
-    if (results_.size() > 1 && nested != results_.end())
-      result.structure += ", among them " + nested->structure;
+    result.structure = count_ == 1 ? result_of(0).structure
+                                   : "a sum of " + std::to_string(count_) + " independent parts";
+    const auto nested = std::ranges::find_if(
+        distinct_, [](const Distinct& part) { return !part.result.structure.empty(); });
+    if (count_ > 1 && nested != distinct_.end())
+      result.structure += ", among them " + nested->result.structure;
     if (plan_.has_outer_function && !result.structure.empty())
       result.structure.insert(0, "a monotone function of ");
     if (!setting_.value_only && result.status != Status::undefined && !combine_minimizers(result)) {
@@ -254,8 +347,11 @@ class Parts {
   Run& whole_;
   Watch& watch_;
   const Setting& setting_;
-  std::vector<std::optional<GenericCode>> codes_;
-  std::vector<Result> results_;
+  std::size_t count_;
+  std::vector<Shape> shapes_;
+  std::deque<Distinct> distinct_;
+  // For each part.
+  std::vector<std::size_t> distinct_of_;
   bool defined_above_ = false;
 };
 

@@ -1,6 +1,17 @@
 #include "structure/plan.hpp"
 
 namespace kiteopt::detail {
+namespace {
+
+std::optional<Result> use_structure(const Outline& outline, Run& run, Watch& watch) {
+  if (outline.kind == Kind::quadratic)
+    return solve_quadratic(unpack(outline.objective), run, watch);
+  const Plan plan(unpack(outline.objective), run.setting().constants);
+  if (outline.kind == Kind::tree) return solve_tree(plan, outline.kernels, run, watch);
+  return solve_parts(plan, run, watch);
+}
+
+}  // namespace
 
 // The ordinary search goes first, for about as long as it takes to set the other methods up. It
 // solves most small problems in that time.
@@ -15,20 +26,22 @@ Result solve_with_structure(const Outline& outline, Run& run, Watch& watch) {
     run.advance(counts.boxes);
   }
   const bool settled = outline.kind == Kind::tree && run.settled;
-  if (!run.is_over() && watch.reason() == Reason::none && !settled) {
-    Plan plan{.objective = unpack(outline.objective),
-              .structure = {},
-              .parameters = run.setting().constants};
-    Analysis analysis(plan.objective);
-    plan.structure = analysis.structure();
-    plan.has_outer_function = analysis.has_outer_function();
-    std::optional<Result> result = outline.kind == Kind::tree
-                                       ? solve_tree(plan, outline.kernels, run, watch)
-                                       : solve_parts(plan, run, watch);
-    if (result) return std::move(*result);
+  bool no_room = false;
+  try {
+    if (!run.is_over() && watch.reason() == Reason::none && !settled) {
+      if (std::optional<Result> result = use_structure(outline, run, watch))
+        return std::move(*result);
+    }
+  } catch (const LimitReached& reached) {
+    // The structured methods leave the search of the whole valid at every moment.
+    no_room = reached.reason == Reason::memory;
+    if (!no_room) watch.stop(reached.reason);
   }
   run.advance(Run::to_the_end);
-  return run.result(watch.reason());
+  Result result = run.result(watch.reason());
+  if (no_room)
+    result.notes.emplace_back("The objective's structure needs more than the memory limit.");
+  return result;
 }
 
 }  // namespace kiteopt::detail

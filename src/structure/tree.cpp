@@ -20,8 +20,12 @@ constexpr std::int64_t tuple_cost = 4 * pass_cost;
 class TreeSearch {
  public:
   TreeSearch(const Plan& plan, std::span<const TermKernel> compiled, Run& whole, Watch& watch)
-      : whole_(whole), watch_(watch), setting_(whole.setting()) {
+      : whole_(whole),
+        watch_(watch),
+        setting_(whole.setting()),
+        key_(key_of_cells(plan.structure, whole.key())) {
     for (const Objective& shape : plan.structure.shapes) programs_.push_back(compile(shape, {}));
+    forest_.bags.reserve(static_cast<std::size_t>(plan.structure.pieces.size()));
     for (const Piece& piece : plan.structure.pieces) add_bag(plan, piece, compiled);
     for (int b = 0; b + 1 < plan.structure.parents.size(); ++b) {
       link(static_cast<std::size_t>(b),
@@ -29,6 +33,7 @@ class TreeSearch {
     }
     for (const Side& side : setting_.sides) first_widths_.push_back(side.outer.width());
     plant(forest_, setting_.sides);
+    watch.measure_overhead(whole.bytes());
   }
 
   TreeSearch(const TreeSearch&) = delete;
@@ -38,7 +43,7 @@ class TreeSearch {
   void run() {
     Checkpoint* const checkpoint = watch_.checkpoint;
     if (checkpoint == nullptr) return search();
-    const std::uint64_t key = key_of(forest_, whole_.key());
+    const std::uint64_t key = key_;
     if (checkpoint->size_of(key) > 0 && !resume(*checkpoint, key)) return;
     {
       const Checkpoint::Following saved(checkpoint, key,
@@ -50,6 +55,8 @@ class TreeSearch {
     }
     if (whole_.settled) checkpoint->follow(key, [](const BlockSink& /*nothing*/) {});
   }
+
+  [[nodiscard]] bool ran_out_of_memory() const { return out_of_memory_; }
 
   [[nodiscard]] std::string description() const {
     std::size_t widest = 0;
@@ -77,7 +84,7 @@ class TreeSearch {
       if (const double progress = halvings(forest_, first_widths_);
           !ahead && progress >= handed_over + 1) {
         handed_over = progress;
-        whole_.restart(cover(forest_));
+        whole_.restart(cover(forest_, watch_));
       }
       whole_.advance(
           static_cast<std::uint64_t>(4 + (ahead ? 4 * work : work / 8) / whole_.box_cost()));
@@ -85,7 +92,7 @@ class TreeSearch {
       effort += work;
       if (!whole_.is_closed()) effort_to_close = effort;
       if (effort > 2 * effort_to_close + 100'000'000 || !choose_cells()) {
-        whole_.restart(cover(forest_));
+        whole_.restart(cover(forest_, watch_));
         break;
       }
     }
@@ -113,6 +120,7 @@ class TreeSearch {
   void add_bag(const Plan& plan, const Piece& piece, std::span<const TermKernel> compiled) {
     const auto shape = static_cast<std::size_t>(piece.shape);
     const Interpreted code(programs_[shape]);
+    check_limits_at(static_cast<int>(forest_.bags.size()));
     Bag& bag = forest_.bags.emplace_back();
     bag.variables.assign(piece.variables.begin(), piece.variables.end());
     bag.constants = bind_constants(code.layout(), code.tables(), plan.arguments(piece));
@@ -181,6 +189,7 @@ class TreeSearch {
   Run& whole_;
   Watch& watch_;
   const Setting& setting_;
+  std::uint64_t key_;
   std::size_t set_aside_before_ = watch_.set_aside;
   std::vector<Program> programs_;
   Forest forest_;
@@ -199,14 +208,17 @@ std::optional<Result> solve_tree(const Plan& plan, std::span<const TermKernel> c
     return Interval(-most_moderate, most_moderate).contains(side.outer);
   };
   if (!std::ranges::all_of(whole.setting().sides, is_moderate)) return std::nullopt;
-  const std::string description = [&] {
+  const auto [description, no_room] = [&] {
     TreeSearch search(plan, compiled, whole, watch);
     search.run();
-    return search.description();
+    return std::pair(search.description(), search.ran_out_of_memory());
   }();
   whole.advance(Run::to_the_end);
   Result result = whole.result(watch.reason());
   result.structure = description;
+  if (no_room)
+    result.notes.emplace_back(
+        "The cells outgrew the memory limit, so the search went on without them.");
   return result;
 }
 

@@ -18,11 +18,12 @@ kiteopt_warnings(generator_write_models)
 add_custom_command(OUTPUT models.cpp COMMAND generator_write_models models.cpp ${models}
                    DEPENDS generator_write_models ${models} VERBATIM)
 kiteopt_test(generator_emitted SOURCES emitted_test.cpp models.cpp LIBRARIES kiteopt_minibex)
+target_include_directories(generator_emitted PRIVATE ${PROJECT_SOURCE_DIR}/src)
 # It runs for a moment, so optimizing it would only lengthen the build.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/models.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 find_package(Python3 REQUIRED)
-foreach(script tool build report)
+foreach(script tool build report exact notes limits)
   add_test(NAME generator_${script}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)
   set_tests_properties(generator_${script} PROPERTIES

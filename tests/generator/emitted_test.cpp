@@ -7,8 +7,8 @@
 #include <map>
 #include <tuple>
 
+#include "checkpoint/fingerprint.hpp"
 #include "kiteopt/graph/simplify.hpp"
-#include "kiteopt/solver/fingerprint.hpp"
 #include "minibex/problem.hpp"
 
 namespace kiteopt::testing {
@@ -53,7 +53,11 @@ TEST_CASE("an emitted model is the problem that was read") {
     const minibex::Problem problem = minibex::read_problem(read_source(model.path));
     Shapes shapes;
     CHECK(shapes.of(model.objective) == shapes.of(problem.objective));
-    CHECK(fingerprint(model.objective) == fingerprint(problem.objective));
+    // The readable style makes each use of an interval constant another number.
+    const bool alike =
+        model.table_asked_for || !std::string_view(model.path).ends_with("numbers.bch");
+    CHECK(alike == (fingerprint(model.objective, Hashing::written) ==
+                    fingerprint(problem.objective, Hashing::written)));
     CHECK(model.objective.variables == problem.objective.variables);
     CHECK(model.objective.parameters == problem.objective.parameters);
     CHECK(std::ranges::equal(model.box, problem.box, [](const Bounds& a, const Bounds& b) {

@@ -27,7 +27,7 @@ class ToolCase(unittest.TestCase):
     def call(self, *words, program=TOOL, code=0, **environment):
         done = subprocess.run([program, *words], cwd=self.folder, capture_output=True, text=True,
                               env={**os.environ, **environment}, timeout=120)
-        self.assertEqual(done.returncode, code, done.stderr)
+        self.assertIn(done.returncode, code if isinstance(code, tuple) else [code], done.stderr)
         return done
 
     def result(self, *words, **options):

@@ -12,7 +12,9 @@ TEST_CASE("a name stays text on the page") {
   Result result;
   result.best_point = {0.5, 0.5};
   const Sketch sketch(Box(2, {0, 1}), {0, 1});
-  const std::string html = page::html(result, text_report(result, names), names, sketch);
+  std::string summary;
+  write_text_report(result, {names, {}, {}}, [&](std::string_view text) { summary += text; });
+  const std::string html = page::html(result, summary, names, sketch);
   CHECK(html.find("<script") == std::string::npos);
   CHECK(html.find("\" onload") == std::string::npos);
   CHECK(html.find("&#60;script&#62;a&#38;b") != std::string::npos);

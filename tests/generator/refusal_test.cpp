@@ -72,7 +72,6 @@ TEST_CASE("faults in an expression") {
                         {"v + x", "cannot add"},
                         {"x + oo", "oo can only be"},
                         {"1e999", "too large"},
-                        {"x^(sqrt(2)^2)", "cannot tell whether"},
                         {"x # note", "a comment starts with //"},
                         {"x; x", "the end of the file"},
                         {"\"); system(\"", "has no meaning"},

@@ -7,7 +7,7 @@
 #include <set>
 #include <stdexcept>
 
-#include "kiteopt/solver/fingerprint.hpp"
+#include "checkpoint/fingerprint.hpp"
 #include "longrun/cases.hpp"
 
 namespace kiteopt::testing {
@@ -83,6 +83,35 @@ TEST_CASE("the boxes that a run for the value alone has dropped are not missed l
   }
 }
 
+TEST_CASE("a stop in a part leaves the result of an equal part as it is") {
+  // Each stands under its own outer function, so they are parts of different parts.
+  const auto wells = [](int first) {
+    Formula depth;
+    Formula angle;
+    for (int k = 0; k < 3; ++k) {
+      depth += sqr(sin(pi * x[first + k]));
+      angle += (k + 1) * x[first + k];
+    }
+    return (2 + sin(angle)) * depth + sqr(x[first + 3]);
+  };
+  const Formula f = exp(wells(0)) + sinh(wells(4));
+  const Box box(8, {-2.3, 2.4});
+  Method method = methods::bisection;
+  method.structure = true;
+  const std::uint64_t all = minimize(f, box, {}, method).stats.boxes;
+  const Scratch file;
+  const auto in_the_second = [all](const Progress& progress) {
+    return 3 * progress.boxes < 2 * all;
+  };
+  const Result first =
+      minimize(f, box, {.checkpoint = file.path, .progress = in_the_second}, method);
+  const Result rest = minimize(f, box, {.checkpoint = file.path}, method);
+  CHECK(rest.status == Status::solved);
+  CHECK(rest.minimum.contains(1.0));
+  CHECK(2 * rest.stats.boxes < all);
+  CHECK(first.minimum.contains(1.0));
+}
+
 TEST_CASE("another method resumes it") {
   Case problem = grid();
   const Scratch file;
@@ -137,15 +166,18 @@ TEST_CASE("a foreign or damaged file is refused, and left as it is") {
 }
 
 template <class T>
-constexpr std::uint64_t print_of(const T& f) {
-  return detail::fingerprint(detail::to_objective(f));
+std::uint64_t print_of(const T& f) {
+  return detail::fingerprint(detail::to_objective(f), detail::Hashing::written);
 }
 
-static_assert(print_of(-(2 * x[0]) - sqr(x[1])) == print_of(-2 * x[0] + -pow(x[1], 2)));
+TEST_CASE("the place of a sign is no part of a fingerprint") {
+  CHECK(print_of(-(2 * x[0]) - sqr(x[1])) == print_of(-2 * x[0] + -pow(x[1], 2)));
+}
 
 TEST_CASE("objectives that differ, if only in their domains, differ in their fingerprints") {
   const auto u = x[0];
   const auto v = x[1];
+  const Formula c = Interval(1, 2);
   const std::vector<Formula> all{0,
                                  u,
                                  v,
@@ -178,6 +210,11 @@ TEST_CASE("objectives that differ, if only in their domains, differ in their fin
                                  max(u, v),
                                  chi(u, v, 1),
                                  chi(u, 1, v),
+                                 pow(u, 0 * p[0] + 3),
+                                 pow(u, 3),
+                                 0.099999999999999999_d,
+                                 c * u - c * v,
+                                 c * u - Interval(1, 2) * v,
                                  u + Interval(-1, 1),
                                  u + Interval(-2, 2)};
   std::set<std::uint64_t> prints;

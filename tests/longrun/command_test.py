@@ -15,7 +15,7 @@ import zlib
 from pathlib import Path
 
 from harness import ENDLESS, GRID_SOLVER, GRID_TOOL, TOOL, RunCase
-from runs import GRID, HERE, two_chains
+from runs import GRID, HERE, hard, two_chains
 
 FIXTURES = Path(__file__).parent / "format-1"
 PROGRESS = r"\d+ s  \[-\d+\.\d+, -\d+\.\d+\]  gap \S+  \d+ boxes/s  \d+ open"
@@ -106,11 +106,11 @@ class Checkpoints(RunCase):
     def test_the_file_is_as_documented(self):
         self.solve(*GRID_TOOL, *self.saving)
         data = self.file.read_bytes()
-        self.assertEqual(struct.unpack_from("<8sQ", data), (b"KITEOPT\n", 1))
+        self.assertEqual(struct.unpack_from("<8sQ", data), (b"KITEOPT\n", 2))
         self.assertEqual(struct.unpack("<3Q", data[-24:]), (0, zlib.crc32(data[:-24]), 0))
-        self.file.write_bytes(data[:8] + struct.pack("<Q", 2) + data[16:])
+        self.file.write_bytes(data[:8] + struct.pack("<Q", 3) + data[16:])
         self.solve(*GRID_TOOL, *self.saving, code=2)
-        self.assertIn("has format 2", self.errors)
+        self.assertIn("has format 3", self.errors)
 
     def test_format_1_is_resumed(self):
         for problem in GRID, two_chains():
@@ -119,6 +119,45 @@ class Checkpoints(RunCase):
             result = self.solve(*problem.command(TOOL), *self.saving, "--threads", "1")
             self.assert_right(problem, result)
             self.assertLess(result["stats"]["boxes"], 0.8 * fresh["stats"]["boxes"])
+
+    def test_parts_that_are_alike_keep_their_own_work(self):
+        command = [TOOL, "solve", FIXTURES / "alike-parts.bch", "--threads", "1"]
+        fresh = self.solve(*command)
+        self.assertAlmostEqual(float(fresh["minimum"][0]), -6.41205, 5)
+        shutil.copy(FIXTURES / "alike-parts.checkpoint", self.file)
+        released = self.solve(*command, *self.saving)
+        self.assertLess(released["stats"]["boxes"], fresh["stats"]["boxes"])
+        self.file.unlink()
+        # The cells of the second part do not fit, so this stops between the other two.
+        self.solve(*command, *self.saving, "--memory-limit", "0.01", code=3)
+        for result in released, self.solve(*command, *self.saving):
+            self.assertAlmostEqual(result["minimum"][0], fresh["minimum"][0], 6)
+
+    def test_cells_are_used_again_for_narrower_tolerances(self):
+        problem = hard("eggholder10", "--threads", "1", "--time-limit", "100")
+        for loose in ["--rel-tol", "0.01", "--x-tol", "10"], ["--x-tol", "100"], None:
+            if loose:
+                self.solve(*problem.command(TOOL), *self.saving, *loose)
+            else:
+                shutil.copy(FIXTURES / "eggholder10.checkpoint", self.file)
+            result = self.solve(*problem.command(TOOL), *self.saving)
+            self.assert_right(problem, result)
+            self.assertTrue(result["narrowed"])
+            self.file.unlink()
+
+    def test_format_1_passes_on_no_result_of_a_misread_power(self):
+        for name, code, minimum in ("cancelled-parameter", 0, 0), ("hidden-integer", 3, 1):
+            shutil.copy(FIXTURES / f"{name}.checkpoint", self.file)
+            model = HERE.parents[1] / "problems" / "edges" / f"{name}.bch"
+            lower, upper = self.solve(TOOL, "solve", model, *self.saving, code=code)["minimum"]
+            self.assertTrue(float(lower) <= minimum <= float(upper))
+
+    def test_interval_constants_with_equal_bounds_are_told_apart(self):
+        model = self.folder / "model.bch"
+        head = "constants c in [1,2]; d in [1,2]; variables x in [0,1]; minimize x + "
+        for objective, code in ("(c - c)", 0), ("(d - d)", 0), ("(c - d)", 2):
+            model.write_text(head + objective)
+            self.solve(TOOL, "solve", model, *self.saving, code=code)
 
     def test_format_1_knows_each_function(self):
         shutil.copy(FIXTURES / "functions.checkpoint", self.file)

@@ -1,6 +1,6 @@
 // Compiled kernels on awkward problems. Each takes seconds to compile, so each problem here joins
 // several kinds.
-#include "kiteopt/expression/expression.hpp"
+#include "kiteopt/formula.hpp"
 #include "kiteopt/solver/minimize.hpp"
 #include "solver/caller.hpp"
 #include "solver/judge.hpp"
@@ -47,6 +47,25 @@ TEST_CASE("an edge, concave corners, a decimal bound, the whole line and folded 
   constexpr double far = detail::infinity;
   check_specialized<faces, undivided>({{-1, 1}, {-1, 1}, {-2, 2}, {0.3_d, 1}, {-far, far}}, 0x1p-60,
                                       {{1, 0, -2, 0.3_d, 0.5}, {1, 0, 2, 0.3_d, 0.5}});
+}
+
+// On [−1, 2] each sum is least at −1/2 if its power allows a negative base, and else at 0.
+constexpr auto powers = (pow(x[0], sqrt(Constant(4))) + x[0]) + (pow(x[1], 0 * p[0] + 2) + x[1]);
+
+TEST_CASE("an exponent means the same in an expression template and in a Formula") {
+  const Box box(2, {-1, 2});
+  const Options options{.parameters = {1.0}};
+  for (const Result& result :
+       {minimize<powers, methods::bisection>(box, options), minimize(powers, box, options)}) {
+    CHECK(result.status == Status::solved);
+    CHECK(result.minimum.contains(-0.25));
+    CHECK(std::ranges::any_of(
+        result.minimizers, [](const Minimizer& cluster) { return holds(cluster.box, {-0.5, 0}); }));
+  }
+  const Result either =
+      minimize(pow(x[0], 2 + sqrt(0.1_d * 10 - 1)), {{-2, -1}}, {.time_limit = 0.01});
+  CHECK(either.minimum.contains(1.0));
+  CHECK_THROWS_AS(minimize(pow(x[0], 0.1_d * 20), {{-2, -1}}), std::invalid_argument);
 }
 
 }  // namespace

@@ -5,6 +5,7 @@
 #include <array>
 
 #include "kiteopt/graph/contraction.hpp"
+#include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/derivatives.hpp"
 #include "kiteopt/graph/levels.hpp"
 #include "kiteopt/graph/schedule.hpp"
@@ -21,6 +22,10 @@ struct Wanted {
   bool residuals = false;
 };
 
+// Past these many nodes, a contraction takes more time and memory to make than it saves.
+inline constexpr int most_contracted = 1'000'000;
+inline constexpr int most_gradient_contracted = 250'000;
+
 class Compiler {
  public:
   constexpr explicit Compiler(Objective& objective)
@@ -28,7 +33,7 @@ class Compiler {
         root_(objective.root),
         variables_(objective.variables),
         parameters_(objective.parameters),
-        budget_(50'000 + 20 * std::int64_t{root_}),
+        budget_(budget_for(objective)),
         level_(level_of(objective.graph, root_)),
         derivatives_(build_, root_, variables_) {}
 
@@ -38,10 +43,15 @@ class Compiler {
     program.layout.parameters = parameters_;
     begin(Tape::value);
     append(begin(Tape::gradient), derivatives_.gradient());
-    if (wanted.contraction) add_contraction(Tape::contraction);
-    if (wanted.gradient_contraction && !has_branches()) add_contraction(Tape::gradient_contraction);
+    Omitted& omitted = program.layout.omitted;
+    omitted.contraction = wanted.contraction && root_ > most_contracted;
+    omitted.gradient_contraction = wanted.gradient_contraction && root_ > most_gradient_contracted;
+    if (wanted.contraction && !omitted.contraction) add_contraction(Tape::contraction);
+    if (wanted.gradient_contraction && !omitted.gradient_contraction && !has_branches())
+      add_contraction(Tape::gradient_contraction);
     if (wanted.hessian) program.row_end = add_hessian();
-    if (wanted.residuals) program.layout.residuals = add_residuals();
+    omitted.hessian = wanted.hessian && program.row_end.size() < variables_;
+    if (wanted.residuals) program.layout.residuals = add_residuals(omitted.residuals);
 
     Array<NodeId> all;
     for (const Array<NodeId>& outputs : outputs_) append(all, outputs);
@@ -53,6 +63,17 @@ class Compiler {
   }
 
  private:
+  // A large quadratic has a better way to its Hessian.
+  static constexpr std::int64_t budget_for(const Objective& objective) {
+    constexpr std::int64_t most_for_a_quadratic = 200'000;
+    constexpr std::int64_t most = 8'000'000;
+    const std::int64_t usual = 50'000 + 20 * std::int64_t{objective.root};
+    if (usual <= most_for_a_quadratic) return usual;
+    if (is_large_quadratic(objective.graph, objective.root, objective.variables))
+      return most_for_a_quadratic;
+    return usual < most ? usual : most;
+  }
+
   static constexpr void append(Array<NodeId>& list, const Array<NodeId>& more) {
     for (const NodeId id : more) list.push(id);
   }
@@ -99,8 +120,7 @@ class Compiler {
   }
 
   // Only for a fit: a sum of weighted squares, with more of them than there are variables.
-  constexpr int add_residuals() {
-    if (variables_ > most_fitted) return 0;
+  constexpr int add_residuals(bool& too_large) {
     const Sum sum = flatten(build_, root_);
     Array<NodeId> bases;
     for (const auto [weight, node] : sum.summands) {
@@ -108,8 +128,11 @@ class Compiler {
       bases.push(build_.graph[node].a);
     }
     if (bases.size() <= variables_) return 0;
+    too_large = variables_ > most_fitted;
+    if (too_large) return 0;
     const Array<NodeId> jacobian = derivatives_.jacobian(bases, budget_);
-    if (jacobian.empty()) return 0;
+    too_large = jacobian.empty();
+    if (too_large) return 0;
     const auto weighted = [&](int k, NodeId id) {
       const NodeId weight = sum.summands[k].weight;
       return weight == build_.one ? id : build_.multiply(build_.apply(Op::sqrt, weight), id);

@@ -60,6 +60,7 @@ class Derivatives {
     give(root, Term(build, build.one));
     bool kinks = false;
     for (NodeId id = root; id >= 0; --id) {
+      check_limits_at(id);
       if (latest[id] < 0) continue;
       used_[id] = true;
       // Shares are summed in the order of the objective's terms, so a kernel can go term by term.
@@ -101,6 +102,7 @@ class Derivatives {
     Array<int> first_column(variables_, variables_);
     for_each_product(curved, curvature, [&](const Term& /*weight*/, Range u, Range v) {
       budget -= std::int64_t{u.end - u.begin} * (v.end - v.begin) / (u.begin == v.begin ? 2 : 1);
+      if (budget < 0) return;
       widen(first_column, u, partials_[v.begin].variable);
       widen(first_column, v, partials_[u.begin].variable);
     });
@@ -240,6 +242,7 @@ class Derivatives {
   constexpr void for_each_product(const Array<NodeId>& curved, const Array<Second<Term>>& curvature,
                                   Visit visit) {
     for (int k = 0; k < curved.size(); ++k) {
+      check_limits_at(k);
       const Range a = range_of(build_.graph[curved[k]].a);
       const Range b = range_of(build_.graph[curved[k]].b);
       const auto offer = [&](const Term& second, Range u, Range v, bool mixed) {

@@ -53,7 +53,7 @@ class Elimination {
     while (bags.size() < degree_.size()) {
       const int v = next();
       if (v < 0) return {};
-      turn_[v] = bags.size();
+      check_limits_at(turn_[v] = bags.size());
       Scope bag;
       bag.add(v);
       for (const int other : neighbours_[v]) {

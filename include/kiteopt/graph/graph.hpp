@@ -31,8 +31,11 @@ struct Node {
   bool folded = false;  // arithmetic on constants
   bool varies = false;  // depends on a variable
   bool total = true;    // defined everywhere
+  bool has_parameter = false;
   Sign sign = Sign::unknown;
   NodeId next_in_bucket = no_node;
+
+  [[nodiscard]] constexpr bool is_constant() const { return !varies && !has_parameter; }
 };
 
 // Stores nodes as they are given: simplify.hpp does the rewriting.
@@ -71,8 +74,11 @@ class Graph {
   // The node with the operation, role, operands, number and constant value of this one.
   constexpr NodeId intern(Node node) {
     if (2 * nodes_.size() >= buckets_.size()) rehash();
+    if (!__builtin_is_constant_evaluated()) check_limits_now_and_then();
     NodeId& head = buckets_[bucket_of(node)];
-    for (NodeId id = head; id != no_node; id = nodes_[id].next_in_bucket) {
+    // A bucket lists its newest node first, and no node is older than its operands.
+    const NodeId operand = node.a > node.b ? node.a : node.b;
+    for (NodeId id = head; id > operand; id = nodes_[id].next_in_bucket) {
       const Node& other = nodes_[id];
       if (other.a == node.a && other.b == node.b && other.op == node.op && other.c == node.c &&
           other.role == node.role && other.number == node.number &&
@@ -87,12 +93,21 @@ class Graph {
     return head;
   }
 
+  // Forgets the newest nodes.
+  constexpr void truncate(int size) {
+    while (nodes_.size() > size) {
+      const Node last = nodes_.pop();
+      buckets_[bucket_of(last)] = last.next_in_bucket;
+    }
+  }
+
   // Whether the node's own operation may be less than smooth.
   [[nodiscard]] constexpr bool needs_check(const Node& node) const {
     if (node.folded || !traits(node.op).has_regularity) return false;
     if (node.op == Op::divide) return nodes_[node.b].sign != Sign::positive;
-    const bool smooth_if_positive =
-        node.op == Op::sqrt || node.op == Op::log || node.op == Op::xlogx || node.op == Op::pow;
+    const bool smooth_if_positive = node.op == Op::sqrt || node.op == Op::log ||
+                                    node.op == Op::xlogx || node.op == Op::pow ||
+                                    node.op == Op::pow_by_constant;
     return !smooth_if_positive || nodes_[node.a].sign != Sign::positive;
   }
 
@@ -103,20 +118,33 @@ class Graph {
     return intern({.op = op, .number = static_cast<std::uint64_t>(index)});
   }
 
+  // Nodes that follow each other in a long sum have nearly the same operands, or count upward. They
+  // get buckets near each other, as a cache miss for each would take most of the time.
   [[nodiscard]] constexpr int bucket_of(const Node& node) const {
     constexpr std::uint64_t odd = 0x9e37'79b9'7f4a'7c15;
-    std::uint64_t hash = node.number * odd + 4 * static_cast<std::uint64_t>(node.op) +
+    const auto a = static_cast<std::uint64_t>(node.a);
+    const auto b = static_cast<std::uint64_t>(node.b);
+    std::uint64_t number = node.number;
+    if (node.op == Op::constant) {
+      const double value = node.value.upper();
+      const auto bits = __builtin_bit_cast(std::uint64_t, value);
+      const bool may_count = value >= 1 && value < 0x1p25;
+      number += may_count && value == static_cast<int>(value) ? static_cast<std::uint64_t>(value)
+                                                              : bits ^ bits >> 29U;
+    }
+    std::uint64_t hash = (number >> 6U) * odd + 4 * static_cast<std::uint64_t>(node.op) +
                          static_cast<std::uint64_t>(node.role);
-    if (node.op == Op::constant) hash += __builtin_bit_cast(std::uint64_t, node.value.upper());
-    hash = (hash ^ hash >> 32U) * odd + static_cast<std::uint64_t>(node.a);
-    hash = (hash * odd + static_cast<std::uint64_t>(node.b)) * odd +
-           static_cast<std::uint64_t>(node.c);
-    return static_cast<int>((hash * odd >> 33U) % static_cast<std::uint64_t>(buckets_.size()));
+    hash = (hash ^ hash >> 32U) * odd + (a >> 6U);
+    hash = (hash * odd + (b >> 6U)) * odd + static_cast<std::uint64_t>(node.c);
+    const std::uint64_t near = number % 64 + a % 64 + 17 * (b % 64);
+    return static_cast<int>(((hash * odd >> 33U) + near) %
+                            static_cast<std::uint64_t>(buckets_.size()));
   }
 
   constexpr void rehash() {
     buckets_ = Array<NodeId>(buckets_.empty() ? 509 : 4 * buckets_.size() + 1, no_node);
     for (NodeId id = 0; id < nodes_.size(); ++id) {
+      check_limits_at(id);
       NodeId& head = buckets_[bucket_of(nodes_[id])];
       nodes_[id].next_in_bucket = head;
       head = id;
@@ -129,6 +157,8 @@ class Graph {
     const Node& b = node.b == no_node ? none : nodes_[node.b];
     const Node& c = node.c == no_node ? none : nodes_[node.c];
     node.varies = node.op == Op::variable || a.varies || b.varies || c.varies;
+    node.has_parameter =
+        node.op == Op::parameter || a.has_parameter || b.has_parameter || c.has_parameter;
     node.sign = Sign::unknown;
     node.folded = false;
     if (node.role != Role::value) return;
@@ -172,6 +202,7 @@ class Graph {
       case Op::divide:
       case Op::min: nonnegative = both; break;
       case Op::max: nonnegative = a != Sign::unknown || b != Sign::unknown; break;
+      case Op::pow_by_constant: nonnegative = a != Sign::unknown; break;
       case Op::power: nonnegative = node.number % 2 == 0 || a != Sign::unknown; break;
       default: break;
     }
@@ -183,6 +214,20 @@ class Graph {
   int variables_ = 0;
   int parameters_ = 0;
 };
+
+// For each node up to `top`, whether that depends on it.
+constexpr Array<bool> used_by(const Graph& graph, NodeId top) {
+  Array<bool> used(top + 1, false);
+  used[top] = true;
+  for (NodeId id = top; id >= 0; --id) {
+    if (!used[id]) continue;
+    const Node& node = graph[id];
+    if (node.a != no_node) used[node.a] = true;
+    if (node.b != no_node) used[node.b] = true;
+    if (node.c != no_node) used[node.c] = true;
+  }
+  return used;
+}
 
 // A function of `variables` unknowns, as a front end wrote it down.
 struct Objective {

@@ -23,7 +23,8 @@
   X(abs, Abs) X(min, Min) X(max, Max) X(sign, Sign) X(floor, Floor) X(ceil, Ceil) X(chi, Chi) \
   X(abs_slope, AbsSlope) X(ramp_slope, RampSlope) X(intersect, Intersect) X(guard, Guard) \
   X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
-  X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative)
+  X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
+  X(pow_by_constant, PowByConstant)
 // clang-format on
 
 namespace kiteopt::detail {

@@ -25,11 +25,33 @@ struct PackedObjective {
 // Writes objective.root + 1 nodes.
 constexpr void pack(const Objective& objective, PackedNode* out) {
   for (NodeId id = 0; id <= objective.root; ++id) {
+    check_limits_at(id);
     const Node& node = objective.graph[id];
     out[id] = {node.op,           node.a, node.b, node.c, node.number, node.value.lower(),
                node.value.upper()};
   }
 }
+
+// The same, with its nodes.
+class StoredObjective {
+ public:
+  StoredObjective() = default;
+  explicit StoredObjective(const Objective& objective)
+      : nodes_(objective.root + 1, {}),
+        variables_(objective.variables),
+        parameters_(objective.parameters) {
+    pack(objective, nodes_.begin());
+  }
+
+  [[nodiscard]] PackedObjective view() const {
+    return {nodes_.begin(), nodes_.size(), variables_, parameters_};
+  }
+
+ private:
+  Array<PackedNode> nodes_;
+  int variables_ = 0;
+  int parameters_ = 0;
+};
 
 constexpr Objective unpack(const PackedObjective& packed) {
   Objective objective{.graph = {}, .variables = packed.variables, .parameters = packed.parameters};

@@ -29,6 +29,7 @@ class Scheduler {
     mark(outputs, false);
     const Array<NodeId> order = put_in_order();
     for (int position = 0; position < order.size(); ++position) {
+      check_limits_at(position);
       const Node& node = graph_[order[position]];
       for (const NodeId operand : {node.a, node.b, node.c}) {
         if (operand != no_node) marks_[operand].last_use = position;
@@ -67,6 +68,7 @@ class Scheduler {
     for (Marks& marks : marks_) marks = {};
     for (const NodeId id : outputs) marks_[id].needed = true;
     for (NodeId id = graph_.size() - 1; id >= 0; --id) {
+      check_limits_at(id);
       if (!marks_[id].needed) continue;
       const Node& node = graph_[id];
       if (node.a == no_node || node.folded || !(node.varies || into_prologue)) continue;
@@ -99,6 +101,7 @@ class Scheduler {
     Array<int> start(objective + 2, 0);
     const auto is_computed = [&](NodeId id) { return marks_[id].needed && slot_[id] < 0; };
     for (NodeId id = 0; id < graph_.size(); ++id) {
+      check_limits_at(id);
       if (id <= objective) stage[id] = id;
       if (!is_computed(id)) continue;
       const Node& node = graph_[id];

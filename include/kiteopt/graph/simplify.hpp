@@ -11,6 +11,12 @@ namespace kiteopt::detail {
 inline constexpr int most_exponent = 1 << 30;
 inline constexpr Interval exponents{-most_exponent, most_exponent};
 
+// For an interval within `exponents`.
+constexpr bool holds_integer(Interval value) {
+  const auto low = static_cast<int>(value.lower());
+  return low != static_cast<int>(value.upper()) || value.contains(low);
+}
+
 // Adds simplified nodes to a graph. Signs move outward, where sums absorb them.
 class Simplifier {
  public:
@@ -168,19 +174,30 @@ class Simplifier {
   }
 };
 
-// An integer exponent allows a negative base, so it must be clear whether a constant is one.
-constexpr void check_exponent(const Node& base, const Node& exponent) {
-  if (!exponent.folded || base.sign != Sign::unknown) return;
-  if (!exponents.contains(exponent.value)) {
-    throw std::invalid_argument("kiteopt: a constant exponent exceeds 2^30 in size");
-  }
-  const auto low = static_cast<int>(exponent.value.lower());
-  const auto high = static_cast<int>(exponent.value.upper());
-  if (!is_point(exponent.value) && (low != high || exponent.value.contains(low))) {
+// The one place that decides what a power means. It is an integer power, which allows any base,
+// exactly if its exponent is written without variables and parameters, and its value is an integer.
+constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent, NodeId base,
+                                NodeId exponent) {
+  const Node b = build.graph[exponent];
+  // One such as y − y or 0 · p + 2 has become a constant by now, which `apply` would act on.
+  if (!written_exponent.is_constant())
+    return b.folded ? build.graph.apply(Op::pow, base, exponent)
+                    : build.apply(Op::pow, base, exponent);
+
+  const bool moderate = b.folded && exponents.contains(b.value);
+  if (moderate && (is_point(b.value) || !holds_integer(b.value)))
+    return build.apply(Op::pow, base, exponent);
+  const Sign sign = build.graph[base].sign;
+  if (b.folded && sign == Sign::unknown) {
     throw std::invalid_argument(
-        "kiteopt: cannot tell whether a constant exponent is an integer, which would allow a "
-        "negative base; write it as an integer, or take abs of the base");
+        !moderate ? "kiteopt: a constant exponent exceeds 2^30 in size"
+                  : "kiteopt: cannot tell whether a constant exponent is an integer, which would "
+                    "allow a negative base; write it as an integer, or take abs of the base");
   }
+  // The two readings differ only for a base below 0, and for 0^0.
+  const bool alike =
+      sign == Sign::positive || (sign != Sign::unknown && b.folded && !b.value.contains(0.0));
+  return build.graph.apply(alike ? Op::pow : Op::pow_by_constant, base, exponent);
 }
 
 // The simplified objective, negated if asked. Nodes are visited depth first from the root, so the
@@ -197,19 +214,15 @@ constexpr Objective simplify(const Objective& source, bool negated = false) {
     stack.push(id);
     return true;
   };
-  while (!stack.empty()) {
+  for (int visited = 0; !stack.empty();) {
     const Node& node = source.graph[stack.back()];
     if (waits_for(node.a) || waits_for(node.b) || waits_for(node.c)) continue;
     NodeId& made = image[stack.pop()];
-    // An exponent such as y − y is no constant as written, so it allows no negative base.
-    const bool cancelled =
-        node.op == Op::pow && source.graph[node.b].varies && result.graph[image[node.b]].folded;
-    if (node.op == Op::pow && !cancelled)
-      check_exponent(result.graph[image[node.a]], result.graph[image[node.b]]);
+    check_limits_at(++visited);
     if (node.a == no_node) {
       made = result.graph.intern(node);
-    } else if (cancelled) {
-      made = result.graph.apply(Op::pow, image[node.a], image[node.b]);
+    } else if (node.op == Op::pow) {
+      made = simplify_power(build, source.graph[node.b], image[node.a], image[node.b]);
     } else if (node.op == Op::power) {
       made = build.power(image[node.a], static_cast<int>(node.number));
     } else {

@@ -3,13 +3,14 @@
 
 #include <cstdint>
 
+#include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/elimination.hpp"
 #include "kiteopt/graph/shapes.hpp"
 #include "kiteopt/graph/sums.hpp"
 
 namespace kiteopt::detail {
 
-enum class Kind : std::uint8_t { none, separable, tree };
+enum class Kind : std::uint8_t { none, separable, tree, quadratic };
 
 struct Structure {
   // Separable: f = outer(Σ parts), where no two parts share a variable, and `outer` is defined on
@@ -32,14 +33,18 @@ class Analysis {
         sum_(flatten(build_, root_)),
         elimination_(variables_) {
     while (sum_.summands.size() == 1 && peel()) sum_ = flatten(build_, inner_);
-    if (sum_.summands.size() < 2) return;
+    if (sum_.summands.size() < 2 && variables_ < fewest_in_quadratic) return;
     find_scopes();
     const int used = number_parts();
     if (parts_ > 1) {
       kind_ = Kind::separable;
-    } else if (find_bags(used)) {
-      kind_ = inner_ == root_ && used == variables_ ? Kind::tree : Kind::separable;
+    } else if (sum_.summands.size() > 1 && find_bags(used)) {
+      kind_ = Kind::tree;
+    } else if (is_large_quadratic(build_.graph, inner_, used)) {
+      kind_ = Kind::quadratic;
     }
+    // With an outer function or an unused variable, the rest is one part.
+    if (kind_ != Kind::none && (inner_ != root_ || used < variables_)) kind_ = Kind::separable;
   }
 
   [[nodiscard]] constexpr Kind kind() const { return kind_; }
@@ -85,6 +90,7 @@ class Analysis {
       case Op::cosh: return is_nonnegative(node.a) ? 1 : 0;
       case Op::power: return node.number % 2 == 1 || is_nonnegative(node.a) ? 1 : 0;
       case Op::pow: return sign_of(node.b);
+      case Op::pow_by_constant: return is_nonnegative(node.a) ? sign_of(node.b) : 0;
       case Op::divide: return is_nonnegative(node.b) ? -sign_of(node.a) : 0;
       default: return 0;
     }
@@ -155,7 +161,10 @@ class Analysis {
     for (const Summand& summand : sum_.summands) {
       if (scope_[summand.node].overflows()) return false;
     }
-    for (const Summand& summand : sum_.summands) elimination_.connect(scope_[summand.node]);
+    for (int k = 0; k < sum_.summands.size(); ++k) {
+      check_limits_at(k);
+      elimination_.connect(scope_[sum_.summands[k].node]);
+    }
     bags_ = elimination_.run();
     for (const Scope& bag : bags_) {
       if (bag.size >= used) return false;
@@ -185,6 +194,7 @@ class Analysis {
     parts.pieces =
         Array<Piece>(parts_ + 1, {.root = build_.zero, .variables = {}, .arguments = {}});
     for (int v = 0; v < variables_; ++v) {
+      check_limits_at(v);
       if (part_[v] >= 0) parts.pieces[part_[v]].variables.push(v);
     }
     for (const auto [weight, node] : sum_.summands) {

@@ -50,10 +50,16 @@ struct TapeLayout {
   std::int64_t cost;
 };
 
+// The tapes that a method asked for, and that the objective is too large for.
+struct Omitted {
+  bool hessian, contraction, gradient_contraction, residuals;
+};
+
 struct Layout {
   int variables, parameters, residuals;
   int first_parameter, first_constant, constants, slots;
   std::array<TapeLayout, 8> tapes;
+  Omitted omitted;
 
   constexpr const TapeLayout& operator[](Tape tape) const {
     return tapes[static_cast<std::size_t>(tape)];

@@ -6,6 +6,7 @@
 #include <type_traits>
 
 #include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail {
 
@@ -21,6 +22,7 @@ class Buffer {
     std::size_t room = bytes + alignof(T) - 1;
     block_.reset(new std::byte[room]);
     void* first = block_.get();
+    if (size >= checked_length) claim_memory(first, 0, room);
     items_ = static_cast<T*>(std::align(alignof(T), bytes, first, room));
     std::uninitialized_default_construct_n(items_, size);
   }

@@ -70,6 +70,13 @@ constexpr bool may_use(Test test) {
   }
 }
 
+// From this size on, one step on one box can take long, or can leave many large boxes.
+inline constexpr int many_variables = 200;
+
+template <class C>
+inline constexpr bool may_be_large =
+    !requires { requires C::fixed_layout.variables < many_variables; };
+
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
 template <Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
@@ -104,6 +111,13 @@ class Batch : public MethodHolder {
   // Constants in a specialized solver.
   [[nodiscard]] KITEOPT_INLINE const Layout& layout() const { return machine.code().layout(); }
   [[nodiscard]] KITEOPT_INLINE int size() const { return layout().variables; }
+
+  // A loop that can be long asks this between its turns, where its work so far is valid. No other
+  // step runs after that.
+  [[nodiscard]] KITEOPT_INLINE bool must_stop() const {
+    if constexpr (!may_be_large<C>) return false;
+    return setting.limits != nullptr && setting.limits->must_stop();
+  }
 
   [[nodiscard]] KITEOPT_INLINE V best() const { return broadcast<V>(state.best); }
   [[nodiscard]] KITEOPT_INLINE M at_least(double regularity) const {

@@ -77,6 +77,11 @@ class Branching {
         std::max<std::uint64_t>(state.counts.max_list, state.pool.open().size());
   }
 
+  // Files them as they are, since the steps were cut short.
+  static void put_back(B& batch) {
+    for (const int k : EachLane(batch.alive)) batch.state.pool.push(batch.record_of(k));
+  }
+
   // The direction in which each box would be cut, or no_cut.
   [[nodiscard]] V direction(const B& batch) const { return choose_cuts(batch).first; }
 
@@ -115,7 +120,9 @@ class Branching {
 
   static void set_aside(B& batch, Record* record) {
     State& state = batch.state;
-    if (batch.setting.value_only) {
+    // One box without a bound is kept, to tell the user where that happened.
+    const bool telling = record->lower_bound == -infinity && state.pool.parked().empty();
+    if (batch.setting.value_only && !telling) {
       state.floor = std::min(state.floor, record->lower_bound);
       state.pool.release(record);
     } else {

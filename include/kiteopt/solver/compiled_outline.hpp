@@ -7,7 +7,6 @@
 #include <vector>
 
 #include "kiteopt/expression/code.hpp"
-#include "kiteopt/solver/fingerprint.hpp"
 #include "kiteopt/solver/outline.hpp"
 
 namespace kiteopt::detail {
@@ -21,7 +20,6 @@ struct FrozenOutline {
     int first, size, variables, parameters, shape;
   };
   Kind kind;
-  std::uint64_t fingerprint;
   int variables, parameters;
   int count;
   Entry entries[1 + most_compiled_shapes];
@@ -40,7 +38,6 @@ struct FrozenOutline {
 constexpr FrozenOutline freeze_outline(const Objective& written, bool wanted, bool negated) {
   Objective objective = simplify(written, negated);
   FrozenOutline frozen{};
-  frozen.fingerprint = fingerprint(written);
   frozen.variables = objective.variables;
   frozen.parameters = objective.parameters;
   if (!wanted || !frozen.add(objective, 0)) return frozen;
@@ -58,6 +55,33 @@ constexpr FrozenOutline freeze_outline(const Objective& written, bool wanted, bo
   }
   return frozen;
 }
+
+inline constexpr int most_written_nodes = 1 << 18;
+
+struct FrozenObjective {
+  int size, variables, parameters;
+  PackedNode nodes[most_written_nodes];
+};
+
+constexpr FrozenObjective freeze_objective(const Objective& objective) {
+  FrozenObjective frozen{objective.root + 1, objective.variables, objective.parameters, {}};
+  if (frozen.size > most_written_nodes)
+    throw std::invalid_argument("kiteopt: this objective is too large to compile; use a Formula");
+  pack(objective, frozen.nodes);
+  return frozen;
+}
+
+// The objective as it was written, as data in the binary.
+template <const auto& f>
+class WrittenObjective {
+  static constexpr FrozenObjective frozen = freeze_objective(to_objective(f));
+  static constexpr auto nodes =
+      tabulate<frozen.size>([](std::size_t k) { return frozen.nodes[k]; });
+
+ public:
+  static constexpr PackedObjective packed{nodes.data(), frozen.size, frozen.variables,
+                                          frozen.parameters};
+};
 
 template <const auto& f, bool wanted, bool negated>
 struct ExpressionOutline {
@@ -102,8 +126,7 @@ class CompiledOutline {
                                    {nodes.data(), whole.size, whole.variables, whole.parameters},
                                    kernels,
                                    solve_with_structure,
-                                   prepare_generic,
-                                   Source::frozen.fingerprint};
+                                   prepare_generic};
 };
 
 }  // namespace kiteopt::detail

@@ -23,15 +23,16 @@ template <const auto& f, Method method, bool maximize, class V = NativeLanes,
 Result solve_specialized(const Box& box, const Options& options) {
   using Source = ExpressionOutline<f, method.structure, maximize>;
   constexpr bool structured = Source::frozen.kind != Kind::none;
-  if constexpr (structured && Source::frozen.variables > most_variables_compiled_whole) {
-    return solve(CompiledOutline<Source, V>::outline, method, maximize, box, options);
+  if constexpr (structured && Source::frozen.kind != Kind::quadratic &&
+                Source::frozen.variables > most_variables_compiled_whole) {
+    return solve(CompiledOutline<Source, V>::outline, WrittenObjective<f>::packed, method, maximize,
+                 box, options);
   } else {
     constexpr Wanted wanted = tapes_for(method);
     using C = Compiled<ExpressionSource<f, wanted, maximize>>;
     const C code;
     Job job = make_job<Search<C, V, Holder>>(code, method, maximize);
-    constexpr std::uint64_t written = Source::frozen.fingerprint;
-    job.fingerprint = written;
+    job.written = WrittenObjective<f>::packed;
     if constexpr (structured) job.outline = &CompiledOutline<Source, V>::outline;
     return solve(job, box, options);
   }

@@ -27,7 +27,6 @@ struct Outline {
   Result (*solve)(const Outline&, Run&, Watch&) = nullptr;
   // For a part of the objective that another rank sends.
   std::shared_ptr<const Job> (*prepare)(const PackedObjective&, const Method&) = nullptr;
-  std::uint64_t fingerprint = 0;
 };
 
 Result solve_with_structure(const Outline& outline, Run& run, Watch& watch);

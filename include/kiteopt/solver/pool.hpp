@@ -5,8 +5,10 @@
 #include <cstddef>
 #include <cstdint>
 #include <memory>
+#include <span>
 #include <vector>
 
+#include "kiteopt/interval/array.hpp"
 #include "kiteopt/interval/interval.hpp"
 
 namespace kiteopt::detail {
@@ -43,6 +45,9 @@ class Pool {
     Record* record;
   };
 
+  // It grows in place: a vector's copy would take a quarter more memory than the limit allows.
+  using Entries = Array<Entry, false>;
+
   // A record has `length` intervals, of which the first `variables` are its sides.
   Pool(int variables, int length) : variables_(variables), length_(length) {}
 
@@ -70,8 +75,8 @@ class Pool {
 
   void push(Record* record) {
     const Entry entry{key_of(*record), ++pushes_, record};
-    std::size_t hole = open_.size();
-    open_.push_back(entry);
+    int hole = open_.size();
+    open_.push(entry);
     for (; hole > 0 && after(open_[(hole - 1) / 2], entry); hole = (hole - 1) / 2) {
       open_[hole] = open_[(hole - 1) / 2];
     }
@@ -87,11 +92,16 @@ class Pool {
   // The cut-off test: drops the boxes on which f is above the best value.
   void cut_off(double best);
   void clear();
+  // The same at once, but their records are not used again.
+  void forget() {
+    open_.truncate(0);
+    parked_.clear();
+  }
 
   void reorder(Order order);
   [[nodiscard]] Order order() const { return order_; }
 
-  [[nodiscard]] const std::vector<Entry>& open() const { return open_; }
+  [[nodiscard]] std::span<const Entry> open() const { return {open_.begin(), open_.end()}; }
   [[nodiscard]] const std::vector<Record*>& parked() const { return parked_; }
 
   // The least lower bound of all boxes, open and parked.
@@ -104,7 +114,7 @@ class Pool {
   // The memory that it holds, and the part of that which no new box can use.
   [[nodiscard]] std::size_t bytes() const { return allocated_ * (record_bytes() + sizeof(Entry)); }
   [[nodiscard]] std::size_t bytes_in_use() const {
-    return (open_.size() + parked_.size()) * (record_bytes() + sizeof(Entry));
+    return (open().size() + parked_.size()) * (record_bytes() + sizeof(Entry));
   }
 
  private:
@@ -125,7 +135,7 @@ class Pool {
   int length_;
   Order order_ = Order::lowest_first;
   std::uint64_t pushes_ = 0;
-  std::vector<Entry> open_;
+  Entries open_;
   std::vector<Record*> parked_;
   Record* free_ = nullptr;
   std::size_t allocated_ = 0;

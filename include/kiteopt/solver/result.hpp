@@ -68,6 +68,9 @@ struct Result {
   std::string structure;
   // Why the last save of the checkpoint failed. Empty if it did not.
   std::string checkpoint_error;
+  // Sentences for people: the methods that a size has turned off, and why there is no finite bound.
+  // They call the variables x[0], x[1], ...
+  std::vector<std::string> notes;
 };
 
 }  // namespace kiteopt

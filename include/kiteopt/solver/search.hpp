@@ -46,6 +46,7 @@ class Search final : public Worker {
       sketcher_.begin(batch_);
       examine();
       sketcher_.after(batch_, no_step);
+      if (batch_.must_stop()) return branching_.put_back(batch_);
       branching_.store(batch_);
       if (batch_.method.convexity && state.counts.boxes >= next_overview_) try_whole_box();
     }
@@ -60,6 +61,17 @@ class Search final : public Worker {
 
   void prove_unique(std::span<Minimizer> clusters) override {
     if (has(Tape::hessian)) detail::prove_unique(batch_, hessian_, convexity_, clusters);
+  }
+
+  Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) override {
+    for (std::size_t i = 0; i < box.size(); ++i) batch_.probe[i] = broadcast<V>(box[i]);
+    const auto outputs = gradient.empty()
+                             ? batch_.machine.template run<Tape::value>(batch_.probe)
+                             : batch_.machine.template run<Tape::gradient>(batch_.probe);
+    for (std::size_t i = 0; i < gradient.size(); ++i)
+      gradient[i] = lane(outputs[2 + static_cast<int>(i)], 0);
+    const bool defined = lane(outputs[0].upper, 0) >= regularity::defined;
+    return defined ? lane(outputs[1], 0) : Interval::empty();
   }
 
  private:
@@ -93,7 +105,7 @@ class Search final : public Worker {
 
   // The range and the gradient.
   KITEOPT_INLINE void bound_and_contract() {
-    if (batch_.method.contraction) {
+    if (has(Tape::contraction)) {
       step(StepId::contraction, [&] { contract(batch_); });
     } else {
       step(StepId::range, [&] { batch_.template evaluate<Tape::value>(); });
@@ -164,7 +176,7 @@ class Search final : public Worker {
   template <class Work>
   KITEOPT_INLINE void step(StepId id, Work work) {
     const unsigned before = count(batch_.alive);
-    if (before == 0) return;
+    if (before == 0 || batch_.must_stop()) return;
     batch_.kept = broadcast<V>(1);
     batch_.around(id, work);
     sketcher_.after(batch_, static_cast<int>(id));

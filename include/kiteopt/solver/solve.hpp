@@ -12,6 +12,8 @@
 
 namespace kiteopt::detail {
 
+class Limits;
+
 constexpr Wanted tapes_for(const Method& method) {
   return {
       .hessian = method.concavity || method.gauss_seidel || method.convexity || method.taylor_form,
@@ -31,8 +33,8 @@ struct Job {
   std::unique_ptr<Worker> (*hire)(const void* code, const Setting& setting);
   // Null if the objective has no structure to use.
   const Outline* outline = nullptr;
-  // Of the objective as it was written. Checkpoints and MPI need it.
-  std::uint64_t fingerprint = 0;
+  // The objective as it was written, by which checkpoints and ranks know it. A part has none.
+  PackedObjective written{};
 };
 
 template <class SearchType, Code C>
@@ -45,9 +47,11 @@ Job make_job(const C& code, const Method& method, bool maximize) {
 
 // Checks the arguments, and runs the search through its phases under upward rounding.
 Result solve(const Job& job, const Box& box, const Options& options);
+// The same under limits that already run. It throws LimitReached if they end the set-up.
+Result solve(const Job& job, const Box& box, const Options& options, Limits& limits);
 
 // The same with only the terms compiled, and the rest left to the generic version.
-Result solve(const Outline& outline, const Method& method, bool maximize, const Box& box,
-             const Options& options);
+Result solve(const Outline& outline, const PackedObjective& written, const Method& method,
+             bool maximize, const Box& box, const Options& options);
 
 }  // namespace kiteopt::detail

@@ -47,6 +47,8 @@ struct Setting {
   bool value_only = false;
   // Null unless the search is to be drawn.
   Sketch* sketch = nullptr;
+  // Null unless the problem is so large that the limits have to be checked within a box.
+  LimitCheck* limits = nullptr;
 };
 
 enum class StepId : std::uint8_t {
@@ -113,6 +115,8 @@ class Worker {
   // Looks for a good value at and near a point of the box.
   virtual void try_start(std::span<const double> point) = 0;
   virtual void prove_unique(std::span<Minimizer> clusters) = 0;
+  // Encloses f on a box, and its gradient if that has room. Empty unless f is defined on all of it.
+  virtual Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) = 0;
 
   State state;
 };

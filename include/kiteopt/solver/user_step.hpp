@@ -20,8 +20,7 @@ Result solve_with_step(const Box& box, const Options& options, const S& step) {
   using C = CodeWithStep<Compiled<ExpressionSource<f, wanted, maximize>>, S, maximize>;
   const C code{{}, &step, FloatingPointState::current(), {}};
   Job job = make_job<Search<C, NativeLanes, FixedMethod<method>>>(code, method, maximize);
-  constexpr std::uint64_t written = fingerprint(to_objective(f));
-  job.fingerprint = written;
+  job.written = WrittenObjective<f>::packed;
   return solve(job, box, options);
 }
 

@@ -216,4 +216,52 @@ struct Pow : Elementary<2> {
   }
 };
 
+// a^b for a constant b of which only an enclosure is known. If b is an integer this is the integer
+// power, which allows any base, and else it is Pow. Where the enclosure leaves that open, the value
+// holds both, and a base of 0 or less is not known to be in the domain.
+struct PowByConstant : Elementary<2> {
+  static constexpr const char* name = "pow";
+  static constexpr int cost = Pow::cost;
+
+  template <class V>
+  KITEOPT_RULE holds_integer(Intervals<V> b) {
+    return ceiling(b.lower()) <= b.upper;
+  }
+
+  template <class V>
+  [[gnu::noinline]] static Intervals<V> value(Intervals<V> a, Intervals<V> b) {
+    const Intervals<V> real = pow(a, b);
+    const Mask<V> differs = holds_integer(b) && a.negated_lower >= 0.0;
+    if (!any(differs)) return real;
+    // For a ≤ 0 the power is ±|a|^b, by the parity of b. Halving an integer is exact.
+    const Intervals<V> size = pow(at_least(-a, V{}), b);
+    const Mask<V> even = ceiling(0.5 * b.upper) == 0.5 * b.upper;
+    const Intervals<V> left = select(width(b) == 0.0, select(even, size, -size), hull(size, -size));
+    const Intervals<V> both = select(a.upper > 0.0, hull(left, real), left);
+    const Intervals<V> one = broadcast<V>(Interval(1.0));
+    const Intervals<V> all = select(holds_zero(b), hull(both, one), both);
+    return select(differs, select(magnitude(b) == 0.0, one, all), real);
+  }
+
+  template <class V>
+  KITEOPT_RULE regularity(Intervals<V> a, Intervals<V> b) {
+    const V real = pow_regularity(a, b);
+    const V integer = level_if<V>(b.upper >= 0.0, regularity::smooth, needs_nonzero(a));
+    const V either = larger(real, broadcast<V>(regularity::partial));
+    return holds_integer(b) ? (width(b) == 0.0 ? integer : either) : real;
+  }
+
+  template <class S>
+  static constexpr First<S> first(S a, S b, S /*z*/) {
+    return {b * a.apply(Op::pow_by_constant, b - a.number(1))};
+  }
+  template <class S>
+  static constexpr Second<S> second(S a, S b, S /*z*/) {
+    return {b * (b - a.number(1)) * a.apply(Op::pow_by_constant, b - a.number(2))};
+  }
+  KITEOPT_RULE narrow_first(auto z, auto a, auto b) {
+    return select(holds_integer(b), a, Pow::narrow_first(z, a, b));
+  }
+};
+
 }  // namespace kiteopt::detail::operations

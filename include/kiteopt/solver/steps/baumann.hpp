@@ -128,7 +128,7 @@ class BaumannTent {
                  static_cast<int>(sticks_out(batch, i, k, true));
       }
       if (parts == 0) batch.discard(only_lane<V>(k));
-      while (parts > 0) {
+      while (parts > 0 && !batch.must_stop()) {
         double* const steepest = std::max_element(falls_.data(), falls_.data() + batch.size());
         *steepest = -infinity;
         const auto i = static_cast<int>(steepest - falls_.data());

@@ -20,6 +20,7 @@ void test_concavity(B& batch, const SkylineMatrix<typename B::I>& hessian) {
   for (int i = 0; i < batch.size(); ++i) {
     const M concave = batch.at_least(regularity::smooth) && hessian.row(i)[i].upper < 0.0;
     if (!any(concave)) continue;
+    if (batch.must_stop()) return;
     const M lower = batch.touches_lower(i);
     const M upper = batch.touches_upper(i);
     const auto first = batch.lower_face(i);

@@ -45,7 +45,8 @@ class Convexity {
       convex = convex && (fixed || hessian.row(i)[i].negated_lower < 0.0);
       interior_ = interior_ && (fixed || !(batch.touches_lower(i) || batch.touches_upper(i)));
     }
-    for (int i = 0; i < batch.size() && any(convex); ++i) convex = convex && factor_row(hessian, i);
+    for (int i = 0; i < batch.size() && any(convex); ++i)
+      convex = batch.must_stop() ? M{} : convex && factor_row(hessian, i);
     if (any(convex)) substitute_forward(batch, hessian);
     return convex;
   }
@@ -106,11 +107,19 @@ class Convexity {
     V negated = batch.centre_value.negated_lower;
     for (int i = 0; i < n; ++i) rows_[i].y = batch.centre_gradient[i];
     // Moves the centre's value and gradient to wherever in its side a fixed variable is.
+    M moved{};
     for (int j = 0; j < n; ++j) {
-      const I shift = select(rows_[j].fixed, batch.offset(j), I{});
+      const I shift = rows_[j].d = select(rows_[j].fixed, batch.offset(j), I{});
       if (!any(magnitude(shift) > 0.0)) continue;
+      moved = moved || magnitude(shift) > 0.0;
       negated += (batch.gradient[j] * shift).negated_lower;
-      for (int i = 0; i < n; ++i) rows_[i].y = rows_[i].y + hessian.at(i, j) * shift;
+    }
+    for (int i = 0; i < n && any(moved); ++i) {
+      const I* const h = hessian.row(i);
+      for (int j = hessian.first(i); j <= i; ++j) {
+        rows_[i].y = rows_[i].y + h[j] * rows_[j].d;
+        if (j < i) rows_[j].y = rows_[j].y + h[j] * rows_[i].d;
+      }
     }
     for (int i = 0; i < n; ++i) {
       const I* const l = factors_.row(i);

@@ -73,6 +73,7 @@ class GaussSeidel {
       for (int i = 0; i < batch.size(); ++i) {
         M now = columns_[i].waiting && batch.alive;
         if (!any(now)) continue;
+        if (batch.must_stop()) return;
         const I constant = preconditioning_.row(batch, hessian, i, row_.data());
         if (pass == 0) now = now && !holds_zero(row_[i]);
         columns_[i].waiting = columns_[i].waiting && !now;
@@ -85,7 +86,7 @@ class GaussSeidel {
   void solve_all_pivots(B& batch, const SkylineMatrix<I>& hessian) {
     const int n = batch.size();
     for (int i = 0; i < n; ++i) columns_[i].first_width = width(batch.box[i]);
-    for (int m = 0; m < n; ++m) {
+    for (int m = 0; m < n && !batch.must_stop(); ++m) {
       I tail{};
       for (int i = n - 1; i >= 0; --i) {
         row_[i] = hessian.at(m, i);

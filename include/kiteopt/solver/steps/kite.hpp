@@ -45,7 +45,8 @@ class Kite {
       widest_slice_ = larger(merit, widest_slice_);
     }
     const int turns = batch.method.adaptive ? 1 : batch.size();
-    for (int turn = 0; turn < turns && any(going_); ++turn) prune_next_direction(batch);
+    for (int turn = 0; turn < turns && any(going_) && !batch.must_stop(); ++turn)
+      prune_next_direction(batch);
   }
 
  private:

@@ -31,7 +31,7 @@ class LocalSearch {
     V value = broadcast<V>(infinity);
     V length = broadcast<V>(1);
     int steps = 0;
-    for (; steps < most_steps && any(active); ++steps) {
+    for (; steps < most_steps && any(active) && !batch.must_stop(); ++steps) {
       const auto outputs = batch.layout().has(Tape::hessian)
                                ? machine_.template run<Tape::hessian>()
                                : machine_.template run<Tape::gradient>();
@@ -88,6 +88,7 @@ class LocalSearch {
     if (newton) factors_.assign(outputs.from(n), batch.layout().hessian_entries());
     V promise{};
     for (int i = 0; i < n; ++i) {
+      if (newton && batch.must_stop()) return promise;
       const V slope = outputs[i];
       const M free =
           slope > 0.0 ? point_[i] > batch.inner[i].lower() : point_[i] < batch.inner[i].upper;

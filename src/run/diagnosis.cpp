@@ -1,0 +1,218 @@
+#include "run/diagnosis.hpp"
+
+#include <algorithm>
+#include <array>
+#include <charconv>
+#include <cmath>
+#include <set>
+#include <string>
+
+#include "kiteopt/solver/batch.hpp"
+#include "run/limits.hpp"
+#include "run/node_values.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::string roughly(double value) {
+  std::array<char, 32> digits{};
+  char* const first = digits.data();
+  return {first, std::to_chars(first, first + digits.size(), value == 0 ? 0 : value,
+                               std::chars_format::general, 6)
+                     .ptr};
+}
+
+std::string variable_name(std::size_t index) { return "x[" + std::to_string(index) + ']'; }
+
+class Diagnosis {
+ public:
+  Diagnosis(const Job& job, const Setting& setting)
+      : setting_(setting),
+        objective_(simplify(unpack(job.written), job.maximize)),
+        values_(objective_, setting.constants),
+        evaluations_left_(std::max(20'000'000 / (objective_.root + 1), 2)) {}
+
+  // Follows a half without a bound, for as long as there is one.
+  void shrink(std::vector<Interval>& box) {
+    constexpr int most_rounds = 64;
+    for (int round = 0; round < most_rounds; ++round) {
+      for (std::size_t i = 0; i < box.size() && evaluations_left_ > 100; ++i) {
+        const Interval side = box[i];
+        if (!is_bounded(side)) continue;
+        const double cut = side.contains(0.0) && round == 0 ? 0 : point_within(side, 0.5);
+        box[i] = {side.lower(), cut};
+        if (evaluate(box).lower() > -infinity) box[i] = {cut, side.upper()};
+        if (evaluate(box).lower() > -infinity) box[i] = side;
+      }
+    }
+  }
+
+  std::string describe(const std::vector<Interval>& box, const char* bound) {
+    evaluate(box);
+    const auto [origin, clash] = trace();
+    variables_ = variables_under(clash == no_node ? origin : clash);
+    std::string places;
+    std::string vast;
+    for (const std::size_t i : variables_) {
+      const std::string lower = roughly(box[i].lower());
+      const std::string upper = roughly(box[i].upper());
+      places += (places.empty() ? " for " : ", ") + variable_name(i) +
+                (lower == upper ? " near " + lower : " in [" + lower + ", " + upper + ']');
+      if (!Interval(-1e15, 1e15).contains(box[i]))
+        vast += (vast.empty() ? "" : ", ") + variable_name(i);
+    }
+    const Node& node = objective_.graph[origin];
+    const char* const pole = pole_of(node);
+    std::string cause = text_of(origin, 3);
+    cause += pole != nullptr ? pole : (node.op == Op::variable ? " is infinite" : " overflows");
+    if (clash != no_node) cause += ", and " + text_of(clash, 3) + " has two infinite operands";
+    std::string cure = "Choose bounds that keep away from that place, or rewrite the formula.";
+    if (pole == nullptr && !vast.empty())
+      cure = "Give " + vast + " finite bounds of ordinary size.";
+    return std::string("No finite ") + bound + " bound was proved" + places + ". There " + cause +
+           ". " + cure;
+  }
+
+  // Towards a pole or an infinite end, f falls by as much each time that the way shrinks by a
+  // factor. Where it has a limit, those falls die away.
+  bool keeps_falling(const std::vector<double>& point) {
+    std::vector<Interval> box(point.begin(), point.end());
+    std::vector<std::size_t> order(variables_.begin(), variables_.end());
+    for (std::size_t i = 0; i < point.size(); ++i) order.push_back(i);
+    for (const std::size_t i : order) {
+      const double at = point[i];
+      const double size = std::max(std::abs(at), std::numeric_limits<double>::denorm_min());
+      if (size > 1e100 && falls_along(box, i, {at, 0x1p-8 * at, 0x1p-16 * at, 0x1p-24 * at}))
+        return true;
+      for (const double share : {0x1p-52, 0x1p-46, 0x1p-40, 1.0}) {
+        if (share == 1 && size > 1e-100) continue;
+        for (const double step : {share * size, -(share * size)}) {
+          if (falls_along(box, i, {at, at + 0x1p8 * step, at + 0x1p16 * step, at + 0x1p24 * step}))
+            return true;
+        }
+      }
+    }
+    return false;
+  }
+
+ private:
+  Interval evaluate(const std::vector<Interval>& box) {
+    --evaluations_left_;
+    return values_.evaluate(box);
+  }
+
+  bool falls_along(std::vector<Interval>& box, std::size_t i, const std::array<double, 4>& places) {
+    if (evaluations_left_ < 0 || !setting_.sides[i].outer.contains(places.back())) return false;
+    std::array<Interval, 4> f;
+    // The first place is the last, so the box is left as it was.
+    for (std::size_t k = f.size(); k-- > 0;) {
+      box[i] = places[k];
+      f[k] = evaluate(box);
+    }
+    const auto rise = [&](std::size_t k) { return f[k + 1] - f[k]; };
+    return rise(2).lower() > 0 && rise(1).lower() >= 0.6 * rise(2).upper() &&
+           f[1].lower() - f[0].upper() >= 0.6 * rise(1).upper();
+  }
+
+  struct Culprits {
+    // Where an infinite end first arises.
+    NodeId origin;
+    // The outermost operation on the way there that has two such operands, if there is one.
+    NodeId clash = no_node;
+  };
+
+  [[nodiscard]] Culprits trace() const {
+    Culprits found{objective_.root};
+    for (bool below = true;;) {
+      const Node& node = objective_.graph[found.origin];
+      const auto is_open = [&](NodeId id) { return id != no_node && !is_bounded(values_[id]); };
+      const auto is_open_at = [&](NodeId id, bool lower_end) {
+        return lower_end ? values_[id].lower() == -infinity : values_[id].upper() == infinity;
+      };
+      if (found.clash == no_node && is_open(node.a) && is_open(node.b)) found.clash = found.origin;
+      NodeId next = is_open(node.a) ? node.a : (is_open(node.b) ? node.b : node.c);
+      if ((node.op == Op::add || node.op == Op::subtract) && !is_open_at(node.a, below))
+        next = node.b;
+      if (!is_open(next) || pole_of(node) != nullptr) return found;
+      below = below != (node.op == Op::negate || (node.op == Op::subtract && next == node.b));
+      found.origin = next;
+    }
+  }
+
+  // Null unless the operation may be at a pole.
+  [[nodiscard]] const char* pole_of(const Node& node) const {
+    switch (node.op) {
+      case Op::divide: return values_[node.b].contains(0.0) ? " may divide by 0" : nullptr;
+      case Op::log: return values_[node.a].lower() <= 0 ? " may have the argument 0" : nullptr;
+      case Op::pow:
+      case Op::pow_by_constant:
+        return values_[node.a].contains(0.0) && values_[node.b].lower() < 0 ? " may have the base 0"
+                                                                            : nullptr;
+      case Op::tan:
+      case Op::atanh: return " may be at a pole";
+      default: return nullptr;
+    }
+  }
+
+  // The first few.
+  [[nodiscard]] std::set<std::size_t> variables_under(NodeId top) const {
+    constexpr std::size_t most = 6;
+    std::set<std::size_t> found;
+    const Array<bool> used = used_by(objective_.graph, top);
+    for (NodeId id = 0; id <= top && found.size() < most; ++id) {
+      const Node& node = objective_.graph[id];
+      if (used[id] && node.op == Op::variable) found.insert(node.number);
+    }
+    return found;
+  }
+
+  [[nodiscard]] std::string text_of(NodeId id, int depth, bool bracketed = false) const {
+    const Node& node = objective_.graph[id];
+    if (node.op == Op::variable) return variable_name(node.number);
+    if (!node.varies) return roughly(0.5 * values_[id].lower() + 0.5 * values_[id].upper());
+    if (depth == 0) return "...";
+    const auto operand = [&](NodeId part) { return text_of(part, depth - 1, true); };
+    const std::string name = traits(node.op).name;
+    switch (node.op) {
+      case Op::sqr: return operand(node.a) + "^2";
+      case Op::power: return operand(node.a) + '^' + std::to_string(node.number);
+      case Op::pow:
+      case Op::pow_by_constant: return operand(node.a) + '^' + operand(node.b);
+      case Op::xlogx: return operand(node.a) + " * log(" + text_of(node.a, depth - 1) + ')';
+      default: break;
+    }
+    if (node.op <= Op::divide) {
+      const std::string text = node.b == no_node
+                                   ? name + operand(node.a)
+                                   : operand(node.a) + ' ' + name + ' ' + operand(node.b);
+      return bracketed ? '(' + text + ')' : text;
+    }
+    std::string text = name + '(' + text_of(node.a, depth - 1);
+    for (const NodeId part : {node.b, node.c}) {
+      if (part != no_node) text += ", " + text_of(part, depth - 1);
+    }
+    return text + ')';
+  }
+
+  const Setting& setting_;
+  Objective objective_;
+  NodeValues values_;
+  int evaluations_left_;
+  // Those of the operation that fails.
+  std::set<std::size_t> variables_;
+};
+
+}  // namespace
+
+void diagnose(const Job& job, const Setting& setting, std::vector<Interval> box,
+              Result& result) try {
+  Diagnosis diagnosis(job, setting);
+  diagnosis.shrink(box);
+  result.notes.push_back(diagnosis.describe(box, job.maximize ? "upper" : "lower"));
+  if (result.best_point.empty()) return;
+  if (result.minimum.upper() < -1e100 || diagnosis.keeps_falling(result.best_point))
+    result.reason = Reason::unbounded;
+} catch (const LimitReached&) {  // The result stands without a note.
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,14 @@
+// Tells the user why a search has found no finite lower bound. No proof rests on it.
+#pragma once
+
+#include <vector>
+
+#include "kiteopt/solver/solve.hpp"
+
+namespace kiteopt::detail {
+
+// Adds a note on where in `box` the bound fails, at which operation, and what to do. It sets the
+// reason `unbounded` only if f is seen to fall on and on. Needs upward rounding.
+void diagnose(const Job& job, const Setting& setting, std::vector<Interval> box, Result& result);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,34 @@
+#include "run/omissions.hpp"
+
+#include "kiteopt/solver/steps/preconditioner.hpp"
+
+namespace kiteopt::detail {
+
+std::vector<std::string> omissions_of(const Job& job) {
+  const Layout& layout = *job.layout;
+  std::vector<std::string> notes;
+  const auto past = [&](const char* method, int size, const char* unit) {
+    notes.push_back(method + (" is off past " + std::to_string(size)) + unit);
+  };
+  if (layout.omitted.hessian) {
+    notes.emplace_back(
+        "The search has no Hessian, which would take too many operations. So the Taylor form, "
+        "concavity, convexity and Gauss-Seidel are off.");
+  }
+  if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
+  if (layout.omitted.gradient_contraction)
+    past("Gradient contraction", most_gradient_contracted, " operations.");
+  if (layout.omitted.residuals && layout.variables > most_fitted) {
+    past("The least-squares step", most_fitted, " variables.");
+  } else if (layout.omitted.residuals) {
+    notes.emplace_back(
+        "The least-squares step is off: its Jacobian would take too many operations.");
+  }
+  if (layout.has(Tape::hessian) && job.method.gauss_seidel &&
+      job.method.preconditioner != Preconditioner::none && layout.variables > most_preconditioned) {
+    past("The preconditioner of Gauss-Seidel", most_preconditioned, " variables.");
+  }
+  return notes;
+}
+
+}  // namespace kiteopt::detail

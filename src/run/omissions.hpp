@@ -1,0 +1,14 @@
+// Words the methods that an objective is too large for.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "kiteopt/solver/solve.hpp"
+
+namespace kiteopt::detail {
+
+// For Result::notes.
+std::vector<std::string> omissions_of(const Job& job);
+
+}  // namespace kiteopt::detail

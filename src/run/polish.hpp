@@ -1,0 +1,14 @@
+// Moves the best point into a box of the minimizers.
+#pragma once
+
+#include "kiteopt/solver/state.hpp"
+
+namespace kiteopt::detail {
+
+// Near a minimizer f is flat, and rounding decides which point has the least upper bound. So that
+// point often lies outside the narrowed boxes. This takes a point inside one, unless that is worse
+// by more than the rounding of its value. The upper bound then covers that value. Needs upward
+// rounding.
+void polish_best_point(Worker& worker, const Setting& setting, Result& result);
+
+}  // namespace kiteopt::detail
