@@ -23,6 +23,7 @@ target_link_libraries(kiteopt INTERFACE kiteopt_headers)
 
 add_subdirectory(src)
 add_subdirectory(generator)
+add_subdirectory(tool)
 
 include(cmake/recipe.cmake)
 if(KITEOPT_INSTALL)

@@ -12,7 +12,6 @@ find_path(KITEOPT_NLOPT_INCLUDE nlopt.h)
 if(KITEOPT_NLOPT_LIBRARY AND KITEOPT_NLOPT_INCLUDE)
   find_package(Eigen3 3.4 REQUIRED CONFIG)
   add_executable(stochastic_tables EXCLUDE_FROM_ALL stochastic.cpp)
-  target_include_directories(stochastic_tables PRIVATE ${PROJECT_SOURCE_DIR}/src)
   target_include_directories(stochastic_tables SYSTEM PRIVATE ${KITEOPT_NLOPT_INCLUDE})
   target_link_libraries(stochastic_tables PRIVATE
     kiteopt_problems kiteopt_minibex Eigen3::Eigen ${KITEOPT_NLOPT_LIBRARY})

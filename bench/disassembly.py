@@ -1,7 +1,7 @@
 #!/usr/bin/env python3
 """Checks that a specialized search has no indirect call, and no opcode switch or other table.
 
-It starts at Search::advance, and follows every direct call within the program.
+It starts at BranchAndBound::advance, and follows every direct call within the program.
 """
 import argparse
 import re
@@ -29,7 +29,7 @@ def disassemble(program: str) -> dict[str, list[str]]:
 
 def reachable(functions: dict[str, list[str]], code: str) -> set[str]:
     """What the searches over this kind of code call, and they themselves."""
-    entry = re.compile(rf"6SearchINS\d*_\d+{code}.*7advanceE")
+    entry = re.compile(rf"14BranchAndBoundINS\d*_\d+{code}.*7advanceE")
     waiting = [name for name in functions if entry.search(name)]
     found: set[str] = set()
     while waiting:

@@ -11,11 +11,11 @@
 #include <string>
 #include <vector>
 
-#include "interpreter.hpp"
+#include "kernel/interpreter.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "kiteopt/solver/solve.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 #include "stochastic/cell.hpp"
 #include "stochastic/dog_leg.hpp"
 
@@ -224,9 +224,9 @@ int main() {
   for (const Published& paper : published) {
     const std::string name = paper.name;
     const auto problem =
-        minibex::read_problem(read_source(KITEOPT_PROBLEMS "/classic/" + name + ".bch"));
-    const Result truth = GenericSolver(problem.objective, {}, false).solve(problem.box, {});
-    const Program program = compile(simplify(problem.objective, false), {});
+        minibex::read_file(read_source(KITEOPT_PROBLEMS "/classic/" + name + ".bch"));
+    const Result truth = GenericSolver(problem.model, {}).solve(problem.box, {});
+    const Program program = compile(simplify(problem.model), {});
     const BlackBox objective = kernel_box(Interpreted(program), {});
     std::fprintf(stderr, "%s\n", paper.name);
     const auto measure = [&](Rival rival, bool shrink = false) {

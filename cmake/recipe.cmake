@@ -1,4 +1,4 @@
-# Tells `kiteopt build` how to compile a solver. generator/tool/compiler.cpp reads the file.
+# Tells `kiteopt build` how to compile a solver. generator/compile/compiler.cpp reads the file.
 
 set(solver_libraries kiteopt_driver kiteopt_text kiteopt_core)
 

@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "families.hpp"
-#include "kiteopt/solver/box.hpp"
+#include "kiteopt/box.hpp"
 
 namespace kiteopt::problems {
 

@@ -4,7 +4,7 @@
 #include <array>
 #include <cstddef>
 
-#include "kiteopt/expression/expression.hpp"
+#include "kiteopt/expression.hpp"
 
 namespace kiteopt::problems {
 

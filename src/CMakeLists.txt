@@ -1,14 +1,10 @@
-# What every solver shares, compiled once: the coordinator, and the generic version.
+# What every solver shares, compiled once. docs/architecture.md has the order of the folders.
 
 find_package(Threads REQUIRED)
 
-file(GLOB sources CONFIGURE_DEPENDS *.cpp checkpoint/*.cpp parallel/*.cpp run/*.cpp structure/*.cpp
-                                     stochastic/*.cpp)
-add_library(kiteopt_core STATIC ${sources})
-target_link_libraries(kiteopt_core PUBLIC kiteopt_headers Threads::Threads)
-target_include_directories(kiteopt_core PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
-set_target_properties(kiteopt_core PROPERTIES POSITION_INDEPENDENT_CODE ON)
-kiteopt_warnings(kiteopt_core)
+kiteopt_library(kiteopt_core
+  FOLDERS support kernel expression solver stochastic checkpoint context parallel run generic structure
+  LIBRARIES kiteopt_headers Threads::Threads)
 
 # Eigen is needed to build this library, and not to use it.
 find_package(Eigen3 3.4 REQUIRED CONFIG)
@@ -20,7 +16,7 @@ option(KITEOPT_CLP "Use Clp for the optimal preconditioner, if it is installed" 
 find_path(KITEOPT_CLP_INCLUDE Clp_C_Interface.h PATH_SUFFIXES coin coin-or clp/coin)
 find_library(KITEOPT_CLP_LIBRARY Clp)
 if(KITEOPT_CLP AND KITEOPT_CLP_INCLUDE AND KITEOPT_CLP_LIBRARY)
-  set_source_files_properties(optimal_weights.cpp PROPERTIES
+  set_source_files_properties(solver/optimal_weights.cpp PROPERTIES
     COMPILE_DEFINITIONS KITEOPT_CLP_LIBRARY="${KITEOPT_CLP_LIBRARY}"
     COMPILE_OPTIONS "-isystem;${KITEOPT_CLP_INCLUDE}")
   target_link_libraries(kiteopt_core PRIVATE ${CMAKE_DL_LIBS})
@@ -47,4 +43,12 @@ else()
   message(STATUS "kiteopt: built without Open MPI")
 endif()
 
-target_link_libraries(kiteopt INTERFACE kiteopt_core)
+kiteopt_library(kiteopt_text FOLDERS text LIBRARIES kiteopt_core)
+
+find_package(CLI11 2.0 REQUIRED CONFIG)
+kiteopt_library(kiteopt_driver FOLDERS parameters page report cli LIBRARIES kiteopt_text)
+target_link_libraries(kiteopt_driver PRIVATE CLI11::CLI11)
+set_source_files_properties(cli/flags.cpp PROPERTIES
+  COMPILE_DEFINITIONS KITEOPT_VERSION="${PROJECT_VERSION}")
+
+target_link_libraries(kiteopt INTERFACE kiteopt_core kiteopt_driver)

@@ -5,7 +5,7 @@
 #include <sstream>
 #include <stdexcept>
 
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 
 namespace papers {
 namespace {
@@ -131,7 +131,7 @@ std::vector<Row> read_rows(const Comparison& comparison) {
 Measured measure(const Comparison& comparison, const Row& row, double least_seconds) {
   const std::size_t at = row.problem.find('@');
   const std::string path = KITEOPT_ROOT "/problems/classic/" + row.problem.substr(0, at) + ".bch";
-  auto problem = detail::minibex::read_problem(detail::read_source(path));
+  auto problem = detail::minibex::read_file(detail::read_source(path));
   if (at != std::string::npos) {
     const double radius = std::stod(row.problem.substr(at + 1));
     problem.box = Box(problem.box.size(), {-radius, radius});
@@ -143,7 +143,7 @@ Measured measure(const Comparison& comparison, const Row& row, double least_seco
                     .outcomes = {}};
   Interval common = Interval::entire();
   for (const Variant& variant : comparison.variants) {
-    const Outcome outcome = run(comparison.loop, problem.objective, problem.box, variant.method,
+    const Outcome outcome = run(comparison.loop, problem.model, problem.box, variant.method,
                                 row.tolerance, least_seconds);
     common = {std::max(common.lower(), outcome.minimum.lower()),
               std::min(common.upper(), outcome.minimum.upper())};

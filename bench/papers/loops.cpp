@@ -38,12 +38,12 @@ double relative_width(I a) { return holds_zero(a) ? width(a) : width(a) / mignit
 
 class Run {
  public:
-  Run(Loop loop, const Interpreted& code, const Setting& setting, double tolerance)
+  Run(Loop loop, const Interpreted& code, const SearchInput& input, double tolerance)
       : loop_(loop),
         tolerance_(tolerance),
         n_(code.layout().variables),
         state_(empty_state(n_)),
-        batch_(code, setting, state_),
+        batch_(code, input, state_),
         hessian_(code.tables().row_end, code.layout().hessian_entries()),
         gauss_seidel_(batch_),
         kite_(batch_),
@@ -56,7 +56,7 @@ class Run {
   void csendes_ratz() {
     const auto examine = [&] {
       batch_.evaluate<Tape::value>();
-      if (batch_.level >= regularity::defined) lower_best(batch_.range.upper);
+      if (batch_.regularity >= regularity::defined) lower_best(batch_.range.upper);
       test_gradient();
       enter();
     };
@@ -210,7 +210,7 @@ class Run {
 
   void enter() {
     if (!batch_.alive) return;
-    Entry entry{{}, batch_.range, batch_.centre_value, batch_.level, batch_.lower_bound};
+    Entry entry{{}, batch_.range, batch_.centre_value, batch_.regularity, batch_.lower_bound};
     entry.directions.reserve(static_cast<std::size_t>(n_));
     for (int i = 0; i < n_; ++i) {
       entry.directions.push_back(
@@ -244,7 +244,7 @@ class Run {
     }
     batch_.range = entry.range;
     batch_.centre_value = entry.centre_value;
-    batch_.level = entry.level;
+    batch_.regularity = entry.level;
     batch_.lower_bound = entry.lower_bound;
     batch_.alive = true;
     batch_.divided = false;
@@ -267,31 +267,31 @@ class Run {
   bool unfinished_ = false;
 };
 
-Setting setting_for(Loop loop, const Interpreted& code, const Box& box, const Method& method) {
-  Setting setting;
-  setting.method = method;
-  setting.constants = bind_constants(code.layout(), code.tables(), {});
+SearchInput input_for(Loop loop, const Interpreted& code, const Box& box, const Method& method) {
+  SearchInput input;
+  input.method = method;
+  input.constants = bind_constants(code.layout(), code.tables(), {});
   for (const Bounds& side : box) {
     // Two of the loops take every minimizer to be stationary, as if the box had no faces.
-    setting.sides.push_back({.outer = {side.lower.lower(), side.upper.upper()},
-                             .inner = loop == Loop::vinko_ratz || loop == Loop::toth
-                                          ? Interval(side.lower.upper(), side.upper.lower())
-                                          : Interval::entire()});
+    input.sides.push_back({.outer = {side.lower.lower(), side.upper.upper()},
+                           .inner = loop == Loop::vinko_ratz || loop == Loop::toth
+                                        ? Interval(side.lower.upper(), side.upper.lower())
+                                        : Interval::entire()});
   }
-  return setting;
+  return input;
 }
 
 }  // namespace
 
-Outcome run(Loop loop, const Objective& objective, const Box& box, const Method& method,
-            double tolerance, double least_seconds) {
-  const Program program = compile(simplify(objective), tapes_for(method));
+Outcome run(Loop loop, const Model& model, const Box& box, const Method& method, double tolerance,
+            double least_seconds) {
+  const Program program = compile(simplify(model), tapes_for(method));
   const Interpreted code(program);
   return with_upward_rounding([&] {
-    const Setting setting = setting_for(loop, code, box, method);
+    const SearchInput input = input_for(loop, code, box, method);
     const std::clock_t start = std::clock();
     for (int runs = 1;; ++runs) {
-      Run one(loop, code, setting, tolerance);
+      Run one(loop, code, input, tolerance);
       if (loop == Loop::csendes_ratz) one.csendes_ratz();
       if (loop == Loop::ratz || loop == Loop::ratz_first_gap) one.ratz();
       if (loop == Loop::vinko_ratz || loop == Loop::toth) one.vinko_ratz();

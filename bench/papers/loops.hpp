@@ -3,9 +3,9 @@
 
 #include <cstdint>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/graph/graph.hpp"
-#include "kiteopt/solver/box.hpp"
-#include "kiteopt/solver/method.hpp"
+#include "kiteopt/method.hpp"
 
 namespace papers {
 
@@ -37,7 +37,7 @@ inline constexpr std::uint64_t most_evaluations = 10'000'000;
 inline constexpr std::size_t most_sides = 4'000'000;
 
 // A short run is repeated until it has taken `least_seconds`, and its time is the mean.
-Outcome run(Loop loop, const kiteopt::detail::Objective& objective, const kiteopt::Box& box,
+Outcome run(Loop loop, const kiteopt::detail::Model& model, const kiteopt::Box& box,
             const kiteopt::Method& method, double tolerance, double least_seconds);
 
 }  // namespace papers

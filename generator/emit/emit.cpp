@@ -56,15 +56,13 @@ std::string function(const std::string& head, const std::string& value) {
 
 class Writer {
  public:
-  Writer(const minibex::Problem& problem, Style style)
-      : problem_(&problem), nodes_(problem), style_(style) {}
+  Writer(const minibex::File& file, Style style) : file_(&file), nodes_(file), style_(style) {}
 
   [[nodiscard]] std::string model(const Method& method, const std::string& space) const {
     std::optional<std::string> objective;
-    if (style_ == Style::readable) objective = emit::readable_objective(*problem_, nodes_);
-    const std::string body = (objective ? *objective : emit::node_table(problem_->objective)) +
-                             '\n' + method_declaration(method) + '\n' + box() + '\n' +
-                             description();
+    if (style_ == Style::readable) objective = emit::readable_objective(*file_, nodes_);
+    const std::string body = (objective ? *objective : emit::node_table(file_->model)) + '\n' +
+                             method_declaration(method) + '\n' + box() + '\n' + description();
     const bool infinite = body.find("oo") != std::string::npos && has_infinity();
     std::string text = objective ? "" : "#include <kiteopt/expression/table.hpp>\n";
     text += "#include <kiteopt/kiteopt.hpp>\n\nnamespace " + space + " {\n\n";
@@ -75,15 +73,15 @@ class Writer {
 
  private:
   [[nodiscard]] bool has_infinity() const {
-    const Graph& graph = problem_->objective.graph;
+    const Graph& graph = file_->model.graph;
     for (NodeId id = 0; id < graph.size(); ++id) {
       if (graph[id].folded && !is_bounded(graph[id].value)) return true;
     }
     const auto is_open = [](const Bounds& side) {
       return !is_bounded(side.lower) || !is_bounded(side.upper);
     };
-    return std::ranges::any_of(problem_->box, is_open) ||
-           !std::ranges::all_of(problem_->description.defaults, is_bounded);
+    return std::ranges::any_of(file_->box, is_open) ||
+           !std::ranges::all_of(file_->description.defaults, is_bounded);
   }
 
   [[nodiscard]] std::string enclosure(NodeId id, Interval value) const {
@@ -93,8 +91,8 @@ class Writer {
 
   [[nodiscard]] std::string box() const {
     std::vector<std::string> sides;
-    for (const auto& [lower, upper] : problem_->trace.sides) {
-      const Bounds& bounds = problem_->box[sides.size()];
+    for (const auto& [lower, upper] : file_->trace.sides) {
+      const Bounds& bounds = file_->box[sides.size()];
       sides.push_back(
           listed("{", {enclosure(lower, bounds.lower), enclosure(upper, bounds.upper)}, "}"));
     }
@@ -105,11 +103,11 @@ class Writer {
   }
 
   [[nodiscard]] std::string description() const {
-    const Description& given = problem_->description;
+    const Description& given = file_->description;
     std::vector<std::string> fields{names_field(".variables", given.variables)};
     std::vector<std::string> defaults;
     defaults.reserve(given.defaults.size());
-    for (const NodeId id : problem_->trace.defaults) {
+    for (const NodeId id : file_->trace.defaults) {
       defaults.push_back(enclosure(id, given.defaults[defaults.size()]));
     }
     if (!defaults.empty()) {
@@ -119,7 +117,7 @@ class Writer {
     return function("Description description()", listed("{", fields, "}"));
   }
 
-  const minibex::Problem* problem_;
+  const minibex::File* file_;
   emit::NodeWriter nodes_;
   Style style_;
 };
@@ -133,26 +131,24 @@ class Writer {
 
 }  // namespace
 
-std::string emit_model(const minibex::Problem& problem, const Method& method, Style style,
+std::string emit_model(const minibex::File& file, const Method& method, Style style,
                        const std::string& space) {
-  return Writer(problem, style).model(method, space);
+  return Writer(file, style).model(method, space);
 }
 
-std::string emit_solver(const minibex::Problem& problem, const Method& method, Style style) {
-  return "// Compile with: kiteopt build THIS_FILE -o SOLVER\n" +
-         emit_model(problem, method, style) +
+std::string emit_solver(const minibex::File& file, const Method& method, Style style) {
+  return "// Compile with: kiteopt build THIS_FILE -o SOLVER\n" + emit_model(file, method, style) +
          "\nint main(int argc, char** argv) {\n  return kiteopt::" +
-         (problem.syntax.maximize ? "run_maximize" : "run") +
+         (file.model.maximize ? "run_maximize" : "run") +
          "<model::objective, model::method>(\n"
          "      model::box(), argc, argv, model::description());\n}\n";
 }
 
-void check_compilable(const minibex::Problem& problem, const Method& method) {
-  const int nodes = problem.objective.graph.size();
+void check_compilable(const minibex::File& file, const Method& method) {
+  const int nodes = file.model.graph.size();
   if (nodes > most_compiled_nodes)
     refuse_size("as written, the file has", nodes, most_compiled_nodes);
-  const Program program =
-      compile(simplify(problem.objective, problem.syntax.maximize), tapes_for(method));
+  const Program program = compile(simplify(file.model), tapes_for(method));
   const int size =
       std::max({program.code.size(), program.constants.size(), program.outputs.size()});
   if (size > most_compiled_instructions) {

@@ -4,26 +4,26 @@
 #include <cstdint>
 #include <string>
 
-#include "kiteopt/solver/method.hpp"
-#include "minibex/problem.hpp"
+#include "kiteopt/method.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::detail {
 
 enum class Style : std::uint8_t {
-  // The file's own sums, functions and names. A problem that is too tangled for that gets a table.
+  // The file's own sums, functions and names. A formula that would be too long gets a table.
   readable,
   // The very nodes that `kiteopt solve` starts from, so that no proof rests on the readable style.
   table,
 };
 
 // The includes, and a namespace with `objective`, `method`, `box()` and `description()`.
-std::string emit_model(const minibex::Problem& problem, const Method& method, Style style,
+std::string emit_model(const minibex::File& file, const Method& method, Style style,
                        const std::string& space = "model");
 
 // The model and a `main`.
-std::string emit_solver(const minibex::Problem& problem, const Method& method, Style style);
+std::string emit_solver(const minibex::File& file, const Method& method, Style style);
 
 // Throws std::invalid_argument, with advice, if the problem is too large to compile.
-void check_compilable(const minibex::Problem& problem, const Method& method);
+void check_compilable(const minibex::File& file, const Method& method);
 
 }  // namespace kiteopt::detail

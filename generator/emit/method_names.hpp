@@ -5,7 +5,7 @@
 #include <array>
 #include <string_view>
 
-#include "kiteopt/solver/method.hpp"
+#include "kiteopt/method.hpp"
 
 namespace kiteopt::detail {
 

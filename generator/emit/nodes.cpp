@@ -15,10 +15,8 @@ bool is_multiplicative(Op op) { return op == Op::multiply || op == Op::divide; }
 
 }  // namespace
 
-NodeWriter::NodeWriter(const minibex::Problem& problem)
-    : graph_(&problem.objective.graph),
-      spellings_(&problem.trace.spellings),
-      facts_(graph_->size()) {
+NodeWriter::NodeWriter(const minibex::File& file)
+    : graph_(&file.model.graph), spellings_(&file.trace.spellings), facts_(graph_->size()) {
   for (NodeId id = 0; id < graph_->size(); ++id) {
     const Node& node = (*graph_)[id];
     Facts& facts = facts_[id];
@@ -83,13 +81,13 @@ std::string exact_enclosure(Interval value) {
   return "Interval(" + literal(value.lower()) + ", " + literal(value.upper()) + ')';
 }
 
-std::string node_table(const Objective& objective) {
-  const Graph& graph = objective.graph;
-  const Array<bool> used = used_by(graph, objective.root);
+std::string node_table(const Model& model) {
+  const Graph& graph = model.graph;
+  const Array<bool> used = used_by(graph, model.root);
   std::string text = "using detail::Op;\n\nconstexpr detail::Node nodes[] = {\n";
   std::vector<int> row(static_cast<std::size_t>(used.size()));
   int rows = 0;
-  for (NodeId id = 0; id <= objective.root; ++id) {
+  for (NodeId id = 0; id <= model.root; ++id) {
     if (!used[id]) continue;
     const Node& node = graph[id];
     row[id] = rows++;

@@ -6,13 +6,13 @@
 #include <vector>
 
 #include "emit/text.hpp"
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::detail::emit {
 
 class NodeWriter {
  public:
-  explicit NodeWriter(const minibex::Problem& problem);
+  explicit NodeWriter(const minibex::File& file);
 
   // Nothing if it would be too long or too deep to read.
   [[nodiscard]] std::optional<Text> expression(NodeId id) const;
@@ -40,6 +40,6 @@ class NodeWriter {
 std::string exact_enclosure(Interval value);
 
 // The declarations of `nodes` and `objective`, as a NodeTable.
-std::string node_table(const Objective& objective);
+std::string node_table(const Model& model);
 
 }  // namespace kiteopt::detail::emit

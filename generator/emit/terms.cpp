@@ -48,20 +48,17 @@ int bracket_depth(std::string_view code) {
 
 class TermWriter {
  public:
-  TermWriter(const Problem& problem, const NodeWriter& nodes)
-      : problem_(&problem),
-        nodes_(&nodes),
-        names_(cpp_names(problem.syntax)),
-        uses_(names_.size()) {}
+  TermWriter(const File& file, const NodeWriter& nodes)
+      : file_(&file), nodes_(&nodes), names_(cpp_names(file.syntax)), uses_(names_.size()) {}
 
   std::optional<std::string> objective() {
     std::vector<std::pair<SymbolId, std::string>> declarations;
-    declarations.reserve(problem_->syntax.globals.size());
-    for (const SymbolId id : problem_->syntax.globals) declarations.emplace_back(id, declare(id));
-    Written root = write(problem_->syntax.objective);
+    declarations.reserve(file_->syntax.globals.size());
+    for (const SymbolId id : file_->syntax.globals) declarations.emplace_back(id, declare(id));
+    Written root = write(file_->syntax.objective);
     if (!root) return std::nullopt;
     std::string code;
-    for (const NodeId leaf : problem_->trace.unused) {
+    for (const NodeId leaf : file_->trace.unused) {
       const Text nothing = chained(integer(0), {{Op::multiply, cell(leaf)}}, false);
       root = chained(*root, {{Op::add, nothing}}, false);
       code = "// The objective has to mention its last variable and its last parameter.\n";
@@ -83,15 +80,15 @@ class TermWriter {
   }
 
  private:
-  const Symbol& symbol(SymbolId id) const { return problem_->syntax.symbols[id]; }
-  const minibex::Term& term(TermId id) const { return problem_->syntax.terms[id]; }
-  const Node& node(NodeId id) const { return problem_->objective.graph[id]; }
+  const Symbol& symbol(SymbolId id) const { return file_->syntax.symbols[id]; }
+  const minibex::Term& term(TermId id) const { return file_->syntax.terms[id]; }
+  const Node& node(NodeId id) const { return file_->model.graph[id]; }
   Text cell(NodeId leaf) const { return nodes_->expression(leaf).value_or(Text{}); }
 
   // Returns the declaration, if one is needed and possible.
   std::string declare(SymbolId id) {
     if (symbol(id).kind == Symbol::Kind::function) return function(id);
-    const Table& table = problem_->trace.symbols[id];
+    const Table& table = file_->trace.symbols[id];
     if (table.cells.size() > 1) return array(id, table);
     const bool as_written =
         symbol(id).kind == Symbol::Kind::constant && symbol(id).dimensions.empty();
@@ -134,7 +131,7 @@ class TermWriter {
   std::string function(SymbolId id) {
     std::vector<std::string> arguments;
     for (const SymbolId argument : symbol(id).arguments) {
-      uses_[argument] = Text{names_[argument], kind_of(problem_->trace.symbols[argument])};
+      uses_[argument] = Text{names_[argument], kind_of(file_->trace.symbols[argument])};
       arguments.push_back("const auto& " + names_[argument]);
     }
     in_function_ = true;
@@ -155,7 +152,7 @@ class TermWriter {
   }
 
   Written write(TermId id) {
-    const Outcome& outcome = problem_->trace.terms[id];
+    const Outcome& outcome = file_->trace.terms[id];
     if (!outcome.seen) return std::nullopt;
     const bool may_be_array = term(id).form == Form::name || term(id).form == Form::index;
     if (outcome.literal || (may_be_array && outcome.exact == no_node)) {
@@ -235,7 +232,7 @@ class TermWriter {
     return Text{head + "\n  return " + indented(body->code, 9) + ";\n})"};
   }
 
-  const Problem* problem_;
+  const File* file_;
   const NodeWriter* nodes_;
   std::vector<std::string> names_;
   // How to refer to each symbol, if it could be declared.
@@ -246,9 +243,9 @@ class TermWriter {
 
 }  // namespace
 
-std::optional<std::string> readable_objective(const Problem& problem, const NodeWriter& nodes) {
-  if (nodes.unshared_size(problem.objective.root) > most_unshared) return std::nullopt;
-  return TermWriter(problem, nodes).objective();
+std::optional<std::string> readable_objective(const File& file, const NodeWriter& nodes) {
+  if (nodes.unshared_size(file.model.root) > most_unshared) return std::nullopt;
+  return TermWriter(file, nodes).objective();
 }
 
 }  // namespace kiteopt::detail::emit

@@ -10,7 +10,6 @@ namespace kiteopt::detail::emit {
 
 // The declarations of `objective` and of all that it uses. Nothing if that would be hard on the
 // reader or on the compiler.
-std::optional<std::string> readable_objective(const minibex::Problem& problem,
-                                              const NodeWriter& nodes);
+std::optional<std::string> readable_objective(const minibex::File& file, const NodeWriter& nodes);
 
 }  // namespace kiteopt::detail::emit

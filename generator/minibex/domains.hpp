@@ -6,8 +6,8 @@
 
 #include <span>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/graph/op.hpp"
-#include "kiteopt/solver/box.hpp"
 
 namespace kiteopt::detail::minibex {
 

@@ -5,8 +5,8 @@
 
 namespace kiteopt::detail::minibex {
 
-Evaluator::Evaluator(Scalars& scalars, Matrices& matrices, Problem& problem)
-    : scalars_(&scalars), matrices_(&matrices), syntax_(&problem.syntax), trace_(&problem.trace) {}
+Evaluator::Evaluator(Scalars& scalars, Matrices& matrices, File& file)
+    : scalars_(&scalars), matrices_(&matrices), syntax_(&file.syntax), trace_(&file.trace) {}
 
 void Evaluator::follow_syntax() {
   if (syntax_->terms.size() >= checked_length) {

@@ -11,7 +11,7 @@ namespace kiteopt::detail::minibex {
 
 class Evaluator {
  public:
-  Evaluator(Scalars& scalars, Matrices& matrices, Problem& problem);
+  Evaluator(Scalars& scalars, Matrices& matrices, File& file);
 
   // Makes room for what has been parsed since the last call.
   void follow_syntax();

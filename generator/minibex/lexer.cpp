@@ -28,7 +28,7 @@ const std::vector<std::string>& keywords() {
   return all;
 }
 
-Lexer::Lexer(const Source& source, const Limits& limits)
+Lexer::Lexer(const Source& source, const SizeLimits& limits)
     : source_(&source), longest_(static_cast<std::size_t>(limits.token_length)) {
   take();
 }

@@ -24,7 +24,7 @@ const std::vector<std::string>& keywords();
 
 class Lexer {
  public:
-  Lexer(const Source& source, const Limits& limits);
+  Lexer(const Source& source, const SizeLimits& limits);
 
   [[nodiscard]] const Token& peek() const { return token_; }
   Token take();

@@ -5,7 +5,7 @@
 
 namespace kiteopt::detail::minibex {
 
-struct Limits {
+struct SizeLimits {
   // Characters of a name or a number.
   int token_length = 1'000;
   // Levels of brackets, signs, powers and calls. This bounds every recursion over the syntax.

@@ -14,7 +14,6 @@ void Parser::declarations() {
   lexer_.expect("variables");
   variables();
   functions();
-  syntax_.maximize = lexer_.at("maximize");
 }
 
 void Parser::objective() {

@@ -13,7 +13,7 @@ namespace kiteopt::detail::minibex {
 
 class Parser {
  public:
-  Parser(const Source& source, const Limits& limits, Syntax& syntax, Warnings& warnings)
+  Parser(const Source& source, const SizeLimits& limits, Syntax& syntax, Warnings& warnings)
       : source_(&source),
         limits_(limits),
         warnings_(&warnings),
@@ -23,6 +23,7 @@ class Parser {
   // The file up to the objective, and the rest of it. They throw std::invalid_argument for a
   // malformed file, and for one with constraints.
   void declarations();
+  [[nodiscard]] bool is_at_maximize() { return lexer_.at("maximize"); }
   void objective();
 
  private:
@@ -59,7 +60,7 @@ class Parser {
   void leave_scope(std::size_t count);
 
   const Source* source_;
-  Limits limits_;
+  SizeLimits limits_;
   Warnings* warnings_;
   Lexer lexer_;
   Syntax& syntax_;

@@ -1,7 +1,6 @@
 #include "minibex/scalars.hpp"
 
 #include <algorithm>
-#include <cmath>
 #include <limits>
 #include <stdexcept>
 #include <unordered_set>
@@ -37,7 +36,7 @@ NodeId Scalars::number() {
   if (!is_bounded(value)) fail("this number is too large for a double; infinity is written oo");
   const bool nameless = name_of(value) == unnamed && !is_point(value);
   entry->second = graph().constant(value, nameless ? fresh_name() : name_of(value));
-  problem_->trace.spellings.try_emplace({graph()[entry->second].number, value.upper()}, text);
+  file_->trace.spellings.try_emplace({graph()[entry->second].number, value.upper()}, text);
   return entry->second;
 }
 
@@ -76,13 +75,11 @@ NodeId Scalars::apply(Op op, NodeId a, NodeId b, NodeId c) {
   return graph().apply(op, a, b, c);
 }
 
-// The negative of a constant is a constant, as it is in C++. The sign of the enclosure tells the
-// two apart, so one that holds zero is subtracted instead.
+// The negative of a constant is a constant where it can be, as it is in C++.
 NodeId Scalars::negate(NodeId a) {
-  const Node node = graph()[a];
-  if (node.op != Op::constant) return apply(Op::negate, a);
-  if (node.value.contains(0.0) && !is_point(node.value)) return apply(Op::subtract, exact(0), a);
-  const NodeId negated = graph().constant(-node.value, node.number);
+  if (graph()[a].op != Op::constant) return apply(Op::negate, a);
+  const NodeId negated = graph().negated_constant(a);
+  if (negated == no_node) return apply(Op::subtract, exact(0), a);
   if (intervals_.contains(a) && !intervals_.contains(negated)) {
     const auto [bounds, lower, upper] = intervals_[a];
     const auto turned = [this](NodeId end) { return end == no_node ? end : negate(end); };
@@ -104,8 +101,7 @@ NodeId Scalars::fold_exponent(NodeId base, NodeId exponent) {
   }
   const Interval value = facts(exponent).value;
   if (is_point(value) && exponents.contains(value)) return exact(value.lower());
-  if (!signless && !is_point(value) &&
-      (value.is_empty() || std::ceil(value.lower()) <= value.upper())) {
+  if (!signless && !is_point(value) && may_be_integer(value)) {
     warn(
         "cannot tell whether the exponent is an integer, so the gap may not close where the base "
         "is 0 or less; write it as an integer, or take abs of the base");
@@ -192,7 +188,7 @@ const Scalars::Facts& Scalars::facts(NodeId id) {
     const Node& node = graph()[original];
     known.has_interval = known.has_interval || intervals_.contains(original);
     if (node.op == Op::parameter) {
-      image[original] = copy.constant(problem_->description.defaults[node.number], unnamed);
+      image[original] = copy.constant(file_->description.defaults[node.number], unnamed);
     } else if (node.op == Op::constant) {
       image[original] = copy.constant(node.value, node.number);
     } else {

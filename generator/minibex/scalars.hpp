@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::detail::minibex {
 
@@ -35,17 +35,17 @@ constexpr bool is_small_integer(const Node& node) {
 
 class Scalars {
  public:
-  Scalars(const Source& source, const Limits& limits, Problem& problem)
-      : source_(&source), limits_(limits), problem_(&problem) {}
+  Scalars(const Source& source, const SizeLimits& limits, File& file)
+      : source_(&source), limits_(limits), file_(&file) {}
 
   // Where messages point.
   std::size_t offset = 0;
   [[noreturn]] void fail(std::string_view message) const { source_->fail(offset, message); }
-  void warn(std::string_view message) const { problem_->warnings.add(*source_, offset, message); }
+  void warn(std::string_view message) const { file_->warnings.add(*source_, offset, message); }
   void spend(std::int64_t steps);
 
-  [[nodiscard]] const Limits& limits() const { return limits_; }
-  [[nodiscard]] Graph& graph() const { return problem_->objective.graph; }
+  [[nodiscard]] const SizeLimits& limits() const { return limits_; }
+  [[nodiscard]] Graph& graph() const { return file_->model.graph; }
 
   // The decimal that starts at the offset.
   NodeId number();
@@ -82,8 +82,8 @@ class Scalars {
   std::uint64_t fresh_name() { return last_name_ += 10; }
 
   const Source* source_;
-  Limits limits_;
-  Problem* problem_;
+  SizeLimits limits_;
+  File* file_;
   std::int64_t steps_ = 0;
   std::uint64_t last_name_ = name_of_infinity;
   std::unordered_map<std::string_view, NodeId> numbers_;

@@ -82,7 +82,6 @@ struct Syntax {
   // Constants, parameters, variables and functions, in the order of the file.
   std::vector<SymbolId> globals;
   TermId objective = none;
-  bool maximize = false;
 };
 
 // Keeps the first few, since one habit may repeat in every line of a generated file.

@@ -5,31 +5,13 @@
 //   const Result result = minimize(misfit, {{0, 5}, {0, 2}});
 #pragma once
 
-#include <concepts>
-#include <memory>
-#include <utility>
-
-#include "kiteopt/expression/expression.hpp"
-#include "kiteopt/solver/box.hpp"
-#include "kiteopt/solver/method.hpp"
-#include "kiteopt/solver/options.hpp"
-#include "kiteopt/solver/result.hpp"
+#include "kiteopt/box.hpp"
+#include "kiteopt/expression.hpp"
+#include "kiteopt/method.hpp"
+#include "kiteopt/options.hpp"
+#include "kiteopt/result.hpp"
 
 namespace kiteopt {
-namespace detail {
-
-// One operation of a Formula. It never changes, so formulas and threads can share it.
-struct FormulaNode;
-using SharedNode = std::shared_ptr<const FormulaNode>;
-
-struct FormulaBuilder {
-  static SharedNode variable(int index);
-  static SharedNode parameter(int index);
-  static SharedNode constant(Constant value);
-  static SharedNode apply(Op op, SharedNode a, SharedNode b = {}, SharedNode c = {});
-};
-
-}  // namespace detail
 
 // Holds any expression, and is one itself. A copy, or a use in a larger formula, takes constant
 // time.
@@ -39,7 +21,7 @@ class Formula : public Symbolic {
 
   template <detail::Operand T>
   Formula(const T& expression) {
-    detail::FormulaBuilder builder;
+    detail::SharingBuilder builder;
     root_ = detail::lower(builder, expression);
   }
 
@@ -57,11 +39,13 @@ class Formula : public Symbolic {
   template <class Builder, detail::Operand T>
   friend constexpr auto detail::lower(Builder& builder, const T& operand);
 
-  detail::SharedNode lower_into(detail::FormulaBuilder& /*builder*/) const { return root_; }
-  detail::NodeId lower_into(detail::Graph& graph) const;
+  template <class Builder>
+  auto lower_into(Builder& builder) const {
+    return detail::lower_shared(builder, root_);
+  }
 
   Formula& extend(detail::Op op, const Formula& other) {
-    root_ = detail::FormulaBuilder::apply(op, root_, other.root_);
+    root_ = detail::SharingBuilder::apply(op, root_, other.root_);
     return *this;
   }
 

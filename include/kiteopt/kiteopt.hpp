@@ -4,8 +4,8 @@
 // First, so that its message is the first.
 #include "kiteopt/interval/compiler_flags.hpp"
 
-#include "kiteopt/expression/expression.hpp"
+#include "kiteopt/expression.hpp"
 #include "kiteopt/formula.hpp"
+#include "kiteopt/minimize.hpp"
 #include "kiteopt/run.hpp"
-#include "kiteopt/solver/minimize.hpp"
-#include "kiteopt/solver/user_step.hpp"
+#include "kiteopt/user_step.hpp"

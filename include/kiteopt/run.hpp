@@ -4,8 +4,8 @@
 //   int main(int argc, char** argv) { return run<f>({{-3, 3}}, argc, argv); }
 #pragma once
 
-#include "kiteopt/solver/description.hpp"
-#include "kiteopt/solver/minimize.hpp"
+#include "kiteopt/description.hpp"
+#include "kiteopt/minimize.hpp"
 
 namespace kiteopt {
 namespace detail {
@@ -13,7 +13,7 @@ namespace detail {
 template <const auto& f, Method method, bool maximize>
 int run_specialized(const Box& box, int argc, const char* const* argv,
                     const Description& description) {
-  constexpr int parameters = ExpressionOutline<f, method.structure, maximize>::frozen.parameters;
+  constexpr int parameters = ExpressionStructure<f, method.structure, maximize>::frozen.parameters;
   return drive(solve_specialized<f, method, maximize>, box, parameters, description, argc, argv);
 }
 

@@ -29,9 +29,8 @@
 #include <type_traits>
 #include <utility>
 
+#include "kiteopt/expression.hpp"
 #include "kiteopt/expression/code.hpp"
-#include "kiteopt/expression/expression.hpp"
-#include "kiteopt/formula.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
 
 namespace kiteopt {

@@ -57,8 +57,8 @@ void Checkpoint::read(std::uint64_t key,
   try {
     for (auto [entry, end] = blocks_.equal_range(key); entry != end; ++entry) {
       const Block& block = entry->second;
-      if (block.position >= 32 * Words::handful) check_limits();
-      const Words words = file_.read(block);
+      if (block.position >= 32 * WordBuffer::handful) check_limits();
+      const WordBuffer words = file_.read(block);
       WordReader in(words);
       reader(block.kind, in);
     }
@@ -75,7 +75,7 @@ void Checkpoint::save() {
     Draft draft(options_.checkpoint, fingerprint_);
     for (const auto& writer : writers_) {
       writer.second(
-          [&](BlockKind kind, const Words& words) { draft.add(kind, writer.first, words); });
+          [&](BlockKind kind, const WordBuffer& words) { draft.add(kind, writer.first, words); });
     }
     for (const auto& [key, block] : blocks_) {
       if (!writers_.contains(key)) draft.add(block.kind, key, file_.read(block));

@@ -14,7 +14,7 @@
 #include <unordered_map>
 
 #include "checkpoint/file.hpp"
-#include "kiteopt/solver/options.hpp"
+#include "kiteopt/options.hpp"
 
 namespace kiteopt::detail {
 

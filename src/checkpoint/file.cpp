@@ -12,7 +12,7 @@
 
 #include "kiteopt/interval/limit_check.hpp"
 
-#include "replacement.hpp"
+#include "support/replacement.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -105,13 +105,13 @@ void BlockFile::check(const std::string& path) {
     if (length > longest_block || length > bytes / word_bytes - position)
       refuse_checkpoint(path, "is damaged: it ends too early");
     // A short file is read under any limits, so that many short runs get somewhere.
-    if (position >= 32 * Words::handful) check_limits();
-    Words words = read_stored(std::exchange(position, position + length), length);
+    if (position >= 32 * WordBuffer::handful) check_limits();
+    WordBuffer words = read_stored(std::exchange(position, position + length), length);
     checksum.process_bytes(words.data(), length * word_bytes);
     for (std::uint64_t& word : words) word = le64toh(word);
     return words;
   };
-  const Words header = next(header_words);
+  const WordBuffer header = next(header_words);
   format_ = header[1];
   if (format_ < 1 || format_ > latest_format) {
     refuse_checkpoint(path, "has format " + std::to_string(header[1]) +
@@ -121,7 +121,7 @@ void BlockFile::check(const std::string& path) {
   fingerprint_ = header[2];
   for (;;) {
     const std::uint64_t so_far = checksum.checksum();
-    const Words block = next(header_words);
+    const WordBuffer block = next(header_words);
     if (block[0] == 0 && block[1] == so_far && block[2] == 0 && position * word_bytes == bytes)
       return;
     if (block[0] == 0 || block[0] > static_cast<std::uint64_t>(BlockKind::tuples))
@@ -131,8 +131,8 @@ void BlockFile::check(const std::string& path) {
   }
 }
 
-Words BlockFile::read_stored(std::uint64_t position, std::uint64_t length) const {
-  Words words;
+WordBuffer BlockFile::read_stored(std::uint64_t position, std::uint64_t length) const {
+  WordBuffer words;
   words.resize(length);
   transfer_all(length * word_bytes, [&](std::size_t done, std::size_t left) {
     return pread(descriptor_, reinterpret_cast<char*>(words.data()) + done, left,
@@ -141,8 +141,8 @@ Words BlockFile::read_stored(std::uint64_t position, std::uint64_t length) const
   return words;
 }
 
-Words BlockFile::read(const Block& block) const {
-  Words words = read_stored(block.position, block.length);
+WordBuffer BlockFile::read(const Block& block) const {
+  WordBuffer words = read_stored(block.position, block.length);
   for (std::uint64_t& word : words) word = le64toh(word);
   return words;
 }
@@ -178,13 +178,13 @@ Draft::~Draft() {
   if (file_.exists()) unlink(own_path_.c_str());
 }
 
-void Draft::add(BlockKind kind, std::uint64_t key, const Words& words) {
+void Draft::add(BlockKind kind, std::uint64_t key, const WordBuffer& words) {
   if (words.empty()) return;
   if (words.size() > longest_block) throw std::system_error(EFBIG, std::generic_category());
   buffer_.put(static_cast<std::uint64_t>(kind), key, std::uint64_t{words.size()});
   file_.blocks_.push_back({kind, key, written_ + buffer_.size(), words.size()});
   buffer_.insert(buffer_.end(), words.begin(), words.end());
-  if (buffer_.size() >= Words::handful) flush();
+  if (buffer_.size() >= WordBuffer::handful) flush();
 }
 
 void Draft::flush() {

@@ -1,4 +1,4 @@
-// The checkpoint as a file: a header, blocks of words, and a checksum. docs/long-runs.md has the
+// The checkpoint as a file: a header, blocks of words, and a checksum. docs/protocols.md has the
 // format, which every later release has to read.
 #pragma once
 
@@ -9,7 +9,7 @@
 #include <string>
 #include <vector>
 
-#include "words.hpp"
+#include "support/word_buffer.hpp"
 
 namespace kiteopt::detail {
 
@@ -23,7 +23,7 @@ struct Block {
   std::uint64_t position, length;
 };
 
-using BlockSink = std::function<void(BlockKind, const Words&)>;
+using BlockSink = std::function<void(BlockKind, const WordBuffer&)>;
 
 // An open file, which stays what it is when another takes its name. Errors are std::system_error.
 class BlockFile {
@@ -41,13 +41,13 @@ class BlockFile {
   [[nodiscard]] std::uint64_t format() const { return format_; }
   [[nodiscard]] std::uint64_t fingerprint() const { return fingerprint_; }
   [[nodiscard]] const std::vector<Block>& blocks() const { return blocks_; }
-  [[nodiscard]] Words read(const Block& block) const;
+  [[nodiscard]] WordBuffer read(const Block& block) const;
 
  private:
   friend class Draft;
 
   void check(const std::string& path);
-  [[nodiscard]] Words read_stored(std::uint64_t position, std::uint64_t length) const;
+  [[nodiscard]] WordBuffer read_stored(std::uint64_t position, std::uint64_t length) const;
 
   int descriptor_ = -1;
   std::uint64_t format_ = 0;
@@ -64,7 +64,7 @@ class Draft {
   Draft& operator=(const Draft&) = delete;
   ~Draft();
 
-  void add(BlockKind kind, std::uint64_t key, const Words& words);
+  void add(BlockKind kind, std::uint64_t key, const WordBuffer& words);
   BlockFile commit();
 
  private:
@@ -74,7 +74,7 @@ class Draft {
   std::string path_;
   std::string own_path_ = path_ + ".kiteopt-new";
   BlockFile file_;
-  Words buffer_;
+  WordBuffer buffer_;
   std::uint64_t written_ = 0;
   boost::crc_32_type checksum_;
 };

@@ -12,10 +12,9 @@ namespace {
 // The hash of −a is the negative of that of a, so it does not matter where a sign is written.
 class Fingerprints {
  public:
-  Fingerprints(const Objective& objective, Hashing hashing)
-      : graph_(objective.graph), hashing_(hashing) {
-    if (hashing != Hashing::format_1) number_unknowns(objective.root);
-    for (NodeId id = 0; id <= objective.root; ++id) hashes_.push(of(graph_[id]));
+  Fingerprints(const Model& model, Hashing hashing) : graph_(model.graph), hashing_(hashing) {
+    if (hashing != Hashing::format_1) number_unknowns(model.root);
+    for (NodeId id = 0; id <= model.root; ++id) hashes_.push(of(graph_[id]));
   }
 
   [[nodiscard]] std::uint64_t of_root() const { return hashes_[hashes_.size() - 1]; }
@@ -104,8 +103,8 @@ class Fingerprints {
 
 }  // namespace
 
-std::uint64_t fingerprint(const Objective& objective, Hashing hashing) {
-  return Fingerprints(objective, hashing).of_root();
+std::uint64_t fingerprint(const Model& model, Hashing hashing) {
+  return Fingerprints(model, hashing).of_root();
 }
 
 }  // namespace kiteopt::detail

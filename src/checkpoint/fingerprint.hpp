@@ -30,6 +30,6 @@ enum class Hashing : std::uint8_t {
   format_1,
 };
 
-std::uint64_t fingerprint(const Objective& objective, Hashing hashing);
+std::uint64_t fingerprint(const Model& model, Hashing hashing);
 
 }  // namespace kiteopt::detail

@@ -58,12 +58,12 @@ class OpenMpi final : public Mpi {
 
   ~OpenMpi() override { finalize_(); }
 
-  void send(std::size_t to, const Words& words) override {
+  void send(std::size_t to, const WordBuffer& words) override {
     send_(words.data(), static_cast<int>(words.size()), word_, static_cast<int>(to), 0, world_);
   }
 
   // MPI's own waiting would keep a core busy for as long as this rank has nothing to do.
-  Words receive(std::size_t from) override {
+  WordBuffer receive(std::size_t from) override {
     using namespace std::chrono_literals;
     const auto source = static_cast<int>(from);
     const auto patience = std::chrono::steady_clock::now() + 5ms;
@@ -77,7 +77,7 @@ class OpenMpi final : public Mpi {
     }
     int length = 0;
     get_count_(&status, word_, &length);
-    Words words;
+    WordBuffer words;
     words.resize(static_cast<std::size_t>(length));
     receive_(words.data(), length, word_, source, 0, world_, &status);
     return words;

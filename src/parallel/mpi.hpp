@@ -4,7 +4,7 @@
 #include <cstddef>
 #include <memory>
 
-#include "words.hpp"
+#include "support/word_buffer.hpp"
 
 namespace kiteopt::detail {
 
@@ -21,8 +21,8 @@ class Mpi {
   virtual ~Mpi() = default;
 
   // A failure of either ends all ranks, as MPI does by default.
-  virtual void send(std::size_t to, const Words& words) = 0;
-  virtual Words receive(std::size_t from) = 0;
+  virtual void send(std::size_t to, const WordBuffer& words) = 0;
+  virtual WordBuffer receive(std::size_t from) = 0;
 
   std::size_t rank = 0;
   std::size_t size = 1;

@@ -8,8 +8,9 @@ namespace {
 // Calls `visit` on each number of the counts.
 template <class C, class Visit>
 void for_each_count(C& counts, Visit visit) {
-  for (auto* count : {&counts.boxes, &counts.function, &counts.gradient, &counts.hessian,
-                      &counts.max_list, &counts.futile, &counts.finished, &counts.level}) {
+  for (auto* count :
+       {&counts.boxes, &counts.function, &counts.gradient, &counts.hessian, &counts.max_list,
+        &counts.rounding_limited, &counts.finished, &counts.near_optimal}) {
     visit(*count);
   }
   for (auto& step : counts.steps) {
@@ -24,7 +25,7 @@ std::uint64_t word(T value) {
 
 }  // namespace
 
-void Report::put(Words& out) const {
+void Report::put(WordBuffer& out) const {
   out.put(best, best_point, floor);
   for_each_count(counts, [&](std::uint64_t count) { out.put(count); });
   out.put(word(load.open), load.key, word(load.full), word(boxes), word(reason));
@@ -42,40 +43,41 @@ Report Report::read(WordReader& in) {
   return report;
 }
 
-void Problem::put(Words& out) const {
-  const Tolerance& tolerance = setting.tolerance;
-  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width,
-          word(setting.value_only), setting.constants, word(setting.sides.size()));
-  for (const Side& side : setting.sides) out.put(side.outer, side.inner);
+void Assignment::put(WordBuffer& out) const {
+  const Tolerance& tolerance = input.tolerance;
+  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, word(input.value_only),
+          input.constants, word(input.sides.size()));
+  for (const Side& side : input.sides) out.put(side.outer, side.inner);
   for (const PackedNode& node : nodes) {
     out.put(word(node.op), word(node.a), word(node.b), word(node.c), node.number, node.lower,
             node.upper);
   }
 }
 
-Problem Problem::read(WordReader& in) {
-  Problem problem;
-  Setting& setting = problem.setting;
-  problem.identity = in.whole();
-  setting.tolerance = {in.real(), in.real(), in.real()};
-  setting.value_only = in.whole() != 0;
-  setting.constants.resize(in.whole());
-  for (Interval& parameter : setting.constants) parameter = in.interval();
-  setting.sides.resize(in.whole());
-  for (Side& side : setting.sides) side = {in.interval(), in.interval()};
+Assignment Assignment::read(WordReader& in) {
+  Assignment assignment;
+  SearchInput& input = assignment.input;
+  assignment.identity = in.whole();
+  input.tolerance = {in.real(), in.real(), in.real()};
+  input.value_only = in.whole() != 0;
+  input.constants.resize(in.whole());
+  for (Interval& parameter : input.constants) parameter = in.interval();
+  input.sides.resize(in.whole());
+  for (Side& side : input.sides) side = {in.interval(), in.interval()};
   const auto node = [&] { return static_cast<NodeId>(in.whole()); };
   while (!in.is_done()) {
-    problem.nodes.push_back(
+    assignment.nodes.push_back(
         {static_cast<Op>(in.whole()), node(), node(), node(), in.whole(), in.real(), in.real()});
   }
-  return problem;
+  return assignment;
 }
 
-std::uint64_t identity_of(const Job& job) {
-  if (job.written.size == 0) return 0;
-  const std::uint64_t written = fingerprint(unpack(job.written), Hashing::written);
-  return mixed(mixed(mixed(written, word(job.maximize)), word(job.layout->variables)),
-               word(job.layout->parameters));
+std::uint64_t identity_of(const PreparedModel& prepared) {
+  if (prepared.written.size == 0) return 0;
+  const std::uint64_t written = fingerprint(unpack(prepared.written), Hashing::written);
+  return mixed(
+      mixed(mixed(written, word(prepared.written.maximize)), word(prepared.layout->variables)),
+      word(prepared.layout->parameters));
 }
 
 }  // namespace kiteopt::detail

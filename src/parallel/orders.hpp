@@ -8,12 +8,12 @@
 
 #include "kiteopt/solver/solve.hpp"
 #include "parallel/balance.hpp"
-#include "words.hpp"
+#include "support/word_buffer.hpp"
 
 namespace kiteopt::detail {
 
 enum class Command : std::uint8_t {
-  begin,    // a Problem
+  begin,    // an Assignment
   advance,  // boxes, seconds, horizon
   give,     // how many → boxes
   take,     // boxes
@@ -37,23 +37,23 @@ struct Report {
   // Why the rank wants the run to end.
   Reason reason = Reason::none;
 
-  void put(Words& out) const;
+  void put(WordBuffer& out) const;
   static Report read(WordReader& in);
 };
 
 // A search that a rank is to join.
-struct Problem {
+struct Assignment {
   // Its constants are only the parameters, and it has no method.
-  Setting setting;
-  // What `identity_of` gives for the first rank's job.
+  SearchInput input;
+  // What `identity_of` gives for the first rank's model.
   std::uint64_t identity = 0;
   // The objective if it is a part of the program's own, and else empty.
   std::vector<PackedNode> nodes;
 
-  void put(Words& out) const;
-  static Problem read(WordReader& in);
+  void put(WordBuffer& out) const;
+  static Assignment read(WordReader& in);
 };
 
-std::uint64_t identity_of(const Job& job);
+std::uint64_t identity_of(const PreparedModel& prepared);
 
 }  // namespace kiteopt::detail

@@ -36,15 +36,15 @@ int Ranks::run(const std::function<int()>& program) {
   return 0;
 }
 
-void Ranks::order(std::size_t rank, const Words& words) {
+void Ranks::order(std::size_t rank, const WordBuffer& words) {
   // An exception has cut the last exchange short. Boxes may be lost with it, so nothing may go on.
   if (owes_[rank]) throw std::logic_error("kiteopt: an order to a rank that has yet to answer");
   mpi_->send(rank, words);
   owes_[rank] = true;
 }
 
-Words Ranks::answer_of(std::size_t rank) {
-  Words words = mpi_->receive(rank);
+WordBuffer Ranks::answer_of(std::size_t rank) {
+  WordBuffer words = mpi_->receive(rank);
   owes_[rank] = false;
   const std::uint64_t outcome = words.back();
   words.pop_back();
@@ -60,14 +60,14 @@ void Ranks::dismiss() {
   }
 }
 
-void Ranks::serve(const std::function<Words(WordReader&)>& answer) {
+void Ranks::serve(const std::function<WordBuffer(WordReader&)>& answer) {
   while (!dismissed_) {
-    const Words order = mpi_->receive(0);
+    const WordBuffer order = mpi_->receive(0);
     dismissed_ = order.empty();
     if (dismissed_) return;
     owes_[0] = true;
     WordReader in(order);
-    Words words = answer(in);
+    WordBuffer words = answer(in);
     words.push_back(answered);
     mpi_->send(0, words);
     owes_[0] = false;
@@ -76,7 +76,7 @@ void Ranks::serve(const std::function<Words(WordReader&)>& answer) {
 
 // Gives this as the answer to each order that is left.
 void Ranks::fail(const std::string& why) {
-  Words words;
+  WordBuffer words;
   words.assign(why.begin(), why.end());
   words.push_back(failed);
   if (owes_[0]) mpi_->send(0, words);

@@ -25,13 +25,13 @@ class Ranks {
   [[nodiscard]] std::size_t neighbours() const { return mpi_->neighbours; }
 
   // For the first rank. An order is not empty.
-  void order(std::size_t rank, const Words& words);
-  Words answer_of(std::size_t rank);
+  void order(std::size_t rank, const WordBuffer& words);
+  WordBuffer answer_of(std::size_t rank);
   // A number for a new search.
   std::uint64_t name_search() { return ++searches_; }
 
   // For the others: answers orders until the first rank is done.
-  void serve(const std::function<Words(WordReader&)>& answer);
+  void serve(const std::function<WordBuffer(WordReader&)>& answer);
 
  private:
   explicit Ranks(std::unique_ptr<Mpi> mpi) : mpi_(std::move(mpi)), owes_(mpi_->size) {}

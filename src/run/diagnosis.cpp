@@ -7,9 +7,9 @@
 #include <set>
 #include <string>
 
+#include "context/limits.hpp"
+#include "kernel/node_values.hpp"
 #include "kiteopt/solver/batch.hpp"
-#include "run/limits.hpp"
-#include "run/node_values.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -26,11 +26,11 @@ std::string variable_name(std::size_t index) { return "x[" + std::to_string(inde
 
 class Diagnosis {
  public:
-  Diagnosis(const Job& job, const Setting& setting)
-      : setting_(setting),
-        objective_(simplify(unpack(job.written), job.maximize)),
-        values_(objective_, setting.constants),
-        evaluations_left_(std::max(20'000'000 / (objective_.root + 1), 2)) {}
+  Diagnosis(const PreparedModel& prepared, const SearchInput& input)
+      : input_(input),
+        model_(simplify(unpack(prepared.written))),
+        values_(model_, input.constants),
+        evaluations_left_(std::max(20'000'000 / (model_.root + 1), 2)) {}
 
   // Follows a half without a bound, for as long as there is one.
   void shrink(std::vector<Interval>& box) {
@@ -61,7 +61,7 @@ class Diagnosis {
       if (!Interval(-1e15, 1e15).contains(box[i]))
         vast += (vast.empty() ? "" : ", ") + variable_name(i);
     }
-    const Node& node = objective_.graph[origin];
+    const Node& node = model_.graph[origin];
     const char* const pole = pole_of(node);
     std::string cause = text_of(origin, 3);
     cause += pole != nullptr ? pole : (node.op == Op::variable ? " is infinite" : " overflows");
@@ -102,7 +102,7 @@ class Diagnosis {
   }
 
   bool falls_along(std::vector<Interval>& box, std::size_t i, const std::array<double, 4>& places) {
-    if (evaluations_left_ < 0 || !setting_.sides[i].outer.contains(places.back())) return false;
+    if (evaluations_left_ < 0 || !input_.sides[i].outer.contains(places.back())) return false;
     std::array<Interval, 4> f;
     // The first place is the last, so the box is left as it was.
     for (std::size_t k = f.size(); k-- > 0;) {
@@ -122,9 +122,9 @@ class Diagnosis {
   };
 
   [[nodiscard]] Culprits trace() const {
-    Culprits found{objective_.root};
+    Culprits found{model_.root};
     for (bool below = true;;) {
-      const Node& node = objective_.graph[found.origin];
+      const Node& node = model_.graph[found.origin];
       const auto is_open = [&](NodeId id) { return id != no_node && !is_bounded(values_[id]); };
       const auto is_open_at = [&](NodeId id, bool lower_end) {
         return lower_end ? values_[id].lower() == -infinity : values_[id].upper() == infinity;
@@ -158,16 +158,16 @@ class Diagnosis {
   [[nodiscard]] std::set<std::size_t> variables_under(NodeId top) const {
     constexpr std::size_t most = 6;
     std::set<std::size_t> found;
-    const Array<bool> used = used_by(objective_.graph, top);
+    const Array<bool> used = used_by(model_.graph, top);
     for (NodeId id = 0; id <= top && found.size() < most; ++id) {
-      const Node& node = objective_.graph[id];
+      const Node& node = model_.graph[id];
       if (used[id] && node.op == Op::variable) found.insert(node.number);
     }
     return found;
   }
 
   [[nodiscard]] std::string text_of(NodeId id, int depth, bool bracketed = false) const {
-    const Node& node = objective_.graph[id];
+    const Node& node = model_.graph[id];
     if (node.op == Op::variable) return variable_name(node.number);
     if (!node.varies) return roughly(0.5 * values_[id].lower() + 0.5 * values_[id].upper());
     if (depth == 0) return "...";
@@ -194,8 +194,8 @@ class Diagnosis {
     return text + ')';
   }
 
-  const Setting& setting_;
-  Objective objective_;
+  const SearchInput& input_;
+  Model model_;
   NodeValues values_;
   int evaluations_left_;
   // Those of the operation that fails.
@@ -204,11 +204,11 @@ class Diagnosis {
 
 }  // namespace
 
-void diagnose(const Job& job, const Setting& setting, std::vector<Interval> box,
+void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result) try {
-  Diagnosis diagnosis(job, setting);
+  Diagnosis diagnosis(prepared, input);
   diagnosis.shrink(box);
-  result.notes.push_back(diagnosis.describe(box, job.maximize ? "upper" : "lower"));
+  result.notes.push_back(diagnosis.describe(box, prepared.written.maximize ? "upper" : "lower"));
   if (result.best_point.empty()) return;
   if (result.minimum.upper() < -1e100 || diagnosis.keeps_falling(result.best_point))
     result.reason = Reason::unbounded;

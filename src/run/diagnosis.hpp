@@ -9,6 +9,7 @@ namespace kiteopt::detail {
 
 // Adds a note on where in `box` the bound fails, at which operation, and what to do. It sets the
 // reason `unbounded` only if f is seen to fall on and on. Needs upward rounding.
-void diagnose(const Job& job, const Setting& setting, std::vector<Interval> box, Result& result);
+void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
+              Result& result);
 
 }  // namespace kiteopt::detail

@@ -4,8 +4,8 @@
 
 namespace kiteopt::detail {
 
-std::vector<std::string> omissions_of(const Job& job) {
-  const Layout& layout = *job.layout;
+std::vector<std::string> omissions_of(const PreparedModel& prepared) {
+  const Layout& layout = *prepared.layout;
   std::vector<std::string> notes;
   const auto past = [&](const char* method, int size, const char* unit) {
     notes.push_back(method + (" is off past " + std::to_string(size)) + unit);
@@ -24,8 +24,9 @@ std::vector<std::string> omissions_of(const Job& job) {
     notes.emplace_back(
         "The least-squares step is off: its Jacobian would take too many operations.");
   }
-  if (layout.has(Tape::hessian) && job.method.gauss_seidel &&
-      job.method.preconditioner != Preconditioner::none && layout.variables > most_preconditioned) {
+  if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&
+      prepared.method.preconditioner != Preconditioner::none &&
+      layout.variables > most_preconditioned) {
     past("The preconditioner of Gauss-Seidel", most_preconditioned, " variables.");
   }
   return notes;

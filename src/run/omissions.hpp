@@ -1,4 +1,4 @@
-// Words the methods that an objective is too large for.
+// Notes on the methods that an objective is too large for.
 #pragma once
 
 #include <string>
@@ -9,6 +9,6 @@
 namespace kiteopt::detail {
 
 // For Result::notes.
-std::vector<std::string> omissions_of(const Job& job);
+std::vector<std::string> omissions_of(const PreparedModel& prepared);
 
 }  // namespace kiteopt::detail

@@ -23,12 +23,12 @@ struct Candidate {
 // The middle of the box, or its point that is nearest to `from`. As in Batch::evaluate_at, a side
 // that holds no double is evaluated as a whole.
 Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<double>& from,
-                       Worker& worker, const Setting& setting) {
+                       Worker& worker, const SearchInput& input) {
   std::vector<double> point(from.size());
   std::vector<Interval> probe(from.size());
   for (std::size_t i = 0; i < from.size(); ++i) {
     const Interval side = cluster.box[i];
-    const Interval inner = setting.sides[i].inner;
+    const Interval inner = input.sides[i].inner;
     const double wanted =
         middle && is_bounded(side) ? 0.5 * side.lower() + 0.5 * side.upper() : from[i];
     const double inside = std::clamp(wanted, side.lower(), side.upper());
@@ -42,7 +42,7 @@ Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<
 
 }  // namespace
 
-void polish_best_point(Worker& worker, const Setting& setting, Result& result) {
+void polish_best_point(Worker& worker, const SearchInput& input, Result& result) {
   constexpr std::size_t most_tried = 4;
   const double best = result.minimum.upper();
   if (result.best_point.empty()) return;
@@ -58,13 +58,13 @@ void polish_best_point(Worker& worker, const Setting& setting, Result& result) {
   for (const auto& [away, cluster] : nearest) {
     for (const bool middle : {true, false}) {
       if (chosen.value.upper() <= best) break;
-      Candidate next = candidate_in(*cluster, middle, result.best_point, worker, setting);
+      Candidate next = candidate_in(*cluster, middle, result.best_point, worker, input);
       if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
     }
   }
   const double upper = chosen.value.upper();
-  const bool still_closed = result.status == Status::solved &&
-                            result.minimum.lower() >= setting.tolerance.threshold(upper);
+  const bool still_closed =
+      result.status == Status::solved && result.minimum.lower() >= input.tolerance.threshold(upper);
   if (chosen.point.empty() || (upper > best && !(chosen.value.lower() <= best && still_closed)))
     return;
   result.best_point = std::move(chosen.point);

@@ -9,6 +9,6 @@ namespace kiteopt::detail {
 // point often lies outside the narrowed boxes. This takes a point inside one, unless that is worse
 // by more than the rounding of its value. The upper bound then covers that value. Needs upward
 // rounding.
-void polish_best_point(Worker& worker, const Setting& setting, Result& result);
+void polish_best_point(Worker& worker, const SearchInput& input, Result& result);
 
 }  // namespace kiteopt::detail

@@ -12,9 +12,9 @@ namespace {
 using Matrix = Eigen::MatrixXd;
 
 // f(x + s) − f(x) ≈ g·s + s·H·s / 2, in scaled variables. H stays positive definite.
-class Model {
+class QuadraticModel {
  public:
-  Model(Index n, double curvature) : hessian_(curvature * Matrix::Identity(n, n)) {}
+  QuadraticModel(Index n, double curvature) : hessian_(curvature * Matrix::Identity(n, n)) {}
 
   [[nodiscard]] double decrease(const Vector& gradient, const Vector& step) const {
     return -step.dot(gradient + 0.5 * hessian_.lazyProduct(step));
@@ -99,7 +99,7 @@ Descent descend(Evaluator& evaluator, const Region& region, Point start,
   evaluator.differentiate(point);
   double steepest = point.gradient.stableNorm();
   double radius = 0.1 * evaluator.scaled(region.widths()).maxCoeff();
-  Model model(
+  QuadraticModel model(
       n, point.gradient.cwiseProduct(free_variables(whole, region, point)).stableNorm() / radius);
 
   for (Index steps = 200 + 50 * n; steps > 0; --steps) {

@@ -200,9 +200,9 @@ std::vector<Index> refine(Bag& bag, const std::vector<std::vector<Heirs>>& heirs
 }
 
 template <class Visit>
-void for_each_bag(const Forest& forest, Watch& watch, Visit visit) {
-  watch.for_each(forest.bags.size(), forest.tuples() * pass_cost / 4, [&](std::size_t b) {
-    watch.abandon_past_limits();
+void for_each_bag(const Forest& forest, SolveContext& context, Visit visit) {
+  context.for_each(forest.bags.size(), forest.tuples() * pass_cost / 4, [&](std::size_t b) {
+    context.abandon_past_limits();
     visit(b);
   });
 }
@@ -229,9 +229,9 @@ void plant(Forest& forest, std::span<const Side> sides) {
   }
 }
 
-void drop_monotone(Forest& forest, Watch& watch) {
+void drop_monotone(Forest& forest, SolveContext& context) {
   std::vector<std::array<std::vector<Slope>, most_in_bag>> hulls(forest.bags.size());
-  for_each_bag(forest, watch, [&](std::size_t b) {
+  for_each_bag(forest, context, [&](std::size_t b) {
     for (std::size_t i = 0; i < forest.bags[b].width(); ++i)
       hulls[b][i] = hulls_by_cell(forest, forest.bags[b], i);
   });
@@ -244,7 +244,7 @@ void drop_monotone(Forest& forest, Watch& watch) {
       for (std::size_t c = 0; c < sum.size(); ++c) sum[c] = sum[c] + hulls[b][i][c];
     }
   }
-  for_each_bag(forest, watch, [&](std::size_t b) {
+  for_each_bag(forest, context, [&](std::size_t b) {
     Bag& bag = forest.bags[b];
     // The very summands of `sums`.
     const auto& own = hulls[b];
@@ -263,9 +263,9 @@ void drop_monotone(Forest& forest, Watch& watch) {
   });
 }
 
-bool mark_cells(Forest& forest, const Focus& focus, Watch& watch) {
+bool mark_cells(Forest& forest, const Focus& focus, SolveContext& context) {
   std::vector<Marks> marks(forest.bags.size());
-  for_each_bag(forest, watch, [&](std::size_t b) {
+  for_each_bag(forest, context, [&](std::size_t b) {
     const Bag& bag = forest.bags[b];
     for (std::size_t i = 0; i < bag.width(); ++i)
       marks[b][i].resize(forest.cells[bag.variables[i]].size());
@@ -287,27 +287,27 @@ bool mark_cells(Forest& forest, const Focus& focus, Watch& watch) {
   return marked;
 }
 
-std::vector<std::size_t> count_refined(const Forest& forest, Watch& watch) {
+std::vector<std::size_t> count_refined(const Forest& forest, SolveContext& context) {
   std::vector<std::size_t> counts(forest.bags.size());
-  for_each_bag(forest, watch,
+  for_each_bag(forest, context,
                [&](std::size_t b) { counts[b] = count_refined(forest, forest.bags[b]); });
   return counts;
 }
 
-Selection refine(Forest& forest, std::span<const std::size_t> counts, Watch& watch) {
+Selection refine(Forest& forest, std::span<const std::size_t> counts, SolveContext& context) {
   std::vector<std::vector<Heirs>> heirs;
   heirs.reserve(forest.cells.size());
   for (std::vector<Cell>& cells : forest.cells) {
-    watch.abandon_past_limits();
+    context.abandon_past_limits();
     heirs.push_back(split_cells(cells));
   }
   Selection fresh(forest.bags.size());
-  for_each_bag(forest, watch,
+  for_each_bag(forest, context,
                [&](std::size_t b) { fresh[b] = refine(forest.bags[b], heirs, counts[b]); });
   return fresh;
 }
 
-std::size_t evaluate(Forest& forest, const Selection& fresh, Watch& watch) {
+std::size_t evaluate(Forest& forest, const Selection& fresh, SolveContext& context) {
   constexpr std::size_t longest = 512;
   std::vector<std::pair<Bag*, std::span<const Index>>> chunks;
   std::int64_t cost = 0;
@@ -319,7 +319,7 @@ std::size_t evaluate(Forest& forest, const Selection& fresh, Watch& watch) {
     cost += std::ssize(all) * (pass_cost + forest.bags[b].cost);
   }
   std::atomic<std::size_t> evaluated = 0;
-  watch.for_each_allowed(chunks.size(), cost, [&](std::size_t k) {
+  context.for_each_allowed(chunks.size(), cost, [&](std::size_t k) {
     evaluate(forest, *chunks[k].first, chunks[k].second);
     evaluated += chunks[k].second.size();
   });

@@ -4,9 +4,9 @@
 
 #include <span>
 
+#include "context/solve_context.hpp"
 #include "kiteopt/solver/state.hpp"
 #include "structure/forest.hpp"
-#include "watch.hpp"
 
 namespace kiteopt::detail {
 
@@ -20,7 +20,7 @@ void plant(Forest& forest, std::span<const Side> sides);
 
 // The monotonicity test: drops each tuple on which f surely rises or falls in some variable, unless
 // that pushes it against the face that the cell is.
-void drop_monotone(Forest& forest, Watch& watch);
+void drop_monotone(Forest& forest, SolveContext& context);
 
 // Marks the cells that make the bounds of these tuples loose.
 struct Focus {
@@ -31,18 +31,18 @@ struct Focus {
   // No cell of this width or less.
   double width;
 };
-bool mark_cells(Forest& forest, const Focus& focus, Watch& watch);
+bool mark_cells(Forest& forest, const Focus& focus, SolveContext& context);
 
 // How many tuples `refine` would give each bag.
-std::vector<std::size_t> count_refined(const Forest& forest, Watch& watch);
+std::vector<std::size_t> count_refined(const Forest& forest, SolveContext& context);
 
 // Some tuples of each bag.
 using Selection = std::vector<std::vector<Index>>;
 
 // Removes what was dropped, and halves the marked cells. Returns the tuples that need evaluating.
-Selection refine(Forest& forest, std::span<const std::size_t> counts, Watch& watch);
+Selection refine(Forest& forest, std::span<const std::size_t> counts, SolveContext& context);
 
-// Returns how many it has evaluated. If the watch ends the run, the forest can only be saved.
-std::size_t evaluate(Forest& forest, const Selection& fresh, Watch& watch);
+// Returns how many it has evaluated. If the run has to end, the forest can only be saved.
+std::size_t evaluate(Forest& forest, const Selection& fresh, SolveContext& context);
 
 }  // namespace kiteopt::detail

@@ -75,11 +75,11 @@ void extend(std::vector<Choice>& choices, const Bag& bag, const std::vector<Runs
 
 }  // namespace
 
-std::vector<Interval> cover(const Forest& forest, const Watch& watch) {
+std::vector<Interval> cover(const Forest& forest, const SolveContext& context) {
   const std::vector<Runs> runs(forest.cells.begin(), forest.cells.end());
   std::vector<Choice> choices{Choice(runs.size(), any_run)};
   for (std::size_t b = forest.bags.size(); b-- > 0;) {
-    watch.abandon_past_limits();
+    context.abandon_past_limits();
     extend(choices, forest.bags[b], runs);
   }
   std::vector<Interval> sides;

@@ -3,13 +3,13 @@
 
 #include <vector>
 
+#include "context/solve_context.hpp"
 #include "structure/forest.hpp"
-#include "watch.hpp"
 
 namespace kiteopt::detail {
 
 // The sides of a few boxes, one box after the other, that hold every global minimizer.
-std::vector<Interval> cover(const Forest& forest, const Watch& watch);
+std::vector<Interval> cover(const Forest& forest, const SolveContext& context);
 
 // How many times the cells that are left have been halved in all, for an average variable.
 double halvings(const Forest& forest, std::span<const double> first_widths);

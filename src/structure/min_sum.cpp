@@ -60,7 +60,7 @@ std::size_t MinSum::bytes_for(const Forest& forest, std::span<const std::size_t>
 
 // Each task of `divide_by_key` reads all keys, so more tasks than this gain nothing.
 std::size_t MinSum::shares_of(const Bag& bag) const {
-  return std::min<std::size_t>(watch_.shares(std::ssize(bag.tuples) * pass_cost), 32);
+  return std::min<std::size_t>(context_.shares(std::ssize(bag.tuples) * pass_cost), 32);
 }
 
 // All tuples with one key go to one task, in their order. So no two tasks write one message.
@@ -71,7 +71,7 @@ void MinSum::divide_by_key(const Bag& bag, const std::vector<Index>& keys, Work 
   for (std::size_t k = 0; k < sample.size(); ++k) sample[k] = keys[k * keys.size() / sample.size()];
   std::ranges::sort(sample);
   if (shares_.size() < count) shares_.resize(count);
-  watch_.for_each(count, [&](std::size_t k) {
+  context_.for_each(count, [&](std::size_t k) {
     const Index low = k == 0 ? 0 : sample[k * sample.size() / count];
     const Index high = k + 1 == count ? ~Index{0} : sample[(k + 1) * sample.size() / count];
     const auto is_mine = [&](Index key) { return key - low < high - low; };
@@ -205,7 +205,7 @@ double MinSum::upward() {
   const auto make_keys_below = [&](std::size_t b) {
     for (const std::size_t child : forest_.bags[b].children) make_keys(child, forest_.bags[b]);
   };
-  if (!watch_.for_each_allowed(edges_.size(), forest_.tuples() * pass_cost / 8, make_keys_below))
+  if (!context_.for_each_allowed(edges_.size(), forest_.tuples() * pass_cost / 8, make_keys_below))
     return -infinity;
   for (std::size_t b = 0; b < forest_.bags.size(); ++b) {
     const Bag& bag = forest_.bags[b];
@@ -214,7 +214,7 @@ double MinSum::upward() {
            [&](std::size_t t) { return from_children(bag, t); });
       send_samples(b, share);
     });
-    if (!watch_.allows()) return -infinity;
+    if (!context_.allows()) return -infinity;
   }
   return -edges_.back().up[0].flat;
 }
@@ -266,7 +266,7 @@ double MinSum::total(std::size_t b, const std::vector<Message>& down, double bes
   const std::size_t count = shares_of(bag);
   std::vector<Offsets> offsets(count);
   std::vector<double> depths(count);
-  watch_.for_each(count, [&](std::size_t k) {
+  context_.for_each(count, [&](std::size_t k) {
     for (std::size_t i = 0; i < bag.width(); ++i)
       offsets[k][i].assign(forest_.cells[bag.variables[i]].size(), {-infinity, -infinity});
     double deepest = -infinity;
@@ -312,7 +312,7 @@ double MinSum::downward(double best) {
       });
     }
     down[b] = std::vector<Message>();
-    if (!watch_.allows()) return -infinity;
+    if (!context_.allows()) return -infinity;
   }
   return bound;
 }

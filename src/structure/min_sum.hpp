@@ -10,16 +10,16 @@
 
 #include <vector>
 
+#include "context/solve_context.hpp"
 #include "structure/forest.hpp"
-#include "watch.hpp"
 
 namespace kiteopt::detail {
 
 class MinSum {
  public:
   // The forest must stay as it is until `downward` is done.
-  MinSum(Forest& forest, Watch& watch)
-      : forest_(forest), watch_(watch), edges_(forest.bags.size()) {}
+  MinSum(Forest& forest, SolveContext& context)
+      : forest_(forest), context_(context), edges_(forest.bags.size()) {}
 
   // From the leaves to the root. Returns a lower bound of f, or −∞ if it was stopped.
   double upward();
@@ -90,7 +90,7 @@ class MinSum {
   double total(std::size_t b, const std::vector<Message>& down, double best);
 
   Forest& forest_;
-  Watch& watch_;
+  SolveContext& context_;
   std::vector<Edge> edges_;
   std::vector<Share> shares_;
 };

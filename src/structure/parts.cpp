@@ -9,9 +9,13 @@
 #include <string>
 #include <utility>
 
-#include "arguments.hpp"
-#include "generic.hpp"
-#include "structure/plan.hpp"
+#include "checkpoint/keys.hpp"
+#include "checkpoint/summary.hpp"
+#include "generic/generic.hpp"
+#include "run/progress.hpp"
+#include "run/resumption.hpp"
+#include "solver/arguments.hpp"
+#include "structure/methods.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -30,14 +34,15 @@ Minimizer hull_of(const std::vector<Minimizer>& list) {
   return hull;
 }
 
-// While it lives, the watch shows the boxes of a part, and counts the memory of the whole.
+// While it lives, progress shows the boxes of a part, and the memory of the whole counts.
 class WithinPart {
  public:
-  WithinPart(Watch& watch, const Run& whole, Run& part) : watch_(watch), bytes_(whole.bytes()) {
-    watch.set_aside += bytes_;
-    outer_ = watch.follow([this, &part] {
+  WithinPart(SolveContext& context, const Run& whole, const Run& part)
+      : context_(context), bytes_(whole.group().bytes()) {
+    context.set_aside += bytes_;
+    outer_ = context.follow([this, meter = ProgressMeter(part)]() mutable {
       Progress progress = outer_();
-      const Progress own = part.progress();
+      const Progress own = meter();
       progress.boxes += own.boxes;
       progress.open_boxes = own.open_boxes;
       return progress;
@@ -46,25 +51,25 @@ class WithinPart {
   WithinPart(const WithinPart&) = delete;
   WithinPart& operator=(const WithinPart&) = delete;
   ~WithinPart() {
-    watch_.set_aside -= bytes_;
-    watch_.follow(std::move(outer_));
+    context_.set_aside -= bytes_;
+    context_.follow(std::move(outer_));
   }
 
  private:
-  Watch& watch_;
+  SolveContext& context_;
   std::size_t bytes_;
-  Watch::Describe outer_;
+  SolveContext::Describe outer_;
 };
 
 class Parts {
  public:
-  Parts(const Plan& plan, Run& whole, Watch& watch)
-      : plan_(plan),
+  Parts(const Decomposition& decomposition, Run& whole, SolveContext& context)
+      : decomposition_(decomposition),
         whole_(whole),
-        watch_(watch),
-        setting_(whole.setting()),
-        count_(static_cast<std::size_t>(plan.structure.pieces.size() - 1)),
-        shapes_(static_cast<std::size_t>(plan.structure.shapes.size())) {
+        context_(context),
+        input_(whole.input),
+        count_(static_cast<std::size_t>(decomposition.structure.pieces.size() - 1)),
+        shapes_(static_cast<std::size_t>(decomposition.structure.shapes.size())) {
     find_distinct_parts();
   }
 
@@ -72,7 +77,7 @@ class Parts {
     constexpr int most_passes = 8;
     const double best = whole_.state().best;
     double allowed =
-        best < infinity ? best - setting_.tolerance.threshold(best) : setting_.tolerance.absolute;
+        best < infinity ? best - input_.tolerance.threshold(best) : input_.tolerance.absolute;
     // How much of a gap the sum may have is only known once it is solved.
     for (int pass = 1; pass <= most_passes; ++pass) {
       const Interval sum = solve_each(0.5 * allowed / static_cast<double>(count_));
@@ -85,7 +90,7 @@ class Parts {
       if (whole_.is_closed() || any_part(is_open)) break;
       const Interval minimum = whole_.bounds();
       const double ratio =
-          (minimum.upper() - setting_.tolerance.threshold(minimum.upper())) / minimum.width();
+          (minimum.upper() - input_.tolerance.threshold(minimum.upper())) / minimum.width();
       allowed =
           ratio > 0 ? std::min(allowed, sum.width()) * ratio * (pass == 1 ? 1 : 0.25 * ratio) : 0;
     }
@@ -94,7 +99,7 @@ class Parts {
 
  private:
   [[nodiscard]] const Piece& piece(std::size_t k) const {
-    return plan_.structure.pieces[static_cast<int>(k)];
+    return decomposition_.structure.pieces[static_cast<int>(k)];
   }
 
   // Parts that are the same problem are solved once, as the first of them.
@@ -106,12 +111,12 @@ class Parts {
   };
 
   void find_distinct_parts() {
-    std::map<Words, std::size_t> known;
+    std::map<WordBuffer, std::size_t> known;
     for (std::size_t k = 0; k < count_; ++k) {
       check_limits_at(static_cast<int>(k));
-      Words problem;
-      problem.put(static_cast<std::uint64_t>(piece(k).shape), plan_.arguments(piece(k)));
-      for (const Side& side : Plan::sides_of(piece(k), setting_.sides))
+      WordBuffer problem;
+      problem.put(static_cast<std::uint64_t>(piece(k).shape), decomposition_.arguments(piece(k)));
+      for (const Side& side : Decomposition::sides_of(piece(k), input_.sides))
         problem.put(side.outer, side.inner);
       const auto [entry, fresh] = known.try_emplace(std::move(problem), distinct_.size());
       if (fresh) distinct_.push_back({k});
@@ -119,7 +124,7 @@ class Parts {
     }
   }
 
-  [[nodiscard]] const Result& result_of(std::size_t k) const {
+  [[nodiscard]] const Result& outcome_of(std::size_t k) const {
     return distinct_[distinct_of_[k]].result;
   }
 
@@ -134,29 +139,31 @@ class Parts {
   };
 
   struct Part {
-    const Objective& shape;
-    Job job;
-    Setting setting;
+    const Model& shape;
+    PreparedModel prepared;
+    SearchInput input;
     std::uint64_t key;
   };
 
   Part prepare(std::size_t k, double tolerance) {
-    const Objective& shape = plan_.structure.shapes[piece(k).shape];
+    const Model& shape = decomposition_.structure.shapes[piece(k).shape];
     Shape& known = shapes_[static_cast<std::size_t>(piece(k).shape)];
     if (!known.code) {
-      known.code = std::make_unique<GenericCode>(shape, setting_.method);
-      if (watch_.checkpoint != nullptr) known.fingerprint = fingerprint(shape, Hashing::simplified);
+      known.code = std::make_unique<GenericCode>(shape, input_.method);
+      if (context_.checkpoint != nullptr)
+        known.fingerprint = fingerprint(shape, Hashing::simplified);
     }
-    const Job job = known.code->job(false);
-    Setting setting{.sides = Plan::sides_of(piece(k), setting_.sides),
-                    .constants = bind_constants(*job.layout, job.tables, plan_.arguments(piece(k))),
-                    .method = setting_.method,
-                    .tolerance = {tolerance, 0, setting_.tolerance.width},
-                    .value_only = setting_.value_only,
-                    .limits = limits_within_a_box(*job.layout, watch_.limits)};
+    const PreparedModel prepared = known.code->prepared();
+    SearchInput input{.sides = Decomposition::sides_of(piece(k), input_.sides),
+                      .constants = bind_constants(*prepared.layout, prepared.tables,
+                                                  decomposition_.arguments(piece(k))),
+                      .method = input_.method,
+                      .tolerance = {tolerance, 0, input_.tolerance.width},
+                      .value_only = input_.value_only,
+                      .limits = limits_within_a_box(*prepared.layout, context_.limits)};
     const std::uint64_t key =
-        key_of_part(whole_.key(), piece(k).variables[0], key_of(known.fingerprint, job, setting));
-    return {shape, job, std::move(setting), key};
+        key_of_part(whole_.key, piece(k).variables[0], key_of(known.fingerprint, prepared, input));
+    return {shape, prepared, std::move(input), key};
   }
 
   // Returns the enclosure of the least sum, which is empty if a part is defined nowhere.
@@ -166,63 +173,63 @@ class Parts {
     std::uint64_t boxes = 0;
     for (Distinct& part : distinct_) part.done = false;
     for (std::size_t d = 0, untried = 0; d < distinct_.size(); ++d) {
-      if (d >= untried && boxes >= boxes_before_threads && watch_.threads() > 1)
+      if (d >= untried && boxes >= boxes_before_threads && context_.threads() > 1)
         untried = try_side_by_side(d, tolerance);
       Distinct& part = distinct_[d];
-      if (!part.done && watch_.is_overdue()) throw LimitReached(watch_.reason());
+      if (!part.done && context_.is_overdue()) throw LimitReached(context_.reason());
       if (!part.done) solve_alone(prepare(part.first, tolerance), part);
       whole_.credit(part.result.stats);
       boxes += std::exchange(part.result.stats, {}).boxes;
       // A part that is solved in one round never asks.
-      watch_.allows();
+      context_.allows();
     }
     Interval sum;
-    for (std::size_t k = 0; k < count_; ++k) sum = sum + result_of(k).minimum;
+    for (std::size_t k = 0; k < count_; ++k) sum = sum + outcome_of(k).minimum;
     return sum;
   }
 
   static void finish(Run& run, const Part& part, Distinct& outcome) {
-    outcome.result = run.finish(part.key);
+    outcome.result = detail::finish(run, part.key);
     outcome.unbounded_box = std::move(run.unbounded_box);
   }
 
   // With all threads and ranks.
   void solve_alone(const Part& part, Distinct& outcome) {
-    Run run(part.job, part.setting, watch_, &part.shape);
-    const WithinPart within(watch_, whole_, run);
+    Run run(part.prepared, part.input, context_, whole_.ranks, &part.shape);
+    const WithinPart within(context_, whole_, run);
     finish(run, part, outcome);
   }
 
   // A quick part cannot keep several threads busy. So this gives one thread and a moment to each of
   // the next parts, and keeps the results of those that end in it. Returns where to try again.
   std::size_t try_side_by_side(std::size_t first, double tolerance) {
-    const std::size_t count = std::min(distinct_.size() - first, 16 * watch_.threads());
-    if (count < 2 || watch_.reason() != Reason::none) return distinct_.size();
+    const std::size_t count = std::min(distinct_.size() - first, 16 * context_.threads());
+    if (count < 2 || context_.reason() != Reason::none) return distinct_.size();
     std::vector<Part> parts;
     parts.reserve(count);
     for (std::size_t k = 0; k < count; ++k)
       parts.push_back(prepare(distinct_[first + k].first, tolerance));
-    Checkpoint* const checkpoint = watch_.checkpoint;
+    Checkpoint* const checkpoint = context_.checkpoint;
     std::atomic<std::size_t> slow = 0;
-    const auto is_futile = [&] { return 2 * slow > count; };
-    watch_.for_each_allowed(count, Watch::ample, [&](std::size_t k) {
+    const auto is_hopeless = [&] { return 2 * slow > count; };
+    context_.for_each_allowed(count, SolveContext::ample, [&](std::size_t k) {
       const Part& part = parts[k];
       const bool saved = checkpoint != nullptr && checkpoint->size_of(part.key) > 0;
-      if (is_futile() || saved || part.setting.limits != nullptr) return;
+      if (is_hopeless() || saved || part.input.limits != nullptr) return;
       const Options moment{.time_limit = 0.03};
       Limits limits(moment);
-      Watch own(moment, false, limits);
-      Run run(part.job, part.setting, own);
+      SolveContext own(moment, false, limits);
+      Run run(part.prepared, part.input, own);
       finish(run, part, distinct_[first + k]);
       distinct_[first + k].done = own.reason() == Reason::none;
       if (own.reason() != Reason::none) ++slow;
     });
     for (std::size_t k = 0; checkpoint != nullptr && k < count; ++k) {
       if (const Distinct& part = distinct_[first + k]; part.done)
-        keep_result(*checkpoint, parts[k].key, parts[k].setting, part.result, 0);
+        keep_result(*checkpoint, parts[k].key, parts[k].input, part.result, 0);
     }
-    watch_.rest();
-    return is_futile() ? distinct_.size() : first + count;
+    context_.rest();
+    return is_hopeless() ? distinct_.size() : first + count;
   }
 
   // Nothing unless the outer function is continuous on the enclosure: the least sum may then be
@@ -230,10 +237,10 @@ class Parts {
   [[nodiscard]] std::optional<double> outer_bound(Interval sum) const {
     if (sum.is_empty()) return infinity;
     const Piece& outer = piece(count_);
-    const Program program = compile(plan_.structure.shapes[outer.shape], {});
+    const Program program = compile(decomposition_.structure.shapes[outer.shape], {});
     const Interpreted code(program);
     Machine<Interpreted, Intervals<double>> machine(
-        code, bind_constants(code.layout(), code.tables(), plan_.arguments(outer)));
+        code, bind_constants(code.layout(), code.tables(), decomposition_.arguments(outer)));
     machine.inputs()[0] = broadcast<double>(sum);
     const auto outputs = machine.run<Tape::value>();
     if (outputs[0].upper < regularity::continuous) return std::nullopt;
@@ -242,12 +249,12 @@ class Parts {
 
   void try_best_points() {
     std::vector<double> point;
-    point.reserve(setting_.sides.size());
-    for (const Side& side : setting_.sides)
+    point.reserve(input_.sides.size());
+    for (const Side& side : input_.sides)
       point.push_back(std::clamp(0.0, side.outer.lower(), side.outer.upper()));
     for (std::size_t k = 0; k < count_; ++k) {
-      if (result_of(k).best_point.empty()) return;
-      scatter(result_of(k).best_point, k, point);
+      if (outcome_of(k).best_point.empty()) return;
+      scatter(outcome_of(k).best_point, k, point);
     }
     whole_.try_start(point);
   }
@@ -261,7 +268,7 @@ class Parts {
   // Returns false if it had to join some.
   bool combine_minimizers(Result& result) const {
     Minimizer all{.box = {}, .unique = true};
-    for (const Side& side : setting_.sides) all.box.push_back(side.outer);
+    for (const Side& side : input_.sides) all.box.push_back(side.outer);
     std::size_t used = 0;
     for (std::size_t k = 0; k < count_; ++k)
       used += static_cast<std::size_t>(piece(k).variables.size());
@@ -269,7 +276,7 @@ class Parts {
     result.minimizers = {all};
     bool complete = true;
     for (std::size_t k = 0; k < count_; ++k) {
-      std::vector<Minimizer> own = result_of(k).minimizers;
+      std::vector<Minimizer> own = outcome_of(k).minimizers;
       if (own.size() > 1 &&
           result.minimizers.size() * own.size() * all.box.size() > most_listed_sides) {
         own = {hull_of(own)};
@@ -287,7 +294,7 @@ class Parts {
         if (!own.empty()) extend(std::move(before), own.back());
       }
       result.minimizers = std::move(product);
-      result.narrowed = result.narrowed && result_of(k).narrowed && complete;
+      result.narrowed = result.narrowed && outcome_of(k).narrowed && complete;
     }
     // Where the sum is not least, its local minimizer may be outside the outer function's domain.
     if (!defined_above_ && result.minimizers.size() > 1) {
@@ -299,8 +306,8 @@ class Parts {
   // That of the first part that has one, with the other parts at their best points.
   void find_unbounded_box() {
     std::vector<Interval> box;
-    box.reserve(setting_.sides.size());
-    for (const Side& side : setting_.sides) box.push_back(side.outer);
+    box.reserve(input_.sides.size());
+    for (const Side& side : input_.sides) box.push_back(side.outer);
     bool found = false;
     for (std::size_t k = 0; k < count_; ++k) {
       const Distinct& part = distinct_[distinct_of_[k]];
@@ -317,7 +324,7 @@ class Parts {
 
   Result result() {
     const bool stopped = any_part([](const Result& part) { return part.status == Status::limit; });
-    Result result = whole_.verdict(stopped ? watch_.reason() : Reason::none);
+    Result result = verdict_of(whole_, stopped ? context_.reason() : Reason::none);
     if (result.status == Status::stalled && result.minimum.lower() == -infinity)
       find_unbounded_box();
     // The steps that matter are those of the parts.
@@ -328,25 +335,25 @@ class Parts {
           result.notes.push_back(note);
       }
     }
-    result.structure = count_ == 1 ? result_of(0).structure
+    result.structure = count_ == 1 ? outcome_of(0).structure
                                    : "a sum of " + std::to_string(count_) + " independent parts";
     const auto nested = std::ranges::find_if(
         distinct_, [](const Distinct& part) { return !part.result.structure.empty(); });
     if (count_ > 1 && nested != distinct_.end())
       result.structure += ", among them " + nested->result.structure;
-    if (plan_.has_outer_function && !result.structure.empty())
+    if (decomposition_.has_outer_function && !result.structure.empty())
       result.structure.insert(0, "a monotone function of ");
-    if (!setting_.value_only && result.status != Status::undefined && !combine_minimizers(result)) {
+    if (!input_.value_only && result.status != Status::undefined && !combine_minimizers(result)) {
       result.structure +=
           "; their minimizers have too many combinations to list, so each box encloses many";
     }
     return result;
   }
 
-  const Plan& plan_;
+  const Decomposition& decomposition_;
   Run& whole_;
-  Watch& watch_;
-  const Setting& setting_;
+  SolveContext& context_;
+  const SearchInput& input_;
   std::size_t count_;
   std::vector<Shape> shapes_;
   std::deque<Distinct> distinct_;
@@ -357,8 +364,9 @@ class Parts {
 
 }  // namespace
 
-std::optional<Result> solve_parts(const Plan& plan, Run& whole, Watch& watch) {
-  return Parts(plan, whole, watch).solve();
+std::optional<Result> solve_parts(const Decomposition& decomposition, Run& whole,
+                                  SolveContext& context) {
+  return Parts(decomposition, whole, context).solve();
 }
 
 }  // namespace kiteopt::detail

@@ -20,8 +20,8 @@
 #include <cmath>
 #include <string>
 
-#include "clusters.hpp"
-#include "structure/plan.hpp"
+#include "solver/clusters.hpp"
+#include "structure/methods.hpp"
 #include "structure/quadratic_form.hpp"
 
 namespace kiteopt::detail {
@@ -101,7 +101,7 @@ class ConvexQuadratic {
  public:
   ConvexQuadratic(Run& whole, const MatrixXd& middle)
       : whole_(whole),
-        sides_(whole.setting().sides),
+        sides_(whole.input.sides),
         middle_(middle),
         point_(whole.state().best_point),
         centre_(sides_.size()),
@@ -112,12 +112,12 @@ class ConvexQuadratic {
 
   // An active-set method with projected steps (Moré and Toraldo 1989). Returns false if f is not
   // proved to be defined.
-  bool descend(Watch& watch) {
+  bool descend(SolveContext& context) {
     constexpr int refinements = 3;
     int calm = 0;
     bool stationary = true;
     for (std::size_t turn = 0; evaluate(); ++turn) {
-      if (calm == refinements || turn > 20 + 4 * point_.size() || !watch.allows()) return true;
+      if (calm == refinements || turn > 20 + 4 * point_.size() || !context.allows()) return true;
       const std::vector<Eigen::Index> before = free_;
       const std::optional<VectorXd> direction = newton_direction(stationary);
       if (!direction) return true;
@@ -271,17 +271,17 @@ class ConvexQuadratic {
 
 }  // namespace
 
-std::optional<Result> solve_quadratic(const Objective& objective, Run& whole, Watch& watch) {
-  const Setting& setting = whole.setting();
-  QuadraticForm form = quadratic_form(objective, setting.constants);
+std::optional<Result> solve_quadratic(const Model& model, Run& whole, SolveContext& context) {
+  const SearchInput& input = whole.input;
+  QuadraticForm form = quadratic_form(model, input.constants);
   const MatrixXd middle = midpoint_of(form.hessian);
   std::vector<double> curvature = prove_definite(form.hessian, middle);
   const bool strictly = !curvature.empty();
   if (!strictly && !form.is_sum_of_squares) return std::nullopt;
-  curvature.resize(setting.sides.size());
+  curvature.resize(input.sides.size());
 
   ConvexQuadratic problem(whole, middle);
-  if (!problem.descend(watch)) return std::nullopt;
+  if (!problem.descend(context)) return std::nullopt;
   std::vector<Interval> box;
   const double bound = problem.bound(curvature, box);
   whole.try_start(problem.point());
@@ -289,12 +289,12 @@ std::optional<Result> solve_quadratic(const Objective& objective, Run& whole, Wa
   whole.raise_bound(bound);
   if (!whole.is_closed()) return std::nullopt;
 
-  Result result = whole.verdict(Reason::none);
+  Result result = verdict_of(whole, Reason::none);
   result.structure = std::string(strictly ? "a strictly" : "a") + " convex quadratic in " +
                      std::to_string(box.size()) + " variables";
-  if (setting.value_only) return result;
+  if (input.value_only) return result;
   result.narrowed = std::ranges::all_of(
-      box, [&](Interval side) { return is_narrow(side, setting.tolerance.width); });
+      box, [&](Interval side) { return is_narrow(side, input.tolerance.width); });
   result.minimizers = {{.box = std::move(box), .unique = strictly}};
   return result;
 }

@@ -5,8 +5,8 @@
 
 #include <queue>
 
+#include "kernel/node_values.hpp"
 #include "kiteopt/graph/degrees.hpp"
-#include "run/node_values.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -15,12 +15,12 @@ using Weight = Intervals<double>;
 
 class Expansion {
  public:
-  Expansion(const Objective& objective, std::span<const Interval> parameters)
-      : graph_(objective.graph),
-        degrees_(degrees_of(objective.graph, objective.root)),
-        constants_(objective, parameters),
-        weights_(objective.root + 1),
-        waiting_(objective.root + 1, false) {}
+  Expansion(const Model& model, std::span<const Interval> parameters)
+      : graph_(model.graph),
+        degrees_(degrees_of(model.graph, model.root)),
+        constants_(model, parameters),
+        weights_(model.root + 1),
+        waiting_(model.root + 1, false) {}
 
   // Opens sums and constant factors, and visits what is left of the top's own degree, with its
   // weight: products for degree 2, and variables for degree 1. A node comes after all its users.
@@ -75,12 +75,12 @@ class Expansion {
 
 }  // namespace
 
-QuadraticForm quadratic_form(const Objective& objective, std::span<const Interval> parameters) {
-  QuadraticForm form{IntervalMatrix(objective.variables)};
-  Expansion expansion(objective, parameters);
+QuadraticForm quadratic_form(const Model& model, std::span<const Interval> parameters) {
+  QuadraticForm form{IntervalMatrix(model.variables)};
+  Expansion expansion(model, parameters);
   SparseVector u;
   SparseVector v;
-  expansion.for_each_term(objective.root, [&](const Node& product, Weight weight) {
+  expansion.for_each_term(model.root, [&](const Node& product, Weight weight) {
     expansion.find_gradient(product.a, u);
     const bool square = product.op == Op::sqr;
     form.is_sum_of_squares = form.is_sum_of_squares && square && weight.negated_lower <= 0;

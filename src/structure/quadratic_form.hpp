@@ -15,6 +15,6 @@ struct QuadraticForm {
 };
 
 // The objective is simplified, and has degree 2. Needs upward rounding.
-QuadraticForm quadratic_form(const Objective& objective, std::span<const Interval> parameters);
+QuadraticForm quadratic_form(const Model& model, std::span<const Interval> parameters);
 
 }  // namespace kiteopt::detail

@@ -4,12 +4,13 @@
 #include <numeric>
 #include <string>
 
-#include "checkpoint/forest.hpp"
-#include "interpreter.hpp"
+#include "checkpoint/keys.hpp"
+#include "kernel/interpreter.hpp"
 #include "structure/cells.hpp"
 #include "structure/cover.hpp"
+#include "structure/methods.hpp"
 #include "structure/min_sum.hpp"
-#include "structure/plan.hpp"
+#include "structure/saved_cells.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -19,29 +20,32 @@ constexpr std::int64_t tuple_cost = 4 * pass_cost;
 
 class TreeSearch {
  public:
-  TreeSearch(const Plan& plan, std::span<const TermKernel> compiled, Run& whole, Watch& watch)
+  TreeSearch(const Decomposition& decomposition, std::span<const TermKernel> compiled, Run& whole,
+             SolveContext& context)
       : whole_(whole),
-        watch_(watch),
-        setting_(whole.setting()),
-        key_(key_of_cells(plan.structure, whole.key())) {
-    for (const Objective& shape : plan.structure.shapes) programs_.push_back(compile(shape, {}));
-    forest_.bags.reserve(static_cast<std::size_t>(plan.structure.pieces.size()));
-    for (const Piece& piece : plan.structure.pieces) add_bag(plan, piece, compiled);
-    for (int b = 0; b + 1 < plan.structure.parents.size(); ++b) {
+        context_(context),
+        input_(whole.input),
+        key_(key_of_cells(decomposition.structure, whole.key)) {
+    for (const Model& shape : decomposition.structure.shapes)
+      programs_.push_back(compile(shape, {}));
+    forest_.bags.reserve(static_cast<std::size_t>(decomposition.structure.pieces.size()));
+    for (const Piece& piece : decomposition.structure.pieces)
+      add_bag(decomposition, piece, compiled);
+    for (int b = 0; b + 1 < decomposition.structure.parents.size(); ++b) {
       link(static_cast<std::size_t>(b),
-           forest_.bags[static_cast<std::size_t>(plan.structure.parents[b])]);
+           forest_.bags[static_cast<std::size_t>(decomposition.structure.parents[b])]);
     }
-    for (const Side& side : setting_.sides) first_widths_.push_back(side.outer.width());
-    plant(forest_, setting_.sides);
-    watch.measure_overhead(whole.bytes());
+    for (const Side& side : input_.sides) first_widths_.push_back(side.outer.width());
+    plant(forest_, input_.sides);
+    context.measure_overhead(whole.group().bytes());
   }
 
   TreeSearch(const TreeSearch&) = delete;
   TreeSearch& operator=(const TreeSearch&) = delete;
-  ~TreeSearch() { watch_.set_aside = set_aside_before_; }
+  ~TreeSearch() { context_.set_aside = set_aside_before_; }
 
   void run() {
-    Checkpoint* const checkpoint = watch_.checkpoint;
+    Checkpoint* const checkpoint = context_.checkpoint;
     if (checkpoint == nullptr) return search();
     const std::uint64_t key = key_;
     if (checkpoint->size_of(key) > 0 && !resume(*checkpoint, key)) return;
@@ -51,9 +55,9 @@ class TreeSearch {
       search();
       // With more memory, a later run can go on from these cells.
       if (out_of_memory_) checkpoint->save();
-      watch_.rest();
+      context_.rest();
     }
-    if (whole_.settled) checkpoint->follow(key, [](const BlockSink& /*nothing*/) {});
+    if (whole_.cells_exhausted) checkpoint->follow(key, [](const BlockSink& /*nothing*/) {});
   }
 
   [[nodiscard]] bool ran_out_of_memory() const { return out_of_memory_; }
@@ -74,7 +78,7 @@ class TreeSearch {
   void search() {
     double handed_over = 0;
     std::int64_t effort =
-        static_cast<std::int64_t>(std::min(whole_.earlier_boxes(), std::uint64_t{1} << 40U)) *
+        static_cast<std::int64_t>(std::min(whole_.earlier_boxes, std::uint64_t{1} << 40U)) *
         tuple_cost;
     std::int64_t effort_to_close = effort;
     for (std::int64_t work = 0; prune(); work = grow()) {
@@ -84,46 +88,47 @@ class TreeSearch {
       if (const double progress = halvings(forest_, first_widths_);
           !ahead && progress >= handed_over + 1) {
         handed_over = progress;
-        whole_.restart(cover(forest_, watch_));
+        whole_.restart(cover(forest_, context_));
       }
-      whole_.advance(
-          static_cast<std::uint64_t>(4 + (ahead ? 4 * work : work / 8) / whole_.box_cost()));
-      if (whole_.is_over() || !watch_.allows()) break;
+      whole_.advance(static_cast<std::uint64_t>(4 + (ahead ? 4 * work : work / 8) /
+                                                        whole_.group().box_cost()));
+      if (whole_.is_over() || !context_.allows()) break;
       effort += work;
       if (!whole_.is_closed()) effort_to_close = effort;
       if (effort > 2 * effort_to_close + 100'000'000 || !choose_cells()) {
-        whole_.restart(cover(forest_, watch_));
+        whole_.restart(cover(forest_, context_));
         break;
       }
     }
-    whole_.settled = watch_.reason() == Reason::none && !out_of_memory_;
+    whole_.cells_exhausted = context_.reason() == Reason::none && !out_of_memory_;
   }
 
   // Returns false if the saved cells do not fit in memory.
   bool resume(const Checkpoint& checkpoint, std::uint64_t key) {
     counts_ = saved_counts(forest_, checkpoint, key);
     if (!reserve(counts_)) return false;
-    evaluate_fresh(restore(forest_, setting_.sides, counts_, checkpoint, key));
+    evaluate_fresh(restore(forest_, input_.sides, counts_, checkpoint, key));
     return true;
   }
 
   // Returns whether there is memory for bags of these sizes, and then keeps the boxes out of it.
   bool reserve(std::span<const std::size_t> counts) {
     const std::size_t bytes = MinSum::bytes_for(forest_, counts);
-    const std::size_t held = std::exchange(watch_.set_aside, set_aside_before_);
+    const std::size_t held = std::exchange(context_.set_aside, set_aside_before_);
     out_of_memory_ = std::reduce(counts.begin(), counts.end()) >= std::size_t{1} << 30U ||
-                     watch_.memory_share(bytes + whole_.bytes()) >= 0.7;
-    watch_.set_aside = out_of_memory_ ? held : set_aside_before_ + bytes;
+                     context_.memory_share(bytes + whole_.group().bytes()) >= 0.7;
+    context_.set_aside = out_of_memory_ ? held : set_aside_before_ + bytes;
     return !out_of_memory_;
   }
 
-  void add_bag(const Plan& plan, const Piece& piece, std::span<const TermKernel> compiled) {
+  void add_bag(const Decomposition& decomposition, const Piece& piece,
+               std::span<const TermKernel> compiled) {
     const auto shape = static_cast<std::size_t>(piece.shape);
     const Interpreted code(programs_[shape]);
     check_limits_at(static_cast<int>(forest_.bags.size()));
     Bag& bag = forest_.bags.emplace_back();
     bag.variables.assign(piece.variables.begin(), piece.variables.end());
-    bag.constants = bind_constants(code.layout(), code.tables(), plan.arguments(piece));
+    bag.constants = bind_constants(code.layout(), code.tables(), decomposition.arguments(piece));
     bag.cost = (code.layout()[Tape::value].cost + code.layout()[Tape::gradient].cost) / 4;
     if (shape < compiled.size() && compiled[shape] != nullptr) {
       bag.kernel = compiled[shape];
@@ -141,18 +146,18 @@ class TreeSearch {
     }
   }
 
-  // Returns false if the watch has ended the run.
+  // Returns false if the run has to end.
   bool prune() {
-    if (!watch_.allows()) return false;
-    MinSum passes(forest_, watch_);
+    if (!context_.allows()) return false;
+    MinSum passes(forest_, context_);
     whole_.raise_bound(passes.upward());
-    if (!watch_.allows()) return false;
+    if (!context_.allows()) return false;
     if (const std::vector<double> point = passes.best_centres(); !point.empty())
       whole_.try_start(point);
     bound_ = passes.downward(whole_.state().best);
-    if (!watch_.allows()) return false;
+    if (!context_.allows()) return false;
     whole_.raise_bound(bound_);
-    if (setting_.method.monotonicity) drop_monotone(forest_, watch_);
+    if (input_.method.monotonicity) drop_monotone(forest_, context_);
     return true;
   }
 
@@ -164,33 +169,33 @@ class TreeSearch {
     const auto terms = static_cast<double>(forest_.bags.size());
     const double error = gap / terms;
     const double near = std::clamp(1.2 / terms, 0.05, 0.3) * gap;
-    const double width = closed ? setting_.tolerance.width : 0;
-    const double open = closed ? best : setting_.tolerance.threshold(best);
+    const double width = closed ? input_.tolerance.width : 0;
+    const double open = closed ? best : input_.tolerance.threshold(best);
     const double lowest = closed ? best : std::min(open, bound_ + near);
-    const bool marked = (gap < infinity && mark_cells(forest_, {lowest, error, width}, watch_)) ||
-                        mark_cells(forest_, {open, 0, width}, watch_);
-    if (marked) counts_ = count_refined(forest_, watch_);
+    const bool marked = (gap < infinity && mark_cells(forest_, {lowest, error, width}, context_)) ||
+                        mark_cells(forest_, {open, 0, width}, context_);
+    if (marked) counts_ = count_refined(forest_, context_);
     return marked && reserve(counts_);
   }
 
   // Returns the cost of the round that it begins.
   std::int64_t grow() {
-    evaluate_fresh(refine(forest_, counts_, watch_));
+    evaluate_fresh(refine(forest_, counts_, context_));
     std::int64_t cost = 0;
     for (const Bag& bag : forest_.bags) cost += std::ssize(bag.tuples) * (tuple_cost + bag.cost);
     return cost;
   }
 
   void evaluate_fresh(const Selection& fresh) {
-    const std::size_t done = evaluate(forest_, fresh, watch_);
+    const std::size_t done = evaluate(forest_, fresh, context_);
     whole_.credit({done, done, done, 0, static_cast<std::uint64_t>(forest_.tuples()), 0, {}});
   }
 
   Run& whole_;
-  Watch& watch_;
-  const Setting& setting_;
+  SolveContext& context_;
+  const SearchInput& input_;
   std::uint64_t key_;
-  std::size_t set_aside_before_ = watch_.set_aside;
+  std::size_t set_aside_before_ = context_.set_aside;
   std::vector<Program> programs_;
   Forest forest_;
   std::vector<double> first_widths_;
@@ -202,19 +207,20 @@ class TreeSearch {
 
 }  // namespace
 
-std::optional<Result> solve_tree(const Plan& plan, std::span<const TermKernel> compiled, Run& whole,
-                                 Watch& watch) {
+std::optional<Result> solve_tree(const Decomposition& decomposition,
+                                 std::span<const TermKernel> compiled, Run& whole,
+                                 SolveContext& context) {
   const auto is_moderate = [](const Side& side) {
     return Interval(-most_moderate, most_moderate).contains(side.outer);
   };
-  if (!std::ranges::all_of(whole.setting().sides, is_moderate)) return std::nullopt;
+  if (!std::ranges::all_of(whole.input.sides, is_moderate)) return std::nullopt;
   const auto [description, no_room] = [&] {
-    TreeSearch search(plan, compiled, whole, watch);
+    TreeSearch search(decomposition, compiled, whole, context);
     search.run();
     return std::pair(search.description(), search.ran_out_of_memory());
   }();
   whole.advance(Run::to_the_end);
-  Result result = whole.result(watch.reason());
+  Result result = result_of(whole, context.reason());
   result.structure = description;
   if (no_room)
     result.notes.emplace_back(

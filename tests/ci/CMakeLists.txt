@@ -1,2 +1,5 @@
 find_package(Python3 REQUIRED)
-add_test(NAME ci_strict COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/strict_test.py)
+foreach(script strict layers)
+  add_test(NAME ci_${script}
+           COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)
+endforeach()

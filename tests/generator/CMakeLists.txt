@@ -18,7 +18,6 @@ kiteopt_warnings(generator_write_models)
 add_custom_command(OUTPUT models.cpp COMMAND generator_write_models models.cpp ${models}
                    DEPENDS generator_write_models ${models} VERBATIM)
 kiteopt_test(generator_emitted SOURCES emitted_test.cpp models.cpp LIBRARIES kiteopt_minibex)
-target_include_directories(generator_emitted PRIVATE ${PROJECT_SOURCE_DIR}/src)
 # It runs for a moment, so optimizing it would only lengthen the build.
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/models.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
@@ -42,12 +41,12 @@ target_link_libraries(generator_fuzz_target PUBLIC kiteopt_emit kiteopt_driver)
 kiteopt_warnings(generator_fuzz_target)
 if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   # From the sources: the libraries would bring the whole solver, which the readers do not need.
-  set(folder ${PROJECT_SOURCE_DIR}/generator)
-  file(GLOB readers CONFIGURE_DEPENDS ${folder}/text/*.cpp ${folder}/minibex/*.cpp
-       ${folder}/emit/*.cpp ${folder}/driver/parameter*.cpp
-       ${PROJECT_SOURCE_DIR}/src/prologue.cpp ${PROJECT_SOURCE_DIR}/src/interpreter.cpp)
+  set(src ${PROJECT_SOURCE_DIR}/src)
+  set(generator ${PROJECT_SOURCE_DIR}/generator)
+  file(GLOB readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/parameters/*.cpp ${src}/kernel/*.cpp
+       ${generator}/minibex/*.cpp ${generator}/emit/*.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
-  target_include_directories(generator_fuzz PRIVATE ${folder})
+  target_include_directories(generator_fuzz PRIVATE ${src} ${generator})
   target_link_libraries(generator_fuzz PRIVATE kiteopt_headers)
   target_link_options(generator_fuzz PRIVATE -fsanitize=fuzzer)
 endif()

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "kiteopt/description.hpp"
 #include "kiteopt/graph/graph.hpp"
-#include "kiteopt/solver/description.hpp"
-#include "kiteopt/solver/method.hpp"
+#include "kiteopt/method.hpp"
 
 namespace kiteopt::testing {
 
@@ -14,7 +14,7 @@ struct Emitted {
   std::string path;
   bool table_asked_for;
   bool table_given;
-  detail::Objective objective;
+  detail::Model model;
   Box box;
   Description description;
   Method method;

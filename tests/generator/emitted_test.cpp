@@ -9,7 +9,7 @@
 
 #include "checkpoint/fingerprint.hpp"
 #include "kiteopt/graph/simplify.hpp"
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -19,8 +19,8 @@ using namespace detail;
 // Gives two objectives one number if they simplify alike, but for the order of a + b and of a * b.
 class Shapes {
  public:
-  int of(const Objective& given) {
-    const Objective objective = simplify(given);
+  int of(const Model& given) {
+    const Model objective = simplify(given);
     std::map<NodeId, int> shape{{no_node, -1}};
     for (NodeId id = 0; id <= objective.root; ++id) {
       const Node& node = objective.graph[id];
@@ -47,27 +47,28 @@ class Shapes {
 TEST_CASE("an emitted model is the problem that was read") {
   const std::vector<Emitted> models = emitted_models();
   CHECK(!models.empty());
-  for (const Emitted& model : models) {
-    CAPTURE(model.path);
-    CAPTURE(model.table_asked_for);
-    const minibex::Problem problem = minibex::read_problem(read_source(model.path));
+  for (const Emitted& emitted : models) {
+    CAPTURE(emitted.path);
+    CAPTURE(emitted.table_asked_for);
+    const minibex::File problem = minibex::read_file(read_source(emitted.path));
     Shapes shapes;
-    CHECK(shapes.of(model.objective) == shapes.of(problem.objective));
+    CHECK(shapes.of(emitted.model) == shapes.of(problem.model));
     // The readable style makes each use of an interval constant another number.
     const bool alike =
-        model.table_asked_for || !std::string_view(model.path).ends_with("numbers.bch");
-    CHECK(alike == (fingerprint(model.objective, Hashing::written) ==
-                    fingerprint(problem.objective, Hashing::written)));
-    CHECK(model.objective.variables == problem.objective.variables);
-    CHECK(model.objective.parameters == problem.objective.parameters);
-    CHECK(std::ranges::equal(model.box, problem.box, [](const Bounds& a, const Bounds& b) {
+        emitted.table_asked_for || !std::string_view(emitted.path).ends_with("numbers.bch");
+    CHECK(alike == (fingerprint(emitted.model, Hashing::written) ==
+                    fingerprint(problem.model, Hashing::written)));
+    CHECK(emitted.model.variables == problem.model.variables);
+    CHECK(emitted.model.parameters == problem.model.parameters);
+    CHECK(std::ranges::equal(emitted.box, problem.box, [](const Bounds& a, const Bounds& b) {
       return same(a.lower, b.lower) && same(a.upper, b.upper);
     }));
-    CHECK(model.description.variables == problem.description.variables);
-    CHECK(model.description.parameters == problem.description.parameters);
-    CHECK(std::ranges::equal(model.description.defaults, problem.description.defaults, same));
-    CHECK(model.method == unusual_method);
-    CHECK(model.table_given == (model.table_asked_for || model.path.ends_with("tangled.bch")));
+    CHECK(emitted.description.variables == problem.description.variables);
+    CHECK(emitted.description.parameters == problem.description.parameters);
+    CHECK(std::ranges::equal(emitted.description.defaults, problem.description.defaults, same));
+    CHECK(emitted.method == unusual_method);
+    CHECK(emitted.table_given ==
+          (emitted.table_asked_for || emitted.path.ends_with("tangled.bch")));
   }
 }
 

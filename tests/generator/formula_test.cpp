@@ -47,7 +47,7 @@ TEST_CASE("a formula is solved by the method that is asked for") {
 TEST_CASE("a formula may be long, and shares what it uses twice") {
   Formula chain;
   for (int i = 0; i < 300'000; ++i) chain += x[0];
-  CHECK(detail::to_objective(chain).graph.size() == 300'002);
+  CHECK(detail::to_model(chain).graph.size() == 300'002);
   Formula doubled = x[0];
   for (int i = 0; i < 100; ++i) doubled += doubled;
   CHECK(detail::same(minimize(doubled, {{1, 2}}).minimum, 0x1p100));

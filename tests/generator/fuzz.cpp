@@ -3,9 +3,9 @@
 #include <cstdint>
 #include <stdexcept>
 
-#include "driver/parameters.hpp"
 #include "emit/emit.hpp"
 #include "kiteopt/graph/simplify.hpp"
+#include "parameters/parameters.hpp"
 
 // libFuzzer chose the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
@@ -17,11 +17,11 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   }
   try {
     // Low limits keep each input quick, and let short inputs reach them.
-    const minibex::Problem problem = minibex::read_problem(
+    const minibex::File problem = minibex::read_file(
         source, {.nesting = 100, .entries = 200, .terms = 200, .nodes = 2'000, .steps = 10'000});
     emit_solver(problem, {}, Style::readable);
     emit_solver(problem, {}, Style::table);
-    simplify(problem.objective);
+    simplify(problem.model);
   } catch (const std::invalid_argument&) {
   }
   return 0;

@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "driver/report.hpp"
+#include "report/report.hpp"
 
 using namespace kiteopt;
 using namespace kiteopt::detail;
@@ -11,24 +11,24 @@ TEST_CASE("a name stays text on the page") {
   const std::vector<std::string> names{"</text></pre><script>a&b", "\" onload='x"};
   Result result;
   result.best_point = {0.5, 0.5};
-  const Sketch sketch(Box(2, {0, 1}), {0, 1});
+  const SearchTrace trace(Box(2, {0, 1}), {0, 1});
   std::string summary;
   write_text_report(result, {names, {}, {}}, [&](std::string_view text) { summary += text; });
-  const std::string html = page::html(result, summary, names, sketch);
+  const std::string html = page::html(result, summary, names, trace);
   CHECK(html.find("<script") == std::string::npos);
   CHECK(html.find("\" onload") == std::string::npos);
   CHECK(html.find("&#60;script&#62;a&#38;b") != std::string::npos);
 }
 
 TEST_CASE("a sketch keeps the largest tiles, and ever fewer samples") {
-  Sketch sketch(Box(2, {0, 1}), {0, 1});
+  SearchTrace trace(Box(2, {0, 1}), {0, 1});
   for (int i = 1; i <= 200; ++i) {
-    for (int j = 1; j <= 200; ++j) sketch.draw(0, {Interval(0, i / 200.0), Interval(0, j / 200.0)});
+    for (int j = 1; j <= 200; ++j) trace.draw(0, {Interval(0, i / 200.0), Interval(0, j / 200.0)});
   }
-  CHECK(sketch.tiles().size() == Sketch::most_tiles);
-  CHECK(sketch.tiles().begin()->first.area > 500'000);
+  CHECK(trace.tiles().size() == SearchTrace::most_tiles);
+  CHECK(trace.tiles().begin()->first.area > 500'000);
   for (int k = 1; k < 1'000'000; ++k) {
-    if (sketch.wants_sample(k)) sketch.sample({.minimum = {}, .seconds = 1.0 * k});
+    if (trace.wants_sample(k)) trace.sample({.minimum = {}, .seconds = 1.0 * k});
   }
-  CHECK(sketch.history().size() < 400);
+  CHECK(trace.history().size() < 400);
 }

@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <vector>
 
-#include "driver/parameters.hpp"
 #include "generator/reading.hpp"
+#include "parameters/parameters.hpp"
 
 namespace kiteopt::testing {
 namespace {

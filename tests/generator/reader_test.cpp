@@ -14,7 +14,7 @@ using detail::same;
 
 Result solve(const std::string& text) {
   const auto problem = read(text);
-  return detail::GenericSolver(problem.objective, methods::bisection, problem.syntax.maximize)
+  return detail::GenericSolver(problem.model, methods::bisection)
       .solve(problem.box, {.value_only = true, .parameters = problem.description.defaults});
 }
 
@@ -141,7 +141,7 @@ TEST_CASE("a decimal is enclosed, and an interval is one unknown number") {
 
 TEST_CASE("a starred constant is a parameter") {
   const auto problem = read("constants *a = 2; *b[2] = (3; 4); variables x in 1; minimize a * x");
-  CHECK(problem.objective.parameters == 3);
+  CHECK(problem.model.parameters == 3);
   CHECK(problem.description.parameters == std::vector<std::string>{"a", "b[2]"});
   CHECK(same(problem.description.defaults.at(2), 4));
 }
@@ -178,7 +178,7 @@ TEST_CASE("a sum of 100,000 terms loads, as a loop and written out") {
   std::string written = "0";
   for (int i = 1; i <= 100'000; ++i) written += "+(x-" + std::to_string(i) + ".5)^2";
   for (const std::string& sum : {written, std::string("sum(i=1:100000, (x-i)^2)")}) {
-    const int nodes = read(head + sum).objective.graph.size();
+    const int nodes = read(head + sum).model.graph.size();
     CHECK((nodes >= 400'000 && nodes < 400'100));
   }
 }

@@ -4,12 +4,12 @@
 #include <stdexcept>
 #include <string>
 
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::testing {
 
-inline detail::minibex::Problem read(const std::string& text) {
-  return detail::minibex::read_problem({"test.bch", detail::decode(text)});
+inline detail::minibex::File read(const std::string& text) {
+  return detail::minibex::read_file({"test.bch", detail::decode(text)});
 }
 
 // The message with which the work is refused.

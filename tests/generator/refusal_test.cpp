@@ -103,7 +103,7 @@ TEST_CASE("input past a limit is refused") {
                         {"sum(i=1:2000, sum(j=1:2000, x))", "limit of 2000000 terms"}});
   check_refusals("variables ", {{"x[2000000]; minimize 1", "limit of 1000000 entries"},
                                 {"x[100000][100000]; minimize 1", "limit of 1000000 entries"}});
-  CHECK(read(head + repeated("sin(", 990) + "x" + repeated(")", 990)).objective.graph.size() > 990);
+  CHECK(read(head + repeated("sin(", 990) + "x" + repeated(")", 990)).model.graph.size() > 990);
 }
 
 TEST_CASE("calls that double at each level are refused") {

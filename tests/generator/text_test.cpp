@@ -5,8 +5,8 @@
 #include <random>
 #include <vector>
 
-#include "driver/parameters.hpp"
 #include "generator/reading.hpp"
+#include "parameters/parameters.hpp"
 #include "text/numbers.hpp"
 
 namespace kiteopt::testing {

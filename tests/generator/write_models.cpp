@@ -12,14 +12,14 @@ int main(int argc, char** argv) {
   std::ostringstream list;
   output << "#include \"generator/emitted.hpp\"\n";
   for (int k = 2; k < argc; ++k) {
-    const minibex::Problem problem = minibex::read_problem(read_source(argv[k]));
+    const minibex::File problem = minibex::read_file(read_source(argv[k]));
     for (const bool table : {false, true}) {
       const std::string space = (table ? "table" : "readable") + std::to_string(k);
       const std::string text = emit_model(problem, kiteopt::testing::unusual_method,
                                           table ? Style::table : Style::readable, space);
       output << text;
       list << std::boolalpha << "all.push_back({" << std::quoted(argv[k]) << ", " << table << ", "
-           << (text.find("NodeTable") != std::string::npos) << ", detail::to_objective(" << space
+           << (text.find("NodeTable") != std::string::npos) << ", detail::to_model(" << space
            << "::objective), " << space << "::box(), " << space << "::description(), " << space
            << "::method});\n";
     }

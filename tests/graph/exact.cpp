@@ -134,23 +134,23 @@ std::vector<Exact> exact_point(int bits, const std::vector<Interval>& coordinate
   return point;
 }
 
-Exact exact_value(const detail::Objective& objective, const std::vector<Exact>& point,
+Exact exact_value(const detail::Model& model, const std::vector<Exact>& point,
                   const std::vector<Interval>& parameters) {
   const int bits = point.empty() ? 128 : point[0].lower.bits();
   const Exact absent(2, 0.0);
   std::vector<Exact> values;
-  values.reserve(static_cast<std::size_t>(objective.root) + 1);
+  values.reserve(static_cast<std::size_t>(model.root) + 1);
   const auto at = [&](detail::NodeId id) -> const Exact& {
     return id == detail::no_node ? absent : values[static_cast<std::size_t>(id)];
   };
-  for (detail::NodeId id = 0; id <= objective.root; ++id) {
-    const detail::Node& node = objective.graph[id];
+  for (detail::NodeId id = 0; id <= model.root; ++id) {
+    const detail::Node& node = model.graph[id];
     switch (node.op) {
       case Op::constant: values.emplace_back(bits, node.value); break;
       case Op::parameter: values.emplace_back(bits, parameters[node.number]); break;
       case Op::variable: values.push_back(point[node.number]); break;
       case Op::chi: values.push_back(choose(at(node.a), at(node.b), at(node.c))); break;
-      default: values.push_back(apply(rule_of(objective.graph, node), at(node.a), at(node.b)));
+      default: values.push_back(apply(rule_of(model.graph, node), at(node.a), at(node.b)));
     }
   }
   return values.back();

@@ -44,7 +44,7 @@ struct Exact {
 
 std::vector<Exact> exact_point(int bits, const std::vector<Interval>& coordinates);
 
-Exact exact_value(const detail::Objective& objective, const std::vector<Exact>& point,
+Exact exact_value(const detail::Model& model, const std::vector<Exact>& point,
                   const std::vector<Interval>& parameters = {});
 
 }  // namespace kiteopt::testing

@@ -10,8 +10,8 @@
 namespace kiteopt::testing {
 
 using detail::Graph;
+using detail::Model;
 using detail::NodeId;
-using detail::Objective;
 using detail::Op;
 
 // A node of a graph, as it is written: nothing is simplified.

@@ -33,7 +33,7 @@ double random_point(Random& random, Interval side) {
 
 // A random objective, a box, and a point in it.
 struct Trial {
-  const Objective& objective;
+  const Model& model;
   const Sides& parameters;
   Kernels& kernels;
   Sides box;
@@ -46,10 +46,10 @@ struct Trial {
       Exact& coordinate = moved[static_cast<std::size_t>(direction)];
       coordinate = coordinate + Exact(bits, steps).times_two_to(-bits / 4);
     }
-    return exact_value(objective, moved, parameters);
+    return exact_value(model, moved, parameters);
   }
 
-  [[nodiscard]] int size() const { return objective.variables; }
+  [[nodiscard]] int size() const { return model.variables; }
 };
 
 // Calls `check`, which returns whether the trial put its claim to the test.
@@ -58,22 +58,22 @@ void for_each_trial(std::uint64_t usual, Check check) {
   double trials = 0;
   double tested = 0;
   const bool many = for_each_case(usual, [&](Random& random) {
-    Objective objective{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
-    std::vector<Expr> leaves = variables_of(objective.graph, objective.variables);
-    if (random.one_in(2)) leaves.push_back({&objective.graph, objective.graph.parameter(0)});
+    Model model{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
+    std::vector<Expr> leaves = variables_of(model.graph, model.variables);
+    if (random.one_in(2)) leaves.push_back({&model.graph, model.graph.parameter(0)});
     const int size = random.one_in(30) ? 60 : random.from(1, 9);
     const Palette palette =
         random.one_in(size == 60 ? 2 : 8) ? Palette::smooth : Palette::everything;
-    objective.root = random_expression(random, leaves, size, palette).id;
+    model.root = random_expression(random, leaves, size, palette).id;
     const Sides parameters{random_constant(random)};
-    Kernels kernels(objective, parameters);
+    Kernels kernels(model, parameters);
     for (int k = 0; k < 6; ++k, ++trials) {
-      Trial trial{objective, parameters, kernels, {}, {}};
-      for (int i = 0; i < objective.variables; ++i) {
+      Trial trial{model, parameters, kernels, {}, {}};
+      for (int i = 0; i < model.variables; ++i) {
         trial.box.push_back(random_side(random));
         trial.point.emplace_back(random_point(random, trial.box.back()));
       }
-      INFO(text_of(objective.graph, objective.root), " with p0 in ", text_of(parameters), " on ",
+      INFO(text_of(model.graph, model.root), " with p0 in ", text_of(parameters), " on ",
            text_of(trial.box), " at ", text_of(trial.point));
       tested += check(trial, random) ? 1 : 0;
     }

@@ -14,11 +14,11 @@ struct Kernels::Parts {
   int lane = 0;
 };
 
-Kernels::Kernels(const detail::Objective& objective, const Sides& parameters)
+Kernels::Kernels(const detail::Model& model, const Sides& parameters)
     : parts_(std::make_unique<Parts>()) {
   constexpr detail::Wanted all{
       .hessian = true, .contraction = true, .gradient_contraction = true, .residuals = true};
-  parts_->program = compile(simplify(objective), all);
+  parts_->program = compile(simplify(model), all);
   const detail::Layout& layout = program().layout;
   parts_->slots.resize(static_cast<std::size_t>(layout.slots));
   const Sides constants = detail::with_upward_rounding(

@@ -14,7 +14,7 @@ using Sides = std::vector<Interval>;
 
 class Kernels {
  public:
-  Kernels(const detail::Objective& objective, const Sides& parameters);
+  Kernels(const detail::Model& model, const Sides& parameters);
   Kernels(const Kernels&) = delete;
   Kernels& operator=(const Kernels&) = delete;
   ~Kernels();

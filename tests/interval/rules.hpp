@@ -8,7 +8,7 @@
 #include <vector>
 
 #include "kiteopt/graph/op.hpp"
-#include "kiteopt/interval/interval.hpp"
+#include "kiteopt/interval.hpp"
 
 namespace kiteopt::testing {
 

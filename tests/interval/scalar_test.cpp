@@ -6,7 +6,7 @@
 
 #include "interval/oracle.hpp"
 #include "interval/samples.hpp"
-#include "kiteopt/interval/constant.hpp"
+#include "kiteopt/constant.hpp"
 
 namespace kiteopt::testing {
 namespace {

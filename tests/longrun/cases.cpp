@@ -26,7 +26,7 @@ void add_wells(Case& problem, int variables, int lowest, int highest) {
     }
     problem.minimizers = longer;
   }
-  problem.objective += (2 + sin(angle)) * depth;
+  problem.model += (2 + sin(angle)) * depth;
   problem.box = sides;
 }
 
@@ -74,8 +74,7 @@ Case chain() {
   problem.box = Box(7, {-512, 512});
   for (int i = 0; i < 6; ++i) {
     const auto next = x[i + 1] + 47;
-    problem.objective -=
-        next * sin(sqrt(abs(next + x[i] / 2))) + x[i] * sin(sqrt(abs(x[i] - next)));
+    problem.model -= next * sin(sqrt(abs(next + x[i] / 2))) + x[i] * sin(sqrt(abs(x[i] - next)));
   }
   problem.minimum = -5548.977548349457236016_d;
   problem.minimizers = {{483.11679201983847806_d, 438.58759845884412643_d, 453.92791992333748296_d,

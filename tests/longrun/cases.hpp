@@ -10,7 +10,7 @@ namespace kiteopt::testing {
 
 struct Case {
   std::string name;
-  Formula objective;
+  Formula model;
   Box box;
   Method method;
   Interval minimum;
@@ -20,7 +20,7 @@ struct Case {
   Result solve(Options options) const {
     // Finer would only take longer.
     options.x_tol = 1e-4;
-    return minimize(objective, box, options, method);
+    return minimize(model, box, options, method);
   }
 
   // What holds whatever the status.

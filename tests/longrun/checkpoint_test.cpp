@@ -44,6 +44,8 @@ TEST_CASE("a run that is stopped again and again, on changing threads, comes to 
       result = problem.solve(options);
       problem.check_valid(result);
       CHECK(result.checkpoint_error.empty());
+      INFO("the bounds rose by ", result.minimum.lower() - before.lower(), " and ",
+           result.minimum.upper() - before.upper(), ", status ", static_cast<int>(result.status));
       if (problem.name != "parts") CHECK(before.contains(result.minimum));
     }
     problem.check_solved(result);
@@ -167,7 +169,7 @@ TEST_CASE("a foreign or damaged file is refused, and left as it is") {
 
 template <class T>
 std::uint64_t print_of(const T& f) {
-  return detail::fingerprint(detail::to_objective(f), detail::Hashing::written);
+  return detail::fingerprint(detail::to_model(f), detail::Hashing::written);
 }
 
 TEST_CASE("the place of a sign is no part of a fingerprint") {

@@ -8,9 +8,9 @@
 #include <thread>
 #include <utility>
 
+#include "context/thread_pool.hpp"
 #include "kiteopt/interval/rounding.hpp"
 #include "longrun/cases.hpp"
-#include "parallel/team.hpp"
 
 namespace {
 
@@ -70,11 +70,11 @@ TEST_CASE("one thread repeats exactly") {
 
 TEST_CASE("the tasks of a team run once each, side by side, and round upward") {
   constexpr std::size_t count = 4;
-  detail::Team team(count);
+  detail::ThreadPool threads(count);
   std::atomic<std::size_t> begun = 0;
   std::vector<int> upward(count);
   detail::with_upward_rounding([&] {
-    team.for_each(count, [&](std::size_t k) {
+    threads.for_each(count, [&](std::size_t k) {
       for (++begun; begun < count;) std::this_thread::yield();
       const volatile double tiny = 0x1p-1074;
       upward[k] += 1 + tiny > 1 ? 1 : 0;
@@ -97,7 +97,7 @@ TEST_CASE("only a long solve starts threads") {
 TEST_CASE("the callback runs in the caller's thread and state, and can cancel") {
   const std::thread::id caller = std::this_thread::get_id();
   Progress last{.minimum = Interval::entire()};
-  const auto watch = [&](const Progress& progress) {
+  const auto context = [&](const Progress& progress) {
     CHECK(std::this_thread::get_id() == caller);
     const volatile double tiny = 0x1p-80;
     CHECK(1 + tiny == 1);
@@ -108,7 +108,7 @@ TEST_CASE("the callback runs in the caller's thread and state, and can cancel") 
     last = progress;
     return progress.boxes < 50'000;
   };
-  const Result result = solve_endless({.threads = 4, .progress = watch});
+  const Result result = solve_endless({.threads = 4, .progress = context});
   CHECK(result.status == Status::limit);
   CHECK(result.reason == Reason::interrupt);
   CHECK(last.minimum.contains(result.minimum));

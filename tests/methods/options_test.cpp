@@ -11,11 +11,11 @@ TEST_CASE("every option finds planted minimizers") {
   const std::vector<NamedMethod> options = every_option();
   for_each_case(30, [&](Random& random) {
     Problem problem;
-    const std::vector<Expr> x = variables_of(problem.objective.graph, random.from(1, 3));
+    const std::vector<Expr> x = variables_of(problem.model.graph, random.from(1, 3));
     const std::vector<Well> wells = random_wells(problem, random, x);
     Expr f = x[0].number(0);
     for (const Well& well : wells) f = f + well.depth * random_weight(random, x);
-    problem.objective.root = f.id;
+    problem.model.root = f.id;
     problem.minimum = 0.0;
     solve_and_check(problem, options, random);
   });
@@ -36,14 +36,13 @@ void check_against(const Reference& reference, const Result& result) {
 }
 
 // The limit only keeps a fault from hanging the suite.
-Result solve(const detail::minibex::Problem& problem, const Method& method) {
-  return detail::GenericSolver(problem.objective, method, problem.syntax.maximize)
-      .solve(problem.box, {.time_limit = 60});
+Result solve(const detail::minibex::File& problem, const Method& method) {
+  return detail::GenericSolver(problem.model, method).solve(problem.box, {.time_limit = 60});
 }
 
 TEST_CASE("every option ends each awkward problem as it should") {
   for (const Reference& reference : read_references("awkward")) {
-    const detail::minibex::Problem problem = read_problem("awkward", reference.name);
+    const detail::minibex::File problem = read_problem("awkward", reference.name);
     for (const NamedMethod& option : every_option()) {
       INFO(reference.name, " with ", option.name);
       check_against(reference, solve(problem, option.method));
@@ -55,7 +54,7 @@ TEST_CASE("every option ends each awkward problem as it should") {
 TEST_CASE("no option starves a direction") {
   for (const Reference& reference : read_references("classic")) {
     if (reference.name != "R4" && reference.name != "THCB") continue;
-    const detail::minibex::Problem problem = read_problem("classic", reference.name);
+    const detail::minibex::File problem = read_problem("classic", reference.name);
     const std::uint64_t plain = solve(problem, methods::bisection).stats.boxes;
     for (const NamedMethod& option : every_option()) {
       INFO(reference.name, " with ", option.name);
@@ -72,7 +71,7 @@ TEST_CASE("rule B converges without the monotonicity test") {
   method.rule = kiteopt::Rule::b;
   method.monotonicity = false;
   const Result result = solve(
-      detail::minibex::read_problem({"test", "variables x in [0,1]; y in [0,1]; minimize x+y^2;"}),
+      detail::minibex::read_file({"test", "variables x in [0,1]; y in [0,1]; minimize x+y^2;"}),
       method);
   CHECK(result.status == Status::solved);
   CHECK(result.narrowed);

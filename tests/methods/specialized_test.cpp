@@ -1,6 +1,6 @@
 // The steps that `auto` leaves out, fixed at compile time.
-#include "kiteopt/expression/expression.hpp"
-#include "kiteopt/solver/minimize.hpp"
+#include "kiteopt/expression.hpp"
+#include "kiteopt/minimize.hpp"
 #include "solver/judge.hpp"
 
 namespace kiteopt::testing {
@@ -25,8 +25,7 @@ TEST_CASE("a specialized solver takes the same steps as the generic one") {
     return;
   }
   const Result fixed = minimize<camel, all_papers>(box);
-  const Result flagged =
-      detail::GenericSolver(detail::to_objective(camel), all_papers, false).solve(box, {});
+  const Result flagged = detail::GenericSolver(detail::to_model(camel), all_papers).solve(box, {});
   CHECK(fixed.status == Status::solved);
   CHECK(fixed.minimum.contains(0.0));
   CHECK(text_of(fixed) == text_of(flagged));

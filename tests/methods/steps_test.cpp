@@ -10,7 +10,7 @@
 #include "kiteopt/solver/steps/kite.hpp"
 #include "kiteopt/solver/steps/monotonicity.hpp"
 #include "kiteopt/solver/steps/whole_box.hpp"
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 #include "solver/methods.hpp"
 
 namespace kiteopt::detail {
@@ -26,7 +26,7 @@ using Part = std::array<Interval, 6>;
 class Rig {
  public:
   Rig(const Program& program, const Method& method, Side side = {{-10, 10}, {-10, 10}})
-      : code_(program), setting_(setting_for(code_, method, side)), batch(code_, setting_, state) {}
+      : code_(program), input_(input_for(code_, method, side)), batch(code_, input_, state) {}
 
   void load(const Part& part) {
     for (std::size_t i = 0; i < 3; ++i) {
@@ -66,25 +66,25 @@ class Rig {
   }
 
  private:
-  static Setting setting_for(const Interpreted& code, const Method& method, Side side) {
-    Setting setting;
-    setting.sides.assign(3, side);
-    setting.constants = bind_constants(code.layout(), code.tables(), {});
-    setting.method = method;
-    return setting;
+  static SearchInput input_for(const Interpreted& code, const Method& method, Side side) {
+    SearchInput input;
+    input.sides.assign(3, side);
+    input.constants = bind_constants(code.layout(), code.tables(), {});
+    input.method = method;
+    return input;
   }
 
   Interpreted code_;
-  Setting setting_;
+  SearchInput input_;
 
  public:
   State state{.pool = {3, 6}, .best_point = {}, .counts = {}};
   B batch;
 };
 
-Program program_of(const std::string& objective) {
-  const std::string text = "variables x; y; z; minimize " + objective + ";";
-  return compile(simplify(minibex::read_problem({"test", text}).objective), {.hessian = true});
+Program program_of(const std::string& model) {
+  const std::string text = "variables x; y; z; minimize " + model + ";";
+  return compile(simplify(minibex::read_file({"test", text}).model), {.hessian = true});
 }
 
 Part part_of(Interval x, Interval y, Interval z) {
@@ -169,9 +169,9 @@ TEST_CASE("pruning removes only what is above the best value, and faces keep tru
   for (const Method& method : {methods::kite, methods::support, methods::baumann, both, all}) {
     int pruned = 0;
     const bool enough = testing::for_each_case(300, [&](Random& random) {
-      const std::string objective = random_objective(random);
-      INFO(objective);
-      const Program program = program_of(objective);
+      const std::string model = random_objective(random);
+      INFO(model);
+      const Program program = program_of(model);
       pruned += with_upward_rounding([&] {
         Rig rig(program, method);
         return check_pruning(rig, random);
@@ -181,8 +181,8 @@ TEST_CASE("pruning removes only what is above the best value, and faces keep tru
   }
 }
 
-std::vector<Part> newton_step(const std::string& objective, const Method& method, const Part& box) {
-  const Program program = program_of(objective);
+std::vector<Part> newton_step(const std::string& model, const Method& method, const Part& box) {
+  const Program program = program_of(model);
   return with_upward_rounding([&] {
     Rig rig(program, method);
     SkylineMatrix<B::I> hessian(program.row_end.begin(), program.layout.hessian_entries());

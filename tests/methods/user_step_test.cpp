@@ -1,6 +1,6 @@
 // A step of the user's own. One type of step serves all cases, since each type is a solver to
 // compile.
-#include "kiteopt/solver/user_step.hpp"
+#include "kiteopt/user_step.hpp"
 
 #include <doctest/doctest.h>
 
@@ -9,7 +9,7 @@
 #include <functional>
 #include <stdexcept>
 
-#include "kiteopt/expression/expression.hpp"
+#include "kiteopt/expression.hpp"
 
 namespace kiteopt {
 namespace {

@@ -40,8 +40,8 @@ std::vector<Reference> read_references(const std::string& folder) {
   return references;
 }
 
-detail::minibex::Problem read_problem(const std::string& folder, const std::string& name) {
-  return detail::minibex::read_problem(source(folder, name + ".bch"));
+detail::minibex::File read_problem(const std::string& folder, const std::string& name) {
+  return detail::minibex::read_file(source(folder, name + ".bch"));
 }
 
 }  // namespace kiteopt::testing

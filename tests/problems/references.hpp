@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
-#include "kiteopt/interval/interval.hpp"
-#include "minibex/problem.hpp"
+#include "kiteopt/interval.hpp"
+#include "minibex/reader.hpp"
 
 namespace kiteopt::testing {
 
@@ -21,7 +21,7 @@ struct Reference {
 };
 
 std::vector<Reference> read_references(const std::string& folder);
-detail::minibex::Problem read_problem(const std::string& folder, const std::string& name);
+detail::minibex::File read_problem(const std::string& folder, const std::string& name);
 
 inline bool meet(Interval a, Interval b) {
   return a.lower() <= b.upper() && b.lower() <= a.upper();

@@ -5,17 +5,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "driver/report.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "problems/references.hpp"
+#include "report/report.hpp"
 
 namespace kiteopt::testing {
 namespace {
 
 Result solve(const std::string& folder, const std::string& name, const Options& options) {
   const auto problem = read_problem(folder, name);
-  return detail::GenericSolver(problem.objective, {}, problem.syntax.maximize)
-      .solve(problem.box, options);
+  return detail::GenericSolver(problem.model, {}).solve(problem.box, options);
 }
 
 void check_minimum(const Result& result, const Reference& reference) {

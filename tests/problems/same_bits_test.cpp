@@ -6,8 +6,8 @@
 #include <string>
 
 #include "classic.hpp"
+#include "kiteopt/minimize.hpp"
 #include "kiteopt/solver/generic.hpp"
-#include "kiteopt/solver/minimize.hpp"
 
 namespace kiteopt {
 namespace {
@@ -34,7 +34,7 @@ std::string transcript(const Result& result) {
 
 template <const auto& problem>
 void check_same_search() {
-  const detail::GenericSolver generic(detail::to_objective(problem), {}, false);
+  const detail::GenericSolver generic(detail::to_model(problem), {});
   for (const bool value_only : {false, true}) {
     const Options options{.value_only = value_only};
     const Result specialized = minimize<problem>(problem.box(), options);

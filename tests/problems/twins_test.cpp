@@ -15,7 +15,7 @@ namespace {
 
 struct Lowered {
   std::string name;
-  detail::Objective objective;
+  detail::Model model;
   Box box;
   Interval minimum;
 };
@@ -23,7 +23,7 @@ struct Lowered {
 std::vector<Lowered> lower_all() {
   std::vector<Lowered> all;
   problems::for_each_classic([&](const auto& problem) {
-    all.push_back({problem.name, detail::to_objective(problem), problem.box(), problem.minimum});
+    all.push_back({problem.name, detail::to_model(problem), problem.box(), problem.minimum});
   });
   return all;
 }
@@ -43,12 +43,12 @@ TEST_CASE("each problem has its twin's box and values") {
   for (const Lowered& problem : lower_all()) {
     CAPTURE(problem.name);
     const auto twin = read_problem("classic", problem.name);
-    REQUIRE(problem.objective.variables == twin.objective.variables);
+    REQUIRE(problem.model.variables == twin.model.variables);
     REQUIRE(std::ranges::equal(problem.box, twin.box, [](const Bounds& a, const Bounds& b) {
       return detail::same(a.lower, b.lower) && detail::same(a.upper, b.upper);
     }));
-    const detail::GenericSolver ours(problem.objective, methods::bisection, false);
-    const detail::GenericSolver theirs(twin.objective, methods::bisection, false);
+    const detail::GenericSolver ours(problem.model, methods::bisection);
+    const detail::GenericSolver theirs(twin.model, methods::bisection);
     for (int k = 0; k < 20; ++k) {
       const Box point = random_point(problem.box, random);
       const Interval a = ours.solve(point, {.value_only = true}).minimum;

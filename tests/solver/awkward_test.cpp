@@ -1,6 +1,6 @@
 // The kinds of problems/awkward, for each function that can cause them. The default method has to
 // end with the right status, and no method may lose the answer.
-#include "minibex/problem.hpp"
+#include "minibex/reader.hpp"
 #include "solver/judge.hpp"
 
 namespace kiteopt::testing {
@@ -23,13 +23,13 @@ constexpr Interval inverse_e = 0.367879441171442321595523770161_d;
 
 Problem problem_of(const char* variables, const char* objective) {
   const std::string text = std::string("variables ") + variables + "; minimize " + objective + ";";
-  const detail::minibex::Problem read = detail::minibex::read_problem({"test", text});
-  return {read.objective, {read.box.begin(), read.box.end()}, {}, {}};
+  const detail::minibex::File read = detail::minibex::read_file({"test", text});
+  return {read.model, {read.box.begin(), read.box.end()}, {}, {}};
 }
 
 // The limit only keeps a fault from hanging the suite.
 Result solve_in_time(const Problem& problem) {
-  return detail::GenericSolver(problem.objective, {}, false).solve(problem.box, {.time_limit = 60});
+  return detail::GenericSolver(problem.model, {}).solve(problem.box, {.time_limit = 60});
 }
 
 void check_all(const std::vector<Awkward>& kinds) {
@@ -186,7 +186,7 @@ TEST_CASE("what cancels under a kink cancels in the gradient") {
         "min(x - x^3/6 + x^5/120 - sin(x), sin(x) - x + x^3/6 - x^5/120)"}) {
     const Problem problem = problem_of("x in [-0.3,0.2]", objective);
     const Result result =
-        detail::GenericSolver(problem.objective, {}, false)
+        detail::GenericSolver(problem.model, {})
             .solve(problem.box, {.abs_tol = 1e-12, .value_only = true, .time_limit = 10});
     INFO(objective, ": ", text_of(result));
     CHECK(result.status == Status::solved);
@@ -200,7 +200,7 @@ TEST_CASE("many isolated minimizers are not taken for a curve") {
   const Problem problem =
       problem_of("x[4] in [-2.3,2.4]", "(2 + sin(x(1)*x(2))) * sum(i=1:4, sin(pi*x(i))^2)");
   const Result result =
-      detail::GenericSolver(problem.objective, methods::bisection, false).solve(problem.box, {});
+      detail::GenericSolver(problem.model, methods::bisection).solve(problem.box, {});
   CHECK(result.narrowed);
   CHECK(result.minimizers.size() == 625);
 }
@@ -217,7 +217,7 @@ TEST_CASE("a local minimizer of a sum does not count where the function of it is
   const Problem problem =
       problem_of("x in [-2,2]; y in [-2,2]", "-sqrt(-((x^2 - 1)^2 + x/1e9 + (y^2 - 1)^2 + y/4e9))");
   const Method method = changed({}, [](Method& m) { m.adaptive = m.local_search = false; });
-  const Result result = detail::GenericSolver(problem.objective, method, false)
+  const Result result = detail::GenericSolver(problem.model, method)
                             .solve(problem.box, {.abs_tol = 1, .x_tol = 1e-3});
   INFO(text_of(result));
   REQUIRE(!result.minimizers.empty());

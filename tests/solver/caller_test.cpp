@@ -17,11 +17,11 @@ namespace {
 // Smooth and bounded, so that it is solved well before any limit.
 Problem easy_problem(Random& random) {
   Problem problem;
-  const std::vector<Expr> x = variables_of(problem.objective.graph, 2);
+  const std::vector<Expr> x = variables_of(problem.model.graph, 2);
   Expr f = random_weight(random, x) / 3 + call(Op::exp, x[0].number(tenths(1)));
   for (const Expr variable : x) f = f + square(variable - random_constant(random));
-  problem.objective.variables = 2;
-  problem.objective.root = f.id;
+  problem.model.variables = 2;
+  problem.model.root = f.id;
   problem.box.assign(2, {tenths(-13), tenths(17)});
   return problem;
 }
@@ -29,15 +29,15 @@ Problem easy_problem(Random& random) {
 // Its constants, its bounds and its minimum are subnormal.
 Problem tiny_problem() {
   Problem problem;
-  const Expr x = variables_of(problem.objective.graph, 1)[0];
-  problem.objective.variables = 1;
-  problem.objective.root = (x / 3 + x.number(3e-310_d) * 0.1_d).id;
+  const Expr x = variables_of(problem.model.graph, 1)[0];
+  problem.model.variables = 1;
+  problem.model.root = (x / 3 + x.number(3e-310_d) * 0.1_d).id;
   problem.box = {{1e-312_d, 1e-309}};
   return problem;
 }
 
 Result solve(const Problem& problem, const Options& options = {}) {
-  return detail::GenericSolver(problem.objective, {}, false).solve(problem.box, options);
+  return detail::GenericSolver(problem.model, {}).solve(problem.box, options);
 }
 
 void check_in_every_state(const Problem& problem) {
@@ -68,7 +68,7 @@ TEST_CASE("the caller's state is put back when an argument is refused") {
 TEST_CASE("several threads may solve at once, with one solver or with their own") {
   for_each_case(5, [](Random& random) {
     const Problem problem = easy_problem(random);
-    const detail::GenericSolver shared(problem.objective, {}, false);
+    const detail::GenericSolver shared(problem.model, {});
     const std::string alone = text_of(solve(problem));
     std::array<std::vector<Result>, caller_states.size()> results;
     {

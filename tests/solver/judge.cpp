@@ -21,7 +21,7 @@ constexpr int bits = 128;
 Tally tally;
 
 Exact value_at(const Problem& problem, const Point& point) {
-  return exact_value(problem.objective, exact_point(bits, point), problem.parameters);
+  return exact_value(problem.model, exact_point(bits, point), problem.parameters);
 }
 
 bool meet(Interval a, Interval b) { return a.lower() <= b.upper() && b.lower() <= a.upper(); }
@@ -62,7 +62,7 @@ void check_best_point(const Problem& problem, const Result& result) {
 // At a local minimizer each derivative is zero or presses on a face, and no direction that is free
 // curves downward or is absent from f.
 void check_unique(const Problem& problem, const std::vector<Interval>& box) {
-  Kernels kernels(problem.objective, problem.parameters);
+  Kernels kernels(problem.model, problem.parameters);
   const Sides outputs = kernels.run(Tape::hessian, box);
   for (std::size_t i = 0; i < box.size(); ++i) {
     const auto [lower, upper] = problem.box[i];
@@ -110,9 +110,10 @@ Options random_options(const Problem& problem, Random& random) {
 // Maximizing −f must say the same.
 Result solve_either_way(const Problem& problem, const Method& method, const Options& options,
                         bool maximize) {
-  Objective objective = problem.objective;
-  if (maximize) objective.root = objective.graph.apply(Op::negate, objective.root);
-  Result result = detail::GenericSolver(objective, method, maximize).solve(problem.box, options);
+  Model model = problem.model;
+  if (maximize) model.root = model.graph.apply(Op::negate, model.root);
+  model.maximize = maximize;
+  Result result = detail::GenericSolver(model, method).solve(problem.box, options);
   if (maximize) result.minimum = -result.minimum;
   return result;
 }
@@ -167,7 +168,7 @@ std::string text_of(const Problem& problem) {
     text += "x" + std::to_string(i) + " in [" + bound(problem.box[i].lower) + "," +
             bound(problem.box[i].upper) + "]; ";
   }
-  return text + "minimize " + text_of(problem.objective.graph, problem.objective.root) + ";";
+  return text + "minimize " + text_of(problem.model.graph, problem.model.root) + ";";
 }
 
 std::string text_of(const Result& result) {

@@ -18,7 +18,7 @@ namespace kiteopt::testing {
 using Point = std::vector<Interval>;
 
 struct Problem {
-  Objective objective;
+  Model model;
   std::vector<Bounds> box;
   // What is known beforehand: some global minimizers, and the minimum.
   std::vector<Point> minimizers;

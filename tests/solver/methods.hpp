@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "graph/cases.hpp"
-#include "kiteopt/solver/method.hpp"
+#include "kiteopt/method.hpp"
 
 namespace kiteopt::testing {
 

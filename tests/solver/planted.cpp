@@ -92,7 +92,7 @@ Well random_well(Random& random, Expr x) {
 }
 
 void plant(Problem& problem, const std::vector<Well>& wells) {
-  problem.objective.variables = static_cast<int>(wells.size());
+  problem.model.variables = static_cast<int>(wells.size());
   problem.minimizers = {{}};
   for (const Well& well : wells) {
     problem.box.push_back(well.range);
@@ -120,9 +120,9 @@ Expr random_weight(Random& random, const std::vector<Expr>& variables) {
 }
 
 std::vector<Expr> random_box(Problem& problem, Random& random, int variables) {
-  problem.objective.variables = variables;
+  problem.model.variables = variables;
   for (int i = 0; i < variables; ++i) problem.box.push_back(random_bounds(random));
-  return variables_of(problem.objective.graph, variables);
+  return variables_of(problem.model.graph, variables);
 }
 
 std::vector<Well> random_wells(Problem& problem, Random& random, const std::vector<Expr>& x) {

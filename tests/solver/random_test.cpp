@@ -9,7 +9,7 @@ namespace {
 TEST_CASE("planted minimizers are found") {
   for_each_case(700, [](Random& random) {
     Problem problem;
-    const std::vector<Expr> x = variables_of(problem.objective.graph, random.from(1, 3));
+    const std::vector<Expr> x = variables_of(problem.model.graph, random.from(1, 3));
     const std::vector<Well> wells = random_wells(problem, random, x);
     const Constant minimum = random_constant(random);
     Expr f = x[0].number(minimum);
@@ -19,7 +19,7 @@ TEST_CASE("planted minimizers are found") {
       f = f + (random.one_in(3) ? wells[i].depth : wells[i].depth * random_weight(random, x));
       if (wells[i].zeros.size() == 1) tilt = tilt + random.from(-3, 3) * (x[i] - wells[i].zeros[0]);
     }
-    problem.objective.root = (random.one_in(2) ? f : f + square(tilt)).id;
+    problem.model.root = (random.one_in(2) ? f : f + square(tilt)).id;
     problem.minimum = minimum;
     solve_and_check(problem, some_methods(random), random);
   });
@@ -35,7 +35,7 @@ void solve_random_objectives(std::uint64_t usual, Palette palette) {
     if (random.one_in(2)) {
       for (const Expr variable : x) f = f + square(variable - random_constant(random));
     }
-    problem.objective.root = f.id;
+    problem.model.root = f.id;
     std::vector<NamedMethod> methods = some_methods(random);
     methods.push_back(ranges_only);
     solve_and_check(problem, methods, random);
@@ -51,7 +51,7 @@ TEST_CASE("methods agree on any objective") { solve_random_objectives(500, Palet
 TEST_CASE("the least-squares step changes no answer") {
   const bool enough = for_each_case(250, [](Random& random) {
     Problem problem;
-    const std::vector<Expr> x = variables_of(problem.objective.graph, random.from(1, 3));
+    const std::vector<Expr> x = variables_of(problem.model.graph, random.from(1, 3));
     const bool exact = random.one_in(2);
     std::vector<Expr> truth;
     for (const Well& well : random_wells(problem, random, x))
@@ -60,7 +60,7 @@ TEST_CASE("the least-squares step changes no answer") {
     problem.isolated = true;
     const Constant offset = random_constant(random);
     Expr f = x[0].number(offset);
-    for (int k = problem.objective.variables + random.from(1, 4); k > 0; --k) {
+    for (int k = problem.model.variables + random.from(1, 4); k > 0; --k) {
       const Palette palette = !exact && random.one_in(4) ? Palette::everything : Palette::smooth;
       const auto model = [&, seed = random.bits()](const std::vector<Expr>& at) {
         Random same(seed);
@@ -71,7 +71,7 @@ TEST_CASE("the least-squares step changes no answer") {
       const auto weight = random.pick<Constant>({1, 1, 1, 0.25, tenths(3), 100, 0});
       f = f + weight * square(model(x) - datum);
     }
-    problem.objective.root = f.id;
+    problem.model.root = f.id;
     if (exact) problem.minimum = offset;
     solve_and_check(problem, with_and_without(&Method::least_squares, random), random);
   });
@@ -88,7 +88,7 @@ TEST_CASE("the Taylor form changes no answer") {
       f = f + square(square(u)) / 4;
       for (const Expr v : x) f = f + (random_constant(random) * u + random_constant(random)) * v;
     }
-    problem.objective.root = f.id;
+    problem.model.root = f.id;
     solve_and_check(problem, with_and_without(&Method::taylor_form, random), random);
   });
   CHECK((print_tally().has_reached("Taylor form") || !enough));
@@ -97,13 +97,13 @@ TEST_CASE("the Taylor form changes no answer") {
 // With d = x − z: ‖Bd‖² multiplied out, a term that makes it strictly convex, and slopes that press
 // z against the faces that it lies on.
 Problem convex_problem(Random& random, int variables) {
-  Problem problem{.objective = {}, .box = {}, .minimizers = {{}}, .minimum = 0.0};
-  problem.objective.variables = variables;
+  Problem problem{.model = {}, .box = {}, .minimizers = {{}}, .minimum = 0.0};
+  problem.model.variables = variables;
   const int step = random.pick({1, 5, 5});
   const bool quadratic = !random.one_in(4);
   std::vector<Expr> d;
-  Expr f{&problem.objective.graph, problem.objective.graph.constant(0)};
-  for (const Expr variable : variables_of(problem.objective.graph, variables)) {
+  Expr f{&problem.model.graph, problem.model.graph.constant(0)};
+  for (const Expr variable : variables_of(problem.model.graph, variables)) {
     const int place = step * random.from(-20 / step, 20 / step);
     const int slope = random.one_in(3) ? random.from(-3, 3) : 0;
     problem.box.push_back({tenths(slope > 0 ? place : place - random.from(0, 30)),
@@ -122,7 +122,7 @@ Problem convex_problem(Random& random, int variables) {
       f = f + (i == j ? entry : 2 * entry) * (d[i] * d[j]);
     }
   }
-  problem.objective.root = f.id;
+  problem.model.root = f.id;
   return problem;
 }
 
@@ -134,8 +134,8 @@ TEST_CASE("the minimizer of a convex function is found, also by one test of the 
     const Problem problem = convex_problem(random, random.from(2, 9));
     solve_and_check(problem, with_and_without(&Method::convexity, random), random);
     const Method method = changed(methods::automatic, [](Method& m) { m.structure = false; });
-    const Result result = detail::GenericSolver(problem.objective, method, false)
-                              .solve(problem.box, {.time_limit = 0.01});
+    const Result result =
+        detail::GenericSolver(problem.model, method).solve(problem.box, {.time_limit = 0.01});
     INFO(text_of(problem), "\n", text_of(result));
     check_result(problem, {}, result);
     const Stats& stats = result.stats;

@@ -1,7 +1,7 @@
 // Compiled kernels on awkward problems. Each takes seconds to compile, so each problem here joins
 // several kinds.
 #include "kiteopt/formula.hpp"
-#include "kiteopt/solver/minimize.hpp"
+#include "kiteopt/minimize.hpp"
 #include "solver/caller.hpp"
 #include "solver/judge.hpp"
 
@@ -17,7 +17,7 @@ constexpr Method undivided = [] {
 template <const auto& f, Method method>
 void check_specialized(const std::vector<Bounds>& box, Interval minimum,
                        const std::vector<Point>& minimizers) {
-  const Problem problem{detail::to_objective(f), box, minimizers, minimum};
+  const Problem problem{detail::to_model(f), box, minimizers, minimum};
   const Result result = minimize<f, method>(box);
   INFO(text_of(problem), "\n", text_of(result));
   CHECK(result.status == Status::solved);

@@ -1,7 +1,7 @@
 // A specialized solver finds the shapes of a tree twice: its kernels are made by the compiler, and
 // their arguments by the library.
-#include "kiteopt/expression/expression.hpp"
-#include "kiteopt/solver/minimize.hpp"
+#include "kiteopt/expression.hpp"
+#include "kiteopt/minimize.hpp"
 #include "solver/judge.hpp"
 
 namespace kiteopt::testing {
@@ -15,12 +15,11 @@ constexpr auto chain = sum(0, links, [](int i) {
 });
 
 TEST_CASE("compiled terms give the answer of interpreted ones") {
-  Problem problem{detail::to_objective(chain), {links + 1, {0.1_d, 3}}, {}, {}};
+  Problem problem{detail::to_model(chain), {links + 1, {0.1_d, 3}}, {}, {}};
   problem.parameters = {4.0};
   const Options options{.parameters = problem.parameters, .time_limit = 300};
   const Result compiled = minimize<chain>(problem.box, options);
-  const Result generic =
-      detail::GenericSolver(problem.objective, {}, false).solve(problem.box, options);
+  const Result generic = detail::GenericSolver(problem.model, {}).solve(problem.box, options);
   INFO(text_of(compiled), "\n", text_of(generic));
   REQUIRE(generic.minimizers.size() == 1);
   CHECK(compiled.status == Status::solved);

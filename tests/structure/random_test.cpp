@@ -37,10 +37,10 @@ std::vector<Expr> chosen(const std::vector<Expr>& x, const std::vector<std::size
 
 // A constant, or a parameter that may be up to `width` wide.
 Expr coefficient(Problem& problem, Random& random, Constant value, double width) {
-  Graph& graph = problem.objective.graph;
+  Graph& graph = problem.model.graph;
   if (!random.one_in(4)) return {&graph, graph.constant(value)};
   problem.parameters.push_back(value + Interval(0, random.one_in(3) ? width : 0));
-  return {&graph, graph.parameter(problem.objective.parameters++)};
+  return {&graph, graph.parameter(problem.model.parameters++)};
 }
 
 // Functions of a sum: monotone, monotone where they are defined, or only nearly so.
@@ -67,7 +67,7 @@ void check_reached(const Tally& tally) {
 TEST_CASE("planted minimizers of separable sums, chains, rings, trees and bands are found") {
   const bool enough = for_each_case(200, [](Random& random) {
     Problem problem;
-    const std::vector<Expr> x = variables_of(problem.objective.graph, random.from(2, 7));
+    const std::vector<Expr> x = variables_of(problem.model.graph, random.from(2, 7));
     const std::vector<Well> wells = random_wells(problem, random, x);
     Expr f = x[0].number(0);
     for (const std::vector<std::size_t>& term : random_terms(random, x.size())) {
@@ -77,7 +77,7 @@ TEST_CASE("planted minimizers of separable sums, chains, rings, trees and bands 
       f = f + wells[term.front()].depth * weight;
     }
     if (random.one_in(3)) f = call(random.pick({Op::atan, Op::sinh, Op::sqrt, Op::sqr}), f);
-    problem.objective.root = f.id;
+    problem.model.root = f.id;
     problem.minimum = 0.0;
     solve_and_check(problem, with_and_without(&Method::structure, random), random);
   });
@@ -101,7 +101,7 @@ TEST_CASE("structure changes no answer") {
         f = f + call(random.pick({Op::sqr, Op::sqr, Op::sin, Op::abs}), argument);
       }
     }
-    problem.objective.root = random_wrapping(random, f).id;
+    problem.model.root = random_wrapping(random, f).id;
     solve_and_check(problem, with_and_without(&Method::structure, random), random);
   });
   const Tally tally = print_tally();
@@ -111,8 +111,8 @@ TEST_CASE("structure changes no answer") {
 // Waves in a bowl, on which every method ends by itself. If it is even, minimizers come in pairs.
 void make_waves(Problem& problem, Random& random) {
   const bool even = random.one_in(2);
-  problem.objective.variables = random.from(4, 6);
-  const std::vector<Expr> x = variables_of(problem.objective.graph, problem.objective.variables);
+  problem.model.variables = random.from(4, 6);
+  const std::vector<Expr> x = variables_of(problem.model.graph, problem.model.variables);
   const auto number = [&](int least, int most) {
     return coefficient(problem, random, tenths(random.from(least, most)), 1e-12);
   };
@@ -126,7 +126,7 @@ void make_waves(Problem& problem, Random& random) {
     f = f + number(1, 9) * square(x[term.front()]);
   }
   if (random.one_in(3)) f = random.one_in(2) ? -call(Op::exp, -f / 4) : call(Op::log, f + 7);
-  problem.objective.root = f.id;
+  problem.model.root = f.id;
 }
 
 TEST_CASE("searches that run to their end list the same minimizers") {
@@ -138,7 +138,7 @@ TEST_CASE("searches that run to their end list the same minimizers") {
     const auto solve = [&](bool structure) {
       // Unless it is adaptive, a method turns to the structure after one box.
       const Method method{.structure = structure, .adaptive = !structure};
-      return detail::GenericSolver(problem.objective, method, false).solve(problem.box, options);
+      return detail::GenericSolver(problem.model, method).solve(problem.box, options);
     };
     const std::array results{solve(false), solve(true)};
     INFO(text_of(problem), "\n", text_of(results[0]), "\n", text_of(results[1]));

@@ -8,9 +8,9 @@
 #include <functional>
 #include <vector>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/kernel/machine.hpp"
-#include "kiteopt/solver/box.hpp"
-#include "kiteopt/solver/options.hpp"
+#include "kiteopt/options.hpp"
 #include "kiteopt/solver/state.hpp"
 
 namespace kiteopt::detail::bench {

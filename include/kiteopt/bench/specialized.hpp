@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kiteopt/bench/contender.hpp"
-#include "kiteopt/solver/minimize.hpp"
+#include "kiteopt/minimize.hpp"
 
 namespace kiteopt::detail::bench {
 

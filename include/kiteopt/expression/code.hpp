@@ -7,13 +7,12 @@
 
 namespace kiteopt::detail {
 
-template <const auto& f, Wanted wanted, bool negated>
+template <const auto& f, Wanted wanted, bool maximize>
 struct ExpressionSource {
-  static constexpr FrozenProgram program =
-      freeze(compile(simplify(to_objective(f), negated), wanted));
+  static constexpr FrozenProgram program = freeze(compile(simplify(to_model(f, maximize)), wanted));
 };
 
-template <const auto& f, Wanted wanted = Wanted{}, bool negated = false>
-using CodeOf = Compiled<ExpressionSource<f, wanted, negated>>;
+template <const auto& f, Wanted wanted = Wanted{}, bool maximize = false>
+using CodeOf = Compiled<ExpressionSource<f, wanted, maximize>>;
 
 }  // namespace kiteopt::detail

@@ -9,17 +9,10 @@
 #include <type_traits>
 #include <utility>
 
+#include "kiteopt/expression/shared_node.hpp"
 #include "kiteopt/graph/graph.hpp"
 
-namespace kiteopt {
-
-// An objective, or a part of one.
-template <class T>
-concept Expression = std::derived_from<T, Symbolic>;
-
-class Formula;
-
-namespace detail {
+namespace kiteopt::detail {
 
 // What may stand beside an Expression: another one, a number, or an Interval.
 template <class T>
@@ -102,20 +95,19 @@ inline constexpr int most_leaves_held = (1 << 20) - 1;
 inline constexpr int most_leaves_held = 1 << 18;
 #endif
 
-// A larger expression becomes a Formula, which shares its operands. No constexpr variable can have
-// this type, so the compiler refuses one before it evaluates anything, and quotes the name. A
+// A larger expression shares its operands, as a Formula does. No constexpr variable can have this
+// type, so the compiler refuses one before it evaluates anything, and quotes the name. A
 // static_assert would refuse the uses at run time too, and spell out every leaf of the operands.
-template <class Held>
 struct TooLargeForConstexpr_Use_sqr_Or_Formula : Symbolic {
-  Held held;
+  SharedNode root;
 
   template <class Builder>
   auto lower_into(Builder& builder) const {
-    return detail::lower(builder, held);
+    return lower_shared(builder, root);
   }
 };
 
-using Oversized = TooLargeForConstexpr_Use_sqr_Or_Formula<Formula>;
+using Oversized = TooLargeForConstexpr_Use_sqr_Or_Formula;
 template <>
 inline constexpr int leaves_of<Oversized> = most_leaves_held + 1;
 
@@ -124,9 +116,8 @@ constexpr auto make(const Operands&... operands) {
   if constexpr ((leaves_of<Operands> + ...) <= most_leaves_held) {
     return Apply<op, Operands...>{{}, boost::hana::basic_tuple<Operands...>(operands...)};
   } else {
-    // Dependent, as Formula is not complete here.
-    using Held = std::enable_if_t<sizeof...(Operands) != 0, Formula>;
-    return TooLargeForConstexpr_Use_sqr_Or_Formula<Held>{{}, detail::make<op>(Held(operands)...)};
+    SharingBuilder builder;
+    return Oversized{{}, SharingBuilder::apply(op, detail::lower(builder, operands)...)};
   }
 }
 
@@ -149,12 +140,13 @@ struct Fold : Symbolic {
 };
 
 template <Operand T>
-constexpr Objective to_objective(const T& expression) {
-  Objective objective;
-  objective.root = detail::lower(objective.graph, expression);
-  objective.variables = objective.graph.variables();
-  objective.parameters = objective.graph.parameters();
-  return objective;
+constexpr Model to_model(const T& expression, bool maximize = false) {
+  Model model;
+  model.maximize = maximize;
+  model.root = detail::lower(model.graph, expression);
+  model.variables = model.graph.variables();
+  model.parameters = model.graph.parameters();
+  return model;
 }
 
 template <class T>
@@ -162,7 +154,8 @@ inline constexpr bool has_fold = false;
 template <Op op, class Term>
 inline constexpr bool has_fold<Fold<op, Term>> = true;
 template <Op op, class... Operands>
-inline constexpr bool has_fold<Apply<op, Operands...>> = (has_fold<Operands> || ...);
+inline constexpr bool has_fold<Apply<op, Operands...>> =
+    std::disjunction_v<std::bool_constant<has_fold<Operands>>...>;
 
 // The first term of each fold shows nearly all run-time data, at a fraction of the cost of all.
 template <class T>
@@ -188,7 +181,7 @@ constexpr bool copies(const T& expression) {
 template <const auto& f>
 concept KnownToCompiler = requires {
   typename std::bool_constant<(detail::call_first_terms(f), detail::copies(f))>;
-} || requires { typename std::bool_constant<(detail::to_objective(f), true)>; };
+} || requires { typename std::bool_constant<(detail::to_model(f), true)>; };
 
 // The deduced return type makes the compiler check this at the call, ahead of other errors.
 template <bool known>
@@ -215,7 +208,7 @@ constexpr auto can_specialize() {
   } else {
     require_constexpr<KnownToCompiler<f>>();
     // This second error names what is not constant.
-    if constexpr (!KnownToCompiler<f>) static_assert((detail::to_objective(f), true));
+    if constexpr (!KnownToCompiler<f>) static_assert((detail::to_model(f), true));
     return KnownToCompiler<f>;
   }
 }
@@ -230,5 +223,4 @@ struct AnyObjective {
   bool known;
 };
 
-}  // namespace detail
-}  // namespace kiteopt
+}  // namespace kiteopt::detail

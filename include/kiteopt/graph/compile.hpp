@@ -28,13 +28,13 @@ inline constexpr int most_gradient_contracted = 250'000;
 
 class Compiler {
  public:
-  constexpr explicit Compiler(Objective& objective)
-      : build_(objective.graph),
-        root_(objective.root),
-        variables_(objective.variables),
-        parameters_(objective.parameters),
-        budget_(budget_for(objective)),
-        level_(level_of(objective.graph, root_)),
+  constexpr explicit Compiler(Model& model)
+      : build_(model.graph),
+        root_(model.root),
+        variables_(model.variables),
+        parameters_(model.parameters),
+        budget_(budget_for(model)),
+        level_(level_of(model.graph, root_)),
         derivatives_(build_, root_, variables_) {}
 
   constexpr Program compile(Wanted wanted) {
@@ -64,13 +64,12 @@ class Compiler {
 
  private:
   // A large quadratic has a better way to its Hessian.
-  static constexpr std::int64_t budget_for(const Objective& objective) {
+  static constexpr std::int64_t budget_for(const Model& model) {
     constexpr std::int64_t most_for_a_quadratic = 200'000;
     constexpr std::int64_t most = 8'000'000;
-    const std::int64_t usual = 50'000 + 20 * std::int64_t{objective.root};
+    const std::int64_t usual = 50'000 + 20 * std::int64_t{model.root};
     if (usual <= most_for_a_quadratic) return usual;
-    if (is_large_quadratic(objective.graph, objective.root, objective.variables))
-      return most_for_a_quadratic;
+    if (is_large_quadratic(model.graph, model.root, model.variables)) return most_for_a_quadratic;
     return usual < most ? usual : most;
   }
 
@@ -156,7 +155,7 @@ class Compiler {
   std::array<Array<NodeId>, 7> outputs_;
 };
 
-constexpr Program compile(Objective simplified, Wanted wanted) {
+constexpr Program compile(Model simplified, Wanted wanted) {
   return Compiler(simplified).compile(wanted);
 }
 

@@ -4,9 +4,9 @@
 #include <cstdint>
 #include <stdexcept>
 
+#include "kiteopt/constant.hpp"
 #include "kiteopt/graph/operations.hpp"
 #include "kiteopt/interval/array.hpp"
-#include "kiteopt/interval/constant.hpp"
 
 namespace kiteopt::detail {
 
@@ -65,6 +65,15 @@ class Graph {
     if (lower == upper) return intern({.value = lower == 0 ? Interval() : value});
     if (name == unnamed) name = name_of_pi * static_cast<std::uint64_t>(2 + size());
     return intern({.number = name, .value = value});
+  }
+
+  // The negative of a constant keeps its name, since the sign of the enclosure tells the two apart.
+  // There is none for an enclosure around zero, nor for a node that is no constant.
+  constexpr NodeId negated_constant(NodeId id) {
+    const Node node = nodes_[id];
+    if (node.op != Op::constant || (node.value.contains(0.0) && !is_point(node.value)))
+      return no_node;
+    return constant(-node.value, node.number);
   }
 
   constexpr NodeId apply(Op op, NodeId a, NodeId b = no_node, NodeId c = no_node) {
@@ -229,12 +238,13 @@ constexpr Array<bool> used_by(const Graph& graph, NodeId top) {
   return used;
 }
 
-// A function of `variables` unknowns, as a front end wrote it down.
-struct Objective {
+// What every front end makes, and all the rest reads: an objective in `variables` unknowns.
+struct Model {
   Graph graph;
   NodeId root = no_node;
   int variables = 0;
   int parameters = 0;
+  bool maximize = false;
 };
 
 }  // namespace kiteopt::detail

@@ -1,4 +1,4 @@
-// An objective as plain data, which a specialized solver can carry to run time.
+// A model as plain data, which a specialized solver can carry to run time.
 #pragma once
 
 #include <cstdint>
@@ -15,56 +15,62 @@ struct PackedNode {
 };
 
 // The root is the last node.
-struct PackedObjective {
+struct PackedModel {
   const PackedNode* nodes = nullptr;
   int size = 0;
   int variables = 0;
   int parameters = 0;
+  bool maximize = false;
 };
 
-// Writes objective.root + 1 nodes.
-constexpr void pack(const Objective& objective, PackedNode* out) {
-  for (NodeId id = 0; id <= objective.root; ++id) {
+// Writes model.root + 1 nodes.
+constexpr void pack(const Model& model, PackedNode* out) {
+  for (NodeId id = 0; id <= model.root; ++id) {
     check_limits_at(id);
-    const Node& node = objective.graph[id];
+    const Node& node = model.graph[id];
     out[id] = {node.op,           node.a, node.b, node.c, node.number, node.value.lower(),
                node.value.upper()};
   }
 }
 
 // The same, with its nodes.
-class StoredObjective {
+class StoredModel {
  public:
-  StoredObjective() = default;
-  explicit StoredObjective(const Objective& objective)
-      : nodes_(objective.root + 1, {}),
-        variables_(objective.variables),
-        parameters_(objective.parameters) {
-    pack(objective, nodes_.begin());
+  StoredModel() = default;
+  explicit StoredModel(const Model& model)
+      : nodes_(model.root + 1, {}),
+        variables_(model.variables),
+        parameters_(model.parameters),
+        maximize_(model.maximize) {
+    pack(model, nodes_.begin());
   }
 
-  [[nodiscard]] PackedObjective view() const {
-    return {nodes_.begin(), nodes_.size(), variables_, parameters_};
+  [[nodiscard]] PackedModel view() const {
+    return {nodes_.begin(), nodes_.size(), variables_, parameters_, maximize_};
   }
 
  private:
   Array<PackedNode> nodes_;
   int variables_ = 0;
   int parameters_ = 0;
+  bool maximize_ = false;
 };
 
-constexpr Objective unpack(const PackedObjective& packed) {
-  Objective objective{.graph = {}, .variables = packed.variables, .parameters = packed.parameters};
+constexpr Model unpack(const PackedModel& packed) {
+  Model model{.graph = {},
+              .variables = packed.variables,
+              .parameters = packed.parameters,
+              .maximize = packed.maximize};
   for (NodeId id = 0; id < packed.size; ++id) {
     const PackedNode& node = packed.nodes[id];
-    objective.root = objective.graph.intern({.op = node.op,
-                                             .a = node.a,
-                                             .b = node.b,
-                                             .c = node.c,
-                                             .number = node.number,
-                                             .value = {node.lower, node.upper}});
+    model.root = model.graph.intern({.op = node.op,
+                                     .a = node.a,
+                                     .b = node.b,
+                                     .c = node.c,
+                                     .number = node.number,
+                                     .value = {node.lower, node.upper}});
   }
-  return objective;
+  return model;
 }
 
 }  // namespace kiteopt::detail

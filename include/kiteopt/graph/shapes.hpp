@@ -65,12 +65,12 @@ struct Family {
   Array<NodeId> common;
 };
 
-constexpr Array<Objective> shapes_of(const Array<Family>& families, const Graph& patterns,
-                                     const Graph& graph) {
-  Array<Objective> shapes;
+constexpr Array<Model> shapes_of(const Array<Family>& families, const Graph& patterns,
+                                 const Graph& graph) {
+  Array<Model> shapes;
   Copier instances(patterns);
   for (const Family& family : families) {
-    Objective shape{.graph = {}, .variables = family.variables, .parameters = family.common.size()};
+    Model shape{.graph = {}, .variables = family.variables, .parameters = family.common.size()};
     shape.root = instances.copy(family.pattern, shape.graph, [&](NodeId id) {
       const auto index = static_cast<int>(patterns[id].number);
       if (patterns[id].op == Op::variable) return shape.graph.variable(index);
@@ -80,14 +80,14 @@ constexpr Array<Objective> shapes_of(const Array<Family>& families, const Graph&
                  ? shape.graph.constant(graph[common].value, unnamed)
                  : shape.graph.parameter(index);
     });
-    shapes.push(static_cast<Objective&&>(shape));
+    shapes.push(static_cast<Model&&>(shape));
   }
   return shapes;
 }
 
 // Gives each piece its shape and arguments, and returns the shapes. A constant on which all pieces
 // of a shape agree stays a constant there.
-constexpr Array<Objective> share_shapes(const Graph& graph, Array<Piece>& pieces) {
+constexpr Array<Model> share_shapes(const Graph& graph, Array<Piece>& pieces) {
   // The graph stores equal patterns once, so their roots tell which are equal.
   Graph patterns;
   Array<Family> families;

@@ -11,10 +11,12 @@ namespace kiteopt::detail {
 inline constexpr int most_exponent = 1 << 30;
 inline constexpr Interval exponents{-most_exponent, most_exponent};
 
-// For an interval within `exponents`.
-constexpr bool holds_integer(Interval value) {
-  const auto low = static_cast<int>(value.lower());
-  return low != static_cast<int>(value.upper()) || value.contains(low);
+// Whether an exponent with this enclosure may be an integer. An empty one is not proved defined.
+constexpr bool may_be_integer(Interval value) {
+  constexpr double all_whole = 0x1p52;
+  if (value.is_empty() || !Interval(-all_whole, all_whole).contains(value)) return true;
+  const auto low = static_cast<std::int64_t>(value.lower());
+  return low != static_cast<std::int64_t>(value.upper()) || value.contains(low);
 }
 
 // Adds simplified nodes to a graph. Signs move outward, where sums absorb them.
@@ -39,12 +41,8 @@ class Simplifier {
   }
 
   constexpr NodeId negate(NodeId a) {
+    if (const NodeId constant = graph.negated_constant(a); constant != no_node) return constant;
     const Node node = graph[a];
-    if (a == zero) return zero;
-    // A constant keeps its name, since the sign of the enclosure tells it from its negative.
-    if (node.op == Op::constant && !node.value.contains(0.0)) {
-      return graph.constant(-node.value, node.number);
-    }
     return node.op == Op::negate ? node.a : store(Op::negate, a);
   }
 
@@ -185,7 +183,7 @@ constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent,
                     : build.apply(Op::pow, base, exponent);
 
   const bool moderate = b.folded && exponents.contains(b.value);
-  if (moderate && (is_point(b.value) || !holds_integer(b.value)))
+  if (moderate && (is_point(b.value) || !may_be_integer(b.value)))
     return build.apply(Op::pow, base, exponent);
   const Sign sign = build.graph[base].sign;
   if (b.folded && sign == Sign::unknown) {
@@ -200,10 +198,10 @@ constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent,
   return build.graph.apply(alike ? Op::pow : Op::pow_by_constant, base, exponent);
 }
 
-// The simplified objective, negated if asked. Nodes are visited depth first from the root, so the
-// result does not depend on the order in which a front end made them.
-constexpr Objective simplify(const Objective& source, bool negated = false) {
-  Objective result{.graph = {}, .variables = source.variables, .parameters = source.parameters};
+// The simplified model, which is always to be minimized. Nodes are visited depth first from the
+// root, so the result does not depend on the order in which a front end made them.
+constexpr Model simplify(const Model& source) {
+  Model result{.graph = {}, .variables = source.variables, .parameters = source.parameters};
   Simplifier build(result.graph);
   Array<NodeId> image(source.graph.size(), no_node);
   Array<NodeId> stack;
@@ -229,7 +227,7 @@ constexpr Objective simplify(const Objective& source, bool negated = false) {
       made = build.apply(node.op, image[node.a], image_of(node.b), image_of(node.c));
     }
   }
-  result.root = build.signed_as(negated, image[source.root]);
+  result.root = build.signed_as(source.maximize, image[source.root]);
   return result;
 }
 

@@ -19,17 +19,17 @@ struct Structure {
   // later. The first is in no later bag.
   Array<Piece> pieces;
   Array<int> parents;
-  Array<Objective> shapes;
+  Array<Model> shapes;
 };
 
 class Analysis {
  public:
   // It adds nodes to the graph, which has to be simplified.
-  constexpr explicit Analysis(Objective& objective)
-      : build_(objective.graph),
-        root_(objective.root),
-        inner_(objective.root),
-        variables_(objective.variables),
+  constexpr explicit Analysis(Model& model)
+      : build_(model.graph),
+        root_(model.root),
+        inner_(model.root),
+        variables_(model.variables),
         sum_(flatten(build_, root_)),
         elimination_(variables_) {
     while (sum_.summands.size() == 1 && peel()) sum_ = flatten(build_, inner_);

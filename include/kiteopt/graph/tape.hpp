@@ -12,8 +12,8 @@
 #include <span>
 
 #include "kiteopt/graph/op.hpp"
+#include "kiteopt/interval.hpp"
 #include "kiteopt/interval/array.hpp"
-#include "kiteopt/interval/interval.hpp"
 
 namespace kiteopt::detail {
 

@@ -6,7 +6,7 @@
 // defined, and returns some valid interval if there are none.
 #pragma once
 
-#include "kiteopt/interval/interval.hpp"
+#include "kiteopt/interval.hpp"
 #include "kiteopt/interval/lanes.hpp"
 #include "kiteopt/interval/rounding.hpp"
 

@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <string_view>
 
+#include "kiteopt/interval.hpp"
 #include "kiteopt/interval/array.hpp"
-#include "kiteopt/interval/interval.hpp"
 
 namespace kiteopt::detail {
 

@@ -204,7 +204,7 @@ KITEOPT_INLINE V square_root(V v) {
 // GCC merges a negation into the __builtin_fma before it, even with -frounding-math, and the result
 // then rounds the wrong way. It cannot once the value has passed through here.
 template <LaneType V>
-KITEOPT_INLINE V settled(V v) {
+KITEOPT_INLINE V opaque(V v) {
 #if defined(__SSE2__)
   asm("" : "+x"(v));
 #elif defined(__aarch64__)
@@ -217,13 +217,13 @@ KITEOPT_INLINE V settled(V v) {
 template <LaneType V>
 KITEOPT_INLINE V multiply_add(V a, V b, V c) {
 #if defined(__FMA__) || defined(__aarch64__)
-  if constexpr (width_of<V> == 1) return settled(__builtin_fma(a, b, c));
+  if constexpr (width_of<V> == 1) return opaque(__builtin_fma(a, b, c));
 #endif
 #if defined(__FMA__)
   if constexpr (width_of<V> == 2) return _mm_fmadd_pd(a, b, c);
   if constexpr (width_of<V> == 4) return _mm256_fmadd_pd(a, b, c);
 #elif defined(__aarch64__)
-  if constexpr (width_of<V> == 2) return settled<V>(vfmaq_f64(c, a, b));
+  if constexpr (width_of<V> == 2) return opaque<V>(vfmaq_f64(c, a, b));
 #endif
 #if defined(__AVX512DQ__)
   if constexpr (width_of<V> == 8) return _mm512_fmadd_pd(a, b, c);

@@ -86,9 +86,9 @@ class Batch : public MethodHolder {
   using M = Mask<V>;
   static constexpr int lanes = width_of<V>;
 
-  Batch(const C& code, const Setting& given, State& shared)
+  Batch(const C& code, const SearchInput& given, State& shared)
       : MethodHolder(given.method),
-        setting(given),
+        input(given),
         state(shared),
         machine(code, given.constants),
         storage_(6 * size()),
@@ -116,12 +116,12 @@ class Batch : public MethodHolder {
   // step runs after that.
   [[nodiscard]] KITEOPT_INLINE bool must_stop() const {
     if constexpr (!may_be_large<C>) return false;
-    return setting.limits != nullptr && setting.limits->must_stop();
+    return input.limits != nullptr && input.limits->must_stop();
   }
 
   [[nodiscard]] KITEOPT_INLINE V best() const { return broadcast<V>(state.best); }
-  [[nodiscard]] KITEOPT_INLINE M at_least(double regularity) const {
-    return alive && level >= regularity;
+  [[nodiscard]] KITEOPT_INLINE M at_least(double level) const {
+    return alive && regularity >= level;
   }
 
   // Whether a side reaches to where the search box may end. A minimizer need not be stationary
@@ -203,13 +203,13 @@ class Batch : public MethodHolder {
     divided = divided || where;
   }
 
-  // Runs a tape on the boxes, and takes the level and the bound that every tape gives.
+  // Runs a tape on the boxes, and takes the regularity and the bound that every tape gives.
   template <Tape tape>
   KITEOPT_INLINE auto evaluate() {
     const auto outputs = run<tape>(box, alive);
-    level = outputs[0].upper;
+    regularity = outputs[0].upper;
     range = outputs[1];
-    discard(level == regularity::nowhere);
+    discard(regularity == regularity::nowhere);
     bound_below(alive, range.lower());
     return outputs.from(2);
   }
@@ -239,7 +239,7 @@ class Batch : public MethodHolder {
     return outputs;
   }
 
-  const Setting& setting;
+  const SearchInput& input;
   State& state;
   Machine<C, I> machine;
 
@@ -259,7 +259,7 @@ class Batch : public MethodHolder {
   Buffer<I> storage_;
 
  public:
-  // A point of each box. `gradient` and `level` hold for a box around both it and the box.
+  // A point of each box. `gradient` and `regularity` hold for a box around both it and the box.
   Buffer<V> centre;
   I* const box;
   I* const inner;
@@ -271,7 +271,8 @@ class Batch : public MethodHolder {
 
   M alive{};
   V lower_bound{};
-  V level{};
+  // How regular f is on each box: one of the levels in interval/regularity.hpp.
+  V regularity{};
   I range{};
   I centre_value{};
   // The share of its volume that the current step has left of each box.

@@ -18,7 +18,7 @@ class Branching {
  public:
   explicit Branching(const B& batch) : widths_(batch.size()), scales_(batch.size()) {
     for (int i = 0; i < batch.size(); ++i) {
-      const Interval outer = batch.setting.sides[static_cast<std::size_t>(i)].outer;
+      const Interval outer = batch.input.sides[static_cast<std::size_t>(i)].outer;
       const double full = outer.upper() - outer.lower();
       scales_[i] = full > smallest_normal && full < 0x1p40 ? 1 / full : 0;
     }
@@ -52,11 +52,11 @@ class Branching {
     State& state = batch.state;
     batch.discard(batch.lower_bound > batch.best());
     if (!any(batch.alive)) return;
-    const double threshold = batch.setting.tolerance.threshold(state.best);
+    const double threshold = batch.input.tolerance.threshold(state.best);
     const Choice choice = choose_cuts(batch);
     // The bound of a box that has just shrunk is that of the larger one. Where f is not Lipschitz,
     // it may be a face that holds no minimizer.
-    const M doubtful = batch.lower_bound < threshold || batch.level < regularity::lipschitz;
+    const M doubtful = batch.lower_bound < threshold || batch.regularity < regularity::lipschitz;
     const M stale = choice.first < 0.0 && doubtful && has_shrunk(batch);
     const M uncuttable = choice.first < 0.0 && !stale;
     tally(batch, threshold, uncuttable);
@@ -103,7 +103,7 @@ class Branching {
   static Record* next(B& batch) {
     State& state = batch.state;
     const double threshold =
-        state.phase == Phase::closing ? batch.setting.tolerance.threshold(state.best) : infinity;
+        state.phase == Phase::closing ? batch.input.tolerance.threshold(state.best) : infinity;
     while (!state.pool.open().empty()) {
       Record* const record = state.pool.pop();
       if (record->lower_bound > state.best) {
@@ -122,7 +122,7 @@ class Branching {
     State& state = batch.state;
     // One box without a bound is kept, to tell the user where that happened.
     const bool telling = record->lower_bound == -infinity && state.pool.parked().empty();
-    if (batch.setting.value_only && !telling) {
+    if (batch.input.value_only && !telling) {
       state.floor = std::min(state.floor, record->lower_bound);
       state.pool.release(record);
     } else {
@@ -191,10 +191,11 @@ class Branching {
   // asks for it to be narrower.
   static M is_eligible(const B& batch, int i) {
     const I side = batch.box[i];
-    const double enough = batch.state.phase == Phase::narrowing ? batch.setting.tolerance.width : 0;
+    const double enough = batch.state.phase == Phase::narrowing ? batch.input.tolerance.width : 0;
     const V next_double =
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
-    const M flat = batch.level >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
+    const M flat =
+        batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
     return width(side) > enough && next_double < side.upper && !flat;
   }
 
@@ -211,7 +212,7 @@ class Branching {
     V chosen_width{};
     V merit_before{};
     V width_before{};
-    M finite = batch.level >= regularity::continuous;
+    M finite = batch.regularity >= regularity::continuous;
     for (int i = 0; i < batch.size(); ++i) {
       const M eligible = is_eligible(batch, i);
       const V size = width(batch.box[i]);
@@ -259,13 +260,14 @@ class Branching {
     Counts& counts = batch.state.counts;
     const I centre = batch.centre_value;
     if (batch.state.phase == Phase::closing) {
-      const M noise = batch.level >= regularity::defined && centre.lower() < threshold &&
+      const M noise = batch.regularity >= regularity::defined && centre.lower() < threshold &&
                       !(centre.lower() - batch.lower_bound > 0.25 * width(centre));
-      counts.futile += count(batch.alive && batch.lower_bound < threshold && (uncuttable || noise));
+      counts.rounding_limited +=
+          count(batch.alive && batch.lower_bound < threshold && (uncuttable || noise));
     } else {
       counts.finished += count(batch.alive && uncuttable);
-      counts.level += count(batch.alive && !uncuttable &&
-                            centre.lower() - batch.best() <= batch.best() - threshold);
+      counts.near_optimal += count(batch.alive && !uncuttable &&
+                                   centre.lower() - batch.best() <= batch.best() - threshold);
     }
   }
 

@@ -3,11 +3,11 @@
 
 #include <memory>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/graph/packed.hpp"
-#include "kiteopt/solver/box.hpp"
-#include "kiteopt/solver/method.hpp"
-#include "kiteopt/solver/options.hpp"
-#include "kiteopt/solver/result.hpp"
+#include "kiteopt/method.hpp"
+#include "kiteopt/options.hpp"
+#include "kiteopt/result.hpp"
 
 namespace kiteopt::detail {
 
@@ -18,16 +18,15 @@ class Limits;
 class GenericSolver {
  public:
   // It throws LimitReached if limits are in force, and they end it.
-  GenericSolver(Objective objective, const Method& method, bool maximize);
+  GenericSolver(Model model, const Method& method);
 
   Result solve(const Box& box, const Options& options) const;
   // Under limits that already run. It throws LimitReached if they end the set-up.
   Result solve(const Box& box, const Options& options, Limits& limits) const;
 
  private:
-  StoredObjective written_;
+  StoredModel written_;
   std::shared_ptr<const GenericCode> code_;
-  bool maximize_;
 };
 
 // An enclosure of a node that depends on no variable and no parameter. Empty unless it is proved

@@ -8,8 +8,8 @@
 #include <span>
 #include <vector>
 
+#include "kiteopt/interval.hpp"
 #include "kiteopt/interval/array.hpp"
-#include "kiteopt/interval/interval.hpp"
 
 namespace kiteopt::detail {
 

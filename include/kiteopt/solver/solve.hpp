@@ -3,12 +3,12 @@
 
 #include <memory>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/machine.hpp"
-#include "kiteopt/solver/box.hpp"
-#include "kiteopt/solver/options.hpp"
-#include "kiteopt/solver/outline.hpp"
+#include "kiteopt/options.hpp"
 #include "kiteopt/solver/state.hpp"
+#include "kiteopt/solver/structure_info.hpp"
 
 namespace kiteopt::detail {
 
@@ -22,36 +22,35 @@ constexpr Wanted tapes_for(const Method& method) {
       .residuals = method.least_squares};
 }
 
-// An objective that is ready to be searched.
-struct Job {
+// A model that is ready to be searched.
+struct PreparedModel {
+  // Of the function to minimize, which is −f if the written model says to maximize.
   const Layout* layout;
   Tables tables;
   Method method;
-  // The program is that of −f, and the result is to be turned back.
-  bool maximize;
   const void* code;
-  std::unique_ptr<Worker> (*hire)(const void* code, const Setting& setting);
+  std::unique_ptr<Worker> (*make_worker)(const void* code, const SearchInput& input);
   // Null if the objective has no structure to use.
-  const Outline* outline = nullptr;
-  // The objective as it was written, by which checkpoints and ranks know it. A part has none.
-  PackedObjective written{};
+  const StructureInfo* structure = nullptr;
+  // The model as it was written, by which checkpoints and ranks know it. A part has none.
+  PackedModel written{};
 };
 
 template <class SearchType, Code C>
-Job make_job(const C& code, const Method& method, bool maximize) {
-  const auto hire = [](const void* erased, const Setting& setting) -> std::unique_ptr<Worker> {
-    return std::make_unique<SearchType>(*static_cast<const C*>(erased), setting);
+PreparedModel prepare_model(const C& code, const Method& method, const PackedModel& written) {
+  const auto make = [](const void* erased, const SearchInput& input) -> std::unique_ptr<Worker> {
+    return std::make_unique<SearchType>(*static_cast<const C*>(erased), input);
   };
-  return {&code.layout(), code.tables(), method, maximize, &code, hire};
+  return {&code.layout(), code.tables(), method, &code, make, nullptr, written};
 }
 
 // Checks the arguments, and runs the search through its phases under upward rounding.
-Result solve(const Job& job, const Box& box, const Options& options);
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options);
 // The same under limits that already run. It throws LimitReached if they end the set-up.
-Result solve(const Job& job, const Box& box, const Options& options, Limits& limits);
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options, Limits& limits);
 
 // The same with only the terms compiled, and the rest left to the generic version.
-Result solve(const Outline& outline, const PackedObjective& written, const Method& method,
-             bool maximize, const Box& box, const Options& options);
+Result solve(const StructureInfo& structure, const PackedModel& written, const Method& method,
+             const Box& box, const Options& options);
 
 }  // namespace kiteopt::detail

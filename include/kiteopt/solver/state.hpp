@@ -8,9 +8,9 @@
 
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/lanes.hpp"
-#include "kiteopt/solver/method.hpp"
+#include "kiteopt/method.hpp"
+#include "kiteopt/result.hpp"
 #include "kiteopt/solver/pool.hpp"
-#include "kiteopt/solver/result.hpp"
 
 namespace kiteopt::detail {
 
@@ -36,17 +36,17 @@ struct Tolerance {
   }
 };
 
-class Sketch;
+class SearchTrace;
 
 // The fixed inputs of one solve.
-struct Setting {
+struct SearchInput {
   std::vector<Side> sides;
   std::vector<Interval> constants;
   Method method;
   Tolerance tolerance;
   bool value_only = false;
   // Null unless the search is to be drawn.
-  Sketch* sketch = nullptr;
+  SearchTrace* trace = nullptr;
   // Null unless the problem is so large that the limits have to be checked within a box.
   LimitCheck* limits = nullptr;
 };
@@ -81,10 +81,10 @@ struct Counts {
   std::uint64_t hessian = 0;
   std::uint64_t max_list = 0;
   // Boxes that keep the gap open, and that doubles cannot bound any better.
-  std::uint64_t futile = 0;
+  std::uint64_t rounding_limited = 0;
   // While narrowing: boxes that are done, and wide ones whose centre is as good as optimal.
   std::uint64_t finished = 0;
-  std::uint64_t level = 0;
+  std::uint64_t near_optimal = 0;
   std::array<StepStats, step_names.size()> steps{};
 };
 
@@ -105,7 +105,7 @@ struct State {
 // A search as its coordinator sees it, which calls it once for thousands of boxes.
 class Worker {
  public:
-  explicit Worker(const Setting& setting);
+  explicit Worker(const SearchInput& input);
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
   virtual ~Worker();

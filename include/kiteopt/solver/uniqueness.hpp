@@ -31,7 +31,7 @@ void try_uniqueness(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B
     const Minimizer& cluster = clusters[static_cast<std::size_t>(k)];
     set_lane(wanted, k, cluster.unique ? 0 : 1);
     for (std::size_t i = 0; i < cluster.box.size(); ++i) {
-      set_lane(batch.box[i], k, inflate(cluster.box[i], batch.setting.sides[i], margin));
+      set_lane(batch.box[i], k, inflate(cluster.box[i], batch.input.sides[i], margin));
     }
   }
   batch.alive = wanted > 0.0;

@@ -65,7 +65,7 @@ void bound_by_centred_form(B& batch) {
 template <class B>
 [[gnu::noinline]] void try_corners(B& batch) {
   using V = typename B::V;
-  const Mask<V> rough = batch.alive && batch.level < regularity::continuous;
+  const Mask<V> rough = batch.alive && batch.regularity < regularity::continuous;
   for (const bool opposite : {false, true}) {
     std::uint64_t choices = batch.state.counts.boxes;
     for (int i = 0; i < batch.size(); ++i) {

@@ -13,7 +13,7 @@ class LocalSearch {
 
  public:
   LocalSearch(const B& batch, const C& code)
-      : machine_(code, batch.setting.constants),
+      : machine_(code, batch.input.constants),
         factors_(code.tables().row_end, batch.layout().hessian_entries()),
         point_(batch.size()),
         variables_(batch.size()) {}
@@ -66,7 +66,7 @@ class LocalSearch {
 
   // Narrowing gains from a value that is far better than the gap needs.
   static double negligible(const B& batch) {
-    return batch.setting.tolerance.absolute * (batch.setting.value_only ? 0x1p-4 : 0x1p-26);
+    return batch.input.tolerance.absolute * (batch.input.value_only ? 0x1p-4 : 0x1p-26);
   }
 
   static double least(V values, double bound) {

@@ -1,8 +1,8 @@
 // Runs a user's step on the boxes, one lane at a time.
 #pragma once
 
+#include "kiteopt/box_view.hpp"
 #include "kiteopt/solver/batch.hpp"
-#include "kiteopt/solver/box_view.hpp"
 
 namespace kiteopt::detail {
 
@@ -29,7 +29,7 @@ void run_user_step(B& batch) {
   box.gradient.resize(box.sides.size());
   box.best = turned(batch.state.best).upper();
   for (const int k : EachLane(batch.alive)) {
-    const bool continuous = lane(batch.level, k) >= regularity::continuous;
+    const bool continuous = lane(batch.regularity, k) >= regularity::continuous;
     for (std::size_t i = 0; i < box.sides.size(); ++i) {
       box.sides[i] = lane(batch.box[i], k);
       box.gradient[i] = continuous ? turned(lane(batch.gradient[i], k)) : Interval::entire();

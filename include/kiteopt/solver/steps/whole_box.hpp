@@ -13,7 +13,7 @@ template <class B>
 bool close_if_convex(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B>& convexity) {
   using V = typename B::V;
   for (int i = 0; i < batch.size(); ++i) {
-    batch.box[i] = broadcast<V>(batch.setting.sides[static_cast<std::size_t>(i)].outer);
+    batch.box[i] = broadcast<V>(batch.input.sides[static_cast<std::size_t>(i)].outer);
     batch.faces[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
   }
   V first_lane{};
@@ -26,7 +26,7 @@ bool close_if_convex(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<
   if (!any(convexity(batch, hessian))) return false;
 
   State& state = batch.state;
-  if (any(batch.alive && batch.lower_bound >= batch.setting.tolerance.threshold(state.best))) {
+  if (any(batch.alive && batch.lower_bound >= batch.input.tolerance.threshold(state.best))) {
     state.pool.clear();
     state.pool.push(batch.record_of(0));
   }

@@ -1,0 +1,135 @@
+#include "minibex/reader.hpp"
+
+#include <deque>
+#include <string>
+#include <utility>
+#include <vector>
+
+#include "minibex/evaluator.hpp"
+#include "minibex/parser.hpp"
+
+namespace kiteopt::detail::minibex {
+namespace {
+
+// The form that Description takes: "y", "y[3]" or "m[2][2]".
+std::string declared_name(const Symbol& symbol, const Matrix& value) {
+  const auto dimension = [](int size) { return '[' + std::to_string(size) + ']'; };
+  if (value.size() == 1 && symbol.dimensions.empty()) return symbol.name;
+  if (value.is_vector()) return symbol.name + dimension(value.size());
+  return symbol.name + dimension(value.rows) + dimension(value.columns);
+}
+
+class Reader {
+ public:
+  Reader(const Source& source, const SizeLimits& limits, File& file)
+      : file_(&file),
+        scalars_(source, limits, file),
+        matrices_(scalars_),
+        evaluator_(scalars_, matrices_, file) {}
+
+  void declarations() {
+    evaluator_.follow_syntax();
+    for (const SymbolId id : file_->syntax.globals) {
+      if (file_->syntax.symbols[id].kind != Symbol::Kind::function) declare(id);
+    }
+    if (sides_.size() >= checked_length) check_limits(sides_.size() * sizeof(Bounds));
+    file_->box = std::vector<Bounds>(sides_.begin(), sides_.end());
+    sides_.clear();
+  }
+
+  void objective() {
+    evaluator_.follow_syntax();
+    Model& model = file_->model;
+    model.root = evaluator_.scalar(file_->syntax.objective);
+    scalars_.refuse_infinity(model.root);
+    model.variables = model.graph.variables();
+    model.parameters = model.graph.parameters();
+    mention(model.graph.variable(model.variables - 1));
+    if (model.parameters > 0) mention(model.graph.parameter(model.parameters - 1));
+  }
+
+ private:
+  void declare(SymbolId id) {
+    const Symbol& symbol = file_->syntax.symbols[id];
+    const bool variable = symbol.kind == Symbol::Kind::variable;
+    const Matrix shape = evaluator_.shape(symbol);
+    scalars_.offset = symbol.offset;
+    Matrix given = symbol.definition != none ? evaluator_.value(symbol.definition) : whole_line();
+    if (variable || !symbol.dimensions.empty()) given = matrices_.fit(given, shape, true);
+    Table& table = file_->trace.symbols[id];
+    table = {given.rows, given.columns, {}};
+    const bool spread = given.size() > 1 && given.row_step == 0 && given.column_step == 0;
+    const Matrix value = matrices_.make(given.rows, given.columns, [&](int i, int j) {
+      return table.cells.emplace_back(entry(symbol, matrices_.at(given, i, j), spread));
+    });
+    evaluator_.bind(id, value);
+    if (symbol.kind == Symbol::Kind::constant) return;
+    Description& description = file_->description;
+    (variable ? description.variables : description.parameters)
+        .push_back(declared_name(symbol, value));
+  }
+
+  Matrix whole_line() {
+    const NodeId above = scalars_.infinite();
+    return matrices_.of(scalars_.interval(scalars_.negate(above), above));
+  }
+
+  NodeId entry(const Symbol& symbol, NodeId given, bool spread) {
+    Graph& graph = scalars_.graph();
+    if (symbol.kind == Symbol::Kind::constant) {
+      // After `c[2] in [0,1]` the entries are two unknown numbers, not one.
+      if (!spread || is_infinity(graph[given])) return given;
+      return scalars_.another(given);
+    }
+    if (symbol.kind == Symbol::Kind::parameter) {
+      matrices_.check_size(graph.parameters() + 1, 1);
+      scalars_.refuse_infinity(given);
+      file_->description.defaults.push_back(scalars_.enclose(given, "a parameter's value"));
+      file_->trace.defaults.push_back(given);
+      return graph.parameter(graph.parameters());
+    }
+    matrices_.check_size(graph.variables() + 1, 1);
+    const Domain domain = scalars_.domain(given);
+    file_->trace.sides.emplace_back(domain.lower, domain.upper);
+    sides_.push_back(domain.bounds);
+    return graph.variable(graph.variables());
+  }
+
+  // A specialized solver counts variables and parameters by the last that its objective uses. The
+  // term is added here too, so that both versions simplify the same graph.
+  void mention(NodeId leaf) {
+    Model& model = file_->model;
+    if (leaf <= model.root && used_by(model.graph, model.root)[leaf]) return;
+    const NodeId nothing = scalars_.apply(Op::multiply, scalars_.exact(0), leaf);
+    model.root = scalars_.apply(Op::add, model.root, nothing);
+    file_->trace.unused.push_back(leaf);
+  }
+
+  File* file_;
+  Scalars scalars_;
+  Matrices matrices_;
+  Evaluator evaluator_;
+  std::deque<Bounds> sides_;
+};
+
+}  // namespace
+
+void read_file(const Source& source, File& file, const std::function<void()>& when_declared,
+               const SizeLimits& limits) {
+  Parser parser(source, limits, file.syntax, file.warnings);
+  Reader reader(source, limits, file);
+  parser.declarations();
+  file.model.maximize = parser.is_at_maximize();
+  reader.declarations();
+  when_declared();
+  parser.objective();
+  reader.objective();
+}
+
+File read_file(const Source& source, const SizeLimits& limits) {
+  File file;
+  read_file(source, file, [] {}, limits);
+  return file;
+}
+
+}  // namespace kiteopt::detail::minibex

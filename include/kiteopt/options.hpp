@@ -1,0 +1,71 @@
+// What a caller may choose for one solve.
+#pragma once
+
+#include <concepts>
+#include <cstdint>
+#include <functional>
+#include <initializer_list>
+#include <iterator>
+#include <limits>
+#include <string>
+#include <vector>
+
+#include "kiteopt/interval.hpp"
+
+namespace kiteopt {
+namespace detail {
+class SearchTrace;
+}  // namespace detail
+
+// The values of p[0], p[1], ...: from a list or a container of doubles or of enclosures.
+class Parameters : public std::vector<Interval> {
+ public:
+  Parameters() = default;
+  Parameters(std::initializer_list<Interval> values) : std::vector<Interval>(values) {}
+
+  template <class Range>
+    requires requires(const Range& range) {
+      { *std::begin(range) } -> std::convertible_to<Interval>;
+    }
+  Parameters(const Range& values) : std::vector<Interval>(std::begin(values), std::end(values)) {}
+};
+
+struct Progress {
+  Interval minimum;
+  std::uint64_t boxes = 0;
+  std::uint64_t open_boxes = 0;
+  double seconds = 0;
+  // Why the latest save of the checkpoint failed. Empty if it did not.
+  std::string checkpoint_error{};
+};
+
+// Each field has an initializer, so that designated initializers may skip it.
+struct Options {
+  // The gap is closed when either is met.
+  double abs_tol = 1e-8;
+  double rel_tol = 1e-8;
+  // How narrow to make the minimizers' boxes.
+  double x_tol = 1e-6;
+  // Stop when the gap is closed, and list no minimizers.
+  bool value_only = false;
+  Parameters parameters{};
+  // 0 is all cores.
+  int threads = 1;
+  // In seconds.
+  double time_limit = std::numeric_limits<double>::infinity();
+  // In MB. 0 is half the machine's memory.
+  double memory_limit = 0;
+  // A file to save the search in, and to resume from if it exists.
+  std::string checkpoint{};
+  // Seconds between two saves.
+  double checkpoint_interval = 60;
+  // A point to try first.
+  std::vector<double> start{};
+  // Called up to 20 times a second, in the caller's thread and floating-point state. Returning
+  // false ends the run with the status `limit`.
+  std::function<bool(const Progress&)> progress{};
+  // Internal, for --report.
+  detail::SearchTrace* trace = nullptr;
+};
+
+}  // namespace kiteopt

@@ -1,0 +1,76 @@
+// What a search proves.
+#pragma once
+
+#include <cstdint>
+#include <string>
+#include <vector>
+
+#include "kiteopt/interval.hpp"
+
+namespace kiteopt {
+
+enum class Status : std::uint8_t {
+  solved,      // the gap is closed
+  limit,       // time, memory or an interrupt ended the run
+  stalled,     // the gap cannot be closed
+  undefined,   // f is defined nowhere in the box
+  unverified,  // only `search` gives this
+};
+
+// Why the status is `limit` or `stalled`.
+enum class Reason : std::uint8_t { none, time, memory, interrupt, precision, unbounded };
+
+// A cluster of touching boxes that may hold global minimizers.
+struct Minimizer {
+  std::vector<Interval> box;
+  // The box is proved to hold exactly one local minimizer.
+  bool unique = false;
+};
+
+struct StepStats {
+  const char* name = "";
+  std::uint64_t boxes = 0;    // that the step ran on
+  std::uint64_t removed = 0;  // whole
+  std::uint64_t shrunk = 0;
+};
+
+struct Stats {
+  std::uint64_t boxes = 0;
+  // Interval evaluations.
+  std::uint64_t function = 0;
+  std::uint64_t gradient = 0;
+  std::uint64_t hessian = 0;
+  std::uint64_t max_list = 0;
+  // The search alone.
+  double seconds = 0;
+  std::vector<StepStats> steps;
+};
+
+// Whatever the status, `minimum` holds the infimum of f over the points of the box where f is
+// defined, and every global minimizer lies in a box of `minimizers`. After `maximize` the same
+// fields hold the supremum and the maximizers.
+struct Result {
+  Status status = Status::undefined;
+  // Empty if the status is `undefined`.
+  Interval minimum = Interval::empty();
+  // A point of the box where f is within `minimum`. Empty if none was found.
+  std::vector<double> best_point;
+  // Empty with Options::value_only.
+  std::vector<Minimizer> minimizers;
+  Stats stats;
+
+  Reason reason = Reason::none;
+  // False if narrowing ended before the boxes were as narrow as x_tol, as on a curve or a plateau
+  // of minimizers.
+  bool narrowed = true;
+  bool maximized = false;
+  // The structure that the search used, in words. Empty if there was none.
+  std::string structure;
+  // Why the last save of the checkpoint failed. Empty if it did not.
+  std::string checkpoint_error;
+  // Sentences for people: the methods that a size has turned off, and why there is no finite bound.
+  // They call the variables x[0], x[1], ...
+  std::vector<std::string> notes;
+};
+
+}  // namespace kiteopt

@@ -1,0 +1,231 @@
+// The branch and bound. One template serves the specialized solvers and the generic one.
+#pragma once
+
+#include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/branching.hpp"
+#include "kiteopt/solver/steps/baumann.hpp"
+#include "kiteopt/solver/steps/centred_form.hpp"
+#include "kiteopt/solver/steps/concavity.hpp"
+#include "kiteopt/solver/steps/contraction.hpp"
+#include "kiteopt/solver/steps/convexity.hpp"
+#include "kiteopt/solver/steps/gauss_seidel.hpp"
+#include "kiteopt/solver/steps/kite.hpp"
+#include "kiteopt/solver/steps/least_squares.hpp"
+#include "kiteopt/solver/steps/local_search.hpp"
+#include "kiteopt/solver/steps/monotonicity.hpp"
+#include "kiteopt/solver/steps/support.hpp"
+#include "kiteopt/solver/steps/taylor_form.hpp"
+#include "kiteopt/solver/steps/user.hpp"
+#include "kiteopt/solver/steps/whole_box.hpp"
+#include "kiteopt/solver/throttle.hpp"
+#include "kiteopt/solver/tracer.hpp"
+#include "kiteopt/solver/uniqueness.hpp"
+
+namespace kiteopt::detail {
+
+template <Code C, LaneType V, class MethodHolder>
+class BranchAndBound final : public Worker {
+  using B = Batch<C, V, MethodHolder>;
+
+ public:
+  BranchAndBound(const C& code, const SearchInput& input)
+      : Worker(input),
+        batch_(code, input, state),
+        branching_(batch_),
+        hessian_(code.tables().row_end, code.layout().hessian_entries()),
+        local_search_(batch_, code),
+        least_squares_(batch_),
+        convexity_(batch_),
+        gauss_seidel_(batch_),
+        kite_(batch_),
+        tent_(batch_) {}
+
+  void advance(std::uint64_t boxes) override {
+    const std::uint64_t end = state.counts.boxes + boxes;
+    while (state.counts.boxes < end && branching_.fill(batch_)) {
+      tracer_.begin(batch_);
+      examine();
+      tracer_.after(batch_, no_step);
+      if (batch_.must_stop()) return branching_.put_back(batch_);
+      branching_.store(batch_);
+      if (batch_.method.convexity && state.counts.boxes >= next_overview_) try_whole_box();
+    }
+  }
+
+  void try_start(std::span<const double> point) override {
+    for (int i = 0; i < batch_.size(); ++i)
+      batch_.centre[i] = broadcast<V>(point[static_cast<std::size_t>(i)]);
+    batch_.template evaluate_at<Tape::value>(batch_.centre.data(), V{} == 0.0);
+    if (batch_.method.local_search) local_search_(batch_, batch_.centre.data(), V{} == 0.0);
+  }
+
+  void prove_unique(std::span<Minimizer> clusters) override {
+    if (has(Tape::hessian)) detail::prove_unique(batch_, hessian_, convexity_, clusters);
+  }
+
+  Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) override {
+    for (std::size_t i = 0; i < box.size(); ++i) batch_.probe[i] = broadcast<V>(box[i]);
+    const auto outputs = gradient.empty()
+                             ? batch_.machine.template run<Tape::value>(batch_.probe)
+                             : batch_.machine.template run<Tape::gradient>(batch_.probe);
+    for (std::size_t i = 0; i < gradient.size(); ++i)
+      gradient[i] = lane(outputs[2 + static_cast<int>(i)], 0);
+    const bool defined = lane(outputs[0].upper, 0) >= regularity::defined;
+    return defined ? lane(outputs[1], 0) : Interval::empty();
+  }
+
+ private:
+  // Each step may remove a box, shrink it, or raise its lower bound.
+  void examine() {
+    B& batch = batch_;
+    const Method& method = batch.method;
+    const double best_before = state.best;
+
+    bound_and_contract();
+    if (method.monotonicity) step(StepId::monotonicity, [&] { test_monotonicity(batch); });
+    if constexpr (HasUserStep<C>) step(StepId::user, [&] { run_user_step(batch); });
+    if (has(Tape::residuals)) {
+      try_step(throttles_.least_squares, StepId::least_squares, [&] { least_squares_(batch); });
+    }
+
+    const bool second_order = has(Tape::hessian) && any(batch.at_least(regularity::smooth)) &&
+                              is_due(throttles_.second_order);
+    step(StepId::centred_form, [&] { test_centre(second_order); });
+    if (method.local_search && is_time_to_descend(best_before)) {
+      step(StepId::local_search, [&] { descend(); });
+    }
+    if (second_order) pay(throttles_.second_order, [&] { use_hessian(); });
+
+    if (method.kite) try_step(throttles_.kite, StepId::kite, [&] { kite_(batch); });
+    if (method.baumann) step(StepId::baumann, [&] { tent_(batch); });
+    if (method.support) {
+      step(StepId::support, [&] { prune_by_support(batch, branching_.direction(batch)); });
+    }
+  }
+
+  // The range and the gradient.
+  KITEOPT_INLINE void bound_and_contract() {
+    if (has(Tape::contraction)) {
+      step(StepId::contraction, [&] { contract(batch_); });
+    } else {
+      step(StepId::range, [&] { batch_.template evaluate<Tape::value>(); });
+    }
+    if (!has(Tape::gradient_contraction) ||
+        !try_step(throttles_.gradient_contraction, StepId::gradient_contraction,
+                  [&] { contract_gradient(batch_); })) {
+      step(StepId::range, [&] { evaluate_gradient(batch_); });
+    }
+  }
+
+  KITEOPT_INLINE void test_centre(bool with_gradient) {
+    const Method& method = batch_.method;
+    if (any(batch_.alive && batch_.regularity < regularity::continuous)) {
+      try_corners(batch_);
+    }
+    choose_centre(batch_, with_gradient && method.convexity);
+    if (method.baumann) tent_.move_centre(batch_);
+    evaluate_centre(batch_, with_gradient);
+    if (method.centred_form) bound_by_centred_form(batch_);
+  }
+
+  void descend() {
+    local_search_(batch_, batch_.centre.data(), batch_.alive);
+    batch_.discard(batch_.lower_bound > batch_.best());
+  }
+
+  KITEOPT_INLINE void use_hessian() {
+    B& batch = batch_;
+    const Method& method = batch.method;
+    step(StepId::range, [&] { evaluate_hessian(batch, hessian_); });
+    if (method.taylor_form) {
+      step(StepId::taylor_form, [&] {
+        bound_by_taylor_form(batch, hessian_);
+        if (method.monotonicity) test_monotonicity(batch);
+      });
+    }
+    if (method.concavity) step(StepId::concavity, [&] { test_concavity(batch, hessian_); });
+    if (method.convexity) step(StepId::convexity, [&] { convexity_(batch, hessian_); });
+    if (method.gauss_seidel) {
+      try_step(throttles_.gauss_seidel, StepId::gauss_seidel,
+               [&] { gauss_seidel_(batch, hessian_); });
+    }
+  }
+
+  [[nodiscard]] bool has(Tape tape) const { return batch_.layout().has(tape); }
+
+  // If f is convex on all of the search box, one expansion around the best point ends the search.
+  [[gnu::noinline]] void try_whole_box() {
+    const bool convex = has(Tape::hessian) && state.phase == Phase::closing &&
+                        !state.pool.open().empty() && close_if_convex(batch_, hessian_, convexity_);
+    next_overview_ = convex ? 4 * state.counts.boxes : std::numeric_limits<std::uint64_t>::max();
+  }
+
+  // After a real improvement, and each time that the search has doubled.
+  bool is_time_to_descend(double best_before) {
+    const bool doubled = state.counts.boxes >= next_descent_ && state.phase == Phase::closing;
+    if (doubled) next_descent_ = 2 * state.counts.boxes;
+    return doubled ||
+           best_before - state.best > state.best - batch_.input.tolerance.threshold(state.best);
+  }
+
+  bool is_due(Throttle& throttle) {
+    return any(batch_.alive) && (!batch_.method.adaptive || throttle.is_due());
+  }
+
+  // Runs a step if any box is left, and counts what it does.
+  template <class Work>
+  KITEOPT_INLINE void step(StepId id, Work work) {
+    const unsigned before = count(batch_.alive);
+    if (before == 0 || batch_.must_stop()) return;
+    batch_.kept = broadcast<V>(1);
+    batch_.around(id, work);
+    tracer_.after(batch_, static_cast<int>(id));
+    StepStats& stats = state.counts.steps[static_cast<std::size_t>(id)];
+    stats.boxes += before;
+    stats.removed += before - count(batch_.alive);
+    stats.shrunk += count(batch_.alive && batch_.kept < 1.0);
+    kept_ *= batch_.kept;
+  }
+
+  // Runs a step if it has been paying. Returns whether it did.
+  template <class Work>
+  KITEOPT_INLINE bool try_step(Throttle& throttle, StepId id, Work work) {
+    const bool due = is_due(throttle);
+    if (due) pay(throttle, [&] { step(id, work); });
+    return due;
+  }
+
+  // Tells the throttle how many boxes' worth of volume the work has removed.
+  template <class Work>
+  KITEOPT_INLINE void pay(Throttle& throttle, Work work) {
+    const Mask<V> before = batch_.alive;
+    const Mask<V> divided = batch_.divided;
+    const V outer = kept_;
+    kept_ = broadcast<V>(1);
+    work();
+    const V left =
+        batch_.alive ? (batch_.divided && !divided ? smaller(2.0 * kept_, broadcast<V>(1)) : kept_)
+                     : V{};
+    double gain = 0;
+    for (const int k : EachLane(before)) gain += 1 - lane(left, k);
+    throttle.record(gain, count(before));
+    kept_ *= outer;
+  }
+
+  B batch_;
+  Branching<B> branching_;
+  SkylineMatrix<Intervals<V>> hessian_;
+  LocalSearch<B, C> local_search_;
+  LeastSquares<B> least_squares_;
+  Convexity<B> convexity_;
+  GaussSeidel<B> gauss_seidel_;
+  Kite<B> kite_;
+  BaumannTent<B> tent_;
+  Tracer<B> tracer_;
+  V kept_{};
+  std::uint64_t next_overview_ = 64;
+  std::uint64_t next_descent_ = 32;
+  Throttles throttles_ = Throttles::for_program(batch_.layout());
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,35 @@
+// What the structured methods need of an objective. They are precompiled, and only linked into a
+// solver whose objective has structure.
+#pragma once
+
+#include <cstdint>
+#include <memory>
+#include <span>
+
+#include "kiteopt/graph/packed.hpp"
+#include "kiteopt/graph/structure.hpp"
+#include "kiteopt/kernel/terms.hpp"
+#include "kiteopt/method.hpp"
+#include "kiteopt/result.hpp"
+
+namespace kiteopt::detail {
+
+struct PreparedModel;
+class Run;
+
+// Each field has an initializer, so that designated initializers may skip it.
+struct StructureInfo {
+  Kind kind = Kind::none;
+  PackedModel model{};
+  // For the shapes of a tree, in their order. A shape that has none is interpreted.
+  std::span<const TermKernel> kernels{};
+  Result (*solve)(const StructureInfo&, Run&) = nullptr;
+  // For a part of the objective that another rank sends.
+  std::shared_ptr<const PreparedModel> (*prepare)(const PackedModel&, const Method&) = nullptr;
+};
+
+Result solve_with_structure(const StructureInfo& structure, Run& run);
+std::shared_ptr<const PreparedModel> prepare_generic(const PackedModel& model,
+                                                     const Method& method);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,183 @@
+#include "cli/driver.hpp"
+
+#include <cerrno>
+#include <cmath>
+#include <cstdio>
+#include <iostream>
+#include <new>
+#include <optional>
+#include <stdexcept>
+#include <system_error>
+
+#include "cli/monitor.hpp"
+#include "context/limits.hpp"
+#include "parallel/ranks.hpp"
+#include "parameters/parameters.hpp"
+#include "report/report.hpp"
+#include "text/read_number.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+Flags::Handler amount(double& target) {
+  return [&target](const std::string& value) {
+    target = read_number(value, 0.0, "a number, 0 or more");
+  };
+}
+
+void write_report(const Result& result, const Subject& subject, bool json) {
+  constexpr std::size_t piece = 1U << 16U;
+  std::string pending;
+  (json ? write_json_report : write_text_report)(result, subject, [&](std::string_view text) {
+    pending += text;
+    if (pending.size() < piece) return;
+    write_output(pending);
+    pending.clear();
+  });
+  write_output(pending);
+}
+
+}  // namespace
+
+bool is_first_rank() { return Ranks::current() == nullptr || Ranks::current()->is_first(); }
+
+void add_parameter_flags(Flags& flags, Request& request) {
+  flags.group("Parameters");
+  flags.option("--param", "I=V", "One parameter, by its index from 0 or by its name",
+               [&request](const std::string& value) { request.assignments.push_back(value); });
+  flags.option("--params", "FILE", "All parameters, from a file of numbers",
+               request.parameter_file);
+}
+
+void add_solve_flags(Flags& flags, Request& request) {
+  Options& options = request.options;
+  flags.group("Output");
+  flags.flag("--json", request.json, "Print the result as JSON");
+  flags.flag("--quiet", request.quiet, "Show no progress");
+  flags.option("--report", "FILE.html", "Also write a page with pictures of the search",
+               request.report.path);
+  flags.option("--report-x", "VARIABLE", "The variable across, by name or index (the first)",
+               request.report.across);
+  flags.option("--report-y", "VARIABLE", "The variable up (the second)", request.report.up);
+  flags.group("Accuracy");
+  flags.option("--abs-tol", "T", "Stop at this gap (1e-8)", amount(options.abs_tol));
+  flags.option("--rel-tol", "T", "Or at this relative gap (1e-8)", amount(options.rel_tol));
+  flags.option("--x-tol", "T", "Narrow the minimizers' boxes to this (1e-6)",
+               amount(options.x_tol));
+  flags.flag("--value-only", options.value_only, "Close the gap, and list no minimizers");
+  add_parameter_flags(flags, request);
+  flags.group("The run");
+  flags.option("--start", "V,V,...", "A point to try first", [&options](const std::string& value) {
+    options.start.clear();
+    for (const std::string_view field : split(value, ",")) {
+      options.start.push_back(read_number(field, -HUGE_VAL, "numbers with commas between them"));
+    }
+  });
+  flags.option("--threads", "N", "Threads (all cores)", [&options](const std::string& value) {
+    options.threads = read_number(value, 0, "a whole number, or 0 for all cores");
+  });
+  flags.option("--time-limit", "S", "Stop with valid bounds after S seconds (none)",
+               amount(options.time_limit));
+  flags.option("--memory-limit", "MB", "Stop with valid bounds at this size (half the RAM)",
+               amount(options.memory_limit));
+  flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
+               options.checkpoint);
+  flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",
+               amount(options.checkpoint_interval));
+}
+
+Options options_for(const Request& request, int count, const Description& description) {
+  Options options = request.options;
+  options.parameters =
+      choose_parameters(entry_names(description.parameters, static_cast<std::size_t>(count), 'p'),
+                        description.defaults, request.parameter_file, request.assignments);
+  return options;
+}
+
+int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
+                     int parameters, const Description& description, const Request& request) {
+  Subject subject{entry_names(description.variables, box.size(), 'x'),
+                  entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
+                  options_for(request, parameters, description)};
+  Options& options = subject.options;
+  const std::vector<std::string>& names = subject.variables;
+  std::optional<ReportFile> page;
+  if (!request.report.path.empty()) {
+    if (is_first_rank()) options.trace = &page.emplace(request.report, box, names).trace();
+  } else if (!request.report.across.empty() || !request.report.up.empty()) {
+    throw std::invalid_argument("kiteopt: --report-x and --report-y need --report FILE.html");
+  }
+  const Result result = [&] {
+    Monitor monitor(request.quiet || !is_first_rank());
+    options.progress = [&monitor](const Progress& progress) { return monitor.update(progress); };
+    return solve(box, options);
+  }();
+  // Neither is lost because the other cannot be written.
+  try {
+    write_report(result, subject, request.json);
+  } catch (const std::runtime_error&) {
+    if (page) page->write(result, subject);
+    throw;
+  }
+  if (page) page->write(result, subject);
+  if (result.checkpoint_error.empty()) return exit_code(result.status);
+  write_message(result.checkpoint_error);
+  return exit_failure;
+}
+
+int report_unsearched(const Box& box, bool maximize, const Description& description,
+                      const Request& request, Reason why) {
+  const Subject subject{entry_names(description.variables, box.size(), 'x'), {}, request.options};
+  write_report(unsearched(box, request.options, maximize, why), subject, request.json);
+  if (!request.report.path.empty())
+    write_message("kiteopt: there was no search, so no page is written");
+  return exit_code(Status::limit);
+}
+
+void write_output(const std::string& text) {
+  if (!is_first_rank()) return;
+  if (std::fwrite(text.data(), 1, text.size(), stdout) != text.size() || std::fflush(stdout) != 0) {
+    throw std::runtime_error("kiteopt: cannot write the output: " +
+                             std::generic_category().message(errno));
+  }
+}
+
+void write_message(const std::string& line) {
+  if (is_first_rank()) std::fprintf(stderr, "%s\n", line.c_str());
+}
+
+int guarded(const std::function<int()>& program) {
+  try {
+    return program();
+  } catch (const std::invalid_argument& error) {
+    write_message(error.what());
+    return exit_bad_input;
+  } catch (const std::bad_alloc&) {
+    write_message("kiteopt: out of memory");
+  } catch (const std::exception& error) {
+    write_message(error.what());
+  }
+  return exit_failure;
+}
+
+int on_all_ranks(const std::function<int()>& program) {
+  return Ranks::run([&] {
+    // The help of the flags goes there.
+    if (!is_first_rank()) std::cout.setstate(std::ios::failbit);
+    return program();
+  });
+}
+
+int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters,
+          const Description& description, int argc, const char* const* argv) {
+  const auto program = [&] {
+    Request request;
+    Flags flags(argc > 0 ? argv[0] : "solver", "Proves the global optimum of one objective.");
+    add_solve_flags(flags, request);
+    if (argc > 0 && !flags.parse(argc, argv)) return 0;
+    return solve_and_report(solve, box, parameters, description, request);
+  };
+  return guarded([&] { return on_all_ranks(program); });
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,55 @@
+// What `kiteopt solve` and every specialized solver share: flags, the run, and the report.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "cli/flags.hpp"
+#include "kiteopt/description.hpp"
+#include "report/report_file.hpp"
+
+namespace kiteopt::detail {
+
+inline constexpr int exit_failure = 1;
+inline constexpr int exit_bad_input = 2;
+
+// What the command line asks of a solver.
+struct Request {
+  Options options{.threads = 0};
+  bool json = false;
+  bool quiet = false;
+  std::string parameter_file;
+  std::vector<std::string> assignments;
+  ReportFile::Wish report;
+};
+
+void add_parameter_flags(Flags& flags, Request& request);
+// These include the parameter flags.
+void add_solve_flags(Flags& flags, Request& request);
+
+// The request's options, with the values of all `count` parameters.
+Options options_for(const Request& request, int count, const Description& description);
+
+// Solves with progress and signals, prints the report, and returns the exit code.
+int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
+                     int parameters, const Description& description, const Request& request);
+
+// The same for a problem whose limits ran out before its search.
+int report_unsearched(const Box& box, bool maximize, const Description& description,
+                      const Request& request, Reason why);
+
+// Only that one prints. Without mpirun it is the only one.
+bool is_first_rank();
+
+// Throws std::runtime_error if the text does not arrive, as on a full disk.
+void write_output(const std::string& text);
+void write_message(const std::string& line);
+
+// Runs a program that solves once. Under mpirun, the first rank prints, and the others help it.
+int on_all_ranks(const std::function<int()>& program);
+
+// Turns an exception into a message and an exit code.
+int guarded(const std::function<int()>& program);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,98 @@
+#include "cli/flags.hpp"
+
+#include <CLI/App.hpp>
+#include <CLI/Config.hpp>
+#include <CLI/Formatter.hpp>
+
+#include <stdexcept>
+#include <utility>
+#include <vector>
+
+#include "kiteopt/interval/lanes.hpp"
+#include "text/source.hpp"
+
+namespace kiteopt::detail {
+
+struct Flags::State {
+  CLI::App app;
+  std::string heading = "Options";
+  std::vector<std::string> names;
+};
+
+Flags::Flags(const std::string& program, const std::string& purpose)
+    : state_(std::make_unique<State>()) {
+  state_->app.name(program)->description(purpose)->allow_extras();
+  state_->app.set_version_flag("--version", version());
+}
+
+Flags::~Flags() = default;
+
+void Flags::group(const std::string& heading) { state_->heading = heading; }
+
+void Flags::flag(const std::string& name, bool& target, const std::string& help) {
+  state_->names.push_back(name);
+  state_->app.add_flag_callback(name, [&target] { target = true; }, help)->group(state_->heading);
+}
+
+void Flags::option(const std::string& name, const std::string& placeholder, const std::string& help,
+                   Handler handler) {
+  // After a short form, as in "-o,--output".
+  state_->names.push_back(name.substr(name.find(',') + 1));
+  const auto handle = [name, handler = std::move(handler)](const CLI::results_t& values) {
+    for (const std::string& value : values) {
+      try {
+        handler(value);
+      } catch (const std::invalid_argument& allowed) {
+        throw std::invalid_argument("kiteopt: " + name + " is " + quote(value) + ", but must be " +
+                                    allowed.what());
+      }
+    }
+    return true;
+  };
+  state_->app.add_option(name, CLI::callback_t(handle), help)
+      ->type_name(placeholder)
+      ->multi_option_policy(CLI::MultiOptionPolicy::TakeAll)
+      ->group(state_->heading);
+}
+
+void Flags::option(const std::string& name, const std::string& placeholder, const std::string& help,
+                   std::string& target) {
+  option(name, placeholder, help, [&target](const std::string& value) {
+    if (value.empty()) throw std::invalid_argument("a name");
+    target = value;
+  });
+}
+
+void Flags::file(std::string& target, const std::string& help) {
+  const auto store = [&target](const CLI::results_t& values) {
+    target = values.front();
+    return true;
+  };
+  state_->app.add_option("FILE", CLI::callback_t(store), help)->required();
+}
+
+bool Flags::parse(int argc, const char* const* argv) {
+  CLI::App& app = state_->app;
+  const std::string advice = "\nRun '" + app.get_name() + " --help' for the flags.";
+  try {
+    app.parse(argc, argv);
+  } catch (const CLI::Success& done) {
+    app.exit(done);
+    return false;
+  } catch (const CLI::ParseError& error) {
+    throw std::invalid_argument("kiteopt: " + std::string(error.what()) + advice);
+  }
+  for (const std::string& extra : app.remaining()) {
+    if (extra == "--") continue;
+    throw std::invalid_argument("kiteopt: unexpected argument " + quote(extra) +
+                                suggestion(extra.substr(0, extra.find('=')), state_->names) +
+                                advice);
+  }
+  return true;
+}
+
+std::string version() {
+  return "kiteopt " KITEOPT_VERSION " (" + std::to_string(width_of<NativeLanes>) + " lanes)";
+}
+
+}  // namespace kiteopt::detail

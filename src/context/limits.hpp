@@ -1,0 +1,92 @@
+// The limits on time and memory of one solve, from before its model is read.
+//
+// Boxes and cells are counted, so that runs repeat. What a large model takes to read and to
+// differentiate is measured, as the growth of the process.
+#pragma once
+
+#include <atomic>
+#include <chrono>
+#include <cstddef>
+#include <exception>
+#include <utility>
+
+#include "kiteopt/box.hpp"
+#include "kiteopt/interval/limit_check.hpp"
+#include "kiteopt/options.hpp"
+#include "kiteopt/result.hpp"
+
+namespace kiteopt::detail {
+
+struct LimitReached : std::exception {
+  explicit LimitReached(Reason why) : reason(why) {}
+  [[nodiscard]] const char* what() const noexcept override {
+    return "kiteopt: a limit was reached";
+  }
+  Reason reason;
+};
+
+class Limits final : public LimitCheck {
+ public:
+  // Starts the clock.
+  explicit Limits(const Options& options)
+      : seconds_(options.time_limit), bytes_(options.memory_limit * 1e6) {}
+
+  void require(std::size_t bytes) override;
+  void claim(void* block, std::size_t used, std::size_t bytes) override;
+  bool must_stop() override;
+  // Throws LimitReached. Unlike `require`, it does not begin to measure the memory.
+  void check();
+
+  // Why the search should end at its next pause, if it should.
+  Reason reason();
+
+  // Ends the search earlier by the time that its result will take.
+  void reserve_for_report(double seconds) { report_seconds_ = seconds; }
+  void reserve_for_boxes(double seconds) { box_seconds_ = seconds; }
+
+  // In bytes.
+  double memory_limit();
+  [[nodiscard]] bool has_default_memory() const { return default_memory_; }
+  // How much the process has grown since the first `require`.
+  std::size_t growth();
+
+  // The processes that share this machine's cores and memory by default.
+  std::size_t neighbours = 1;
+
+ private:
+  using Clock = std::chrono::steady_clock;
+
+  [[nodiscard]] double elapsed() const {
+    return std::chrono::duration<double>(Clock::now() - start_).count();
+  }
+  Reason exceeded(double grace, std::size_t bytes);
+
+  Clock::time_point start_ = Clock::now();
+  double seconds_;
+  std::atomic<double> bytes_;
+  bool default_memory_ = bytes_ <= 0;
+  double report_seconds_ = 0;
+  std::atomic<double> box_seconds_ = 0;
+  // Resident bytes. The first is 0 until the memory is measured.
+  std::atomic<std::size_t> baseline_ = 0;
+  std::atomic<std::size_t> resident_ = 0;
+  std::atomic<double> measured_at_ = 0;
+  std::atomic<Reason> stopped_ = Reason::none;
+};
+
+// What is known of a problem before its search has begun.
+Result unsearched(const Box& box, const Options& options, bool maximize, Reason why);
+
+// Runs `solve(limits)`, which prepares a problem and searches it.
+template <class Solve>
+Result within_limits(const Box& box, const Options& options, bool maximize, Solve solve) {
+  Limits limits(options);
+  const LimitsInForce checked(&limits);
+  try {
+    return solve(limits);
+  } catch (const LimitReached& reached) {
+    return unsearched(box, options, maximize, reached.reason);
+  }
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,50 @@
+#include "kernel/node_values.hpp"
+
+#include "kernel/interpreter.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+void compute(const Node& node, NodeId id, Intervals<double>* slots) {
+  const auto operand = [&](NodeId given) { return given == no_node ? node.a : given; };
+  const Instruction step{node.op,
+                         Role::value,
+                         id,
+                         node.a,
+                         operand(node.b),
+                         operand(node.c),
+                         static_cast<int>(node.number)};
+  interpret(&step, &step + 1, slots);
+}
+
+}  // namespace
+
+NodeValues::NodeValues(const Model& model, std::span<const Interval> parameters)
+    : model_(model), slots_(model.root + 1) {
+  for (NodeId id = 0; id <= model.root; ++id) {
+    check_limits_at(id);
+    const Node& node = model.graph[id];
+    if (node.varies) {
+      slots_[id] = entire<double>();
+    } else if (node.folded || node.op == Op::parameter) {
+      slots_[id] = broadcast<double>(node.folded ? node.value : parameters[node.number]);
+    } else {
+      compute(node, id, slots_.data());
+    }
+  }
+}
+
+Interval NodeValues::evaluate(std::span<const Interval> box) {
+  for (NodeId id = 0; id <= model_.root; ++id) {
+    check_limits_at(id);
+    const Node& node = model_.graph[id];
+    if (node.op == Op::variable) {
+      slots_[id] = broadcast<double>(box[node.number]);
+    } else if (node.varies) {
+      compute(node, id, slots_.data());
+    }
+  }
+  return (*this)[model_.root];
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,28 @@
+// An enclosure of every node of a simplified objective, where a tape gives only its outputs.
+#pragma once
+
+#include <span>
+
+#include "kiteopt/graph/graph.hpp"
+#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/kernel/buffer.hpp"
+
+namespace kiteopt::detail {
+
+// All members need upward rounding.
+class NodeValues {
+ public:
+  // It begins with the nodes that do not vary. The parameters may be followed by other constants.
+  NodeValues(const Model& model, std::span<const Interval> parameters);
+
+  // Returns the enclosure of the root.
+  Interval evaluate(std::span<const Interval> box);
+
+  Interval operator[](NodeId id) const { return lane(slots_[id], 0); }
+
+ private:
+  const Model& model_;
+  Buffer<Intervals<double>> slots_;
+};
+
+}  // namespace kiteopt::detail

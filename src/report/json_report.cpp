@@ -1,0 +1,124 @@
+// Written directly, since a JSON library would round each bound to nearest.
+#include <cstdint>
+#include <string_view>
+
+#include "report/report.hpp"
+#include "text/numbers.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::string string(std::string_view text) {
+  constexpr std::string_view hexadecimal = "0123456789abcdef";
+  std::string json = "\"";
+  for (const char c : text) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte < ' ') {
+      json += {'\\', 'u', '0', '0', hexadecimal[byte / 16], hexadecimal[byte % 16]};
+      continue;
+    }
+    if (c == '"' || c == '\\') json += '\\';
+    json += c;
+  }
+  return json + '"';
+}
+
+std::string number(const std::string& text) { return text.ends_with("inf") ? string(text) : text; }
+std::string truth(bool value) { return value ? "true" : "false"; }
+
+std::string interval(Interval value) {
+  return '[' + number(print_lower(value.lower())) + ", " + number(print_upper(value.upper())) + ']';
+}
+
+template <class Values, class Print>
+std::string array(const Values& values, Print print, std::string_view separator = ", ") {
+  std::string json = "[";
+  for (const auto& value : values) {
+    if (json.size() > 1) json += separator;
+    json += print(value);
+  }
+  return json + ']';
+}
+
+std::string count(std::string_view key, std::uint64_t value) {
+  return string(key) + ": " + std::to_string(value);
+}
+
+std::string reason(Reason why) {
+  switch (why) {
+    case Reason::time: return string("time");
+    case Reason::memory: return string("memory");
+    case Reason::interrupt: return string("interrupt");
+    case Reason::precision: return string("precision");
+    case Reason::unbounded: return string("unbounded");
+    case Reason::none: break;
+  }
+  return "null";
+}
+
+template <class Values, class Print>
+void write_array(const TextSink& out, const Values& values, Print print) {
+  out("[");
+  for (std::size_t k = 0; k < values.size(); ++k) out((k == 0 ? "" : ", ") + print(values[k]));
+  out("]");
+}
+
+void write_minimizers(const TextSink& out, const std::vector<Minimizer>& clusters) {
+  out("[");
+  for (const Minimizer& cluster : clusters) {
+    out(&cluster == clusters.data() ? "{\"box\": " : ",\n                {\"box\": ");
+    write_array(out, cluster.box, interval);
+    out(", \"unique\": " + truth(cluster.unique) + '}');
+  }
+  out("]");
+}
+
+void write_parameters(const TextSink& out, const Subject& subject) {
+  out("[");
+  for (std::size_t k = 0; k < subject.parameters.size(); ++k) {
+    out((k == 0 ? "{\"name\": " : ",\n                {\"name\": ") +
+        string(subject.parameters[k]) + ", \"value\": " + interval(subject.options.parameters[k]) +
+        '}');
+  }
+  out("]");
+}
+
+std::string step(const StepStats& stats) {
+  return "{\"name\": " + string(stats.name) + ", " + count("boxes", stats.boxes) + ", " +
+         count("removed", stats.removed) + ", " + count("shrunk", stats.shrunk) + '}';
+}
+
+std::string statistics(const Stats& stats) {
+  return '{' + count("boxes", stats.boxes) + ", " + count("function", stats.function) + ", " +
+         count("gradient", stats.gradient) + ", " + count("hessian", stats.hessian) + ", " +
+         count("max_list", stats.max_list) + ", \"seconds\": " + print_double(stats.seconds) +
+         ",\n           \"steps\": " + array(stats.steps, step, ",\n                     ") + '}';
+}
+
+}  // namespace
+
+void write_json_report(const Result& result, const Subject& subject, const TextSink& out) {
+  const auto add = [&out](std::string_view key, const std::string& value = "") {
+    out(",\n " + string(key) + ": " + value);
+  };
+  out("{\"format\": 1");
+  add("status", string(status_name(result.status)));
+  add("reason", reason(result.reason));
+  add("sense", string(result.maximized ? "maximize" : "minimize"));
+  add("minimum", result.minimum.is_empty() ? "null" : interval(result.minimum));
+  add("variables");
+  write_array(out, subject.variables, string);
+  add("best_point");
+  write_array(out, result.best_point, [](double value) { return number(print_double(value)); });
+  add("minimizers");
+  write_minimizers(out, result.minimizers);
+  add("narrowed", truth(result.narrowed));
+  add("structure", result.structure.empty() ? "null" : string(result.structure));
+  add("stats", statistics(result.stats));
+  add("parameters");
+  write_parameters(out, subject);
+  add("notes", array(notes_of(result, subject), string, ",\n           "));
+  out("}\n");
+}
+
+}  // namespace kiteopt::detail

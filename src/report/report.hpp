@@ -1,0 +1,34 @@
+// A Result for people, and for programs. Both round bounds outward.
+#pragma once
+
+#include <functional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "kiteopt/options.hpp"
+#include "kiteopt/result.hpp"
+
+namespace kiteopt::detail {
+
+// What a report says of the problem.
+struct Subject {
+  // One name for each variable, and for each parameter of the options.
+  std::vector<std::string> variables;
+  std::vector<std::string> parameters;
+  Options options;
+};
+
+// A report comes in pieces: that of a million variables would not fit in every memory limit.
+using TextSink = std::function<void(std::string_view)>;
+
+void write_text_report(const Result& result, const Subject& subject, const TextSink& out);
+void write_json_report(const Result& result, const Subject& subject, const TextSink& out);
+
+// The result's notes with the names of the variables, and what the tolerances leave unsaid.
+std::vector<std::string> notes_of(const Result& result, const Subject& subject);
+
+const char* status_name(Status status);
+int exit_code(Status status);
+
+}  // namespace kiteopt::detail

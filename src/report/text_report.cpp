@@ -1,0 +1,145 @@
+#include <algorithm>
+#include <cstddef>
+
+#include "report/report.hpp"
+#include "text/numbers.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+constexpr std::size_t most_listed = 20;
+constexpr std::size_t label_width = 12;
+
+std::string explanation(const Result& result) {
+  if (result.status == Status::undefined) return "the objective is defined nowhere in the box";
+  const std::string unbounded =
+      std::string("no finite ") + (result.maximized ? "upper" : "lower") + " bound was proved";
+  const double far_end = result.maximized ? result.minimum.upper() : result.minimum.lower();
+  switch (result.reason) {
+    case Reason::time: return "the time limit ended the run; the bounds hold";
+    case Reason::memory: return "the memory limit ended the run; the bounds hold";
+    case Reason::interrupt: return "the run was interrupted; the bounds hold";
+    case Reason::precision:
+      return (directed::is_finite(far_end) ? "double precision cannot close the gap" : unbounded) +
+             "; the bounds hold";
+    case Reason::unbounded:
+      return unbounded + ", and the objective keeps " + (result.maximized ? "rising" : "falling") +
+             " towards the best point";
+    case Reason::none: break;
+  }
+  return result.status == Status::solved ? "the gap is closed" : "the gap is open";
+}
+
+std::string line(std::string label, const std::string& text) {
+  label.resize(std::max<std::size_t>(label.size() + 1, label_width), ' ');
+  return label + text + '\n';
+}
+
+// The words of a text, on lines that fit a terminal.
+std::string paragraph(const std::string& label, std::string_view text) {
+  constexpr std::size_t room = 100 - label_width;
+  std::string lines;
+  while (!text.empty()) {
+    const std::size_t space = text.size() <= room ? text.size() : text.rfind(' ', room);
+    const std::size_t end = space == std::string_view::npos ? text.size() : space;
+    lines += line(lines.empty() ? label : "", std::string(text.substr(0, end)));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return lines;
+}
+
+// One line for each of the first `count` names, in a column.
+template <class Print>
+void write_by_name(const TextSink& out, const std::vector<std::string>& names, std::size_t count,
+                   Print print) {
+  std::size_t width = 0;
+  for (std::size_t i = 0; i < count; ++i) width = std::max(width, names[i].size());
+  for (std::size_t i = 0; i < count; ++i)
+    out("  " + names[i] + std::string(width - names[i].size(), ' ') + print(i) + '\n');
+}
+
+// A decimal that was enclosed is shown as it was most likely written.
+std::string parameter_value(Interval value) {
+  const std::string brief = print_roughly(value.lower(), 15);
+  const std::optional<Interval> enclosure = read_enclosure(brief);
+  if (enclosure && same(*enclosure, value)) return " = " + brief;
+  return is_point(value) ? " = " + print_double(value.lower()) : " in " + print_interval(value);
+}
+
+void list_parameters(const TextSink& out, const Subject& subject) {
+  constexpr std::size_t most_shown = 100;
+  const std::size_t count = subject.parameters.size();
+  out("\nparameters\n");
+  write_by_name(out, subject.parameters, std::min(count, most_shown),
+                [&](std::size_t i) { return parameter_value(subject.options.parameters[i]); });
+  if (count > most_shown)
+    out("and " + std::to_string(count - most_shown) + " more, which --json lists\n");
+}
+
+void list_minimizers(const TextSink& out, const Result& result,
+                     const std::vector<std::string>& names) {
+  const std::string noun = result.maximized ? "maximizer" : "minimizer";
+  const std::size_t count = result.minimizers.size();
+  out("\nEvery global " + noun + " lies in " +
+      (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") + ".\n");
+  if (!result.narrowed && result.status == Status::solved) {
+    out("Some boxes are wider than --x-tol, as they did not shrink in the time spent on "
+        "them.\nThe " +
+        noun + "s may form a curve or a flat region.\n");
+  }
+  for (std::size_t k = 0; k < std::min(count, most_listed); ++k) {
+    const Minimizer& cluster = result.minimizers[k];
+    out("box " + std::to_string(k + 1) +
+        (cluster.unique ? ", proved to hold exactly one local " + noun : "") + '\n');
+    write_by_name(out, names, cluster.box.size(),
+                  [&](std::size_t i) { return " in " + print_interval(cluster.box[i]); });
+  }
+  if (count > most_listed)
+    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+}
+
+}  // namespace
+
+const char* status_name(Status status) {
+  switch (status) {
+    case Status::solved: return "solved";
+    case Status::limit: return "limit";
+    case Status::stalled: return "stalled";
+    case Status::undefined: return "undefined";
+    case Status::unverified: break;
+  }
+  return "unverified";
+}
+
+int exit_code(Status status) {
+  if (status == Status::limit || status == Status::stalled) return 3;
+  return status == Status::undefined ? 4 : 0;
+}
+
+void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
+  std::string text = line("status", status_name(result.status) + (": " + explanation(result)));
+  if (!result.minimum.is_empty()) {
+    text += line(result.maximized ? "maximum" : "minimum", print_interval(result.minimum));
+    text += line("gap", print_roughly(result.minimum.width(), 2));
+  }
+  if (!result.structure.empty()) text += line("structure", result.structure);
+  const Stats& stats = result.stats;
+  text += line("search", std::to_string(stats.boxes) + (stats.boxes == 1 ? " box" : " boxes") +
+                             " in " + print_roughly(stats.seconds, 3) + " s, at most " +
+                             std::to_string(stats.max_list) + " open");
+  text += line("evaluated", std::to_string(stats.function) + " values, " +
+                                std::to_string(stats.gradient) + " gradients, " +
+                                std::to_string(stats.hessian) + " Hessians");
+  for (const std::string& note : notes_of(result, subject)) text += paragraph("note", note);
+  out(text);
+  if (!subject.parameters.empty()) list_parameters(out, subject);
+  if (!result.best_point.empty()) {
+    out("\nbest point\n");
+    write_by_name(out, subject.variables, result.best_point.size(),
+                  [&](std::size_t i) { return " = " + print_double(result.best_point[i]); });
+  }
+  if (!result.minimizers.empty() && !subject.variables.empty())
+    list_minimizers(out, result, subject.variables);
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,79 @@
+#include "run/run.hpp"
+
+#include <algorithm>
+#include <string_view>
+
+#include "parallel/distributed_group.hpp"
+
+namespace kiteopt::detail {
+
+Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& shared, Ranks* others,
+         const Model* part)
+    : prepared(model),
+      input(given),
+      context(shared),
+      ranks(others),
+      group_(others == nullptr
+                 ? std::make_unique<WorkerGroup>(model, given, shared)
+                 : std::make_unique<DistributedGroup>(model, given, shared, *others, part)),
+      phases_(*group_, given, shared) {
+  group_->add_search_box();
+}
+
+void Run::advance(std::uint64_t boxes) {
+  // A search that begins after the end still gives a bound.
+  if (context.reason() != Reason::none) boxes = state().counts.boxes == 0 ? 1 : 0;
+  const std::uint64_t first = state().counts.boxes;
+  while (!is_over() && state().counts.boxes - first < boxes) {
+    // A trace needs samples of the bounds from short searches too.
+    const std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
+    group_->advance(std::min(brief, boxes - (state().counts.boxes - first)));
+    phases_.review(outside_bound_, earlier_boxes);
+    group_->keep_memory();
+    const bool stopped = !is_over() && !context.allows();
+    context.rest();
+    if (stopped) return;
+  }
+}
+
+void Run::restart(std::span<const Interval> sides) {
+  raise_bound(bounds().lower());
+  group_->clear();
+  state().floor = infinity;
+  for (std::size_t first = 0; first < sides.size(); first += input.sides.size())
+    group_->add_box(sides.subspan(first, input.sides.size()));
+  phases_.restart();
+}
+
+void Run::raise_bound(double bound) { outside_bound_ = std::max(outside_bound_, bound); }
+
+double Run::own_bound() const { return std::min(state().floor, group_->lower_bound()); }
+
+Interval Run::bounds() const {
+  const State& known = state();
+  const double lower = std::max(own_bound(), outside_bound_);
+  return {std::min(lower, known.best), known.best};
+}
+
+bool Run::is_closed() const {
+  const Interval minimum = bounds();
+  return minimum.lower() >= input.tolerance.threshold(minimum.upper());
+}
+
+void Run::credit(const Stats& stats) {
+  Counts more{stats.boxes, stats.function, stats.gradient, stats.hessian, stats.max_list};
+  for (const StepStats& step : stats.steps) {
+    const auto is_it = [&](std::string_view name) { return name == step.name; };
+    more.steps[static_cast<std::size_t>(std::ranges::find_if(step_names, is_it) -
+                                        step_names.begin())] = step;
+  }
+  add(elsewhere_, more);
+}
+
+Counts Run::counts() const {
+  Counts all = state().counts;
+  add(all, elsewhere_);
+  return all;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,69 @@
+#include "kiteopt/solver/solve.hpp"
+
+#include <optional>
+
+#include "checkpoint/keys.hpp"
+#include "checkpoint/migration.hpp"
+#include "parallel/serve.hpp"
+#include "run/diagnosis.hpp"
+#include "run/polish.hpp"
+#include "run/progress.hpp"
+#include "run/resumption.hpp"
+#include "solver/arguments.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::uint64_t open_checkpoint(std::optional<Checkpoint>& checkpoint, const PreparedModel& prepared,
+                              const SearchInput& input, const Options& options) {
+  const std::uint64_t key =
+      key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
+  checkpoint.emplace(options, key, [&](std::uint64_t stored) {
+    return migrate_format_1(prepared, input, stored, key);
+  });
+  return key;
+}
+
+}  // namespace
+
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options,
+             Limits& limits) {
+  SolveContext context(options, prepared.written.maximize, limits);
+  return with_upward_rounding([&] {
+    SearchInput input = make_input(prepared, box, options);
+    Ranks* const ranks = Ranks::current();
+    if (ranks != nullptr) {
+      limits.neighbours = ranks->neighbours();
+      if (!ranks->is_first()) {
+        serve(*ranks, prepared, context);
+        return Result();
+      }
+    }
+    input.limits = limits_within_a_box(*prepared.layout, limits);
+    std::optional<Checkpoint> checkpoint;
+    const std::uint64_t key =
+        options.checkpoint.empty() ? 0 : open_checkpoint(checkpoint, prepared, input, options);
+    if (checkpoint) context.checkpoint = &*checkpoint;
+    Run run(prepared, input, context, ranks);
+    context.follow(ProgressMeter(run));
+    if (!options.start.empty()) run.try_start(options.start);
+    Result result = finish(run, key);
+    if (checkpoint) {
+      checkpoint->close();
+      result.checkpoint_error = checkpoint->error();
+    }
+    if (result.status != Status::limit) polish_best_point(run.lead(), input, result);
+    if (!run.unbounded_box.empty()) diagnose(prepared, input, run.unbounded_box, result);
+    if (prepared.written.maximize) result.minimum = -result.minimum;
+    result.maximized = prepared.written.maximize;
+    result.stats.seconds = context.seconds();
+    return result;
+  });
+}
+
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options) {
+  return within_limits(box, options, prepared.written.maximize,
+                       [&](Limits& limits) { return solve(prepared, box, options, limits); });
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,90 @@
+#include "run/verdict.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "run/omissions.hpp"
+#include "solver/clusters.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+// What the proofs of uniqueness may cost once the run has had to end.
+constexpr std::int64_t hurried_proof_cost = 50'000'000;
+
+Stats to_stats(const Counts& counts) {
+  Stats stats{
+      counts.boxes, counts.function, counts.gradient, counts.hessian, counts.max_list, 0, {}};
+  stats.steps.reserve(counts.steps.size());
+  for (std::size_t k = 0; k < counts.steps.size(); ++k) {
+    if (counts.steps[k].boxes == 0) continue;
+    stats.steps.push_back(counts.steps[k]);
+    stats.steps.back().name = step_names[k];
+  }
+  return stats;
+}
+
+// The narrowest tells the place best.
+void find_unbounded_box(Run& run) {
+  const std::size_t n = run.input.sides.size();
+  double least = infinity;
+  for (const Record* box : run.group().boxes()) {
+    if (box->lower_bound > -infinity) continue;
+    double size = 0;
+    for (const Interval side : std::span(box->sides(), n))
+      size += std::min(side.upper() - side.lower(), 1e300);
+    if (size >= least && !run.unbounded_box.empty()) continue;
+    least = size;
+    run.unbounded_box.assign(box->sides(), box->sides() + n);
+  }
+}
+
+void list_minimizers(Run& run, Result& result) {
+  const Pool& pool = run.state().pool;
+  const std::vector<const Record*> boxes = run.group().boxes();
+  const bool hurried = run.context.reason() != Reason::none;
+  Clusters clusters = cluster(boxes, pool.variables(), run.input.tolerance.width, hurried);
+  if (!hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost) {
+    run.lead().prove_unique(clusters.list);
+    // Clusters that lie close beside one minimizer have each become a box around it.
+    if (join_overlapping(clusters.list)) run.lead().prove_unique(clusters.list);
+  }
+  result.minimizers = std::move(clusters.list);
+  result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const Record* box) {
+    return std::all_of(box->sides(), box->sides() + pool.variables(),
+                       [&](Interval side) { return is_narrow(side, run.input.tolerance.width); });
+  });
+}
+
+}  // namespace
+
+Result verdict_of(Run& run, Reason stopped) {
+  State& known = run.state();
+  run.group().gather();
+  Result result;
+  if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
+    result.minimum = minimum;
+    if (stopped != Reason::none && !run.is_over()) {
+      result.status = Status::limit;
+      result.reason = stopped;
+    } else if (run.is_closed()) {
+      result.status = Status::solved;
+    } else {
+      result.status = Status::stalled;
+      result.reason = Reason::precision;
+      if (minimum.lower() == -infinity) find_unbounded_box(run);
+    }
+  }
+  result.best_point = known.best_point;
+  result.stats = to_stats(run.counts());
+  result.notes = omissions_of(run.prepared);
+  return result;
+}
+
+Result result_of(Run& run, Reason stopped) {
+  Result result = verdict_of(run, stopped);
+  if (!run.input.value_only && result.status != Status::undefined) list_minimizers(run, result);
+  return result;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,142 @@
+#include "solver/arguments.hpp"
+
+#include <array>
+#include <charconv>
+#include <stdexcept>
+#include <string>
+
+#include "kiteopt/solver/batch.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::string text(double value) {
+  std::array<char, 32> digits{};
+  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
+}
+
+std::string text(Interval value) {
+  if (!(value.lower() < value.upper() || value.lower() > value.upper()))
+    return text(value.lower() + (value.upper() != value.upper() ? value.upper() : 0));
+  return "[" + text(value.lower()) + ", " + text(value.upper()) + "]";
+}
+
+std::string indexed(const char* name, std::size_t i) {
+  return name + ("[" + std::to_string(i) + "]");
+}
+
+std::string counted(std::size_t n, const char* thing) {
+  return std::to_string(n) + " " + thing + (n == 1 ? "" : "s");
+}
+
+[[noreturn]] void refuse(const std::string& why) { throw std::invalid_argument("kiteopt: " + why); }
+
+void require(bool holds, const char* field, double value, const char* allowed) {
+  if (!holds) refuse(std::string(field) + " is " + text(value) + ", but must be " + allowed);
+}
+
+void check_rounding() {
+  const volatile double one = 1;
+  const volatile double tiny = std::numeric_limits<double>::denorm_min();
+  if (!(one + tiny > one && 0.5 * tiny > 0)) {
+    throw std::runtime_error(
+        "kiteopt: this processor or emulator does not round upward, so nothing can be proved");
+  }
+}
+
+void check(const Options& options) {
+  require(options.abs_tol >= 0 && options.abs_tol < infinity, "abs_tol", options.abs_tol,
+          "finite and at least 0");
+  require(options.rel_tol >= 0 && options.rel_tol < infinity, "rel_tol", options.rel_tol,
+          "finite and at least 0");
+  require(options.x_tol >= 0, "x_tol", options.x_tol, "at least 0");
+  require(options.threads >= 0 && options.threads <= 4096, "threads", options.threads,
+          "from 1 to 4096, or 0 for all cores");
+  require(options.time_limit >= 0, "time_limit", options.time_limit, "at least 0 seconds");
+  require(options.memory_limit >= 0, "memory_limit", options.memory_limit,
+          "above 0 MB, or 0 for half the memory");
+  require(options.checkpoint_interval >= 0, "checkpoint_interval", options.checkpoint_interval,
+          "at least 0 seconds");
+}
+
+void check(const Parameters& parameters, std::size_t needed) {
+  if (parameters.size() != needed) {
+    const std::string missing =
+        parameters.size() < needed ? ": " + indexed("p", parameters.size()) + " is missing" : "";
+    refuse("parameters has " + counted(parameters.size(), "value") + ", but the objective has " +
+           counted(needed, "parameter") + missing);
+  }
+  for (std::size_t i = 0; i < needed; ++i) {
+    const Interval value = parameters[i];
+    if (!is_bounded(value) || value.is_empty()) {
+      refuse(indexed("parameters", i) + " is " + text(value) + ", but must be a finite number");
+    }
+  }
+}
+
+Side make_side(const Bounds& bounds, std::size_t i) {
+  const auto [lower, upper] = bounds;
+  const char* fault = nullptr;
+  if (!(lower.lower() <= lower.upper() && upper.lower() <= upper.upper())) {
+    fault = "bounds must be numbers, infinities or enclosures, and not NaN";
+  } else if (lower.lower() > upper.upper() ||
+             (lower.lower() == upper.upper() && !(is_point(lower) && is_point(upper)))) {
+    fault = "the lower bound must not exceed the upper";
+  } else if (lower.upper() == infinity || upper.lower() == -infinity) {
+    fault = "it must hold a finite double";
+  }
+  if (fault != nullptr)
+    refuse(indexed("box", i) + " is {" + text(lower) + ", " + text(upper) + "}, but " + fault);
+  const Interval outer{lower.lower(), upper.upper()};
+  return {outer,
+          {std::clamp(lower.upper(), -largest, outer.upper()),
+           std::clamp(upper.lower(), outer.lower(), largest)}};
+}
+
+void check_start(const std::vector<double>& start, const std::vector<Side>& sides) {
+  if (!start.empty() && start.size() != sides.size()) {
+    refuse("start has " + counted(start.size(), "value") + ", but the box has " +
+           counted(sides.size(), "side"));
+  }
+  for (std::size_t i = 0; i < start.size(); ++i) {
+    if (!directed::is_finite(start[i]) || !sides[i].outer.contains(start[i])) {
+      refuse(indexed("start", i) + " is " + text(start[i]) + ", but must be finite and in " +
+             text(sides[i].outer));
+    }
+  }
+}
+
+}  // namespace
+
+LimitCheck* limits_within_a_box(const Layout& layout, LimitCheck& limits) {
+  constexpr std::int64_t long_tape = 1'000'000;
+  if (layout.variables < many_variables && layout[Tape::gradient].cost < long_tape) return nullptr;
+  // From here on the memory is measured.
+  limits.require(0);
+  return &limits;
+}
+
+SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options) {
+  check_rounding();
+  check(options);
+  const auto variables = static_cast<std::size_t>(prepared.layout->variables);
+  if (box.size() != variables) {
+    refuse("box has " + counted(box.size(), "side") + ", but the objective has " +
+           counted(variables, "variable"));
+  }
+  check(options.parameters, static_cast<std::size_t>(prepared.layout->parameters));
+  SearchInput input{
+      .sides = {},
+      .constants = bind_constants(*prepared.layout, prepared.tables, options.parameters),
+      .method = prepared.method,
+      .tolerance = {options.abs_tol, options.rel_tol, options.x_tol},
+      .value_only = options.value_only,
+      .trace = variables > 0 ? options.trace : nullptr};
+  if (variables >= checked_length) check_limits(variables * sizeof(Side));
+  input.sides.reserve(variables);
+  for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));
+  check_start(options.start, input.sides);
+  return input;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,21 @@
+// The methods that use the structure of an objective.
+#pragma once
+
+#include <optional>
+#include <span>
+
+#include "run/run.hpp"
+#include "run/verdict.hpp"
+#include "solver/decomposition.hpp"
+
+namespace kiteopt::detail {
+
+// These take a search that is under way, and give nothing if it has to go on without them.
+std::optional<Result> solve_parts(const Decomposition& decomposition, Run& whole,
+                                  SolveContext& context);
+std::optional<Result> solve_tree(const Decomposition& decomposition,
+                                 std::span<const TermKernel> compiled, Run& whole,
+                                 SolveContext& context);
+std::optional<Result> solve_quadratic(const Model& model, Run& whole, SolveContext& context);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,152 @@
+#include <algorithm>
+#include <atomic>
+#include <filesystem>
+#include <future>
+#include <optional>
+#include <stdexcept>
+
+#include "bench/measure.hpp"
+#include "bench/peer.hpp"
+#include "cli/driver.hpp"
+#include "commands/commands.hpp"
+#include "compile/process.hpp"
+#include "emit/emit.hpp"
+#include "parameters/parameters.hpp"
+#include "text/read_number.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+namespace fs = std::filesystem;
+
+struct Plan {
+  std::string path;
+  std::vector<std::string> only;
+  std::vector<std::string> peers;
+  std::string cache;
+  std::string save;
+  bool details = false;
+  int jobs = 1;
+  Request request{
+      .options = {.time_limit = 10}, .parameter_file = {}, .assignments = {}, .report = {}};
+  double peer_limit = 20;
+};
+
+struct Entry {
+  fs::path path;
+  minibex::File problem;
+  Options options;
+  bench::Libraries libraries;
+};
+
+Flags::Handler seconds(double& target) {
+  return [&target](const std::string& value) {
+    target = read_number(value, 1e-3, "a number, 0.001 or more");
+  };
+}
+
+void add_flags(Flags& flags, Plan& plan) {
+  flags.file(plan.path, "A Minibex file, or a folder of them");
+  flags.option("--only", "NAME,...", "Of a folder, just these", [&plan](const std::string& names) {
+    for (const std::string_view name : split(names, ", ")) {
+      if (!name.empty()) plan.only.emplace_back(name);
+    }
+  });
+  flags.flag("--details", plan.details, "Each step's share and worth, and scalar kernels");
+  flags.option("--time-limit", "S", "For each solve (10)",
+               seconds(plan.request.options.time_limit));
+  flags.option("--peer", "COMMAND", "Another solver to time; {} stands for the file",
+               [&plan](const std::string& command) {
+                 if (split_words(command).empty()) throw std::invalid_argument("a command");
+                 plan.peers.push_back(command);
+               });
+  flags.option("--peer-limit", "S", "For each run of a peer (20)", seconds(plan.peer_limit));
+  flags.option("--jobs", "N", "Compilers at a time (1)", [&plan](const std::string& value) {
+    plan.jobs = read_number(value, 1, "a whole number, 1 or more");
+  });
+  flags.option("--cache", "FOLDER", "Keep the compiled problems there", plan.cache);
+  flags.flag("--json", plan.request.json, "Print JSON in place of the tables");
+  flags.option("--save", "FILE", "Write the JSON there as well", plan.save);
+  add_parameter_flags(flags, plan.request);
+}
+
+std::vector<fs::path> files_of(const Plan& plan) {
+  std::error_code unreadable;
+  if (!fs::is_directory(plan.path, unreadable)) {
+    if (!plan.only.empty()) throw std::invalid_argument("kiteopt: --only needs a folder");
+    return {plan.path};
+  }
+  std::vector<std::string> names;
+  for (const auto& file : fs::directory_iterator(plan.path, unreadable)) {
+    if (file.path().extension() == ".bch") names.push_back(file.path().stem());
+  }
+  if (names.empty()) throw std::invalid_argument("kiteopt: no .bch file in " + quote(plan.path));
+  std::ranges::sort(names);
+  std::vector<fs::path> files;
+  for (const std::string& name : plan.only.empty() ? names : plan.only) {
+    if (!std::ranges::binary_search(names, name)) {
+      throw std::invalid_argument("kiteopt: the folder has no problem " + quote(name) +
+                                  suggestion(name, names));
+    }
+    files.push_back(fs::path(plan.path) / (name + ".bch"));
+  }
+  return files;
+}
+
+void compile_all(std::vector<Entry>& entries, const Plan& plan, const fs::path& folder) {
+  std::atomic<std::size_t> next = 0;
+  const auto work = [&] {
+    try {
+      for (std::size_t k = next++; k < entries.size(); k = next++) {
+        Entry& entry = entries[k];
+        write_message("compiling " + quote(entry.path.stem().string()));
+        entry.libraries.specialized = bench::build_library(entry.problem, false, folder);
+        if (plan.details)
+          entry.libraries.instrumented = bench::build_library(entry.problem, true, folder);
+      }
+    } catch (...) {
+      next = entries.size();
+      throw;
+    }
+  };
+  std::vector<std::future<void>> workers(static_cast<std::size_t>(plan.jobs));
+  for (auto& worker : workers) worker = std::async(std::launch::async, work);
+  for (auto& worker : workers) worker.get();
+}
+
+}  // namespace
+
+int bench_command(int argc, const char* const* argv) {
+  Plan plan;
+  Flags flags("kiteopt bench", "Times the specialized solver against the generic version.");
+  add_flags(flags, plan);
+  if (!flags.parse(argc, argv)) return 0;
+
+  std::vector<Entry> entries;
+  for (const fs::path& path : files_of(plan)) {
+    minibex::File problem = load_problem(path);
+    check_compilable(problem, {});
+    Options options = options_for(plan.request, problem.model.parameters, problem.description);
+    entries.push_back({path, std::move(problem), std::move(options), {}});
+  }
+  plan.jobs = std::min(plan.jobs, static_cast<int>(entries.size()));
+  std::optional<TemporaryFolder> temporary;
+  const fs::path folder = plan.cache.empty() ? temporary.emplace().path() : fs::path(plan.cache);
+  fs::create_directories(folder);
+  compile_all(entries, plan, folder);
+
+  bench::Report report{{}, bench::cycles_per_second(), plan.jobs};
+  for (const Entry& entry : entries) {
+    write_message("timing " + quote(entry.path.stem().string()));
+    bench::Figures figures = bench::measure(entry.problem, entry.libraries, entry.options);
+    figures.name = entry.path.stem();
+    figures.peers = bench::run_peers(plan.peers, fs::absolute(entry.path),
+                                     figures.specialized.value_only.minimum, plan.peer_limit);
+    report.problems.push_back(std::move(figures));
+  }
+  write_output(plan.request.json ? as_json(report) : as_table(report));
+  if (!plan.save.empty()) write_file(plan.save, as_json(report));
+  return 0;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,78 @@
+// `kiteopt emit` and `kiteopt build`.
+#include <filesystem>
+#include <stdexcept>
+
+#include "cli/driver.hpp"
+#include "commands/commands.hpp"
+#include "commands/method_flags.hpp"
+#include "compile/compiler.hpp"
+#include "compile/process.hpp"
+#include "emit/emit.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::string solver_source(const std::string& path, const Method& method, Style style) {
+  const minibex::File problem = load_problem(path);
+  check_compilable(problem, method);
+  return emit_solver(problem, method, style);
+}
+
+void refuse_overwriting(const std::string& input, const std::string& output) {
+  std::error_code missing;
+  if (std::filesystem::equivalent(input, output, missing)) {
+    throw std::invalid_argument("kiteopt: the output " + quote(output) + " is the input file");
+  }
+}
+
+}  // namespace
+
+int emit_command(int argc, const char* const* argv) {
+  std::string path;
+  std::string output;
+  bool table = false;
+  Flags flags("kiteopt emit", "Prints a Minibex problem as the source of a C++ solver.");
+  flags.file(path, "A Minibex file");
+  flags.option("-o,--output", "FILE", "Write to this file instead", output);
+  flags.flag("--table", table, "List the operations one by one, as 'kiteopt build' does");
+  MethodFlags choice(flags);
+  if (!flags.parse(argc, argv)) return 0;
+  refuse_overwriting(path, output);
+  const std::string text =
+      solver_source(path, choice.method(), table ? Style::table : Style::readable);
+  if (output.empty()) {
+    write_output(text);
+  } else {
+    write_file(output, text);
+  }
+  return 0;
+}
+
+int build_command(int argc, const char* const* argv) {
+  std::string path;
+  std::string output;
+  Flags flags("kiteopt build", "Compiles a specialized solver, with the compiler that CXX names.");
+  flags.file(path, "A Minibex file, or a C++ source");
+  flags.option("-o,--output", "SOLVER", "The program to write", output);
+  MethodFlags choice(flags);
+  if (!flags.parse(argc, argv)) return 0;
+  if (output.empty()) throw std::invalid_argument("kiteopt: name the program to write: -o SOLVER");
+  refuse_overwriting(path, output);
+  if (is_cpp(output) || output.ends_with(".bch")) {
+    throw std::invalid_argument("kiteopt: the output is a program, but " + quote(output) +
+                                " is the name of a source file");
+  }
+  if (!is_cpp(path)) {
+    compile_text(solver_source(path, choice.method(), Style::table), output);
+    return 0;
+  }
+  if (choice.method() != methods::automatic) {
+    throw std::invalid_argument("kiteopt: a C++ source names its own method, as in run<f, method>");
+  }
+  // For its message, if the file is missing.
+  read_source(path);
+  compile_file(path, output);
+  return 0;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,94 @@
+#include <unistd.h>
+
+#include <array>
+#include <stdexcept>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "cli/driver.hpp"
+#include "commands/commands.hpp"
+#include "compile/compiler.hpp"
+#include "compile/process.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+struct Command {
+  std::string_view name;
+  int (*run)(int argc, const char* const* argv);
+  std::string_view arguments;
+  std::string_view purpose;
+};
+
+int solve_on_all_ranks(int argc, const char* const* argv) {
+  return on_all_ranks([&] { return solve_command(argc, argv); });
+}
+
+constexpr std::array commands{
+    Command{"solve", solve_on_all_ranks, "FILE.bch", "solve at once, with the generic version"},
+    Command{"emit", emit_command, "FILE.bch", "print the problem as a C++ solver"},
+    Command{"build", build_command, "FILE -o SOLVER", "compile a .bch or .cpp file to a solver"},
+    Command{"search", search_command, "FILE.bch", "the stochastic method: fast, and no proof"},
+    Command{"bench", bench_command, "FILE.bch", "measure what compiling gains"},
+};
+
+std::string usage() {
+  std::string text = "Global optimization with proofs.\n\n";
+  for (const Command& command : commands) {
+    std::string line = "  kiteopt ";
+    line.append(command.name).append(" ").append(command.arguments).resize(33, ' ');
+    text.append(line).append(command.purpose) += '\n';
+  }
+  return text + "\n'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the version.";
+}
+
+int dispatch(int argc, const char* const* argv) {
+  if (argc < 2) throw std::invalid_argument(usage());
+  const std::string word = argv[1];
+  if (word == "--version" || word == "--help" || word == "-h" || word == "help") {
+    write_output((word == "--version" ? version() : usage()) + '\n');
+    return 0;
+  }
+  std::vector<std::string> names;
+  for (const Command& command : commands) {
+    if (command.name == word) return command.run(argc - 1, argv + 1);
+    names.emplace_back(command.name);
+  }
+  throw std::invalid_argument("kiteopt: unknown command " + quote(word) + suggestion(word, names) +
+                              "\n\n" + usage());
+}
+
+// A package holds a second, whole build of the tool. In one program the linker would keep only one
+// copy of each inline function, and might choose the copy that this processor cannot run.
+void hand_over_to_avx2([[maybe_unused]] char** argv) {
+#if defined(__x86_64__) && !defined(__AVX2__)
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return;
+  // If there is none, this returns.
+  execv((own_path().parent_path() / "../lib/kiteopt/avx2/kiteopt").c_str(), argv);
+#endif
+}
+
+}  // namespace
+
+void load_problem(const std::string& path, minibex::File& problem,
+                  const std::function<void()>& when_declared) {
+  if (is_cpp(path)) {
+    throw std::invalid_argument("kiteopt: this command reads Minibex; 'kiteopt build' takes C++");
+  }
+  minibex::read_file(read_source(path), problem, when_declared);
+  for (const std::string& warning : problem.warnings.messages) write_message(warning);
+}
+
+minibex::File load_problem(const std::string& path) {
+  minibex::File problem;
+  load_problem(path, problem, [] {});
+  return problem;
+}
+
+}  // namespace kiteopt::detail
+
+int main(int argc, char** argv) {
+  kiteopt::detail::hand_over_to_avx2(argv);
+  return kiteopt::detail::guarded([&] { return kiteopt::detail::dispatch(argc, argv); });
+}

@@ -1,0 +1,76 @@
+#include "commands/method_flags.hpp"
+
+#include <algorithm>
+#include <stdexcept>
+#include <string>
+
+#include "emit/method_names.hpp"
+#include "parameters/parameters.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+std::string spelled(std::string_view name) {
+  if (name == "automatic") return "auto";
+  if (name == "n_plus_1") return "n+1";
+  std::string word = lower_case(name);
+  std::ranges::replace(word, '_', '-');
+  return word;
+}
+
+template <class Table>
+std::string choices(const Table& table) {
+  std::string list;
+  for (const auto& entry : table) list.append(list.empty() ? "" : ", ") += spelled(entry.name);
+  return list;
+}
+
+template <class Table>
+auto choose(const Table& table, std::string_view word) {
+  for (const auto& entry : table) {
+    if (spelled(entry.name) == spelled(word)) return entry.value;
+  }
+  throw std::invalid_argument("among " + choices(table));
+}
+
+}  // namespace
+
+MethodFlags::MethodFlags(Flags& flags) {
+  const auto set = [this](auto field, auto value) {
+    changes_.emplace_back([=](Method& method) { method.*field = value; });
+  };
+  const auto pick = [set](auto field, const auto& table) {
+    return [set, field, &table](const std::string& word) { set(field, choose(table, word)); };
+  };
+  const auto turn = [set](bool on) {
+    return [set, on](const std::string& list) {
+      for (const std::string_view word : split(list, ",")) set(choose(method_steps, word), on);
+    };
+  };
+  flags.group("Method");
+  flags.option("--method", "NAME,...", choices(method_presets), [this](const std::string& list) {
+    for (const auto word : split(list, ",")) presets_.push_back(choose(method_presets, word));
+  });
+  flags.option("--rule", "RULE", "The direction of a cut: A, B, C or D",
+               pick(&Method::rule, rules));
+  flags.option("--splitting", "NAME", choices(splittings), pick(&Method::splitting, splittings));
+  flags.flag("--zero-gaps", zero_gaps_, "Also split at gaps of width zero");
+  flags.option("--preconditioner", "NAME", choices(preconditioners),
+               pick(&Method::preconditioner, preconditioners));
+  flags.option("--combination", "NAME", choices(combinations),
+               pick(&Method::combination, combinations));
+  flags.option("--with", "STEP,...", "Switch on: " + choices(method_steps), turn(true));
+  flags.option("--without", "STEP,...", "Switch off any of the same", turn(false));
+}
+
+Method MethodFlags::method() const {
+  Method method = presets_.empty() ? methods::automatic : presets_.front();
+  for (const Method& preset : presets_) {
+    for (const auto& step : method_steps) method.*step.value |= preset.*step.value;
+  }
+  method.zero_gaps |= zero_gaps_;
+  for (const auto& change : changes_) change(method);
+  return method;
+}
+
+}  // namespace kiteopt::detail
