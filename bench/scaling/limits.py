@@ -30,14 +30,14 @@ MODELS: dict[str, tuple[Model, int]] = {
     "separable": (lambda n: box(n, f"sum(i=1:{n}, sin(x(i) + i))"), 900_000),
     "equal parts": (lambda n: box(n, f"sum(i=1:{n}, sin(x(i)))"), 1_000_000),
     "chain": (lambda n: box(n, f"sum(i=2:{n}, sin(x(i)*x(i-1)) + x(i)/9)"), 700_000),
-    "dense": (lambda n: box(n, f"sum(i=1:{n}, sin(x(i))) * cos(sum(i=1:{n}, x(i)))"), 1_000_000),
+    "dense": (lambda n: box(n, f"sum(i=1:{n}, sin(x(i))) * cos(sum(i=1:{n}, x(i)))"), 900_000),
     "long sum": (lambda n: box(1, f"sum(i=1:{n}, x)"), 2_000_000),
     "fit": (lambda n: box(2, f"sum(i=1:{n}, (exp(sin(x(1)*i)) - x(2))^2)"), 700_000),
     "quadratic": (lambda n: box(
         int(n ** 0.5), f"sum(i=1:{int(n ** 0.5)}, sum(j=1:{int(n ** 0.5)},"
         " x(i)*x(j)/(1+abs(i-j))) - x(i))"), 1_000_000),
     "parameters":
-    (lambda n: f"constants *p[{n}] = 0.1; " + box(1, f"sum(i=1:{n}, sin(p(i)*x))"), 1_000_000),
+    (lambda n: f"constants *p[{n}] = 0.1; " + box(1, f"sum(i=1:{n}, sin(p(i)*x))"), 900_000),
     "long file": (written_out, 700_000),
 }
 

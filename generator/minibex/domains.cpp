@@ -29,9 +29,10 @@ Arguments members_of(const Bounds& set, Op op) {
   if (op != Op::sin && op != Op::cos) return members;
   const double first = std::floor(std::max(inside.lower(), std::min(inside.upper(), 0.0) - 8) /
                                   (pi_enclosure.lower() / 2));
-  for (int k = 0; k < 6; ++k) {
+  for (int k = 0; k < 6 && std::isfinite(first); ++k) {
     const Interval turning_point = pi_enclosure * Interval(0.5 * (first + k));
-    if (inside.contains(turning_point)) members.push_back(turning_point);
+    if (is_bounded(turning_point) && inside.contains(turning_point))
+      members.push_back(turning_point);
   }
   return members;
 }

@@ -15,17 +15,46 @@ double distance(const std::vector<double>& point, const Minimizer& cluster) {
   return most;
 }
 
+// The box between two points. As in Batch::evaluate_at, a side that may hold no double counts as a
+// whole.
+std::vector<Interval> box_between(const std::vector<double>& a, const std::vector<double>& b,
+                                  const SearchInput& input) {
+  std::vector<Interval> box(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i)
+    box[i] = {std::min(a[i], b[i]), std::max({a[i], b[i], input.sides[i].inner.lower()})};
+  return box;
+}
+
+// Whether f(to) ≤ f(from) is proved. Near a minimizer their enclosures differ by rounding alone, so
+// this bounds the change of f on each stretch of a path by the gradient there.
+bool falls(const std::vector<double>& from, const std::vector<double>& to, int stretches,
+           Worker& worker, const SearchInput& input) {
+  std::vector<Interval> gradient(from.size());
+  std::vector<double> here = from;
+  std::vector<double> next = to;
+  Interval change;
+  for (int k = 1; k <= stretches; ++k, here.swap(next)) {
+    for (std::size_t i = 0; i < from.size(); ++i) {
+      const auto [low, high] = std::minmax(from[i], to[i]);
+      next[i] = k == stretches ? to[i]
+                               : std::clamp(from[i] + (to[i] - from[i]) * k / stretches, low, high);
+    }
+    if (worker.enclose(box_between(here, next, input), gradient).is_empty()) return false;
+    for (std::size_t i = 0; i < from.size(); ++i)
+      change = change + gradient[i] * (Interval(next[i]) - Interval(here[i]));
+  }
+  return change.upper() <= 0;
+}
+
 struct Candidate {
   std::vector<double> point;
   Interval value = Interval::entire();
 };
 
-// The middle of the box, or its point that is nearest to `from`. As in Batch::evaluate_at, a side
-// that holds no double is evaluated as a whole.
+// The middle of the box, or its point that is nearest to `from`.
 Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<double>& from,
                        Worker& worker, const SearchInput& input) {
   std::vector<double> point(from.size());
-  std::vector<Interval> probe(from.size());
   for (std::size_t i = 0; i < from.size(); ++i) {
     const Interval side = cluster.box[i];
     const Interval inner = input.sides[i].inner;
@@ -33,10 +62,9 @@ Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<
         middle && is_bounded(side) ? 0.5 * side.lower() + 0.5 * side.upper() : from[i];
     const double inside = std::clamp(wanted, side.lower(), side.upper());
     point[i] = std::min(std::max(inside, inner.lower()), inner.upper());
-    probe[i] = {point[i], std::max(point[i], inner.lower())};
   }
   if (distance(point, cluster) > 0) return {};
-  const Interval value = worker.enclose(probe, {});
+  const Interval value = worker.enclose(box_between(point, point, input), {});
   return value.is_empty() ? Candidate() : Candidate{std::move(point), value};
 }
 
@@ -44,6 +72,7 @@ Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<
 
 void polish_best_point(Worker& worker, const SearchInput& input, Result& result) {
   constexpr std::size_t most_tried = 4;
+  constexpr int most_stretches = 256;
   const double best = result.minimum.upper();
   if (result.best_point.empty()) return;
   std::vector<std::pair<double, const Minimizer*>> nearest;
@@ -62,13 +91,13 @@ void polish_best_point(Worker& worker, const SearchInput& input, Result& result)
       if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
     }
   }
-  const double upper = chosen.value.upper();
-  const bool still_closed =
-      result.status == Status::solved && result.minimum.lower() >= input.tolerance.threshold(upper);
-  if (chosen.point.empty() || (upper > best && !(chosen.value.lower() <= best && still_closed)))
-    return;
+  if (chosen.point.empty() || chosen.value.lower() > best) return;
+  bool no_worse = chosen.value.upper() <= best;
+  for (int stretches = 4; !no_worse && stretches <= most_stretches; stretches *= 4)
+    no_worse = falls(result.best_point, chosen.point, stretches, worker, input);
+  if (!no_worse) return;
   result.best_point = std::move(chosen.point);
-  result.minimum = {result.minimum.lower(), upper};
+  result.minimum = {result.minimum.lower(), std::min(best, chosen.value.upper())};
 }
 
 }  // namespace kiteopt::detail

@@ -6,9 +6,8 @@
 namespace kiteopt::detail {
 
 // Near a minimizer f is flat, and rounding decides which point has the least upper bound. So that
-// point often lies outside the narrowed boxes. This takes a point inside one, unless that is worse
-// by more than the rounding of its value. The upper bound then covers that value. Needs upward
-// rounding.
+// point often lies outside the narrowed boxes. This takes a point inside one where that is proved
+// to be no worse. Needs upward rounding.
 void polish_best_point(Worker& worker, const SearchInput& input, Result& result);
 
 }  // namespace kiteopt::detail

@@ -43,6 +43,9 @@ std::string print_directed(double bound, bool upward, std::size_t length) {
   if (directed::rank(bound) == 0) return "0";
   const bool negative = directed::rank(bound) < 0;
   if (!directed::is_finite(bound)) return negative ? "-inf" : "inf";
+  // Most bounds of a large box are small integers.
+  if (std::fabs(bound) < 1000 && length >= 3 && same(bound, static_cast<int>(bound)))
+    return std::to_string(static_cast<int>(bound));
   // The expansion of m · 2^e has at most 17 digits for m, and 0.7 for each factor of 2 or 1/2.
   const int scale = std::abs(std::ilogb(std::max(std::fabs(bound), 1e-300)) - 52);
   const int needed = scale > 1000 ? all_digits : 18 + 7 * scale / 10;

@@ -76,7 +76,7 @@ class Messages(unittest.TestCase):
     def test_the_stochastic_search(self):
         text = self.first_error(CURES, """void use() {
             auto f = sqr(x[0]);
-            Formula g = nested<20>(x[0]);
+            [[maybe_unused]] auto g = nested<20>(x[0]);
             search<f>({{0, 1}});
         }""", header="search")
         self.assertEqual(text.count("error:"), 1, text)

@@ -131,6 +131,20 @@ TEST_CASE("declarations give the box") {
   }
 }
 
+TEST_CASE("an operation on a set gives the hull of its image") {
+  const auto side = [](const std::string& set) {
+    return read("variables x in " + set + "; minimize x").box[0];
+  };
+  CHECK(same(side("[-2,1]^3").upper, 1));
+  CHECK(same(side("[-2,1]^4").lower, 0));
+  CHECK(same(side("abs(floor([-1,1]) + 0.5)").lower, 0));
+  for (const char* beyond_doubles :
+       {"sin(exp([800,900]))", "cos(-exp([800,900]))", "sin(-[1e308,oo]*10)"}) {
+    CHECK(side(beyond_doubles).lower.contains(-1));
+    CHECK(side(beyond_doubles).upper.contains(1));
+  }
+}
+
 TEST_CASE("a decimal is enclosed, and an interval is one unknown number") {
   CHECK(same(read("variables x in [0.1,1]; minimize x").box[0].lower, 0.1_d));
   CHECK(same(solve("variables x in 1; minimize 0.1 * x").minimum, 0.1_d));

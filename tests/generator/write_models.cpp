@@ -20,8 +20,8 @@ int main(int argc, char** argv) {
       output << text;
       list << std::boolalpha << "all.push_back({" << std::quoted(argv[k]) << ", " << table << ", "
            << (text.find("NodeTable") != std::string::npos) << ", detail::to_model(" << space
-           << "::objective), " << space << "::box(), " << space << "::description(), " << space
-           << "::method});\n";
+           << "::objective, " << problem.model.maximize << "), " << space << "::box(), " << space
+           << "::description(), " << space << "::method});\n";
     }
   }
   output << "std::vector<kiteopt::testing::Emitted> kiteopt::testing::emitted_models() {\n"

@@ -44,8 +44,6 @@ TEST_CASE("a run that is stopped again and again, on changing threads, comes to 
       result = problem.solve(options);
       problem.check_valid(result);
       CHECK(result.checkpoint_error.empty());
-      INFO("the bounds rose by ", result.minimum.lower() - before.lower(), " and ",
-           result.minimum.upper() - before.upper(), ", status ", static_cast<int>(result.status));
       if (problem.name != "parts") CHECK(before.contains(result.minimum));
     }
     problem.check_solved(result);

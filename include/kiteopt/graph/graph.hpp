@@ -192,6 +192,7 @@ class Graph {
       case Op::sqr: node.value = a * a; return !a.contains(0.0) || is_point(a);
       case Op::divide: node.value = a / b; return !b.contains(0.0);
       case Op::power:
+        if (a.contains(0.0) && !is_point(a)) return false;
         node.value = 1.0;
         for (std::uint64_t n = node.number; n > 0; n /= 2, a = a * a) {
           if (n % 2 == 1) node.value = node.value * a;

@@ -70,8 +70,8 @@ class BranchAndBound final : public Worker {
                              : batch_.machine.template run<Tape::gradient>(batch_.probe);
     for (std::size_t i = 0; i < gradient.size(); ++i)
       gradient[i] = lane(outputs[2 + static_cast<int>(i)], 0);
-    const bool defined = lane(outputs[0].upper, 0) >= regularity::defined;
-    return defined ? lane(outputs[1], 0) : Interval::empty();
+    const double needed = gradient.empty() ? regularity::defined : regularity::continuous;
+    return lane(outputs[0].upper, 0) >= needed ? lane(outputs[1], 0) : Interval::empty();
   }
 
  private:

@@ -115,7 +115,8 @@ class Worker {
   // Looks for a good value at and near a point of the box.
   virtual void try_start(std::span<const double> point) = 0;
   virtual void prove_unique(std::span<Minimizer> clusters) = 0;
-  // Encloses f on a box, and its gradient if that has room. Empty unless f is defined on all of it.
+  // Encloses f on a box, and its gradient if that has room. Empty unless f is defined on all of it,
+  // and for a gradient continuous.
   virtual Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) = 0;
 
   State state;
