@@ -5,7 +5,8 @@
 
 #include "emit/method_names.hpp"
 #include "emit/terms.hpp"
-#include "kiteopt/kernel/compiled.hpp"
+#include "kiteopt/graph/roll.hpp"
+#include "kiteopt/solver/compiled_structure.hpp"
 #include "kiteopt/solver/solve.hpp"
 
 namespace kiteopt::detail {
@@ -15,6 +16,8 @@ using emit::listed;
 
 // Of the graph as the file wrote it. The compiler simplifies it by constant evaluation.
 constexpr int most_compiled_nodes = 100'000;
+// The compiler only copies these.
+constexpr int most_carried_nodes = 1'000'000;
 
 template <class Table, class T>
 std::string setting(const char* field, const char* type, const Table& table, T value, T usual) {
@@ -54,6 +57,19 @@ std::string function(const std::string& head, const std::string& value) {
   return head + " {\n  return " + emit::indented(value, 9) + ";\n}\n";
 }
 
+Kind kind_of(const Model& written, const Method& method) {
+  if (!method.structure) return Kind::none;
+  Model simplified = unpack(StoredModel(simplify(written)).view());
+  return Analysis(simplified).kind();
+}
+
+// The compiler is spared the rows of a model that has no structure for it to find.
+std::optional<Model> rolled_ahead(const Model& written, const Method& method) {
+  Model rolled = written;
+  if (!roll_sums(rolled) || kind_of(written, method) != Kind::none) return std::nullopt;
+  return rolled;
+}
+
 class Writer {
  public:
   Writer(const minibex::File& file, Style style) : file_(&file), nodes_(file), style_(style) {}
@@ -61,7 +77,7 @@ class Writer {
   [[nodiscard]] std::string model(const Method& method, const std::string& space) const {
     std::optional<std::string> objective;
     if (style_ == Style::readable) objective = emit::readable_objective(*file_, nodes_);
-    const std::string body = (objective ? *objective : emit::node_table(file_->model)) + '\n' +
+    const std::string body = (objective ? *objective : table(method)) + '\n' +
                              method_declaration(method) + '\n' + box() + '\n' + description();
     const bool infinite = body.find("oo") != std::string::npos && has_infinity();
     std::string text = objective ? "" : "#include <kiteopt/expression/table.hpp>\n";
@@ -72,11 +88,18 @@ class Writer {
   }
 
  private:
+  [[nodiscard]] std::string table(const Method& method) const {
+    const std::optional<Model> rolled = rolled_ahead(file_->model, method);
+    return rolled ? emit::rolled_table(*rolled, file_->model) : emit::node_table(file_->model);
+  }
+
   [[nodiscard]] bool has_infinity() const {
     const Graph& graph = file_->model.graph;
     for (NodeId id = 0; id < graph.size(); ++id) {
       if (graph[id].folded && !is_bounded(graph[id].value)) return true;
     }
+    // A column of parameters has no bounds.
+    if (file_->model.parameters > 0) return true;
     const auto is_open = [](const Bounds& side) {
       return !is_bounded(side.lower) || !is_bounded(side.upper);
     };
@@ -144,11 +167,22 @@ std::string emit_solver(const minibex::File& file, const Method& method, Style s
          "      model::box(), argc, argv, model::description());\n}\n";
 }
 
-void check_compilable(const minibex::File& file, const Method& method) {
-  const int nodes = file.model.graph.size();
+void check_compilable(const minibex::File& file, const Method& method, Style style) {
+  const Model& model = file.model;
+  const std::optional<Model> rolled =
+      style == Style::table ? rolled_ahead(model, method) : std::nullopt;
+  const int nodes = (rolled ? *rolled : model).graph.size();
   if (nodes > most_compiled_nodes)
     refuse_size("as written, the file has", nodes, most_compiled_nodes);
-  const Program program = compile(simplify(file.model), tapes_for(method));
+  if (model.root > most_carried_nodes)
+    refuse_size("with its rows, the file has", model.root, most_carried_nodes);
+  if (compiles_only_terms(kind_of(model, method), model.variables)) {
+    const int simplified = simplify(model).root + 1;
+    if (simplified >= most_packed_nodes)
+      refuse_size("the objective has", simplified, most_packed_nodes - 1);
+    return;
+  }
+  const Program program = compile(rolled_and_simplified(model), tapes_for(method));
   const int size =
       std::max({program.code.size(), program.constants.size(), program.outputs.size()});
   if (size > most_compiled_instructions) {

@@ -24,6 +24,6 @@ std::string emit_model(const minibex::File& file, const Method& method, Style st
 std::string emit_solver(const minibex::File& file, const Method& method, Style style);
 
 // Throws std::invalid_argument, with advice, if the problem is too large to compile.
-void check_compilable(const minibex::File& file, const Method& method);
+void check_compilable(const minibex::File& file, const Method& method, Style style = Style::table);
 
 }  // namespace kiteopt::detail

@@ -104,7 +104,8 @@ Text called(Op op, std::vector<Text> operands) {
 
 const char* enumerator(Op op) {
 #define KITEOPT_NAME(op, Type) #op,
-  constexpr std::array names{KITEOPT_OPERATIONS(KITEOPT_NAME) "constant", "variable", "parameter"};
+  constexpr std::array names{KITEOPT_OPERATIONS(KITEOPT_NAME) "constant", "variable", "parameter",
+                             "cell"};
 #undef KITEOPT_NAME
   return names.at(static_cast<std::size_t>(op));
 }

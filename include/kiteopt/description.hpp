@@ -19,6 +19,8 @@ struct Description {
   std::vector<std::string> parameters{};
   // The values of the parameters that the command line leaves alone.
   Parameters defaults{};
+  // The headings in a --data file of row[0], row[1], ... Without them, its first columns are taken.
+  std::vector<std::string> columns{};
 };
 
 namespace detail {

@@ -135,6 +135,13 @@ constexpr detail::Fold<detail::Op::multiply, Term> product(Begin begin, End end,
   return {{}, static_cast<int>(begin), static_cast<int>(end), term};
 }
 
+// The sum of term(row) over the rows of Options::data, where row[0], row[1], ... are a row's
+// numbers.
+template <std::invocable<detail::DataRow> Term>
+constexpr detail::RowSum<Term> sum_over_rows(Term term) {
+  return {{}, term};
+}
+
 #define KITEOPT_NO_COMPARISON(symbol)                                                    \
   template <class A, class B>                                                            \
     requires detail::SomeExpression<A, B>                                                \

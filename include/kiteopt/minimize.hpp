@@ -14,17 +14,12 @@
 namespace kiteopt {
 namespace detail {
 
-// Past this size the structured methods do nearly all the work. The objective as a whole is then
-// not compiled, so that compile time hardly grows with the number of variables.
-inline constexpr int most_variables_compiled_whole = 50;
-
 template <const auto& f, Method method, bool maximize, class V = NativeLanes,
           class Holder = FixedMethod<method>>
 Result solve_specialized(const Box& box, const Options& options) {
   using Source = ExpressionStructure<f, method.structure, maximize>;
   constexpr bool structured = Source::frozen.kind != Kind::none;
-  if constexpr (structured && Source::frozen.kind != Kind::quadratic &&
-                Source::frozen.variables > most_variables_compiled_whole) {
+  if constexpr (compiles_only_terms(Source::frozen.kind, Source::frozen.variables)) {
     return solve(CompiledStructure<Source, V>::structure, WrittenModel<f, maximize>::packed, method,
                  box, options);
   } else {

@@ -15,6 +15,39 @@
 namespace kiteopt {
 namespace detail {
 class SearchTrace;
+
+// From a list or a container of rows, each of doubles or of enclosures.
+struct DataRows {
+  DataRows() = default;
+  DataRows(std::initializer_list<std::initializer_list<Interval>> given) { add(given); }
+
+  template <class Range>
+    requires requires(const Range& range) {
+      { *std::begin(*std::begin(range)) } -> std::convertible_to<Interval>;
+    }
+  DataRows(const Range& given) {
+    add(given);
+  }
+
+  // Row after row, each as long as the first.
+  std::vector<Interval> cells;
+  std::size_t rows = 0;
+  std::size_t width = 0;
+  // The first row of another length, which a solve refuses. 0 if there is none.
+  std::size_t uneven_row = 0;
+
+ private:
+  template <class Range>
+  void add(const Range& given) {
+    for (const auto& row : given) {
+      for (const auto& cell : row) cells.emplace_back(cell);
+      if (rows == 0) width = cells.size();
+      if (uneven_row == 0 && cells.size() != (rows + 1) * width) uneven_row = rows;
+      ++rows;
+    }
+  }
+};
+
 }  // namespace detail
 
 // The values of p[0], p[1], ...: from a list or a container of doubles or of enclosures.
@@ -66,6 +99,8 @@ struct Options {
   std::function<bool(const Progress&)> progress{};
   // Internal, for --report.
   detail::SearchTrace* trace = nullptr;
+  // The rows for sum_over_rows.
+  detail::DataRows data{};
 };
 
 }  // namespace kiteopt

@@ -26,6 +26,8 @@ struct SearchOptions {
   Parameters parameters{};
   // Asked after each evaluation, with the best value so far. Returning true ends the run.
   std::function<bool(double)> stop{};
+  // For search<f> of a sum_over_rows.
+  detail::DataRows data{};
 };
 
 }  // namespace kiteopt

@@ -14,8 +14,11 @@ std::uint64_t key_of(std::uint64_t fingerprint, bool maximize, std::span<const S
 std::uint64_t key_of(std::uint64_t fingerprint, const PreparedModel& prepared,
                      const SearchInput& input) {
   const auto parameters = static_cast<std::size_t>(prepared.layout->parameters);
-  return key_of(fingerprint, prepared.written.maximize, input.sides,
-                std::span(input.constants).first(parameters));
+  std::uint64_t key = key_of(fingerprint, prepared.written.maximize, input.sides,
+                             std::span(input.constants).first(parameters));
+  for (const Interval cell : data_of(*prepared.layout, prepared.tables, input.constants).cells)
+    key = mixed(key, cell);
+  return key;
 }
 
 std::uint64_t key_of_cells(const Structure& tree, std::uint64_t search) {

@@ -9,7 +9,8 @@
 
 namespace kiteopt::detail {
 
-// Tells a problem from any other: its objective, its direction, its parameters and its box.
+// Tells a problem from any other: its objective, its direction, its parameters, its box and its
+// data.
 std::uint64_t key_of(std::uint64_t fingerprint, bool maximize, std::span<const Side> sides,
                      std::span<const Interval> parameters);
 std::uint64_t key_of(std::uint64_t fingerprint, const PreparedModel& prepared,

@@ -3,14 +3,26 @@
 #include <utility>
 
 #include "context/limits.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/branch_and_bound.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail {
 
-GenericCode::GenericCode(Model model, const Method& method) : method_(method) {
+std::shared_ptr<const GenericCode> GenericCode::of(Model written, const Method& method) {
+  return with_nearest_rounding([&] {
+    Model simplified = simplify(written);
+    std::optional<Model> rolled;
+    if (roll_sums(written)) rolled = simplify(written);
+    written = {};
+    return std::make_shared<const GenericCode>(std::move(simplified), method, std::move(rolled));
+  });
+}
+
+GenericCode::GenericCode(Model model, const Method& method, std::optional<Model> rolled)
+    : method_(method) {
   Wanted wanted = tapes_for(method);
-  if (method.structure) {
+  if (method.structure && !has_loops(model)) {
     const int size = model.graph.size();
     {
       const Analysis analysis(model);
@@ -25,6 +37,7 @@ GenericCode::GenericCode(Model model, const Method& method) : method_(method) {
     if (structure_.kind != Kind::none) simplified_ = StoredModel(model);
     structure_.model = simplified_.view();
   }
+  if (rolled) model = std::move(*rolled);
   program_ = compile(std::move(model), wanted);
 }
 
@@ -36,10 +49,7 @@ PreparedModel GenericCode::prepared(const PackedModel& written) const {
 }
 
 GenericSolver::GenericSolver(Model model, const Method& method)
-    : written_(model), code_(with_nearest_rounding([&] {
-        model = simplify(model);
-        return std::make_shared<const GenericCode>(std::move(model), method);
-      })) {}
+    : written_(model), code_(GenericCode::of(std::move(model), method)) {}
 
 Result GenericSolver::solve(const Box& box, const Options& options, Limits& limits) const {
   return detail::solve(code_->prepared(written_.view()), box, options, limits);
@@ -64,10 +74,10 @@ std::shared_ptr<const PreparedModel> prepare_generic(const PackedModel& model,
 Result solve(const StructureInfo& structure, const PackedModel& written, const Method& method,
              const Box& box, const Options& options) {
   return within_limits(box, options, written.maximize, [&](Limits& limits) {
-    const std::shared_ptr<const PreparedModel> generic = prepare_generic(structure.model, method);
-    PreparedModel prepared = *generic;
+    const std::shared_ptr<const GenericCode> code =
+        GenericCode::of(with_nearest_rounding([&] { return unpack(written); }), method);
+    PreparedModel prepared = code->prepared(written);
     prepared.structure = &structure;
-    prepared.written = written;
     return solve(prepared, box, options, limits);
   });
 }

@@ -1,6 +1,9 @@
 // A model that is ready for the generic search.
 #pragma once
 
+#include <memory>
+#include <optional>
+
 #include "kernel/interpreter.hpp"
 #include "kiteopt/solver/solve.hpp"
 
@@ -8,8 +11,10 @@ namespace kiteopt::detail {
 
 class GenericCode {
  public:
-  // The model is simplified.
-  GenericCode(Model model, const Method& method);
+  // Of a model as it was written. It sets the rounding that it needs.
+  static std::shared_ptr<const GenericCode> of(Model written, const Method& method);
+  // The model is simplified. The tapes are those of `rolled` if that is given.
+  GenericCode(Model model, const Method& method, std::optional<Model> rolled = {});
   GenericCode(const GenericCode&) = delete;
   GenericCode& operator=(const GenericCode&) = delete;
   ~GenericCode() = default;

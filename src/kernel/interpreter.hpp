@@ -6,9 +6,15 @@
 namespace kiteopt::detail {
 
 extern template void interpret(const Instruction*, const Instruction*, Intervals<double>*);
+extern template void interpret(const Instruction*, const Instruction*, Intervals<double>*,
+                               Rows<Intervals<double>>);
 #if !defined(KITEOPT_LANES) || KITEOPT_LANES > 1
 extern template void interpret(const Instruction*, const Instruction*, Intervals<NativeLanes>*);
+extern template void interpret(const Instruction*, const Instruction*, Intervals<NativeLanes>*,
+                               Rows<Intervals<NativeLanes>>);
 #endif
 extern template void interpret(const Instruction*, const Instruction*, NativeLanes*);
+extern template void interpret(const Instruction*, const Instruction*, NativeLanes*,
+                               Rows<NativeLanes>);
 
 }  // namespace kiteopt::detail

@@ -1,5 +1,6 @@
-// What depends on constants and parameters alone, evaluated once for each solve.
+// What depends on constants, parameters and rows alone, evaluated once for each solve.
 
+#include <algorithm>
 #include <map>
 
 #include "kernel/interpreter.hpp"
@@ -9,22 +10,90 @@
 
 namespace kiteopt::detail {
 
-std::vector<Interval> bind_constants(const Layout& layout, const Tables& tables,
-                                     std::span<const Interval> parameters) {
-  std::vector<Interval> values;
+namespace {
+
+// The columns that the prologue computes are left as zeros.
+BoundTables::Table bind_table(const Loop& loop, const Tables& tables,
+                              std::span<const Interval> parameters, const DataRows* data) {
+  const std::size_t rows = data != nullptr ? data->rows : static_cast<std::size_t>(loop.table.rows);
+  const auto width = static_cast<std::size_t>(loop.width);
+  if (rows >= checked_length) check_limits(rows * width * sizeof(TableCell));
+  BoundTables::Table table{static_cast<int>(rows), std::vector<TableCell>(rows * width)};
+  const auto value_at = [&](std::size_t row, std::size_t column) {
+    if (data != nullptr) return data->cells[row * data->width + column];
+    const TableEntry& entry = (tables.entries + loop.first_entry)[column * rows + row];
+    return entry.parameter < 0 ? Interval(entry.lower, entry.upper)
+                               : parameters[static_cast<std::size_t>(entry.parameter)];
+  };
+  for (std::size_t row = 0; row < rows; ++row) {
+    for (std::size_t column = 0; column < static_cast<std::size_t>(loop.table.columns); ++column)
+      table.cells[row * width + column] = broadcast<double>(value_at(row, column));
+  }
+  return table;
+}
+
+std::shared_ptr<BoundTables> bind_tables(const Layout& layout, const Tables& tables,
+                                         std::span<const Interval> parameters,
+                                         const DataRows& data) {
+  auto bound = std::make_shared<BoundTables>();
+  for (int loop = 1; loop <= layout.loops; ++loop) {
+    bound->loops.push_back(bind_table(tables.loops[loop - 1], tables, parameters,
+                                      loop == data_loop ? &data : nullptr));
+    bound->most_rows = std::max(bound->most_rows, bound->loops.back().rows);
+  }
+  const auto rows_of = [&](int loop) {
+    return bound->loops[static_cast<std::size_t>(loop - 1)].rows;
+  };
+  for (const int loop :
+       std::span(tables.residual_loops, static_cast<std::size_t>(layout.residuals)))
+    bound->residuals += loop == 0 ? 1 : rows_of(loop);
+  for (std::size_t tape = 0; tape < layout.tapes.size(); ++tape) {
+    for (const Pass& pass : passes_of(layout.tapes[tape], tables.passes))
+      bound->costs[tape] += pass.loop == 0 ? 0 : pass.cost * rows_of(pass.loop);
+  }
+  return bound;
+}
+
+}  // namespace
+
+Constants bind_constants(const Layout& layout, const Tables& tables,
+                         std::span<const Interval> parameters, const DataRows& data) {
+  Constants values;
   values.reserve(parameters.size() + static_cast<std::size_t>(layout.constants));
   values.assign(parameters.begin(), parameters.end());
   values.resize(static_cast<std::size_t>(layout.parameters));
   values.insert(values.end(), tables.constants, tables.constants + layout.constants);
-  const int steps = layout[Tape::prologue].end;
-  if (steps == 0) return values;
+  std::vector<Rows<TableCell>> rows;
+  if (layout.loops > 0) {
+    const std::shared_ptr<BoundTables> bound = bind_tables(layout, tables, values, data);
+    for (BoundTables::Table& table : bound->loops) {
+      const int width = tables.loops[rows.size()].width;
+      rows.push_back({table.rows, width, width, table.cells.data(), table.cells.data()});
+    }
+    values.tables = bound;
+  }
+  const std::span<const Pass> passes = passes_of(layout[Tape::prologue], tables.passes);
+  if (passes.empty() || passes.back().end == 0) return values;
 
   const auto first = static_cast<std::size_t>(layout.first_parameter);
   std::vector<Intervals<double>> slots(first + values.size());
   for (std::size_t k = 0; k < values.size(); ++k) slots[first + k] = broadcast<double>(values[k]);
-  interpret(tables.prologue, tables.prologue + steps, slots.data());
+  interpret(tables.prologue, passes, slots.data(), rows.data());
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = lane(slots[first + k], 0);
   return values;
+}
+
+DataRows data_of(const Layout& layout, const Tables& tables, const Constants& constants) {
+  DataRows data;
+  if (layout.data_columns == 0) return data;
+  const BoundTables::Table& table = constants.tables->loops[data_loop - 1];
+  const auto width = static_cast<std::size_t>(tables.loops[data_loop - 1].width);
+  data.rows = static_cast<std::size_t>(table.rows);
+  data.width = static_cast<std::size_t>(layout.data_columns);
+  data.cells.reserve(data.rows * data.width);
+  for (std::size_t k = 0; k < data.rows * data.width; ++k)
+    data.cells.push_back(lane(table.cells[k / data.width * width + k % data.width], 0));
+  return data;
 }
 
 Interval enclose_constant(const Graph& graph, NodeId node) {

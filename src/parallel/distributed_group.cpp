@@ -55,6 +55,7 @@ std::vector<WordBuffer> DistributedGroup::ask_all(Command command,
 void DistributedGroup::join() {
   Assignment assignment{.input = input_, .identity = identity_of(prepared_), .nodes = {}};
   assignment.input.constants.resize(static_cast<std::size_t>(prepared_.layout->parameters));
+  assignment.data = data_of(*prepared_.layout, prepared_.tables, input_.constants);
   if (part_ != nullptr) {
     assignment.nodes.resize(static_cast<std::size_t>(part_->root) + 1);
     pack(*part_, assignment.nodes.data());

@@ -46,8 +46,10 @@ Report Report::read(WordReader& in) {
 void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
   out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, word(input.value_only),
-          input.constants, word(input.sides.size()));
+          static_cast<const std::vector<Interval>&>(input.constants), word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner);
+  out.put(word(data.rows), word(data.width));
+  for (const Interval cell : data.cells) out.put(cell);
   for (const PackedNode& node : nodes) {
     out.put(word(node.op), word(node.a), word(node.b), word(node.c), node.number, node.lower,
             node.upper);
@@ -64,6 +66,11 @@ Assignment Assignment::read(WordReader& in) {
   for (Interval& parameter : input.constants) parameter = in.interval();
   input.sides.resize(in.whole());
   for (Side& side : input.sides) side = {in.interval(), in.interval()};
+  DataRows& data = assignment.data;
+  data.rows = in.whole();
+  data.width = in.whole();
+  data.cells.resize(data.rows * data.width);
+  for (Interval& cell : data.cells) cell = in.interval();
   const auto node = [&] { return static_cast<NodeId>(in.whole()); };
   while (!in.is_done()) {
     assignment.nodes.push_back(

@@ -49,6 +49,7 @@ struct Assignment {
   std::uint64_t identity = 0;
   // The objective if it is a part of the program's own, and else empty.
   std::vector<PackedNode> nodes;
+  DataRows data{};
 
   void put(WordBuffer& out) const;
   static Assignment read(WordReader& in);

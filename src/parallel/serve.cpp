@@ -23,9 +23,12 @@ std::shared_ptr<const PreparedModel> model_for(const Assignment& assignment,
                                 own.method);
 }
 
-SearchInput input_for(SearchInput input, const PreparedModel& prepared, SolveContext& context) {
-  input.limits = limits_within_a_box(*prepared.layout, context.limits);
-  input.constants = bind_constants(*prepared.layout, prepared.tables, input.constants);
+SearchInput input_for(const Assignment& assignment, const PreparedModel& prepared,
+                      SolveContext& context) {
+  SearchInput input = assignment.input;
+  input.constants =
+      bind_constants(*prepared.layout, prepared.tables, input.constants, assignment.data);
+  input.limits = limits_within_a_box(*prepared.layout, input.constants, context.limits);
   input.method = prepared.method;
   return input;
 }
@@ -35,7 +38,7 @@ class Share {
  public:
   Share(const Assignment& assignment, const PreparedModel& own, SolveContext& context)
       : prepared_(model_for(assignment, own)),
-        input_(input_for(assignment.input, *prepared_, context)),
+        input_(input_for(assignment, *prepared_, context)),
         context_(context),
         group_(*prepared_, input_, context) {}
 

@@ -15,9 +15,10 @@ constexpr std::int64_t slice_cost = 4'000'000;
 constexpr std::uint64_t steps_in_a_slice = 16;
 constexpr double longest_round = 0.004;
 
-std::int64_t cost_of_a_box(const Layout& layout) {
-  return 1000 + 100 * std::int64_t{layout.variables} + 2 * layout[Tape::gradient].cost +
-         layout[Tape::hessian].cost / 2 + 5 * factoring_work(layout);
+std::int64_t cost_of_a_box(const Layout& layout, const Constants& constants) {
+  return 1000 + 100 * std::int64_t{layout.variables} +
+         2 * constants.cost_of(Tape::gradient, layout) +
+         constants.cost_of(Tape::hessian, layout) / 2 + 5 * factoring_work(layout);
 }
 
 // Two options of the Gauss-Seidel step can cost far more than the tapes: a linear program for each
@@ -93,7 +94,7 @@ WorkerGroup::WorkerGroup(const PreparedModel& prepared, const SearchInput& input
       input_(input),
       context_(context),
       lead_(prepared.make_worker(prepared.code, input)),
-      box_cost_(cost_of_a_box(*prepared.layout) +
+      box_cost_(cost_of_a_box(*prepared.layout, input.constants) +
                 cost_of_options(prepared.method, *prepared.layout)) {}
 
 std::uint64_t WorkerGroup::slice() const {

@@ -10,6 +10,7 @@
 #include "context/limits.hpp"
 #include "kernel/node_values.hpp"
 #include "kiteopt/solver/batch.hpp"
+#include "run/unroll.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -26,10 +27,10 @@ std::string variable_name(std::size_t index) { return "x[" + std::to_string(inde
 
 class Diagnosis {
  public:
-  Diagnosis(const PreparedModel& prepared, const SearchInput& input)
+  Diagnosis(Model simplified, std::span<const Interval> parameters, const SearchInput& input)
       : input_(input),
-        model_(simplify(unpack(prepared.written))),
-        values_(model_, input.constants),
+        model_(std::move(simplified)),
+        values_(model_, parameters),
         evaluations_left_(std::max(20'000'000 / (model_.root + 1), 2)) {}
 
   // Follows a half without a bound, for as long as there is one.
@@ -206,7 +207,18 @@ class Diagnosis {
 
 void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result) try {
-  Diagnosis diagnosis(prepared, input);
+  constexpr std::size_t most_nodes = 2'000'000;
+  const DataRows data = data_of(*prepared.layout, prepared.tables, input.constants);
+  if (data.rows * static_cast<std::size_t>(prepared.written.size) > most_nodes) {
+    result.notes.emplace_back("To see where the bound fails, solve with fewer rows.");
+    return;
+  }
+  Model written = unpack(prepared.written);
+  std::vector<Interval> parameters(input.constants.begin(),
+                                   input.constants.begin() + written.parameters);
+  parameters.insert(parameters.end(), data.cells.begin(), data.cells.end());
+  if (data.rows > 0) written = unrolled(written, static_cast<int>(data.rows));
+  Diagnosis diagnosis(simplify(written), parameters, input);
   diagnosis.shrink(box);
   result.notes.push_back(diagnosis.describe(box, prepared.written.maximize ? "upper" : "lower"));
   if (result.best_point.empty()) return;

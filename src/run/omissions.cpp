@@ -4,7 +4,7 @@
 
 namespace kiteopt::detail {
 
-std::vector<std::string> omissions_of(const PreparedModel& prepared) {
+std::vector<std::string> omissions_of(const PreparedModel& prepared, const SearchInput& input) {
   const Layout& layout = *prepared.layout;
   std::vector<std::string> notes;
   const auto past = [&](const char* method, int size, const char* unit) {
@@ -16,6 +16,9 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared) {
         "concavity, convexity and Gauss-Seidel are off.");
   }
   if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
+  if ((layout.has(Tape::contraction) || layout.has(Tape::gradient_contraction)) &&
+      !input.constants.allows_contraction())
+    past("Contraction", most_contracted_rows, " rows.");
   if (layout.omitted.gradient_contraction)
     past("Gradient contraction", most_gradient_contracted, " operations.");
   if (layout.omitted.residuals && layout.variables > most_fitted) {

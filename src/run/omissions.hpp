@@ -9,6 +9,6 @@
 namespace kiteopt::detail {
 
 // For Result::notes.
-std::vector<std::string> omissions_of(const PreparedModel& prepared);
+std::vector<std::string> omissions_of(const PreparedModel& prepared, const SearchInput& input);
 
 }  // namespace kiteopt::detail

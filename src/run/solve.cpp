@@ -39,7 +39,7 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
         return Result();
       }
     }
-    input.limits = limits_within_a_box(*prepared.layout, limits);
+    input.limits = limits_within_a_box(*prepared.layout, input.constants, limits);
     std::optional<Checkpoint> checkpoint;
     const std::uint64_t key =
         options.checkpoint.empty() ? 0 : open_checkpoint(checkpoint, prepared, input, options);

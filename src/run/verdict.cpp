@@ -77,7 +77,7 @@ Result verdict_of(Run& run, Reason stopped) {
   }
   result.best_point = known.best_point;
   result.stats = to_stats(run.counts());
-  result.notes = omissions_of(run.prepared);
+  result.notes = omissions_of(run.prepared, run.input);
   return result;
 }
 

@@ -108,9 +108,35 @@ void check_start(const std::vector<double>& start, const std::vector<Side>& side
 
 }  // namespace
 
-LimitCheck* limits_within_a_box(const Layout& layout, LimitCheck& limits) {
+void check_data(const DataRows& data, int columns) {
+  constexpr std::size_t most_rows = 100'000'000;
+  if (columns == 0 && data.rows > 0)
+    refuse("data is given, but the objective has no sum_over_rows");
+  if (columns == 0) return;
+  if (data.rows == 0) refuse("data has no rows, but the objective has a sum_over_rows");
+  if (data.rows > most_rows) refuse("data has more than the limit of 100,000,000 rows");
+  if (data.uneven_row != 0) {
+    refuse(indexed("data", data.uneven_row) + " does not have " + counted(data.width, "value") +
+           ", as data[0] has");
+  }
+  const auto needed = static_cast<std::size_t>(columns);
+  if (data.width < needed) {
+    refuse("each row of data has " + counted(data.width, "value") + ", but the objective reads " +
+           indexed("row", needed - 1));
+  }
+  for (std::size_t k = 0; k < data.cells.size(); ++k) {
+    const Interval value = data.cells[k];
+    if (k % data.width >= needed || (is_bounded(value) && !value.is_empty())) continue;
+    refuse(indexed("data", k / data.width) + indexed("", k % data.width) + " is " + text(value) +
+           ", but must be a finite number");
+  }
+}
+
+LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants,
+                                LimitCheck& limits) {
   constexpr std::int64_t long_tape = 1'000'000;
-  if (layout.variables < many_variables && layout[Tape::gradient].cost < long_tape) return nullptr;
+  if (layout.variables < many_variables && constants.cost_of(Tape::gradient, layout) < long_tape)
+    return nullptr;
   // From here on the memory is measured.
   limits.require(0);
   return &limits;
@@ -125,13 +151,14 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
            counted(variables, "variable"));
   }
   check(options.parameters, static_cast<std::size_t>(prepared.layout->parameters));
-  SearchInput input{
-      .sides = {},
-      .constants = bind_constants(*prepared.layout, prepared.tables, options.parameters),
-      .method = prepared.method,
-      .tolerance = {options.abs_tol, options.rel_tol, options.x_tol},
-      .value_only = options.value_only,
-      .trace = variables > 0 ? options.trace : nullptr};
+  check_data(options.data, prepared.layout->data_columns);
+  SearchInput input{.sides = {},
+                    .constants = bind_constants(*prepared.layout, prepared.tables,
+                                                options.parameters, options.data),
+                    .method = prepared.method,
+                    .tolerance = {options.abs_tol, options.rel_tol, options.x_tol},
+                    .value_only = options.value_only,
+                    .trace = variables > 0 ? options.trace : nullptr};
   if (variables >= checked_length) check_limits(variables * sizeof(Side));
   input.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));

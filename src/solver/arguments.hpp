@@ -10,6 +10,7 @@ namespace kiteopt::detail {
 SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options);
 
 // For SearchInput::limits.
-LimitCheck* limits_within_a_box(const Layout& layout, LimitCheck& limits);
+LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants,
+                                LimitCheck& limits);
 
 }  // namespace kiteopt::detail

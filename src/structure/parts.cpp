@@ -159,8 +159,8 @@ class Parts {
                                                   decomposition_.arguments(piece(k))),
                       .method = input_.method,
                       .tolerance = {tolerance, 0, input_.tolerance.width},
-                      .value_only = input_.value_only,
-                      .limits = limits_within_a_box(*prepared.layout, context_.limits)};
+                      .value_only = input_.value_only};
+    input.limits = limits_within_a_box(*prepared.layout, input.constants, context_.limits);
     const std::uint64_t key =
         key_of_part(whole_.key, piece(k).variables[0], key_of(known.fingerprint, prepared, input));
     return {shape, prepared, std::move(input), key};

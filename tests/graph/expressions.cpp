@@ -142,6 +142,40 @@ Expr random_expression(Random& random, std::vector<Expr> leaves, int size, Palet
   return Generator(random, std::move(leaves), palette).make(size);
 }
 
+Expr random_term(std::uint64_t seed, std::vector<Expr> leaves, const std::vector<Expr>& row,
+                 Palette palette) {
+  Random same(seed);
+  leaves.insert(leaves.end(), row.begin(), row.end());
+  const Expr model = random_expression(same, leaves, same.from(1, 6), palette);
+  return same.one_in(2) ? model : (same.one_in(2) ? model * row[0] : model + row[0] * leaves[0]);
+}
+
+Expr random_sum(Random& random, const std::vector<Expr>& leaves, Palette palette) {
+  const std::array seeds{random.bits(), random.bits()};
+  const bool two_shapes = random.one_in(3);
+  const bool fit = random.one_in(3);
+  const bool positive = random.one_in(3);
+  const auto number = [&] {
+    if (random.one_in(30) && !(*leaves.back().graph)[leaves.back().id].varies) return leaves.back();
+    return leaves[0].number(positive ? tenths(random.from(1, 40)) : random_constant(random));
+  };
+  const int replicates = random.one_in(3) ? 3 : 1;
+  Expr sum = random_expression(random, leaves, random.from(0, 2), Palette::smooth);
+  if (fit) sum = square(sum);
+  for (int rows = random.from(8, 11); rows > 0; --rows) {
+    const std::vector<Expr> row{number(), number()};
+    const Expr term = random_term(seeds[0], leaves, row, palette);
+    for (int k = random.from(1, replicates); k > 0; --k) {
+      const Expr measured = seeds[1] % 3 == 0 ? call(Op::atan, number()) : number();
+      sum = sum + (fit ? square(measured - term) : term);
+    }
+    if (!two_shapes) continue;
+    const Expr other = random_term(seeds[1], {term}, row, palette);
+    sum = fit ? sum + 2 * square(other) : sum - other;
+  }
+  return sum;
+}
+
 std::vector<Expr> variables_of(Graph& graph, int count) {
   std::vector<Expr> variables;
   variables.reserve(static_cast<std::size_t>(count));

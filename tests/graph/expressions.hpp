@@ -53,6 +53,13 @@ enum class Palette : std::uint8_t {
 // Has about `size` operations, and shares some of its parts.
 Expr random_expression(Random& random, std::vector<Expr> leaves, int size, Palette palette);
 
+// The same expression for each `seed`, in the leaves and in the numbers of one row.
+Expr random_term(std::uint64_t seed, std::vector<Expr> leaves, const std::vector<Expr>& row,
+                 Palette palette);
+
+// Of enough terms of one shape to be rolled, among others. Some are repeated measurements.
+Expr random_sum(Random& random, const std::vector<Expr>& leaves, Palette palette);
+
 std::vector<Expr> variables_of(Graph& graph, int count);
 
 // In Minibex, so that `kiteopt solve` can repeat a failure.

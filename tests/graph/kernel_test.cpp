@@ -8,6 +8,7 @@
 #include "graph/expressions.hpp"
 #include "graph/kernels.hpp"
 #include "kiteopt/interval/regularity.hpp"
+#include "run/unroll.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -52,21 +53,50 @@ struct Trial {
   [[nodiscard]] int size() const { return model.variables; }
 };
 
+// A sum over the data. The second of two may use the first in each row.
+Expr random_data_sum(Random& random, const std::vector<Expr>& leaves, Palette palette) {
+  Graph& graph = *leaves[0].graph;
+  const int mark = graph.open_rows();
+  const std::vector<Expr> row{{&graph, graph.data_cell(0, mark)},
+                              {&graph, graph.data_cell(1, mark)}};
+  const Expr term = random_term(random.bits(), leaves, row, palette);
+  return {&graph, graph.close_rows((random.one_in(2) ? square(term) : term).id, mark)};
+}
+
+// One in three has sums in loops, and those may stand anywhere.
+Model random_model(Random& random) {
+  Model model{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
+  std::vector<Expr> leaves = variables_of(model.graph, model.variables);
+  if (random.one_in(2)) leaves.push_back({&model.graph, model.graph.parameter(0)});
+  const int size = random.one_in(30) ? 60 : random.from(1, 9);
+  const Palette palette = random.one_in(size == 60 ? 2 : 8) ? Palette::smooth : Palette::everything;
+  for (int sums = random.one_in(3) ? random.pick({1, 1, 2}) : 0; sums > 0; --sums) {
+    const Palette inner = random.one_in(2) ? Palette::smooth : palette;
+    const Expr sum = random.one_in(3) ? random_data_sum(random, leaves, inner)
+                                      : random_sum(random, leaves, inner);
+    leaves.insert(leaves.begin(), sum);
+    if (sums == 1 && random.one_in(2)) model.root = sum.id;
+  }
+  if (model.root == detail::no_node)
+    model.root = random_expression(random, leaves, size, palette).id;
+  model.data_columns = model.graph.data_columns();
+  return model;
+}
+
 // Calls `check`, which returns whether the trial put its claim to the test.
 template <class Check>
-void for_each_trial(std::uint64_t usual, Check check) {
+void for_each_trial(std::uint64_t usual, Check check, double least_share = 0.25) {
   double trials = 0;
   double tested = 0;
+  double in_loops = 0;
   const bool many = for_each_case(usual, [&](Random& random) {
-    Model model{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
-    std::vector<Expr> leaves = variables_of(model.graph, model.variables);
-    if (random.one_in(2)) leaves.push_back({&model.graph, model.graph.parameter(0)});
-    const int size = random.one_in(30) ? 60 : random.from(1, 9);
-    const Palette palette =
-        random.one_in(size == 60 ? 2 : 8) ? Palette::smooth : Palette::everything;
-    model.root = random_expression(random, leaves, size, palette).id;
-    const Sides parameters{random_constant(random)};
-    Kernels kernels(model, parameters);
+    Model model = random_model(random);
+    Sides parameters{random_constant(random)};
+    std::vector<Sides> rows(model.data_columns > 0 ? random.from(1, 5) : 0);
+    for (Sides& row : rows) row = {random_constant(random), random_constant(random)};
+    Kernels kernels(model, parameters, rows);
+    for (const Sides& row : rows) parameters.insert(parameters.end(), row.begin(), row.end());
+    if (!rows.empty()) model = unrolled(model, static_cast<int>(rows.size()));
     for (int k = 0; k < 6; ++k, ++trials) {
       Trial trial{model, parameters, kernels, {}, {}};
       for (int i = 0; i < model.variables; ++i) {
@@ -75,11 +105,14 @@ void for_each_trial(std::uint64_t usual, Check check) {
       }
       INFO(text_of(model.graph, model.root), " with p0 in ", text_of(parameters), " on ",
            text_of(trial.box), " at ", text_of(trial.point));
-      tested += check(trial, random) ? 1 : 0;
+      if (!check(trial, random)) continue;
+      ++tested;
+      in_loops += kernels.program().layout.loops > 0 ? 1 : 0;
     }
   });
-  std::printf("%.0f of %.0f trials were compared with MPFR\n", tested, trials);
-  if (many) REQUIRE(tested > trials / 4);
+  std::printf("%.0f of %.0f trials were compared with MPFR, %.0f of them with loops\n", tested,
+              trials, in_loops);
+  if (many) REQUIRE((tested > least_share * trials && in_loops > tested / 8));
 }
 
 bool is_valid(Interval a) {
@@ -100,7 +133,7 @@ TEST_CASE("every tape holds the value, and its level tells the truth about the d
   for_each_trial(4000, [](Trial& trial, Random&) {
     const Exact value = trial.near(usual_bits);
     for (const Tape tape : {Tape::value, Tape::gradient, Tape::hessian, Tape::contraction,
-                            Tape::gradient_contraction, Tape::residuals, Tape::residual_values}) {
+                            Tape::gradient_contraction}) {
       if (!trial.kernels.program().layout.has(tape)) continue;
       for (const Sides& box : {trial.box, trial.point}) {
         const Sides outputs = trial.kernels.run(tape, box);
@@ -164,6 +197,25 @@ TEST_CASE("where f is smooth, the Hessian holds the second differences around ea
                     "entry ", i, ",", j, " of ", text_of(outputs));
     return true;
   });
+}
+
+TEST_CASE("the squares of the residuals add up to f, and their slopes to its gradient") {
+  const auto check = [](Trial& trial, Random&) {
+    if (!trial.kernels.program().layout.has(Tape::residuals)) return false;
+    const Sides outputs = trial.kernels.run(Tape::gradient, trial.point);
+    if (outputs[0].upper() < regularity::smooth) return false;
+    const std::vector<Sides> residuals = trial.kernels.residuals(trial.point);
+    Sides sums(outputs.size() - 1);
+    sums[0] = residuals[0][0];
+    for (std::size_t j = 1; j < residuals.size(); ++j) {
+      for (std::size_t i = 0; i < sums.size(); ++i)
+        sums[i] = sums[i] + residuals[j][0] * residuals[j][i] * Interval(i == 0 ? 1 : 2);
+    }
+    REQUIRE_MESSAGE(!trial.near(usual_bits).is_outside(sums[0]), text_of(sums));
+    for (std::size_t i = 1; i < sums.size(); ++i) REQUIRE((sums[i] - outputs[i + 1]).contains(0.0));
+    return true;
+  };
+  for_each_trial(4000, check, 0.01);
 }
 
 Interval target_around(Interval value, Random& random) {

@@ -1,7 +1,11 @@
 #include "graph/kernels.hpp"
 
+#include <algorithm>
+#include <optional>
+
+#include "kernel/interpreter.hpp"
 #include "kiteopt/graph/compile.hpp"
-#include "kiteopt/kernel/interpreted.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/kernel/machine.hpp"
 
 namespace kiteopt::testing {
@@ -10,21 +14,32 @@ using detail::NativeLanes;
 
 struct Kernels::Parts {
   detail::Program program;
-  std::vector<detail::Intervals<NativeLanes>> slots;
+  detail::Interpreted code{program};
+  std::optional<detail::Machine<detail::Interpreted, detail::Intervals<NativeLanes>>> machine{};
   int lane = 0;
+
+  template <Tape tape>
+  Sides run(const Sides& inputs) {
+    for (std::size_t i = 0; i < inputs.size(); ++i) set_lane(machine->inputs()[i], lane, inputs[i]);
+    const auto results =
+        detail::with_upward_rounding([&] { return machine->template run<tape>(); });
+    Sides outputs;
+    for (int i = 0; tape < Tape::residuals && i < program.layout[tape].outputs; ++i)
+      outputs.push_back(detail::lane(results[i], lane));
+    return outputs;
+  }
 };
 
-Kernels::Kernels(const detail::Model& model, const Sides& parameters)
+Kernels::Kernels(const detail::Model& model, const Sides& parameters, const detail::DataRows& data)
     : parts_(std::make_unique<Parts>()) {
   constexpr detail::Wanted all{
       .hessian = true, .contraction = true, .gradient_contraction = true, .residuals = true};
-  parts_->program = compile(simplify(model), all);
-  const detail::Layout& layout = program().layout;
-  parts_->slots.resize(static_cast<std::size_t>(layout.slots));
-  const Sides constants = detail::with_upward_rounding(
-      [&] { return bind_constants(layout, detail::Interpreted(program()).tables(), parameters); });
-  auto slot = parts_->slots.begin() + layout.first_parameter;
-  for (const Interval constant : constants) *slot++ = detail::broadcast<NativeLanes>(constant);
+  parts_->program = compile(rolled_and_simplified(model), all);
+  detail::with_upward_rounding([&] {
+    parts_->machine.emplace(
+        parts_->code, bind_constants(program().layout, parts_->code.tables(), parameters, data));
+  });
+  std::fill_n(parts_->machine->inputs(), 2 * model.variables + 1, detail::exactly(NativeLanes{}));
 }
 
 Kernels::~Kernels() = default;
@@ -32,19 +47,37 @@ Kernels::~Kernels() = default;
 const detail::Program& Kernels::program() const { return parts_->program; }
 
 Sides Kernels::run(Tape tape, const Sides& inputs) {
-  const int k = parts_->lane = (parts_->lane + 1) % detail::width_of<NativeLanes>;
-  auto* const slots = parts_->slots.data();
-  auto* slot = slots + detail::scratch_slots;
-  for (const Interval input : inputs) set_lane(*slot++, k, input);
-  const detail::TapeLayout& span = program().layout[tape];
-  const detail::Instruction* code = program().code.begin();
-  detail::with_upward_rounding([&] { interpret(code + span.begin, code + span.end, slots); });
-  Sides outputs;
-  outputs.reserve(static_cast<std::size_t>(span.outputs));
-  for (int i = 0; i < span.outputs; ++i) {
-    outputs.push_back(lane(slots[program().outputs[span.first_output + i]], k));
+  parts_->lane = (parts_->lane + 1) % detail::width_of<NativeLanes>;
+  switch (tape) {
+    case Tape::gradient: return parts_->run<Tape::gradient>(inputs);
+    case Tape::hessian: return parts_->run<Tape::hessian>(inputs);
+    case Tape::contraction: return parts_->run<Tape::contraction>(inputs);
+    case Tape::gradient_contraction: return parts_->run<Tape::gradient_contraction>(inputs);
+    default: return parts_->run<Tape::value>(inputs);
   }
-  return outputs;
+}
+
+std::vector<Sides> Kernels::residuals(const Sides& box) {
+  const auto& machine = *parts_->machine;
+  std::vector<Sides> all(1);
+  const auto collect = [&](Tape tape, int first, int count) {
+    std::size_t next = 1;
+    for (int k = 0; k < program().layout.residuals; ++k) {
+      const int loop = program().residual_loops[k];
+      for (int row = 0; row < (loop == 0 ? 1 : machine.rows_of(loop)); ++row, ++next) {
+        all.resize(std::max(all.size(), next + 1));
+        for (int i = 0; i < count; ++i)
+          all[next].push_back(
+              lane(machine.column(tape, first + k * count + i, loop)[row], parts_->lane));
+      }
+    }
+  };
+  parts_->run<Tape::residual_values>(box);
+  all[0].push_back(lane(machine.column(Tape::residual_values, 0, 0)[0], parts_->lane));
+  collect(Tape::residual_values, 1, 1);
+  parts_->run<Tape::residuals>(box);
+  collect(Tape::residuals, 0, program().layout.variables);
+  return all;
 }
 
 Interval Kernels::hessian_entry(const Sides& outputs, int i, int j) const {

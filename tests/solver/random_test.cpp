@@ -47,6 +47,19 @@ TEST_CASE("methods agree on smooth objectives") { solve_random_objectives(300, P
 
 TEST_CASE("methods agree on any objective") { solve_random_objectives(500, Palette::everything); }
 
+TEST_CASE("methods agree on sums that are rolled") {
+  const bool enough = for_each_case(150, [](Random& random) {
+    Problem problem;
+    const std::vector<Expr> x = random_box(problem, random, random.from(1, 3));
+    const Expr sum =
+        random_sum(random, x, random.one_in(3) ? Palette::everything : Palette::smooth);
+    problem.model.root = (random.one_in(4) ? call(Op::atan, sum) * x[0] : sum).id;
+    solve_and_check(problem, some_methods(random), random);
+  });
+  const Tally tally = print_tally();
+  CHECK(((tally.has_reached("least squares") && tally.has_reached("contraction")) || !enough));
+}
+
 // Half of the fits are exact at a planted point, which may lie on a face.
 TEST_CASE("the least-squares step changes no answer") {
   const bool enough = for_each_case(250, [](Random& random) {
@@ -60,11 +73,14 @@ TEST_CASE("the least-squares step changes no answer") {
     problem.isolated = true;
     const Constant offset = random_constant(random);
     Expr f = x[0].number(offset);
-    for (int k = problem.model.variables + random.from(1, 4); k > 0; --k) {
+    // Terms of one shape are rolled.
+    const bool alike = x.size() == 1 || (!exact && random.one_in(2));
+    const std::uint64_t shape = random.bits();
+    for (int k = problem.model.variables + random.from(1, 4) + (alike ? 8 : 0); k > 0; --k) {
       const Palette palette = !exact && random.one_in(4) ? Palette::everything : Palette::smooth;
-      const auto model = [&, seed = random.bits()](const std::vector<Expr>& at) {
+      const auto model = [&, seed = alike ? shape : random.bits()](const std::vector<Expr>& at) {
         Random same(seed);
-        const Expr linear = k * at[static_cast<std::size_t>(k) % at.size()];
+        const Expr linear = k * at[static_cast<std::size_t>(alike ? 0 : k) % at.size()];
         return linear + random_expression(same, at, same.from(0, 4), palette);
       };
       const Expr datum = exact ? model(truth) : x[0].number(random_constant(random));

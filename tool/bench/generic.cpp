@@ -4,12 +4,13 @@
 
 #include "bench/contenders.hpp"
 #include "generic/generic.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/branch_and_bound.hpp"
 
 namespace kiteopt::detail::bench {
 
 Program program_of(const Problem& problem) {
-  return compile(simplify(problem.model), tapes_for({}));
+  return compile(rolled_and_simplified(problem.model), tapes_for({}));
 }
 
 Contender generic(const Problem& problem, const Method& method) {
@@ -24,7 +25,7 @@ Contender generic(const Problem& problem, const Method& method) {
 
 // Only the search is scalar. The structured methods, if they take over, keep their lanes.
 Contender generic_scalar(const Problem& problem) {
-  const auto code = std::make_shared<const GenericCode>(simplify(problem.model), Method());
+  const auto code = GenericCode::of(problem.model, {});
   const auto program = std::make_shared<const Program>(program_of(problem));
   const StoredModel written(problem.model);
   return {1,

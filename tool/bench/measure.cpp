@@ -6,6 +6,7 @@
 #include <random>
 #include <utility>
 
+#include "kiteopt/kernel/interpreted.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail::bench {
@@ -65,10 +66,11 @@ Workload workload_for(const Box& box, const Options& options, std::int64_t opera
 }
 
 bool has_elementary_functions(const Program& program) {
-  const TapeLayout& tape = program.layout[Tape::gradient];
-  return std::any_of(
-      program.code.begin() + tape.begin, program.code.begin() + tape.end,
-      [](const Instruction& step) { return step.op >= Op::pow && step.op <= Op::atanh; });
+  const std::span passes = passes_of(program.layout[Tape::gradient], program.passes.begin());
+  return !passes.empty() &&
+         std::any_of(
+             program.code.begin() + passes.front().begin, program.code.begin() + passes.back().end,
+             [](const Instruction& step) { return step.op >= Op::pow && step.op <= Op::atanh; });
 }
 
 bool is_isolated(const Result& result) {
@@ -140,7 +142,10 @@ Figures measure(const Problem& problem, const Libraries& libraries, const Option
   const Program program = program_of(problem);
   Figures f;
   f.elementary = has_elementary_functions(program);
-  f.operations = program.layout[Tape::gradient].cost;
+  f.operations = with_upward_rounding([&] {
+    return bind_constants(program.layout, Interpreted(program).tables(), {})
+        .cost_of(Tape::gradient, program.layout);
+  });
   f.specialized.preparation = libraries.specialized.compile_seconds;
   const Stopwatch differentiating;
   const GenericSolver prepared(problem.model, {});

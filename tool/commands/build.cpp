@@ -14,7 +14,7 @@ namespace {
 
 std::string solver_source(const std::string& path, const Method& method, Style style) {
   const minibex::File problem = load_problem(path);
-  check_compilable(problem, method);
+  check_compilable(problem, method, style);
   return emit_solver(problem, method, style);
 }
 

@@ -5,6 +5,7 @@
 #include "commands/commands.hpp"
 #include "kernel/interpreter.hpp"
 #include "kiteopt/graph/compile.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
 #include "parameters/parameters.hpp"
 #include "report/report.hpp"
@@ -85,7 +86,7 @@ int search_command(int argc, const char* const* argv) {
   const bool maximize = problem.model.maximize;
   options.parameters =
       options_for(request, problem.model.parameters, problem.description).parameters;
-  const Program program = compile(simplify(problem.model), {});
+  const Program program = compile(rolled_and_simplified(problem.model), {});
   SearchResult result = [&] {
     Monitor signals(true);
     options.stop = [&signals](double /*best*/) { return !signals.update({}); };

@@ -3,13 +3,22 @@
 
 #include "kiteopt/expression/nodes.hpp"
 #include "kiteopt/graph/compile.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/kernel/compiled.hpp"
 
 namespace kiteopt::detail {
 
 template <const auto& f, Wanted wanted, bool maximize>
 struct ExpressionSource {
-  static constexpr FrozenProgram program = freeze(compile(simplify(to_model(f, maximize)), wanted));
+  static constexpr FrozenProgram program =
+      freeze(compile(rolled_and_simplified(to_model(f, maximize)), wanted));
+  static constexpr const TableEntry* entries = [] {
+    if constexpr (requires { f.written; }) {
+      return f.entries;
+    } else {
+      return nullptr;
+    }
+  }();
 };
 
 template <const auto& f, Wanted wanted = Wanted{}, bool maximize = false>

@@ -18,7 +18,7 @@ namespace kiteopt::detail {
 template <class T>
 concept Operand = Expression<T> || std::is_arithmetic_v<T> || std::same_as<T, Interval>;
 
-// Writes an operand into a builder: a Graph, or anything with the same four functions.
+// Writes an operand into a builder: a Graph, or anything with the same functions.
 template <class Builder, Operand T>
 constexpr auto lower(Builder& builder, const T& operand) {
   if constexpr (std::same_as<T, Interval>) {
@@ -139,6 +139,38 @@ struct Fold : Symbolic {
   }
 };
 
+// row[i] within a sum over the data.
+struct DataCell : Symbolic {
+  int column;
+  int mark;
+
+  template <class Builder>
+  constexpr auto lower_into(Builder& builder) const {
+    return builder.data_cell(column, mark);
+  }
+};
+
+struct DataRow {
+  // Tells which sum it belongs to.
+  int mark;
+
+  template <std::integral Integer>
+  constexpr DataCell operator[](Integer column) const {
+    return {{}, static_cast<int>(column), mark};
+  }
+};
+
+template <class Term>
+struct RowSum : Symbolic {
+  Term row_term;
+
+  template <class Builder>
+  constexpr auto lower_into(Builder& builder) const {
+    const int mark = builder.open_rows();
+    return builder.close_rows(detail::lower(builder, row_term(DataRow{mark})), mark);
+  }
+};
+
 template <Operand T>
 constexpr Model to_model(const T& expression, bool maximize = false) {
   Model model;
@@ -146,6 +178,8 @@ constexpr Model to_model(const T& expression, bool maximize = false) {
   model.root = detail::lower(model.graph, expression);
   model.variables = model.graph.variables();
   model.parameters = model.graph.parameters();
+  model.data_columns = model.graph.data_columns();
+  if constexpr (requires { expression.written; }) expression.complete(model);
   return model;
 }
 
@@ -153,6 +187,8 @@ template <class T>
 inline constexpr bool has_fold = false;
 template <Op op, class Term>
 inline constexpr bool has_fold<Fold<op, Term>> = true;
+template <class Term>
+inline constexpr bool has_fold<RowSum<Term>> = true;
 template <Op op, class... Operands>
 inline constexpr bool has_fold<Apply<op, Operands...>> =
     std::disjunction_v<std::bool_constant<has_fold<Operands>>...>;
@@ -164,6 +200,8 @@ constexpr void call_first_terms(const T& expression) {
     if (expression.begin < expression.end) {
       detail::call_first_terms(expression.term(int{expression.begin}));
     }
+  } else if constexpr (has_fold<T> && requires { expression.row_term; }) {
+    detail::call_first_terms(expression.row_term(DataRow{0}));
   } else if constexpr (has_fold<T>) {
     boost::hana::unpack(expression.operands,
                         [](const auto&... each) { (detail::call_first_terms(each), ...); });

@@ -16,6 +16,9 @@ struct SharingBuilder {
   static SharedNode parameter(int index);
   static SharedNode constant(Constant value);
   static SharedNode apply(Op op, SharedNode a, SharedNode b = {}, SharedNode c = {});
+  static int open_rows();
+  static SharedNode data_cell(int column, int mark);
+  static SharedNode close_rows(SharedNode term, int mark);
 };
 
 inline SharedNode lower_shared(SharingBuilder& /*builder*/, const SharedNode& root) { return root; }

@@ -8,8 +8,8 @@
 #include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/derivatives.hpp"
 #include "kiteopt/graph/levels.hpp"
+#include "kiteopt/graph/residuals.hpp"
 #include "kiteopt/graph/schedule.hpp"
-#include "kiteopt/graph/sums.hpp"
 #include "kiteopt/graph/tape.hpp"
 
 namespace kiteopt::detail {
@@ -29,7 +29,8 @@ inline constexpr int most_gradient_contracted = 250'000;
 class Compiler {
  public:
   constexpr explicit Compiler(Model& model)
-      : build_(model.graph),
+      : model_(model),
+        build_(model.graph),
         root_(model.root),
         variables_(model.variables),
         parameters_(model.parameters),
@@ -41,6 +42,7 @@ class Compiler {
     Program program;
     program.layout.variables = variables_;
     program.layout.parameters = parameters_;
+    add_tables(program);
     begin(Tape::value);
     append(begin(Tape::gradient), derivatives_.gradient());
     Omitted& omitted = program.layout.omitted;
@@ -51,7 +53,7 @@ class Compiler {
       add_contraction(Tape::gradient_contraction);
     if (wanted.hessian) program.row_end = add_hessian();
     omitted.hessian = wanted.hessian && program.row_end.size() < variables_;
-    if (wanted.residuals) program.layout.residuals = add_residuals(omitted.residuals);
+    if (wanted.residuals) add_residuals(program);
 
     Array<NodeId> all;
     for (const Array<NodeId>& outputs : outputs_) append(all, outputs);
@@ -118,32 +120,33 @@ class Compiler {
     return hessian.row_end;
   }
 
-  // Only for a fit: a sum of weighted squares, with more of them than there are variables.
-  constexpr int add_residuals(bool& too_large) {
-    const Sum sum = flatten(build_, root_);
-    Array<NodeId> bases;
-    for (const auto [weight, node] : sum.summands) {
-      if (build_.graph[node].op != Op::sqr || build_.graph[weight].sign == Sign::unknown) return 0;
-      bases.push(build_.graph[node].a);
-    }
-    if (bases.size() <= variables_) return 0;
-    too_large = variables_ > most_fitted;
-    if (too_large) return 0;
-    const Array<NodeId> jacobian = derivatives_.jacobian(bases, budget_);
-    too_large = jacobian.empty();
-    if (too_large) return 0;
-    const auto weighted = [&](int k, NodeId id) {
-      const NodeId weight = sum.summands[k].weight;
-      return weight == build_.one ? id : build_.multiply(build_.apply(Op::sqrt, weight), id);
-    };
-    Array<NodeId>& values = begin(Tape::residual_values);
-    values.push(sum.constant);
-    for (int k = 0; k < bases.size(); ++k) values.push(weighted(k, bases[k]));
-    Array<NodeId>& outputs = outputs_[static_cast<std::size_t>(Tape::residuals)] = values;
-    for (int k = 0; k < jacobian.size(); ++k) outputs.push(weighted(k / variables_, jacobian[k]));
-    return bases.size();
+  constexpr void add_residuals(Program& program) {
+    Residuals residuals(build_, root_);
+    if (!residuals.is_fit(variables_)) return;
+    Array<NodeId> jacobian;
+    if (variables_ <= most_fitted) jacobian = residuals.jacobian(derivatives_, variables_, budget_);
+    program.layout.omitted.residuals = jacobian.empty();
+    if (jacobian.empty()) return;
+    outputs_[static_cast<std::size_t>(Tape::residuals)] = jacobian;
+    outputs_[static_cast<std::size_t>(Tape::residual_values)] = residuals.values();
+    program.residual_loops = residuals.loops();
+    program.layout.residuals = program.residual_loops.size();
   }
 
+  constexpr void add_tables(Program& program) {
+    const int columns = program.layout.data_columns = model_.data_columns;
+    if (!has_loops(model_)) return;
+    program.loops.push({{0, columns}, 0, columns});
+    int entries = 0;
+    for (const TableShape table : model_.tables) {
+      program.loops.push({table, entries, table.columns});
+      entries += table.rows * table.columns;
+    }
+    program.layout.loops = program.loops.size();
+    program.entries = static_cast<Array<TableEntry>&&>(model_.entries);
+  }
+
+  Model& model_;
   Simplifier build_;
   NodeId root_;
   int variables_;

@@ -41,7 +41,9 @@ struct Skyline {
 
 class Derivatives {
  public:
-  // Reverse mode: the adjoint of a node is the derivative of the root by that node.
+  // Reverse mode: the adjoint of a node is the derivative of the root by that node. A total counts
+  // as one function of the variables, whose derivatives are the totals of those of its term. So
+  // they take one pass over the rows, whatever is made of the total.
   constexpr Derivatives(Simplifier& build, NodeId root, int variables)
       : build_(build),
         root_(root),
@@ -70,6 +72,11 @@ class Derivatives {
       const Node node = build.graph[id];
       if (node.op == Op::variable) {
         gradient_[static_cast<int>(node.number)] = sum.to_node(build);
+        continue;
+      }
+      if (node.op == Op::total) {
+        for (const Partial& slope : differentiate_total(id).slopes)
+          give(build.graph.variable(slope.variable), sum * slope.term);
         continue;
       }
       kinks = kinks || node.op == Op::abs || node.op == Op::max || node.op == Op::min;
@@ -106,6 +113,11 @@ class Derivatives {
       widen(first_column, u, partials_[v.begin].variable);
       widen(first_column, v, partials_[u.begin].variable);
     });
+    Array<Entry> of_totals;
+    if (!curve_totals(of_totals, budget)) return {};
+    for (const Entry& entry : of_totals) {
+      if (entry.column < first_column[entry.row]) first_column[entry.row] = entry.column;
+    }
     Skyline matrix;
     for (int i = 0, end = 0; i < variables_; ++i) {
       const int length = first_column[i] < i ? i - first_column[i] + 1 : 1;
@@ -117,6 +129,10 @@ class Derivatives {
     for_each_product(curved, curvature, [&](const Term& weight, Range u, Range v) {
       add_product(sums, matrix.row_end, weight, u, v);
     });
+    for (const Entry& entry : of_totals) {
+      Term& sum = sums[matrix.row_end[entry.row] - 1 - (entry.row - entry.column)];
+      sum = sum + entry.term;
+    }
     for (const Term& sum : sums) matrix.entries.push(sum.to_node(build_));
     return matrix;
   }
@@ -148,6 +164,46 @@ class Derivatives {
     int begin = 0;
     int end = 0;
   };
+
+  struct Total {
+    NodeId id = no_node;
+    Array<Partial> slopes;
+  };
+  struct Entry {
+    int row = 0;
+    int column = 0;
+    Term term;
+  };
+
+  constexpr Term total_of(NodeId in_row, NodeId total) {
+    return {build_, build_.total(in_row, static_cast<int>(build_.graph[total].number))};
+  }
+
+  constexpr const Total& differentiate_total(NodeId id) {
+    const Derivatives term(build_, build_.graph[id].a, variables_);
+    totals_.push({id, {}});
+    for (int i = 0; i < variables_; ++i) {
+      if (term.gradient_[i] != build_.zero)
+        totals_.back().slopes.push({i, total_of(term.gradient_[i], id)});
+    }
+    return totals_.back();
+  }
+
+  // Lists adjoint · Hessian for each total. Returns false past the budget.
+  constexpr bool curve_totals(Array<Entry>& entries, std::int64_t budget) {
+    for (const Total& total : totals_) {
+      const Skyline own = Derivatives(build_, build_.graph[total.id].a, variables_).hessian(budget);
+      if (own.entries.empty()) return false;
+      for (int i = 0, k = 0; i < variables_; ++i) {
+        for (; k < own.row_end[i]; ++k) {
+          if (own.entries[k] == build_.zero) continue;
+          entries.push({i, i + k + 1 - own.row_end[i],
+                        adjoint_[total.id] * total_of(own.entries[k], total.id)});
+        }
+      }
+    }
+    return true;
+  }
 
   [[nodiscard]] constexpr bool varies(NodeId id) const {
     return id != no_node && build_.graph[id].varies;
@@ -198,6 +254,7 @@ class Derivatives {
     for (NodeId id = root_; id >= 0; --id) {
       if (!needed[id]) continue;
       const Node& node = build_.graph[id];
+      if (node.op == Op::total) continue;
       for (const NodeId operand : {node.a, node.b, node.c}) {
         if (varies(operand)) needed[operand] = true;
       }
@@ -212,12 +269,25 @@ class Derivatives {
         forward_[id] = {partials_.size() - 1, partials_.size()};
         continue;
       }
+      if (node.op == Op::total) {
+        forward_[id] = slopes_of_total(id);
+        continue;
+      }
       const First<Term>& local = local_[id];
       forward_[id] = combine(local.a, range_of(node.a), local.b, range_of(node.b));
       if (varies(node.c))
         forward_[id] = combine(Term(build_, build_.one), forward_[id], local.c, forward_[node.c]);
     }
     return partials_.size() <= budget;
+  }
+
+  constexpr Range slopes_of_total(NodeId id) {
+    const int begin = partials_.size();
+    for (const Total& total : totals_) {
+      if (total.id != id) continue;
+      for (const Partial& slope : total.slopes) partials_.push(slope);
+    }
+    return {begin, partials_.size()};
   }
 
   [[nodiscard]] constexpr Range range_of(NodeId id) const {
@@ -288,6 +358,7 @@ class Derivatives {
   Array<NodeId> gradient_;
   Array<Range> forward_;
   Array<Partial> partials_;
+  Array<Total> totals_;
 };
 
 }  // namespace kiteopt::detail

@@ -6,6 +6,7 @@
 
 #include "kiteopt/constant.hpp"
 #include "kiteopt/graph/operations.hpp"
+#include "kiteopt/graph/tables.hpp"
 #include "kiteopt/interval/array.hpp"
 
 namespace kiteopt::detail {
@@ -22,21 +23,30 @@ struct Node {
   NodeId a = no_node;
   NodeId b = no_node;
   NodeId c = no_node;
-  // The index of a variable or parameter, the exponent of a power, or the name of a constant.
+  // The index of a variable or parameter, the exponent of a power, the name of a constant, the
+  // loop that a total runs over, or the loop and the column of a cell.
   std::uint64_t number = 0;
-  // The enclosure of a constant, or of a folded node.
+  // The enclosure of a constant, of a folded node, or of all cells of a column.
   Interval value{};
 
   // The rest follows from the above.
-  bool folded = false;  // arithmetic on constants
-  bool varies = false;  // depends on a variable
-  bool total = true;    // defined everywhere
-  bool has_parameter = false;
+  bool folded = false;         // arithmetic on constants
+  bool varies = false;         // depends on a variable
+  bool total = true;           // defined everywhere
+  bool has_parameter = false;  // or a cell
+  std::uint8_t loop = 0;       // in each of whose rows it has a value of its own
   Sign sign = Sign::unknown;
   NodeId next_in_bucket = no_node;
 
   [[nodiscard]] constexpr bool is_constant() const { return !varies && !has_parameter; }
+  [[nodiscard]] constexpr bool ends_loop() const { return op == Op::total || op == Op::common; }
+  [[nodiscard]] constexpr int column() const { return static_cast<int>(number % most_columns); }
 };
+
+[[noreturn]] inline void refuse_foreign_row() {
+  throw std::invalid_argument(
+      "kiteopt: a row can only be used in its own sum_over_rows, and not in one within that");
+}
 
 // Stores nodes as they are given: simplify.hpp does the rewriting.
 class Graph {
@@ -47,6 +57,8 @@ class Graph {
   // One more than the highest index so far.
   [[nodiscard]] constexpr int variables() const { return variables_; }
   [[nodiscard]] constexpr int parameters() const { return parameters_; }
+
+  [[nodiscard]] constexpr int data_columns() const { return data_columns_; }
 
   constexpr NodeId variable(int index) { return leaf(Op::variable, index, variables_); }
   constexpr NodeId parameter(int index) { return leaf(Op::parameter, index, parameters_); }
@@ -78,6 +90,34 @@ class Graph {
 
   constexpr NodeId apply(Op op, NodeId a, NodeId b = no_node, NodeId c = no_node) {
     return intern({.op = op, .a = a, .b = b, .c = c});
+  }
+
+  constexpr NodeId cell(int loop, int column, Interval range) {
+    const auto number =
+        static_cast<std::uint64_t>(loop) * most_columns + static_cast<unsigned>(column);
+    return intern({.op = Op::cell, .number = number, .value = range});
+  }
+
+  // `op` is total or common.
+  constexpr NodeId over_rows(Op op, NodeId a, int loop) {
+    return intern({.op = op, .a = a, .number = static_cast<std::uint64_t>(loop)});
+  }
+
+  // A sum over the data. Its cells carry the mark that opens it.
+  constexpr int open_rows() {
+    if (data_columns_ == 0) data_columns_ = 1;
+    return ++open_sums_;
+  }
+  constexpr NodeId close_rows(NodeId term, int mark) {
+    open_sums_ = mark - 1;
+    return over_rows(Op::total, term, data_loop);
+  }
+  constexpr NodeId data_cell(int column, int mark) {
+    if (mark != open_sums_) refuse_foreign_row();
+    if (column < 0 || column >= most_columns)
+      throw std::invalid_argument("kiteopt: row[i] counts from 0, up to 65,535");
+    if (column >= data_columns_) data_columns_ = column + 1;
+    return cell(data_loop, column, Interval::entire());
   }
 
   // The node with the operation, role, operands, number and constant value of this one.
@@ -167,12 +207,18 @@ class Graph {
     const Node& c = node.c == no_node ? none : nodes_[node.c];
     node.varies = node.op == Op::variable || a.varies || b.varies || c.varies;
     node.has_parameter =
-        node.op == Op::parameter || a.has_parameter || b.has_parameter || c.has_parameter;
+        node.op >= Op::parameter || a.has_parameter || b.has_parameter || c.has_parameter;
+    node.loop = a.loop | b.loop | c.loop;
+    if (node.op == Op::cell) node.loop = static_cast<std::uint8_t>(node.number / most_columns);
+    if (node.op == Op::total || node.op == Op::common) {
+      node.loop = 0;
+      node.has_parameter = true;
+    }
     node.sign = Sign::unknown;
     node.folded = false;
     if (node.role != Role::value) return;
     node.folded = a.folded && b.folded && fold(node, a.value, b.value);
-    if (node.folded) {
+    if (node.folded || node.op == Op::cell) {
       const std::int64_t lower = directed::rank(node.value.lower());
       if (lower >= 0) node.sign = lower > 0 ? Sign::positive : Sign::nonnegative;
     } else {
@@ -208,6 +254,7 @@ class Graph {
     bool nonnegative = traits(node.op).nonnegative;
     switch (node.op) {
       case Op::add: return both ? (a > b ? a : b) : Sign::unknown;
+      case Op::total: return a;
       case Op::multiply:
       case Op::divide:
       case Op::min: nonnegative = both; break;
@@ -223,6 +270,8 @@ class Graph {
   Array<NodeId> buckets_;
   int variables_ = 0;
   int parameters_ = 0;
+  int data_columns_ = 0;
+  int open_sums_ = 0;
 };
 
 // For each node up to `top`, whether that depends on it.
@@ -246,6 +295,16 @@ struct Model {
   int variables = 0;
   int parameters = 0;
   bool maximize = false;
+  // Of the rows that come at run time. 0 if it has no sum over them.
+  int data_columns = 0;
+  // Whether its sums are rolled. The entries of a table are those of one column after another.
+  bool rolled = false;
+  Array<TableShape> tables{};
+  Array<TableEntry> entries{};
 };
+
+constexpr bool has_loops(const Model& model) {
+  return model.data_columns > 0 || !model.tables.empty();
+}
 
 }  // namespace kiteopt::detail

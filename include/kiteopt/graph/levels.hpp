@@ -15,6 +15,12 @@ constexpr NodeId level_or_smooth(Graph& graph, NodeId level) {
   return level == no_node ? graph.constant(regularity::smooth) : level;
 }
 
+// What all rows have in common, if the node has a value in each.
+constexpr NodeId in_all_rows(Graph& graph, NodeId id) {
+  return id == no_node || graph[id].loop == 0 ? id
+                                              : graph.over_rows(Op::common, id, graph[id].loop);
+}
+
 // A node has the least of its own operation's level and those of its operands.
 constexpr NodeId level_of(Graph& graph, NodeId root) {
   Array<NodeId> level(root + 1, no_node);
@@ -33,6 +39,7 @@ constexpr NodeId level_of(Graph& graph, NodeId root) {
       if (node.b != no_node) own = meet(graph, level[node.b], own);
     }
     level[id] = meet(graph, level[node.a], own);
+    if (node.op == Op::total) level[id] = in_all_rows(graph, level[id]);
     if (!node.varies && level[id] != no_node) level[id] = graph.apply(Op::steady, level[id]);
   }
   return level_or_smooth(graph, level[root]);

@@ -7,6 +7,7 @@
 //   first, second     its derivatives, as terms in the operands and the result z
 //   narrow_first,     what is left of an operand if the result lies in z; absent if nothing is
 //   narrow_second     learnt
+//   start             the value over no rows, of an operation that runs over the rows of a table
 //   costly            whether narrowing is worth skipping while z is no news
 //   nonnegative       whether `value` never returns a negative bound
 //   cost              about how many vector instructions `value` takes
@@ -24,7 +25,7 @@
   X(abs_slope, AbsSlope) X(ramp_slope, RampSlope) X(intersect, Intersect) X(guard, Guard) \
   X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
-  X(pow_by_constant, PowByConstant)
+  X(pow_by_constant, PowByConstant) X(total, Total) X(common, Common) X(rest, Rest)
 // clang-format on
 
 namespace kiteopt::detail {
@@ -36,11 +37,13 @@ enum class Op : std::uint8_t {
       constant,
   variable,
   parameter,
+  // One number in each row of a table.
+  cell,
 };
 
-// Which member of its operation a node computes. Only an instruction is `paired`: it gives the sine
-// and the cosine of one argument.
-enum class Role : std::uint8_t { value, regularity, narrow_first, narrow_second, paired };
+// Which member of its operation a node computes. Only an instruction has the last two: `paired`
+// gives the sine and the cosine of one argument, and `start` comes before a loop.
+enum class Role : std::uint8_t { value, regularity, narrow_first, narrow_second, paired, start };
 
 // Derivatives by the first, second and third operand.
 template <class S>

@@ -5,6 +5,7 @@
 #include "kiteopt/graph/operations/arithmetic.hpp"
 #include "kiteopt/graph/operations/elementary.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"
+#include "kiteopt/graph/operations/rows.hpp"
 
 namespace kiteopt::detail {
 
@@ -47,6 +48,7 @@ KITEOPT_MEMBER_TEST(first)
 KITEOPT_MEMBER_TEST(second)
 KITEOPT_MEMBER_TEST(narrow_first)
 KITEOPT_MEMBER_TEST(narrow_second)
+KITEOPT_MEMBER_TEST(start)
 // NOLINTEND(bugprone-macro-parentheses)
 #undef KITEOPT_MEMBER_TEST
 
@@ -61,7 +63,7 @@ inline constexpr Traits traits_of{O::name,
                                   has_narrow_first<O>,
                                   has_narrow_second<O>};
 
-// Indexed by Op; the last three are the leaves. A plain array, because it is read in every step of
+// Indexed by Op; the last four are the leaves. A plain array, because it is read in every step of
 // constant evaluation, where a call costs much more than an index.
 inline constexpr Traits all_traits[] = {
 #define KITEOPT_TRAITS(op, Type) traits_of<operations::Type>,
@@ -69,7 +71,8 @@ inline constexpr Traits all_traits[] = {
 #undef KITEOPT_TRAITS
         {"constant"},
     {"x"},
-    {"p"}};
+    {"p"},
+    {"row"}};
 
 constexpr const Traits& traits(Op op) { return all_traits[static_cast<int>(op)]; }
 

@@ -1,4 +1,4 @@
-// A model as plain data, which a specialized solver can carry to run time.
+// A model without tables as plain data, which a specialized solver can carry to run time.
 #pragma once
 
 #include <cstdint>
@@ -21,6 +21,7 @@ struct PackedModel {
   int variables = 0;
   int parameters = 0;
   bool maximize = false;
+  int data_columns = 0;
 };
 
 // Writes model.root + 1 nodes.
@@ -41,12 +42,13 @@ class StoredModel {
       : nodes_(model.root + 1, {}),
         variables_(model.variables),
         parameters_(model.parameters),
-        maximize_(model.maximize) {
+        maximize_(model.maximize),
+        data_columns_(model.data_columns) {
     pack(model, nodes_.begin());
   }
 
   [[nodiscard]] PackedModel view() const {
-    return {nodes_.begin(), nodes_.size(), variables_, parameters_, maximize_};
+    return {nodes_.begin(), nodes_.size(), variables_, parameters_, maximize_, data_columns_};
   }
 
  private:
@@ -54,13 +56,15 @@ class StoredModel {
   int variables_ = 0;
   int parameters_ = 0;
   bool maximize_ = false;
+  int data_columns_ = 0;
 };
 
 constexpr Model unpack(const PackedModel& packed) {
   Model model{.graph = {},
               .variables = packed.variables,
               .parameters = packed.parameters,
-              .maximize = packed.maximize};
+              .maximize = packed.maximize,
+              .data_columns = packed.data_columns};
   for (NodeId id = 0; id < packed.size; ++id) {
     const PackedNode& node = packed.nodes[id];
     model.root = model.graph.intern({.op = node.op,

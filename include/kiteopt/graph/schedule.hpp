@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kiteopt/graph/contraction.hpp"
+#include "kiteopt/graph/passes.hpp"
 #include "kiteopt/graph/tape.hpp"
 
 namespace kiteopt::detail {
@@ -16,39 +17,48 @@ class Scheduler {
     layout.first_parameter = scratch_slots + 2 * layout.variables + 1;
     layout.first_constant = layout.first_parameter + layout.parameters;
     mark(wanted, true);
+    if (layout.loops > 0) {
+      column_ = Array<int>(graph.size(), 0);
+      phase_ = phases_of(graph);
+    }
+    Array<NodeId> prologue;
     for (NodeId id = 0; id < graph.size(); ++id) {
-      if (marks_[id].needed) place_if_fixed(id);
+      if (marks_[id].needed && place_if_fixed(id)) prologue.push(id);
     }
     layout.constants = program.constants.size();
     layout.slots = first_temporary_ = layout.first_constant + layout.constants;
-    layout[Tape::prologue].end = program.code.size();
+    add_prologue(static_cast<Array<NodeId>&&>(prologue));
     sort_by_stage(objective);
   }
 
   constexpr void add(Tape tape, const Array<NodeId>& outputs) {
     mark(outputs, false);
-    const Array<NodeId> order = put_in_order();
-    for (int position = 0; position < order.size(); ++position) {
-      check_limits_at(position);
-      const Node& node = graph_[order[position]];
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (operand != no_node) marks_[operand].last_use = position;
-      }
-    }
-    for (const NodeId id : outputs) marks_[id].last_use = 2 * order.size() + chunk_length;
+    Array<NodeId> order = put_in_order();
+    const Array<Pass> passes = arrange_passes(phase_, graph_, order, program_.layout.loops);
+    for (const Pass& pass : passes) mark_uses(order, pass);
+    for (const NodeId id : outputs) marks_[id].last_use = forever;
 
     TapeLayout& layout = program_.layout[tape];
-    layout = {program_.code.size(), program_.code.size() + order.size(), program_.outputs.size(),
-              outputs.size(), 0};
+    layout = {program_.passes.size(), passes.size(), 0, program_.outputs.size(), outputs.size(), 0};
     scratch_ = {.next = 0, .free = {}};
     temporaries_ = {.next = first_temporary_, .free = {}};
-    for (int position = 0; position < order.size(); ++position)
-      layout.cost += emit(order[position], position);
+    kept_ = Array<int>(program_.layout.loops + 1, 0);
+    for (const Pass& pass : passes) {
+      const int begin = program_.code.size();
+      std::int64_t cost = 0;
+      for (int position = pass.begin; position < pass.end; ++position)
+        cost += emit(order[position], position, pass);
+      program_.passes.push({begin, program_.code.size(), pass.loop, cost});
+      if (pass.loop == 0) layout.cost += cost;
+      if (kept_[pass.loop] > layout.kept) layout.kept = kept_[pass.loop];
+    }
     for (const NodeId id : outputs) program_.outputs.push(slot_[id]);
     if (temporaries_.next > program_.layout.slots) program_.layout.slots = temporaries_.next;
   }
 
  private:
+  static constexpr int forever = 1 << 30;
+
   struct Marks {
     bool needed = false;
     int last_use = -1;
@@ -80,17 +90,45 @@ class Scheduler {
     }
   }
 
-  constexpr void place_if_fixed(NodeId id) {
+  // Returns whether the prologue has to compute it. The frames of the prologue are the tables.
+  constexpr bool place_if_fixed(NodeId id) {
     const Node& node = graph_[id];
     const auto index = static_cast<int>(node.number);
     if (node.op == Op::variable) {
       slot_[id] = scratch_slots + index;
     } else if (node.op == Op::parameter) {
       slot_[id] = program_.layout.first_parameter + index;
+    } else if (!node.varies && node.loop != 0) {
+      column_[id] = node.op == Op::cell ? node.column() : program_.loops[node.loop - 1].width++;
+      slot_[id] = first_kept + column_[id];
     } else if (!node.varies) {
       slot_[id] = program_.layout.first_constant + program_.constants.size();
       program_.constants.push(node.folded ? node.value : Interval());
-      if (!node.folded) program_.code.push(instruction(cheapest_form(graph_, node), slot_[id]));
+    }
+    return !node.varies && !node.folded && node.a != no_node;
+  }
+
+  constexpr void add_prologue(Array<NodeId> order) {
+    program_.passes = arrange_passes(phase_, graph_, order, program_.layout.loops);
+    program_.layout[Tape::prologue].passes = program_.passes.size();
+    for (const NodeId id : order) {
+      program_.code.push(id < 0 ? start(start_of(id))
+                                : instruction(cheapest_form(graph_, graph_[id]), slot_[id]));
+      // To the other tapes it is known from the start.
+      if (id >= 0 && !phase_.empty()) phase_[id] = 0;
+    }
+  }
+
+  // Each row needs what comes from outside its loop again, so that is never released.
+  constexpr void mark_uses(const Array<NodeId>& order, const Pass& pass) {
+    for (int position = pass.begin; position < pass.end; ++position) {
+      check_limits_at(position);
+      if (order[position] < 0 || !graph_[order[position]].varies) continue;
+      const Node& node = graph_[order[position]];
+      for (const NodeId operand : {node.a, node.b, node.c}) {
+        if (operand == no_node || marks_[operand].last_use == forever) continue;
+        marks_[operand].last_use = graph_[operand].loop == pass.loop ? position : forever;
+      }
     }
   }
 
@@ -99,7 +137,9 @@ class Scheduler {
   constexpr void sort_by_stage(NodeId objective) {
     Array<int> stage(graph_.size(), 0);
     Array<int> start(objective + 2, 0);
-    const auto is_computed = [&](NodeId id) { return marks_[id].needed && slot_[id] < 0; };
+    const auto is_computed = [&](NodeId id) {
+      return marks_[id].needed && (slot_[id] < 0 || slot_[id] >= first_kept);
+    };
     for (NodeId id = 0; id < graph_.size(); ++id) {
       check_limits_at(id);
       if (id <= objective) stage[id] = id;
@@ -119,6 +159,7 @@ class Scheduler {
 
   // The cosine that comes with a sine, or the other way round.
   [[nodiscard]] constexpr NodeId partner(NodeId id) const {
+    if (!graph_[id].varies) return no_node;
     const Marks& argument = marks_[graph_[id].a];
     if (id == argument.sine) return argument.cosine;
     return id == argument.cosine ? argument.sine : no_node;
@@ -140,13 +181,20 @@ class Scheduler {
             node.role,
             result,
             a,
-            node.b == no_node ? a : slot_[node.b],
+            node.b != no_node ? slot_[node.b] : (node.ends_loop() ? result : a),
             node.c == no_node ? a : slot_[node.c],
             static_cast<int>(node.number)};
   }
 
-  constexpr int allocate(NodeId id, int position) {
-    const bool local = marks_[id].last_use / chunk_length == position / chunk_length;
+  [[nodiscard]] constexpr Instruction start(NodeId id) const {
+    return {graph_[id].op, Role::start, slot_[id], slot_[id], slot_[id], slot_[id], 0};
+  }
+
+  constexpr int allocate(NodeId id, int position, const Pass& pass) {
+    const int last_use = marks_[id].last_use;
+    if (pass.loop != 0 && last_use >= pass.end) return slot_[id] = first_kept + kept_[pass.loop]++;
+    const bool local = last_use < pass.end && (last_use - pass.begin) / chunk_length ==
+                                                  (position - pass.begin) / chunk_length;
     const bool room = !scratch_.free.empty() || scratch_.next < scratch_slots;
     return slot_[id] = (local && room ? scratch_ : temporaries_).take();
   }
@@ -155,19 +203,29 @@ class Scheduler {
     if (id == no_node || marks_[id].last_use != position) return;
     marks_[id].last_use = -1;
     if (slot_[id] < scratch_slots) scratch_.free.push(slot_[id]);
-    if (slot_[id] >= first_temporary_) temporaries_.free.push(slot_[id]);
+    if (slot_[id] >= first_temporary_ && slot_[id] < first_kept) temporaries_.free.push(slot_[id]);
   }
 
   // Returns the cost.
-  constexpr int emit(NodeId id, int position) {
+  constexpr int emit(NodeId id, int position, const Pass& pass) {
+    if (id < 0) {
+      allocate(start_of(id), position, pass);
+      program_.code.push(start(start_of(id)));
+      return 0;
+    }
+    if (!graph_[id].varies) {
+      const int slot = allocate(id, position, pass);
+      program_.code.push({Op::cell, Role::value, slot, slot, slot, slot, column_[id]});
+      return 1;
+    }
     const Node node = cheapest_form(graph_, graph_[id]);
-    Instruction step = instruction(node, 0);
+    Instruction step = instruction(node, slot_[id]);
     release(node.a, position);
     release(node.b, position);
     release(node.c, position);
-    step.result = allocate(id, position);
+    if (!node.ends_loop()) step.result = allocate(id, position, pass);
     if (const NodeId other = partner(id); other != no_node) {
-      allocate(other, position);
+      allocate(other, position, pass);
       const Marks& argument = marks_[node.a];
       step = {Op::sin, Role::paired, slot_[argument.sine], step.a, step.a, slot_[argument.cosine],
               0};
@@ -181,11 +239,16 @@ class Scheduler {
   const Graph& graph_;
   Program& program_;
   Array<int> slot_;
+  // Of a node that depends on a row and on no variable.
+  Array<int> column_;
+  Array<int> phase_;
   Array<Marks> marks_;
   Array<NodeId> sorted_;
   int first_temporary_ = 0;
   Slots scratch_;
   Slots temporaries_;
+  // The slots of each loop's frame.
+  Array<int> kept_;
 };
 
 }  // namespace kiteopt::detail

@@ -94,6 +94,18 @@ class Simplifier {
         graph.intern({.op = Op::power, .a = a, .number = static_cast<std::uint64_t>(n)}));
   }
 
+  // A factor that all rows share moves out of the loop. A table has at least one row.
+  constexpr NodeId total(NodeId a, int loop) {
+    if (is_negative(a)) return negate(total(negate(a), loop));
+    const Node node = graph[a];
+    if (node.loop == 0 && a != one) return multiply(total(one, loop), a);
+    if (node.op == Op::multiply && graph[node.a].loop == 0)
+      return multiply(node.a, total(node.b, loop));
+    if (node.op == Op::multiply && graph[node.b].loop == 0)
+      return multiply(total(node.a, loop), node.b);
+    return graph.over_rows(Op::total, a, loop);
+  }
+
   // Whether the node is written with a minus sign.
   [[nodiscard]] constexpr bool is_negative(NodeId id) const {
     const Node& node = graph[id];
@@ -201,7 +213,13 @@ constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent,
 // The simplified model, which is always to be minimized. Nodes are visited depth first from the
 // root, so the result does not depend on the order in which a front end made them.
 constexpr Model simplify(const Model& source) {
-  Model result{.graph = {}, .variables = source.variables, .parameters = source.parameters};
+  Model result{.graph = {},
+               .variables = source.variables,
+               .parameters = source.parameters,
+               .data_columns = source.data_columns,
+               .rolled = source.rolled,
+               .tables = source.tables,
+               .entries = source.entries};
   Simplifier build(result.graph);
   Array<NodeId> image(source.graph.size(), no_node);
   Array<NodeId> stack;
@@ -221,6 +239,8 @@ constexpr Model simplify(const Model& source) {
       made = result.graph.intern(node);
     } else if (node.op == Op::pow) {
       made = simplify_power(build, source.graph[node.b], image[node.a], image[node.b]);
+    } else if (node.op == Op::total) {
+      made = build.total(image[node.a], static_cast<int>(node.number));
     } else if (node.op == Op::power) {
       made = build.power(image[node.a], static_cast<int>(node.number));
     } else {

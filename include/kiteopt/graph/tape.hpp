@@ -1,10 +1,13 @@
-// A program: straight-line tapes over one array of slots.
+// A program: tapes over one array of slots.
 //
 //   | scratch | inputs | parameters | constants and prologue results | temporaries |
 //
 // The inputs are the n variables, the range allowed to f, and the n ranges allowed to its gradient.
 // No value in a scratch slot outlives its chunk of the tape, so a compiled chunk keeps those in
 // registers.
+//
+// A tape is a list of passes. One with a loop runs once for each row of its table. What a later
+// pass needs of a row is kept in that row's frame.
 #pragma once
 
 #include <array>
@@ -12,6 +15,7 @@
 #include <span>
 
 #include "kiteopt/graph/op.hpp"
+#include "kiteopt/graph/tables.hpp"
 #include "kiteopt/interval.hpp"
 #include "kiteopt/interval/array.hpp"
 
@@ -19,11 +23,14 @@ namespace kiteopt::detail {
 
 inline constexpr int chunk_length = 64;
 inline constexpr int scratch_slots = chunk_length + 1;
+// From here on a slot is in the frame of a row.
+inline constexpr int first_kept = 1 << 30;
 
 // A fit with more variables than this gets no tapes of its residuals.
 inline constexpr int most_fitted = 16;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
+// Op::cell reads the column `exponent`.
 struct Instruction {
   Op op;
   Role role;
@@ -31,22 +38,39 @@ struct Instruction {
   int exponent;
 };
 
-// The outputs of each are the level and the value of f, and then what the comment says.
+// The outputs of the first five are the level and the value of f, and then what the comment says.
 enum class Tape : std::uint8_t {
   value,
   gradient,              // the gradient
   hessian,               // the gradient, and the Hessian as a skyline
   contraction,           // the level of the narrowing, and the narrowed variables
   gradient_contraction,  // the same, and the gradient
-  residuals,             // k in f = k + Σ r², the r, and their gradients
+  residuals,             // for f = k + Σ r²: the gradient of each r
   residual_values,       // k and the r
   prologue,              // no outputs: it runs once for each solve
 };
 
-struct TapeLayout {
+struct Pass {
   int begin, end;
+  int loop;
+  // About how many vector instructions it takes for one row.
+  std::int64_t cost;
+};
+
+struct Loop {
+  // Its table, which for the data has no rows yet.
+  TableShape table;
+  int first_entry;
+  // The table's columns, and those that the prologue computes from them.
+  int width;
+};
+
+struct TapeLayout {
+  int first_pass, passes;
+  // The slots of a frame.
+  int kept;
   int first_output, outputs;
-  // About how many vector instructions it takes.
+  // About how many vector instructions it takes outside its loops.
   std::int64_t cost;
 };
 
@@ -56,7 +80,11 @@ struct Omitted {
 };
 
 struct Layout {
-  int variables, parameters, residuals;
+  int variables, parameters, data_columns;
+  // One in a loop stands for all of its rows.
+  int residuals;
+  // The last one, or 0.
+  int loops;
   int first_parameter, first_constant, constants, slots;
   std::array<TapeLayout, 8> tapes;
   Omitted omitted;
@@ -74,6 +102,11 @@ struct Layout {
 // What a kernel reads of a program at run time, besides the tapes that it runs.
 struct Tables {
   const Instruction* prologue;
+  const Pass* passes;
+  // From loop 1 on.
+  const Loop* loops;
+  const TableEntry* entries;
+  const int* residual_loops;
   const Interval* constants;
   const int* outputs;
   // Where each row of the Hessian ends.
@@ -83,6 +116,10 @@ struct Tables {
 struct Program {
   Layout layout{};
   Array<Instruction> code;
+  Array<Pass> passes;
+  Array<Loop> loops;
+  Array<TableEntry> entries;
+  Array<int> residual_loops;
   Array<Interval> constants;
   Array<int> outputs;
   Array<int> row_end;

@@ -19,6 +19,9 @@
 #endif
 
 #define KITEOPT_INLINE [[gnu::always_inline]] inline
+#define KITEOPT_INLINE_LAMBDA __attribute__((always_inline))
+// For a loop over the variables within one over the rows. A specialized solver knows its length.
+#define KITEOPT_UNROLL _Pragma("GCC unroll 8")
 
 namespace kiteopt::detail {
 
@@ -51,12 +54,11 @@ inline constexpr int widest_lanes = 2;
 inline constexpr int widest_lanes = 1;
 #endif
 
-// Most search trees are too narrow to fill eight lanes, so those have to be asked for.
 #if defined(KITEOPT_LANES)
 static_assert(KITEOPT_LANES <= widest_lanes, "kiteopt: KITEOPT_LANES exceeds the instruction set");
 using NativeLanes = Lanes<KITEOPT_LANES>;
 #else
-using NativeLanes = Lanes<(widest_lanes < 4 ? widest_lanes : 4)>;
+using NativeLanes = Lanes<widest_lanes>;
 #endif
 
 template <class V>
@@ -154,6 +156,9 @@ KITEOPT_INLINE V larger(V a, V b) {
 #if defined(__AVX__)
   if constexpr (width_of<V> == 4) return _mm256_max_pd(a, b);
 #endif
+#if defined(__AVX512DQ__)
+  if constexpr (width_of<V> == 8) return _mm512_maskz_max_pd(0xff, a, b);
+#endif
   return a > b ? a : b;
 }
 
@@ -164,6 +169,9 @@ KITEOPT_INLINE V smaller(V a, V b) {
 #endif
 #if defined(__AVX__)
   if constexpr (width_of<V> == 4) return _mm256_min_pd(a, b);
+#endif
+#if defined(__AVX512DQ__)
+  if constexpr (width_of<V> == 8) return _mm512_maskz_min_pd(0xff, a, b);
 #endif
   return a < b ? a : b;
 }

@@ -14,7 +14,7 @@ inline constexpr bool exists =
     role == Role::value || (role == Role::regularity && has_regularity<O>) ||
     (role == Role::narrow_first && has_narrow_first<O>) ||
     (role == Role::narrow_second && has_narrow_second<O>) ||
-    (role == Role::paired && op == Op::sin);
+    (role == Role::paired && op == Op::sin) || (role == Role::start && has_start<O>);
 
 // Calls a member of the operation with the operands that it takes.
 #define KITEOPT_CALL(member, a, b, c)   \
@@ -46,6 +46,8 @@ KITEOPT_INLINE void execute(Intervals<V>& result, const Intervals<V>& a, const I
                             Intervals<V>& c, [[maybe_unused]] int exponent) {
   if constexpr (role == Role::value) {
     KITEOPT_CALL(value, a, b, c)
+  } else if constexpr (role == Role::start) {
+    result = broadcast<V>(O::start);
   } else if constexpr (role == Role::paired) {
     const SinCos<Intervals<V>> both = sin_cos(a);
     result = both.sin;
@@ -85,7 +87,8 @@ template <Op op, LaneType V>
 template <Op op, Role role, LaneType V, class O = Definition<op>>
 KITEOPT_INLINE void execute(V& result, const V& a, const V& b, V& c,
                             [[maybe_unused]] int exponent) {
-  constexpr bool is_level = op >= Op::intersect && op <= Op::inhabited;
+  constexpr bool is_level =
+      (op >= Op::intersect && op <= Op::inhabited) || op == Op::common || op == Op::rest;
   if constexpr (role == Role::paired) {
     const SinCos<V> both = approximate_sin_cos(a);
     result = both.sin;

@@ -1,6 +1,7 @@
 // The slots of a program, and the way to run its tapes on them.
 #pragma once
 
+#include <algorithm>
 #include <concepts>
 #include <span>
 #include <vector>
@@ -8,42 +9,37 @@
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/arithmetic.hpp"
 #include "kiteopt/kernel/buffer.hpp"
+#include "kiteopt/kernel/constants.hpp"
 
 namespace kiteopt::detail {
 
 // Compiled<Source> or Interpreted.
 template <class C>
-concept Code = requires(const C& code, Intervals<double>* slots) {
-  { code.layout() } -> std::convertible_to<const Layout&>;
-  { code.tables() } -> std::same_as<Tables>;
-  code.template run<Tape::value>(slots);
-};
+concept Code =
+    requires(const C& code, Intervals<double>* slots, const Rows<Intervals<double>>* rows) {
+      { code.layout() } -> std::convertible_to<const Layout&>;
+      { code.tables() } -> std::same_as<Tables>;
+      code.template run<Tape::value>(slots, rows);
+    };
 
-// The parameters and constants of one solve, in the order of their slots: runs the prologue.
-// Needs upward rounding.
-std::vector<Interval> bind_constants(const Layout& layout, const Tables& tables,
-                                     std::span<const Interval> parameters);
+// The tapes of the residuals run on these many rows of each loop at a time.
+inline constexpr int block_rows = 2048;
 
 // T is Intervals<V>, or V for plain floating point. Needs upward rounding.
 template <Code C, class T>
 class Machine {
  public:
-  Machine(const C& code, std::span<const Interval> constants)
-      : code_(code), slots_(code.layout().slots) {
-    bind(constants);
-  }
-
-  void bind(std::span<const Interval> constants) {
+  Machine(const C& code, std::span<const Interval> constants,
+          std::shared_ptr<const BoundTables> tables = {})
+      : code_(code),
+        slots_(code.layout().slots),
+        tables_(std::move(tables)),
+        rows_(code.layout().loops),
+        frames_(code.layout().loops > 0 ? frame_slots() : 0) {
     T* slot = slots_.data() + code_.layout().first_parameter;
-    for (const Interval& c : constants) {
-      if constexpr (LaneType<T>) {
-        *slot++ =
-            broadcast<T>(c.lower() == c.upper() ? c.lower() : 0.5 * c.lower() + 0.5 * c.upper());
-      } else {
-        *slot++ = broadcast<decltype(T::upper)>(c);
-      }
-    }
+    for (const Interval& c : constants) *slot++ = as_slot<T>(c);
   }
+  Machine(const C& code, const Constants& constants) : Machine(code, constants, constants.tables) {}
 
   // The variables, and then the ranges of f and of its gradient. Tapes leave them as they are.
   [[nodiscard]] T* inputs() { return &slots_[scratch_slots]; }
@@ -62,23 +58,80 @@ class Machine {
   };
 
   template <Tape tape>
-  KITEOPT_INLINE Outputs run() {
-    code_.template run<tape>(slots_.data());
+  KITEOPT_INLINE Outputs run(int block = 0) {
+    if (code_.layout().loops > 0) place_rows(tape, block);
+    code_.template run<tape>(slots_.data(), rows_.data());
     return {slots_.data(), code_.tables().outputs + code_.layout()[tape].first_output};
   }
 
   template <Tape tape>
-  KITEOPT_INLINE Outputs run(const T* variables) {
+  KITEOPT_INLINE Outputs run(const T* variables, int block = 0) {
     T* const to = inputs();
     for (int i = 0; i < code_.layout().variables; ++i) to[i] = variables[i];
-    return run<tape>();
+    return run<tape>(block);
+  }
+
+  // The blocks that the residuals' rows make, and the rows of a loop in the last run.
+  [[nodiscard]] int blocks() const {
+    return code_.layout().loops > 0 ? (tables_->most_rows + block_rows - 1) / block_rows : 1;
+  }
+  [[nodiscard]] int rows_of(int loop) const { return rows_[loop - 1].count; }
+
+  // An output of the last run that may have a value in each row of a loop.
+  struct Column {
+    const T* first;
+    std::ptrdiff_t step;
+    KITEOPT_INLINE const T& operator[](int row) const { return first[row * step]; }
+  };
+
+  [[nodiscard]] KITEOPT_INLINE Column column(Tape tape, int output, int loop) const {
+    const int slot = code_.tables().outputs[code_.layout()[tape].first_output + output];
+    if (code_.layout().loops == 0 || slot < first_kept) return {&slots_[slot], 0};
+    return {rows_[loop - 1].frames + (slot - first_kept), rows_[loop - 1].kept};
   }
 
   [[nodiscard]] const C& code() const { return code_; }
 
  private:
+  static constexpr bool goes_by_blocks(Tape tape) {
+    return tape == Tape::residuals || tape == Tape::residual_values;
+  }
+
+  [[nodiscard]] int frame_slots() const {
+    std::int64_t most = 0;
+    for (const Tape tape : {Tape::value, Tape::gradient, Tape::hessian, Tape::contraction,
+                            Tape::gradient_contraction, Tape::residuals, Tape::residual_values}) {
+      const bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+      if (tape > Tape::hessian && LaneType<T>) break;
+      if (contracts && tables_->most_rows > most_contracted_rows) continue;
+      std::int64_t rows = 0;
+      for (const BoundTables::Table& table : tables_->loops)
+        rows += goes_by_blocks(tape) ? std::min(table.rows, block_rows) : table.rows;
+      most = std::max(most, rows * code_.layout()[tape].kept);
+    }
+    if (most >= first_kept) throw std::bad_alloc();
+    return static_cast<int>(most);
+  }
+
+  void place_rows(Tape tape, int block) {
+    const int kept = code_.layout()[tape].kept;
+    T* frames = frames_.data();
+    for (int k = 0; k < code_.layout().loops; ++k) {
+      const BoundTables::Table& table = tables_->loops[static_cast<std::size_t>(k)];
+      const int width = code_.tables().loops[k].width;
+      const int first = std::min(block * block_rows, table.rows);
+      const int count =
+          goes_by_blocks(tape) ? std::min(table.rows - first, block_rows) : table.rows;
+      rows_[k] = {count, width, kept, table.cells.data() + std::ptrdiff_t{first} * width, frames};
+      frames += std::ptrdiff_t{count} * kept;
+    }
+  }
+
   C code_;
   Buffer<T> slots_;
+  std::shared_ptr<const BoundTables> tables_;
+  Buffer<Rows<T>> rows_;
+  Buffer<T> frames_;
 };
 
 }  // namespace kiteopt::detail

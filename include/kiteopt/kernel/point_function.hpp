@@ -11,8 +11,8 @@ namespace kiteopt::detail {
 template <Code C>
 class PointFunction {
  public:
-  PointFunction(const C& code, std::span<const Interval> parameters)
-      : machine_(code, bind_constants(code.layout(), code.tables(), parameters)) {}
+  PointFunction(const C& code, std::span<const Interval> parameters, const DataRows& data)
+      : machine_(code, bind_constants(code.layout(), code.tables(), parameters, data)) {}
 
   double value(const double* point) { return machine_.template run<Tape::value>(point)[1]; }
 

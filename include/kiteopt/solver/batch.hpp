@@ -75,7 +75,7 @@ inline constexpr int many_variables = 200;
 
 template <class C>
 inline constexpr bool may_be_large =
-    !requires { requires C::fixed_layout.variables < many_variables; };
+    !requires { requires C::fixed_layout.variables < many_variables&& C::fixed_layout.loops == 0; };
 
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
 template <Code C, LaneType Lane, class MethodHolder>

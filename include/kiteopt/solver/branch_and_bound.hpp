@@ -151,7 +151,11 @@ class BranchAndBound final : public Worker {
     }
   }
 
-  [[nodiscard]] bool has(Tape tape) const { return batch_.layout().has(tape); }
+  [[nodiscard]] bool has(Tape tape) const {
+    const bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+    return batch_.layout().has(tape) && (!contracts || batch_.layout().loops == 0 ||
+                                         batch_.input.constants.allows_contraction());
+  }
 
   // If f is convex on all of the search box, one expansion around the best point ends the search.
   [[gnu::noinline]] void try_whole_box() {
@@ -225,7 +229,7 @@ class BranchAndBound final : public Worker {
   V kept_{};
   std::uint64_t next_overview_ = 64;
   std::uint64_t next_descent_ = 32;
-  Throttles throttles_ = Throttles::for_program(batch_.layout());
+  Throttles throttles_ = Throttles::for_program(batch_.layout(), batch_.input.constants);
 };
 
 }  // namespace kiteopt::detail

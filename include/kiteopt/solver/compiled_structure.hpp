@@ -39,7 +39,7 @@ constexpr FrozenStructure freeze_structure(const Model& written, bool wanted) {
   FrozenStructure frozen{};
   frozen.variables = model.variables;
   frozen.parameters = model.parameters;
-  if (!wanted || !frozen.add(model, 0)) return frozen;
+  if (!wanted || model.rolled || has_loops(model) || !frozen.add(model, 0)) return frozen;
   // The library starts from the packed nodes too, and so numbers the shapes alike.
   model = unpack({frozen.nodes, model.root + 1, model.variables, model.parameters});
   Analysis analysis(model);
@@ -58,12 +58,12 @@ constexpr FrozenStructure freeze_structure(const Model& written, bool wanted) {
 inline constexpr int most_written_nodes = 1 << 18;
 
 struct FrozenModel {
-  int size, variables, parameters;
+  int size, variables, parameters, data_columns;
   PackedNode nodes[most_written_nodes];
 };
 
 constexpr FrozenModel freeze_model(const Model& model) {
-  FrozenModel frozen{model.root + 1, model.variables, model.parameters, {}};
+  FrozenModel frozen{model.root + 1, model.variables, model.parameters, model.data_columns, {}};
   if (frozen.size > most_written_nodes)
     throw std::invalid_argument("kiteopt: this objective is too large to compile; use a Formula");
   pack(model, frozen.nodes);
@@ -78,8 +78,16 @@ class WrittenModel {
       tabulate<frozen.size>([](std::size_t k) { return frozen.nodes[k]; });
 
  public:
-  static constexpr PackedModel packed{nodes.data(), frozen.size, frozen.variables,
-                                      frozen.parameters, maximize};
+  static constexpr PackedModel packed{nodes.data(),      frozen.size, frozen.variables,
+                                      frozen.parameters, maximize,    frozen.data_columns};
+};
+
+template <const auto& f, bool maximize>
+  requires requires { f.written; }
+class WrittenModel<f, maximize> {
+ public:
+  static constexpr PackedModel packed{f.written.nodes, f.written.size, f.written.variables,
+                                      f.written.parameters, maximize};
 };
 
 template <const auto& f, bool wanted, bool maximize>

@@ -8,6 +8,7 @@
 
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/kernel/constants.hpp"
 #include "kiteopt/method.hpp"
 #include "kiteopt/result.hpp"
 #include "kiteopt/solver/pool.hpp"
@@ -41,7 +42,7 @@ class SearchTrace;
 // The fixed inputs of one solve.
 struct SearchInput {
   std::vector<Side> sides;
-  std::vector<Interval> constants;
+  Constants constants;
   Method method;
   Tolerance tolerance;
   bool value_only = false;

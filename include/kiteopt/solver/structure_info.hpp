@@ -17,6 +17,12 @@ namespace kiteopt::detail {
 struct PreparedModel;
 class Run;
 
+// Past this size the structured methods do nearly all the work. The objective as a whole is then
+// not compiled, so that compile time hardly grows with the number of variables.
+constexpr bool compiles_only_terms(Kind kind, int variables) {
+  return kind != Kind::none && kind != Kind::quadratic && variables > 50;
+}
+
 // Each field has an initializer, so that designated initializers may skip it.
 struct StructureInfo {
   Kind kind = Kind::none;

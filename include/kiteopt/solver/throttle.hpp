@@ -36,14 +36,17 @@ class Throttle {
 struct Throttles {
   Throttle gradient_contraction, least_squares, second_order, gauss_seidel, kite;
 
-  static Throttles for_program(const Layout& layout) {
-    const auto cost = [&](Tape tape) { return static_cast<double>(layout[tape].cost); };
+  static Throttles for_program(const Layout& layout, const Constants& constants) {
+    const auto cost = [&](Tape tape) {
+      return static_cast<double>(constants.cost_of(tape, layout));
+    };
     const double n = layout.variables;
     const double entries = layout.hessian_entries();
     const double value = cost(Tape::value);
     const double gradient = cost(Tape::gradient);
     const double basic = value + cost(Tape::contraction) + gradient + 500 + 200 * n;
-    const double fit = (30 + n) * n * layout.residuals + 8 * n * n * n;
+    const double fit =
+        (30 + n) * n * static_cast<double>(constants.residuals(layout)) + 8 * n * n * n;
     const double preconditioning = n <= 64 ? 20 * entries + 2 * n * n : 0;
     const auto at = [basic](double factor, double work) { return Throttle(factor * work / basic); };
     return {at(0.25, cost(Tape::gradient_contraction) - gradient),

@@ -9,9 +9,9 @@
 namespace kiteopt::detail {
 
 template <Code C>
-BlackBox kernel_box(const C& code, const Parameters& parameters) {
-  const auto function =
-      with_upward_rounding([&] { return std::make_shared<PointFunction<C>>(code, parameters); });
+BlackBox kernel_box(const C& code, const Parameters& parameters, const DataRows& data = {}) {
+  const auto function = with_upward_rounding(
+      [&] { return std::make_shared<PointFunction<C>>(code, parameters, data); });
   const auto evaluate = [function](std::span<const double> point, std::span<double> gradient) {
     return with_upward_rounding([&] { return function->gradient(point.data(), gradient.data()); });
   };
@@ -21,7 +21,8 @@ BlackBox kernel_box(const C& code, const Parameters& parameters) {
 template <Code C>
 SearchResult search_code(const C& code, const Box& box, const SearchOptions& options) {
   check_sizes(code.layout().variables, code.layout().parameters, box, options);
-  return search_black_box(kernel_box(code, options.parameters), box, options);
+  check_data(options.data, code.layout().data_columns);
+  return search_black_box(kernel_box(code, options.parameters, options.data), box, options);
 }
 
 }  // namespace kiteopt::detail

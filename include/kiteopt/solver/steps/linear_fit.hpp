@@ -12,100 +12,86 @@ class LinearFit {
   using M = Mask<V>;
 
  public:
-  LinearFit(int rows, int columns)
-      : m_(rows), n_(columns), matrix_(m_ * n_ + 2 * n_ * n_), rows_(m_), unknowns_(n_) {}
+  explicit LinearFit(int columns) : matrix_(2 * columns * columns), unknowns_(columns) {}
 
-  V& coefficient(int j, int i) { return matrix_[j * n_ + i]; }
-  void set_row(int j, V constant, V weight) { rows_[j] = {constant, weight}; }
+  // Each function takes the number of columns again, as a specialized solver has it as a constant.
+  KITEOPT_INLINE void begin(int n) {
+    for (int k = 0; k < n * n; ++k) matrix_[k] = V{};
+  }
   void limit(int i, V lowest, V highest) { unknowns_[i] = {lowest, highest, V{}, V{}, M{}}; }
 
-  void solve(M wanted) {
-    form_normal_equations();
-    for (int round = 0; round <= n_; ++round) {
-      solve_for_free();
-      if (!any(wanted && change_active_set())) break;
+  KITEOPT_INLINE void add_row(int n, const V* coefficients, V constant, V weight) {
+    V* __restrict const normal = matrix_.data();
+    Unknown* __restrict const unknowns = unknowns_.data();
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
+      const V a = coefficients[i] * weight;
+      unknowns[i].slope = multiply_add(a, constant, unknowns[i].slope);
+      KITEOPT_UNROLL for (int k = 0; k <= i; ++k) normal[i * n + k] =
+          multiply_add(a, coefficients[k], normal[i * n + k]);
     }
   }
 
-  // Finite, whatever became of the fit.
-  [[nodiscard]] V weighted_residual(int j) const {
-    V sum = rows_[j].constant;
-    for (int i = 0; i < n_; ++i) sum = multiply_add(matrix_[j * n_ + i], unknowns_[i].d, sum);
-    sum *= rows_[j].weight;
-    return absolute(sum) < 0x1p400 ? sum : V{};
+  KITEOPT_INLINE void solve(int n, M wanted) {
+    for (int i = 0; i < n; ++i) {
+      matrix_[i * n + i] = matrix_[i * n + i] * (1 + 0x1p-44) + 0x1p-400;
+      for (int k = 0; k < i; ++k) matrix_[k * n + i] = matrix_[i * n + k];
+    }
+    for (int round = 0; round <= n; ++round) {
+      solve_for_free(n);
+      if (!any(wanted && change_active_set(n))) break;
+    }
   }
 
+  [[nodiscard]] KITEOPT_INLINE V step(int i) const { return unknowns_[i].d; }
+
  private:
-  struct Row {
-    V constant, weight;
-  };
   struct Unknown {
     V lowest, highest, d, slope;
     M held;
   };
 
-  V& normal(int i, int k) { return matrix_[(m_ + i) * n_ + k]; }
-  V* inverse() { return &matrix_[(m_ + n_) * n_]; }
-
-  void form_normal_equations() {
-    for (int i = 0; i < n_; ++i) {
-      for (int k = 0; k <= i; ++k) normal(i, k) = V{};
-    }
-    for (int j = 0; j < m_; ++j) {
-      for (int i = 0; i < n_; ++i) {
-        const V a = coefficient(j, i) * rows_[j].weight;
-        unknowns_[i].slope = multiply_add(a, rows_[j].constant, unknowns_[i].slope);
-        for (int k = 0; k <= i; ++k)
-          normal(i, k) = multiply_add(a, coefficient(j, k), normal(i, k));
-      }
-    }
-    for (int i = 0; i < n_; ++i) {
-      normal(i, i) = normal(i, i) * (1 + 0x1p-44) + 0x1p-400;
-      for (int k = 0; k < i; ++k) normal(k, i) = normal(i, k);
-    }
-  }
-
   // Half the derivative of the sum by dᵢ.
-  V pull(int i) {
+  KITEOPT_INLINE V pull(int n, int i) {
     V sum = unknowns_[i].slope;
-    for (int k = 0; k < n_; ++k) sum = multiply_add(normal(i, k), unknowns_[k].d, sum);
+    for (int k = 0; k < n; ++k) sum = multiply_add(matrix_[i * n + k], unknowns_[k].d, sum);
     return sum;
   }
 
-  void solve_for_free() {
-    for (int i = 0; i < n_; ++i) {
-      for (int k = 0; k < n_; ++k) {
+  KITEOPT_INLINE void solve_for_free(int n) {
+    V* const inverse = matrix_.data() + n * n;
+    for (int i = 0; i < n; ++i) {
+      for (int k = 0; k < n; ++k) {
         const M held = unknowns_[i].held || unknowns_[k].held;
-        inverse()[i * n_ + k] = held ? broadcast<V>(i == k ? 1 : 0) : normal(i, k);
+        inverse[i * n + k] = held ? broadcast<V>(i == k ? 1 : 0) : matrix_[i * n + k];
       }
       unknowns_[i].d = unknowns_[i].held ? unknowns_[i].d : V{};
     }
-    invert_on_lanes(inverse(), n_);
+    invert_on_lanes(inverse, n);
     std::array<V, most_fitted> pulls;
-    for (int i = 0; i < n_; ++i)
-      pulls[static_cast<unsigned>(i)] = unknowns_[i].held ? V{} : pull(i);
-    for (int i = 0; i < n_; ++i) {
-      for (int k = 0; k < n_; ++k)
-        unknowns_[i].d -= inverse()[i * n_ + k] * pulls[static_cast<unsigned>(k)];
+    for (int i = 0; i < n; ++i)
+      pulls[static_cast<unsigned>(i)] = unknowns_[i].held ? V{} : pull(n, i);
+    for (int i = 0; i < n; ++i) {
+      for (int k = 0; k < n; ++k)
+        unknowns_[i].d -= inverse[i * n + k] * pulls[static_cast<unsigned>(k)];
     }
   }
 
   // Holds what is past a bound, and frees what is pulled away from one. Returns where it did.
-  M change_active_set() {
+  KITEOPT_INLINE M change_active_set(int n) {
     M changed{};
     M outside{};
-    for (int i = 0; i < n_; ++i) {
+    for (int i = 0; i < n; ++i) {
       const Unknown& x = unknowns_[i];
       outside = outside || x.d < x.lowest || x.d > x.highest;
     }
-    for (int i = 0; i < n_; ++i) {
+    for (int i = 0; i < n; ++i) {
       Unknown& x = unknowns_[i];
-      const V force = pull(i);
+      const V force = pull(n, i);
       const M freed = x.held && (force < 0.0 ? x.d < x.highest : x.d > x.lowest);
       x.held = x.held && !freed;
       changed = changed || freed;
     }
-    for (int i = 0; i < n_; ++i) {
+    for (int i = 0; i < n; ++i) {
       Unknown& x = unknowns_[i];
       x.held = x.held || x.d < x.lowest || x.d > x.highest;
       x.d = smaller(larger(x.d, x.lowest), x.highest);
@@ -113,11 +99,8 @@ class LinearFit {
     return changed || outside;
   }
 
-  int m_;
-  int n_;
-  // A, then the normal matrix, then room for an inverse.
+  // The normal matrix, and then room for an inverse.
   Buffer<V> matrix_;
-  Buffer<Row> rows_;
   Buffer<Unknown> unknowns_;
 };
 
