@@ -1,4 +1,7 @@
-"""Runs the tool that KITEOPT names, in a folder of its own with a space in its name."""
+"""Runs the tool that KITEOPT names, in a folder of its own with a space in its name.
+
+Each test also has a cache of its own.
+"""
 
 import json
 import os
@@ -7,6 +10,7 @@ import tempfile
 import unittest
 from decimal import Decimal
 from pathlib import Path
+from unittest import mock
 
 TOOL = os.environ["KITEOPT"]
 BOWL = """constants *centre = 0.1; *floor_ = 2;
@@ -19,6 +23,12 @@ class ToolCase(unittest.TestCase):
         self.addCleanup(folder.cleanup)
         self.folder = Path(folder.name)
         self.write("bowl.bch", BOWL)
+        home = tempfile.TemporaryDirectory(prefix="kiteopt home ")
+        self.addCleanup(home.cleanup)
+        self.cache = Path(home.name) / "cache"
+        scratch = mock.patch.dict(os.environ, KITEOPT_CACHE=str(self.cache))
+        scratch.start()
+        self.addCleanup(scratch.stop)
 
     def write(self, name, text):
         (self.folder / name).write_text(text)

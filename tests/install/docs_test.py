@@ -58,7 +58,8 @@ def check_page(page, build):
         for entry in build.iterdir():
             if entry.is_dir() or entry.name == "kiteopt":
                 (folder / "build" / entry.name).symlink_to(entry)
-        environment = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}"}
+        environment = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}",
+                       "KITEOPT_CACHE": str(folder / "scratch cache")}
         text = page.read_text()
         for block in FENCE.finditer(text):
             script = script_for(block[1], block[2], folder)
