@@ -2,6 +2,7 @@
 
 #include <fcntl.h>
 #include <spawn.h>
+#include <sys/stat.h>
 #include <sys/wait.h>
 #include <unistd.h>
 
@@ -16,6 +17,15 @@
 
 namespace kiteopt::detail {
 namespace {
+
+constexpr std::array signals{SIGINT, SIGTERM, SIGHUP};
+
+sigset_t signal_set() {
+  sigset_t set;
+  sigemptyset(&set);
+  for (const int signal : signals) sigaddset(&set, signal);
+  return set;
+}
 
 std::atomic<pid_t> child = 0;
 
@@ -51,7 +61,6 @@ class PassSignals {
   }
 
  private:
-  static constexpr std::array signals{SIGINT, SIGTERM, SIGHUP};
   static inline std::mutex mutex_;
   static inline int alive_ = 0;
   static inline std::array<struct sigaction, signals.size()> old_{};
@@ -62,8 +71,26 @@ std::string last_error() { return std::generic_category().message(errno); }
 
 }  // namespace
 
-int run_process(const std::vector<std::string>& command, std::string* output) {
-  std::vector<std::string> words = command;
+Words joined(std::initializer_list<Words> lists) {
+  Words all;
+  for (const Words& list : lists) all.insert(all.end(), list.begin(), list.end());
+  return all;
+}
+
+std::string environment(const char* name) {
+  const char* const value = std::getenv(name);
+  return value != nullptr ? value : "";
+}
+
+DeferSignals::DeferSignals() {
+  const sigset_t set = signal_set();
+  pthread_sigmask(SIG_BLOCK, &set, &old_mask_);
+}
+
+DeferSignals::~DeferSignals() { pthread_sigmask(SIG_SETMASK, &old_mask_, nullptr); }
+
+int run_process(const Words& command, std::string* output, Errors errors) {
+  Words words = command;
   std::vector<char*> argv;
   argv.reserve(words.size() + 1);
   for (std::string& word : words) argv.push_back(word.data());
@@ -75,8 +102,19 @@ int run_process(const std::vector<std::string>& command, std::string* output) {
   posix_spawn_file_actions_init(&actions);
   posix_spawn_file_actions_adddup2(&actions, output != nullptr ? ends[1] : STDERR_FILENO,
                                    STDOUT_FILENO);
+  if (errors == Errors::captured)
+    posix_spawn_file_actions_adddup2(&actions, STDOUT_FILENO, STDERR_FILENO);
+  sigset_t mask;
+  pthread_sigmask(SIG_SETMASK, nullptr, &mask);
+  sigset_t open_mask = mask;
+  for (const int signal : signals) sigdelset(&open_mask, signal);
+  posix_spawnattr_t attributes;
+  posix_spawnattr_init(&attributes);
+  posix_spawnattr_setsigmask(&attributes, &open_mask);
+  posix_spawnattr_setflags(&attributes, POSIX_SPAWN_SETSIGMASK);
   pid_t started = 0;
-  const int error = posix_spawnp(&started, argv[0], &actions, nullptr, argv.data(), environ);
+  const int error = posix_spawnp(&started, argv[0], &actions, &attributes, argv.data(), environ);
+  posix_spawnattr_destroy(&attributes);
   posix_spawn_file_actions_destroy(&actions);
   close(ends[1]);
   if (error != 0) {
@@ -85,18 +123,21 @@ int run_process(const std::vector<std::string>& command, std::string* output) {
   }
 
   const PassSignals passing(started);
+  pthread_sigmask(SIG_SETMASK, &open_mask, nullptr);
   std::array<char, 4096> block{};
   for (ssize_t count = 0; (count = read(ends[0], block.data(), block.size())) > 0;) {
     if (output != nullptr) output->append(block.data(), static_cast<std::size_t>(count));
   }
   close(ends[0]);
   int status = 0;
-  if (waitpid(started, &status, 0) < 0) throw std::system_error(errno, std::generic_category());
+  const int fault = waitpid(started, &status, 0) < 0 ? errno : 0;
+  pthread_sigmask(SIG_SETMASK, &mask, nullptr);
+  if (fault != 0) throw std::system_error(fault, std::generic_category());
   return WIFEXITED(status) ? WEXITSTATUS(status) : 128 + WTERMSIG(status);
 }
 
-std::vector<std::string> split_words(std::string_view command) {
-  std::vector<std::string> words;
+Words split_words(std::string_view command) {
+  Words words;
   bool in_word = false;
   char open_quote = 0;
   for (std::size_t i = 0; i < command.size(); ++i) {
@@ -118,6 +159,16 @@ std::vector<std::string> split_words(std::string_view command) {
 std::filesystem::path own_path() {
   std::error_code missing;
   return std::filesystem::read_symlink("/proc/self/exe", missing);
+}
+
+std::string stamp_of(const std::filesystem::path& path) {
+  struct stat status{};
+  if (stat(path.c_str(), &status) != 0) return "";
+  std::string stamp = std::to_string(status.st_ino) + ' ' + std::to_string(status.st_size);
+  for (const timespec& time : {status.st_mtim, status.st_ctim}) {
+    stamp += ' ' + std::to_string(time.tv_sec) + ' ' + std::to_string(time.tv_nsec);
+  }
+  return stamp;
 }
 
 TemporaryFolder::TemporaryFolder(const std::filesystem::path& parent) {

@@ -63,7 +63,7 @@ int build_command(int argc, const char* const* argv) {
                                 " is the name of a source file");
   }
   if (!is_cpp(path)) {
-    compile_text(solver_source(path, choice.method(), Style::table), output);
+    build_text(solver_source(path, choice.method(), Style::table), output);
     return 0;
   }
   if (choice.method() != methods::automatic) {
@@ -71,7 +71,7 @@ int build_command(int argc, const char* const* argv) {
   }
   // For its message, if the file is missing.
   read_source(path);
-  compile_file(path, output);
+  build_file(path, output);
   return 0;
 }
 
