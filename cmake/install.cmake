@@ -1,12 +1,17 @@
 # An installation refers to its own files by relative paths, so it can be moved.
 
-if(KITEOPT_PACKAGE_PART STREQUAL avx2)
-  set(library_folder lib/kiteopt/avx2)
+include(${CMAKE_CURRENT_LIST_DIR}/parts.cmake)
+
+if(KITEOPT_PACKAGE_PART IN_LIST wide_parts)
+  set(library_folder lib/kiteopt/${KITEOPT_PACKAGE_PART})
   set(headers ../../../include)
+  list(TRANSFORM part_conditions PREPEND ../ OUTPUT_VARIABLE recipe_parts)
+  list(APPEND recipe_parts ..)
   install(TARGETS kiteopt_tool DESTINATION ${library_folder})
 else()
   set(library_folder lib/kiteopt)
   set(headers ../../include)
+  set(recipe_parts ${part_conditions})
   install(TARGETS kiteopt_tool DESTINATION bin)
   install(DIRECTORY include/kiteopt DESTINATION include)
   install(DIRECTORY docs DESTINATION share/doc/kiteopt)
@@ -25,5 +30,6 @@ endif()
 install(TARGETS ${solver_libraries} DESTINATION ${library_folder})
 
 list(TRANSFORM solver_libraries REPLACE ".+" "lib\\0.a" OUTPUT_VARIABLE library_files)
-kiteopt_write_recipe(${PROJECT_BINARY_DIR}/install/kiteopt.recipe ${headers} ${library_files})
+kiteopt_write_recipe(${PROJECT_BINARY_DIR}/install/kiteopt.recipe
+                     INCLUDE ${headers} LIBRARIES ${library_files} PARTS ${recipe_parts})
 install(FILES ${PROJECT_BINARY_DIR}/install/kiteopt.recipe DESTINATION ${library_folder})

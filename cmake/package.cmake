@@ -1,34 +1,40 @@
 # The `package` target leaves a tarball, and on Debian a .deb, in the build folder.
 #
 # A package runs on any processor of its family, so it does not come from this build, but from one
-# of its own: `baseline`. On x86-64 a second, `avx2`, goes in beside it. The two never share an
-# object file, so no AVX2 instruction can reach the first through an inline function.
+# for each part in parts.cmake. They never share an object file, so no instruction of a wide part
+# can reach a narrower one through an inline function.
 
-set(parts baseline)
-set(baseline_flags "")
-if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64)$")
-  list(APPEND parts avx2)
-  set(baseline_flags "-march=x86-64")
-  set(avx2_flags "-march=x86-64 -mavx2 -mfma")
-endif()
+include(${CMAKE_CURRENT_LIST_DIR}/parts.cmake)
 
-if(NOT KITEOPT_PACKAGE_PART)
+function(kiteopt_package_target name destination)
+  set(parts baseline ${ARGN})
+  list(JOIN parts " " contents)
   set(commands "")
   foreach(part IN LISTS parts)
     set(folder "${PROJECT_BINARY_DIR}/packaging/${part}")
     list(APPEND commands
       COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${folder} -G ${CMAKE_GENERATOR}
-              --log-level=WARNING -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+              --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
               -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
               -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
-              -DKITEOPT_PACKAGE_PART=${part} "-DKITEOPT_ARCH_FLAGS=${${part}_flags}"
+              -DKITEOPT_PACKAGE_PART=${part} "-DKITEOPT_PACKAGE_CONTENTS=${contents}"
+              "-DKITEOPT_ARCH_FLAGS=${${part}_flags}"
       COMMAND ${CMAKE_COMMAND} --build ${folder})
   endforeach()
-  add_custom_target(package ${commands}
-    COMMAND ${CMAKE_CPACK_COMMAND} -B ${PROJECT_BINARY_DIR}
+  add_custom_target(${name} ${commands}
+    COMMAND ${CMAKE_CPACK_COMMAND} -B ${destination}
             --config ${PROJECT_BINARY_DIR}/packaging/baseline/CPackConfig.cmake
     USES_TERMINAL VERBATIM)
+endfunction()
+
+if(NOT KITEOPT_PACKAGE_PART)
+  kiteopt_package_target(package ${PROJECT_BINARY_DIR} ${wide_parts})
+  # For the quick checks of .ci/package: only one wide part.
+  foreach(part IN LISTS wide_parts)
+    kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial ${part})
+  endforeach()
 elseif(KITEOPT_PACKAGE_PART STREQUAL baseline)
+  separate_arguments(parts UNIX_COMMAND "${KITEOPT_PACKAGE_CONTENTS}")
   foreach(part IN LISTS parts)
     list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../${part}" kiteopt ALL /)
   endforeach()

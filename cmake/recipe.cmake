@@ -1,9 +1,11 @@
-# Tells `kiteopt build` how to compile a solver. generator/compile/compiler.cpp reads the file.
+# Tells `kiteopt build` how to compile a solver. generator/compile/recipe.cpp reads the file.
 
 set(solver_libraries kiteopt_driver kiteopt_text kiteopt_core)
 
+# kiteopt_write_recipe(file INCLUDE folder LIBRARIES file... [PARTS condition...])
 # Paths may be relative to the file.
-function(kiteopt_write_recipe file include)
+function(kiteopt_write_recipe file)
+  cmake_parse_arguments(PARSE_ARGV 1 given "" INCLUDE "LIBRARIES;PARTS")
   separate_arguments(flag NATIVE_COMMAND "${CMAKE_CXX_FLAGS}")
   list(PREPEND flag -std=c++20 -O2 -DNDEBUG -pthread -Wl,--as-needed)
   list(APPEND flag ${guarantee_flags} ${user_arch_flags})
@@ -11,9 +13,11 @@ function(kiteopt_write_recipe file include)
   set(gcc ${gcc_flags})
   set(clang ${clang_flags})
   set(dependency ${Boost_INCLUDE_DIRS})
-  set(library ${ARGN})
+  set(include "${given_INCLUDE}")
+  set(library ${given_LIBRARIES})
+  set(part ${given_PARTS})
   set(text "")
-  foreach(key compiler flag gcc clang include dependency library)
+  foreach(key compiler flag gcc clang include dependency library part)
     foreach(value IN LISTS ${key})
       string(APPEND text "${key} ${value}\n")
     endforeach()
@@ -23,4 +27,4 @@ endfunction()
 
 list(TRANSFORM solver_libraries REPLACE ".+" "$<TARGET_FILE:\\0>" OUTPUT_VARIABLE library_files)
 kiteopt_write_recipe("$<TARGET_FILE_DIR:kiteopt_tool>/kiteopt.recipe"
-                     "${PROJECT_SOURCE_DIR}/include" ${library_files})
+                     INCLUDE "${PROJECT_SOURCE_DIR}/include" LIBRARIES ${library_files})

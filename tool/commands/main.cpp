@@ -59,13 +59,20 @@ int dispatch(int argc, const char* const* argv) {
                               "\n\n" + usage());
 }
 
-// A package holds a second, whole build of the tool. In one program the linker would keep only one
-// copy of each inline function, and might choose the copy that this processor cannot run.
-void hand_over_to_avx2([[maybe_unused]] char** argv) {
+// A package holds a whole build of the tool for each part in cmake/parts.cmake. In one program the
+// linker would keep only one copy of each inline function, and might choose the copy that this
+// processor cannot run.
+void hand_over_to_widest_part([[maybe_unused]] char** argv) {
 #if defined(__x86_64__) && !defined(__AVX2__)
+  const auto hand_over = [argv](const char* part) {
+    // If there is none, this returns.
+    execv((own_path().parent_path() / "../lib/kiteopt" / part / "kiteopt").c_str(), argv);
+  };
   if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma")) return;
-  // If there is none, this returns.
-  execv((own_path().parent_path() / "../lib/kiteopt/avx2/kiteopt").c_str(), argv);
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+      __builtin_cpu_supports("avx512vl") && __builtin_cpu_supports("avx512bw"))
+    hand_over("avx512");
+  hand_over("avx2");
 #endif
 }
 
@@ -89,6 +96,6 @@ minibex::File load_problem(const std::string& path) {
 }  // namespace kiteopt::detail
 
 int main(int argc, char** argv) {
-  kiteopt::detail::hand_over_to_avx2(argv);
+  kiteopt::detail::hand_over_to_widest_part(argv);
   return kiteopt::detail::guarded([&] { return kiteopt::detail::dispatch(argc, argv); });
 }
