@@ -60,7 +60,7 @@ Sides Kernels::run(Tape tape, const Sides& inputs) {
 std::vector<Sides> Kernels::residuals(const Sides& box) {
   const auto& machine = *parts_->machine;
   std::vector<Sides> all(1);
-  const auto collect = [&](Tape tape, int first, int count) {
+  const auto collect = [&](Tape tape, int first, int step, int count) {
     std::size_t next = 1;
     for (int k = 0; k < program().layout.residuals; ++k) {
       const int loop = program().residual_loops[k];
@@ -68,15 +68,15 @@ std::vector<Sides> Kernels::residuals(const Sides& box) {
         all.resize(std::max(all.size(), next + 1));
         for (int i = 0; i < count; ++i)
           all[next].push_back(
-              lane(machine.column(tape, first + k * count + i, loop)[row], parts_->lane));
+              lane(machine.column(tape, first + k * step + i, loop)[row], parts_->lane));
       }
     }
   };
   parts_->run<Tape::residual_values>(box);
-  all[0].push_back(lane(machine.column(Tape::residual_values, 0, 0)[0], parts_->lane));
-  collect(Tape::residual_values, 1, 1);
+  all[0].push_back(lane(machine.column(Tape::residual_values, 1, 0)[0], parts_->lane));
+  collect(Tape::residual_values, 2, 1, 1);
   parts_->run<Tape::residuals>(box);
-  collect(Tape::residuals, 0, program().layout.variables);
+  collect(Tape::residuals, 3, program().layout.variables + 1, program().layout.variables);
   return all;
 }
 

@@ -122,13 +122,19 @@ class Compiler {
 
   constexpr void add_residuals(Program& program) {
     Residuals residuals(build_, root_);
-    if (!residuals.is_fit(variables_)) return;
+    if (variables_ == 0 || !residuals.is_fit(variables_)) return;
     Array<NodeId> jacobian;
     if (variables_ <= most_fitted) jacobian = residuals.jacobian(derivatives_, variables_, budget_);
     program.layout.omitted.residuals = jacobian.empty();
     if (jacobian.empty()) return;
-    outputs_[static_cast<std::size_t>(Tape::residuals)] = jacobian;
-    outputs_[static_cast<std::size_t>(Tape::residual_values)] = residuals.values();
+    Array<NodeId>& values = begin(Tape::residual_values);
+    Array<NodeId>& slopes = begin(Tape::residuals);
+    values.back() = slopes.back() = residuals.constant();
+    for (int k = 0; k < residuals.loops().size(); ++k) {
+      values.push(residuals.value(k));
+      slopes.push(values.back());
+      for (int i = 0; i < variables_; ++i) slopes.push(jacobian[k * variables_ + i]);
+    }
     program.residual_loops = residuals.loops();
     program.layout.residuals = program.residual_loops.size();
   }

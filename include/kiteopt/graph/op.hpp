@@ -2,6 +2,7 @@
 //
 //   name, arity       how it is written, and how many operands it takes
 //   value             its enclosure on intervals
+//   value_in_line     the same without a call, where that pays in a compiled loop
 //   regularity        its level on intervals; absent if it is smooth everywhere
 //   approximate       its value on plain lanes; if absent, the middle of the enclosure serves
 //   first, second     its derivatives, as terms in the operands and the result z

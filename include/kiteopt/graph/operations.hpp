@@ -49,6 +49,7 @@ KITEOPT_MEMBER_TEST(second)
 KITEOPT_MEMBER_TEST(narrow_first)
 KITEOPT_MEMBER_TEST(narrow_second)
 KITEOPT_MEMBER_TEST(start)
+KITEOPT_MEMBER_TEST(value_in_line)
 // NOLINTEND(bugprone-macro-parentheses)
 #undef KITEOPT_MEMBER_TEST
 

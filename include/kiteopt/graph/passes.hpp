@@ -28,7 +28,7 @@ constexpr Array<int> phases_of(const Graph& graph) {
 // loop first.
 constexpr Array<Pass> arrange_passes(const Array<int>& phase, const Graph& graph,
                                      Array<NodeId>& order, int loops) {
-  if (loops == 0) return {1, Pass{0, order.size(), 0, 0}};
+  if (loops == 0) return {1, Pass{0, order.size(), 0, 0, 0, 0}};
   int last = 0;
   for (const NodeId id : order) last = phase[id] > last ? phase[id] : last;
   Array<Pass> passes;
@@ -41,7 +41,7 @@ constexpr Array<Pass> arrange_passes(const Array<int>& phase, const Graph& graph
       if (loop == (node.ends_loop() ? static_cast<int>(node.number) : node.loop)) sorted.push(id);
       if (loop == 0 && node.ends_loop()) sorted.push(start_of(id));
     }
-    if (sorted.size() > begin) passes.push({begin, sorted.size(), loop, 0});
+    if (sorted.size() > begin) passes.push({begin, sorted.size(), loop, 0, 0, 0});
   };
   for (int now = 0; now <= last; ++now) {
     for (int loop = 0; loop <= loops; ++loop) add_pass(now, loop);

@@ -21,12 +21,8 @@ class Residuals {
   // For each residual. One in a loop stands for all of its rows.
   [[nodiscard]] constexpr const Array<int>& loops() const { return loops_; }
 
-  // k and the r.
-  constexpr Array<NodeId> values() {
-    Array<NodeId> outputs(1, constant_);
-    for (int k = 0; k < bases_.size(); ++k) outputs.push(weighted(k, bases_[k]));
-    return outputs;
-  }
+  [[nodiscard]] constexpr NodeId constant() const { return constant_; }
+  constexpr NodeId value(int k) { return weighted(k, bases_[k]); }
 
   // The gradient of each r, or nothing past the budget. `whole` is of the root.
   constexpr Array<NodeId> jacobian(Derivatives& whole, int variables, std::int64_t budget) {

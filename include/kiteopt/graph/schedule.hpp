@@ -45,10 +45,14 @@ class Scheduler {
     kept_ = Array<int>(program_.layout.loops + 1, 0);
     for (const Pass& pass : passes) {
       const int begin = program_.code.size();
+      const int first_local = temporaries_.next;
+      locals_ = {.next = first_local, .free = {}};
       std::int64_t cost = 0;
       for (int position = pass.begin; position < pass.end; ++position)
         cost += emit(order[position], position, pass);
-      program_.passes.push({begin, program_.code.size(), pass.loop, cost});
+      program_.passes.push(
+          {begin, program_.code.size(), pass.loop, first_local, locals_.next - first_local, cost});
+      if (locals_.next > program_.layout.slots) program_.layout.slots = locals_.next;
       if (pass.loop == 0) layout.cost += cost;
       if (kept_[pass.loop] > layout.kept) layout.kept = kept_[pass.loop];
     }
@@ -193,17 +197,22 @@ class Scheduler {
   constexpr int allocate(NodeId id, int position, const Pass& pass) {
     const int last_use = marks_[id].last_use;
     if (pass.loop != 0 && last_use >= pass.end) return slot_[id] = first_kept + kept_[pass.loop]++;
-    const bool local = last_use < pass.end && (last_use - pass.begin) / chunk_length ==
-                                                  (position - pass.begin) / chunk_length;
+    const int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop;
+    const bool in_chunk =
+        last_use < pass.end && (last_use - pass.begin) / length == (position - pass.begin) / length;
     const bool room = !scratch_.free.empty() || scratch_.next < scratch_slots;
-    return slot_[id] = (local && room ? scratch_ : temporaries_).take();
+    return slot_[id] =
+               (in_chunk && room ? scratch_ : (pass.loop == 0 ? temporaries_ : locals_)).take();
   }
 
   constexpr void release(NodeId id, int position) {
     if (id == no_node || marks_[id].last_use != position) return;
     marks_[id].last_use = -1;
-    if (slot_[id] < scratch_slots) scratch_.free.push(slot_[id]);
-    if (slot_[id] >= first_temporary_ && slot_[id] < first_kept) temporaries_.free.push(slot_[id]);
+    if (slot_[id] < scratch_slots) {
+      scratch_.free.push(slot_[id]);
+    } else if (slot_[id] >= first_temporary_ && slot_[id] < first_kept) {
+      (graph_[id].loop == 0 ? temporaries_ : locals_).free.push(slot_[id]);
+    }
   }
 
   // Returns the cost.
@@ -247,6 +256,7 @@ class Scheduler {
   int first_temporary_ = 0;
   Slots scratch_;
   Slots temporaries_;
+  Slots locals_;
   // The slots of each loop's frame.
   Array<int> kept_;
 };

@@ -126,7 +126,9 @@ class Simplifier {
       if (same(exponent.value, whole)) return power(a, whole);
       if (same(exponent.value, 0.5)) return apply(Op::sqrt, a);
     }
-    if (!graph[a].varies && graph[b].varies && graph[a].sign == Sign::positive) {
+    // The logarithm is then found once, or else it is shared with the derivatives in each row.
+    if ((!graph[a].varies || graph[a].loop != 0) && graph[b].varies &&
+        graph[a].sign == Sign::positive) {
       return store(Op::exp, multiply(store(Op::log, a), b));
     }
     return a == b ? store(Op::exp, store(Op::xlogx, a)) : store(Op::pow, a, b);

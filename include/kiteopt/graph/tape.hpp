@@ -22,6 +22,9 @@
 namespace kiteopt::detail {
 
 inline constexpr int chunk_length = 64;
+// A row is one chain of operations that wait for each other. So a compiled loop takes a few steps
+// for several rows in turn, which the processor can overlap.
+inline constexpr int chunk_length_in_loop = 4;
 inline constexpr int scratch_slots = chunk_length + 1;
 // From here on a slot is in the frame of a row.
 inline constexpr int first_kept = 1 << 30;
@@ -38,21 +41,24 @@ struct Instruction {
   int exponent;
 };
 
-// The outputs of the first five are the level and the value of f, and then what the comment says.
+// The outputs of each are the level and the value of f, and then what the comment says. For a fit,
+// f = k + Σ r², the tapes of the residuals have k in place of f, and the level of the rows at hand.
 enum class Tape : std::uint8_t {
   value,
   gradient,              // the gradient
   hessian,               // the gradient, and the Hessian as a skyline
   contraction,           // the level of the narrowing, and the narrowed variables
   gradient_contraction,  // the same, and the gradient
-  residuals,             // for f = k + Σ r²: the gradient of each r
-  residual_values,       // k and the r
+  residuals,             // each r with its gradient
+  residual_values,       // the r
   prologue,              // no outputs: it runs once for each solve
 };
 
 struct Pass {
   int begin, end;
   int loop;
+  // In a loop, the temporaries from this one on hold values of the row at hand.
+  int first_local, locals;
   // About how many vector instructions it takes for one row.
   std::int64_t cost;
 };

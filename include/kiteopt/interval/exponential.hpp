@@ -56,8 +56,13 @@ KITEOPT_INLINE Intervals<V> unscaled(const ScaledExp<V>& e) {
 }
 
 template <class V>
-[[gnu::noinline]] Intervals<V> exp(Intervals<V> u) {
+KITEOPT_INLINE Intervals<V> inline_exp(Intervals<V> u) {
   return unscaled(scaled_exp(clamped(u, -exp_saturation, exp_saturation)));
+}
+
+template <class V>
+[[gnu::noinline]] Intervals<V> exp(Intervals<V> u) {
+  return inline_exp(u);
 }
 
 // e^u − 1 = (fraction · first + (first − 1 / second)) · second, which for k = 0 is the fraction.

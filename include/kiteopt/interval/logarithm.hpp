@@ -49,8 +49,13 @@ KITEOPT_INLINE Intervals<V> with_log_limits(Intervals<V> u, Intervals<V> finite)
 }
 
 template <class V>
-[[gnu::noinline]] Intervals<V> log(Intervals<V> u) {
+KITEOPT_INLINE Intervals<V> inline_log(Intervals<V> u) {
   return with_log_limits(u, spanning(log_at(u.lower()), log_at(u.upper)));
+}
+
+template <class V>
+[[gnu::noinline]] Intervals<V> log(Intervals<V> u) {
+  return inline_log(u);
 }
 
 // log(1 + u). Rounding 1 + x would lose the digits of a small x, so below 2^52

@@ -110,66 +110,87 @@ class Compiled {
 
   template <Pass pass, class T>
   KITEOPT_INLINE static void run_pass(T* slots, [[maybe_unused]] const Rows<T>* rows) {
+    constexpr int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop;
+    constexpr auto chunks =
+        std::make_integer_sequence<int, (pass.end - pass.begin + length - 1) / length>();
     if constexpr (pass.loop == 0) {
-      run_chunks<pass, false, T>(slots, nullptr, nullptr, chunks_of<pass>);
+      run_chunks<pass>(slots, chunks);
     } else {
-      const Rows<T>& own = rows[pass.loop - 1];
-      run_loop<pass>(slots, own.frames, own.cells, own.count, own.kept);
+      run_loop<pass>(slots, rows[pass.loop - 1], chunks);
     }
   }
 
-  template <Pass pass>
-  static constexpr auto chunks_of =
-      std::make_integer_sequence<int, (pass.end - pass.begin + chunk_length - 1) / chunk_length>();
+  // The steps of the chunk that begins here.
+  template <int Begin, int End, int Length>
+  using Steps = std::make_integer_sequence<int, (End - Begin < Length ? End - Begin : Length)>;
 
-  // A short body is one with its loop, so that what the rows share can stay in registers.
-  template <Pass pass, class T>
-  [[gnu::noinline]] static void run_loop(T* __restrict slots, T* __restrict frame,
-                                         const TableCell* __restrict cells, int count, int kept) {
-    for (; count > 0; --count, cells += program.loops[pass.loop - 1].width, frame += kept)
-      run_chunks<pass, pass.end - pass.begin <= 2 * chunk_length>(slots, frame, cells,
-                                                                  chunks_of<pass>);
-  }
-
-  template <Pass pass, bool in_line, class T, int... K>
-  KITEOPT_INLINE static void run_chunks([[maybe_unused]] T* slots, [[maybe_unused]] T* frame,
-                                        [[maybe_unused]] const TableCell* cells,
+  template <Pass pass, class T, int... K>
+  KITEOPT_INLINE static void run_chunks([[maybe_unused]] T* slots,
                                         std::integer_sequence<int, K...> /*chunks*/) {
-    (run_chunk<pass.begin + K * chunk_length, pass.end, in_line>(slots, frame, cells), ...);
-  }
-
-  template <int Begin, int End, bool in_line, class T>
-  KITEOPT_INLINE static void run_chunk(T* slots, T* frame, const TableCell* cells) {
-    constexpr auto steps =
-        std::make_integer_sequence<int,
-                                   (End - Begin < chunk_length ? End - Begin : chunk_length)>();
-    if constexpr (in_line) {
-      run_steps<Begin>(slots, frame, cells, steps);
-    } else {
-      call_steps<Begin>(slots, frame, cells, steps);
-    }
-  }
-
-  template <int Begin, class T, class Steps>
-  [[gnu::noinline]] static void call_steps(T* __restrict slots, T* __restrict frame,
-                                           const TableCell* __restrict cells, Steps steps) {
-    run_steps<Begin>(slots, frame, cells, steps);
+    (run_chunk<pass.begin + K * chunk_length>(
+         slots, Steps<pass.begin + K * chunk_length, pass.end, chunk_length>()),
+     ...);
   }
 
   template <int Begin, class T, int... K>
-  KITEOPT_INLINE static void run_steps(T* slots, T* frame, const TableCell* cells,
-                                       std::integer_sequence<int, K...> /*steps*/) {
+  [[gnu::noinline]] static void run_chunk(T* __restrict slots,
+                                          std::integer_sequence<int, K...> /*steps*/) {
     T scratch[scratch_slots];
-    (step<program.code[Begin + K]>(scratch, slots, frame, cells), ...);
+    (step<program.code[Begin + K]>(scratch, slots), ...);
   }
 
-#define KITEOPT_SLOT(k) \
-  ((k) < scratch_slots ? scratch : (k) < first_kept ? slots : frame)[(k) % first_kept]
   template <Instruction s, class T>
-  KITEOPT_INLINE static void step(T* scratch, T* slots, T* frame,
-                                  [[maybe_unused]] const TableCell* cells) {
+  KITEOPT_INLINE static void step(T* scratch, T* slots) {
+    execute<s.op, s.role>((s.result < scratch_slots ? scratch : slots)[s.result],
+                          (s.a < scratch_slots ? scratch : slots)[s.a],
+                          (s.b < scratch_slots ? scratch : slots)[s.b],
+                          (s.c < scratch_slots ? scratch : slots)[s.c], s.exponent);
+  }
+
+  // Each row has locals of its own. Those of the rows that take turns fit in the nearest cache.
+  template <Pass pass, class T, int... K>
+  [[gnu::noinline]] static void run_loop(T* slots, Rows<T> rows,
+                                         std::integer_sequence<int, K...> /*chunks*/) {
+    constexpr int together = 1 + 160 / (pass.locals + 4);
+    constexpr int length = chunk_length_in_loop;
+    T locals[together * pass.locals + 1];
+    for (int left = rows.count; left > 0; left -= rows.count) {
+      rows.count = left < together ? left : together;
+      (run_rows<pass, pass.begin + K * length>(slots, locals, rows.frames, rows.cells, rows.count,
+                                               rows.kept,
+                                               Steps<pass.begin + K * length, pass.end, length>()),
+       ...);
+      rows.cells += rows.count * rows.width;
+      rows.frames += rows.count * rows.kept;
+    }
+  }
+
+  template <Pass pass, int Begin, class T, int... K>
+  [[gnu::noinline]] static void run_rows(T* __restrict slots, T* __restrict locals,
+                                         T* __restrict frame, const TableCell* __restrict cells,
+                                         int count, int kept,
+                                         std::integer_sequence<int, K...> /*steps*/) {
+    constexpr int width = program.loops[pass.loop - 1].width;
+    for (; count > 0; --count, locals += pass.locals, frame += kept, cells += width) {
+      T scratch[scratch_slots];
+      (step_in_row<program.code[Begin + K], pass.first_local>(scratch, slots, locals, frame, cells),
+       ...);
+    }
+  }
+
+#define KITEOPT_SLOT(k)                            \
+  ((k) < scratch_slots ? scratch[k]                \
+   : (k) < first_local ? slots[k]                  \
+   : (k) < first_kept  ? locals[(k) - first_local] \
+                       : frame[(k) - first_kept])
+  template <Instruction s, int first_local, class T>
+  KITEOPT_INLINE static void step_in_row(T* scratch, T* slots, T* locals, T* frame,
+                                         [[maybe_unused]] const TableCell* cells) {
     if constexpr (s.op == Op::cell) {
       KITEOPT_SLOT(s.result) = as_slot<T>(cells[s.exponent]);
+    } else if constexpr (s.role == Role::value && has_value_in_line<Definition<s.op>> &&
+                         !LaneType<T>) {
+      KITEOPT_SLOT(s.result) = Definition<s.op>::value_in_line(KITEOPT_SLOT(s.a));
     } else {
       execute<s.op, s.role>(KITEOPT_SLOT(s.result), KITEOPT_SLOT(s.a), KITEOPT_SLOT(s.b),
                             KITEOPT_SLOT(s.c), s.exponent);

@@ -77,6 +77,9 @@ template <class C>
 inline constexpr bool may_be_large =
     !requires { requires C::fixed_layout.variables < many_variables&& C::fixed_layout.loops == 0; };
 
+template <class C>
+inline constexpr bool may_be_a_fit = !requires { requires C::fixed_layout.residuals == 0; };
+
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
 template <Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
@@ -203,39 +206,50 @@ class Batch : public MethodHolder {
     divided = divided || where;
   }
 
+  KITEOPT_INLINE void take_range(V level, I values) {
+    regularity = level;
+    range = values;
+    discard(regularity == regularity::nowhere);
+    bound_below(alive, range.lower());
+  }
+
   // Runs a tape on the boxes, and takes the regularity and the bound that every tape gives.
   template <Tape tape>
   KITEOPT_INLINE auto evaluate() {
     const auto outputs = run<tape>(box, alive);
-    regularity = outputs[0].upper;
-    range = outputs[1];
-    discard(regularity == regularity::nowhere);
-    bound_below(alive, range.lower());
+    take_range(outputs[0].upper, outputs[1]);
     return outputs.from(2);
   }
 
   // Runs a tape on other boxes, and counts the lanes that are `used`.
   template <Tape tape>
   KITEOPT_INLINE auto run(const I* boxes, M used) {
-    constexpr bool first_order =
-        tape == Tape::gradient || tape == Tape::gradient_contraction || tape == Tape::residuals;
+    constexpr bool first_order = tape == Tape::gradient || tape == Tape::gradient_contraction;
     Counts& counts = state.counts;
     (tape == Tape::hessian ? counts.hessian : (first_order ? counts.gradient : counts.function)) +=
         count(used);
     return machine.template run<tape>(boxes);
   }
 
-  // Evaluates f around points of the outer box, and takes an upper bound from each where f is
-  // defined. A point that may be outside the box as written is widened to reach the inner box, so
-  // that the evaluation covers a feasible point as well.
-  template <Tape tape>
-  KITEOPT_INLINE auto evaluate_at(const V* point, M used) {
+  // Makes `probe` a box around points of the outer box. A point that may be outside the box as
+  // written is widened to reach the inner box, so that the probe holds a feasible point as well.
+  KITEOPT_INLINE void aim_probe(const V* point) {
     for (int i = 0; i < size(); ++i) {
       probe[i] = between(smaller(point[i], inner[i].upper), larger(point[i], inner[i].lower()));
     }
+  }
+
+  // Takes an upper bound from the level and the value of f on such a probe, where f is defined.
+  KITEOPT_INLINE void offer(const V* point, M used, V level, I value) {
+    const M better = used && level >= regularity::defined && value.upper < best();
+    if (any(better)) improve(point, value.upper, better);
+  }
+
+  template <Tape tape>
+  KITEOPT_INLINE auto evaluate_at(const V* point, M used) {
+    aim_probe(point);
     const auto outputs = run<tape>(probe, used);
-    const M better = used && outputs[0].upper >= regularity::defined && outputs[1].upper < best();
-    if (any(better)) improve(point, outputs[1].upper, better);
+    offer(point, used, outputs[0].upper, outputs[1]);
     return outputs;
   }
 

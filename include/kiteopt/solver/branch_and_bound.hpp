@@ -81,16 +81,13 @@ class BranchAndBound final : public Worker {
     const Method& method = batch.method;
     const double best_before = state.best;
 
-    bound_and_contract();
+    const bool has_centre = bound_and_contract();
     if (method.monotonicity) step(StepId::monotonicity, [&] { test_monotonicity(batch); });
     if constexpr (HasUserStep<C>) step(StepId::user, [&] { run_user_step(batch); });
-    if (has(Tape::residuals)) {
-      try_step(throttles_.least_squares, StepId::least_squares, [&] { least_squares_(batch); });
-    }
 
     const bool second_order = has(Tape::hessian) && any(batch.at_least(regularity::smooth)) &&
                               is_due(throttles_.second_order);
-    step(StepId::centred_form, [&] { test_centre(second_order); });
+    step(StepId::centred_form, [&] { test_centre(second_order, has_centre); });
     if (method.local_search && is_time_to_descend(best_before)) {
       step(StepId::local_search, [&] { descend(); });
     }
@@ -103,28 +100,44 @@ class BranchAndBound final : public Worker {
     }
   }
 
-  // The range and the gradient.
-  KITEOPT_INLINE void bound_and_contract() {
+  // The range and the gradient. Returns whether it has the value at a centre too.
+  KITEOPT_INLINE bool bound_and_contract() {
+    const auto contraction = [&] { contract(batch_); };
+    bool owed = false;
     if (has(Tape::contraction)) {
-      step(StepId::contraction, [&] { contract(batch_); });
-    } else {
+      owed = !try_step(throttles_.contraction, StepId::contraction, contraction);
+    } else if (!batch_.method.adaptive) {
       step(StepId::range, [&] { batch_.template evaluate<Tape::value>(); });
     }
-    if (!has(Tape::gradient_contraction) ||
-        !try_step(throttles_.gradient_contraction, StepId::gradient_contraction,
-                  [&] { contract_gradient(batch_); })) {
-      step(StepId::range, [&] { evaluate_gradient(batch_); });
+    const bool has_gradient =
+        has(Tape::gradient_contraction) &&
+        try_step(throttles_.gradient_contraction, StepId::gradient_contraction,
+                 [&] { contract_gradient(batch_); });
+    bool fitted = false;
+    if constexpr (may_be_a_fit<C>) {
+      fitted = has(Tape::residuals) && try_step(throttles_.least_squares, StepId::least_squares,
+                                                [&] { least_squares_(batch_); });
     }
+    if (!has_gradient && !fitted) step(StepId::range, [&] { evaluate_gradient(batch_); });
+    // Where its domain ends or it is steep, no other step may do the same.
+    if (owed && any(batch_.alive && batch_.regularity < regularity::lipschitz)) {
+      // The gradient is that of the box as it is now, and so must its level be.
+      const V level = batch_.regularity;
+      step(StepId::contraction, contraction);
+      batch_.regularity = level;
+    }
+    return fitted;
   }
 
-  KITEOPT_INLINE void test_centre(bool with_gradient) {
+  KITEOPT_INLINE void test_centre(bool with_gradient, bool has_centre) {
     const Method& method = batch_.method;
-    if (any(batch_.alive && batch_.regularity < regularity::continuous)) {
-      try_corners(batch_);
+    const bool rough = any(batch_.alive && batch_.regularity < regularity::continuous);
+    if (rough) try_corners(batch_);
+    if (!has_centre || rough || with_gradient || method.baumann || method.support) {
+      choose_centre(batch_, with_gradient && method.convexity);
+      if (method.baumann) tent_.move_centre(batch_);
+      evaluate_centre(batch_, with_gradient);
     }
-    choose_centre(batch_, with_gradient && method.convexity);
-    if (method.baumann) tent_.move_centre(batch_);
-    evaluate_centre(batch_, with_gradient);
     if (method.centred_form) bound_by_centred_form(batch_);
   }
 

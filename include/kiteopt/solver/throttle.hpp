@@ -31,10 +31,10 @@ class Throttle {
   int wait_ = 0;
 };
 
-// One for each optional step. Its price is its cost, in vector instructions, over that of the steps
-// which every box gets. The factors were tuned on some 80 problems, and the optimum is flat.
+// One for each optional step. Its price is its cost, in vector instructions, over that of the
+// first-order steps. The factors were tuned on some 80 problems, and the optimum is flat.
 struct Throttles {
-  Throttle gradient_contraction, least_squares, second_order, gauss_seidel, kite;
+  Throttle contraction, gradient_contraction, least_squares, second_order, gauss_seidel, kite;
 
   static Throttles for_program(const Layout& layout, const Constants& constants) {
     const auto cost = [&](Tape tape) {
@@ -48,11 +48,15 @@ struct Throttles {
     const double fit =
         (30 + n) * n * static_cast<double>(constants.residuals(layout)) + 8 * n * n * n;
     const double preconditioning = n <= 64 ? 20 * entries + 2 * n * n : 0;
+    // The least-squares step finds a gradient of its own.
+    const double spared = layout.residuals > 0 ? 0 : gradient;
     const auto at = [basic](double factor, double work) { return Throttle(factor * work / basic); };
-    return {at(0.25, cost(Tape::gradient_contraction) - gradient),
+    return {at(0.25, cost(Tape::contraction)),
+            at(0.4, cost(Tape::gradient_contraction) - spared),
             at(0.1, cost(Tape::residual_values) + cost(Tape::residuals) + fit),
-            at(0.2, cost(Tape::hessian) + gradient - value + 60 * entries + 200 * n),
-            at(0.5, (preconditioning + 30 * n + 150) * n), at(0.4, 3 * value + 40 * n + 100)};
+            at(0.25, cost(Tape::hessian) + gradient - value + 60 * entries + 200 * n),
+            at(0.5, (preconditioning + 30 * n + 150) * n),
+            at(0.7, 3 * value + 40 * n + 100)};
   }
 };
 

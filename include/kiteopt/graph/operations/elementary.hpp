@@ -16,6 +16,7 @@ struct Exp : Elementary<1> {
   static constexpr bool nonnegative = true;
   static constexpr int cost = 60;
   KITEOPT_RULE value(auto u) { return exp(u); }
+  KITEOPT_RULE value_in_line(auto u) { return inline_exp(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_exp(u); }
   template <class S>
   static constexpr S first(S /*u*/, S z) {
@@ -32,6 +33,7 @@ struct Log : Elementary<1> {
   static constexpr const char* name = "log";
   static constexpr int cost = 80;
   KITEOPT_RULE value(auto u) { return log(u); }
+  KITEOPT_RULE value_in_line(auto u) { return inline_log(u); }
   KITEOPT_RULE regularity(auto u) { return needs_positive(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_log(u); }
   template <class S>

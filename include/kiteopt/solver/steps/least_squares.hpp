@@ -3,6 +3,9 @@
 // For any vector u, ‖u‖ ‖r(x)‖ ≥ uᵀr(x) ∈ uᵀr(c) + (uᵀJ)(x − c), where J encloses the Jacobian.
 // The best u is the residual of the linear fit within the box, which is found in plain floating
 // point. The excess of this bound is in proportion to ‖r‖, so it is small for a good fit.
+//
+// On the way it has all that the range k + Σ r², the gradient 2 Σ r ∇r and the value at the centre
+// are made of, so no other tape has to run for those.
 #pragma once
 
 #include "kiteopt/solver/steps/centred_form.hpp"
@@ -18,42 +21,48 @@ class LeastSquares {
 
  public:
   explicit LeastSquares(const B& batch)
-      : fit_(batch.layout().residuals > 0 ? batch.size() : 0), rows_(rows_in_a_block(batch)) {}
+      : fit_(batch.layout().residuals > 0 ? batch.size() : 0), centred_(rows_in_a_block(batch)) {}
 
   void operator()(B& batch) {
     const int n = batch.size();
-    const M continuous = batch.at_least(regularity::continuous);
-    if (!any(continuous)) return;
     choose_centre(batch, false);
-    for (int i = 0; i < n; ++i) batch.probe[i] = exactly(batch.centre[i]);
-    batch.state.counts.function += count(continuous);
-    batch.state.counts.gradient += count(continuous);
+    batch.aim_probe(batch.centre.data());
+    batch.state.counts.function += count(batch.alive);
+    batch.state.counts.gradient += count(batch.alive);
 
     const int blocks = batch.machine.blocks();
     fit_.begin(n);
-    for (int i = 0; i < n; ++i) fit_.limit(i, batch.offset(i).lower(), batch.offset(i).upper);
+    on_box_ = at_centre_ = {broadcast<V>(regularity::smooth), exactly(V{})};
+    for (int i = 0; i < n; ++i) {
+      fit_.limit(i, batch.offset(i).lower(), batch.offset(i).upper);
+      batch.gradient[i] = exactly(V{});
+    }
     for (int block = 0; block < blocks; ++block) {
       evaluate(batch, block);
-      linearize<true>(batch, block);
+      add_rows(batch, block);
     }
+    for (int i = 0; i < n; ++i) batch.gradient[i] = batch.gradient[i] + batch.gradient[i];
+    batch.centre_value = constant_ + at_centre_.squares;
+    batch.offer(batch.centre.data(), batch.alive, at_centre_.level, batch.centre_value);
+    batch.take_range(on_box_.level, constant_ + on_box_.squares);
+    const M continuous = batch.at_least(regularity::continuous);
+    if (!any(continuous)) return;
+
     fit_.solve(n, continuous);
     // The last block is still there.
     Sums sums;
     for (int i = 0; i < n; ++i) sums.slopes[i] = I{};
     for (int block = blocks - 1; block >= 0; --block) {
-      if (block < blocks - 1) {
-        evaluate(batch, block);
-        linearize<false>(batch, block);
-      }
+      if (block < blocks - 1) evaluate(batch, block);
       project(batch, block, sums);
     }
     conclude(batch, continuous, sums);
   }
 
  private:
-  struct Row {
-    I residual;
-    V weight;
+  struct Values {
+    V level{};
+    I squares{};
   };
 
   // uᵀr(c), uᵀu and uᵀJ.
@@ -69,69 +78,91 @@ class LeastSquares {
                                      std::int64_t{block_rows} * layout.residuals));
   }
 
-  // Visits each residual of the tapes with its loop, and the number of its rows in this block.
+  // Visits each residual of the tapes with its loop, and with its rows in this block at the centre.
   template <class Visit>
   KITEOPT_INLINE void for_each_residual(const B& batch, int block, Visit visit) {
-    Row* rows = rows_.data();
+    I* first = centred_.data();
     for (int k = 0; k < batch.layout().residuals; ++k) {
       const int loop =
           batch.layout().loops > 0 ? batch.machine.code().tables().residual_loops[k] : 0;
       const int count = loop != 0 ? batch.machine.rows_of(loop) : (block == 0 ? 1 : 0);
-      if (count > 0) visit(k, loop, std::span<Row>(rows, static_cast<std::size_t>(count)));
-      rows += count;
+      if (count > 0) visit(k, loop, std::span<I>(first, static_cast<std::size_t>(count)));
+      first += count;
     }
   }
 
-  // Visits each row with its gradient.
+  // Visits each residual at the centre, on the box, and its gradient there.
   template <class Visit>
   KITEOPT_INLINE void for_each_row(const B& batch, int block, Visit visit) {
     const int n = batch.size();
     for_each_residual(batch, block,
-                      [&](int k, int loop, std::span<Row> rows) KITEOPT_INLINE_LAMBDA {
-                        decltype(batch.machine.column(Tape::residuals, 0, 0)) gradient[most_fitted];
+                      [&](int k, int loop, std::span<I> centred) KITEOPT_INLINE_LAMBDA {
+                        const int first = 2 + k * (1 + n);
+                        const auto on_box = batch.machine.column(Tape::residuals, first, loop);
+                        std::remove_const_t<decltype(on_box)> gradient[most_fitted];
                         KITEOPT_UNROLL for (int i = 0; i < n; ++i) gradient[i] =
-                            batch.machine.column(Tape::residuals, k * n + i, loop);
-                        int j = 0;
-                        for (Row& row : rows) {
-                          visit(row, [&gradient, j](int i) KITEOPT_INLINE_LAMBDA -> const I& {
-                            return gradient[i][j];
-                          });
-                          ++j;
-                        }
+                            batch.machine.column(Tape::residuals, first + 1 + i, loop);
+                        for (int j = 0; j < std::ssize(centred); ++j)
+                          visit(centred.data()[j], on_box[j],
+                                [&gradient, j](int i)
+                                    KITEOPT_INLINE_LAMBDA -> const I& { return gradient[i][j]; });
                       });
   }
 
-  // The residuals at the centre, and their gradients on the box.
   void evaluate(B& batch, int block) {
-    constant_ = batch.machine.template run<Tape::residual_values>(batch.probe, block)[0];
-    room_ = square_root(larger(batch.best() + constant_.negated_lower, V{}));
-    for_each_residual(batch, block, [&](int k, int loop, std::span<Row> rows) {
-      const auto values = batch.machine.column(Tape::residual_values, 1 + k, loop);
+    const auto outputs = batch.machine.template run<Tape::residual_values>(batch.probe, block);
+    at_centre_.level = smaller(at_centre_.level, outputs[0].upper);
+    constant_ = outputs[1];
+    for_each_residual(batch, block, [&](int k, int loop, std::span<I> centred) {
+      const auto values = batch.machine.column(Tape::residual_values, 2 + k, loop);
       int j = 0;
-      for (Row& row : rows) row.residual = values[j++];
+      for (I& value : centred) value = values[j++];
     });
-    batch.machine.template run<Tape::residuals>(batch.box, block);
+    on_box_.level = smaller(on_box_.level,
+                            batch.machine.template run<Tape::residuals>(batch.box, block)[0].upper);
   }
 
-  // A residual counts for less the less linear it is.
-  template <bool into_fit>
-  void linearize(const B& batch, int block) {
+  // The most that ‖r‖ can be where f is at most the best value.
+  [[nodiscard]] V room(const B& batch) const {
+    return square_root(larger(batch.best() + constant_.negated_lower, V{}));
+  }
+
+  // A residual counts for less the less linear it is, and for nothing if it is too large.
+  template <class Gradient>
+  KITEOPT_INLINE V weight_of(const B& batch, const I& centred, Gradient gradient) const {
     const int n = batch.size();
-    const V typical = larger(smaller(room_, broadcast<V>(0x1p100)), broadcast<V>(0x1p-100));
-    V widths[most_fitted];
-    for (int i = 0; i < n; ++i) widths[i] = width(batch.box[i]);
-    for_each_row(batch, block, [&](Row& row, auto gradient) KITEOPT_INLINE_LAMBDA {
-      V error{};
-      KITEOPT_UNROLL for (int i = 0; i < n; ++i) error =
-          multiply_add(width(gradient(i)), widths[i], error);
-      const M usable = error < 0x1p200 && magnitude(row.residual) < 0x1p200;
-      row.weight = usable ? typical / (typical + error) : V{};
-      if constexpr (into_fit) {
-        V slopes[most_fitted];
-        KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] = usable ? midpoint(gradient(i)) : V{};
-        fit_.add_row(n, slopes, usable ? midpoint(row.residual) : V{}, row.weight);
-      }
-    });
+    V error{};
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) error =
+        multiply_add(width(gradient(i)), width(batch.box[i]), error);
+    return error < 0x1p200 && magnitude(centred) < 0x1p200 ? typical_ / (typical_ + error) : V{};
+  }
+
+  void add_rows(B& batch, int block) {
+    const int n = batch.size();
+    typical_ = larger(smaller(room(batch), broadcast<V>(0x1p100)), broadcast<V>(0x1p-100));
+    I squares = on_box_.squares;
+    I centred_squares = at_centre_.squares;
+    I halves[most_fitted];
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) halves[i] = batch.gradient[i];
+    for_each_row(batch, block,
+                 [&](const I& centred, const I& residual, auto gradient) KITEOPT_INLINE_LAMBDA {
+                   squares = squares + sqr(residual);
+                   centred_squares = centred_squares + sqr(centred);
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) halves[i] =
+                       halves[i] + residual * gradient(i);
+                 });
+    on_box_.squares = squares;
+    at_centre_.squares = centred_squares;
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) batch.gradient[i] = halves[i];
+
+    for_each_row(batch, block,
+                 [&](const I& centred, const I& /*residual*/, auto gradient) KITEOPT_INLINE_LAMBDA {
+                   const V weight = weight_of(batch, centred, gradient);
+                   V slopes[most_fitted];
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] =
+                       weight > 0.0 ? midpoint(gradient(i)) : V{};
+                   fit_.add_row(n, slopes, weight > 0.0 ? midpoint(centred) : V{}, weight);
+                 });
   }
 
   void project(const B& batch, int block, Sums& all) {
@@ -140,17 +171,19 @@ class LeastSquares {
     V norm_squared = all.norm_squared;
     I slopes[most_fitted];
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] = all.slopes[i];
-    for_each_row(batch, block, [&](const Row& row, auto gradient) KITEOPT_INLINE_LAMBDA {
-      V u = midpoint(row.residual);
-      KITEOPT_UNROLL for (int i = 0; i < n; ++i) u =
-          multiply_add(midpoint(gradient(i)), fit_.step(i), u);
-      u *= row.weight;
-      // Finite, whatever became of the fit.
-      u = absolute(u) < 0x1p400 ? u : V{};
-      norm_squared += u * u;
-      product = product + times(u, row.residual);
-      KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] = slopes[i] + times(u, gradient(i));
-    });
+    for_each_row(batch, block,
+                 [&](const I& centred, const I& /*residual*/, auto gradient) KITEOPT_INLINE_LAMBDA {
+                   V u = midpoint(centred);
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) u =
+                       multiply_add(midpoint(gradient(i)), fit_.step(i), u);
+                   u *= weight_of(batch, centred, gradient);
+                   // Finite, whatever became of the fit.
+                   u = absolute(u) < 0x1p400 ? u : V{};
+                   norm_squared += u * u;
+                   product = product + times(u, centred);
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] =
+                       slopes[i] + times(u, gradient(i));
+                 });
     all.product = product;
     all.norm_squared = norm_squared;
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) all.slopes[i] = slopes[i];
@@ -166,7 +199,7 @@ class LeastSquares {
                       -(constant_.negated_lower + negated * -negated / norm_squared));
 
     // Where f is at most the best value, uᵀr is at most ‖u‖ · room.
-    const V slack = square_root(norm_squared) * room_ + negated;
+    const V slack = square_root(norm_squared) * room(batch) + negated;
     const M narrows = continuous && slack < infinity;
     for (int i = 0; i < n; ++i) {
       const I offset = batch.offset(i);
@@ -177,10 +210,12 @@ class LeastSquares {
   }
 
   LinearFit<V> fit_;
-  Buffer<Row> rows_;
+  // The residuals of one block at the centre.
+  Buffer<I> centred_;
   I constant_{};
-  // The most that ‖r‖ can be where f is at most the best value.
-  V room_{};
+  Values on_box_;
+  Values at_centre_;
+  V typical_{};
 };
 
 }  // namespace kiteopt::detail
