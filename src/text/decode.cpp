@@ -17,17 +17,16 @@ char32_t byte_at(std::string_view bytes, std::size_t i) {
 }
 
 // Half of a surrogate pair becomes a replacement: such characters can only matter in comments.
-std::u32string from_units(std::string_view bytes, std::size_t width, bool big_endian) {
-  std::u32string points;
+template <class Put>
+void from_units(std::string_view bytes, std::size_t width, bool big_endian, Put put) {
   for (std::size_t i = 0; i + width <= bytes.size(); i += width) {
     char32_t point = 0;
     for (std::size_t k = 0; k < width; ++k) {
       point = point << 8U | byte_at(bytes, i + (big_endian ? k : width - 1 - k));
     }
-    points += point >= 0xd800 && point < 0xe000 ? replacement : point;
+    put(point >= 0xd800 && point < 0xe000 ? replacement : point);
   }
-  if (bytes.size() % width != 0) points += replacement;
-  return points;
+  if (bytes.size() % width != 0) put(replacement);
 }
 
 // Takes one character of UTF-8 off the front, if there is one.
@@ -47,31 +46,33 @@ std::optional<char32_t> take_utf8(std::string_view& bytes) {
 }
 
 // A byte that is not part of UTF-8 is Latin-1, or the dash or apostrophe of Windows-1252.
-std::u32string from_bytes(std::string_view bytes) {
-  std::u32string points;
+template <class Put>
+void from_bytes(std::string_view bytes, Put put) {
   while (!bytes.empty()) {
     if (const std::optional<char32_t> point = take_utf8(bytes)) {
-      points += *point;
+      put(*point);
       continue;
     }
     switch (const char32_t byte = byte_at(bytes, 0)) {
-      case 0x92: points += U'\''; break;
-      case 0x96: points += U'-'; break;
-      default: points += byte;
+      case 0x92: put(U'\''); break;
+      case 0x96: put(U'-'); break;
+      default: put(byte);
     }
     bytes.remove_prefix(1);
   }
-  return points;
 }
 
-std::u32string code_points(std::string_view bytes) {
-  if (bytes.starts_with("\xff\xfe\0\0"sv)) return from_units(bytes, 4, false);
-  if (bytes.starts_with("\0\0\xfe\xff"sv)) return from_units(bytes, 4, true);
+template <class Put>
+void for_each_point(std::string_view bytes, Put put) {
+  if (bytes.starts_with("\xff\xfe\0\0"sv)) return from_units(bytes, 4, false, put);
+  if (bytes.starts_with("\0\0\xfe\xff"sv)) return from_units(bytes, 4, true, put);
   // Without a byte-order mark, UTF-16 shows in the zero byte of its first, ASCII, character.
   const bool two = bytes.size() >= 2;
-  if (bytes.starts_with("\xff\xfe") || (two && bytes[1] == 0)) return from_units(bytes, 2, false);
-  if (bytes.starts_with("\xfe\xff") || (two && bytes[0] == 0)) return from_units(bytes, 2, true);
-  return from_bytes(bytes);
+  if (bytes.starts_with("\xff\xfe") || (two && bytes[1] == 0))
+    return from_units(bytes, 2, false, put);
+  if (bytes.starts_with("\xfe\xff") || (two && bytes[0] == 0))
+    return from_units(bytes, 2, true, put);
+  from_bytes(bytes, put);
 }
 
 void append_plain(std::string& text, char32_t point) {
@@ -103,16 +104,19 @@ void append_plain(std::string& text, char32_t point) {
 }  // namespace
 
 std::string decode(std::string_view bytes) {
-  std::u32string points = code_points(bytes);
-  // DOS ends a file with Ctrl-Z.
-  if (points.ends_with(U'\x1a')) points.pop_back();
   std::string text;
-  text.reserve(points.size());
+  text.reserve(bytes.size());
   char32_t previous = 0;
-  for (const char32_t point : points) {
-    if (point != '\n' || previous != '\r') append_plain(text, point == '\r' ? U'\n' : point);
+  for_each_point(bytes, [&](char32_t point) {
+    if (point >= ' ' && point < 0x80) {
+      text += static_cast<char>(point);
+    } else if (point != '\n' || previous != '\r') {
+      append_plain(text, point == '\r' ? U'\n' : point);
+    }
     previous = point;
-  }
+  });
+  // DOS ends a file with Ctrl-Z.
+  if (previous == U'\x1a') text.pop_back();
   return text;
 }
 
