@@ -15,18 +15,6 @@
 namespace kiteopt::detail {
 namespace {
 
-std::string printable(std::string_view text) {
-  std::string shown(text);
-  for (char& c : shown) {
-    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = c == '\t' ? ' ' : '?';
-  }
-  return shown;
-}
-
-std::size_t characters(std::string_view text) {
-  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, is_continuation));
-}
-
 // The nearest start of a character at or before the offset.
 std::size_t aligned(std::string_view text, std::size_t offset) {
   while (offset > 0 && offset < text.size() && is_continuation(text[offset])) --offset;
@@ -106,6 +94,18 @@ void write_file(const std::string& path, std::string_view text) {
     throw std::runtime_error("kiteopt: cannot write '" + path +
                              "': " + std::generic_category().message(errno));
   }
+}
+
+std::string printable(std::string_view text) {
+  std::string shown(text);
+  for (char& c : shown) {
+    if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = c == '\t' ? ' ' : '?';
+  }
+  return shown;
+}
+
+std::size_t characters(std::string_view text) {
+  return text.size() - static_cast<std::size_t>(std::ranges::count_if(text, is_continuation));
 }
 
 std::string quote(std::string_view text) {

@@ -32,6 +32,12 @@ Source read_source(const std::string& path);
 // Throws std::runtime_error if the text does not arrive.
 void write_file(const std::string& path, std::string_view text);
 
+// The text without control characters, so that it is safe to show on a terminal.
+std::string printable(std::string_view text);
+
+// How many characters a text in UTF-8 has.
+std::size_t characters(std::string_view text);
+
 // The text in quotes, shortened, and safe to show on a terminal.
 std::string quote(std::string_view text);
 

@@ -1,0 +1,43 @@
+// Finds the wanted columns among the headings of a table.
+#pragma once
+
+#include <cstddef>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "data/records.hpp"
+#include "parameters/names.hpp"
+
+namespace kiteopt::detail {
+
+class ColumnNames {
+ public:
+  // The names must outlive this.
+  explicit ColumnNames(const std::vector<std::string>& names) : names_(names) {}
+
+  // How many of the names have a heading.
+  [[nodiscard]] std::size_t count_in(const Cells& headings) const;
+
+  // The place of each name, if all have one. Of two headings, the closer match wins.
+  [[nodiscard]] std::optional<std::vector<std::size_t>> places_in(const Cells& headings) const;
+
+  // Fails if a name has no heading, or two that match it equally well.
+  void check(const Source& source, const Cells& headings) const;
+
+ private:
+  struct Match {
+    std::optional<std::size_t> place;
+    std::optional<std::size_t> twin;
+    Likeness likeness = Likeness::exact;
+  };
+
+  [[nodiscard]] std::vector<Match> match(const Cells& headings) const;
+
+  ParameterNames names_;
+};
+
+// "'a', 'b', 'c'", cut short if there are many.
+std::string quote_all(const std::vector<std::string>& words);
+
+}  // namespace kiteopt::detail
