@@ -43,8 +43,8 @@ if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   # From the sources: the libraries would bring the whole solver, which the readers do not need.
   set(src ${PROJECT_SOURCE_DIR}/src)
   set(generator ${PROJECT_SOURCE_DIR}/generator)
-  file(GLOB readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/parameters/*.cpp ${src}/kernel/*.cpp
-       ${generator}/minibex/*.cpp ${generator}/emit/*.cpp)
+  file(GLOB readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/parameters/*.cpp ${src}/data/*.cpp
+       ${src}/kernel/*.cpp ${generator}/minibex/*.cpp ${generator}/emit/*.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
   target_include_directories(generator_fuzz PRIVATE ${src} ${generator})
   target_link_libraries(generator_fuzz PRIVATE kiteopt_headers)

@@ -1,8 +1,12 @@
 // For libFuzzer: any bytes are read, or refused with std::invalid_argument.
 #include <cstddef>
 #include <cstdint>
+#include <cstdlib>
 #include <stdexcept>
+#include <string>
+#include <vector>
 
+#include "data/csv.hpp"
 #include "emit/emit.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "parameters/parameters.hpp"
@@ -14,6 +18,17 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   try {
     read_parameters(source, {"a", "b", "c"});
   } catch (const std::invalid_argument&) {
+  }
+  const std::size_t count = 1 + size % 3;
+  std::vector<std::string> names{"a", "b", "c"};
+  for (const std::size_t named : {count, std::size_t{0}}) {
+    names.resize(named);
+    try {
+      const CsvColumns table = read_csv(source, names, count);
+      if (table.rows == 0 || table.cells.size() != table.rows * count) std::abort();
+      skipped_rows_message(source, table);
+    } catch (const std::invalid_argument&) {
+    }
   }
   try {
     // Low limits keep each input quick, and let short inputs reach them.
