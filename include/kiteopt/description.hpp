@@ -26,7 +26,7 @@ struct Description {
 namespace detail {
 
 // The precompiled body of `run`.
-int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters,
+int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters, int columns,
           const Description& description, int argc, const char* const* argv);
 
 }  // namespace detail

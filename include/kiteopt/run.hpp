@@ -13,8 +13,9 @@ namespace detail {
 template <const auto& f, Method method, bool maximize>
 int run_specialized(const Box& box, int argc, const char* const* argv,
                     const Description& description) {
-  constexpr int parameters = ExpressionStructure<f, method.structure, maximize>::frozen.parameters;
-  return drive(solve_specialized<f, method, maximize>, box, parameters, description, argc, argv);
+  constexpr PackedModel written = WrittenModel<f, maximize>::packed;
+  return drive(solve_specialized<f, method, maximize>, box, written.parameters,
+               written.data_columns, description, argc, argv);
 }
 
 }  // namespace detail

@@ -11,6 +11,7 @@
 
 #include "cli/monitor.hpp"
 #include "context/limits.hpp"
+#include "data/csv.hpp"
 #include "parallel/ranks.hpp"
 #include "parameters/parameters.hpp"
 #include "report/report.hpp"
@@ -23,6 +24,27 @@ Flags::Handler amount(double& target) {
   return [&target](const std::string& value) {
     target = read_number(value, 0.0, "a number, 0 or more");
   };
+}
+
+void read_data(Request& request, const std::vector<std::string>& names, std::size_t needed) {
+  if (request.data.file.empty())
+    throw std::invalid_argument("kiteopt: this solver sums over rows, so it needs --data FILE.csv");
+  if (!names.empty() && names.size() < needed) {
+    throw std::invalid_argument("kiteopt: the objective reads row[" + std::to_string(needed - 1) +
+                                "], which the Description's columns do not name");
+  }
+  const Source source = read_source(request.data.file);
+  // A column that the objective does not read must not cost a row.
+  const std::vector<std::string> wanted(
+      names.begin(), names.begin() + static_cast<std::ptrdiff_t>(names.empty() ? 0 : needed));
+  CsvColumns table = read_csv(source, wanted, needed);
+  if (!table.skipped_lines.empty()) write_message(skipped_rows_message(source, table));
+  request.data.columns = std::move(table.header);
+  request.data.skipped_rows = table.skipped_lines.size();
+  DataRows& data = request.options.data;
+  data.cells = std::move(table.cells);
+  data.rows = table.rows;
+  data.width = needed;
 }
 
 void write_report(const Result& result, const Subject& subject, bool json) {
@@ -98,7 +120,7 @@ int solve_and_report(const std::function<Result(const Box&, const Options&)>& so
                      int parameters, const Description& description, const Request& request) {
   Subject subject{entry_names(description.variables, box.size(), 'x'),
                   entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
-                  options_for(request, parameters, description)};
+                  options_for(request, parameters, description), request.data};
   Options& options = subject.options;
   const std::vector<std::string>& names = subject.variables;
   std::optional<ReportFile> page;
@@ -168,13 +190,18 @@ int on_all_ranks(const std::function<int()>& program) {
   });
 }
 
-int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters,
+int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters, int columns,
           const Description& description, int argc, const char* const* argv) {
   const auto program = [&] {
     Request request;
     Flags flags(argc > 0 ? argv[0] : "solver", "Proves the global optimum of one objective.");
     add_solve_flags(flags, request);
+    if (columns > 0) {
+      flags.group("Data");
+      flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
+    }
     if (argc > 0 && !flags.parse(argc, argv)) return 0;
+    if (columns > 0) read_data(request, description.columns, static_cast<std::size_t>(columns));
     return solve_and_report(solve, box, parameters, description, request);
   };
   return guarded([&] { return on_all_ranks(program); });

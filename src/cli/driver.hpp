@@ -22,6 +22,8 @@ struct Request {
   std::string parameter_file;
   std::vector<std::string> assignments;
   ReportFile::Wish report;
+  // Where `options.data` is from.
+  DataOrigin data{};
 };
 
 void add_parameter_flags(Flags& flags, Request& request);

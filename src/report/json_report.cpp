@@ -118,6 +118,11 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("parameters");
   write_parameters(out, subject);
   add("notes", array(notes_of(result, subject), string, ",\n           "));
+  const std::size_t rows = subject.options.data.rows;
+  add("data", rows == 0 ? "null"
+                        : '{' + count("rows", rows) + ", " +
+                              count("skipped_rows", subject.data.skipped_rows) +
+                              ", \"columns\": " + array(subject.data.columns, string) + '}');
   out("}\n");
 }
 

@@ -11,12 +11,20 @@
 
 namespace kiteopt::detail {
 
+struct DataOrigin {
+  std::string file;
+  // The headings of the columns that were taken. Empty if the file has none.
+  std::vector<std::string> columns;
+  std::size_t skipped_rows = 0;
+};
+
 // What a report says of the problem.
 struct Subject {
   // One name for each variable, and for each parameter of the options.
   std::vector<std::string> variables;
   std::vector<std::string> parameters;
   Options options;
+  DataOrigin data{};
 };
 
 // A report comes in pieces: that of a million variables would not fit in every memory limit.

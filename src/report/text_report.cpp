@@ -3,6 +3,7 @@
 
 #include "report/report.hpp"
 #include "text/numbers.hpp"
+#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -66,6 +67,16 @@ std::string parameter_value(Interval value) {
   return is_point(value) ? " = " + print_double(value.lower()) : " in " + print_interval(value);
 }
 
+std::string data_used(const Subject& subject) {
+  const std::size_t rows = subject.options.data.rows;
+  std::string text = std::to_string(rows) + (rows == 1 ? " row" : " rows");
+  for (const std::string& name : subject.data.columns)
+    text.append(&name == subject.data.columns.data() ? " of " : ", ").append(quote(name));
+  if (subject.data.skipped_rows > 0)
+    text += ", without " + std::to_string(subject.data.skipped_rows) + " where a value is missing";
+  return text;
+}
+
 void list_parameters(const TextSink& out, const Subject& subject) {
   constexpr std::size_t most_shown = 100;
   const std::size_t count = subject.parameters.size();
@@ -123,6 +134,7 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
     text += line("gap", print_roughly(result.minimum.width(), 2));
   }
   if (!result.structure.empty()) text += line("structure", result.structure);
+  if (subject.options.data.rows > 0) text += paragraph("data", data_used(subject));
   const Stats& stats = result.stats;
   text += line("search", std::to_string(stats.boxes) + (stats.boxes == 1 ? " box" : " boxes") +
                              " in " + print_roughly(stats.seconds, 3) + " s, at most " +

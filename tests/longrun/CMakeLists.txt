@@ -12,11 +12,12 @@ kiteopt_add_solver(longrun_grid ${PROJECT_SOURCE_DIR}/bench/scaling/grid.bch --m
 find_package(Python3 REQUIRED)
 find_program(KITEOPT_MPIRUN mpirun)
 get_target_property(has_mpi kiteopt_core KITEOPT_HAS_MPI)
-set(scripts command replace)
+set(scripts command data replace)
 if(has_mpi AND KITEOPT_MPIRUN)
   list(APPEND scripts ranks)
 endif()
 set(environment KITEOPT=$<TARGET_FILE:kiteopt_tool> GRID_SOLVER=$<TARGET_FILE:longrun_grid>
+                DECAY_SOLVER=$<TARGET_FILE:decay>
                 PYTHONPATH=${PROJECT_SOURCE_DIR}/bench/scaling)
 
 # A solver that finds this library first takes it for Open MPI's.

@@ -11,6 +11,7 @@ from runs import GRID, hard, parse
 
 TOOL = os.environ["KITEOPT"]
 GRID_SOLVER = [os.environ["GRID_SOLVER"], "--x-tol", "1e-4"]
+DECAY_SOLVER = os.environ["DECAY_SOLVER"]
 GRID_TOOL = GRID.command(TOOL)
 # It outlasts any test.
 ENDLESS = hard("rana7", "--without", "structure")
@@ -37,6 +38,17 @@ class RunCase(unittest.TestCase):
 
     def solve(self, *command, code=0, **options):
         return self.finish(self.start(*command, **options), code)
+
+    def decay_file(self, rows, name="decay.csv"):
+        """Data that 8 · 2^−t + 1 fits but for a ripple."""
+        lines = [f"{8 * k / rows:.5f},{8 * 2**(-8 * k / rows) + 1 + (k % 3 - 1) / 50:.5f}"
+                 for k in range(rows)]
+        (self.folder / name).write_text("\n".join(["time,signal", *lines, ""]))
+        return self.folder / name
+
+    def assert_same_minimum(self, first, second):
+        self.assertLessEqual(first["minimum"][0], second["minimum"][1])
+        self.assertLessEqual(second["minimum"][0], first["minimum"][1])
 
     def wait_until(self, holds):
         end = time.monotonic() + 60

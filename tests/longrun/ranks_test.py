@@ -5,7 +5,7 @@ import signal
 import unittest
 from dataclasses import replace
 
-from harness import ENDLESS, GRID_SOLVER, GRID_TOOL, TOOL, RunCase
+from harness import DECAY_SOLVER, ENDLESS, GRID_SOLVER, GRID_TOOL, TOOL, RunCase
 from runs import GRID, children, hard, mpirun, two_chains
 
 ONE_THREAD = ["--threads", "1"]
@@ -19,6 +19,13 @@ class Ranks(RunCase):
                 result = self.solve(*mpirun(ranks), *solver, "--threads", str(1 + ranks // 3))
                 self.assert_right(GRID, result)
                 self.assertLess(result["stats"]["boxes"], 1.5 * alone)
+
+    def test_the_first_rank_decides_the_data(self):
+        first = [DECAY_SOLVER, *ONE_THREAD, "--data", self.decay_file(1500), "--json"]
+        other = [DECAY_SOLVER, *ONE_THREAD, "--data", self.decay_file(5, "other.csv")]
+        together = self.solve(*mpirun(1), *first, ":", "-n", "1", *other)
+        self.assert_same_minimum(together, self.solve(*first))
+        self.assertEqual(len(together["minimizers"]), 1)
 
     def test_structured_problems(self):
         self.assert_right(two_chains(), self.solve(*mpirun(2), *two_chains().command(TOOL)))
