@@ -7,7 +7,7 @@ function(kiteopt_add_solver name file)
   if(source MATCHES "\\.(bch|mbx)$")
     set(emitted "${CMAKE_CURRENT_BINARY_DIR}/${name}.kiteopt.cpp")
     add_custom_command(OUTPUT "${emitted}"
-      COMMAND kiteopt::tool emit "${source}" --table -o "${emitted}" ${ARGN}
+      COMMAND kiteopt::tool emit "${source}" --tapes -o "${emitted}" ${ARGN}
       DEPENDS "${source}" kiteopt::tool
       VERBATIM)
     set(source "${emitted}")

@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/interpreted.hpp"
 #include "kiteopt/solver/solve.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"

@@ -4,20 +4,20 @@
 #include <stdexcept>
 
 #include "emit/method_names.hpp"
+#include "emit/tapes.hpp"
 #include "emit/terms.hpp"
 #include "kiteopt/graph/roll.hpp"
-#include "kiteopt/solver/compiled_structure.hpp"
 #include "kiteopt/solver/solve.hpp"
+#include "kiteopt/solver/specialization.hpp"
 
 namespace kiteopt::detail {
 namespace {
 
 using emit::listed;
+using emit::refuse_size;
 
 // Of the graph as the file wrote it. The compiler simplifies it by constant evaluation.
 constexpr int most_compiled_nodes = 100'000;
-// The compiler only copies these.
-constexpr int most_carried_nodes = 1'000'000;
 
 template <class Table, class T>
 std::string setting(const char* field, const char* type, const Table& table, T value, T usual) {
@@ -57,19 +57,6 @@ std::string function(const std::string& head, const std::string& value) {
   return head + " {\n  return " + emit::indented(value, 9) + ";\n}\n";
 }
 
-Kind kind_of(const Model& written, const Method& method) {
-  if (!method.structure) return Kind::none;
-  Model simplified = unpack(StoredModel(simplify(written)).view());
-  return Analysis(simplified).kind();
-}
-
-// The compiler is spared the rows of a model that has no structure for it to find.
-std::optional<Model> rolled_ahead(const Model& written, const Method& method) {
-  Model rolled = written;
-  if (!roll_sums(rolled) || kind_of(written, method) != Kind::none) return std::nullopt;
-  return rolled;
-}
-
 class Writer {
  public:
   Writer(const minibex::File& file, Style style) : file_(&file), nodes_(file), style_(style) {}
@@ -77,7 +64,7 @@ class Writer {
   [[nodiscard]] std::string model(const Method& method, const std::string& space) const {
     std::optional<std::string> objective;
     if (style_ == Style::readable) objective = emit::readable_objective(*file_, nodes_);
-    const std::string body = (objective ? *objective : table(method)) + '\n' +
+    const std::string body = (objective ? *objective : emit::node_table(file_->model)) + '\n' +
                              method_declaration(method) + '\n' + box() + '\n' + description();
     const bool infinite = body.find("oo") != std::string::npos && has_infinity();
     std::string text = objective ? "" : "#include <kiteopt/expression/table.hpp>\n";
@@ -87,19 +74,22 @@ class Writer {
     return text + body + "\n}  // namespace " + space + '\n';
   }
 
- private:
-  [[nodiscard]] std::string table(const Method& method) const {
-    const std::optional<Model> rolled = rolled_ahead(file_->model, method);
-    return rolled ? emit::rolled_table(*rolled, file_->model) : emit::node_table(file_->model);
+  [[nodiscard]] std::string tapes(const Method& method, const std::string& space) const {
+    return "#include <kiteopt/description.hpp>\n#include "
+           "<kiteopt/solver/specialized.hpp>\n\nnamespace " +
+           space +
+           " {\n\nusing namespace kiteopt;\n\n[[maybe_unused]] constexpr double oo = "
+           "std::numeric_limits<double>::infinity();\n\n" +
+           method_declaration(method) + '\n' + box() + '\n' + description() + '\n' +
+           emit::specialization(file_->model, method) + "\n}  // namespace " + space + '\n';
   }
 
+ private:
   [[nodiscard]] bool has_infinity() const {
     const Graph& graph = file_->model.graph;
     for (NodeId id = 0; id < graph.size(); ++id) {
       if (graph[id].folded && !is_bounded(graph[id].value)) return true;
     }
-    // A column of parameters has no bounds.
-    if (file_->model.parameters > 0) return true;
     const auto is_open = [](const Bounds& side) {
       return !is_bounded(side.lower) || !is_bounded(side.upper);
     };
@@ -108,8 +98,8 @@ class Writer {
   }
 
   [[nodiscard]] std::string enclosure(NodeId id, Interval value) const {
-    return style_ == Style::table || id == no_node ? emit::exact_enclosure(value)
-                                                   : nodes_.enclosure(id, value);
+    return style_ != Style::readable || id == no_node ? emit::exact_enclosure(value)
+                                                      : nodes_.enclosure(id, value);
   }
 
   [[nodiscard]] std::string box() const {
@@ -145,49 +135,40 @@ class Writer {
   Style style_;
 };
 
-[[noreturn]] void refuse_size(const char* what, int size, int most) {
-  throw std::invalid_argument("kiteopt: " + std::string(what) + ' ' + std::to_string(size) +
-                              " operations, and a specialized solver may have " +
-                              std::to_string(most) +
-                              ". Use 'kiteopt solve', which needs no compiler.");
-}
-
 }  // namespace
 
 std::string emit_model(const minibex::File& file, const Method& method, Style style,
                        const std::string& space) {
-  return Writer(file, style).model(method, space);
+  const Writer writer(file, style);
+  return style == Style::tapes ? writer.tapes(method, space) : writer.model(method, space);
 }
 
 std::string emit_solver(const minibex::File& file, const Method& method, Style style) {
+  const std::string run =
+      style == Style::tapes
+          ? "detail::drive(\n      kiteopt::detail::solve_specialized<model::Specialization, "
+            "model::method>, model::box(),\n      " +
+                std::to_string(file.model.parameters) + ", 0, model::description(), argc, argv)"
+          : (file.model.maximize ? "run_maximize" : "run") +
+                std::string(
+                    "<model::objective, model::method>(\n      model::box(), argc, argv, "
+                    "model::description())");
   return "// Compile with: kiteopt build THIS_FILE -o SOLVER\n" + emit_model(file, method, style) +
-         "\nint main(int argc, char** argv) {\n  return kiteopt::" +
-         (file.model.maximize ? "run_maximize" : "run") +
-         "<model::objective, model::method>(\n"
-         "      model::box(), argc, argv, model::description());\n}\n";
+         "\nint main(int argc, char** argv) {\n  return kiteopt::" + run + ";\n}\n";
 }
 
-void check_compilable(const minibex::File& file, const Method& method, Style style) {
-  const Model& model = file.model;
-  const std::optional<Model> rolled =
-      style == Style::table ? rolled_ahead(model, method) : std::nullopt;
-  const int nodes = (rolled ? *rolled : model).graph.size();
-  if (nodes > most_compiled_nodes)
-    refuse_size("as written, the file has", nodes, most_compiled_nodes);
-  if (model.root > most_carried_nodes)
-    refuse_size("with its rows, the file has", model.root, most_carried_nodes);
-  if (compiles_only_terms(kind_of(model, method), model.variables)) {
-    const int simplified = simplify(model).root + 1;
-    if (simplified >= most_packed_nodes)
-      refuse_size("the objective has", simplified, most_packed_nodes - 1);
+void check_compilable(const Model& model, const Method& method) {
+  if (model.graph.size() > most_compiled_nodes)
+    refuse_size("as written, the file has", model.graph.size(), most_compiled_nodes);
+  Model simplified = simplify(model);
+  if (method.structure && simplified.root < most_packed_nodes &&
+      compiles_only_terms(Analysis(simplified).kind(), model.variables))
     return;
-  }
   const Program program = compile(rolled_and_simplified(model), tapes_for(method));
   const int size =
       std::max({program.code.size(), program.constants.size(), program.outputs.size()});
-  if (size > most_compiled_instructions) {
+  if (size > most_compiled_instructions)
     refuse_size("the objective and its derivatives have", size, most_compiled_instructions);
-  }
 }
 
 }  // namespace kiteopt::detail

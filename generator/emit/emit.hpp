@@ -14,16 +14,20 @@ enum class Style : std::uint8_t {
   readable,
   // The very nodes that `kiteopt solve` starts from, so that no proof rests on the readable style.
   table,
+  // The very programs that `kiteopt solve` runs, which compile the quickest.
+  tapes,
 };
 
 // The includes, and a namespace with `objective`, `method`, `box()` and `description()`.
+// Style::tapes has a `Specialization` in place of the objective.
 std::string emit_model(const minibex::File& file, const Method& method, Style style,
                        const std::string& space = "model");
 
 // The model and a `main`.
 std::string emit_solver(const minibex::File& file, const Method& method, Style style);
 
-// Throws std::invalid_argument, with advice, if the problem is too large to compile.
-void check_compilable(const minibex::File& file, const Method& method, Style style = Style::table);
+// Throws std::invalid_argument, with advice, if the model is too large for the compiler to derive
+// its tapes. Style::tapes has limits of its own, which emitting it checks.
+void check_compilable(const Model& model, const Method& method);
 
 }  // namespace kiteopt::detail

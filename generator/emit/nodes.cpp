@@ -81,9 +81,7 @@ std::string exact_enclosure(Interval value) {
   return "Interval(" + literal(value.lower()) + ", " + literal(value.upper()) + ')';
 }
 
-namespace {
-
-std::string node_list(const Model& model) {
+std::string node_table(const Model& model) {
   const Graph& graph = model.graph;
   const Array<bool> used = used_by(graph, model.root);
   std::string text = "using detail::Op;\n\nconstexpr detail::Node nodes[] = {\n";
@@ -99,48 +97,10 @@ std::string node_list(const Model& model) {
       if (operand != no_node) text += field + std::to_string(row[operand]);
     }
     if (node.number != 0) text += ", .number = " + std::to_string(node.number) + 'U';
-    if (node.op == Op::constant || node.op == Op::cell)
-      text += ", .value = " + exact_enclosure(node.value);
+    if (node.op == Op::constant) text += ", .value = " + exact_enclosure(node.value);
     text += "},\n";
   }
-  return text + "};\n\n";
-}
-
-std::string packed_list(const Model& model) {
-  std::string text = "constexpr detail::PackedNode written[] = {\n";
-  for (NodeId id = 0; id <= model.root; ++id) {
-    const Node& node = model.graph[id];
-    text.append("    {Op::").append(enumerator(node.op));
-    for (const NodeId operand : {node.a, node.b, node.c}) text += ", " + std::to_string(operand);
-    const Interval value = node.op == Op::constant ? node.value : Interval();
-    text += ", " + std::to_string(node.number) + "U, " + literal(value.lower()) + ", " +
-            literal(value.upper()) + "},\n";
-  }
-  return text + "};\n\n";
-}
-
-}  // namespace
-
-std::string node_table(const Model& model) {
-  return node_list(model) + "constexpr detail::NodeTable objective(nodes);\n";
-}
-
-std::string rolled_table(const Model& rolled, const Model& written) {
-  std::string text = node_list(rolled) + "constexpr detail::TableShape tables[] = {\n";
-  for (const auto [rows, columns] : rolled.tables)
-    text += "    {" + std::to_string(rows) + ", " + std::to_string(columns) + "},\n";
-  // An array cannot be empty.
-  if (rolled.tables.empty()) text += "    {},\n";
-  text += "};\n\nconstexpr detail::TableEntry entries[] = {\n";
-  for (const auto& [lower, upper, parameter] : rolled.entries)
-    text += "    {" + literal(lower) + ", " + literal(upper) + ", " + std::to_string(parameter) +
-            "},\n";
-  if (rolled.entries.empty()) text += "    {},\n";
-  return text + "};\n\n" + packed_list(written) +
-         "constexpr detail::RolledTable objective{\n    detail::NodeTable(nodes), {tables, " +
-         std::to_string(rolled.tables.size()) + "U}, entries, {written, " +
-         std::to_string(written.root + 1) + ", " + std::to_string(written.variables) + ", " +
-         std::to_string(written.parameters) + "}};\n";
+  return text + "};\n\nconstexpr detail::NodeTable objective(nodes);\n";
 }
 
 }  // namespace kiteopt::detail::emit

@@ -41,7 +41,5 @@ std::string exact_enclosure(Interval value);
 
 // The declarations of `nodes` and `objective`, as a NodeTable.
 std::string node_table(const Model& model);
-// The same as a RolledTable.
-std::string rolled_table(const Model& rolled, const Model& written);
 
 }  // namespace kiteopt::detail::emit

@@ -14,8 +14,8 @@ template <const auto& f, Method method, bool maximize>
 int run_specialized(const Box& box, int argc, const char* const* argv,
                     const Description& description) {
   constexpr PackedModel written = WrittenModel<f, maximize>::packed;
-  return drive(solve_specialized<f, method, maximize>, box, written.parameters,
-               written.data_columns, description, argc, argv);
+  return drive(solve_specialized<SpecializationOf<f, method, maximize>, method>, box,
+               written.parameters, written.data_columns, description, argc, argv);
 }
 
 }  // namespace detail

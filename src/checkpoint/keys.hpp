@@ -5,6 +5,7 @@
 #include <span>
 
 #include "checkpoint/fingerprint.hpp"
+#include "kiteopt/graph/structure.hpp"
 #include "kiteopt/solver/solve.hpp"
 
 namespace kiteopt::detail {

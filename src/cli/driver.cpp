@@ -26,6 +26,17 @@ Flags::Handler amount(double& target) {
   };
 }
 
+// A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.
+bool read_flags(Request& request, bool has_data, int argc, const char* const* argv) {
+  Flags flags(argv[0], "Proves the global optimum of one objective.");
+  add_solve_flags(flags, request);
+  if (has_data) {
+    flags.group("Data");
+    flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
+  }
+  return flags.parse(argc, argv);
+}
+
 void read_data(Request& request, const std::vector<std::string>& names, std::size_t needed) {
   if (request.data.file.empty())
     throw std::invalid_argument("kiteopt: this solver sums over rows, so it needs --data FILE.csv");
@@ -194,13 +205,7 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
           const Description& description, int argc, const char* const* argv) {
   const auto program = [&] {
     Request request;
-    Flags flags(argc > 0 ? argv[0] : "solver", "Proves the global optimum of one objective.");
-    add_solve_flags(flags, request);
-    if (columns > 0) {
-      flags.group("Data");
-      flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
-    }
-    if (argc > 0 && !flags.parse(argc, argv)) return 0;
+    if (argc > 0 && !read_flags(request, columns > 0, argc, argv)) return 0;
     if (columns > 0) read_data(request, description.columns, static_cast<std::size_t>(columns));
     return solve_and_report(solve, box, parameters, description, request);
   };

@@ -5,6 +5,8 @@
 #include <optional>
 
 #include "kernel/interpreter.hpp"
+#include "kiteopt/graph/compile.hpp"
+#include "kiteopt/graph/structure.hpp"
 #include "kiteopt/solver/solve.hpp"
 
 namespace kiteopt::detail {

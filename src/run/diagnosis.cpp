@@ -9,6 +9,7 @@
 
 #include "context/limits.hpp"
 #include "kernel/node_values.hpp"
+#include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/batch.hpp"
 #include "run/unroll.hpp"
 

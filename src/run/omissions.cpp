@@ -1,5 +1,6 @@
 #include "run/omissions.hpp"
 
+#include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 
 namespace kiteopt::detail {

@@ -8,8 +8,7 @@ std::optional<Result> use_structure(const StructureInfo& structure, Run& run,
   if (structure.kind == Kind::quadratic)
     return solve_quadratic(unpack(structure.model), run, context);
   const Decomposition decomposition(unpack(structure.model), run.input.constants);
-  if (structure.kind == Kind::tree)
-    return solve_tree(decomposition, structure.kernels, run, context);
+  if (structure.kind == Kind::tree) return solve_tree(decomposition, run, context);
   return solve_parts(decomposition, run, context);
 }
 

@@ -2,7 +2,6 @@
 #pragma once
 
 #include <optional>
-#include <span>
 
 #include "run/run.hpp"
 #include "run/verdict.hpp"
@@ -13,8 +12,7 @@ namespace kiteopt::detail {
 // These take a search that is under way, and give nothing if it has to go on without them.
 std::optional<Result> solve_parts(const Decomposition& decomposition, Run& whole,
                                   SolveContext& context);
-std::optional<Result> solve_tree(const Decomposition& decomposition,
-                                 std::span<const TermKernel> compiled, Run& whole,
+std::optional<Result> solve_tree(const Decomposition& decomposition, Run& whole,
                                  SolveContext& context);
 std::optional<Result> solve_quadratic(const Model& model, Run& whole, SolveContext& context);
 

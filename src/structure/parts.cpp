@@ -135,6 +135,7 @@ class Parts {
 
   struct Shape {
     std::unique_ptr<GenericCode> code;
+    std::optional<PreparedModel> prepared;
     std::uint64_t fingerprint = 0;
   };
 
@@ -148,12 +149,14 @@ class Parts {
   Part prepare(std::size_t k, double tolerance) {
     const Model& shape = decomposition_.structure.shapes[piece(k).shape];
     Shape& known = shapes_[static_cast<std::size_t>(piece(k).shape)];
-    if (!known.code) {
-      known.code = std::make_unique<GenericCode>(shape, input_.method);
+    if (!known.prepared) {
+      const auto compiled = whole_.prepared.structure->compiled(piece(k).shape).part;
+      if (compiled == nullptr) known.code = std::make_unique<GenericCode>(shape, input_.method);
+      known.prepared = compiled != nullptr ? compiled(input_.method) : known.code->prepared();
       if (context_.checkpoint != nullptr)
         known.fingerprint = fingerprint(shape, Hashing::simplified);
     }
-    const PreparedModel prepared = known.code->prepared();
+    const PreparedModel& prepared = *known.prepared;
     SearchInput input{.sides = Decomposition::sides_of(piece(k), input_.sides),
                       .constants = bind_constants(*prepared.layout, prepared.tables,
                                                   decomposition_.arguments(piece(k))),

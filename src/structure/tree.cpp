@@ -6,6 +6,7 @@
 
 #include "checkpoint/keys.hpp"
 #include "kernel/interpreter.hpp"
+#include "kiteopt/graph/compile.hpp"
 #include "structure/cells.hpp"
 #include "structure/cover.hpp"
 #include "structure/methods.hpp"
@@ -20,8 +21,7 @@ constexpr std::int64_t tuple_cost = 4 * pass_cost;
 
 class TreeSearch {
  public:
-  TreeSearch(const Decomposition& decomposition, std::span<const TermKernel> compiled, Run& whole,
-             SolveContext& context)
+  TreeSearch(const Decomposition& decomposition, Run& whole, SolveContext& context)
       : whole_(whole),
         context_(context),
         input_(whole.input),
@@ -29,8 +29,7 @@ class TreeSearch {
     for (const Model& shape : decomposition.structure.shapes)
       programs_.push_back(compile(shape, {}));
     forest_.bags.reserve(static_cast<std::size_t>(decomposition.structure.pieces.size()));
-    for (const Piece& piece : decomposition.structure.pieces)
-      add_bag(decomposition, piece, compiled);
+    for (const Piece& piece : decomposition.structure.pieces) add_bag(decomposition, piece);
     for (int b = 0; b + 1 < decomposition.structure.parents.size(); ++b) {
       link(static_cast<std::size_t>(b),
            forest_.bags[static_cast<std::size_t>(decomposition.structure.parents[b])]);
@@ -121,8 +120,7 @@ class TreeSearch {
     return !out_of_memory_;
   }
 
-  void add_bag(const Decomposition& decomposition, const Piece& piece,
-               std::span<const TermKernel> compiled) {
+  void add_bag(const Decomposition& decomposition, const Piece& piece) {
     const auto shape = static_cast<std::size_t>(piece.shape);
     const Interpreted code(programs_[shape]);
     check_limits_at(static_cast<int>(forest_.bags.size()));
@@ -130,8 +128,8 @@ class TreeSearch {
     bag.variables.assign(piece.variables.begin(), piece.variables.end());
     bag.constants = bind_constants(code.layout(), code.tables(), decomposition.arguments(piece));
     bag.cost = (code.layout()[Tape::value].cost + code.layout()[Tape::gradient].cost) / 4;
-    if (shape < compiled.size() && compiled[shape] != nullptr) {
-      bag.kernel = compiled[shape];
+    if (const TermKernel compiled = whole_.prepared.structure->compiled(piece.shape).terms) {
+      bag.kernel = compiled;
     } else {
       bag.kernel = [code](const TermBatch& batch) { evaluate_terms<NativeLanes>(code, batch); };
     }
@@ -207,15 +205,14 @@ class TreeSearch {
 
 }  // namespace
 
-std::optional<Result> solve_tree(const Decomposition& decomposition,
-                                 std::span<const TermKernel> compiled, Run& whole,
+std::optional<Result> solve_tree(const Decomposition& decomposition, Run& whole,
                                  SolveContext& context) {
   const auto is_moderate = [](const Side& side) {
     return Interval(-most_moderate, most_moderate).contains(side.outer);
   };
   if (!std::ranges::all_of(whole.input.sides, is_moderate)) return std::nullopt;
   const auto [description, no_room] = [&] {
-    TreeSearch search(decomposition, compiled, whole, context);
+    TreeSearch search(decomposition, whole, context);
     search.run();
     return std::pair(search.description(), search.ran_out_of_memory());
   }();

@@ -36,6 +36,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
         source, {.nesting = 100, .entries = 200, .terms = 200, .nodes = 2'000, .steps = 10'000});
     emit_solver(problem, {}, Style::readable);
     emit_solver(problem, {}, Style::table);
+    emit_solver(problem, {}, Style::tapes);
     simplify(problem.model);
   } catch (const std::invalid_argument&) {
   }

@@ -115,7 +115,7 @@ class Emit(ToolCase):
 
     def test_no_text_of_the_file_but_names_gets_through(self):
         name = self.write('evil\n#error "\\.bch', "// evil \\\n/* evil */ variables x; minimize x")
-        for style in [[], ["--table"]]:
+        for style in [[], ["--table"], ["--tapes"]]:
             self.assertNotIn("evil", self.call("emit", name, *style).stdout)
 
     def test_it_keeps_its_input(self):

@@ -2,6 +2,7 @@
 // counts that is as good as the best value.
 #include <string>
 
+#include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/interpreted.hpp"
 #include "kiteopt/solver/solve.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "kiteopt/bench/contender.hpp"
-#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/graph/compile.hpp"
 #include "minibex/reader.hpp"
 
 namespace kiteopt::detail::bench {

@@ -19,13 +19,12 @@ namespace {
 constexpr const char* entry_point = "kiteopt_contender";
 
 std::string source_of(const minibex::File& problem, bool instrumented) {
-  return emit_model(problem, {}, Style::table) +
+  return emit_model(problem, {}, Style::tapes) +
          "\n#include <kiteopt/bench/specialized.hpp>\n\n"
          "extern \"C\" [[gnu::visibility(\"default\")]] void " +
          entry_point +
          "(kiteopt::detail::bench::Contender* made) {\n  *made = kiteopt::detail::bench::" +
-         (instrumented ? "instrumented" : "specialized") + "<model::objective, " +
-         (problem.model.maximize ? "true" : "false") + ">();\n}\n";
+         (instrumented ? "instrumented" : "specialized") + "<model::Specialization>();\n}\n";
 }
 
 // The tool is linked anew whenever a header of the solver changes.

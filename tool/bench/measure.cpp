@@ -151,9 +151,10 @@ Figures measure(const Problem& problem, const Libraries& libraries, const Option
   const GenericSolver prepared(problem.model, {});
   f.generic.preparation = f.scalar.preparation = differentiating.seconds();
 
-  const Contender specialized = load(libraries.specialized);
+  Contender specialized = load(libraries.specialized);
   const Contender simd = generic(problem);
   const Contender scalar = generic_scalar(problem);
+  if (!specialized.kernel) specialized.kernel = simd.kernel;
   f.specialized.lanes = specialized.lanes;
   f.generic.lanes = simd.lanes;
 
@@ -179,6 +180,7 @@ Figures measure(const Problem& problem, const Libraries& libraries, const Option
   Contender instrumented;
   if (libraries.instrumented) {
     instrumented = load(*libraries.instrumented);
+    if (!instrumented.kernel) instrumented.kernel = scalar.kernel;
     Details& details = f.details.emplace();
     kernels.push_back(evaluating(instrumented, workload, details.scalar_kernel));
     details.shares = measure_shares(instrumented, box, value_only);

@@ -125,7 +125,8 @@ int bench_command(int argc, const char* const* argv) {
   std::vector<Entry> entries;
   for (const fs::path& path : files_of(plan)) {
     minibex::File problem = load_problem(path);
-    check_compilable(problem, {});
+    // For its message, if the problem is too large.
+    emit_model(problem, {}, Style::tapes);
     Options options = options_for(plan.request, problem.model.parameters, problem.description);
     entries.push_back({path, std::move(problem), std::move(options), {}});
   }

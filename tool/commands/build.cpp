@@ -14,7 +14,7 @@ namespace {
 
 std::string solver_source(const std::string& path, const Method& method, Style style) {
   const minibex::File problem = load_problem(path);
-  check_compilable(problem, method, style);
+  if (style != Style::tapes) check_compilable(problem.model, method);
   return emit_solver(problem, method, style);
 }
 
@@ -31,15 +31,17 @@ int emit_command(int argc, const char* const* argv) {
   std::string path;
   std::string output;
   bool table = false;
+  bool tapes = false;
   Flags flags("kiteopt emit", "Prints a Minibex problem as the source of a C++ solver.");
   flags.file(path, "A Minibex file");
   flags.option("-o,--output", "FILE", "Write to this file instead", output);
-  flags.flag("--table", table, "List the operations one by one, as 'kiteopt build' does");
+  flags.flag("--table", table, "List the operations one by one");
+  flags.flag("--tapes", tapes, "List them with their derivatives, as 'kiteopt build' does");
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
   refuse_overwriting(path, output);
-  const std::string text =
-      solver_source(path, choice.method(), table ? Style::table : Style::readable);
+  const std::string text = solver_source(
+      path, choice.method(), tapes ? Style::tapes : (table ? Style::table : Style::readable));
   if (output.empty()) {
     write_output(text);
   } else {
@@ -63,7 +65,7 @@ int build_command(int argc, const char* const* argv) {
                                 " is the name of a source file");
   }
   if (!is_cpp(path)) {
-    build_text(solver_source(path, choice.method(), Style::table), output);
+    build_text(solver_source(path, choice.method(), Style::tapes), output);
     return 0;
   }
   if (choice.method() != methods::automatic) {

@@ -2,18 +2,26 @@
 #pragma once
 
 #include "kiteopt/bench/contender.hpp"
-#include "kiteopt/minimize.hpp"
+#include "kiteopt/solver/specialized.hpp"
 
 namespace kiteopt::detail::bench {
 
-inline constexpr Wanted all_tapes = tapes_for(methods::automatic);
+// Without a kernel where the whole is not compiled.
+template <class Specialization, LaneType V>
+Contender with_kernel(Contender contender) {
+  if constexpr (requires { typename Specialization::Whole; }) {
+    contender.kernel = [](const Workload& workload) {
+      return time_kernel<V>(compiled_code<typename Specialization::Whole>, workload);
+    };
+  }
+  return contender;
+}
 
 // Exactly what `kiteopt build` makes.
-template <const auto& f, bool maximize>
+template <class Specialization>
 Contender specialized() {
-  using C = Compiled<ExpressionSource<f, all_tapes, maximize>>;
-  return {width_of<NativeLanes>, solve_specialized<f, methods::automatic, maximize>,
-          [](const Workload& workload) { return time_kernel<NativeLanes>(C(), workload); }};
+  return with_kernel<Specialization, NativeLanes>(
+      {width_of<NativeLanes>, solve_specialized<Specialization, methods::automatic>, {}});
 }
 
 struct ClockedMethod : FixedMethod<methods::automatic> {
@@ -30,12 +38,13 @@ struct ClockedMethod : FixedMethod<methods::automatic> {
 };
 
 // The same search with a clock around each step, and the same kernel on scalar lanes.
-template <const auto& f, bool maximize>
+template <class Specialization>
 Contender instrumented() {
-  using C = Compiled<ExpressionSource<f, all_tapes, maximize>>;
-  return {1, solve_specialized<f, methods::automatic, maximize, NativeLanes, ClockedMethod>,
-          [](const Workload& workload) { return time_kernel<double>(C(), workload); },
-          &ClockedMethod::seconds};
+  return with_kernel<Specialization, double>(
+      {1,
+       solve_specialized<Specialization, methods::automatic, NativeLanes, ClockedMethod>,
+       {},
+       &ClockedMethod::seconds});
 }
 
 }  // namespace kiteopt::detail::bench

@@ -12,13 +12,6 @@ template <const auto& f, Wanted wanted, bool maximize>
 struct ExpressionSource {
   static constexpr FrozenProgram program =
       freeze(compile(rolled_and_simplified(to_model(f, maximize)), wanted));
-  static constexpr const TableEntry* entries = [] {
-    if constexpr (requires { f.written; }) {
-      return f.entries;
-    } else {
-      return nullptr;
-    }
-  }();
 };
 
 template <const auto& f, Wanted wanted = Wanted{}, bool maximize = false>

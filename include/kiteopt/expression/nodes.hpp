@@ -179,7 +179,6 @@ constexpr Model to_model(const T& expression, bool maximize = false) {
   model.variables = model.graph.variables();
   model.parameters = model.graph.parameters();
   model.data_columns = model.graph.data_columns();
-  if constexpr (requires { expression.written; }) expression.complete(model);
   return model;
 }
 

@@ -1,11 +1,10 @@
-// An objective as a list of nodes, which is how `kiteopt build` hands a file to the compiler. Its
+// An objective as a list of nodes, which is how `kiteopt emit --table` writes a file. Its
 // type does not grow with the objective, and a shared node is lowered once.
 #pragma once
 
 #include <span>
 
 #include "kiteopt/expression/nodes.hpp"
-#include "kiteopt/graph/packed.hpp"
 
 namespace kiteopt::detail {
 
@@ -23,8 +22,6 @@ class NodeTable : public Symbolic {
         case Op::variable: made.push(graph.variable(index)); break;
         case Op::parameter: made.push(graph.parameter(index)); break;
         case Op::constant: made.push(graph.constant(node.value, node.number)); break;
-        case Op::cell: made.push(graph.intern(node)); break;
-        case Op::total: made.push(graph.over_rows(node.op, made[node.a], index)); break;
         default: made.push(graph.apply(node.op, made[node.a], image(node.b), image(node.c)));
       }
     }
@@ -33,20 +30,6 @@ class NodeTable : public Symbolic {
 
  private:
   std::span<const Node> nodes_;
-};
-
-// The same with its sums rolled already, so that the compiler need not read their tables.
-struct RolledTable : NodeTable {
-  std::span<const TableShape> tables;
-  const TableEntry* entries;
-  PackedModel written;
-
-  constexpr void complete(Model& model) const {
-    model.variables = written.variables;
-    model.parameters = written.parameters;
-    model.rolled = true;
-    for (const TableShape table : tables) model.tables.push(table);
-  }
 };
 
 }  // namespace kiteopt::detail

@@ -14,14 +14,6 @@
 
 namespace kiteopt::detail {
 
-// The tapes to make besides those of the value and the gradient.
-struct Wanted {
-  bool hessian = false;
-  bool contraction = false;
-  bool gradient_contraction = false;
-  bool residuals = false;
-};
-
 // Past these many nodes, a contraction takes more time and memory to make than it saves.
 inline constexpr int most_contracted = 1'000'000;
 inline constexpr int most_gradient_contracted = 250'000;

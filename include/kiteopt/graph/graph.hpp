@@ -297,8 +297,7 @@ struct Model {
   bool maximize = false;
   // Of the rows that come at run time. 0 if it has no sum over them.
   int data_columns = 0;
-  // Whether its sums are rolled. The entries of a table are those of one column after another.
-  bool rolled = false;
+  // Once its sums are rolled. The entries of a table are those of one column after another.
   Array<TableShape> tables{};
   Array<TableEntry> entries{};
 };

@@ -217,7 +217,6 @@ class Roller {
       }
       image[stack.pop()] = small.intern(node);
     }
-    model_.rolled = true;
     model_.root = image[replaced(model_.root)];
     model_.graph = static_cast<Graph&&>(small);
     for (const Unifier& table : tables_) {
@@ -240,7 +239,7 @@ class Roller {
 
 // Returns whether it has found anything to roll.
 constexpr bool roll_sums(Model& written) {
-  return written.root >= fewest_rows && !written.rolled && Roller(written).roll();
+  return written.root >= fewest_rows && Roller(written).roll();
 }
 
 // What the tapes of a whole model are made from.

@@ -219,7 +219,6 @@ constexpr Model simplify(const Model& source) {
                .variables = source.variables,
                .parameters = source.parameters,
                .data_columns = source.data_columns,
-               .rolled = source.rolled,
                .tables = source.tables,
                .entries = source.entries};
   Simplifier build(result.graph);

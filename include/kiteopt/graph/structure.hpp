@@ -5,12 +5,13 @@
 
 #include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/elimination.hpp"
+#include "kiteopt/graph/kind.hpp"
 #include "kiteopt/graph/shapes.hpp"
 #include "kiteopt/graph/sums.hpp"
 
 namespace kiteopt::detail {
 
-enum class Kind : std::uint8_t { none, separable, tree, quadratic };
+inline constexpr int most_compiled_shapes = 3;
 
 struct Structure {
   // Separable: f = outer(Σ parts), where no two parts share a variable, and `outer` is defined on
@@ -231,5 +232,23 @@ class Analysis {
   Array<Scope> bags_;
   Kind kind_ = Kind::none;
 };
+
+// The shapes that a specialized solver compiles: the commonest terms of a tree, or the commonest
+// parts that take a search of their own, and are not done with in a few boxes.
+constexpr Array<int> shapes_to_compile(const Structure& found, Kind kind) {
+  const bool parts = kind == Kind::separable;
+  const int pieces = found.pieces.size() - (parts ? 1 : 0);
+  Array<int> uses(found.shapes.size(), 0);
+  for (int k = 0; k < pieces; ++k) ++uses[found.pieces[k].shape];
+  Array<int> chosen;
+  for (int shape = 0; shape < uses.size() && chosen.size() < (parts ? 2 : most_compiled_shapes);
+       ++shape) {
+    if (5 * uses[shape] <= pieces || (!parts && uses[shape] < 2)) continue;
+    Model own = found.shapes[shape];
+    if (!parts || (own.variables > 1 && own.root < 200 && Analysis(own).kind() == Kind::none))
+      chosen.push(shape);
+  }
+  return chosen;
+}
 
 }  // namespace kiteopt::detail

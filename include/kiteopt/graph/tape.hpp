@@ -54,6 +54,14 @@ enum class Tape : std::uint8_t {
   prologue,              // no outputs: it runs once for each solve
 };
 
+// The tapes to make besides those of the value and the gradient.
+struct Wanted {
+  bool hessian = false;
+  bool contraction = false;
+  bool gradient_contraction = false;
+  bool residuals = false;
+};
+
 struct Pass {
   int begin, end;
   int loop;

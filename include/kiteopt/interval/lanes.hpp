@@ -10,12 +10,19 @@
 #include <limits>
 #include <type_traits>
 
-#if defined(__AVX__)
+#if defined(__AVX__) && defined(__clang__)
 #include <immintrin.h>
 #elif defined(__SSE2__)
 #include <emmintrin.h>
 #elif defined(__aarch64__)
 #include <arm_neon.h>
+#endif
+
+// GCC takes most of a second to read <immintrin.h>, so it gets the built-in behind each intrinsic.
+#if defined(__clang__)
+#define KITEOPT_AVX(intrinsic, built_in) intrinsic
+#else
+#define KITEOPT_AVX(intrinsic, built_in) __builtin_ia32_##built_in
 #endif
 
 #define KITEOPT_INLINE [[gnu::always_inline]] inline
@@ -28,6 +35,10 @@ namespace kiteopt::detail {
 inline constexpr double infinity = std::numeric_limits<double>::infinity();
 inline constexpr double largest = std::numeric_limits<double>::max();
 inline constexpr double smallest_normal = std::numeric_limits<double>::min();
+
+// As x86 instructions name them.
+inline constexpr int toward_infinity = 2;
+inline constexpr int current_rounding = 4;
 
 template <int Width>
 struct LaneTypes {
@@ -126,11 +137,13 @@ KITEOPT_INLINE unsigned lane_set(M mask) {
 #endif
 #if defined(__AVX__)
   } else if constexpr (sizeof(M) == 32) {
-    return static_cast<unsigned>(_mm256_movemask_pd(__builtin_bit_cast(__m256d, mask)));
+    return static_cast<unsigned>(
+        KITEOPT_AVX(_mm256_movemask_pd, movmskpd256)(__builtin_bit_cast(Lanes<4>, mask)));
 #endif
 #if defined(__AVX512DQ__)
   } else if constexpr (sizeof(M) == 64) {
-    return _mm512_movepi64_mask(__builtin_bit_cast(__m512i, mask));
+    using Words [[gnu::vector_size(64)]] = long long;
+    return KITEOPT_AVX(_mm512_movepi64_mask, cvtq2mask512)(__builtin_bit_cast(Words, mask));
 #endif
   } else {
     return (mask[0] != 0 ? 1U : 0U) | (mask[1] != 0 ? 2U : 0U);
@@ -154,10 +167,11 @@ KITEOPT_INLINE V larger(V a, V b) {
   if constexpr (width_of<V> == 2) return _mm_max_pd(a, b);
 #endif
 #if defined(__AVX__)
-  if constexpr (width_of<V> == 4) return _mm256_max_pd(a, b);
+  if constexpr (width_of<V> == 4) return KITEOPT_AVX(_mm256_max_pd, maxpd256)(a, b);
 #endif
 #if defined(__AVX512DQ__)
-  if constexpr (width_of<V> == 8) return _mm512_maskz_max_pd(0xff, a, b);
+  if constexpr (width_of<V> == 8)
+    return KITEOPT_AVX(_mm512_max_pd(a, b), maxpd512_mask(a, b, a, 0xff, current_rounding));
 #endif
   return a > b ? a : b;
 }
@@ -168,10 +182,11 @@ KITEOPT_INLINE V smaller(V a, V b) {
   if constexpr (width_of<V> == 2) return _mm_min_pd(a, b);
 #endif
 #if defined(__AVX__)
-  if constexpr (width_of<V> == 4) return _mm256_min_pd(a, b);
+  if constexpr (width_of<V> == 4) return KITEOPT_AVX(_mm256_min_pd, minpd256)(a, b);
 #endif
 #if defined(__AVX512DQ__)
-  if constexpr (width_of<V> == 8) return _mm512_maskz_min_pd(0xff, a, b);
+  if constexpr (width_of<V> == 8)
+    return KITEOPT_AVX(_mm512_min_pd(a, b), minpd512_mask(a, b, a, 0xff, current_rounding));
 #endif
   return a < b ? a : b;
 }
@@ -194,11 +209,11 @@ KITEOPT_INLINE V square_root(V v) {
 #endif
 #if defined(__AVX512DQ__)
   } else if constexpr (width_of<V> == 8) {
-    return _mm512_maskz_sqrt_pd(0xff, v);
+    return KITEOPT_AVX(_mm512_sqrt_pd(v), sqrtpd512_mask(v, v, -1, current_rounding));
 #endif
 #if defined(__AVX__)
   } else if constexpr (width_of<V> == 4) {
-    return _mm256_sqrt_pd(v);
+    return KITEOPT_AVX(_mm256_sqrt_pd, sqrtpd256)(v);
 #endif
   } else {
 #if defined(__SSE2__)
@@ -228,13 +243,14 @@ KITEOPT_INLINE V multiply_add(V a, V b, V c) {
   if constexpr (width_of<V> == 1) return opaque(__builtin_fma(a, b, c));
 #endif
 #if defined(__FMA__)
-  if constexpr (width_of<V> == 2) return _mm_fmadd_pd(a, b, c);
-  if constexpr (width_of<V> == 4) return _mm256_fmadd_pd(a, b, c);
+  if constexpr (width_of<V> == 2) return KITEOPT_AVX(_mm_fmadd_pd, vfmaddpd)(a, b, c);
+  if constexpr (width_of<V> == 4) return KITEOPT_AVX(_mm256_fmadd_pd, vfmaddpd256)(a, b, c);
 #elif defined(__aarch64__)
   if constexpr (width_of<V> == 2) return opaque<V>(vfmaq_f64(c, a, b));
 #endif
 #if defined(__AVX512DQ__)
-  if constexpr (width_of<V> == 8) return _mm512_fmadd_pd(a, b, c);
+  if constexpr (width_of<V> == 8)
+    return KITEOPT_AVX(_mm512_fmadd_pd(a, b, c), vfmaddpd512_mask(a, b, c, 0xff, current_rounding));
 #endif
   return a * b + c;
 }
@@ -243,7 +259,8 @@ KITEOPT_INLINE V multiply_add(V a, V b, V c) {
 template <LaneType V>
 KITEOPT_INLINE V ceiling(V v) {
 #if defined(__AVX__)
-  if constexpr (width_of<V> == 4) return _mm256_ceil_pd(v);
+  if constexpr (width_of<V> == 4)
+    return KITEOPT_AVX(_mm256_round_pd, roundpd256)(v, toward_infinity);
 #endif
   // Doubles of magnitude 2^52 to 2^53 are the integers, so the first sum rounds up to one.
   const V shift = v < 0.0 ? broadcast<V>(-0x1p52) : broadcast<V>(0x1p52);
@@ -251,3 +268,5 @@ KITEOPT_INLINE V ceiling(V v) {
 }
 
 }  // namespace kiteopt::detail
+
+#undef KITEOPT_AVX

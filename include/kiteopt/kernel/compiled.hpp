@@ -31,6 +31,11 @@ struct FrozenProgram {
   int row_end[most_compiled_instructions];
 };
 
+constexpr int prologue_length(const Program& program) {
+  const int passes = program.layout[Tape::prologue].passes;
+  return passes == 0 ? 0 : program.passes[passes - 1].end;
+}
+
 constexpr FrozenProgram freeze(const Program& program) {
   FrozenProgram frozen{};
   frozen.fits = program.code.size() <= most_compiled_instructions &&
@@ -47,8 +52,7 @@ constexpr FrozenProgram freeze(const Program& program) {
     frozen.bounds[k++] = constant.upper();
   }
   for (const Pass& pass : program.passes) frozen.passes[frozen.pass_count++] = pass;
-  if (const int passes = program.layout[Tape::prologue].passes; passes > 0)
-    frozen.prologue_length = program.passes[passes - 1].end;
+  frozen.prologue_length = prologue_length(program);
   k = 0;
   for (const Loop& loop : program.loops) frozen.loops[k++] = loop;
   k = 0;
@@ -72,8 +76,11 @@ constexpr auto tabulate(Make make) {
   return table;
 }
 
+template <int value>
+inline constexpr int known = value;
+
 // The code of a specialized solver. Source::program is its FrozenProgram. Source::entries, if
-// there is one, has the entries of tables that the program lacks.
+// there is one, has the entries of its tables, however many they are.
 template <class Source>
 class Compiled {
   static constexpr const FrozenProgram& program = Source::program;
@@ -88,8 +95,7 @@ class Compiled {
 
   static constexpr Tables tables() {
     const TableEntry* all_entries = entries.data();
-    if constexpr (requires { Source::entries; })
-      all_entries = entries.empty() ? Source::entries : all_entries;
+    if constexpr (requires { Source::entries; }) all_entries = Source::entries;
     return {prologue.data(),       passes.data(),    loops.data(),   all_entries,
             residual_loops.data(), constants.data(), outputs.data(), row_end.data()};
   }
@@ -132,20 +138,23 @@ class Compiled {
      ...);
   }
 
+  // Macros, as a function for each step would take a fifth of the time to compile a solver.
+#define KITEOPT_STEP program.code[Begin + K]
+#define KITEOPT_FIELD(field) known<KITEOPT_STEP.field>
+#define KITEOPT_SLOT(field) \
+  (KITEOPT_FIELD(field) < scratch_slots ? scratch : slots)[KITEOPT_FIELD(field)]
   template <int Begin, class T, int... K>
   [[gnu::noinline]] static void run_chunk(T* __restrict slots,
                                           std::integer_sequence<int, K...> /*steps*/) {
     T scratch[scratch_slots];
-    (step<program.code[Begin + K]>(scratch, slots), ...);
+    (execute<KITEOPT_STEP.op, KITEOPT_STEP.role>(KITEOPT_SLOT(result), KITEOPT_SLOT(a),
+                                                 KITEOPT_SLOT(b), KITEOPT_SLOT(c),
+                                                 KITEOPT_FIELD(exponent)),
+     ...);
   }
-
-  template <Instruction s, class T>
-  KITEOPT_INLINE static void step(T* scratch, T* slots) {
-    execute<s.op, s.role>((s.result < scratch_slots ? scratch : slots)[s.result],
-                          (s.a < scratch_slots ? scratch : slots)[s.a],
-                          (s.b < scratch_slots ? scratch : slots)[s.b],
-                          (s.c < scratch_slots ? scratch : slots)[s.c], s.exponent);
-  }
+#undef KITEOPT_SLOT
+#undef KITEOPT_FIELD
+#undef KITEOPT_STEP
 
   // Each row has locals of its own. Those of the rows that take turns fit in the nearest cache.
   template <Pass pass, class T, int... K>

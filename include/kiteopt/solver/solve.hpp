@@ -4,7 +4,6 @@
 #include <memory>
 
 #include "kiteopt/box.hpp"
-#include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/machine.hpp"
 #include "kiteopt/options.hpp"
 #include "kiteopt/solver/state.hpp"

@@ -6,8 +6,8 @@
 #include <memory>
 #include <span>
 
+#include "kiteopt/graph/kind.hpp"
 #include "kiteopt/graph/packed.hpp"
-#include "kiteopt/graph/structure.hpp"
 #include "kiteopt/kernel/terms.hpp"
 #include "kiteopt/method.hpp"
 #include "kiteopt/result.hpp"
@@ -23,15 +23,30 @@ constexpr bool compiles_only_terms(Kind kind, int variables) {
   return kind != Kind::none && kind != Kind::quadratic && variables > 50;
 }
 
+// One of the two is set.
+struct CompiledShape {
+  // Its number in the Structure.
+  int shape = 0;
+  TermKernel terms = nullptr;
+  PreparedModel (*part)(const Method&) = nullptr;
+};
+
 // Each field has an initializer, so that designated initializers may skip it.
 struct StructureInfo {
   Kind kind = Kind::none;
   PackedModel model{};
-  // For the shapes of a tree, in their order. A shape that has none is interpreted.
-  std::span<const TermKernel> kernels{};
+  // The other shapes are interpreted.
+  std::span<const CompiledShape> shapes{};
   Result (*solve)(const StructureInfo&, Run&) = nullptr;
   // For a part of the objective that another rank sends.
   std::shared_ptr<const PreparedModel> (*prepare)(const PackedModel&, const Method&) = nullptr;
+
+  [[nodiscard]] CompiledShape compiled(int shape) const {
+    for (const CompiledShape& each : shapes) {
+      if (each.shape == shape) return each;
+    }
+    return {};
+  }
 };
 
 Result solve_with_structure(const StructureInfo& structure, Run& run);

@@ -32,9 +32,7 @@ class LocalSearch {
     V length = broadcast<V>(1);
     int steps = 0;
     for (; steps < most_steps && any(active) && !batch.must_stop(); ++steps) {
-      const auto outputs = batch.layout().has(Tape::hessian)
-                               ? machine_.template run<Tape::hessian>()
-                               : machine_.template run<Tape::gradient>();
+      const auto outputs = derivatives(batch);
       const M better = active && outputs[1] < value;
       const V gain = value - outputs[1];
       value = better ? outputs[1] : value;
@@ -61,6 +59,17 @@ class LocalSearch {
     V step, y;
     M free;
   };
+
+  // A specialized solver compiles only the tape that it runs.
+  auto derivatives(const B& batch) {
+    if constexpr (requires { C::fixed_layout; }) {
+      return machine_
+          .template run<C::fixed_layout.has(Tape::hessian) ? Tape::hessian : Tape::gradient>();
+    } else {
+      return batch.layout().has(Tape::hessian) ? machine_.template run<Tape::hessian>()
+                                               : machine_.template run<Tape::gradient>();
+    }
+  }
 
   static double longest(const B& batch) { return batch.layout().has(Tape::hessian) ? 1 : infinity; }
 
