@@ -1,11 +1,8 @@
 # Nothing here is part of the default build.
 
-kiteopt_add_solver(solar_cell ${PROJECT_SOURCE_DIR}/problems/hard/solar-cell.bch)
-set_target_properties(solar_cell PROPERTIES EXCLUDE_FROM_ALL ON)
-
 add_custom_target(bench COMMAND bash ${CMAKE_CURRENT_SOURCE_DIR}/run.sh ${PROJECT_BINARY_DIR}
                   USES_TERMINAL VERBATIM)
-add_dependencies(bench kiteopt_tool many_fits solar_cell problem_S10 problem_H6)
+add_dependencies(bench kiteopt_tool many_fits problem_S10 problem_H6)
 
 find_library(KITEOPT_NLOPT_LIBRARY nlopt)
 find_path(KITEOPT_NLOPT_INCLUDE nlopt.h)

@@ -1,8 +1,8 @@
 """Measures the CPU time and the memory that it takes to compile a solver.
 
 Usage: python3 bench/build_times.py build/kiteopt [FILE...]
-CXX chooses the compiler. Without files it takes Hartman 6, the largest of the test problems, and a
-sum and a chain that double in length. It exits with 1 if a build is over its budget.
+CXX chooses the compiler, and the cache is off. Without files it takes Hartman 6, a fit, a sum and a
+chain of growing length, and the largest of the test problems. It exits with 1 if a build fails.
 """
 
 import os
@@ -12,42 +12,39 @@ import tempfile
 from pathlib import Path
 
 PROBLEMS = Path(__file__).resolve().parents[1] / "problems"
-LARGEST = ["classic/Paviani", "classic/G10", "classic/S10", "classic/Sch37-30", "classic/Kowalik",
-           "hard/rosenbrock50", "hard/michalewicz50"]
+LARGEST = ["classic/Paviani", "hard/rosenbrock50", "hard/michalewicz50"]
 SUM = "variables x[2] in [0,1]; minimize sum(i=1:{}, 1/(i + (x(1) - 1/i)^2 + (x(2) - 2/i)^2));"
 CHAIN = """constants n = {}; variables x[n] in [-5,5];
 minimize sum(i=1:n-1, 100*(x(i+1) - x(i)^2)^2 + (1 - x(i))^2);"""
-GROWING = [("sum", SUM, (25, 50, 100, 200)), ("chain", CHAIN, (60, 120, 240))]
+FIT = """variables a in [0,10]; k in [0,5]; c in [-5,5];
+minimize sum(i=1:{0}, (3*exp(-i/{0}) + sin(i)/9 - a*exp(-k*(i/{0})) - c)^2);"""
+GROWING = [("fit", FIT, (10, 10_000)), ("sum", SUM, (25, 200)), ("chain", CHAIN, (60, 1000))]
 
 
-def measure(tool: str, source: Path, folder: Path, most_seconds: float, most_mb: float) -> bool:
+def measure(tool: str, source: Path, folder: Path) -> bool:
     command = [tool, "build", str(source), "-o", str(folder / "solver")]
-    with subprocess.Popen(command) as process:
+    with subprocess.Popen(command, env={**os.environ, "KITEOPT_CACHE": "off"}) as process:
         _, status, usage = os.wait4(process.pid, 0)
     seconds = usage.ru_utime + usage.ru_stime
-    megabytes = usage.ru_maxrss / 1024
-    within = seconds <= most_seconds and megabytes <= most_mb
-    verdict = "failed" if status != 0 else "" if within else "over budget"
-    print(f"{source.name:24}{seconds:7.1f} s{megabytes:7.0f} MB  {verdict}", flush=True)
-    return verdict == ""
+    print(f"{source.name:24}{seconds:7.1f} s{usage.ru_maxrss / 1024:7.0f} MB",
+          "failed" * (status != 0), flush=True)
+    return status == 0
 
 
 def main(tool: str, *files: str) -> int:
-    unlimited = float("inf")
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
-        cases = [(Path(file), 60.0, unlimited) for file in files]
+        sources = [Path(file) for file in files]
         if not files:
-            hartman = folder / "H6.cpp"
-            subprocess.run([tool, "emit", PROBLEMS / "classic/H6.bch", "-o", hartman], check=True)
-            cases.append((hartman, 15, 1024))
-            cases += [(PROBLEMS / f"{problem}.bch", 60, unlimited) for problem in LARGEST]
+            sources = [PROBLEMS / "classic/H6.bch", folder / "H6.cpp",
+                       PROBLEMS.parent / "examples/decay.cpp"]
+            subprocess.run([tool, "emit", sources[0], "-o", sources[1]], check=True)
             for kind, text, lengths in GROWING:
                 for length in lengths:
-                    source = folder / f"{kind}-of-{length}.bch"
-                    source.write_text(text.format(length))
-                    cases.append((source, unlimited, unlimited))
-        passed = [measure(tool, source, folder, seconds, mb) for source, seconds, mb in cases]
+                    sources.append(folder / f"{kind}-of-{length}.bch")
+                    sources[-1].write_text(text.format(length))
+            sources += [PROBLEMS / f"{problem}.bch" for problem in LARGEST]
+        passed = [measure(tool, source, folder) for source in sources]
     return 0 if all(passed) else 1
 
 

@@ -4,7 +4,7 @@
 #   PROBLEMS      names of classic problems, for a quick run of only those
 #   PEERS         commands of other solvers, with ";" between them
 #   BENCH_FLAGS   more flags for `kiteopt bench`
-#   HARD_SECONDS  the time limit for the solar cell (30)
+#   BASELINE      the tool of another release, whose solvers are timed too
 set -euo pipefail
 
 build=$(realpath "${1:?usage: bench/run.sh BUILD_FOLDER}")
@@ -28,9 +28,10 @@ measure --only "${PROBLEMS:-BR,EX2,G7,GP,H6,L12,RB5,S10,Shubert}" --details \
 echo
 "$build/examples/many_fits" 10000
 echo
-echo "The solar cell, specialized, on one thread:"
-"$build/bench/solar_cell" --value-only --threads 1 --quiet --time-limit "${HARD_SECONDS:-30}" ||
-  [ $? = 3 ]
+python3 bench/compiling.py "$build/kiteopt" --keep "$build/bench/solvers" \
+  ${BASELINE:+--baseline "$BASELINE"} | tee "$build/bench/compiling.txt"
+echo
+python3 bench/build_times.py "$build/kiteopt" | tee "$build/bench/build_times.txt"
 echo
 python3 bench/disassembly.py "$build/problems/S10"
 python3 bench/disassembly.py "$build/problems/H6"

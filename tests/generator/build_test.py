@@ -49,6 +49,33 @@ class Build(ToolCase):
         self.assertEqual(specialized, generic)
         self.refused("unexpected argument '--method'", "--method", "kite", program=solver)
 
+    def check_same_bits(self, text):
+        self.call("build", self.write("model.bch", text), "-o", "solver", CXXFLAGS="-O1")
+        flags = ["--threads", "1", "--value-only"]
+        specialized = self.result(*flags, program=self.folder / "solver")
+        generic = self.result("solve", "model.bch", *flags)
+        del specialized["stats"]["seconds"], generic["stats"]["seconds"]
+        self.assertEqual(specialized, generic)
+        return specialized
+
+    def test_a_fit_of_many_rows(self):
+        result = self.check_same_bits(
+            "constants *c = 3; variables a in [1,2]; minimize sum(i=1:10000, (a*i - i/2*c)^2) + 7;")
+        self.assert_encloses(result["minimum"], 7)
+
+    def test_a_long_chain(self):
+        result = self.check_same_bits(
+            "variables x[800] in [-2,3]; minimize sum(i=2:800, sin(x(i)-x(i-1))^2 + (x(i)-1)^2);")
+        self.assertEqual(result["structure"], "a chain of 800 variables")
+        self.assert_encloses(result["minimum"], 0)
+
+    def test_independent_parts(self):
+        result = self.check_same_bits(
+            "variables u[30] in [-4,4]; v[30] in [-4,4];"
+            "minimize sum(i=1:30, sin(u(i)*v(i) + i/7)*cos(u(i) - 0.3) + (u(i) + v(i))^2/(9 + i));")
+        self.assertEqual(result["structure"], "a sum of 30 independent parts")
+        self.assertIn("compiled_part", self.call("emit", "model.bch", "--tapes").stdout)
+
     def test_cxx_is_a_path_or_words(self):
         for compiler in [self.mock(), f"env {shlex.quote(self.mock())}"]:
             self.write("arguments", "")
@@ -99,9 +126,10 @@ class Build(ToolCase):
         self.assertEqual(sorted(os.listdir(real.parent)), ["link", "real"])
 
     def test_a_large_problem_never_reaches_the_compiler(self):
-        for terms in [10_000, 100_000]:
-            self.write("big.bch", f"variables x in [0,1]; minimize sum(i=1:{terms}, sin(i*x));")
-            self.refused("Use 'kiteopt solve'", "build", "big.bch", "-o", "solver", CXX="false")
+        self.write("big.bch", "variables x[3000] in [0,1]; minimize sin(sum(i=1:3000, x(i)^3));")
+        self.write("long.bch", "variables x in [0,1]; minimize sum(i=1:300000, sin(i*x));")
+        for name in "big.bch", "long.bch":
+            self.refused("Use 'kiteopt solve'", "build", name, "-o", "solver", CXX="false")
 
     def test_bad_input(self):
         self.write("a.cpp", "")
