@@ -9,7 +9,8 @@ namespace {
 
 // Long enough for only its terms to be compiled. The derivative of atan2 squares both factors, and
 // C++ leaves the order of the two open.
-constexpr int links = detail::most_variables_compiled_whole;
+constexpr int links = 50;
+static_assert(detail::compiles_only_terms(detail::Kind::tree, links + 1));
 constexpr auto chain = sum(0, links, [](int i) {
   return sin(7 * atan2((0.5 + i / 64.0) * x[i], (p[0] + i / 256.0) * x[i + 1])) + sqr(x[i] - 1);
 });
