@@ -50,6 +50,35 @@ TEST_CASE("repeated measurements are one row") {
   CHECK(tables_of(f) == Rows{10});
 }
 
+TEST_CASE("squares that share an unknown number are not joined") {
+  const Formula c = exp(Formula(Interval(1, 2)));
+  Formula f = 0;
+  for (int i = 1; i <= 8; ++i) f += sqr(c * i - x[0]);
+  // 204 e² is 1507.37.
+  CHECK(minimize(f, {{0, 0}}).minimum.lower() > 1507);
+}
+
+TEST_CASE("only the outer ones of deeply nested sums are loops") {
+  Formula f = x[0];
+  for (int depth = 0; depth < 24; ++depth) {
+    Formula outer = 0;
+    for (int i = 1; i <= 8; ++i) outer += sin(f * i) / 64;
+    f = outer;
+  }
+  detail::Model model = detail::to_model(f);
+  detail::roll_sums(model);
+  int totals = 0;
+  for (detail::NodeId id = 0; id <= model.root; ++id)
+    totals += model.graph[id].op == detail::Op::total ? 1 : 0;
+  REQUIRE(totals == 3);
+  CHECK(minimize(f, {{0, 0.125}}).minimum.contains(0));
+}
+
+TEST_CASE("an exponent that may be an integer is allowed where each row has a positive base") {
+  const auto f = sum(1, 9, [](int i) { return pow(sqr(x[0]) - (-i), 0.1_d * 20); });
+  CHECK(minimize(f, {{-1, 1}}).minimum.contains(204));
+}
+
 TEST_CASE("a power means in a row what it means alone") {
   const auto with_exponents = [](double last) {
     Formula f = pow(x[0], last);

@@ -65,9 +65,17 @@ class Replicates {
     if (graph_[residual.a].varies == graph_[residual.b].varies) return {};
     const Square square =
         graph_[residual.a].varies ? Square{residual.b, residual.a} : Square{residual.a, residual.b};
-    const Node& y = graph_[square.measured];
+    return is_measurement(square.measured) ? square : Square{};
+  }
+
+  // A parameter, a narrow number, or a function of one of them.
+  [[nodiscard]] constexpr bool is_measurement(NodeId id) const {
+    while (!graph_[id].folded && graph_[id].a != no_node && graph_[id].b == no_node)
+      id = graph_[id].a;
+    const Node& y = graph_[id];
+    if (!y.folded) return y.a == no_node;
     const Interval near = Interval(y.value.lower()) * Interval(1 - 0x1p-40, 1 + 0x1p-40);
-    return y.folded && !(is_bounded(y.value) && near.contains(y.value)) ? Square{} : square;
+    return is_bounded(y.value) && near.contains(y.value);
   }
 
   constexpr Array<Group> find_groups() {

@@ -18,7 +18,7 @@ class Roller {
         graph_(model.graph),
         uses_(model.root + 1, 0),
         terms_below_(model.root + 1, 1),
-        reached_(model.root + 1, false),
+        nesting_(model.root + 1, unreached),
         in_exponent_(constant_exponents(model)),
         replacement_(model.root + 1, no_node) {
     const Array<bool> used = used_by(graph_, model.root);
@@ -35,17 +35,18 @@ class Roller {
   // An outer sum goes first. What is inside its rows stays as it is.
   constexpr bool roll() {
     bool rolled = false;
-    reached_[model_.root] = true;
+    nesting_[model_.root] = 0;
     for (NodeId id = model_.root; id >= 0; --id) {
       const Node node = graph_[id];
-      if (!reached_[id] || node.folded) continue;
+      if (nesting_[id] == unreached || nesting_[id] == deepest_nesting || node.folded) continue;
+      within_ = nesting_[id];
       if (is_sum(node) && node.loop == 0 && !in_exponent_[id]) {
         replacement_[id] = roll_sum(id);
         rolled = rolled || replacement_[id] != no_node;
         continue;
       }
       for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (operand != no_node) reached_[operand] = true;
+        if (operand != no_node) reach(operand, within_);
       }
     }
     if (rolled) rebuild();
@@ -56,6 +57,9 @@ class Roller {
   // Each total is differentiated apart, and each table takes a pass.
   static constexpr int most_totals = 32;
   static constexpr int most_tables = 8;
+  // A total in another one is differentiated again for each derivative of that.
+  static constexpr int deepest_nesting = 3;
+  static constexpr int unreached = -1;
   // It bounds the recursion.
   static constexpr int deepest_term = 200;
 
@@ -110,7 +114,7 @@ class Roller {
     if (terms.size() >= fewest_rows) roll_families(terms, &Likeness::shape_with_exponents);
     NodeId result = no_node;
     for (const auto [id, negative] : terms) {
-      reach(id);
+      reach(id, within_);
       if (totals_ == totals_before && !joined) continue;
       result = result != no_node ? graph_.apply(negative ? Op::subtract : Op::add, result, id)
                                  : (negative ? graph_.apply(Op::negate, id) : id);
@@ -119,18 +123,18 @@ class Roller {
   }
 
   // What has been made since is not rolled, but what it is made of may be.
-  constexpr void reach(NodeId id) {
+  constexpr void reach(NodeId id, int nesting) {
     const Node& node = graph_[id];
-    if (id < reached_.size()) {
-      reached_[id] = true;
+    if (id < nesting_.size()) {
+      if (nesting > nesting_[id]) nesting_[id] = nesting;
     } else if (node.a != no_node && node.op != Op::total) {
-      reach(node.a);
-      if (node.b != no_node) reach(node.b);
+      reach(node.a, nesting);
+      if (node.b != no_node) reach(node.b, nesting);
     }
   }
 
   // Puts each total in the place of its first term.
-  constexpr void roll_families(Array<SignedTerm>& terms, std::uint64_t Likeness::* shape) {
+  constexpr void roll_families(Array<SignedTerm>& terms, std::uint64_t Likeness::*shape) {
     for (NodeId id = likeness_.size(); id < graph_.size(); ++id) {
       check_limits_at(id);
       likeness_.push(likeness_of(graph_, graph_[id], likeness_));
@@ -157,7 +161,7 @@ class Roller {
 
   // For each term, the next with its shape and sign, or −1.
   [[nodiscard]] constexpr Array<int> link_alike(const Array<SignedTerm>& terms,
-                                                std::uint64_t Likeness::* shape) const {
+                                                std::uint64_t Likeness::*shape) const {
     const auto key = [&](int k) {
       return likeness_[terms[k].id].*shape + (terms[k].negative ? 1 : 0);
     };
@@ -185,7 +189,7 @@ class Roller {
     Array<NodeId> shared;
     const NodeId term = tables_[table].unify(family, shared);
     if (term == no_node) return no_node;
-    for (const NodeId id : shared) reach(id);
+    for (const NodeId id : shared) reach(id, within_ + 1);
     ++totals_;
     if (graph_[term].loop == 0)
       return graph_.apply(Op::multiply, graph_.constant(family.size()), term);
@@ -230,7 +234,9 @@ class Roller {
   Array<Likeness> likeness_;
   Array<std::uint8_t> uses_;
   Array<std::uint8_t> terms_below_;
-  Array<bool> reached_;
+  // The most totals that a node lies in, and those of the node in hand.
+  Array<int> nesting_;
+  int within_ = 0;
   Array<bool> in_exponent_;
   Array<NodeId> replacement_;
   Array<Unifier> tables_;
