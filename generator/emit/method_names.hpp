@@ -35,6 +35,8 @@ inline constexpr auto method_steps = std::to_array<Named<bool Method::*>>({
     {"least_squares", &Method::least_squares},
     {"structure", &Method::structure},
     {"adaptive", &Method::adaptive},
+    {"linear_unknowns", &Method::linear_unknowns},
+    {"relaxation", &Method::relaxation},
 });
 
 inline constexpr auto method_presets = std::to_array<Named<Method>>({

@@ -81,11 +81,14 @@ std::string list_of(const Items& items) {
 
 std::string value_of(const Layout& layout) {
   const auto& [variables, parameters, data_columns, residuals, loops, first_parameter,
-               first_constant, constants, slots, tapes, omitted] = layout;
-  const auto& [hessian, contraction, gradient_contraction, fit] = omitted;
+               first_constant, constants, slots, tapes, omitted, linear] = layout;
+  const auto& [hessian, contraction, gradient_contraction, fit, in_columns, relaxation] = omitted;
+  const auto& [columns, slopes, divided, variable, first_slope, slope_variable] = linear;
   return braced(variables, parameters, data_columns, residuals, loops, first_parameter,
                 first_constant, constants, slots, braced(list_of(tapes)),
-                braced(hessian, contraction, gradient_contraction, fit));
+                braced(hessian, contraction, gradient_contraction, fit, in_columns, relaxation),
+                braced(columns, slopes, divided, list_of(variable), list_of(first_slope),
+                       list_of(slope_variable)));
 }
 
 // A class for Compiled<>. Its FrozenProgram has no entries.

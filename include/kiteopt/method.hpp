@@ -46,6 +46,9 @@ struct Method {
   bool structure = true;
   // Spend on each step only while it pays.
   bool adaptive = true;
+  // Needs `least_squares`.
+  bool linear_unknowns = true;
+  bool relaxation = true;
 
   friend constexpr bool operator==(const Method&, const Method&) = default;
 };
@@ -65,7 +68,9 @@ inline constexpr Method bisection{.concavity = false,
                                   .convexity = false,
                                   .least_squares = false,
                                   .structure = false,
-                                  .adaptive = false};
+                                  .adaptive = false,
+                                  .linear_unknowns = false,
+                                  .relaxation = false};
 
 inline constexpr Method gauss_seidel = [] {
   Method method = bisection;

@@ -28,6 +28,13 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared, const Searc
     notes.emplace_back(
         "The least-squares step is off: its Jacobian would take too many operations.");
   }
+  if (layout.omitted.relaxation) past("The relaxation", most_relaxed, " operations.");
+  if (layout.keeps_all_rows(Tape::relaxation) && !input.constants.allows_contraction())
+    past("The relaxation of a function of a sum", most_contracted_rows, " rows.");
+  if (layout.omitted.columns)
+    notes.emplace_back("Linear unknowns are cut like others: their columns have too many slopes.");
+  if (layout.has(Tape::columns) && !input.constants.allows_columns(layout))
+    past("The step for linear unknowns", most_residuals_in_columns, " residuals.");
   if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&
       prepared.method.preconditioner != Preconditioner::none &&
       layout.variables > most_preconditioned) {

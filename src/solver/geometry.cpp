@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/steps/levenberg_marquardt.hpp"
 #include "kiteopt/solver/uniqueness.hpp"
 
 namespace kiteopt::detail {
@@ -24,6 +25,25 @@ double point_within(Interval side, double share) {
     point = lower + share * (upper - lower);
   }
   return std::clamp(point, lower, std::min(upper, largest));
+}
+
+double draw_from(Interval side, std::uint64_t& seed) {
+  // Knuth's linear congruential generator, of which only the leading bits are good.
+  const auto uniform = [&seed] {
+    seed = seed * 6'364'136'223'846'793'005U + 1'442'695'040'888'963'407U;
+    return static_cast<double>(seed >> 24U) * 0x1p-40;
+  };
+  const double lower = std::max(side.lower(), std::min(-0x1p30, side.upper()));
+  const double upper = std::min(side.upper(), std::max(0x1p30, lower));
+  const bool vast = side.upper() - side.lower() > 0x1p40;
+  double point = lower + uniform() * (upper - lower);
+  const double nearest = lower > 0 ? lower : (upper < 0 ? upper : 0);
+  if (vast || (nearest != 0 && uniform() < 0.5)) {
+    const double farthest = nearest == 0 ? point : (lower > 0 ? upper : lower);
+    const double start = nearest == 0 ? std::copysign(0x1p-10, point) : nearest;
+    point = start * std::pow(farthest / start, uniform());
+  }
+  return std::clamp(std::isfinite(point) ? point : nearest, side.lower(), side.upper());
 }
 
 Interval inflate(Interval side, const Side& limits, double relative) {

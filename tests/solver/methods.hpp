@@ -93,10 +93,26 @@ inline NamedMethod random_method(Random& random) {
   m.combination =
       random.pick({Combination::by_form, Combination::by_centre, Combination::by_volume});
   std::string switches;
-  for (bool* on : {&m.centred_form, &m.monotonicity, &m.concavity, &m.gauss_seidel, &m.zero_gaps,
-                   &m.hansen_greenberg, &m.kite, &m.support, &m.face_bounds, &m.baumann,
-                   &m.contraction, &m.gradient_contraction, &m.local_search, &m.taylor_form,
-                   &m.convexity, &m.least_squares, &m.structure, &m.adaptive}) {
+  for (bool* on : {&m.centred_form,
+                   &m.monotonicity,
+                   &m.concavity,
+                   &m.gauss_seidel,
+                   &m.zero_gaps,
+                   &m.hansen_greenberg,
+                   &m.kite,
+                   &m.support,
+                   &m.face_bounds,
+                   &m.baumann,
+                   &m.contraction,
+                   &m.gradient_contraction,
+                   &m.local_search,
+                   &m.taylor_form,
+                   &m.convexity,
+                   &m.least_squares,
+                   &m.structure,
+                   &m.adaptive,
+                   &m.linear_unknowns,
+                   &m.relaxation}) {
     *on = random.one_in(2);
     switches += *on ? '1' : '0';
   }

@@ -4,10 +4,12 @@
 
 #include <array>
 
+#include "kiteopt/graph/columns.hpp"
 #include "kiteopt/graph/contraction.hpp"
 #include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/derivatives.hpp"
 #include "kiteopt/graph/levels.hpp"
+#include "kiteopt/graph/relaxation.hpp"
 #include "kiteopt/graph/residuals.hpp"
 #include "kiteopt/graph/schedule.hpp"
 #include "kiteopt/graph/tape.hpp"
@@ -17,6 +19,8 @@ namespace kiteopt::detail {
 // Past these many nodes, a contraction takes more time and memory to make than it saves.
 inline constexpr int most_contracted = 1'000'000;
 inline constexpr int most_gradient_contracted = 250'000;
+// A relaxation has up to 30 nodes for each of the objective.
+inline constexpr int most_relaxed = 200;
 
 class Compiler {
  public:
@@ -45,7 +49,9 @@ class Compiler {
       add_contraction(Tape::gradient_contraction);
     if (wanted.hessian) program.row_end = add_hessian();
     omitted.hessian = wanted.hessian && program.row_end.size() < variables_;
-    if (wanted.residuals) add_residuals(program);
+    if (wanted.residuals) add_residuals(program, wanted.columns);
+    if (wanted.relaxation && program.layout.residuals == 0 && is_a_loss(build_.graph, root_))
+      add_relaxation(omitted);
 
     Array<NodeId> all;
     for (const Array<NodeId>& outputs : outputs_) append(all, outputs);
@@ -112,7 +118,16 @@ class Compiler {
     return hessian.row_end;
   }
 
-  constexpr void add_residuals(Program& program) {
+  constexpr void add_relaxation(Omitted& omitted) {
+    omitted.relaxation = root_ > most_relaxed;
+    if (omitted.relaxation) return;
+    Relaxation relaxation(build_, root_);
+    Array<NodeId>& outputs = begin(Tape::relaxation);
+    outputs.push(relaxation.rest());
+    for (int i = 0; i < variables_; ++i) outputs.push(relaxation.slope(i));
+  }
+
+  constexpr void add_residuals(Program& program, bool with_columns) {
     Residuals residuals(build_, root_);
     if (variables_ == 0 || !residuals.is_fit(variables_)) return;
     Array<NodeId> jacobian;
@@ -129,6 +144,23 @@ class Compiler {
     }
     program.residual_loops = residuals.loops();
     program.layout.residuals = program.residual_loops.size();
+    if (with_columns) add_columns(program.layout, residuals);
+  }
+
+  constexpr void add_columns(Layout& layout, Residuals& residuals) {
+    ColumnFinder plain(build_, residuals, variables_, false);
+    ColumnFinder divided(build_, residuals, variables_, true);
+    ColumnFinder& columns = divided.count() > plain.count() ? divided : plain;
+    // Without a divisor and unknowns of both kinds, the least-squares step does the same.
+    if (columns.count() == 0 || plain.count() == variables_) return;
+    Array<NodeId>& values = begin(Tape::column_values);
+    Array<NodeId>& on_box = begin(Tape::columns);
+    values.back() = on_box.back() = residuals.constant();
+    // The levels at the centre are not read.
+    values[0] = residuals.constant();
+    layout.linear = columns.write(on_box, values, budget_);
+    layout.omitted.columns = layout.linear.columns == 0;
+    if (layout.omitted.columns) values = on_box = {};
   }
 
   constexpr void add_tables(Program& program) {
@@ -153,7 +185,7 @@ class Compiler {
   std::int64_t budget_;
   NodeId level_;
   Derivatives derivatives_;
-  std::array<Array<NodeId>, 7> outputs_;
+  std::array<Array<NodeId>, tape_count - 1> outputs_;
 };
 
 constexpr Program compile(Model simplified, Wanted wanted) {

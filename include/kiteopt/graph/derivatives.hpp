@@ -2,35 +2,9 @@
 // parts.
 #pragma once
 
-#include "kiteopt/graph/term.hpp"
+#include "kiteopt/graph/rules.hpp"
 
 namespace kiteopt::detail {
-
-template <class O>
-constexpr First<Term> first_derivatives(const Term& a, const Term& b, const Term& z, int n) {
-  if constexpr (!has_first<O>) {
-    return {};
-  } else if constexpr (std::is_same_v<O, operations::Power>) {
-    return {O::first(a, z, n)};
-  } else if constexpr (O::arity == 1) {
-    return {O::first(a, z)};
-  } else {
-    return O::first(a, b, z);
-  }
-}
-
-template <class O>
-constexpr Second<Term> second_derivatives(const Term& a, const Term& b, const Term& z, int n) {
-  if constexpr (!has_second<O>) {
-    return {};
-  } else if constexpr (std::is_same_v<O, operations::Power>) {
-    return {O::second(a, z, n)};
-  } else if constexpr (O::arity == 1) {
-    return {O::second(a, z)};
-  } else {
-    return O::second(a, b, z);
-  }
-}
 
 // The lower triangle of a symmetric matrix, each row from its first entry that is not zero. Row i
 // is entries[row_end[i] − length .. row_end[i]), and ends with the diagonal.
@@ -80,7 +54,7 @@ class Derivatives {
         continue;
       }
       kinks = kinks || node.op == Op::abs || node.op == Op::max || node.op == Op::min;
-      const First<Term> local = local_[id] = first_of(node, id);
+      const First<Term> local = local_[id] = first_of(build_, id);
       if (varies(node.a)) give(node.a, sum * local.a);
       if (varies(node.b)) give(node.b, sum * local.b);
       if (varies(node.c)) give(node.c, sum * local.c);
@@ -100,7 +74,7 @@ class Derivatives {
       const Node node = build_.graph[id];
       if (!used_[id] || adjoint_[id].is_zero() || !is_curved(node)) continue;
       curved.push(id);
-      curvature.push(second_of(node, id));
+      curvature.push(second_of(build_, id));
       operands.push(node.a);
       operands.push(node.b);
     }
@@ -208,32 +182,12 @@ class Derivatives {
   [[nodiscard]] constexpr bool varies(NodeId id) const {
     return id != no_node && build_.graph[id].varies;
   }
-  constexpr Term term(NodeId id) { return id == no_node ? Term() : Term(build_, id); }
 
   [[nodiscard]] constexpr bool is_curved(const Node& node) const {
     if (node.op == Op::multiply) return varies(node.a) && varies(node.b);
     if (node.op == Op::divide) return varies(node.b);
     return traits(node.op).has_second;
   }
-
-#define KITEOPT_CASE(op, Type) \
-  case Op::op: return KITEOPT_RULE_OF<operations::Type>(a, b, z, static_cast<int>(node.number));
-#define KITEOPT_DISPATCH             \
-  const Term a = term(node.a);       \
-  const Term b = term(node.b);       \
-  const Term z = term(id);           \
-  switch (node.op) {                 \
-    KITEOPT_OPERATIONS(KITEOPT_CASE) \
-    default: return {};              \
-  }
-#define KITEOPT_RULE_OF first_derivatives
-  constexpr First<Term> first_of(const Node& node, NodeId id) { KITEOPT_DISPATCH }
-#undef KITEOPT_RULE_OF
-#define KITEOPT_RULE_OF second_derivatives
-  constexpr Second<Term> second_of(const Node& node, NodeId id) { KITEOPT_DISPATCH }
-#undef KITEOPT_RULE_OF
-#undef KITEOPT_DISPATCH
-#undef KITEOPT_CASE
 
   // At a kink the slope is a wide interval s. Reverse mode gives |u − v| the derivative s u′ − s
   // v′, in which nothing cancels. Forward mode gives s (u′ − v′), and is taken unless it is much

@@ -21,12 +21,14 @@ constexpr NodeId in_all_rows(Graph& graph, NodeId id) {
                                               : graph.over_rows(Op::common, id, graph[id].loop);
 }
 
-// A node has the least of its own operation's level and those of its operands.
-constexpr NodeId level_of(Graph& graph, NodeId root) {
+// Of the nodes that the root depends on. Each has the least of its own operation's level and those
+// of its operands.
+constexpr Array<NodeId> levels_below(Graph& graph, NodeId root) {
+  const Array<bool> used = used_by(graph, root);
   Array<NodeId> level(root + 1, no_node);
   for (NodeId id = 0; id <= root; ++id) {
     Node node = graph[id];
-    if (node.a == no_node || node.role != Role::value) continue;
+    if (!used[id] || node.a == no_node || node.role != Role::value) continue;
     NodeId own = no_node;
     if (node.op == Op::chi) {
       const NodeId first = level_or_smooth(graph, level[node.b]);
@@ -42,7 +44,11 @@ constexpr NodeId level_of(Graph& graph, NodeId root) {
     if (node.op == Op::total) level[id] = in_all_rows(graph, level[id]);
     if (!node.varies && level[id] != no_node) level[id] = graph.apply(Op::steady, level[id]);
   }
-  return level_or_smooth(graph, level[root]);
+  return level;
+}
+
+constexpr NodeId level_of(Graph& graph, NodeId root) {
+  return level_or_smooth(graph, levels_below(graph, root)[root]);
 }
 
 }  // namespace kiteopt::detail

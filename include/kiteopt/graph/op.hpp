@@ -26,7 +26,8 @@
   X(abs_slope, AbsSlope) X(ramp_slope, RampSlope) X(intersect, Intersect) X(guard, Guard) \
   X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
-  X(pow_by_constant, PowByConstant) X(total, Total) X(common, Common) X(rest, Rest)
+  X(pow_by_constant, PowByConstant) X(total, Total) X(common, Common) X(rest, Rest) \
+  X(middle, Middle) X(upper_end, UpperEnd) X(lower_end, LowerEnd) X(hull, Hull)
 // clang-format on
 
 namespace kiteopt::detail {

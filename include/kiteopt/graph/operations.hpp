@@ -4,6 +4,7 @@
 #include "kiteopt/graph/op.hpp"
 #include "kiteopt/graph/operations/arithmetic.hpp"
 #include "kiteopt/graph/operations/elementary.hpp"
+#include "kiteopt/graph/operations/ends.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"
 #include "kiteopt/graph/operations/rows.hpp"
 

@@ -31,6 +31,8 @@ inline constexpr int first_kept = 1 << 30;
 
 // A fit with more variables than this gets no tapes of its residuals.
 inline constexpr int most_fitted = 16;
+// One whose columns have more slopes gets none of those.
+inline constexpr int most_slopes = 32;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
 // Op::cell reads the column `exponent`.
@@ -49,10 +51,16 @@ enum class Tape : std::uint8_t {
   hessian,               // the gradient, and the Hessian as a skyline
   contraction,           // the level of the narrowing, and the narrowed variables
   gradient_contraction,  // the same, and the gradient
+  relaxation,            // R and G of a linear bound
   residuals,             // each r with its gradient
   residual_values,       // the r
+  columns,               // each column of each r, with its own level and the slopes that it has,
+                         // and in the end those of each divisor
+  column_values,         // the columns
   prologue,              // no outputs: it runs once for each solve
 };
+
+inline constexpr std::size_t tape_count = 1 + static_cast<std::size_t>(Tape::prologue);
 
 // The tapes to make besides those of the value and the gradient.
 struct Wanted {
@@ -60,6 +68,8 @@ struct Wanted {
   bool contraction = false;
   bool gradient_contraction = false;
   bool residuals = false;
+  bool columns = false;
+  bool relaxation = false;
 };
 
 struct Pass {
@@ -90,7 +100,24 @@ struct TapeLayout {
 
 // The tapes that a method asked for, and that the objective is too large for.
 struct Omitted {
-  bool hessian, contraction, gradient_contraction, residuals;
+  bool hessian, contraction, gradient_contraction, residuals, columns, relaxation;
+};
+
+// Each residual is Σₖ cₖ φₖ, perhaps over a divisor. Here c₀ = 1, the other cₖ are variables, and
+// no column φₖ depends on any of those.
+struct LinearUnknowns {
+  // The columns with φ₀, and the slopes ∂φₖ/∂xⱼ that are not zero. 0 if there are no such tapes.
+  int columns, slopes;
+  bool divided;
+  std::array<int, most_fitted + 1> variable;
+  // The slopes of column k are those from first_slope[k] to first_slope[k + 1].
+  std::array<int, most_fitted + 2> first_slope;
+  std::array<int, most_slopes> slope_variable;
+
+  [[nodiscard]] constexpr int variable_of(int k) const { return variable.data()[k]; }
+  [[nodiscard]] constexpr int begin(int k) const { return first_slope.data()[k]; }
+  [[nodiscard]] constexpr int end(int k) const { return begin(k + 1); }
+  [[nodiscard]] constexpr int along(int slope) const { return slope_variable.data()[slope]; }
 };
 
 struct Layout {
@@ -100,14 +127,20 @@ struct Layout {
   // The last one, or 0.
   int loops;
   int first_parameter, first_constant, constants, slots;
-  std::array<TapeLayout, 8> tapes;
+  std::array<TapeLayout, tape_count> tapes;
   Omitted omitted;
+  LinearUnknowns linear;
 
   constexpr const TapeLayout& operator[](Tape tape) const {
     return tapes[static_cast<std::size_t>(tape)];
   }
   constexpr TapeLayout& operator[](Tape tape) { return tapes[static_cast<std::size_t>(tape)]; }
   [[nodiscard]] constexpr bool has(Tape tape) const { return (*this)[tape].outputs > 0; }
+  // Such a tape is not run on very many rows.
+  [[nodiscard]] constexpr bool keeps_all_rows(Tape tape) const {
+    const bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+    return loops > 0 && (contracts || (tape == Tape::relaxation && (*this)[tape].kept > 0));
+  }
   [[nodiscard]] constexpr int hessian_entries() const {
     return has(Tape::hessian) ? (*this)[Tape::hessian].outputs - 2 - variables : 0;
   }

@@ -16,6 +16,9 @@ namespace kiteopt::detail {
 // memory, and one row says nothing against the total of the others.
 inline constexpr int most_contracted_rows = 2000;
 
+// The step for linear unknowns keeps the columns of every residual, for each lane.
+inline constexpr int most_residuals_in_columns = 10'000;
+
 struct BoundTables {
   struct Table {
     int rows = 0;
@@ -27,7 +30,7 @@ struct BoundTables {
   int most_rows = 0;
   std::int64_t residuals = 0;
   // About how many vector instructions each tape takes in its loops.
-  std::array<std::int64_t, 8> costs{};
+  std::array<std::int64_t, tape_count> costs{};
 };
 
 // The parameters and constants in the order of their slots.
@@ -40,6 +43,9 @@ struct Constants : std::vector<Interval> {
   }
   [[nodiscard]] std::int64_t residuals(const Layout& layout) const {
     return tables ? tables->residuals : layout.residuals;
+  }
+  [[nodiscard]] bool allows_columns(const Layout& layout) const {
+    return layout.has(Tape::columns) && residuals(layout) <= most_residuals_in_columns;
   }
   [[nodiscard]] bool allows_contraction() const {
     return !tables || tables->most_rows <= most_contracted_rows;

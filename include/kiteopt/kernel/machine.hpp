@@ -77,6 +77,16 @@ class Machine {
   }
   [[nodiscard]] int rows_of(int loop) const { return rows_[loop - 1].count; }
 
+  // Visits each residual that has rows in the block of the last run, with its loop and their count.
+  template <class Visit>
+  KITEOPT_INLINE void for_each_residual(int block, Visit visit) const {
+    for (int k = 0; k < code_.layout().residuals; ++k) {
+      const int loop = code_.layout().loops > 0 ? code_.tables().residual_loops[k] : 0;
+      const int count = loop != 0 ? rows_of(loop) : (block == 0 ? 1 : 0);
+      if (count > 0) visit(k, loop, count);
+    }
+  }
+
   // An output of the last run that may have a value in each row of a loop.
   struct Column {
     const T* first;
@@ -93,17 +103,15 @@ class Machine {
   [[nodiscard]] const C& code() const { return code_; }
 
  private:
-  static constexpr bool goes_by_blocks(Tape tape) {
-    return tape == Tape::residuals || tape == Tape::residual_values;
-  }
+  static constexpr bool goes_by_blocks(Tape tape) { return tape >= Tape::residuals; }
 
   [[nodiscard]] int frame_slots() const {
     std::int64_t most = 0;
-    for (const Tape tape : {Tape::value, Tape::gradient, Tape::hessian, Tape::contraction,
-                            Tape::gradient_contraction, Tape::residuals, Tape::residual_values}) {
-      const bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+    for (std::size_t k = 0; k + 1 < tape_count; ++k) {
+      const auto tape = static_cast<Tape>(k);
       if (tape > Tape::hessian && LaneType<T>) break;
-      if (contracts && tables_->most_rows > most_contracted_rows) continue;
+      if (code_.layout().keeps_all_rows(tape) && tables_->most_rows > most_contracted_rows)
+        continue;
       std::int64_t rows = 0;
       for (const BoundTables::Table& table : tables_->loops)
         rows += goes_by_blocks(tape) ? std::min(table.rows, block_rows) : table.rows;

@@ -80,6 +80,14 @@ inline constexpr bool may_be_large =
 template <class C>
 inline constexpr bool may_be_a_fit = !requires { requires C::fixed_layout.residuals == 0; };
 
+template <class C>
+inline constexpr bool may_have_columns =
+    !requires { requires C::fixed_layout.linear.columns == 0; };
+
+template <class C>
+inline constexpr bool may_be_relaxed =
+    !requires { requires !C::fixed_layout.has(Tape::relaxation); };
+
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
 template <Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
@@ -88,6 +96,8 @@ class Batch : public MethodHolder {
   using I = Intervals<V>;
   using M = Mask<V>;
   static constexpr int lanes = width_of<V>;
+  static constexpr bool may_fit = may_be_a_fit<C> || may_be_relaxed<C>;
+  static constexpr bool may_be_advised = may_have_columns<C>;
 
   Batch(const C& code, const SearchInput& given, State& shared)
       : MethodHolder(given.method),
@@ -114,6 +124,11 @@ class Batch : public MethodHolder {
   // Constants in a specialized solver.
   [[nodiscard]] KITEOPT_INLINE const Layout& layout() const { return machine.code().layout(); }
   [[nodiscard]] KITEOPT_INLINE int size() const { return layout().variables; }
+
+  [[nodiscard]] int residuals_in_a_block() const {
+    return static_cast<int>(std::min(input.constants.residuals(layout()),
+                                     std::int64_t{block_rows} * layout().residuals));
+  }
 
   // A loop that can be long asks this between its turns, where its work so far is valid. No other
   // step runs after that.
@@ -293,6 +308,11 @@ class Batch : public MethodHolder {
   V kept{};
   // Where a step has sent a part of the box to the pool.
   M divided{};
+  // Where a step knows better than the rule what a cut would gain, for each unit of a side's width.
+  M advised{};
+  std::array<V, may_have_columns<C> ? most_fitted : 0> advice{};
+  // Whether `centre`, `centre_value` and `gradient` are those of these boxes.
+  bool expanded = true;
 };
 
 }  // namespace kiteopt::detail

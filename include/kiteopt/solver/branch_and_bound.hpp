@@ -1,6 +1,8 @@
 // The branch and bound. One template serves the specialized solvers and the generic one.
 #pragma once
 
+#include <memory>
+
 #include "kiteopt/solver/batch.hpp"
 #include "kiteopt/solver/branching.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"
@@ -11,8 +13,11 @@
 #include "kiteopt/solver/steps/gauss_seidel.hpp"
 #include "kiteopt/solver/steps/kite.hpp"
 #include "kiteopt/solver/steps/least_squares.hpp"
+#include "kiteopt/solver/steps/levenberg_marquardt.hpp"
+#include "kiteopt/solver/steps/linear_unknowns.hpp"
 #include "kiteopt/solver/steps/local_search.hpp"
 #include "kiteopt/solver/steps/monotonicity.hpp"
+#include "kiteopt/solver/steps/relaxation.hpp"
 #include "kiteopt/solver/steps/support.hpp"
 #include "kiteopt/solver/steps/taylor_form.hpp"
 #include "kiteopt/solver/steps/user.hpp"
@@ -26,6 +31,8 @@ namespace kiteopt::detail {
 template <Code C, LaneType V, class MethodHolder>
 class BranchAndBound final : public Worker {
   using B = Batch<C, V, MethodHolder>;
+  template <bool needed, class Step>
+  using Only = std::conditional_t<needed, Step, char>;
 
  public:
   BranchAndBound(const C& code, const SearchInput& input)
@@ -49,6 +56,9 @@ class BranchAndBound final : public Worker {
       if (batch_.must_stop()) return branching_.put_back(batch_);
       branching_.store(batch_);
       if (batch_.method.convexity && state.counts.boxes >= next_overview_) try_whole_box();
+      if constexpr (may_be_a_fit<C>) {
+        if (state.counts.boxes >= next_fit_) look_for_fits();
+      }
     }
   }
 
@@ -77,6 +87,24 @@ class BranchAndBound final : public Worker {
  private:
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
+    if constexpr (may_have_columns<C>) {
+      if (has(Tape::columns)) return examine_fit();
+    }
+    take_general_steps();
+  }
+
+  // The step for linear unknowns does most of the work, so the others run only while they pay.
+  void examine_fit() {
+    if (!linear_unknowns_) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
+    Mask<V> passed_over{};
+    batch_.advised = Mask<V>{};
+    step(StepId::linear_unknowns, [&] { passed_over = (*linear_unknowns_)(batch_); });
+    batch_.expanded = HasUserStep<C> || any(passed_over) || is_due(throttles_.general_steps);
+    if (batch_.expanded) return pay(throttles_.general_steps, [&] { take_general_steps(); });
+    for (int i = 0; i < batch_.size(); ++i) batch_.gradient[i] = entire<V>();
+  }
+
+  void take_general_steps() {
     B& batch = batch_;
     const Method& method = batch.method;
     const double best_before = state.best;
@@ -102,6 +130,10 @@ class BranchAndBound final : public Worker {
 
   // The range and the gradient. Returns whether it has the value at a centre too.
   KITEOPT_INLINE bool bound_and_contract() {
+    if constexpr (may_be_relaxed<C>) {
+      if (has(Tape::relaxation))
+        try_step(throttles_.relaxation, StepId::relaxation, [&] { bound_by_relaxation(batch_); });
+    }
     const auto contraction = [&] { contract(batch_); };
     bool owed = false;
     if (has(Tape::contraction)) {
@@ -165,9 +197,9 @@ class BranchAndBound final : public Worker {
   }
 
   [[nodiscard]] bool has(Tape tape) const {
-    const bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
-    return batch_.layout().has(tape) && (!contracts || batch_.layout().loops == 0 ||
-                                         batch_.input.constants.allows_contraction());
+    if (tape == Tape::columns) return batch_.input.constants.allows_columns(batch_.layout());
+    return batch_.layout().has(tape) &&
+           (!batch_.layout().keeps_all_rows(tape) || batch_.input.constants.allows_contraction());
   }
 
   // If f is convex on all of the search box, one expansion around the best point ends the search.
@@ -175,6 +207,19 @@ class BranchAndBound final : public Worker {
     const bool convex = has(Tape::hessian) && state.phase == Phase::closing &&
                         !state.pool.open().empty() && close_if_convex(batch_, hessian_, convexity_);
     next_overview_ = convex ? 4 * state.counts.boxes : std::numeric_limits<std::uint64_t>::max();
+  }
+
+  // This takes a third of the work at first, and ever less.
+  [[gnu::noinline]] void look_for_fits() {
+    next_fit_ = std::numeric_limits<std::uint64_t>::max();
+    if (!has(Tape::residuals) || !batch_.method.local_search || state.phase != Phase::closing)
+      return;
+    if (!multistart_) multistart_ = std::make_unique<LevenbergMarquardt<B>>(batch_);
+    int evaluations = 0;
+    const auto search = [&] { evaluations = (*multistart_)(batch_); };
+    batch_.around(StepId::local_search, search);
+    const std::uint64_t pause = 1 + state.counts.boxes / 2048;
+    next_fit_ = state.counts.boxes + static_cast<std::uint64_t>(B::lanes * evaluations) * pause;
   }
 
   // After a real improvement, and each time that the search has doubled.
@@ -238,10 +283,14 @@ class BranchAndBound final : public Worker {
   GaussSeidel<B> gauss_seidel_;
   Kite<B> kite_;
   BaumannTent<B> tent_;
+  // These two are made when they are first needed.
+  std::unique_ptr<Only<may_have_columns<C>, LinearUnknownsStep<B>>> linear_unknowns_;
+  std::unique_ptr<Only<may_be_a_fit<C>, LevenbergMarquardt<B>>> multistart_;
   Tracer<B> tracer_;
   V kept_{};
   std::uint64_t next_overview_ = 64;
   std::uint64_t next_descent_ = 32;
+  std::uint64_t next_fit_ = 200;
   Throttles throttles_ = Throttles::for_program(batch_.layout(), batch_.input.constants);
 };
 

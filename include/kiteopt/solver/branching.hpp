@@ -134,10 +134,23 @@ class Branching {
   static double cut_point(const B& batch, Interval side) {
     const double share = batch.method.adaptive ? 0.484375 : 0.5;
     const double full = side.upper() - side.lower();
-    const double at = full <= 0x1p40 ? side.lower() + share * full : point_within(side, share);
+    double at = full <= 0x1p40 ? side.lower() + share * full : point_within(side, share);
+    if constexpr (B::may_fit) {
+      const bool fits = batch.layout().residuals > 0 || batch.layout().has(Tape::relaxation);
+      if (fits && full <= 0x1p40) at = by_magnitude(side, at);
+    }
     // In a side of a few doubles, rounding can take the point to an end.
     const bool inside = side.lower() < at && at < side.upper();
     return inside ? at : side.lower() + std::numeric_limits<double>::denorm_min();
+  }
+
+  // Rates and widths in a fit matter by their ratios. A part keeps at least a 32nd of the side.
+  static double by_magnitude(Interval side, double middle) {
+    const double near = std::max(side.lower(), -side.upper());
+    const double far = std::max(-side.lower(), side.upper());
+    if (near <= 0 || far < 4 * near) return middle;
+    const double size = std::max(square_root(near * far), far / 32);
+    return middle < 0 ? -size : size;
   }
 
   void take(B& batch, Record* record) {
@@ -204,6 +217,14 @@ class Branching {
     return scales_[i] > 0 ? broadcast<V>(scales_[i]) : 1.0 / (1.0 + mignitude(batch.box[i]));
   }
 
+  static V merit_per_width(const B& batch, int i) {
+    if constexpr (B::may_be_advised) {
+      if (any(batch.advised))
+        return batch.advised ? batch.advice[static_cast<std::size_t>(i)] : rule_weight(batch, i);
+    }
+    return rule_weight(batch, i);
+  }
+
   // The rule decides, unless it has no finite merits to go by, or would starve a direction by
   // cutting one that is a million times narrower: then the relative width does.
   Choice choose_cuts(const B& batch) const {
@@ -213,10 +234,11 @@ class Branching {
     V merit_before{};
     V width_before{};
     M finite = batch.regularity >= regularity::continuous;
+    if constexpr (B::may_be_advised) finite = finite || batch.advised;
     for (int i = 0; i < batch.size(); ++i) {
       const M eligible = is_eligible(batch, i);
       const V size = width(batch.box[i]);
-      const V unit = rule_weight(batch, i);
+      const V unit = merit_per_width(batch, i);
       const V scale = scale_of(batch, i);
       const V relative = eligible ? larger(size * scale, broadcast<V>(smallest_normal)) : V{};
       const V merit = eligible ? unit * size : V{};
@@ -259,14 +281,16 @@ class Branching {
   static void tally(B& batch, double threshold, M uncuttable) {
     Counts& counts = batch.state.counts;
     const I centre = batch.centre_value;
+    const M expanded = batch.expanded ? batch.alive : M{};
     if (batch.state.phase == Phase::closing) {
-      const M noise = batch.regularity >= regularity::defined && centre.lower() < threshold &&
+      const M noise = expanded && batch.regularity >= regularity::defined &&
+                      centre.lower() < threshold &&
                       !(centre.lower() - batch.lower_bound > 0.25 * width(centre));
       counts.rounding_limited +=
           count(batch.alive && batch.lower_bound < threshold && (uncuttable || noise));
     } else {
       counts.finished += count(batch.alive && uncuttable);
-      counts.near_optimal += count(batch.alive && !uncuttable &&
+      counts.near_optimal += count(expanded && !uncuttable &&
                                    centre.lower() - batch.best() <= batch.best() - threshold);
     }
   }

@@ -18,7 +18,9 @@ constexpr Wanted tapes_for(const Method& method) {
       .hessian = method.concavity || method.gauss_seidel || method.convexity || method.taylor_form,
       .contraction = method.contraction,
       .gradient_contraction = method.gradient_contraction,
-      .residuals = method.least_squares};
+      .residuals = method.least_squares,
+      .columns = method.least_squares && method.linear_unknowns,
+      .relaxation = method.relaxation};
 }
 
 // A model that is ready to be searched.

@@ -68,12 +68,15 @@ enum class StepId : std::uint8_t {
   support,
   baumann,
   user,
+  linear_unknowns,
+  relaxation,
 };
 
 inline constexpr std::array step_names{
-    "range",        "contraction",   "gradient contraction", "monotonicity", "centred form",
-    "local search", "least squares", "Taylor form",          "concavity",    "convexity",
-    "Gauss-Seidel", "kite",          "support functions",    "Baumann tent", "user"};
+    "range",           "contraction",   "gradient contraction", "monotonicity", "centred form",
+    "local search",    "least squares", "Taylor form",          "concavity",    "convexity",
+    "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent", "user",
+    "linear unknowns", "relaxation"};
 
 struct Counts {
   std::uint64_t boxes = 0;

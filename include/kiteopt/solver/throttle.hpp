@@ -34,7 +34,10 @@ class Throttle {
 // One for each optional step. Its price is its cost, in vector instructions, over that of the
 // first-order steps. The factors were tuned on some 80 problems, and the optimum is flat.
 struct Throttles {
-  Throttle contraction, gradient_contraction, least_squares, second_order, gauss_seidel, kite;
+  Throttle contraction, gradient_contraction, least_squares, second_order, gauss_seidel, kite,
+      relaxation;
+  // All of them, after the step for linear unknowns.
+  Throttle general_steps{0.4};
 
   static Throttles for_program(const Layout& layout, const Constants& constants) {
     const auto cost = [&](Tape tape) {
@@ -56,7 +59,8 @@ struct Throttles {
             at(0.1, cost(Tape::residual_values) + cost(Tape::residuals) + fit),
             at(0.25, cost(Tape::hessian) + gradient - value + 60 * entries + 200 * n),
             at(0.5, (preconditioning + 30 * n + 150) * n),
-            at(0.7, 3 * value + 40 * n + 100)};
+            at(0.7, 3 * value + 40 * n + 100),
+            at(0.1, cost(Tape::relaxation))};
   }
 };
 

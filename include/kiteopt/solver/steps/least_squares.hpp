@@ -21,7 +21,8 @@ class LeastSquares {
 
  public:
   explicit LeastSquares(const B& batch)
-      : fit_(batch.layout().residuals > 0 ? batch.size() : 0), centred_(rows_in_a_block(batch)) {}
+      : fit_(batch.layout().residuals > 0 ? batch.size() : 0),
+        centred_(batch.residuals_in_a_block()) {}
 
   void operator()(B& batch) {
     const int n = batch.size();
@@ -72,23 +73,14 @@ class LeastSquares {
     I slopes[most_fitted];
   };
 
-  static int rows_in_a_block(const B& batch) {
-    const Layout& layout = batch.layout();
-    return static_cast<int>(std::min(batch.input.constants.residuals(layout),
-                                     std::int64_t{block_rows} * layout.residuals));
-  }
-
   // Visits each residual of the tapes with its loop, and with its rows in this block at the centre.
   template <class Visit>
   KITEOPT_INLINE void for_each_residual(const B& batch, int block, Visit visit) {
     I* first = centred_.data();
-    for (int k = 0; k < batch.layout().residuals; ++k) {
-      const int loop =
-          batch.layout().loops > 0 ? batch.machine.code().tables().residual_loops[k] : 0;
-      const int count = loop != 0 ? batch.machine.rows_of(loop) : (block == 0 ? 1 : 0);
-      if (count > 0) visit(k, loop, std::span<I>(first, static_cast<std::size_t>(count)));
+    batch.machine.for_each_residual(block, [&](int k, int loop, int count) KITEOPT_INLINE_LAMBDA {
+      visit(k, loop, std::span<I>(first, static_cast<std::size_t>(count)));
       first += count;
-    }
+    });
   }
 
   // Visits each residual at the centre, on the box, and its gradient there.

@@ -20,6 +20,20 @@ class LinearFit {
   }
   void limit(int i, V lowest, V highest) { unknowns_[i] = {lowest, highest, V{}, V{}, M{}}; }
 
+  // The same for rows that have been added. An unknown without any room is held from the start.
+  void move_limits(int i, V lowest, V highest) {
+    unknowns_[i] = {lowest, highest, V{}, unknowns_[i].slope, lowest == highest};
+  }
+
+  void damp(int n, int i, V share) { matrix_[i * n + i] *= 1.0 + share; }
+
+  // Copies the rows of another fit.
+  void take(int n, const LinearFit& other, M where) {
+    for (int k = 0; k < n * n; ++k) matrix_[k] = where ? other.matrix_[k] : matrix_[k];
+    for (int i = 0; i < n; ++i)
+      unknowns_[i].slope = where ? other.unknowns_[i].slope : unknowns_[i].slope;
+  }
+
   KITEOPT_INLINE void add_row(int n, const V* coefficients, V constant, V weight) {
     V* __restrict const normal = matrix_.data();
     Unknown* __restrict const unknowns = unknowns_.data();

@@ -1,0 +1,73 @@
+// What the step for linear unknowns does with one box, once it has enclosed the columns. This runs
+// along the rows and not across boxes, so it is the same code for every solver, and in the library.
+#pragma once
+
+#include <memory>
+#include <span>
+
+#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/interval/arithmetic.hpp"
+
+namespace kiteopt::detail {
+
+// On one box with the centre m, each column is enclosed in each row:
+//
+//   φₖ(x) ∈ [lower, upper] + Σ slope · (xⱼ − mⱼ), over the slopes of that column.
+//
+// A divisor D has D² ≤ Σₖ cₖ σₖ, with each σₖ in an interval.
+//
+// A `share` tells how much of the interval's width is owed to a slope's variable. It proves
+// nothing. Each array has `length` rows, of which those past the last residual are zero.
+struct ColumnForms {
+  double* first;
+  std::ptrdiff_t length;
+  int columns, slopes;
+
+  [[nodiscard]] double* negated_lower(int k) const { return first + length * 2 * k; }
+  [[nodiscard]] double* upper(int k) const { return negated_lower(k) + length; }
+  [[nodiscard]] double* slope(int t) const { return negated_lower(columns + t); }
+  [[nodiscard]] double* share(int t) const { return slope(t) + length; }
+  // The k for which `negated_lower` and `upper` give this σ.
+  [[nodiscard]] int square(int k) const { return columns + slopes + k; }
+
+  static int arrays(const LinearUnknowns& linear) {
+    return 2 * ((linear.divided ? 2 : 1) * linear.columns + linear.slopes);
+  }
+};
+
+// The arrays have an item for each variable.
+struct BoxOfFit {
+  std::array<Intervals<double>, most_fitted> sides;
+  std::array<double, most_fitted> centre;
+  // About what share of ‖r‖² is lost through each side's effect on divisors. This proves nothing.
+  std::array<double, most_fitted> swings;
+  // Where f is at most the best value, ‖r‖² is at most this.
+  double room;
+  // A bound of ‖r‖² from here on needs no more work. This proves nothing.
+  double enough;
+
+  // The results, with the narrowed `sides`: a lower bound of ‖r‖² on those, which is infinite if
+  // nothing is left of them, and what a cut of each would gain.
+  double least;
+  std::array<double, most_fitted> gains;
+};
+
+class ColumnBound {
+ public:
+  ColumnBound(const LinearUnknowns& linear, int variables, int residuals, int lanes);
+  ColumnBound(const ColumnBound&) = delete;
+  ColumnBound& operator=(const ColumnBound&) = delete;
+  ~ColumnBound();
+
+  // For the caller to fill.
+  [[nodiscard]] ColumnForms forms(int lane) const;
+
+  // Needs upward rounding.
+  void operator()(int lane, BoxOfFit& box);
+
+ private:
+  class Work;
+  std::unique_ptr<Work> work_;
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,153 @@
+// Looks for the best fit from many starts, one in each lane, by Marquardt's (1963) scaled steps
+// within the bounds. Linear unknowns are solved for after each step. It proves nothing: the point
+// that it ends at is evaluated like any other.
+#pragma once
+
+#include "kiteopt/solver/steps/linear_fit.hpp"
+
+namespace kiteopt::detail {
+
+// A point of a finite part of the side. Half of the draws from a side that spans decades go by
+// magnitude. Each call changes the seed.
+double draw_from(Interval side, std::uint64_t& seed);
+
+template <class B>
+class LevenbergMarquardt {
+  using V = typename B::V;
+  using M = typename B::M;
+
+ public:
+  explicit LevenbergMarquardt(const B& batch) : n_(batch.size()), fit_(n_), trial_fit_(n_) {
+    fit_.begin(n_);
+    for (int i = 0; i < n_; ++i) fit_.limit(i, V{}, V{});
+    const LinearUnknowns& linear = batch.layout().linear;
+    has_linear_ = linear.columns > 0 && !linear.divided;
+    for (int k = 1; has_linear_ && k < linear.columns; ++k)
+      is_linear_[linear.variable_of(k)] = true;
+  }
+
+  // Returns the number of evaluations.
+  [[gnu::noinline]] int operator()(B& batch) {
+    constexpr int most_steps = 100;
+    evaluations_ = 0;
+    draw_starts(batch);
+    V value = broadcast<V>(infinity);
+    V damping = broadcast<V>(0x1p-6);
+    M active = V{} == 0.0;
+    for (int steps = 0; steps < most_steps && any(active) && !batch.must_stop(); ++steps) {
+      const V reached = solve_linear(batch);
+      const M better = active && reached < value;
+      const V gain = value - reached;
+      value = better ? reached : value;
+      for (int i = 0; i < n_; ++i) point_[i] = better || steps == 0 ? trial_[i] : point_[i];
+      fit_.take(n_, trial_fit_, better);
+      damping *= better ? broadcast<V>(0x1p-3) : broadcast<V>(16);
+      // A start is given up once it would take too many such steps to beat the best.
+      const V behind = value + constant_ - batch.best();
+      const V needed = larger(behind * (steps < 4 ? 0 : 0x1p-6), 0x1p-44 * value);
+      active = active && value < infinity && damping < 0x1p20 && !(better && gain <= needed);
+      for (int i = 0; i < n_; ++i) trial_[i] = point_[i];
+      trial_fit_.take(n_, fit_, V{} == 0.0);
+      move(batch, active, damping, false);
+    }
+    const M promising = value + constant_ < batch.best();
+    if (any(promising)) batch.template evaluate_at<Tape::value>(point_, promising);
+    return evaluations_;
+  }
+
+ private:
+  // Every other start is the best point with some unknowns drawn anew, as one peak or one frequency
+  // may be all that is out of place.
+  void draw_starts(const B& batch) {
+    const std::vector<double>& best = batch.state.best_point;
+    seed_ += batch.state.counts.boxes;
+    for (int k = 0; k < B::lanes; ++k) {
+      const bool near_best = ++starts_ % 2 == 0 && !best.empty();
+      for (int i = 0; i < n_; ++i) {
+        const Interval side = batch.input.sides[static_cast<std::size_t>(i)].outer;
+        const bool kept = near_best && draw_from({0, 1}, seed_) < 0.55;
+        set_lane(trial_[i], k, kept ? best[static_cast<std::size_t>(i)] : draw_from(side, seed_));
+      }
+    }
+  }
+
+  // Returns ‖r‖² at the new trial point, whose linear fit is then at hand.
+  V solve_linear(B& batch) {
+    if (has_linear_) {
+      linearize(batch);
+      move(batch, V{} == 0.0, V{}, true);
+    }
+    return linearize(batch);
+  }
+
+  [[gnu::noinline]] V linearize(B& batch) {
+    ++evaluations_;
+    batch.state.counts.gradient += B::lanes;
+    for (int i = 0; i < n_; ++i) {
+      batch.probe[i] = exactly(trial_[i]);
+      trial_fit_.limit(i, V{}, V{});
+    }
+    trial_fit_.begin(n_);
+    V squares{};
+    for (int block = 0; block < batch.machine.blocks(); ++block) {
+      const auto outputs = batch.machine.template run<Tape::residuals>(batch.probe, block);
+      squares = outputs[0].upper >= regularity::defined ? squares : broadcast<V>(infinity);
+      constant_ = midpoint(outputs[1]);
+      batch.machine.for_each_residual(block, [&](int k, int loop, int rows) {
+        squares += add_rows(batch, 2 + k * (1 + n_), loop, rows);
+      });
+    }
+    return squares;
+  }
+
+  V add_rows(const B& batch, int output, int loop, int rows) {
+    const auto residuals = batch.machine.column(Tape::residuals, output, loop);
+    std::remove_const_t<decltype(residuals)> gradient[most_fitted];
+    for (int i = 0; i < n_; ++i)
+      gradient[i] = batch.machine.column(Tape::residuals, output + 1 + i, loop);
+    V squares{};
+    for (int row = 0; row < rows; ++row) {
+      V slopes[most_fitted];
+      // Products of slopes that have all but vanished would be subnormal, which is slow.
+      for (int i = 0; i < n_; ++i) {
+        const V slope = midpoint(gradient[i][row]);
+        slopes[i] = absolute(slope) > 0x1p-400 ? slope : V{};
+      }
+      const V residual = midpoint(residuals[row]);
+      squares += residual * residual;
+      trial_fit_.add_row(n_, slopes, residual, broadcast<V>(1));
+    }
+    return squares;
+  }
+
+  // Takes the trial point one step on.
+  [[gnu::noinline]] void move(const B& batch, M active, V damping, bool only_linear) {
+    for (int i = 0; i < n_; ++i) {
+      const bool held = only_linear && !is_linear_[i];
+      trial_fit_.move_limits(i, held ? V{} : batch.inner[i].lower() - trial_[i],
+                             held ? V{} : batch.inner[i].upper - trial_[i]);
+      if (!is_linear_[i]) trial_fit_.damp(n_, i, damping);
+    }
+    trial_fit_.solve(n_, active);
+    for (int i = 0; i < n_; ++i) {
+      // A NaN becomes the lower bound.
+      trial_[i] = smaller(larger(trial_[i] + trial_fit_.step(i), batch.inner[i].lower()),
+                          batch.inner[i].upper);
+    }
+  }
+
+  int n_;
+  bool has_linear_ = false;
+  bool is_linear_[most_fitted]{};
+  V point_[most_fitted]{};
+  V trial_[most_fitted]{};
+  // Of the point, and of the trial point.
+  LinearFit<V> fit_;
+  LinearFit<V> trial_fit_;
+  V constant_{};
+  int evaluations_ = 0;
+  int starts_ = 0;
+  std::uint64_t seed_ = 0;
+};
+
+}  // namespace kiteopt::detail
