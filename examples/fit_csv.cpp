@@ -3,55 +3,29 @@
 //   fit_csv ringing.csv
 //
 // The misfit has a local minimum at many a wrong frequency, and a local method stops at the
-// nearest. The number of rows is only known at run time, so the objective is a Formula. The data in
-// ringing.csv are made up: 2.4 exp(−0.45 t) cos(7.3 t), with noise.
+// nearest. The data in ringing.csv are made up: 2.4 exp(−0.45 t) cos(7.3 t), with noise. The
+// command `kiteopt fit` does the same without a program.
 
 #include <array>
 #include <cmath>
 #include <cstdio>
-#include <fstream>
+#include <kiteopt/csv_rows.hpp>
 #include <kiteopt/kiteopt.hpp>
-#include <sstream>
 #include <stdexcept>
-#include <string>
-#include <vector>
 
 using namespace kiteopt;
 
 namespace {
 
-struct Sample {
-  double time = 0;
-  double signal = 0;
-};
+// The file's first column is the time, and its second the signal.
+constexpr auto misfit = sum_over_rows(
+    [](auto row) { return sqr(row[1] - x[0] * exp(-x[1] * row[0]) * cos(x[2] * row[0])); });
 
-// A header line, and then "time,signal" on each. The proof is for the doubles nearest to them.
-std::vector<Sample> read_samples(const std::string& path) {
-  std::ifstream file(path);
-  std::vector<Sample> samples;
-  std::string line;
-  for (int number = 1; std::getline(file, line); ++number) {
-    if (line.starts_with("\xEF\xBB\xBF")) line.erase(0, 3);
-    std::istringstream fields(line);
-    if ((fields >> std::ws).eof()) continue;
-    Sample sample;
-    char comma = 0;
-    if (fields >> sample.time >> comma >> sample.signal && comma == ',' && !(fields >> comma)) {
-      samples.push_back(sample);
-    } else if (number > 1) {
-      throw std::invalid_argument(path + ':' + std::to_string(number) + ": expected time,signal");
-    }
-  }
-  if (samples.empty()) throw std::invalid_argument("cannot read any samples from " + path);
-  return samples;
-}
-
-int fit(const std::vector<Sample>& samples) {
-  Formula misfit;
-  for (const auto [time, signal] : samples) {
-    misfit += sqr(signal - x[0] * exp(-x[1] * time) * cos(x[2] * time));
-  }
-  const Result result = minimize(misfit, {{0, 10}, {0, 3}, {0, 25}}, {.time_limit = 60});
+int fit(const CsvRows& file) {
+  for (const std::size_t line : file.skipped_lines)
+    std::fprintf(stderr, "Line %zu lacks a value, and is left out.\n", line);
+  const Result result =
+      minimize<misfit>({{0, 10}, {0, 3}, {0, 25}}, {.time_limit = 60, .data = file.rows});
   if (result.status != Status::solved) {
     std::puts("The search ended without a proof.");
     return 3;
@@ -75,7 +49,7 @@ int fit(const std::vector<Sample>& samples) {
 int main(int argc, char** argv) {
   try {
     if (argc != 2) throw std::invalid_argument("usage: fit_csv FILE.csv");
-    return fit(read_samples(argv[1]));
+    return fit(read_csv_rows(argv[1], 2));
   } catch (const std::exception& error) {
     std::fprintf(stderr, "%s\n", error.what());
     return 2;

@@ -46,7 +46,7 @@ endif()
 kiteopt_library(kiteopt_text FOLDERS text LIBRARIES kiteopt_core)
 
 find_package(CLI11 2.0 REQUIRED CONFIG)
-kiteopt_library(kiteopt_driver FOLDERS parameters data page report cli LIBRARIES kiteopt_text)
+kiteopt_library(kiteopt_driver FOLDERS parameters data page report cli fit LIBRARIES kiteopt_text)
 target_link_libraries(kiteopt_driver PRIVATE CLI11::CLI11)
 set_source_files_properties(cli/flags.cpp PROPERTIES
   COMPILE_DEFINITIONS KITEOPT_VERSION="${PROJECT_VERSION}")

@@ -127,6 +127,7 @@ class Writer {
       fields.push_back(names_field(".parameters", given.parameters));
       fields.push_back(listed(".defaults = {", defaults, "}"));
     }
+    if (!given.columns.empty()) fields.push_back(names_field(".columns", given.columns));
     return function("Description description()", listed("{", fields, "}"));
   }
 

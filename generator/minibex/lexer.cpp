@@ -61,7 +61,8 @@ void Lexer::expect(std::string_view text) {
 
 void Lexer::fail_expecting(std::string_view what) const {
   const std::string start = "expected " + std::string(what) + ", but ";
-  if (token_.kind == Token::Kind::end) source_->fail(previous_end_, start + "the file ends");
+  if (token_.kind == Token::Kind::end)
+    source_->fail(previous_end_, start + (source_->is_file ? "the file ends" : "nothing follows"));
   const bool word = token_.kind == Token::Kind::name;
   source_->fail(token_.offset, start + "found " + quote(token_.text) +
                                    (word ? suggestion(token_.text, keywords()) : ""));
@@ -100,7 +101,7 @@ Token Lexer::scan() const {
   if (rest.starts_with("**") || rest.starts_with("<=") || rest.starts_with(">=")) {
     return {Kind::symbol, rest.substr(0, 2), position_};
   }
-  if (std::string_view("+-*/^'()[],;:=<>").find(rest[0]) != std::string_view::npos) {
+  if (std::string_view("+-*/^'()[],;:=<>~").find(rest[0]) != std::string_view::npos) {
     return {Kind::symbol, rest.substr(0, 1), position_};
   }
   const std::string_view character(rest.begin(),

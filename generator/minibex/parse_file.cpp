@@ -39,6 +39,21 @@ void Parser::objective() {
   if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("the end of the file");
 }
 
+std::vector<TermId> Parser::expressions(int count, std::string_view separator,
+                                        const std::vector<SymbolId>& names) {
+  for (const SymbolId id : names) {
+    visible_[syntax_.symbols[id].name] = id;
+    scope_.emplace_back(id, none);
+  }
+  std::vector<TermId> terms{expression()};
+  while (std::ssize(terms) < count) {
+    if (!lexer_.accept(separator)) lexer_.fail_expecting("an operator or " + quote(separator));
+    terms.push_back(expression());
+  }
+  if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("an operator");
+  return terms;
+}
+
 // A name and its dimensions.
 Symbol Parser::head(Kind kind) {
   if (lexer_.peek().kind != Token::Kind::name) lexer_.fail_expecting("a name");

@@ -26,6 +26,11 @@ class Parser {
   [[nodiscard]] bool is_at_maximize() { return lexer_.at("maximize"); }
   void objective();
 
+  // For a text that is no file: its expressions, with the separator between them. `names` are the
+  // symbols of the syntax that they may use.
+  std::vector<TermId> expressions(int count, std::string_view separator,
+                                  const std::vector<SymbolId>& names);
+
  private:
   void constants();
   void variables();

@@ -38,6 +38,9 @@ class Scalars {
   Scalars(const Source& source, const SizeLimits& limits, File& file)
       : source_(&source), limits_(limits), file_(&file) {}
 
+  // The text of the terms that follow. Those before it must stay alive.
+  void turn_to(const Source& source) { source_ = &source; }
+
   // Where messages point.
   std::size_t offset = 0;
   [[noreturn]] void fail(std::string_view message) const { source_->fail(offset, message); }

@@ -11,7 +11,6 @@
 
 #include "cli/monitor.hpp"
 #include "context/limits.hpp"
-#include "data/csv.hpp"
 #include "parallel/ranks.hpp"
 #include "parameters/parameters.hpp"
 #include "report/report.hpp"
@@ -24,38 +23,6 @@ Flags::Handler amount(double& target) {
   return [&target](const std::string& value) {
     target = read_number(value, 0.0, "a number, 0 or more");
   };
-}
-
-// A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.
-bool read_flags(Request& request, bool has_data, int argc, const char* const* argv) {
-  Flags flags(argv[0], "Proves the global optimum of one objective.");
-  add_solve_flags(flags, request);
-  if (has_data) {
-    flags.group("Data");
-    flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
-  }
-  return flags.parse(argc, argv);
-}
-
-void read_data(Request& request, const std::vector<std::string>& names, std::size_t needed) {
-  if (request.data.file.empty())
-    throw std::invalid_argument("kiteopt: this solver sums over rows, so it needs --data FILE.csv");
-  if (!names.empty() && names.size() < needed) {
-    throw std::invalid_argument("kiteopt: the objective reads row[" + std::to_string(needed - 1) +
-                                "], which the Description's columns do not name");
-  }
-  const Source source = read_source(request.data.file);
-  // A column that the objective does not read must not cost a row.
-  const std::vector<std::string> wanted(
-      names.begin(), names.begin() + static_cast<std::ptrdiff_t>(names.empty() ? 0 : needed));
-  CsvColumns table = read_csv(source, wanted, needed);
-  if (!table.skipped_lines.empty()) write_message(skipped_rows_message(source, table));
-  request.data.columns = std::move(table.header);
-  request.data.skipped_rows = table.skipped_lines.size();
-  DataRows& data = request.options.data;
-  data.cells = std::move(table.cells);
-  data.rows = table.rows;
-  data.width = needed;
 }
 
 void write_report(const Result& result, const Subject& subject, bool json) {
@@ -93,9 +60,14 @@ void add_solve_flags(Flags& flags, Request& request) {
                request.report.across);
   flags.option("--report-y", "VARIABLE", "The variable up (the second)", request.report.up);
   flags.group("Accuracy");
-  flags.option("--abs-tol", "T", "Stop at this gap (1e-8)", amount(options.abs_tol));
+  const bool scaled = options.abs_tol == by_the_problem;
+  flags.option("--abs-tol", "T",
+               scaled ? "Stop at this gap (by the data)" : "Stop at this gap (1e-8)",
+               amount(options.abs_tol));
   flags.option("--rel-tol", "T", "Or at this relative gap (1e-8)", amount(options.rel_tol));
-  flags.option("--x-tol", "T", "Narrow the minimizers' boxes to this (1e-6)",
+  flags.option("--x-tol", "T",
+               scaled ? "Narrow the enclosures to this (by the ranges)"
+                      : "Narrow the minimizers' boxes to this (1e-6)",
                amount(options.x_tol));
   flags.flag("--value-only", options.value_only, "Close the gap, and list no minimizers");
   add_parameter_flags(flags, request);
@@ -119,6 +91,43 @@ void add_solve_flags(Flags& flags, Request& request) {
                amount(options.checkpoint_interval));
 }
 
+// A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.
+bool read_flags(Request& request, bool has_data, int argc, const char* const* argv) {
+  Flags flags(argv[0], "Proves the global optimum of one objective.");
+  add_solve_flags(flags, request);
+  if (has_data) {
+    flags.group("Data");
+    flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
+  }
+  return flags.parse(argc, argv);
+}
+
+CsvColumns read_data(const Request& request, const std::vector<std::string>& names,
+                     std::size_t needed) {
+  if (request.data.file.empty())
+    throw std::invalid_argument("kiteopt: this solver sums over rows, so it needs --data FILE.csv");
+  if (!names.empty() && names.size() < needed) {
+    throw std::invalid_argument("kiteopt: the objective reads row[" + std::to_string(needed - 1) +
+                                "], which the Description's columns do not name");
+  }
+  const Source source = read_source(request.data.file);
+  // A column that the objective does not read must not cost a row.
+  const std::vector<std::string> wanted(
+      names.begin(), names.begin() + static_cast<std::ptrdiff_t>(names.empty() ? 0 : needed));
+  CsvColumns table = read_csv(source, wanted, needed);
+  if (!table.skipped_lines.empty()) write_message(skipped_rows_message(source, table));
+  return table;
+}
+
+void use_data(Request& request, CsvColumns table) {
+  request.data.columns = std::move(table.header);
+  request.data.skipped_rows = table.skipped_lines.size();
+  DataRows& data = request.options.data;
+  data.rows = table.rows;
+  data.width = table.cells.size() / table.rows;
+  data.cells = std::move(table.cells);
+}
+
 Options options_for(const Request& request, int count, const Description& description) {
   Options options = request.options;
   options.parameters =
@@ -127,8 +136,9 @@ Options options_for(const Request& request, int count, const Description& descri
   return options;
 }
 
-int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
-                     int parameters, const Description& description, const Request& request) {
+int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
+                     const Description& description, const Request& request,
+                     const std::function<FitFindings(const Result&)>& examine) {
   Subject subject{entry_names(description.variables, box.size(), 'x'),
                   entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
                   options_for(request, parameters, description), request.data};
@@ -145,6 +155,7 @@ int solve_and_report(const std::function<Result(const Box&, const Options&)>& so
     options.progress = [&monitor](const Progress& progress) { return monitor.update(progress); };
     return solve(box, options);
   }();
+  if (examine && is_first_rank()) subject.fit = examine(result);
   // Neither is lost because the other cannot be written.
   try {
     write_report(result, subject, request.json);
@@ -206,7 +217,8 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
   const auto program = [&] {
     Request request;
     if (argc > 0 && !read_flags(request, columns > 0, argc, argv)) return 0;
-    if (columns > 0) read_data(request, description.columns, static_cast<std::size_t>(columns));
+    if (columns > 0)
+      use_data(request, read_data(request, description.columns, static_cast<std::size_t>(columns)));
     return solve_and_report(solve, box, parameters, description, request);
   };
   return guarded([&] { return on_all_ranks(program); });

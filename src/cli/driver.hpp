@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/flags.hpp"
+#include "data/csv.hpp"
 #include "kiteopt/description.hpp"
 #include "report/report_file.hpp"
 
@@ -13,6 +14,9 @@ namespace kiteopt::detail {
 
 inline constexpr int exit_failure = 1;
 inline constexpr int exit_bad_input = 2;
+
+// As a tolerance of a request: its default follows from the problem. No flag can give this value.
+inline constexpr double by_the_problem = -1;
 
 // What the command line asks of a solver.
 struct Request {
@@ -30,12 +34,25 @@ void add_parameter_flags(Flags& flags, Request& request);
 // These include the parameter flags.
 void add_solve_flags(Flags& flags, Request& request);
 
+// Reads a solver's own command line. False if it asks for no solve.
+bool read_flags(Request& request, bool has_data, int argc, const char* const* argv);
+
+// The first `needed` columns of the request's data file, as Description::columns names them.
+CsvColumns read_data(const Request& request, const std::vector<std::string>& names,
+                     std::size_t needed);
+// Makes them the rows to sum over.
+void use_data(Request& request, CsvColumns table);
+
 // The request's options, with the values of all `count` parameters.
 Options options_for(const Request& request, int count, const Description& description);
 
-// Solves with progress and signals, prints the report, and returns the exit code.
-int solve_and_report(const std::function<Result(const Box&, const Options&)>& solve, const Box& box,
-                     int parameters, const Description& description, const Request& request);
+using SolveFunction = std::function<Result(const Box&, const Options&)>;
+
+// Solves with progress and signals, prints the report, and returns the exit code. With `examine`,
+// the report is that of a fit.
+int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
+                     const Description& description, const Request& request,
+                     const std::function<FitFindings(const Result&)>& examine = {});
 
 // The same for a problem whose limits ran out before its search.
 int report_unsearched(const Box& box, bool maximize, const Description& description,

@@ -63,12 +63,23 @@ void Flags::option(const std::string& name, const std::string& placeholder, cons
   });
 }
 
-void Flags::file(std::string& target, const std::string& help) {
+void Flags::word(const std::string& placeholder, std::string& target, const std::string& help) {
   const auto store = [&target](const CLI::results_t& values) {
     target = values.front();
     return true;
   };
-  state_->app.add_option("FILE", CLI::callback_t(store), help)->required();
+  state_->app.add_option(placeholder, CLI::callback_t(store), help)->required();
+}
+
+void Flags::words(const std::string& placeholder, std::vector<std::string>& target,
+                  const std::string& help) {
+  const auto store = [&target](const CLI::results_t& values) {
+    target = values;
+    return true;
+  };
+  state_->app.add_option(placeholder, CLI::callback_t(store), help)
+      ->expected(1, -1)
+      ->allow_extra_args();
 }
 
 bool Flags::parse(int argc, const char* const* argv) {

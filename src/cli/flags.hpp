@@ -4,6 +4,7 @@
 #include <functional>
 #include <memory>
 #include <string>
+#include <vector>
 
 namespace kiteopt::detail {
 
@@ -26,7 +27,11 @@ class Flags {
               Handler handler);
   void option(const std::string& name, const std::string& placeholder, const std::string& help,
               std::string& target);
-  void file(std::string& target, const std::string& help);
+  void file(std::string& target, const std::string& help) { word("FILE", target, help); }
+  // The next argument that is no flag, and all further ones.
+  void word(const std::string& placeholder, std::string& target, const std::string& help);
+  void words(const std::string& placeholder, std::vector<std::string>& target,
+             const std::string& help);
 
   // False if --help or --version has done all that was asked. Throws std::invalid_argument.
   bool parse(int argc, const char* const* argv);

@@ -116,6 +116,8 @@ CsvColumns read_csv(const Source& source, const std::vector<std::string>& names,
   // The last row may be the one that tells what 1,234 in the first means.
   const char mark = survey_rows(source, layout, result);
   enclose_rows(source, layout, mark, result);
+  for (const std::string_view heading : layout.headings)
+    result.all_headings.push_back(cell_text(heading));
   if (!layout.headings.empty()) {
     for (const std::size_t place : layout.columns) {
       result.header.push_back(place < layout.width ? cell_text(layout.headings[place]) : "");

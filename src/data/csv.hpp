@@ -21,6 +21,8 @@ struct CsvColumns {
   std::vector<std::size_t> skipped_lines;
   // The headings of the columns that were taken. Empty if the file has none.
   std::vector<std::string> header;
+  // Those of all its columns.
+  std::vector<std::string> all_headings;
 };
 
 // `names` has `count` entries, or is empty: then the first `count` columns are taken in order, and

@@ -62,19 +62,11 @@ void ColumnNames::check(const Source& source, const Cells& headings) const {
     std::erase(present, "");
     std::erase(unclaimed, "");
     const std::string nearest = suggestion(name, unclaimed);
-    fail_at(source, headings.front(),
-            "no column is named " + quote(name) + "; the header has " + quote_all(present) +
-                (nearest.empty() ? "; add that column, or rename one" : nearest));
+    const std::string message = "no column is named " + quote(name) + "; the header has " +
+                                quote_all(present) +
+                                (nearest.empty() ? "; add that column, or rename one" : nearest);
+    throw MissingColumn(describe_at(source, headings.front(), message), k, std::move(present));
   }
-}
-
-std::string quote_all(const std::vector<std::string>& words) {
-  constexpr std::size_t most_shown = 12;
-  std::string list;
-  for (std::size_t k = 0; k < std::min(words.size(), most_shown); ++k) {
-    list += (k > 0 ? ", " : "") + quote(words[k]);
-  }
-  return words.size() > most_shown ? list + ", ..." : list;
 }
 
 }  // namespace kiteopt::detail

@@ -6,6 +6,7 @@
 #include <string>
 #include <vector>
 
+#include "data/missing_column.hpp"
 #include "data/records.hpp"
 #include "parameters/names.hpp"
 
@@ -22,7 +23,7 @@ class ColumnNames {
   // The place of each name, if all have one. Of two headings, the closer match wins.
   [[nodiscard]] std::optional<std::vector<std::size_t>> places_in(const Cells& headings) const;
 
-  // Fails if a name has no heading, or two that match it equally well.
+  // Throws MissingColumn if a name has no heading, and fails if two match it equally well.
   void check(const Source& source, const Cells& headings) const;
 
  private:
@@ -36,8 +37,5 @@ class ColumnNames {
 
   ParameterNames names_;
 };
-
-// "'a', 'b', 'c'", cut short if there are many.
-std::string quote_all(const std::vector<std::string>& words);
 
 }  // namespace kiteopt::detail

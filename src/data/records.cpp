@@ -129,8 +129,13 @@ std::string too_many_columns() {
   return "this line has more than the limit of " + std::to_string(most_csv_columns) + " columns";
 }
 
+std::string describe_at(const Source& source, std::string_view where, const std::string& message) {
+  const auto offset = static_cast<std::size_t>(where.data() - source.text.data());
+  return source.describe(offset, "error", message);
+}
+
 void fail_at(const Source& source, std::string_view where, const std::string& message) {
-  source.fail(static_cast<std::size_t>(where.data() - source.text.data()), message);
+  throw std::invalid_argument(describe_at(source, where, message));
 }
 
 void fail_file(const Source& source, const std::string& message) {

@@ -61,7 +61,10 @@ std::string cell_text(std::string_view cell);
 // The message for a record that is past the limit.
 std::string too_many_columns();
 
-// Throws std::invalid_argument. `where` is a part of the source's text.
+// An error's message. `where` is a part of the source's text.
+std::string describe_at(const Source& source, std::string_view where, const std::string& message);
+
+// Throws it as std::invalid_argument.
 [[noreturn]] void fail_at(const Source& source, std::string_view where, const std::string& message);
 
 // The same for a fault that has no place.

@@ -32,6 +32,9 @@ svg .mark { stroke: #000; stroke-width: 4; fill: none }
 svg path { fill: none; stroke-width: 3 }
 .upper { stroke: #c0392b; color: #c0392b }
 .lower { stroke: #1f5fa8; color: #1f5fa8 }
+svg .dots { stroke: #1f5fa8; stroke-width: 11; stroke-linecap: round }
+svg .dots.dense { stroke-width: 5 }
+svg .curve { stroke: #c0392b; stroke-linejoin: round }
 )";
   for (std::size_t k = 0; k < colours.size(); ++k) {
     rules.append(".s").append(std::to_string(k)).append(" { fill: ").append(colours[k]);
@@ -84,8 +87,10 @@ std::string boxes_caption(const Result& result, std::size_t variables) {
 }  // namespace
 
 std::string html(const Result& result, const std::string& summary,
-                 const std::vector<std::string>& names, const SearchTrace& trace) {
-  std::string body = element("h1", {}, "kiteopt report") + element("pre", {}, escape(summary));
+                 const std::vector<std::string>& names, const SearchTrace& trace,
+                 const std::string& more) {
+  std::string body =
+      element("h1", {}, "kiteopt report") + element("pre", {}, escape(summary)) + more;
   if (!result.minimum.is_empty()) {
     body += element("h2", {}, "The bounds over time");
     body += element("p", {},

@@ -9,9 +9,11 @@
 
 namespace kiteopt::detail::page {
 
-// `summary` is the report as text, and `names` has one name for each variable.
+// `summary` is the report as text, and `names` has one name for each variable. `more` is markup
+// to follow the summary.
 std::string html(const Result& result, const std::string& summary,
-                 const std::vector<std::string>& names, const SearchTrace& trace);
+                 const std::vector<std::string>& names, const SearchTrace& trace,
+                 const std::string& more = "");
 
 // The figures, in SVG. A tile of step k has the class "s<k>".
 std::string bounds_figure(const Result& result, std::vector<Progress> history);

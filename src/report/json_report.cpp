@@ -95,6 +95,15 @@ std::string statistics(const Stats& stats) {
          ",\n           \"steps\": " + array(stats.steps, step, ",\n                     ") + '}';
 }
 
+std::string rows_used(const Subject& subject) {
+  return count("rows", subject.options.data.rows) + ", " +
+         count("skipped_rows", subject.data.skipped_rows);
+}
+
+std::string estimate(const std::optional<double>& value) {
+  return value ? number(print_double(*value)) : "null";
+}
+
 }  // namespace
 
 void write_json_report(const Result& result, const Subject& subject, const TextSink& out) {
@@ -117,12 +126,17 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("stats", statistics(result.stats));
   add("parameters");
   write_parameters(out, subject);
-  add("notes", array(notes_of(result, subject), string, ",\n           "));
-  const std::size_t rows = subject.options.data.rows;
-  add("data", rows == 0 ? "null"
-                        : '{' + count("rows", rows) + ", " +
-                              count("skipped_rows", subject.data.skipped_rows) +
-                              ", \"columns\": " + array(subject.data.columns, string) + '}');
+  std::vector<std::string> notes = notes_of(result, subject);
+  const std::optional<FitFindings>& fit = subject.fit;
+  if (fit) notes.insert(notes.end(), fit->warnings.begin(), fit->warnings.end());
+  add("notes", array(notes, string, ",\n           "));
+  add("data", subject.options.data.rows == 0 ? "null"
+                                             : '{' + rows_used(subject) + ", \"columns\": " +
+                                                   array(subject.data.columns, string) + '}');
+  if (fit) {
+    add("fit", '{' + rows_used(subject) +
+                   ", \"standard_errors\": " + array(fit->standard_errors, estimate) + '}');
+  }
   out("}\n");
 }
 

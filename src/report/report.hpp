@@ -2,6 +2,7 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -18,6 +19,18 @@ struct DataOrigin {
   std::size_t skipped_rows = 0;
 };
 
+// What the report of a fit adds to the result. Nothing in it is proved.
+struct FitFindings {
+  std::string formula;
+  // For each unknown, if there is a best point.
+  std::vector<std::optional<double>> standard_errors{};
+  std::vector<std::string> warnings{};
+  // Whether the minimizers' boxes are those of different fits.
+  bool tied = false;
+  // Markup for the page.
+  std::string figures{};
+};
+
 // What a report says of the problem.
 struct Subject {
   // One name for each variable, and for each parameter of the options.
@@ -25,6 +38,7 @@ struct Subject {
   std::vector<std::string> parameters;
   Options options;
   DataOrigin data{};
+  std::optional<FitFindings> fit{};
 };
 
 // A report comes in pieces: that of a million variables would not fit in every memory limit.
@@ -32,6 +46,10 @@ using TextSink = std::function<void(std::string_view)>;
 
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out);
 void write_json_report(const Result& result, const Subject& subject, const TextSink& out);
+
+// Parts of the text for a fit: whether it is proved best, and the table of its unknowns.
+std::string fit_verdict(const Result& result);
+std::string fit_table(const Result& result, const Subject& subject);
 
 // The result's notes with the names of the variables, and what the tolerances leave unsaid.
 std::vector<std::string> notes_of(const Result& result, const Subject& subject);

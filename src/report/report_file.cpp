@@ -60,7 +60,8 @@ void ReportFile::write(const Result& result, const Subject& subject) const {
     summary += lines;
     if (summary.size() >= most_shown) summary += "and more, which the text and --json list\n";
   });
-  write_file(path_, page::html(result, summary, subject.variables, trace_));
+  write_file(path_, page::html(result, summary, subject.variables, trace_,
+                               subject.fit ? subject.fit->figures : ""));
 }
 
 }  // namespace kiteopt::detail

@@ -109,6 +109,13 @@ void list_minimizers(const TextSink& out, const Result& result,
     out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
 }
 
+void write_fit(const TextSink& out, const Result& result, const Subject& subject,
+               const FitFindings& fit) {
+  for (const std::string& warning : fit.warnings) out(paragraph("warning", warning));
+  out(fit_table(result, subject));
+  if (fit.tied) list_minimizers(out, result, subject.variables);
+}
+
 }  // namespace
 
 const char* status_name(Status status) {
@@ -129,8 +136,11 @@ int exit_code(Status status) {
 
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
   std::string text = line("status", status_name(result.status) + (": " + explanation(result)));
+  if (subject.fit)
+    text += line("fit", fit_verdict(result)) + paragraph("formula", subject.fit->formula);
   if (!result.minimum.is_empty()) {
-    text += line(result.maximized ? "maximum" : "minimum", print_interval(result.minimum));
+    text += line(result.maximized ? "maximum" : "minimum",
+                 print_interval(result.minimum) + (subject.fit ? ", the sum of squares" : ""));
     text += line("gap", print_roughly(result.minimum.width(), 2));
   }
   if (!result.structure.empty()) text += line("structure", result.structure);
@@ -144,6 +154,7 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
                                 std::to_string(stats.hessian) + " Hessians");
   for (const std::string& note : notes_of(result, subject)) text += paragraph("note", note);
   out(text);
+  if (subject.fit) return write_fit(out, result, subject, *subject.fit);
   if (!subject.parameters.empty()) list_parameters(out, subject);
   if (!result.best_point.empty()) {
     out("\nbest point\n");

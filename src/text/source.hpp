@@ -17,6 +17,8 @@ std::string decode(std::string_view bytes);
 struct Source {
   std::string name;
   std::string text;  // decoded
+  // Or else a word of the command line.
+  bool is_file = true;
 
   // "name:line:column: kind: message", then the line, with a mark under the offset.
   [[nodiscard]] std::string describe(std::size_t offset, std::string_view kind,

@@ -27,6 +27,14 @@ void refuse_overwriting(const std::string& input, const std::string& output) {
 
 }  // namespace
 
+void check_program_name(const std::string& input, const std::string& output) {
+  refuse_overwriting(input, output);
+  if (is_cpp(output) || output.ends_with(".bch")) {
+    throw std::invalid_argument("kiteopt: the output is a program, but " + quote(output) +
+                                " is the name of a source file");
+  }
+}
+
 int emit_command(int argc, const char* const* argv) {
   std::string path;
   std::string output;
@@ -59,11 +67,7 @@ int build_command(int argc, const char* const* argv) {
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
   if (output.empty()) throw std::invalid_argument("kiteopt: name the program to write: -o SOLVER");
-  refuse_overwriting(path, output);
-  if (is_cpp(output) || output.ends_with(".bch")) {
-    throw std::invalid_argument("kiteopt: the output is a program, but " + quote(output) +
-                                " is the name of a source file");
-  }
+  check_program_name(path, output);
   if (!is_cpp(path)) {
     build_text(solver_source(path, choice.method(), Style::tapes), output);
     return 0;

@@ -10,10 +10,14 @@ namespace kiteopt::detail {
 
 // argv[0] is the subcommand's name. Bad input throws std::invalid_argument.
 int solve_command(int argc, const char* const* argv);
+int fit_command(int argc, const char* const* argv);
 int emit_command(int argc, const char* const* argv);
 int build_command(int argc, const char* const* argv);
 int search_command(int argc, const char* const* argv);
 int bench_command(int argc, const char* const* argv);
+
+// Throws std::invalid_argument if writing the program would destroy the input or another source.
+void check_program_name(const std::string& input, const std::string& output);
 
 // Reads a Minibex file, and shows its warnings.
 minibex::File load_problem(const std::string& path);

@@ -25,8 +25,13 @@ int solve_on_all_ranks(int argc, const char* const* argv) {
   return on_all_ranks([&] { return solve_command(argc, argv); });
 }
 
+int fit_on_all_ranks(int argc, const char* const* argv) {
+  return on_all_ranks([&] { return fit_command(argc, argv); });
+}
+
 constexpr std::array commands{
     Command{"solve", solve_on_all_ranks, "FILE.bch", "solve at once, with the generic version"},
+    Command{"fit", fit_on_all_ranks, "FILE.csv FORMULA", "fit a formula to data by least squares"},
     Command{"emit", emit_command, "FILE.bch", "print the problem as a C++ solver"},
     Command{"build", build_command, "FILE -o SOLVER", "compile a .bch or .cpp file to a solver"},
     Command{"search", search_command, "FILE.bch", "the stochastic method: fast, and no proof"},

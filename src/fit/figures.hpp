@@ -1,0 +1,14 @@
+// The data, the curve and the residuals of a fit, for the page.
+#pragma once
+
+#include <span>
+#include <string>
+
+#include "fit/row_function.hpp"
+
+namespace kiteopt::detail {
+
+// Markup, for these values of the unknowns.
+std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,191 @@
+#include "fit/findings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "fit/jacobian.hpp"
+#include "text/numbers.hpp"
+#include "text/source.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+// "a", "a and b" or "a, b and c".
+std::string in_words(const std::vector<std::string>& names) {
+  std::string text;
+  for (std::size_t k = 0; k < names.size(); ++k)
+    text.append(k == 0 ? "" : (k + 1 == names.size() ? " and " : ", ")).append(names[k]);
+  return text;
+}
+
+std::string row_in_words(const FitProblem& problem, std::size_t k) {
+  std::vector<std::string> cells;
+  for (const Interval cell : problem.row(k)) {
+    cells.push_back(problem.description.columns[cells.size()] + " = " +
+                    print_roughly(middle_of(cell), 15));
+  }
+  return "the row with " + in_words(cells);
+}
+
+bool is_held(const Bounds& side) { return side.lower.upper() >= side.upper.lower(); }
+
+// Rounding can leave several boxes side by side around one fit.
+bool are_one_fit(const Minimizer& a, const Minimizer& b) {
+  return !(a.unique && b.unique) && std::ranges::equal(a.box, b.box, [](Interval u, Interval v) {
+    const double apart = std::max(u.lower() - v.upper(), v.lower() - u.upper());
+    return apart <= 1e-7 * std::max({-u.lower(), u.upper(), -v.lower(), v.upper()});
+  });
+}
+
+// It stops counting past `most`.
+std::size_t count_fits(const std::vector<Minimizer>& boxes, std::size_t most) {
+  std::vector<const Minimizer*> fits;
+  for (const Minimizer& next : boxes) {
+    const auto is_same = [&](const Minimizer* fit) { return are_one_fit(*fit, next); };
+    if (fits.size() <= most && std::ranges::none_of(fits, is_same)) fits.push_back(&next);
+  }
+  return fits.size();
+}
+
+class Examiner {
+ public:
+  Examiner(const FitProblem& problem, const Result& result)
+      : problem_(problem),
+        result_(result),
+        residual_(problem, problem.residual()),
+        found_{problem.formula.text},
+        undetermined_(problem.box.size()) {}
+
+  FitFindings findings() {
+    if (result_.status == Status::undefined) name_undefined_row();
+    if (result_.best_point.empty()) return found_;
+    found_.standard_errors.resize(problem_.box.size());
+    estimate_errors();
+    warn_of_bounds();
+    if (result_.status == Status::solved) warn_of_ties();
+    return found_;
+  }
+
+ private:
+  void warn(const std::string& text) { found_.warnings.push_back(text); }
+  [[nodiscard]] const std::string& name(std::size_t i) const {
+    return problem_.description.variables[i];
+  }
+
+  void name_undefined_row() {
+    for (std::size_t k = 0; k < problem_.data.rows; ++k) {
+      if (!residual_.is_undefined(problem_.box, problem_.row(k))) continue;
+      return warn("The residual is undefined in " + row_in_words(problem_, k) +
+                  ", whatever the unknowns are.");
+    }
+  }
+
+  // The errors are s·sqrt(diag (JᵀJ)⁻¹), where s² is the sum of squares for each degree of freedom.
+  void estimate_errors() {
+    const std::vector<double>& point = result_.best_point;
+    ReducedJacobian jacobian(point.size());
+    double length = 0;
+    for (std::size_t k = 0; k < problem_.data.rows; ++k) {
+      length = std::hypot(length, residual_.value(point, problem_.row(k)));
+      std::vector<double> slopes = residual_.slopes(point, problem_.row(k));
+      for (std::size_t i = 0; i < point.size(); ++i) {
+        if (is_held(problem_.box[i])) slopes[i] = 0;
+        if (std::isfinite(slopes[i])) continue;
+        return warn("There are no standard errors, as the formula has no derivative by " + name(i) +
+                    " in " + row_in_words(problem_, k) + '.');
+      }
+      jacobian.add_row(std::move(slopes));
+    }
+    const Sensitivities sensitivities = jacobian.sensitivities();
+    const std::size_t freedom =
+        problem_.data.rows - std::min(problem_.data.rows, sensitivities.rank);
+    if (freedom == 0) warn("There are no standard errors, as they need more rows than unknowns.");
+    for (std::size_t i = 0; freedom > 0 && i < point.size(); ++i) {
+      const Sensitivity& unknown = sensitivities.unknowns[i];
+      if (unknown.dependent) continue;
+      const double error =
+          length / std::sqrt(static_cast<double>(freedom)) * unknown.inflation / unknown.length;
+      if (std::isfinite(error)) found_.standard_errors[i] = error;
+    }
+    warn_of_dependence(sensitivities.unknowns);
+  }
+
+  void warn_of_dependence(const std::vector<Sensitivity>& unknowns) {
+    constexpr double large_inflation = 1000;
+    std::vector<std::string> idle;
+    std::vector<std::string> dependent;
+    std::vector<std::string> nearly;
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+      if (is_held(problem_.box[i])) continue;
+      undetermined_[i] = unknowns[i].dependent;
+      if (unknowns[i].dependent) {
+        (unknowns[i].length > 0 ? dependent : idle).push_back(name(i));
+      } else if (unknowns[i].inflation > large_inflation &&
+                 found_.standard_errors[i].value_or(0) > std::abs(result_.best_point[i])) {
+        nearly.push_back(name(i));
+      }
+    }
+    if (!idle.empty())
+      warn("The data say nothing about " + in_words(idle) +
+           ": at this fit, no residual depends on " + (idle.size() > 1 ? "them." : "it."));
+    if (!dependent.empty()) {
+      warn("The data cannot tell " + in_words(dependent) +
+           " apart: a change in one can make up for a change in another. Replace one by a number, "
+           "or simplify the formula.");
+    }
+    if (nearly.size() > 1) {
+      warn("The data can hardly tell " + in_words(nearly) +
+           " apart: their standard errors exceed their values.");
+    }
+  }
+
+  // The best point may lie a little beside a bound on which its box is proved to be.
+  [[nodiscard]] bool is_at(Interval bound, std::size_t i) const {
+    const Interval range{problem_.box[i].lower.upper(), problem_.box[i].upper.lower()};
+    const auto is_on_it = [&](const Minimizer& cluster) {
+      const Interval side = cluster.box[i];
+      return side.lower() <= bound.upper() && bound.lower() <= side.upper() &&
+             side.width() < 1e-6 * range.width();
+    };
+    return bound.contains(result_.best_point[i]) ||
+           (result_.minimizers.size() == 1 && is_on_it(result_.minimizers.front()));
+  }
+
+  void warn_of_bounds() {
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) {
+      const Bounds& side = problem_.box[i];
+      if (is_held(side) || undetermined_[i]) continue;
+      const bool low = is_at(side.lower, i);
+      if (!low && !is_at(side.upper, i)) continue;
+      warn(name(i) + " is at its " + (low ? "lower" : "upper") + " bound " +
+           print_roughly(middle_of(low ? side.lower : side.upper), 15) +
+           ". A wider range may give a better fit, and the standard errors ignore the bound.");
+    }
+  }
+
+  // Unknowns that are not determined give a whole curve of fits, which is no news by now.
+  void warn_of_ties() {
+    constexpr std::size_t most = 1000;
+    const std::size_t fits = count_fits(result_.minimizers, most);
+    const bool explained = std::ranges::find(undetermined_, true) != undetermined_.end();
+    found_.tied = fits > 1 && !explained;
+    if (!found_.tied) return;
+    warn((fits > most ? "Over " + std::to_string(most) : std::to_string(fits)) +
+         " fits tie: the search cannot tell their sums of squares apart. The values and standard "
+         "errors are those of one. Narrower ranges can single it out.");
+  }
+
+  const FitProblem& problem_;
+  const Result& result_;
+  RowFunction residual_;
+  FitFindings found_;
+  std::vector<bool> undetermined_;
+};
+
+}  // namespace
+
+FitFindings findings_of(const FitProblem& problem, const Result& result) {
+  return Examiner(problem, result).findings();
+}
+
+}  // namespace kiteopt::detail

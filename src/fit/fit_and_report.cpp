@@ -1,0 +1,42 @@
+#include "fit/fit_and_report.hpp"
+
+#include <utility>
+
+#include "fit/figures.hpp"
+#include "fit/findings.hpp"
+#include "fit/tolerances.hpp"
+
+namespace kiteopt::detail {
+
+Request fit_request() {
+  Request request;
+  request.options.abs_tol = request.options.x_tol = by_the_problem;
+  return request;
+}
+
+int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const Box& box,
+                   const Description& description, Request request) {
+  Options& options = request.options;
+  const FitProblem problem{formula, box, description, options.data};
+  if (options.abs_tol == by_the_problem) options.abs_tol = default_abs_tol(problem);
+  if (options.x_tol == by_the_problem) options.x_tol = default_x_tol(box);
+  return solve_and_report(solve, box, 0, description, request, [&](const Result& result) {
+    FitFindings findings = findings_of(problem, result);
+    if (!request.report.path.empty() && !result.best_point.empty())
+      findings.figures = fit_figures(problem, result.best_point);
+    return findings;
+  });
+}
+
+int drive_fit(Result (*solve)(const Box&, const Options&), const FitFormula& formula,
+              const Box& box, const Description& description, int argc, const char* const* argv) {
+  const auto program = [&] {
+    Request request = fit_request();
+    if (argc > 0 && !read_flags(request, true, argc, argv)) return 0;
+    use_data(request, read_data(request, description.columns, description.columns.size()));
+    return fit_and_report(solve, formula, box, description, std::move(request));
+  };
+  return guarded([&] { return on_all_ranks(program); });
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,16 @@
+// What `kiteopt fit` and the solvers that it builds share.
+#pragma once
+
+#include "cli/driver.hpp"
+#include "kiteopt/fit/formula.hpp"
+
+namespace kiteopt::detail {
+
+// Before the flags are read.
+Request fit_request();
+
+// As solve_and_report. `solve` minimizes the sum of squares over the request's data.
+int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const Box& box,
+                   const Description& description, Request request);
+
+}  // namespace kiteopt::detail

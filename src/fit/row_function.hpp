@@ -1,0 +1,64 @@
+// A part of a fit's formula, evaluated in one row at a time. The search does not use this.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "kernel/interpreter.hpp"
+#include "kiteopt/fit/formula.hpp"
+#include "kiteopt/kernel/machine.hpp"
+
+namespace kiteopt::detail {
+
+// What the analysis of a fit works on.
+struct FitProblem {
+  const FitFormula& formula;
+  const Box& box;
+  const Description& description;
+  const DataRows& data;
+
+  [[nodiscard]] NodeId residual() const { return formula.residual.size - 1; }
+  [[nodiscard]] std::span<const Interval> row(std::size_t k) const {
+    return std::span(data.cells).subspan(k * data.width, data.width);
+  }
+};
+
+inline double middle_of(Interval value) { return 0.5 * value.lower() + 0.5 * value.upper(); }
+
+class RowFunction {
+ public:
+  RowFunction(const FitProblem& problem, NodeId node);
+  // The machine points to the program.
+  RowFunction(const RowFunction&) = delete;
+  RowFunction& operator=(const RowFunction&) = delete;
+  ~RowFunction() = default;
+
+  [[nodiscard]] bool has_unknowns() const { return has_unknowns_; }
+  // Those that it reads.
+  [[nodiscard]] const std::vector<std::size_t>& columns() const { return columns_; }
+
+  // Whether it is proved to be defined for no unknowns in the box.
+  bool is_undefined(const Box& box, std::span<const Interval> row);
+
+  // These are estimates, and NaN where it is undefined or infinite.
+  double value(std::span<const double> unknowns, std::span<const Interval> row);
+  std::vector<double> values(std::span<const double> unknowns);
+  // The derivative by each unknown.
+  std::vector<double> slopes(std::span<const double> unknowns, std::span<const Interval> row);
+
+ private:
+  using RowMachine = Machine<Interpreted, Intervals<double>>;
+
+  template <Tape tape, class Unknowns>
+  RowMachine::Outputs run(const Unknowns& unknowns, std::span<const Interval> row);
+  double difference_quotient(std::span<const double> unknowns, std::size_t i,
+                             std::span<const Interval> row);
+
+  FitProblem problem_;
+  Program program_;
+  RowMachine machine_;
+  bool has_unknowns_ = false;
+  std::vector<std::size_t> columns_;
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,82 @@
+#include "fit/tolerances.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+
+namespace kiteopt::detail {
+namespace {
+
+double sum_of_squares(const std::vector<double>& values) {
+  return std::inner_product(values.begin(), values.end(), values.begin(), 0.0);
+}
+
+bool is_a_size(double value) { return value > 0 && value < infinity; }
+
+// From the lower corner at 0 to the upper one at 1. An infinite side is cut short.
+std::vector<double> point_on_diagonal(const Box& box, double share) {
+  std::vector<double> point;
+  for (const Bounds& side : box) {
+    double low = side.lower.lower();
+    double high = side.upper.upper();
+    if (low == -infinity) low = std::min(high, 0.0) - 1;
+    if (high == infinity) high = std::max(low, 0.0) + 1;
+    point.push_back((1 - share) * low + share * high);
+  }
+  return point;
+}
+
+// Σ (side / sigma)², or 0 if that depends on the unknowns.
+double size_of_side(const FitProblem& problem, NodeId node) {
+  RowFunction side(problem, node);
+  if (side.has_unknowns()) return 0;
+  const std::vector<double> anywhere = point_on_diagonal(problem.box, 0.5);
+  std::vector<double> values = side.values(anywhere);
+  if (problem.formula.sigma != no_node) {
+    RowFunction sigma(problem, problem.formula.sigma);
+    if (sigma.has_unknowns()) return 0;
+    for (std::size_t k = 0; k < values.size(); ++k)
+      values[k] /= sigma.value(anywhere, problem.row(k));
+  }
+  return sum_of_squares(values);
+}
+
+// Of a few points. The least may be an exact fit by chance, so this is the next.
+double modest_misfit(const FitProblem& problem) {
+  constexpr int steps = 8;
+  RowFunction residual(problem, problem.residual());
+  std::vector<double> misfits;
+  for (int k = 0; k <= steps; ++k) {
+    const double sum =
+        sum_of_squares(residual.values(point_on_diagonal(problem.box, 1.0 * k / steps)));
+    if (is_a_size(sum)) misfits.push_back(sum);
+  }
+  std::ranges::sort(misfits);
+  return misfits.size() > 1 ? misfits[1] : 0;
+}
+
+}  // namespace
+
+// Rounding moves the residuals r by some δ ≈ 5e-15·|y|, and so their sum of squares by 2·|r|·δ.
+// That is within the default relative gap of 1e-8 down to |r| = 1e-6·|y|, and below 1e-20·|y|² from
+// there.
+double default_abs_tol(const FitProblem& problem) {
+  constexpr double share = 1e-20;
+  for (const NodeId side : {problem.formula.observed, problem.formula.predicted}) {
+    if (const double size = size_of_side(problem, side); is_a_size(size)) return share * size;
+  }
+  return share * modest_misfit(problem);
+}
+
+// One width serves all unknowns, so the smallest decides.
+double default_x_tol(const Box& box) {
+  constexpr double share = 1e-7;
+  double least = infinity;
+  for (const Bounds& side : box) {
+    const double size = std::max(-side.lower.lower(), side.upper.upper());
+    if (size > 0) least = std::min(least, size);
+  }
+  return least < infinity ? share * least : 0;
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,11 @@
+// The default tolerances of a fit. Each scales with the units of what it measures.
+#pragma once
+
+#include "fit/row_function.hpp"
+
+namespace kiteopt::detail {
+
+double default_abs_tol(const FitProblem& problem);
+double default_x_tol(const Box& box);
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,99 @@
+// `kiteopt fit`.
+#include <algorithm>
+#include <stdexcept>
+#include <utility>
+
+#include "commands/commands.hpp"
+#include "commands/method_flags.hpp"
+#include "compile/compiler.hpp"
+#include "context/limits.hpp"
+#include "data/missing_column.hpp"
+#include "emit/fit_solver.hpp"
+#include "fit/fit_and_report.hpp"
+#include "kiteopt/solver/generic.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+// A name that is no column may be misspelt, or an unknown that lacks its range.
+CsvColumns columns_for(const minibex::Fit& fit, const Source& file) {
+  const std::vector<std::string>& names = fit.problem.description.columns;
+  try {
+    return read_csv(file, names, names.size());
+  } catch (const MissingColumn& missing) {
+    const minibex::Mention& use = fit.columns[missing.index];
+    use.fail(quote(use.name) + " is no column of " + quote(file.name) + ", which has " +
+             quote_all(missing.headings) + "; as an unknown it needs " + use.name + "=LOW:HIGH" +
+             suggestion(use.name, missing.headings));
+  }
+}
+
+// The words say which columns to look for, and only the header that is found with them can overrule
+// what they seem to say.
+std::pair<minibex::Fit, CsvColumns> read_words_and_file(const minibex::FitWords& words,
+                                                        const std::string& path) {
+  minibex::Fit fit = minibex::read_fit(words);
+  const Source file = read_source(path);
+  CsvColumns table = columns_for(fit, file);
+  const auto is_heading = [&table](const std::string& name) {
+    return std::ranges::find(table.all_headings, name) != table.all_headings.end();
+  };
+  if (std::ranges::any_of(fit.constants, is_heading)) {
+    fit = minibex::read_fit(words, table.all_headings);
+    table = columns_for(fit, file);
+  }
+  for (const minibex::Mention& unknown : fit.unknowns) {
+    if (!is_heading(unknown.name)) continue;
+    unknown.fail(quote(unknown.name) + " is a column of " + quote(path) +
+                 ", so it takes no range; give the unknown another name");
+  }
+  if (fit.unknowns.empty())
+    throw std::invalid_argument("kiteopt: every name is a column, so there is nothing to fit");
+  for (const std::string& warning : fit.problem.warnings.messages) write_message(warning);
+  if (!table.skipped_lines.empty()) write_message(skipped_rows_message(file, table));
+  return {std::move(fit), std::move(table)};
+}
+
+}  // namespace
+
+int fit_command(int argc, const char* const* argv) {
+  Request request = fit_request();
+  minibex::FitWords words;
+  std::string output;
+  Flags flags("kiteopt fit",
+              "Proves the best least-squares fit of a formula to data, as in\n"
+              "  kiteopt fit decay.csv 'signal ~ a*exp(-k*time)' a=0:100 k=0:5");
+  flags.file(request.data.file, "A CSV file with a header");
+  flags.word("FORMULA", words.formula, "LEFT ~ RIGHT, in columns and unknowns");
+  flags.words("RANGE", words.ranges, "NAME=LOW:HIGH, for each unknown");
+  flags.group("The fit");
+  flags.option("--sigma", "EXPR", "Divide each residual by this", words.sigma);
+  flags.option("--build", "SOLVER", "Only compile it, for any file with these columns", output);
+  add_solve_flags(flags, request);
+  MethodFlags choice(flags);
+  if (!flags.parse(argc, argv)) return 0;
+  if (!output.empty()) check_program_name(request.data.file, output);
+  // The first rank counts on the others until it dismisses them.
+  if (!is_first_rank()) request.options.time_limit = infinity;
+
+  Limits limits(request.options);
+  std::pair<minibex::Fit, CsvColumns> input = read_words_and_file(words, request.data.file);
+  const minibex::Fit& fit = input.first;
+  if (!output.empty()) {
+    if (is_first_rank()) build_text(emit_fit_solver(fit, choice.method()), output);
+    return 0;
+  }
+  use_data(request, std::move(input.second));
+  const auto solve = [&](const Box& box, const Options& options) {
+    try {
+      const LimitsInForce checked(&limits);
+      return GenericSolver(fit.problem.model, choice.method()).solve(box, options, limits);
+    } catch (const LimitReached& reached) {
+      return unsearched(box, options, false, reached.reason);
+    }
+  };
+  return fit_and_report(solve, fit.formula(), fit.problem.box, fit.problem.description,
+                        std::move(request));
+}
+
+}  // namespace kiteopt::detail
