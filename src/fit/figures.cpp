@@ -1,5 +1,6 @@
 #include "fit/figures.hpp"
 
+#include "fit/row_function.hpp"
 #include "page/markup.hpp"
 #include "page/scatter.hpp"
 
@@ -21,7 +22,8 @@ Series column_series(const FitProblem& problem, std::size_t column) {
 
 std::string left_side_of(std::string_view formula) {
   constexpr std::size_t longest = 40;
-  const std::string_view left = formula.substr(0, formula.find('~'));
+  std::string_view left = formula.substr(0, formula.find('~'));
+  left = left.substr(0, left.find_last_not_of(' ') + 1);
   return left.size() > longest ? "the left side" : std::string(left);
 }
 

@@ -4,7 +4,7 @@
 #include <span>
 #include <string>
 
-#include "fit/row_function.hpp"
+#include "fit/fit_problem.hpp"
 
 namespace kiteopt::detail {
 

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "fit/jacobian.hpp"
+#include "fit/row_function.hpp"
 #include "text/numbers.hpp"
-#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -27,7 +27,43 @@ std::string row_in_words(const FitProblem& problem, std::size_t k) {
   return "the row with " + in_words(cells);
 }
 
-bool is_held(const Bounds& side) { return side.lower.upper() >= side.upper.lower(); }
+struct Linearization {
+  Sensitivities sensitivities;
+  // Of the residuals.
+  double length = 0;
+  // Where a derivative is missing, in words. The rest is then of no use.
+  std::string fault{};
+};
+
+Linearization linearize(const FitProblem& problem, RowFunction& residual,
+                        std::span<const double> point) {
+  ReducedJacobian jacobian(point.size());
+  double length = 0;
+  for (std::size_t k = 0; k < problem.data.rows; ++k) {
+    length = std::hypot(length, residual.value(point, problem.row(k)));
+    std::vector<double> slopes = residual.slopes(point, problem.row(k));
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      if (is_held(problem.box[i])) slopes[i] = 0;
+      if (!std::isfinite(slopes[i]))
+        return {{}, 0, problem.description.variables[i] + " in " + row_in_words(problem, k)};
+    }
+    jacobian.add_row(std::move(slopes));
+  }
+  return {jacobian.sensitivities(), length};
+}
+
+// The k-th of some points that are spread over the box by irrational steps. Most lie ever nearer
+// to the least sizes that the ranges allow, as a model may be all but 0 in the bulk of a wide
+// range.
+std::vector<double> trial_point(const Box& box, int k) {
+  std::vector<double> point;
+  for (const Bounds& side : box) {
+    const double share = std::fmod((k + 1) * std::sqrt(2.1 + static_cast<double>(point.size())), 1);
+    const double nearest = std::clamp(0.0, side.lower.lower(), side.upper.upper());
+    point.push_back(nearest + (point_in(side, share) - nearest) * std::pow(0.3, k));
+  }
+  return point;
+}
 
 // Rounding can leave several boxes side by side around one fit.
 bool are_one_fit(const Minimizer& a, const Minimizer& b) {
@@ -83,20 +119,10 @@ class Examiner {
   // The errors are s·sqrt(diag (JᵀJ)⁻¹), where s² is the sum of squares for each degree of freedom.
   void estimate_errors() {
     const std::vector<double>& point = result_.best_point;
-    ReducedJacobian jacobian(point.size());
-    double length = 0;
-    for (std::size_t k = 0; k < problem_.data.rows; ++k) {
-      length = std::hypot(length, residual_.value(point, problem_.row(k)));
-      std::vector<double> slopes = residual_.slopes(point, problem_.row(k));
-      for (std::size_t i = 0; i < point.size(); ++i) {
-        if (is_held(problem_.box[i])) slopes[i] = 0;
-        if (std::isfinite(slopes[i])) continue;
-        return warn("There are no standard errors, as the formula has no derivative by " + name(i) +
-                    " in " + row_in_words(problem_, k) + '.');
-      }
-      jacobian.add_row(std::move(slopes));
-    }
-    const Sensitivities sensitivities = jacobian.sensitivities();
+    const auto [sensitivities, length, fault] = linearize(problem_, residual_, point);
+    if (!fault.empty())
+      return warn("There are no standard errors, as the formula has no derivative by " + fault +
+                  '.');
     const std::size_t freedom =
         problem_.data.rows - std::min(problem_.data.rows, sensitivities.rank);
     if (freedom == 0) warn("There are no standard errors, as they need more rows than unknowns.");
@@ -183,6 +209,28 @@ class Examiner {
 };
 
 }  // namespace
+
+std::string warning_before_search(const FitProblem& problem) {
+  constexpr int trials = 24;
+  constexpr int least_evidence = 3;
+  RowFunction residual(problem, problem.residual());
+  std::vector<std::string> suspects = problem.description.variables;
+  int evidence = 0;
+  for (int k = 0; k < trials && suspects.size() > 1; ++k) {
+    const std::vector<Sensitivity> unknowns =
+        linearize(problem, residual, trial_point(problem.box, k)).sensitivities.unknowns;
+    bool all_matter = !unknowns.empty();
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+      const bool held = is_held(problem.box[i]);
+      if (held || !unknowns[i].dependent) std::erase(suspects, problem.description.variables[i]);
+      all_matter = all_matter && (held || unknowns[i].length > 0);
+    }
+    evidence += all_matter ? 1 : 0;
+  }
+  if (suspects.size() < 2 || evidence < least_evidence) return "";
+  return "kiteopt: the data do not seem to tell " + in_words(suspects) +
+         " apart, so the proof may take long; Ctrl-C gives the best fit so far";
+}
 
 FitFindings findings_of(const FitProblem& problem, const Result& result) {
   return Examiner(problem, result).findings();

@@ -1,10 +1,13 @@
 // Standard errors and warnings: what a statistician asks of a fit once it is found.
 #pragma once
 
-#include "fit/row_function.hpp"
+#include "fit/fit_problem.hpp"
 #include "report/report.hpp"
 
 namespace kiteopt::detail {
+
+// A line that names the unknowns that are dependent at every point tried. Empty if there are none.
+std::string warning_before_search(const FitProblem& problem);
 
 // Without figures.
 FitFindings findings_of(const FitProblem& problem, const Result& result);

@@ -20,6 +20,9 @@ int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const 
   const FitProblem problem{formula, box, description, options.data};
   if (options.abs_tol == by_the_problem) options.abs_tol = default_abs_tol(problem);
   if (options.x_tol == by_the_problem) options.x_tol = default_x_tol(box);
+  if (const std::string warning = request.quiet ? "" : warning_before_search(problem);
+      !warning.empty())
+    write_message(warning);
   return solve_and_report(solve, box, 0, description, request, [&](const Result& result) {
     FitFindings findings = findings_of(problem, result);
     if (!request.report.path.empty() && !result.best_point.empty())

@@ -4,26 +4,11 @@
 #include <span>
 #include <vector>
 
+#include "fit/fit_problem.hpp"
 #include "kernel/interpreter.hpp"
-#include "kiteopt/fit/formula.hpp"
 #include "kiteopt/kernel/machine.hpp"
 
 namespace kiteopt::detail {
-
-// What the analysis of a fit works on.
-struct FitProblem {
-  const FitFormula& formula;
-  const Box& box;
-  const Description& description;
-  const DataRows& data;
-
-  [[nodiscard]] NodeId residual() const { return formula.residual.size - 1; }
-  [[nodiscard]] std::span<const Interval> row(std::size_t k) const {
-    return std::span(data.cells).subspan(k * data.width, data.width);
-  }
-};
-
-inline double middle_of(Interval value) { return 0.5 * value.lower() + 0.5 * value.upper(); }
 
 class RowFunction {
  public:

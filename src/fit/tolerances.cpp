@@ -4,6 +4,8 @@
 #include <cmath>
 #include <numeric>
 
+#include "fit/row_function.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -13,16 +15,10 @@ double sum_of_squares(const std::vector<double>& values) {
 
 bool is_a_size(double value) { return value > 0 && value < infinity; }
 
-// From the lower corner at 0 to the upper one at 1. An infinite side is cut short.
 std::vector<double> point_on_diagonal(const Box& box, double share) {
   std::vector<double> point;
-  for (const Bounds& side : box) {
-    double low = side.lower.lower();
-    double high = side.upper.upper();
-    if (low == -infinity) low = std::min(high, 0.0) - 1;
-    if (high == infinity) high = std::max(low, 0.0) + 1;
-    point.push_back((1 - share) * low + share * high);
-  }
+  point.reserve(box.size());
+  for (const Bounds& side : box) point.push_back(point_in(side, share));
   return point;
 }
 
@@ -68,15 +64,18 @@ double default_abs_tol(const FitProblem& problem) {
   return share * modest_misfit(problem);
 }
 
-// One width serves all unknowns, so the smallest decides.
+// One width serves all unknowns. It is small for the smallest of them, and else no smaller than
+// rounding allows the largest to reach.
 double default_x_tol(const Box& box) {
-  constexpr double share = 1e-7;
   double least = infinity;
+  double greatest = 0;
   for (const Bounds& side : box) {
     const double size = std::max(-side.lower.lower(), side.upper.upper());
-    if (size > 0) least = std::min(least, size);
+    if (!is_a_size(size)) continue;
+    least = std::min(least, size);
+    greatest = std::max(greatest, size);
   }
-  return least < infinity ? share * least : 0;
+  return std::min(1e-7 * least, 1e-10 * greatest);
 }
 
 }  // namespace kiteopt::detail

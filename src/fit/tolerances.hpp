@@ -1,7 +1,7 @@
 // The default tolerances of a fit. Each scales with the units of what it measures.
 #pragma once
 
-#include "fit/row_function.hpp"
+#include "fit/fit_problem.hpp"
 
 namespace kiteopt::detail {
 

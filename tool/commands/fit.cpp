@@ -54,6 +54,20 @@ std::pair<minibex::Fit, CsvColumns> read_words_and_file(const minibex::FitWords&
   return {std::move(fit), std::move(table)};
 }
 
+// A formula such as -ln(y) ~ a*x would be taken for a flag, but not with a space before it.
+bool parse_with_formula(Flags& flags, int argc, const char* const* argv, std::string& formula) {
+  std::vector<const char*> arguments(argv, argv + argc);
+  const auto signed_formula = std::ranges::find_if(arguments, [](std::string_view word) {
+    return word.starts_with('-') && !word.starts_with("--") && word.find('~') != word.npos;
+  });
+  std::string padded;
+  if (signed_formula != arguments.end())
+    *signed_formula = padded.append(" ").append(*signed_formula).c_str();
+  if (!flags.parse(argc, arguments.data())) return false;
+  if (formula == padded) formula.erase(0, 1);
+  return true;
+}
+
 }  // namespace
 
 int fit_command(int argc, const char* const* argv) {
@@ -71,7 +85,7 @@ int fit_command(int argc, const char* const* argv) {
   flags.option("--build", "SOLVER", "Only compile it, for any file with these columns", output);
   add_solve_flags(flags, request);
   MethodFlags choice(flags);
-  if (!flags.parse(argc, argv)) return 0;
+  if (!parse_with_formula(flags, argc, argv, words.formula)) return 0;
   if (!output.empty()) check_program_name(request.data.file, output);
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
