@@ -10,4 +10,4 @@ example(fit_csv "frequency 7\\.3039.*the only best fit" ${CMAKE_CURRENT_SOURCE_D
 example(many_fits "to 1000 of 1000 data sets" 1000)
 example(approximation_error "between 1\\.109e-07 and 1\\.110e-07.*Certified")
 example(user_step "about -8\\.9971.*user +removed [1-9]")
-example(decay "24 rows of .*rate = 0\\.3[45]" --data ${CMAKE_CURRENT_SOURCE_DIR}/decay.csv)
+example(decay "24 rows of .*rate += 0\\.3365" --data ${CMAKE_CURRENT_SOURCE_DIR}/decay.csv)

@@ -65,11 +65,12 @@ std::vector<double> trial_point(const Box& box, int k) {
   return point;
 }
 
-// Rounding can leave several boxes side by side around one fit.
+// Narrowing can leave several boxes near each other around one fit.
 bool are_one_fit(const Minimizer& a, const Minimizer& b) {
   return !(a.unique && b.unique) && std::ranges::equal(a.box, b.box, [](Interval u, Interval v) {
     const double apart = std::max(u.lower() - v.upper(), v.lower() - u.upper());
-    return apart <= 1e-7 * std::max({-u.lower(), u.upper(), -v.lower(), v.upper()});
+    const double size = std::max({-u.lower(), u.upper(), -v.lower(), v.upper()});
+    return apart <= 1e-3 * size + u.width() + v.width();
   });
 }
 

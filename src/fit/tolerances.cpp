@@ -64,18 +64,18 @@ double default_abs_tol(const FitProblem& problem) {
   return share * modest_misfit(problem);
 }
 
-// One width serves all unknowns. It is small for the smallest of them, and else no smaller than
-// rounding allows the largest to reach.
+// One width serves all unknowns. Below the rounding errors of the largest it would only waste
+// boxes, and Newton's method narrows the others along with that one. It must also be well below the
+// size of the smallest, or fits that differ only in that would be taken for one.
 double default_x_tol(const Box& box) {
-  double least = infinity;
-  double greatest = 0;
+  std::vector<double> sizes;
   for (const Bounds& side : box) {
-    const double size = std::max(-side.lower.lower(), side.upper.upper());
-    if (!is_a_size(size)) continue;
-    least = std::min(least, size);
-    greatest = std::max(greatest, size);
+    const double size = std::max(std::abs(point_in(side, 0)), std::abs(point_in(side, 1)));
+    if (!is_held(side)) sizes.push_back(size);
   }
-  return std::min(1e-7 * least, 1e-10 * greatest);
+  if (sizes.empty()) return Options().x_tol;
+  const auto [least, greatest] = std::ranges::minmax(sizes);
+  return std::min(1e-10 * greatest, 1e-2 * least);
 }
 
 }  // namespace kiteopt::detail

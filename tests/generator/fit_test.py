@@ -186,6 +186,8 @@ class Words(FitCase):
         self.assertIn("2 fits tie", text)
         self.assertRegex(text, r" a \S+ \S+ \[-4\.\d+, 4\.\d+\]")
         self.assertIn("box 2", text)
+        self.assertIn("2 fits tie", self.text("decay.csv", "signal ~ 1e12*abs(a)*exp(-k*time) + c",
+                                              "a=-1e-10:1e-10", *DECAY[3:]))
 
     def test_names_the_unknowns_that_cannot_be_told_apart(self):
         words = ("decay.csv", "signal ~ a*b*time + c", "a=1:2", "c=0:50", "b=-9:0", "--value-only",
