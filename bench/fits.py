@@ -26,7 +26,8 @@ PARAMETER_DIGITS = 7
 DEVIATION_DIGITS = 5
 CERTIFIED_DIGITS = 11
 SCALE = Decimal("1e-9")
-# The unknowns that have the unit of y. Nelson's formula has ln(y), so its b1 is shifted instead.
+# The unknowns that have the unit of y, unless that is b1 alone. Nelson's formula has ln(y), so its
+# b1 is shifted instead.
 WITH_UNIT_OF_Y = {"ENSO": [1, 2, 3, 5, 6, 8, 9], "Gauss": [1, 3, 6], "Hahn": [1, 2, 3, 4],
                   "Kirby": [1, 2, 3], "Lanczos": [1, 3, 5], "MGH17": [1, 2, 3],
                   "Thurber": [1, 2, 3, 4]}
@@ -61,7 +62,8 @@ def in_other_units(name: str, known: Any) -> tuple[str, list[Change]]:
         return f"{left}~ {SCALE}*({right})", changes
     if name == "Nelson":
         return known["model"], [(Decimal(1), SCALE.ln()), *changes[1:]]
-    for index in next((some for stem, some in WITH_UNIT_OF_Y.items() if name.startswith(stem)), [1]):
+    listed = (some for stem, some in WITH_UNIT_OF_Y.items() if name.startswith(stem))
+    for index in next(listed, [1]):
         changes[index - 1] = (SCALE, Decimal(0))
     return known["model"], changes
 

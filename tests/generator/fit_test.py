@@ -46,7 +46,8 @@ class FitCase(ToolCase):
         return f"{value + self.random.gauss(0, noise):.4f}"
 
     def table(self, name, header, rows):
-        return self.write(name, "".join(",".join(map(str, row)) + "\n" for row in [[header], *rows]))
+        lines = [header, *(",".join(map(str, row)) for row in rows)]
+        return self.write(name, "\n".join(lines) + "\n")
 
     def fit(self, *words, **options):
         return self.result("fit", *words, "--threads", "1", **options)
@@ -103,8 +104,8 @@ class Results(FitCase):
             units = y, 1 / t, y
             self.assertEqual((result["status"], result["notes"]), ("solved", []))
             self.assert_near(result["minimum"], [plain["minimum"][1] * y * y] * 2, 2e-8)
-            for found, known in [(result["best_point"], plain["best_point"]),
-                                 (result["fit"]["standard_errors"], plain["fit"]["standard_errors"]),
+            errors = [one["fit"]["standard_errors"] for one in (result, plain)]
+            for found, known in [(result["best_point"], plain["best_point"]), errors,
                                  ([side[0] for side in result["minimizers"][0]["box"]],
                                   plain["best_point"])]:
                 self.assert_near(found, [value * unit for value, unit in zip(known, units)], 1e-7)
@@ -138,7 +139,8 @@ class Results(FitCase):
 
     def test_a_heading_wins_over_a_constant(self):
         self.table("t.csv", "pI,y", [(1, 2), (2, 4)])
-        self.assert_near(self.fit("t.csv", "y ~ a*pI*Pi", "a=0:9")["best_point"], [2 / math.pi], 1e-9)
+        self.assert_near(self.fit("t.csv", "y ~ a*pI*Pi", "a=0:9")["best_point"],
+                         [2 / math.pi], 1e-9)
         self.assert_near(self.fit("t.csv", "-y ~ sum(i=1:2, i*a)*pI", "a=-9:0")["best_point"],
                          [-2 / 3], 1e-9)
 
@@ -152,7 +154,9 @@ class Results(FitCase):
 
     def test_a_checkpoint_belongs_to_its_data(self):
         first = self.fit(*DECAY, "--checkpoint", "saved")
-        self.assertEqual(self.fit(*DECAY, "--checkpoint", "saved")["minimum"][1], first["minimum"][1])
+        second = self.fit(*DECAY, "--checkpoint", "saved")
+        self.assertEqual(second["minimum"][1], first["minimum"][1])
+        self.assertLess(second["stats"]["boxes"], first["stats"]["boxes"])
         self.table("decay.csv", "time,signal,error", self.decay[1:])
         self.refused("saved", "fit", *DECAY, "--checkpoint", "saved")
 
@@ -207,7 +211,8 @@ class Words(FitCase):
     def test_says_why_errors_or_fits_are_missing(self):
         self.table("t.csv", "x,y", [(1, 0), (2, 0)])
         self.assertIn("say nothing about k", self.text("t.csv", "y ~ a*x^k", "a=0:1", "k=0:1"))
-        self.assertIn("more rows than unknowns", self.text("t.csv", "y ~ a*x + b", "a=-1:1", "b=-1:1"))
+        self.assertIn("more rows than unknowns",
+                      self.text("t.csv", "y ~ a*x + b", "a=-1:1", "b=-1:1"))
         self.assertIn("undefined in the row with y = 0 and x = 2",
                       self.text("t.csv", "y ~ a", "a=0:1", "--sigma", "x - 2", code=4))
 
