@@ -218,6 +218,20 @@ TEST_CASE("the squares of the residuals add up to f, and their slopes to its gra
   for_each_trial(4000, check, 0.01);
 }
 
+TEST_CASE("where f is continuous, its relaxation lies below it") {
+  const auto check = [](Trial& trial, Random&) {
+    if (!trial.kernels.program().layout.has(Tape::relaxation)) return false;
+    const Sides outputs = trial.kernels.run(Tape::relaxation, trial.box);
+    if (outputs[0].upper() < regularity::continuous) return false;
+    Interval bound = outputs[2];
+    for (std::size_t i = 0; i < trial.point.size(); ++i)
+      bound = bound + outputs[3 + i] * trial.point[i];
+    REQUIRE_MESSAGE(!trial.near(usual_bits).is_below(bound.lower()), text_of(outputs));
+    return bound.lower() > -infinity;
+  };
+  for_each_trial(6000, check, 0.005);
+}
+
 Interval target_around(Interval value, Random& random) {
   const double below = random.pick({0.0, 0.0, 0.5, infinity});
   return value + Interval(-below, random.pick({0.0, 0.0, 0.5, infinity}));

@@ -32,8 +32,11 @@ struct Kernels::Parts {
 
 Kernels::Kernels(const detail::Model& model, const Sides& parameters, const detail::DataRows& data)
     : parts_(std::make_unique<Parts>()) {
-  constexpr detail::Wanted all{
-      .hessian = true, .contraction = true, .gradient_contraction = true, .residuals = true};
+  constexpr detail::Wanted all{.hessian = true,
+                               .contraction = true,
+                               .gradient_contraction = true,
+                               .residuals = true,
+                               .relaxation = true};
   parts_->program = compile(rolled_and_simplified(model), all);
   detail::with_upward_rounding([&] {
     parts_->machine.emplace(
@@ -53,6 +56,7 @@ Sides Kernels::run(Tape tape, const Sides& inputs) {
     case Tape::hessian: return parts_->run<Tape::hessian>(inputs);
     case Tape::contraction: return parts_->run<Tape::contraction>(inputs);
     case Tape::gradient_contraction: return parts_->run<Tape::gradient_contraction>(inputs);
+    case Tape::relaxation: return parts_->run<Tape::relaxation>(inputs);
     default: return parts_->run<Tape::value>(inputs);
   }
 }

@@ -49,6 +49,32 @@ TEST_CASE("an edge, concave corners, a decimal bound, the whole line and folded 
                                       {{1, 0, -2, 0.3_d, 0.5}, {1, 0, 2, 0.3_d, 0.5}});
 }
 
+template <const auto& f>
+void check_same_bits(const Box& box, const char* step) {
+  std::vector<std::array<double, 2>> rows;
+  for (int row = 1; row <= 12; ++row)
+    rows.push_back({row / 4.0, 8.0 / (2 + row) + row * row % 5 / 16.0});
+  const Options options{.threads = 1, .data = rows};
+  const Result specialized = minimize<f, undivided>(box, options);
+  const Result generic = detail::GenericSolver(detail::to_model(f), undivided).solve(box, options);
+  CHECK(specialized.status == Status::solved);
+  CHECK(text_of(specialized) == text_of(generic));
+  CHECK(specialized.stats.boxes == generic.stats.boxes);
+  Tally tally;
+  tally.add(specialized);
+  CHECK(tally.has_reached(step));
+}
+
+constexpr auto ratio = sum_over_rows(
+    [](auto row) { return sqr(row[1] - x[0] * exp(-x[1] * row[0]) / (1 + x[2] * row[0])); });
+constexpr auto robust =
+    sum_over_rows([](auto row) { return abs(row[1] - x[0] * exp(-x[1] * row[0])); });
+
+TEST_CASE("the bounds for fits give the same bits compiled") {
+  check_same_bits<ratio>({{0, 10}, {-1, 1}, {-2, 5}}, "linear unknowns");
+  check_same_bits<robust>({{0, 10}, {0, 5}}, "relaxation");
+}
+
 // On [−1, 2] each sum is least at −1/2 if its power allows a negative base, and else at 0.
 constexpr auto powers = (pow(x[0], sqrt(Constant(4))) + x[0]) + (pow(x[1], 0 * p[0] + 2) + x[1]);
 
