@@ -153,8 +153,8 @@ class Examiner {
       }
     }
     if (!idle.empty())
-      warn("The data say nothing about " + in_words(idle) +
-           ": at this fit, no residual depends on " + (idle.size() > 1 ? "them." : "it."));
+      warn("The data may say nothing about " + in_words(idle) +
+           ": at this fit, a small change moves no residual.");
     if (!dependent.empty()) {
       warn("The data cannot tell " + in_words(dependent) +
            " apart: a change in one can make up for a change in another. Replace one by a number, "
@@ -169,10 +169,11 @@ class Examiner {
   // The best point may lie a little beside a bound on which its box is proved to be.
   [[nodiscard]] bool is_at(Interval bound, std::size_t i) const {
     const Interval range{problem_.box[i].lower.upper(), problem_.box[i].upper.lower()};
+    const double scale = is_bounded(range) ? range.width() : std::abs(bound.lower());
     const auto is_on_it = [&](const Minimizer& cluster) {
       const Interval side = cluster.box[i];
       return side.lower() <= bound.upper() && bound.lower() <= side.upper() &&
-             side.width() < 1e-6 * range.width();
+             side.width() <= 1e-6 * scale;
     };
     return bound.contains(result_.best_point[i]) ||
            (result_.minimizers.size() == 1 && is_on_it(result_.minimizers.front()));

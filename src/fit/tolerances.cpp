@@ -22,19 +22,33 @@ std::vector<double> point_on_diagonal(const Box& box, double share) {
   return point;
 }
 
-// Σ (side / sigma)², or 0 if that depends on the unknowns.
-double size_of_side(const FitProblem& problem, NodeId node) {
-  RowFunction side(problem, node);
-  if (side.has_unknowns()) return 0;
-  const std::vector<double> anywhere = point_on_diagonal(problem.box, 0.5);
-  std::vector<double> values = side.values(anywhere);
+// Σ (value / sigma)² over the rows, or 0 if sigma depends on the unknowns.
+double weighted_size(const FitProblem& problem, std::vector<double> values) {
   if (problem.formula.sigma != no_node) {
     RowFunction sigma(problem, problem.formula.sigma);
     if (sigma.has_unknowns()) return 0;
-    for (std::size_t k = 0; k < values.size(); ++k)
-      values[k] /= sigma.value(anywhere, problem.row(k));
+    const std::vector<double> sigmas = sigma.values(point_on_diagonal(problem.box, 0.5));
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] /= sigmas[k];
   }
   return sum_of_squares(values);
+}
+
+// 0 if the side depends on the unknowns.
+double size_of_side(const FitProblem& problem, NodeId node) {
+  RowFunction side(problem, node);
+  if (side.has_unknowns()) return 0;
+  return weighted_size(problem, side.values(point_on_diagonal(problem.box, 0.5)));
+}
+
+double size_of_smallest_column(const FitProblem& problem) {
+  double least = infinity;
+  for (std::size_t column = 0; column < problem.data.width; ++column) {
+    std::vector<double> values(problem.data.rows);
+    for (std::size_t k = 0; k < values.size(); ++k) values[k] = middle_of(problem.row(k)[column]);
+    for (const double size : {sum_of_squares(values), weighted_size(problem, values)})
+      least = is_a_size(size) ? std::min(least, size) : least;
+  }
+  return least;
 }
 
 // Of a few points. The least may be an exact fit by chance, so this is the next.
@@ -61,7 +75,8 @@ double default_abs_tol(const FitProblem& problem) {
   for (const NodeId side : {problem.formula.observed, problem.formula.predicted}) {
     if (const double size = size_of_side(problem, side); is_a_size(size)) return share * size;
   }
-  return share * modest_misfit(problem);
+  // A model can be vast at every point that is tried.
+  return share * std::min(modest_misfit(problem), size_of_smallest_column(problem));
 }
 
 // One width serves all unknowns. Below the rounding errors of the largest it would only waste

@@ -68,6 +68,23 @@ Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<
   return value.is_empty() ? Candidate() : Candidate{std::move(point), value};
 }
 
+// The middle of what two more Newton steps leave of a box with one minimizer.
+Candidate minimizer_in(const Minimizer& cluster, Worker& worker, const SearchInput& input) {
+  Minimizer core = cluster;
+  for (int steps = 0; steps < 2; ++steps) {
+    core.unique = false;
+    worker.prove_unique({&core, 1});
+  }
+  std::vector<double> middle;
+  for (const Interval side : core.box) middle.push_back(0.5 * side.lower() + 0.5 * side.upper());
+  return candidate_in(cluster, false, middle, worker, input);
+}
+
+void move_to(Candidate chosen, double upper, Result& result) {
+  result.best_point = std::move(chosen.point);
+  result.minimum = {result.minimum.lower(), upper};
+}
+
 }  // namespace
 
 void polish_best_point(Worker& worker, const SearchInput& input, Result& result) {
@@ -91,13 +108,19 @@ void polish_best_point(Worker& worker, const SearchInput& input, Result& result)
       if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
     }
   }
+  if (chosen.value.upper() > best && !nearest.empty() && nearest[0].second->unique)
+    chosen = minimizer_in(*nearest[0].second, worker, input);
   if (chosen.point.empty() || chosen.value.lower() > best) return;
-  bool no_worse = chosen.value.upper() <= best;
+  const double upper = chosen.value.upper();
+  bool no_worse = upper <= best;
   for (int stretches = 4; !no_worse && stretches <= most_stretches; stretches *= 4)
     no_worse = falls(result.best_point, chosen.point, stretches, worker, input);
-  if (!no_worse) return;
-  result.best_point = std::move(chosen.point);
-  result.minimum = {result.minimum.lower(), std::min(best, chosen.value.upper())};
+  if (no_worse) return move_to(std::move(chosen), std::min(best, upper), result);
+  // This is the global minimizer, to all the digits that can be had. Only rounding speaks against
+  // it.
+  const bool alone = result.minimizers.size() == 1 && result.minimizers[0].unique;
+  if (alone && result.minimum.lower() >= input.tolerance.threshold(upper))
+    move_to(std::move(chosen), upper, result);
 }
 
 }  // namespace kiteopt::detail

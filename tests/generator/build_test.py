@@ -65,7 +65,8 @@ class Build(ToolCase):
 
     def test_a_long_chain(self):
         result = self.check_same_bits(
-            "variables x[800] in [-2,3]; minimize sum(i=2:800, sin(x(i)-x(i-1))^2 + (x(i)-1)^2);")
+            "variables x[800] in [-2,3];"
+            "minimize sum(i=2:800, sin(x(i)-x(i-1))^2 + (x(i)-1)^2 - cos(9*x(i)-9) + 1);")
         self.assertEqual(result["structure"], "a chain of 800 variables")
         self.assert_encloses(result["minimum"], 0)
 

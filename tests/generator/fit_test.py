@@ -119,6 +119,18 @@ class Results(FitCase):
                 self.assertLess(result["stats"]["boxes"], 2000)
                 self.assert_near(result["best_point"], [2.5, 0.7], 1e-6)
 
+    def test_a_model_that_is_vast_in_most_of_its_box_keeps_its_tolerance(self):
+        ranges = "a=1:100", "k=-1:50", "c=-50:50", "--value-only"
+        moved = self.fit("decay.csv", "signal - c ~ a*exp(k*time)", *ranges)
+        usual = self.fit("decay.csv", "signal ~ a*exp(k*time) + c", *ranges)
+        self.assert_near(moved["minimum"], usual["minimum"], 1e-7)
+
+    def test_the_value_lies_in_its_enclosure(self):
+        for words in DECAY, (*DECAY[:4], "c=1:9", "--sigma", "c"):
+            result = self.fit(*words)
+            for value, side in zip(result["best_point"], result["minimizers"][0]["box"]):
+                self.assert_holds(side, Fraction(float(value)))
+
     def test_a_given_tolerance_wins(self):
         loose = self.fit(*DECAY, "--abs-tol", "1e6", "--value-only")
         self.assertLess(loose["stats"]["boxes"], self.fit(*DECAY, "--value-only")["stats"]["boxes"])

@@ -83,14 +83,28 @@ Model random_model(Random& random) {
   return model;
 }
 
+// A sum of kinks, for which the whole objective gets a relaxation, and anything else.
+Model random_loss(Random& random) {
+  Model model{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
+  const std::vector<Expr> leaves = variables_of(model.graph, model.variables);
+  Expr f = random.one_in(4)
+               ? random_sum(random, leaves, Palette::everything)
+               : random_expression(random, leaves, random.from(1, 5), Palette::everything);
+  if (random.one_in(2)) f = -f;
+  for (int row = 0; row < 8; ++row) f = f + call(Op::abs, leaves[0] - tenths(row + 5)) / 1024;
+  model.root = f.id;
+  return model;
+}
+
 // Calls `check`, which returns whether the trial put its claim to the test.
 template <class Check>
-void for_each_trial(std::uint64_t usual, Check check, double least_share = 0.25) {
+void for_each_trial(std::uint64_t usual, Check check, double least_share = 0.25,
+                    Model (*make_model)(Random&) = random_model) {
   double trials = 0;
   double tested = 0;
   double in_loops = 0;
   const bool many = for_each_case(usual, [&](Random& random) {
-    Model model = random_model(random);
+    Model model = make_model(random);
     Sides parameters{random_constant(random)};
     std::vector<Sides> rows(model.data_columns > 0 ? random.from(1, 5) : 0);
     for (Sides& row : rows) row = {random_constant(random), random_constant(random)};
@@ -219,8 +233,12 @@ TEST_CASE("the squares of the residuals add up to f, and their slopes to its gra
 }
 
 TEST_CASE("where f is continuous, its relaxation lies below it") {
-  const auto check = [](Trial& trial, Random&) {
+  const auto check = [](Trial& trial, Random& random) {
     if (!trial.kernels.program().layout.has(Tape::relaxation)) return false;
+    if (random.one_in(4)) {
+      const double end = std::min(trial.point.back().lower(), 0.0);
+      trial.box.back() = {end, random.pick({infinity, 1e308})};
+    }
     const Sides outputs = trial.kernels.run(Tape::relaxation, trial.box);
     if (outputs[0].upper() < regularity::continuous) return false;
     Interval bound = outputs[2];
@@ -229,7 +247,7 @@ TEST_CASE("where f is continuous, its relaxation lies below it") {
     REQUIRE_MESSAGE(!trial.near(usual_bits).is_below(bound.lower()), text_of(outputs));
     return bound.lower() > -infinity;
   };
-  for_each_trial(6000, check, 0.005);
+  for_each_trial(3000, check, 0.25, random_loss);
 }
 
 Interval target_around(Interval value, Random& random) {

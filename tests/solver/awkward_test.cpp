@@ -47,6 +47,22 @@ void check_all(const std::vector<Awkward>& kinds) {
   }
 }
 
+// The first cuts are in y and z, so the relaxation meets all of x.
+TEST_CASE("a loss beside terms whose operands are unbounded") {
+  check_all({
+      {"y in [1,10]; z in [0,1]; x in [0,oo]",
+       "sum(i=1:9, abs(y - 1 - i*z)) + max(x/64, 0) - 4*x^0.25",
+       Status::solved,
+       -12,
+       {{1, 0, 256}}},
+      {"y in [1,10]; z in [0,1]; x in [1,1e308]",
+       "sum(i=1:9, abs(y - 1 - i*z)) + max(2*x, x)",
+       Status::solved,
+       2,
+       {{1, 0, 1}}},
+  });
+}
+
 TEST_CASE("minimizers where a domain ends") {
   check_all({
       {"x in [-5,5]", "asin(x)", Status::solved, -half_pi, {{-1}}},

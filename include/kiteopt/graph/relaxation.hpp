@@ -196,8 +196,18 @@ class Relaxation {
     keep(weight, hull(rest_at_ends(id, &Node::a, slope, chord), build_.zero));
   }
 
+  // The slopes have to hold on all of the operands' enclosures, as their middles need not be values
+  // that they take together. So the simplifier must not see how the operands were made.
+  constexpr First<Term> slopes_on_enclosures(NodeId id) {
+    for (NodeId Node::* const operand : {&Node::a, &Node::b}) {
+      const NodeId u = graph_[id].*operand;
+      if (varies(u)) id = with_operand(id, operand, hull(u, u));
+    }
+    return first_of(build_, id);
+  }
+
   constexpr void pass_by_mean_value(NodeId id, NodeId weight) {
-    const First<Term> first = first_of(build_, id);
+    const First<Term> first = slopes_on_enclosures(id);
     NodeId at_middle = id;
     NodeId plain = id;
     NodeId centred = no_node;

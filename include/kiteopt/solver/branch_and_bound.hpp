@@ -45,7 +45,15 @@ class BranchAndBound final : public Worker {
         convexity_(batch_),
         gauss_seidel_(batch_),
         kite_(batch_),
-        tent_(batch_) {}
+        tent_(batch_) {
+    if constexpr (may_have_columns<C>) {
+      if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
+    }
+    if constexpr (may_be_a_fit<C>) {
+      if (has(Tape::residuals) && batch_.method.local_search)
+        multistart_ = std::make_unique<LevenbergMarquardt<B>>(batch_);
+    }
+  }
 
   void advance(std::uint64_t boxes) override {
     const std::uint64_t end = state.counts.boxes + boxes;
@@ -88,14 +96,13 @@ class BranchAndBound final : public Worker {
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
     if constexpr (may_have_columns<C>) {
-      if (has(Tape::columns)) return examine_fit();
+      if (linear_unknowns_) return examine_fit();
     }
     take_general_steps();
   }
 
   // The step for linear unknowns does most of the work, so the others run only while they pay.
   void examine_fit() {
-    if (!linear_unknowns_) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
     Mask<V> passed_over{};
     batch_.advised = Mask<V>{};
     step(StepId::linear_unknowns, [&] { passed_over = (*linear_unknowns_)(batch_); });
@@ -212,9 +219,7 @@ class BranchAndBound final : public Worker {
   // This takes a third of the work at first, and ever less.
   [[gnu::noinline]] void look_for_fits() {
     next_fit_ = std::numeric_limits<std::uint64_t>::max();
-    if (!has(Tape::residuals) || !batch_.method.local_search || state.phase != Phase::closing)
-      return;
-    if (!multistart_) multistart_ = std::make_unique<LevenbergMarquardt<B>>(batch_);
+    if (!multistart_ || state.phase != Phase::closing) return;
     int evaluations = 0;
     const auto search = [&] { evaluations = (*multistart_)(batch_); };
     batch_.around(StepId::local_search, search);
@@ -283,7 +288,7 @@ class BranchAndBound final : public Worker {
   GaussSeidel<B> gauss_seidel_;
   Kite<B> kite_;
   BaumannTent<B> tent_;
-  // These two are made when they are first needed.
+  // These two are null if the problem or the method has no use for them.
   std::unique_ptr<Only<may_have_columns<C>, LinearUnknownsStep<B>>> linear_unknowns_;
   std::unique_ptr<Only<may_be_a_fit<C>, LevenbergMarquardt<B>>> multistart_;
   Tracer<B> tracer_;

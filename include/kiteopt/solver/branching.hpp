@@ -149,7 +149,7 @@ class Branching {
     const double near = std::max(side.lower(), -side.upper());
     const double far = std::max(-side.lower(), side.upper());
     if (near <= 0 || far < 4 * near) return middle;
-    const double size = std::max(square_root(near * far), far / 32);
+    const double size = std::max(square_root(near) * square_root(far), far / 32);
     return middle < 0 ? -size : size;
   }
 

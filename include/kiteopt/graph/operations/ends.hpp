@@ -5,13 +5,15 @@
 
 namespace kiteopt::detail::operations {
 
-// One finite double of the interval.
+// One finite double of the interval, away from its ends: a function may have no tangent there.
 struct Middle : Operation<1> {
   static constexpr const char* name = "middle";
-  static constexpr int cost = 7;
+  static constexpr int cost = 12;
   template <class V>
   KITEOPT_RULE value(Intervals<V> u) {
-    const V point = absolute(midpoint(u)) < infinity ? midpoint(u) : V{};
+    const V far = smaller(2.0 * mignitude(u) + 1.0, broadcast<V>(largest));
+    const V point =
+        absolute(midpoint(u)) < infinity ? midpoint(u) : (u.upper < infinity ? -far : far);
     return exactly(smaller(larger(point, u.lower()), u.upper));
   }
 };
