@@ -6,15 +6,14 @@
 namespace kiteopt::detail {
 
 extern template void interpret(const Instruction*, const Instruction*, Intervals<double>*);
-extern template void interpret(const Instruction*, const Instruction*, Intervals<double>*,
+extern template void interpret(const Instruction*, const Pass&, Intervals<double>*,
                                Rows<Intervals<double>>);
 #if !defined(KITEOPT_LANES) || KITEOPT_LANES > 1
 extern template void interpret(const Instruction*, const Instruction*, Intervals<NativeLanes>*);
-extern template void interpret(const Instruction*, const Instruction*, Intervals<NativeLanes>*,
+extern template void interpret(const Instruction*, const Pass&, Intervals<NativeLanes>*,
                                Rows<Intervals<NativeLanes>>);
 #endif
 extern template void interpret(const Instruction*, const Instruction*, NativeLanes*);
-extern template void interpret(const Instruction*, const Instruction*, NativeLanes*,
-                               Rows<NativeLanes>);
+extern template void interpret(const Instruction*, const Pass&, NativeLanes*, Rows<NativeLanes>);
 
 }  // namespace kiteopt::detail

@@ -1,6 +1,8 @@
 // A tape run by a loop over its instructions.
 #pragma once
 
+#include <algorithm>
+
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/kernel/execute.hpp"
 #include "kiteopt/kernel/rows.hpp"
@@ -9,17 +11,82 @@ namespace kiteopt::detail {
 
 constexpr int opcode(Op op, Role role) { return 6 * static_cast<int>(op) + static_cast<int>(role); }
 
-template <Op op, Role role, class Slot>
-KITEOPT_INLINE void execute_in(Slot slot, const Instruction& step) {
-  if constexpr (exists<op, role>)
-    execute<op, role>(slot(step.result), slot(step.a), slot(step.b), slot(step.c), step.exponent);
+// Gives the slots of steps in no loop.
+template <class T>
+struct Once {
+  T* slots;
+
+  template <class Work>
+  KITEOPT_INLINE void operator()(const Instruction& step, Work work) const {
+    work(slots[step.result], slots[step.a], slots[step.b], slots[step.c]);
+  }
+  void load_cell(const Instruction& /*step*/) const {}
+};
+
+// Gives the slots of a few rows in turn. They share the cost of reading a step, and the processor
+// can overlap them.
+template <class T>
+struct InRows {
+  static constexpr int most = 8;
+  // Each row has scratch slots and locals of its own, unless the rows go one by one.
+  static constexpr int most_own = 192;
+
+  T* slots;
+  T* own;
+  int scratch, first_local, locals;
+  Rows<T> rows;
+
+  struct Operand {
+    T* first;
+    std::ptrdiff_t step;
+  };
+
+  [[nodiscard]] KITEOPT_INLINE Operand operand(int k) const {
+    if (k < scratch) return {own + k * most, 1};
+    if (k >= first_kept) return {rows.frames + (k - first_kept), rows.kept};
+    if (k < first_local || k >= first_local + locals) return {slots + k, 0};
+    return {own + (scratch + k - first_local) * most, 1};
+  }
+
+  template <class Work>
+  KITEOPT_INLINE void operator()(const Instruction& step, Work work) const {
+    const Operand result = operand(step.result);
+    const Operand a = operand(step.a);
+    const Operand b = operand(step.b);
+    const Operand c = operand(step.c);
+    for (int row = 0; row < rows.count; ++row) {
+      work(result.first[row * result.step], a.first[row * a.step], b.first[row * b.step],
+           c.first[row * c.step]);
+    }
+  }
+
+  KITEOPT_INLINE void load_cell(const Instruction& step) const {
+    const Operand result = operand(step.result);
+    for (int row = 0; row < rows.count; ++row)
+      result.first[row * result.step] = as_slot<T>(rows.cells[row * rows.width + step.exponent]);
+  }
+};
+
+template <Op op, Role role>
+struct Execution {
+  int exponent;
+
+  template <class T>
+  KITEOPT_INLINE void operator()(T& result, const T& a, const T& b, T& c) const {
+    execute<op, role>(result, a, b, c, exponent);
+  }
+};
+
+template <Op op, Role role, class Slots>
+KITEOPT_INLINE void execute_in(const Slots& slots, const Instruction& step) {
+  if constexpr (exists<op, role>) slots(step, Execution<op, role>{step.exponent});
 }
 
-template <class T, class Slot>
-KITEOPT_INLINE void interpret_steps(const Instruction* step, const Instruction* end, Slot slot,
-                                    const TableCell* cells) {
+template <class Slots>
+KITEOPT_INLINE void interpret_steps(const Instruction* step, const Instruction* end,
+                                    const Slots slots) {
 #define KITEOPT_CASE(op, role) \
-  case opcode(Op::op, Role::role): execute_in<Op::op, Role::role>(slot, *step); break;
+  case opcode(Op::op, Role::role): execute_in<Op::op, Role::role>(slots, *step); break;
 #define KITEOPT_CASES(op, Type)  \
   KITEOPT_CASE(op, value)        \
   KITEOPT_CASE(op, regularity)   \
@@ -31,9 +98,7 @@ KITEOPT_INLINE void interpret_steps(const Instruction* step, const Instruction* 
       KITEOPT_CASE(sin, paired)
       KITEOPT_CASE(total, start)
       KITEOPT_CASE(common, start)
-      case opcode(Op::cell, Role::value):
-        slot(step->result) = as_slot<T>(cells[step->exponent]);
-        break;
+      case opcode(Op::cell, Role::value): slots.load_cell(*step); break;
       default: __builtin_unreachable();
     }
   }
@@ -41,21 +106,23 @@ KITEOPT_INLINE void interpret_steps(const Instruction* step, const Instruction* 
 #undef KITEOPT_CASE
 }
 
-// For steps in no loop.
 template <class T>
 [[gnu::noinline]] void interpret(const Instruction* step, const Instruction* end, T* slots) {
-  const TableCell unread{0, 0};
-  interpret_steps<T>(step, end, [slots](int k) -> T& { return slots[k]; }, &unread);
+  interpret_steps(step, end, Once<T>{slots});
 }
 
 template <class T>
-[[gnu::noinline]] void interpret(const Instruction* step, const Instruction* end, T* slots,
+[[gnu::noinline]] void interpret(const Instruction* code, const Pass& pass, T* slots,
                                  Rows<T> rows) {
-  for (; rows.count > 0; --rows.count, rows.cells += rows.width, rows.frames += rows.kept) {
-    const auto slot = [slots, frame = rows.frames](int k) -> T& {
-      return (k < first_kept ? slots : frame)[k & (first_kept - 1)];
-    };
-    interpret_steps<T>(step, end, slot, rows.cells);
+  T own[InRows<T>::most * InRows<T>::most_own];
+  const bool fits = scratch_slots + pass.locals <= InRows<T>::most_own;
+  for (int left = rows.count; left > 0; left -= rows.count) {
+    rows.count = std::min(left, fits ? InRows<T>::most : 1);
+    interpret_steps(code + pass.begin, code + pass.end,
+                    InRows<T>{slots, own, fits ? scratch_slots : 0, pass.first_local,
+                              fits ? pass.locals : 0, rows});
+    rows.cells += rows.count * rows.width;
+    rows.frames += rows.count * rows.kept;
   }
 }
 
@@ -67,7 +134,7 @@ void interpret(const Instruction* code, std::span<const Pass> passes, T* slots,
     if (pass.loop == 0) {
       interpret(code + pass.begin, code + pass.end, slots);
     } else {
-      interpret(code + pass.begin, code + pass.end, slots, rows[pass.loop - 1]);
+      interpret(code, pass, slots, rows[pass.loop - 1]);
     }
   }
 }
