@@ -167,7 +167,7 @@ class Results(FitCase):
     def test_a_checkpoint_belongs_to_its_data(self):
         first = self.fit(*DECAY, "--checkpoint", "saved")
         second = self.fit(*DECAY, "--checkpoint", "saved")
-        self.assertEqual(second["minimum"][1], first["minimum"][1])
+        self.assert_near(second["minimum"], first["minimum"], 1e-14)
         self.assertLess(second["stats"]["boxes"], first["stats"]["boxes"])
         self.table("decay.csv", "time,signal,error", self.decay[1:])
         self.refused("saved", "fit", *DECAY, "--checkpoint", "saved")

@@ -47,7 +47,12 @@ class BranchAndBound final : public Worker {
         kite_(batch_),
         tent_(batch_) {
     if constexpr (may_have_columns<C>) {
-      if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
+      if (has(Tape::columns)) {
+        linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
+        // Beside that step, what these two remove saves hardly any boxes.
+        throttles_.gradient_contraction.retire();
+        throttles_.kite.retire();
+      }
     }
     if constexpr (may_be_a_fit<C>) {
       if (has(Tape::residuals) && batch_.method.local_search)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <limits>
 
 #include "kiteopt/solver/skyline.hpp"
 
@@ -13,6 +14,8 @@ class Throttle {
   explicit Throttle(double price) : price_(std::min(price, 0.6)) {}
 
   bool is_due() { return --wait_ < 0; }
+
+  void retire() { wait_ = std::numeric_limits<int>::max(); }
 
   // A step that has used up its credit rests, and each time for twice as long.
   void record(double gain, double boxes) {
