@@ -102,7 +102,7 @@ def first_solves(tool: Path, folder: Path) -> bool:
             # A fair coin loses so often once in 700 times.
             if sum(a < b for a, b in zip(slow, fast)) > 30:
                 slower[clock].append(source.stem)
-    print("| first solve, generic over specialized | geometric mean | least | slower beyond noise |")
+    print("| first solve, generic over compiled | geometric mean | least | slower beyond noise |")
     for clock, gain in gains.items():
         least = min(gain, key=gain.__getitem__)
         print(f"| {clock} | {statistics.geometric_mean(gain.values()):.2f} |",

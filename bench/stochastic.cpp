@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "kernel/interpreter.hpp"
+#include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "kiteopt/solver/solve.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
@@ -226,7 +227,7 @@ int main() {
     const auto problem =
         minibex::read_file(read_source(KITEOPT_PROBLEMS "/classic/" + name + ".bch"));
     const Result truth = GenericSolver(problem.model, {}).solve(problem.box, {});
-    const Program program = compile(simplify(problem.model), {});
+    const Program program = compile(rolled_and_simplified(problem.model), {});
     const BlackBox objective = kernel_box(Interpreted(program), {});
     std::fprintf(stderr, "%s\n", paper.name);
     const auto measure = [&](Rival rival, bool shrink = false) {

@@ -76,6 +76,7 @@ Candidate minimizer_in(const Minimizer& cluster, Worker& worker, const SearchInp
     worker.prove_unique({&core, 1});
   }
   std::vector<double> middle;
+  middle.reserve(core.box.size());
   for (const Interval side : core.box) middle.push_back(0.5 * side.lower() + 0.5 * side.upper());
   return candidate_in(cluster, false, middle, worker, input);
 }

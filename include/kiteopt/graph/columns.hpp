@@ -129,17 +129,23 @@ class ColumnFinder {
         factor[id] = variable < 0 ? id : no_node;
       } else if (node.op == Op::variable) {
         factor[id] = static_cast<int>(node.number) == variable ? build_.one : no_node;
-      } else if (node.op == Op::multiply || node.op == Op::divide) {
-        const bool first = (uses_[node.a] & linear_) != 0;
-        const NodeId inner = factor[first ? node.a : node.b];
-        if (inner != no_node) factor[id] = build_.apply(node.op, inner, first ? node.b : node.a);
       } else {
-        const NodeId second = node.b == no_node ? no_node : factor[node.b];
-        if (factor[node.a] != no_node || second != no_node)
-          factor[id] = build_.apply(node.op, or_zero(factor[node.a]), or_zero(second));
+        factor[id] = factor_in(node, factor);
       }
     }
     return factor;
+  }
+
+  // Of a sum, a product or a quotient, from those of its operands.
+  constexpr NodeId factor_in(const Node& node, const Array<NodeId>& factor) {
+    if (node.op == Op::multiply || node.op == Op::divide) {
+      const bool first = (uses_[node.a] & linear_) != 0;
+      const NodeId inner = factor[first ? node.a : node.b];
+      return inner == no_node ? no_node : build_.apply(node.op, inner, first ? node.b : node.a);
+    }
+    const NodeId second = node.b == no_node ? no_node : factor[node.b];
+    if (factor[node.a] == no_node && second == no_node) return no_node;
+    return build_.apply(node.op, or_zero(factor[node.a]), or_zero(second));
   }
 
   // The columns of one term are taken together, by way of a node that depends on them all.

@@ -134,7 +134,7 @@ class Roller {
   }
 
   // Puts each total in the place of its first term.
-  constexpr void roll_families(Array<SignedTerm>& terms, std::uint64_t Likeness::*shape) {
+  constexpr void roll_families(Array<SignedTerm>& terms, std::uint64_t Likeness::* shape) {
     for (NodeId id = likeness_.size(); id < graph_.size(); ++id) {
       check_limits_at(id);
       likeness_.push(likeness_of(graph_, graph_[id], likeness_));
@@ -161,7 +161,7 @@ class Roller {
 
   // For each term, the next with its shape and sign, or −1.
   [[nodiscard]] constexpr Array<int> link_alike(const Array<SignedTerm>& terms,
-                                                std::uint64_t Likeness::*shape) const {
+                                                std::uint64_t Likeness::* shape) const {
     const auto key = [&](int k) {
       return likeness_[terms[k].id].*shape + (terms[k].negative ? 1 : 0);
     };

@@ -77,7 +77,7 @@ class Unifier {
       if (node.op != made.op || node.number != made.number) return no_node;
     }
     if (made.op == Op::pow && !choose_power(terms, made.op)) return no_node;
-    for (NodeId Node::*const operand : {&Node::a, &Node::b, &Node::c}) {
+    for (NodeId Node::* const operand : {&Node::a, &Node::b, &Node::c}) {
       if (made.*operand == no_node) break;
       Array<NodeId> operands(rows_, no_node);
       for (int j = 0; j < rows_; ++j) operands[j] = (*graph_)[terms[j]].*operand;
