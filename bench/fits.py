@@ -1,6 +1,6 @@
 """Holds kiteopt against NIST's nonlinear regressions, on one thread, and prints a table.
 
-Usage: python3 bench/fits.py build/kiteopt FOLDER [NAME...] [--times] [--time-limit S]
+Usage: python3 bench/fits.py build/kiteopt FOLDER [NAME...] [OPTION...]
 
 FOLDER has NAME.csv and NAME.bch for each set, and a reference.json that gives for each NAME its
 `model`, its `box` as a list of [LOW, HIGH], `at_most` for its least sum of squares, and NIST's
@@ -81,7 +81,7 @@ def fit(options: argparse.Namespace, file: Path, formula: str, known: Any,
     """The cells of one fit, and whether it passes. Of fits that tie, NIST lists only one."""
     ranges = [f"b{k + 1}=" + ":".join(str(Decimal(end) * factor + shift) for end in side)
               for k, (side, (factor, shift)) in enumerate(zip(known["box"], changes))]
-    result = run(options, "fit", str(file), formula, *ranges)
+    result = run(options, "fit", str(file), formula, *ranges, *options.flags.split())
     values = [(value - shift) / factor
               for value, (factor, shift) in zip(result["best_point"], changes)]
     parameters = digits(values, [Decimal(one) for one in known["certified"]["parameters"]])
@@ -127,6 +127,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", help="the sets to run (all)")
     parser.add_argument("--times", action="store_true", help="time the proof of the value")
+    parser.add_argument("--flags", default="", help="more flags for `kiteopt fit`")
     parser.add_argument("--time-limit", type=float, default=10, metavar="S", help="of a run (10)")
     options = parser.parse_intermixed_args()
     reference = json.loads((options.folder / "reference.json").read_text())

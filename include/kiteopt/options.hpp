@@ -101,6 +101,8 @@ struct Options {
   detail::SearchTrace* trace = nullptr;
   // The rows for sum_over_rows.
   detail::DataRows data{};
+  // Internal, for `kiteopt fit`: Newton steps give the best point its last digits.
+  bool all_digits = false;
 };
 
 }  // namespace kiteopt

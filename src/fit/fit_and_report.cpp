@@ -11,6 +11,7 @@ namespace kiteopt::detail {
 Request fit_request() {
   Request request;
   request.options.abs_tol = request.options.x_tol = by_the_problem;
+  request.options.all_digits = true;
   return request;
 }
 

@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "kiteopt/solver/batch.hpp"
+#include "run/stationary.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -68,35 +69,15 @@ Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<
   return value.is_empty() ? Candidate() : Candidate{std::move(point), value};
 }
 
-// The middle of what two more Newton steps leave of a box with one minimizer.
-Candidate minimizer_in(const Minimizer& cluster, Worker& worker, const SearchInput& input) {
-  Minimizer core = cluster;
-  for (int steps = 0; steps < 2; ++steps) {
-    core.unique = false;
-    worker.prove_unique({&core, 1});
-  }
-  std::vector<double> middle;
-  middle.reserve(core.box.size());
-  for (const Interval side : core.box) middle.push_back(0.5 * side.lower() + 0.5 * side.upper());
-  return candidate_in(cluster, false, middle, worker, input);
-}
-
-void move_to(Candidate chosen, double upper, Result& result) {
-  result.best_point = std::move(chosen.point);
-  result.minimum = {result.minimum.lower(), upper};
-}
-
-}  // namespace
-
-void polish_best_point(Worker& worker, const SearchInput& input, Result& result) {
+// Returns whether the best point is in a box, or has been moved into one.
+bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
   constexpr std::size_t most_tried = 4;
   constexpr int most_stretches = 256;
   const double best = result.minimum.upper();
-  if (result.best_point.empty()) return;
   std::vector<std::pair<double, const Minimizer*>> nearest;
   for (const Minimizer& cluster : result.minimizers) {
     const double away = distance(result.best_point, cluster);
-    if (away == 0) return;
+    if (away == 0) return true;
     nearest.emplace_back(away, &cluster);
   }
   std::ranges::sort(nearest);
@@ -109,19 +90,43 @@ void polish_best_point(Worker& worker, const SearchInput& input, Result& result)
       if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
     }
   }
-  if (chosen.value.upper() > best && !nearest.empty() && nearest[0].second->unique)
-    chosen = minimizer_in(*nearest[0].second, worker, input);
-  if (chosen.point.empty() || chosen.value.lower() > best) return;
-  const double upper = chosen.value.upper();
-  bool no_worse = upper <= best;
+  if (chosen.point.empty() || chosen.value.lower() > best) return false;
+  bool no_worse = chosen.value.upper() <= best;
   for (int stretches = 4; !no_worse && stretches <= most_stretches; stretches *= 4)
     no_worse = falls(result.best_point, chosen.point, stretches, worker, input);
-  if (no_worse) return move_to(std::move(chosen), std::min(best, upper), result);
-  // This is the global minimizer, to all the digits that can be had. Only rounding speaks against
-  // it.
-  const bool alone = result.minimizers.size() == 1 && result.minimizers[0].unique;
-  if (alone && result.minimum.lower() >= input.tolerance.threshold(upper))
-    move_to(std::move(chosen), upper, result);
+  if (!no_worse) return false;
+  result.best_point = std::move(chosen.point);
+  result.minimum = {result.minimum.lower(), std::min(best, chosen.value.upper())};
+  return true;
+}
+
+// The upper bound becomes that of the new point. It may rise by rounding, if the gap stays closed.
+bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& result) {
+  const std::vector<double> point = stationary_point(result.best_point, worker, input);
+  if (point.empty()) return false;
+  const auto nearest = std::ranges::min_element(
+      result.minimizers, {}, [&](const Minimizer& cluster) { return distance(point, cluster); });
+  Minimizer target{.box = {point.begin(), point.end()}, .unique = false};
+  if (nearest != result.minimizers.end()) target = *nearest;
+  Candidate chosen = candidate_in(target, false, point, worker, input);
+  const double best = result.minimum.upper();
+  const double upper = chosen.value.upper();
+  const bool closed = result.minimum.lower() >= input.tolerance.threshold(upper);
+  if (chosen.point.empty() || chosen.value.lower() > best || (upper > best && !closed))
+    return false;
+  result.best_point = std::move(chosen.point);
+  result.minimum = {result.minimum.lower(), upper};
+  return true;
+}
+
+}  // namespace
+
+void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result) {
+  if (result.best_point.empty()) return;
+  if (all_digits && move_to_stationary_point(worker, input, result)) return;
+  if (result.minimizers.empty() || move_into_a_box(worker, input, result)) return;
+  if (!all_digits && std::ranges::any_of(result.minimizers, &Minimizer::unique))
+    move_to_stationary_point(worker, input, result);
 }
 
 }  // namespace kiteopt::detail

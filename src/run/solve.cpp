@@ -52,7 +52,8 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
       checkpoint->close();
       result.checkpoint_error = checkpoint->error();
     }
-    if (result.status != Status::limit) polish_best_point(run.lead(), input, result);
+    if (result.status != Status::limit)
+      polish_best_point(run.lead(), input, options.all_digits, result);
     if (!run.unbounded_box.empty()) diagnose(prepared, input, run.unbounded_box, result);
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;

@@ -125,6 +125,10 @@ class Results(FitCase):
         usual = self.fit("decay.csv", "signal ~ a*exp(k*time) + c", *ranges)
         self.assert_near(moved["minimum"], usual["minimum"], 1e-7)
 
+    def test_a_loose_gap_costs_the_values_no_digits(self):
+        loose = self.fit(*DECAY, "--value-only", "--rel-tol", "1e-6")
+        self.assert_near(loose["best_point"], self.fit(*DECAY)["best_point"], 1e-12)
+
     def test_the_value_lies_in_its_enclosure(self):
         for words in DECAY, (*DECAY[:4], "c=1:9", "--sigma", "c"):
             result = self.fit(*words)
