@@ -1,7 +1,10 @@
 #include "emit/tapes.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cstring>
 #include <stdexcept>
+#include <tuple>
 
 #include "emit/text.hpp"
 #include "kiteopt/graph/compile.hpp"
@@ -13,13 +16,12 @@
 namespace kiteopt::detail::emit {
 namespace {
 
-// The compiler only copies these, but it takes a kilobyte for each.
+// The compiler only copies these.
 constexpr int most_carried_nodes = 1'000'000;
 
 std::string value_of(bool truth) { return truth ? "true" : "false"; }
 std::string value_of(int whole) { return std::to_string(whole); }
 std::string value_of(std::int64_t whole) { return std::to_string(whole); }
-std::string value_of(std::uint64_t name) { return std::to_string(name) + 'U'; }
 std::string value_of(double real) { return literal(real); }
 std::string value_of(Op op) { return std::string("Op::") + enumerator(op); }
 std::string value_of(Role role) { return "Role(" + std::to_string(static_cast<int>(role)) + ')'; }
@@ -58,13 +60,6 @@ std::string value_of(const TableEntry& entry) {
 std::string value_of(const TapeLayout& tape) {
   const auto& [first_pass, passes, kept, first_output, outputs, cost] = tape;
   return braced(first_pass, passes, kept, first_output, outputs, cost);
-}
-
-std::string value_of(const PackedNode& node) {
-  const auto& [op, a, b, c, number, lower, upper] = node;
-  // Unpacking finds the value of any other node anew.
-  return op == Op::constant ? braced(op, a, b, c, number, lower, upper)
-                            : braced(op, a, b, c, number, 0, 0);
 }
 
 // Without its braces.
@@ -110,11 +105,34 @@ std::string source_of(const std::string& name, const Program& program) {
   return text + "};\n\n";
 }
 
+// As a string literal, with zeros for padding.
+std::string bytes_of(const PackedNode& node) {
+  const auto& [op, a, b, c, number, lower, upper] = node;
+  std::array<unsigned char, sizeof node> bytes{};
+  const auto copy = [&](const auto& field) {
+    const auto offset =
+        reinterpret_cast<const char*>(&field) - reinterpret_cast<const char*>(&node);
+    std::memcpy(bytes.data() + offset, &field, sizeof field);
+  };
+  std::apply([&](const auto&... fields) { (copy(fields), ...); },
+             std::tie(op, a, b, c, number, lower, upper));
+  std::string text = "\"";
+  for (const unsigned byte : bytes) {
+    text += '\\';
+    for (const unsigned shift : {6U, 3U, 0U}) {
+      if (shift == 0 || byte >> shift != 0) text += static_cast<char>('0' + (byte >> shift & 7U));
+    }
+  }
+  return text + "\"\n";
+}
+
 // Declares its nodes, and returns its initializer.
 std::string packed(const std::string& name, const PackedModel& model, std::string& text) {
-  text += "constexpr PackedNode " + name + "[]" +
-          list_of(std::span(model.nodes, static_cast<std::size_t>(model.size))) + ";\n\n";
-  return braced(name, model.size, model.variables, model.parameters, model.maximize);
+  text += "constexpr char " + name + "[] =\n";
+  for (NodeId id = 0; id < model.size; ++id) text += bytes_of(model.node(id));
+  text += ";\n\n";
+  return braced(std::string("nullptr"), model.size, model.variables, model.parameters,
+                model.maximize, model.data_columns, name);
 }
 
 // Declares the shapes, and returns the initializer of the StructureInfo.
@@ -157,7 +175,9 @@ std::string specialization(const Model& written, const Method& method) {
   Analysis analysis(analysed);
   const Kind kind = method.structure ? analysis.kind() : Kind::none;
 
-  std::string text = "using namespace kiteopt::detail;\n\n";
+  std::string text =
+      "#pragma GCC diagnostic ignored \"-Woverlength-strings\"\nusing namespace "
+      "kiteopt::detail;\n\n";
   std::string members;
   if (!compiles_only_terms(kind, written.variables)) {
     text += source_of("Objective", compile(rolled_and_simplified(written), tapes_for(method)));

@@ -11,6 +11,7 @@ ConeFit::ConeFit(const LinearUnknowns& linear)
     column_of[k] = k;
     for (int t = linear.begin(k); t < linear.end(k); ++t) column_of[columns + t] = k;
   }
+  for (int v = 0; v < count; ++v) std::fill_n(matrix[v], count, 0.0);
   limit(0, 1, 1);
   at.held[0] = 1;
 }

@@ -38,8 +38,8 @@ struct ConeFit {
   double lowest[most]{}, highest[most]{}, tilt[most]{}, base[most]{}, reach[most]{};
   Point at{};
   double gradient[most]{};
-  // Row and column 0 are not used.
-  double matrix[most][most]{};
+  // Row and column 0 are not used, nor those from `count` on.
+  double matrix[most][most];
 
  private:
   [[nodiscard]] double pull_on(int v) const;
@@ -50,7 +50,7 @@ struct ConeFit {
   void solve(int order, double* right) const;
 
   double direction_[most]{};
-  double factors_[most][most]{};
+  double factors_[most][most];
 };
 
 }  // namespace kiteopt::detail

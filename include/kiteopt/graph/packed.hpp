@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <cstring>
 
 #include "kiteopt/graph/graph.hpp"
 
@@ -22,6 +23,15 @@ struct PackedModel {
   int parameters = 0;
   bool maximize = false;
   int data_columns = 0;
+  // In place of `nodes`, their bytes. A compiler reads a long string far faster than a long array.
+  const char* bytes = nullptr;
+
+  [[nodiscard]] constexpr PackedNode node(NodeId id) const {
+    if (bytes == nullptr) return nodes[id];
+    PackedNode copy{};
+    std::memcpy(&copy, bytes + sizeof copy * static_cast<std::size_t>(id), sizeof copy);
+    return copy;
+  }
 };
 
 // Writes model.root + 1 nodes.
@@ -66,7 +76,7 @@ constexpr Model unpack(const PackedModel& packed) {
               .maximize = packed.maximize,
               .data_columns = packed.data_columns};
   for (NodeId id = 0; id < packed.size; ++id) {
-    const PackedNode& node = packed.nodes[id];
+    const PackedNode node = packed.node(id);
     model.root = model.graph.intern({.op = node.op,
                                      .a = node.a,
                                      .b = node.b,

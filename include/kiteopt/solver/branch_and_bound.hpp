@@ -47,12 +47,7 @@ class BranchAndBound final : public Worker {
         kite_(batch_),
         tent_(batch_) {
     if constexpr (may_have_columns<C>) {
-      if (has(Tape::columns)) {
-        linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
-        // Beside that step, what these two remove saves hardly any boxes.
-        throttles_.gradient_contraction.retire();
-        throttles_.kite.retire();
-      }
+      if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
     }
     if constexpr (may_be_a_fit<C>) {
       if (has(Tape::residuals) && batch_.method.local_search)
@@ -101,13 +96,18 @@ class BranchAndBound final : public Worker {
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
     if constexpr (may_have_columns<C>) {
-      if (linear_unknowns_) return examine_fit();
+      // The general steps often end an easy search in its first batch.
+      const bool under_way = state.counts.boxes > B::lanes || !batch_.method.adaptive;
+      if (linear_unknowns_ && under_way) return examine_fit();
     }
     take_general_steps();
   }
 
   // The step for linear unknowns does most of the work, so the others run only while they pay.
+  // Two of them hardly ever do.
   void examine_fit() {
+    throttles_.gradient_contraction.retire();
+    throttles_.kite.retire();
     Mask<V> passed_over{};
     batch_.advised = Mask<V>{};
     step(StepId::linear_unknowns, [&] { passed_over = (*linear_unknowns_)(batch_); });
