@@ -12,6 +12,7 @@
 #include <vector>
 
 #include "kernel/interpreter.hpp"
+#include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "kiteopt/solver/solve.hpp"
