@@ -73,17 +73,21 @@ def whole_solves(tool: Path, baseline: Path | None, folder: Path) -> bool:
     older = solvers(baseline, WORKLOAD, folder / "baseline") if baseline else []
     print("| problem | specialized, ms | generic over it |" + " baseline over it |" * bool(older))
     gains = []
+    long_gains = []
     same = True
     for k, source in enumerate(WORKLOAD):
         commands: list[Command] = [[own[k]], [tool, "solve", source]]
         specialized, *others = in_turns(commands + [[each] for each in older[k:k + 1]], 5)
         gains.append([ratio(other.search, specialized.search) for other in others])
+        if statistics.median(specialized.search) >= 0.01:
+            long_gains.append(gains[-1])
         differs = specialized.result != others[0].result
         same = same and not differs
         print(f"| {source.stem} | {1000 * statistics.median(specialized.search):.0f} |",
               *(f"{gain:.2f} |" for gain in gains[-1]), "THE BITS DIFFER" * differs, flush=True)
-    print("| geometric mean | |",
-          *(f"{statistics.geometric_mean(column):.2f} |" for column in zip(*gains)))
+    for which, some in ("all", gains), ("those that take 10 ms or more", long_gains):
+        print(f"| geometric mean of {which} ({len(some)}) | |",
+              *(f"{statistics.geometric_mean(column):.2f} |" for column in zip(*some)))
     return same
 
 

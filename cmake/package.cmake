@@ -6,16 +6,17 @@
 
 include(${CMAKE_CURRENT_LIST_DIR}/parts.cmake)
 
-function(kiteopt_package_target name destination)
+function(kiteopt_package_target name destination type)
   set(parts baseline ${ARGN})
   list(JOIN parts " " contents)
   set(commands "")
   foreach(part IN LISTS parts)
-    set(folder "${PROJECT_BINARY_DIR}/packaging/${part}")
+    set(folder "${PROJECT_BINARY_DIR}/packaging/${type}/${part}")
     list(APPEND commands
       COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${folder} -G ${CMAKE_GENERATOR}
               --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
               -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
+              -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
               -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
               -DKITEOPT_PACKAGE_PART=${part} "-DKITEOPT_PACKAGE_CONTENTS=${contents}"
               "-DKITEOPT_ARCH_FLAGS=${${part}_flags}"
@@ -23,15 +24,15 @@ function(kiteopt_package_target name destination)
   endforeach()
   add_custom_target(${name} ${commands}
     COMMAND ${CMAKE_CPACK_COMMAND} -B ${destination}
-            --config ${PROJECT_BINARY_DIR}/packaging/baseline/CPackConfig.cmake
+            --config ${PROJECT_BINARY_DIR}/packaging/${type}/baseline/CPackConfig.cmake
     USES_TERMINAL VERBATIM)
 endfunction()
 
 if(NOT KITEOPT_PACKAGE_PART)
-  kiteopt_package_target(package ${PROJECT_BINARY_DIR} ${wide_parts})
-  # For the quick checks of .ci/package: only one wide part.
+  kiteopt_package_target(package ${PROJECT_BINARY_DIR} Release ${wide_parts})
+  # For the quick checks of .ci/package: only one wide part, and a build type without optimization.
   foreach(part IN LISTS wide_parts)
-    kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial ${part})
+    kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial Quick ${part})
   endforeach()
 elseif(KITEOPT_PACKAGE_PART STREQUAL baseline)
   separate_arguments(parts UNIX_COMMAND "${KITEOPT_PACKAGE_CONTENTS}")

@@ -78,7 +78,7 @@ class Outside(unittest.TestCase):
         self.check_solver(Decimal("0.1"), tool, "solve", "valley.bch")
         self.call(tool, "build", "valley.bch", "-o", "valley", "--method", "bisection",
                   CXXFLAGS="-MD -MF headers", LDFLAGS="-Wl,--dependency-file=libraries")
-        for name, part in [("headers", "kiteopt/run.hpp"), ("libraries", "libkiteopt_core.a")]:
+        for name, part in [("headers", "kiteopt/method.hpp"), ("libraries", "libkiteopt_core.a")]:
             self.assertIn(part, (self.folder / name).read_text())
             self.check_no_checkout(self.folder / name)
         self.check_solver(Decimal("0.1"), "./valley")
