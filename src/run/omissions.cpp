@@ -34,7 +34,7 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared, const Searc
   if (layout.omitted.columns)
     notes.emplace_back("Linear unknowns are cut like others: their columns have too many slopes.");
   if (layout.has(Tape::columns) && !input.constants.allows_columns(layout))
-    past("The step for linear unknowns", most_residuals_in_columns, " residuals.");
+    past("The step for linear unknowns", most_residuals_in_columns(layout.linear), " residuals.");
   if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&
       prepared.method.preconditioner != Preconditioner::none &&
       layout.variables > most_preconditioned) {

@@ -32,7 +32,7 @@ class ColumnBound::Work {
       : linear_(linear),
         variables_(variables),
         length_((residuals + row_lanes::padding - 1) / row_lanes::padding * row_lanes::padding),
-        size_(length_ * ColumnForms::arrays(linear)),
+        size_(length_ * linear.arrays()),
         forms_(static_cast<int>(size_ * lanes)),
         fit_(linear, length_) {
     std::fill_n(forms_.data(), size_ * lanes, 0.0);

@@ -31,7 +31,7 @@ RelaxedFit::RelaxedFit(const LinearUnknowns& linear, std::ptrdiff_t length)
       residuals_(static_cast<std::size_t>(length)),
       weights_(static_cast<std::size_t>(length)),
       jacobian_(static_cast<std::size_t>(length * fit_.count)),
-      copy_(static_cast<std::size_t>(length * ColumnForms::arrays(linear))),
+      copy_(static_cast<std::size_t>(length * linear.arrays())),
       forms_{copy_.data(), length, linear.columns, linear.slopes} {}
 
 void RelaxedFit::begin(const ColumnForms& forms, const BoxOfFit& box) {

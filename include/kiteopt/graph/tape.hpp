@@ -118,6 +118,8 @@ struct LinearUnknowns {
   [[nodiscard]] constexpr int begin(int k) const { return first_slope.data()[k]; }
   [[nodiscard]] constexpr int end(int k) const { return begin(k + 1); }
   [[nodiscard]] constexpr int along(int slope) const { return slope_variable.data()[slope]; }
+  // The numbers that enclose the columns of one residual.
+  [[nodiscard]] constexpr int arrays() const { return 2 * ((divided ? 2 : 1) * columns + slopes); }
 };
 
 struct Layout {

@@ -16,8 +16,10 @@ namespace kiteopt::detail {
 // memory, and one row says nothing against the total of the others.
 inline constexpr int most_contracted_rows = 2000;
 
-// The step for linear unknowns keeps the columns of every residual, for each lane.
-inline constexpr int most_residuals_in_columns = 10'000;
+// The step for linear unknowns keeps the columns of every residual: 8 MB at most for each lane.
+constexpr int most_residuals_in_columns(const LinearUnknowns& linear) {
+  return 1'000'000 / linear.arrays();
+}
 
 struct BoundTables {
   struct Table {
@@ -45,7 +47,8 @@ struct Constants : std::vector<Interval> {
     return tables ? tables->residuals : layout.residuals;
   }
   [[nodiscard]] bool allows_columns(const Layout& layout) const {
-    return layout.has(Tape::columns) && residuals(layout) <= most_residuals_in_columns;
+    return layout.has(Tape::columns) &&
+           residuals(layout) <= most_residuals_in_columns(layout.linear);
   }
   [[nodiscard]] bool allows_contraction() const {
     return !tables || tables->most_rows <= most_contracted_rows;

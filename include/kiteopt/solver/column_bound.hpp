@@ -29,10 +29,6 @@ struct ColumnForms {
   [[nodiscard]] double* share(int t) const { return slope(t) + length; }
   // The k for which `negated_lower` and `upper` give this σ.
   [[nodiscard]] int square(int k) const { return columns + slopes + k; }
-
-  static int arrays(const LinearUnknowns& linear) {
-    return 2 * ((linear.divided ? 2 : 1) * linear.columns + linear.slopes);
-  }
 };
 
 // The arrays have an item for each variable.
