@@ -57,7 +57,7 @@ class LevenbergMarquardt {
 
  private:
   // Every other start is the best point with some unknowns drawn anew, as one peak or one frequency
-  // may be all that is out of place.
+  // may be all that is out of place. Or two terms may have taken each other's place.
   void draw_starts(const B& batch) {
     const std::vector<double>& best = batch.state.best_point;
     seed_ += batch.state.counts.boxes;
@@ -68,6 +68,25 @@ class LevenbergMarquardt {
         const bool kept = near_best && draw_from({0, 1}, seed_) < 0.55;
         set_lane(trial_[i], k, kept ? best[static_cast<std::size_t>(i)] : draw_from(side, seed_));
       }
+      if (near_best && starts_ % 8 == 0) swap_two(batch, k);
+    }
+  }
+
+  // Starts from the best point, with the next pair of unknowns that fit in each other's sides.
+  void swap_two(const B& batch, int k) {
+    const double* const best = batch.state.best_point.data();
+    const auto takes = [&](int i, int j) {
+      return !is_linear_[i] && batch.input.sides.data()[i].outer.contains(best[j]);
+    };
+    for (int tries = 0; tries < n_ * n_; ++tries) {
+      pair_ = (pair_ + 1) % (n_ * n_);
+      const int i = pair_ / n_;
+      const int j = pair_ % n_;
+      if (i >= j || !takes(i, j) || !takes(j, i)) continue;
+      for (int l = 0; l < n_; ++l) set_lane(trial_[l], k, best[l]);
+      set_lane(trial_[i], k, best[j]);
+      set_lane(trial_[j], k, best[i]);
+      return;
     }
   }
 
@@ -147,6 +166,7 @@ class LevenbergMarquardt {
   V constant_{};
   int evaluations_ = 0;
   int starts_ = 0;
+  int pair_ = 0;
   std::uint64_t seed_ = 0;
 };
 
