@@ -27,7 +27,10 @@ std::string number(const std::string& text) { return text.ends_with("inf") ? str
 std::string truth(bool value) { return value ? "true" : "false"; }
 
 std::string interval(Interval value) {
-  return '[' + number(print_lower(value.lower())) + ", " + number(print_upper(value.upper())) + ']';
+  std::string json = "[";
+  json.append(number(print_lower(value.lower()))).append(", ");
+  json.append(number(print_upper(value.upper()))) += ']';
+  return json;
 }
 
 template <class Values, class Print>
@@ -58,9 +61,15 @@ std::string reason(Reason why) {
 
 template <class Values, class Print>
 void write_array(const TextSink& out, const Values& values, Print print) {
-  out("[");
-  for (std::size_t k = 0; k < values.size(); ++k) out((k == 0 ? "" : ", ") + print(values[k]));
-  out("]");
+  constexpr std::size_t longest_piece = 4096;
+  std::string piece = "[";
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    piece.append(k == 0 ? "" : ", ").append(print(values[k]));
+    if (piece.size() < longest_piece) continue;
+    out(piece);
+    piece.clear();
+  }
+  out(piece + ']');
 }
 
 void write_minimizers(const TextSink& out, const std::vector<Minimizer>& clusters) {

@@ -10,8 +10,8 @@
 namespace kiteopt::detail {
 namespace {
 
-// About what a report takes for each variable and each parameter.
-constexpr double seconds_for_a_name = 1e-6;
+// About what a report takes for each variable and each parameter, on a slow processor.
+constexpr double seconds_for_a_name = 2.5e-6;
 
 int solve_file(const std::string& path, const Request& request, const Method& method) {
   Limits limits(request.options);
