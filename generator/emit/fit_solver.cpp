@@ -8,17 +8,6 @@
 namespace kiteopt::detail {
 namespace {
 
-// Every byte is an escape, so no text can end the literal.
-std::string octal_literal(std::string_view text) {
-  const auto digit = [](unsigned bits) { return static_cast<char>('0' + bits % 8); };
-  std::string code = "\"";
-  for (const char c : text) {
-    const unsigned byte = static_cast<unsigned char>(c);
-    code += {'\\', digit(byte / 64), digit(byte / 8), digit(byte)};
-  }
-  return code + '"';
-}
-
 std::string formula_declaration(const FitFormula& formula) {
   using std::to_string;
   const PackedModel& residual = formula.residual;
@@ -37,21 +26,9 @@ std::string formula_declaration(const FitFormula& formula) {
       emit::listed("{", {"residual", to_string(residual.size), to_string(residual.variables)}, "}");
   return text + "};\n\n" +
          emit::listed("constexpr FitFormula formula{",
-                      {octal_literal(formula.text), packed, to_string(formula.observed),
+                      {emit::octal_literal(formula.text), packed, to_string(formula.observed),
                        to_string(formula.predicted), to_string(formula.sigma)},
                       "};\n");
-}
-
-std::string with_columns(int columns) {
-  return R"(struct OverRows : Specialization {
-  static constexpr PackedModel written = [] {
-    PackedModel packed = Specialization::written;
-    packed.data_columns = )" +
-         std::to_string(columns) + R"(;
-    return packed;
-  }();
-};
-)";
 }
 
 }  // namespace
@@ -60,13 +37,13 @@ std::string emit_fit_solver(const minibex::Fit& fit, Method method) {
   // As in the generic version, a sum over rows is not searched for structure.
   method.structure = false;
   return "#include <kiteopt/fit/formula.hpp>\n" + emit_model(fit.problem, method, Style::tapes) +
-         "\nnamespace model {\n\n" + formula_declaration(fit.formula()) + '\n' +
-         with_columns(fit.problem.model.data_columns) + R"(
+         "\nnamespace model {\n\n" + formula_declaration(fit.formula()) + R"(
 }  // namespace model
 
 int main(int argc, char** argv) {
   using namespace model;
-  return drive_fit(solve_specialized<OverRows, method>, formula, box(), description(), argc, argv);
+  return drive_fit(solve_specialized<Specialization, method>, formula, box(), description(), argc,
+                   argv);
 }
 )";
 }

@@ -108,7 +108,7 @@ std::string source_of(const std::string& name, const Program& program) {
 // As a string literal, with zeros for padding.
 std::string bytes_of(const PackedNode& node) {
   const auto& [op, a, b, c, number, lower, upper] = node;
-  std::array<unsigned char, sizeof node> bytes{};
+  std::array<char, sizeof node> bytes{};
   const auto copy = [&](const auto& field) {
     const auto offset =
         reinterpret_cast<const char*>(&field) - reinterpret_cast<const char*>(&node);
@@ -116,14 +116,7 @@ std::string bytes_of(const PackedNode& node) {
   };
   std::apply([&](const auto&... fields) { (copy(fields), ...); },
              std::tie(op, a, b, c, number, lower, upper));
-  std::string text = "\"";
-  for (const unsigned byte : bytes) {
-    text += '\\';
-    for (const unsigned shift : {6U, 3U, 0U}) {
-      if (shift == 0 || byte >> shift != 0) text += static_cast<char>('0' + (byte >> shift & 7U));
-    }
-  }
-  return text + "\"\n";
+  return octal_literal({bytes.data(), bytes.size()}) + '\n';
 }
 
 // Declares its nodes, and returns its initializer.

@@ -116,6 +116,18 @@ std::string literal(double value) {
   return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 
+std::string octal_literal(std::string_view bytes) {
+  std::string code = "\"";
+  for (const char c : bytes) {
+    const unsigned byte = static_cast<unsigned char>(c);
+    code += '\\';
+    for (const unsigned shift : {6U, 3U, 0U}) {
+      if (shift == 0 || byte >> shift != 0) code += static_cast<char>('0' + (byte >> shift & 7U));
+    }
+  }
+  return code + '"';
+}
+
 std::string listed(std::string_view open, const std::vector<std::string>& items,
                    std::string_view close) {
   std::vector<std::string> pieces = items;

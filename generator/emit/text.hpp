@@ -40,6 +40,8 @@ Text called(Op op, std::vector<Text> operands);
 const char* enumerator(Op op);
 // A literal that reads back as this double. Infinity is `oo`.
 std::string literal(double value);
+// A string literal. Every byte is an escape, so no text can end it.
+std::string octal_literal(std::string_view bytes);
 
 // The items between two brackets, with commas, and on as few lines as fit.
 std::string listed(std::string_view open, const std::vector<std::string>& items,
