@@ -45,9 +45,10 @@ std::string method_declaration(const Method& method) {
   return text + "  return chosen;\n}();\n";
 }
 
-// The reader allows only letters, digits and underscores in a name, so none needs an escape.
+// The reader allows only letters, digits and underscores in a name.
 std::string names_field(const std::string& field, std::vector<std::string> names) {
-  for (std::string& name : names) name.insert(0, 1, '"') += '"';
+  for (std::string& name : names)
+    name = characters(name) == name.size() ? '"' + name + '"' : emit::octal_literal(name);
   return listed(field + " = {", names, "}");
 }
 
@@ -102,12 +103,21 @@ class Writer {
                                                       : nodes_.enclosure(id, value);
   }
 
+  // The solver has to know the same exact bounds as the reader does.
+  [[nodiscard]] std::string bound(NodeId id, Interval value, Exact exact) const {
+    std::string text = enclosure(id, value);
+    if (!exact.is_known() || text != emit::exact_enclosure(value)) return text;
+    const std::string number = listed("{", {std::to_string(exact.numerator), std::to_string(exact.denominator), std::to_string(exact.pi_power)}, "}");
+    return listed("detail::WrittenBound(", {text, number}, ")");
+  }
+
   [[nodiscard]] std::string box() const {
+    const std::span<const ExactSide> known = BoxAccess::exact_sides(file_->box);
     std::vector<std::string> sides;
     for (const auto& [lower, upper] : file_->trace.sides) {
       const Bounds& bounds = file_->box[sides.size()];
-      sides.push_back(
-          listed("{", {enclosure(lower, bounds.lower), enclosure(upper, bounds.upper)}, "}"));
+      const ExactSide exact = known.empty() ? ExactSide() : known[sides.size()];
+      sides.push_back(listed("{", {bound(lower, bounds.lower, exact.lower), bound(upper, bounds.upper, exact.upper)}, "}"));
     }
     const bool alike = sides.size() > 2 && std::ranges::count(sides, sides[0]) == std::ssize(sides);
     return function("Box box()", alike

@@ -37,6 +37,8 @@ inline constexpr auto method_steps = std::to_array<Named<bool Method::*>>({
     {"adaptive", &Method::adaptive},
     {"linear_unknowns", &Method::linear_unknowns},
     {"relaxation", &Method::relaxation},
+    {"asymptotics", &Method::asymptotics},
+    {"reduction", &Method::reduction},
 });
 
 inline constexpr auto method_presets = std::to_array<Named<Method>>({

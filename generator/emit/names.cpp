@@ -42,6 +42,24 @@ bool is_reserved(const std::string& name) {
                              starts);
 }
 
+// Small Greek letters get their names, and any other byte past ASCII its number.
+std::string in_ascii(std::string_view name) {
+  constexpr std::string_view greek = "αβγδεζηθικλμνξοπρστυφχψω";
+  constexpr std::array spelt{"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "omicron", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"};
+  std::string ascii;
+  for (std::size_t k = 0; k < name.size(); ++k) {
+    const auto byte = static_cast<unsigned char>(name[k]);
+    const std::size_t letter = byte < 0xc0 ? std::string_view::npos : greek.find(name.substr(k, 2));
+    if (letter != std::string_view::npos) {
+      ascii += spelt.at(letter / 2);
+      ++k;
+    } else {
+      ascii += byte < 0x80 ? std::string(1, name[k]) : 'u' + std::to_string(byte);
+    }
+  }
+  return ascii;
+}
+
 // The compiler keeps for itself the names that start with an underscore or have two in a row.
 std::string tidied(std::string_view name) {
   std::string tidy;
@@ -58,7 +76,7 @@ std::vector<std::string> cpp_names(const minibex::Syntax& syntax) {
   std::unordered_set<std::string> taken;
   std::unordered_map<std::string, int> repeats;
   const auto fresh = [&](const std::string& given) {
-    const std::string stem = tidied(given);
+    const std::string stem = tidied(in_ascii(given));
     std::string name = is_reserved(stem) ? stem + '_' : stem;
     while (!taken.insert(name).second) name = stem + "_v" + std::to_string(++repeats[stem] + 1);
     return name;

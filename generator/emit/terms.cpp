@@ -167,7 +167,7 @@ class TermWriter {
   Written as_it_stands(TermId id) {
     const minibex::Term& whole = term(id);
     if (whole.form == Form::name) return uses_[whole.symbol];
-    if (whole.form == Form::sum) return sum(whole);
+    if (whole.form == Form::fold) return fold(whole);
     const bool composite = whole.form == Form::chain || whole.form == Form::builtin ||
                            whole.form == Form::call || whole.form == Form::index;
     if (!composite || whole.operands.size() > longest_chain) return std::nullopt;
@@ -211,7 +211,7 @@ class TermWriter {
     return Text{listed(names_[function] + '(', codes, ")")};
   }
 
-  Written sum(const minibex::Term& whole) {
+  Written fold(const minibex::Term& whole) {
     const std::string& counter = names_[whole.symbol];
     uses_[whole.symbol] = Text{counter, Kind::integer};
     const Written first = write(whole.operands[0]);
@@ -224,7 +224,7 @@ class TermWriter {
     }
     std::unordered_set<std::string> words;
     collect_words(body->code + ';', words);
-    const std::string head = "sum(" + first->code + ", " + shifted(*last, 1).code +
+    const std::string head = (whole.op == Op::add ? "sum(" : "product(") + first->code + ", " + shifted(*last, 1).code +
                              (inner || in_function_ ? ", [=](int" : ", [](int") +
                              (words.contains(counter) ? ' ' + counter : "") + ") {";
     const std::string line = head + " return " + body->code + "; })";

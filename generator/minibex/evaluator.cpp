@@ -74,7 +74,8 @@ Matrix Evaluator::compute(TermId id) {
     case Form::chain: return chain(id);
     case Form::builtin: return term.op == Op::negate ? negation(id) : matrices_->of(builtin(term));
     case Form::call: return call(term);
-    case Form::sum: return matrices_->of(sum(term));
+    case Form::fold: return matrices_->of(fold(term));
+ case Form::fold_entries: return matrices_->of(fold_entries(term));
     case Form::transpose: return value(term.operands[0]).transposed();
     case Form::index: return index(term);
     case Form::interval: {
@@ -139,7 +140,7 @@ NodeId Evaluator::builtin(const Term& term) {
   return a;
 }
 
-NodeId Evaluator::sum(const Term& term) {
+NodeId Evaluator::fold(const Term& term) {
   const int first = integer(term.operands[0], "the start of a sum");
   const int last = integer(term.operands[1], "the end of a sum");
   const std::int64_t outer = repeats_;
@@ -150,16 +151,25 @@ NodeId Evaluator::sum(const Term& term) {
                    std::to_string(scalars_->limits().terms) + " terms");
   }
   const NodeId zero = scalars_->exact(0);
-  NodeId total = zero;
+  NodeId total = term.op == Op::add ? zero : scalars_->exact(1);
   for (int i = first; i <= last; ++i) {
     bind(term.symbol, matrices_->of(scalars_->exact(i)));
     const NodeId next = scalar(term.operands[2]);
-    total = i == first ? next : scalars_->apply(Op::add, total, next);
+    total = i == first ? next : scalars_->apply(term.op, total, next);
   }
   repeats_ = outer;
   // In C++ a sum is never a Constant, which a minus sign would fold. Simplifying drops the zero.
   return scalars_->graph()[total].op == Op::constant ? scalars_->apply(Op::add, total, zero)
                                                      : total;
+}
+
+NodeId Evaluator::fold_entries(const Term& term) {
+  const Matrix given = value(term.operands[0]);
+  if (!given.is_vector()) scalars_->fail("expected a vector, but this is " + given.shape());
+  const Matrix column = given.rows == 1 ? given.transposed() : given;
+  NodeId total = matrices_->at(column, 0, 0);
+  for (int i = 1; i < column.rows; ++i) total = scalars_->apply(term.op, total, matrices_->at(column, i, 0));
+  return total;
 }
 
 Matrix Evaluator::call(const Term& term) {

@@ -29,7 +29,8 @@ class Evaluator {
   Matrix chain(TermId id);
   Matrix negation(TermId id);
   NodeId builtin(const Term& term);
-  NodeId sum(const Term& term);
+  NodeId fold(const Term& term);
+  NodeId fold_entries(const Term& term);
   Matrix call(const Term& term);
   Matrix list(const Term& term);
   Matrix index(const Term& term);

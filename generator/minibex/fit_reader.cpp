@@ -3,120 +3,9 @@
 #include <algorithm>
 #include <utility>
 
-#include "minibex/evaluator.hpp"
-#include "minibex/parser.hpp"
 
 namespace kiteopt::detail::minibex {
 namespace {
-
-Source word_named(const char* name, const std::string& text) {
-  Source word{name, decode(text), false};
-  // `a//b` would silently be `a`.
-  const std::size_t comment = std::min(word.text.find("//"), word.text.find("/*"));
-  if (comment != std::string::npos) word.fail(comment, "a comment is not allowed here");
-  return word;
-}
-
-std::vector<std::string> names_of(const std::vector<Mention>& mentions) {
-  std::vector<std::string> names(mentions.size());
-  std::ranges::transform(mentions, names.begin(), &Mention::name);
-  return names;
-}
-
-bool has_name(const std::vector<std::string>& names, const std::string& name) {
-  return std::ranges::find(names, name) != names.end();
-}
-
-// The names in a word that are no function, and no counter of a sum.
-std::vector<Mention> names_in(const Source& word, const std::vector<std::string>& unknowns) {
-  std::vector<Mention> found;
-  std::vector<std::string> seen;
-  for (Lexer lexer(word, {}); lexer.peek().kind != Token::Kind::end;) {
-    const Token token = lexer.take();
-    const std::string name(token.text);
-    if (token.kind != Token::Kind::name || has_name(seen, name)) continue;
-    if (lexer.at("(") && !has_name(unknowns, name)) {
-      if (lower_case(name) == "sum" && lexer.accept("(")) seen.emplace_back(lexer.take().text);
-      continue;
-    }
-    seen.push_back(name);
-    found.push_back({name, word, token.offset});
-  }
-  return found;
-}
-
-// Evaluates words into one graph.
-class WordReader {
- public:
-  explicit WordReader(const Source& first) : scalars_(first, {}, file_) {}
-
-  void add_variable(const std::string& name) {
-    const auto id = static_cast<SymbolId>(file_.syntax.symbols.size());
-    file_.syntax.symbols.push_back({Symbol::Kind::variable, name});
-    file_.syntax.globals.push_back(id);
-    evaluator_.follow_syntax();
-    evaluator_.bind(id, matrices_.of(graph().variable(graph().variables())));
-  }
-
-  // The word must outlive this.
-  std::vector<NodeId> expressions(const Source& word, int count, std::string_view separator) {
-    Parser parser(word, {}, file_.syntax, file_.warnings);
-    const std::vector<TermId> terms = parser.expressions(count, separator, file_.syntax.globals);
-    scalars_.turn_to(word);
-    evaluator_.follow_syntax();
-    std::vector<NodeId> nodes;
-    nodes.reserve(terms.size());
-    for (const TermId term : terms) nodes.push_back(evaluator_.scalar(term));
-    return nodes;
-  }
-
-  Scalars& scalars() { return scalars_; }
-  Graph& graph() { return file_.model.graph; }
-  [[nodiscard]] const std::vector<std::string>& warnings() const { return file_.warnings.messages; }
-
- private:
-  File file_;
-  Scalars scalars_;
-  Matrices matrices_{scalars_};
-  Evaluator evaluator_{scalars_, matrices_, file_};
-};
-
-// Takes the name from NAME=LOW:HIGH.
-Mention unknown_of(const Source& range) {
-  Lexer lexer(range, {});
-  const Token name = lexer.take();
-  if (name.kind != Token::Kind::name || !lexer.at("=") ||
-      range.text.find(':') == std::string::npos) {
-    range.fail(name.offset,
-               "expected NAME=LOW:HIGH, such as rate=0:10; a formula with spaces needs quotes");
-  }
-  return {std::string(name.text), range, name.offset};
-}
-
-Bounds bounds_of(const Mention& unknown) {
-  const std::string& text = unknown.word.text;
-  const Source ends{"range of " + unknown.name, text.substr(text.find('=') + 1), false};
-  WordReader reader(ends);
-  const std::vector<NodeId> nodes = reader.expressions(ends, 2, ":");
-  Scalars& scalars = reader.scalars();
-  scalars.offset = 0;
-  if (scalars.enclose(nodes[0], "a bound").lower() > scalars.enclose(nodes[1], "a bound").upper())
-    scalars.fail("the range is empty, as LOW is above HIGH");
-  return scalars.domain(scalars.interval(nodes[0], nodes[1])).bounds;
-}
-
-void read_ranges(const std::vector<std::string>& ranges, Fit& fit) {
-  std::vector<Bounds> sides;
-  for (const std::string& range : ranges) {
-    const Mention unknown = unknown_of(word_named("range", range));
-    if (has_name(names_of(fit.unknowns), unknown.name))
-      unknown.fail(quote(unknown.name) + " has two ranges");
-    sides.push_back(bounds_of(unknown));
-    fit.unknowns.push_back(unknown);
-  }
-  fit.problem.box = std::move(sides);
-  fit.problem.description.variables = names_of(fit.unknowns);
-}
 
 // Every name without a range is a column or a constant.
 void find_columns(const std::vector<Source>& words, const std::vector<std::string>& headings,
@@ -129,7 +18,7 @@ void find_columns(const std::vector<Source>& words, const std::vector<std::strin
       const std::string& name = mention.name;
       used.push_back(name);
       if (has_name(unknowns, name) || has_name(columns, name)) continue;
-      if (has_name({"pi", "oo"}, lower_case(name)) && !has_name(headings, name)) {
+      if (has_name({"pi", "π", "oo"}, lower_case(name)) && !has_name(headings, name)) {
         fit.constants.push_back(name);
       } else {
         fit.columns.push_back(mention);
@@ -147,7 +36,7 @@ void find_columns(const std::vector<Source>& words, const std::vector<std::strin
 }
 
 void read_residual(const std::vector<Source>& words, Fit& fit) {
-  WordReader reader(words.front());
+  WordReader reader(words.front(), fit.problem.box);
   for (const Mention& unknown : fit.unknowns) reader.add_variable(unknown.name);
   for (const Mention& column : fit.columns) reader.add_variable(column.name);
   const std::vector<NodeId> sides = reader.expressions(words.front(), 2, "~");
@@ -201,7 +90,7 @@ Fit read_fit(const FitWords& words, const std::vector<std::string>& headings) {
     texts.push_back(word_named("--sigma", words.sigma));
     fit.text += ", with sigma " + printable(texts.back().text);
   }
-  read_ranges(words.ranges, fit);
+  fit.unknowns = read_ranges(words.ranges, fit.problem);
   find_columns(texts, headings, fit);
   read_residual(texts, fit);
   fit.problem.model = sum_of_squares(fit.residual.view(), static_cast<int>(fit.unknowns.size()));

@@ -1,13 +1,11 @@
 // Reads the words of `kiteopt fit` into a sum of squares over the rows of the data.
-//
-// Each word is parsed by itself, as expressions only, so none can declare anything.
 #pragma once
 
 #include <string>
 #include <vector>
 
 #include "kiteopt/fit/formula.hpp"
-#include "minibex/reader.hpp"
+#include "minibex/words.hpp"
 
 namespace kiteopt::detail::minibex {
 
@@ -18,15 +16,6 @@ struct FitWords {
   std::string sigma;
   // NAME=LOW:HIGH
   std::vector<std::string> ranges;
-};
-
-// Where a name stands in a word.
-struct Mention {
-  std::string name;
-  Source word;
-  std::size_t offset = 0;
-
-  [[noreturn]] void fail(std::string_view message) const { word.fail(offset, message); }
 };
 
 struct Fit {

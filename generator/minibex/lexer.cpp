@@ -1,13 +1,41 @@
 #include "minibex/lexer.hpp"
 
 #include <algorithm>
+#include <array>
 
 #include "text/numbers.hpp"
 
 namespace kiteopt::detail::minibex {
 namespace {
 
-bool is_name_part(char c) { return is_letter(c) || is_digit(c) || c == '_'; }
+// The blocks of letters past ASCII: µ, Latin, accents and Greek, Cyrillic, subscripts, letterlike
+// signs, Japanese and Chinese, Korean, and mathematical letters. × ÷ and superscripts are in none.
+constexpr std::array<std::pair<char32_t, char32_t>, 15> letter_blocks{
+    {{0xb5, 0xb5}, {0xc0, 0xd6}, {0xd8, 0xf6}, {0xf8, 0x24f}, {0x300, 0x36f}, {0x388, 0x3f5}, {0x400, 0x481}, {0x48a, 0x52f},
+     {0x1e00, 0x1eff}, {0x2080, 0x2089}, {0x2090, 0x209c}, {0x210a, 0x2138}, {0x3041, 0x9fff}, {0xac00, 0xd7a3}, {0x1d400, 0x1d7cb}}};
+
+// The bytes of the first character of a text in UTF-8.
+std::string_view first_character(std::string_view text) {
+  return {text.begin(), std::ranges::find_if_not(text.substr(1), is_continuation)};
+}
+
+bool is_name_part(std::string_view character) {
+  const char first = character[0];
+  if (character.size() == 1) return is_letter(first) || is_digit(first) || first == '_';
+  char32_t code = static_cast<unsigned char>(first) & (0x7fU >> std::min<std::size_t>(character.size(), 4));
+  for (const char c : character.substr(1)) code = code << 6U | (static_cast<unsigned char>(c) & 0x3fU);
+  return std::ranges::any_of(letter_blocks, [code](auto block) { return block.first <= code && code <= block.second; });
+}
+
+std::size_t name_length(std::string_view text) {
+  std::size_t length = 0;
+  while (length < text.size()) {
+    const std::string_view next = first_character(text.substr(length));
+    if (!is_name_part(next)) break;
+    length += next.size();
+  }
+  return length;
+}
 
 // Only "end", "End" and "END" are the keyword, so "eNd" stays free for a name, as in IBEX.
 const std::string* keyword_for(std::string_view word) {
@@ -55,6 +83,11 @@ bool Lexer::accept(std::string_view text) {
   return true;
 }
 
+bool Lexer::is_at_counter() const {
+  Lexer ahead = *this;
+  return ahead.take().kind == Token::Kind::name && ahead.at("=");
+}
+
 void Lexer::expect(std::string_view text) {
   if (!accept(text)) fail_expecting(quote(text));
 }
@@ -92,8 +125,7 @@ Token Lexer::scan() const {
   if (const std::size_t length = decimal_length(rest)) {
     return {Kind::number, rest.substr(0, length), position_};
   }
-  if (is_name_part(rest[0])) {
-    const std::string_view word(rest.begin(), std::ranges::find_if_not(rest, is_name_part));
+  if (const std::string_view word = rest.substr(0, name_length(rest)); !word.empty()) {
     const std::string* keyword = keyword_for(word);
     return keyword != nullptr ? Token{Kind::keyword, *keyword, position_}
                               : Token{Kind::name, word, position_};
@@ -104,8 +136,7 @@ Token Lexer::scan() const {
   if (std::string_view("+-*/^'()[],;:=<>~").find(rest[0]) != std::string_view::npos) {
     return {Kind::symbol, rest.substr(0, 1), position_};
   }
-  const std::string_view character(rest.begin(),
-                                   std::ranges::find_if_not(rest.substr(1), is_continuation));
+  const std::string_view character = first_character(rest);
   const bool comment = rest[0] == '#' || rest[0] == '%';
   source_->fail(position_, "the character " + quote(character) + " has no meaning in Minibex" +
                                (comment ? "; a comment starts with //" : ""));

@@ -34,6 +34,9 @@ class Lexer {
   bool accept(std::string_view text);
   void expect(std::string_view text);
 
+  // Whether "NAME =" follows.
+  [[nodiscard]] bool is_at_counter() const;
+
   // Fails with "expected <what>, but found <the next token>".
   [[noreturn]] void fail_expecting(std::string_view what) const;
 

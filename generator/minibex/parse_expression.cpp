@@ -22,7 +22,7 @@ constexpr auto builtins = std::to_array<Builtin>(
      {"asin", Op::asin},   {"acos", Op::acos},  {"atan", Op::atan},      {"sinh", Op::sinh},
      {"cosh", Op::cosh},   {"tanh", Op::tanh},  {"asinh", Op::asinh},    {"acosh", Op::acosh},
      {"atanh", Op::atanh}, {"pow", Op::pow, 2}, {"atan2", Op::atan2, 2}, {"min", Op::min, 2},
-     {"max", Op::max, 2},  {"chi", Op::chi, 3}});
+     {"max", Op::max, 2},  {"chi", Op::chi, 3}, {"expm1", Op::expm1}, {"log1p", Op::log1p}, {"log2", Op::log2}, {"log10", Op::log10}, {"cbrt", Op::cbrt}, {"hypot", Op::hypot, 2}, {"erf", Op::erf}, {"erfc", Op::erfc}, {"lgamma", Op::lgamma}});
 
 std::string wrong_count(std::string_view name, std::size_t wanted, bool or_more,
                         std::size_t given) {
@@ -162,7 +162,7 @@ TermId Parser::bracketed() {
     list.operands.push_back(expression());
     lexer_.expect(",");
     list.operands.push_back(expression());
-    if (lexer_.at(",")) lexer_.fail_expecting("']' (decimals have a point, not a comma)");
+    if (lexer_.at(",")) lexer_.fail_expecting("']' (an interval has two bounds: a vector is written (1; 2; 3), and decimals have a point, not a comma)");
     lexer_.expect("]");
     return add(std::move(list));
   }
@@ -204,13 +204,13 @@ TermId Parser::named() {
 
 TermId Parser::builtin(const Token& name) {
   const std::string word = lower_case(name.text);
-  if (word == "pi") return add({Form::pi, name.offset});
+  if (word == "pi" || word == "π") return add({Form::pi, name.offset});
   if (word == "oo") return add({Form::infinity, name.offset});
-  if (word == "sum") return sum(name);
+  if (word == "sum" || word == "prod") return fold(name, word == "sum" ? Op::add : Op::multiply);
   const auto* const found = std::ranges::find(builtins, word, &Builtin::name);
   if (found == builtins.end()) fail_unknown(name);
   Term term{Form::builtin, name.offset, arguments(), found->op};
-  const bool or_more = found->op == Op::min || found->op == Op::max;
+  const bool or_more = found->op == Op::min || found->op == Op::max || found->op == Op::hypot;
   const std::size_t given = term.operands.size();
   if (or_more ? given < found->arity : given != found->arity) {
     source_->fail(name.offset, wrong_count(name.text, found->arity, or_more, given));
@@ -218,9 +218,16 @@ TermId Parser::builtin(const Token& name) {
   return add(std::move(term));
 }
 
-TermId Parser::sum(const Token& name) {
-  Term term{Form::sum, name.offset};
+TermId Parser::fold(const Token& name, Op op) {
+  Term term{Form::fold, name.offset, {}, op};
   lexer_.expect("(");
+  if (!lexer_.is_at_counter()) {
+    term.form = Form::fold_entries;
+    term.operands.push_back(expression());
+    if (lexer_.at(",")) lexer_.fail_expecting("')' after one vector, or i=1:n before the term");
+    lexer_.expect(")");
+    return add(std::move(term));
+  }
   Symbol counter = head(Symbol::Kind::counter);
   lexer_.expect("=");
   term.operands.push_back(expression());
@@ -255,7 +262,7 @@ void Parser::fail_unknown(const Token& name) const {
   known.reserve(scope_.size());
   for (const auto& [id, hidden] : scope_) known.push_back(syntax_.symbols[id].name);
   for (const Builtin& function : builtins) known.emplace_back(function.name);
-  known.insert(known.end(), {"sum", "pi", "oo"});
+  known.insert(known.end(), {"sum", "prod", "pi", "oo"});
   source_->fail(name.offset, "unknown name " + quote(name.text) + suggestion(name.text, known));
 }
 

@@ -51,7 +51,7 @@ class Parser {
   TermId bracketed();
   TermId named();
   TermId builtin(const Token& name);
-  TermId sum(const Token& name);
+  TermId fold(const Token& name, Op op);
   std::vector<TermId> arguments();
   [[noreturn]] void fail_unknown(const Token& name) const;
 

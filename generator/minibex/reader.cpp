@@ -33,7 +33,7 @@ class Reader {
       if (file_->syntax.symbols[id].kind != Symbol::Kind::function) declare(id);
     }
     if (sides_.size() >= checked_length) check_limits(sides_.size() * sizeof(Bounds));
-    file_->box = std::vector<Bounds>(sides_.begin(), sides_.end());
+    file_->box = sides_.size() <= most_exact_sides ? BoxAccess::of(written_sides_) : Box(std::vector<Bounds>(sides_.begin(), sides_.end()));
     sides_.clear();
   }
 
@@ -92,6 +92,7 @@ class Reader {
     const Domain domain = scalars_.domain(given);
     file_->trace.sides.emplace_back(domain.lower, domain.upper);
     sides_.push_back(domain.bounds);
+    if (sides_.size() <= most_exact_sides) written_sides_.push_back(scalars_.as_written(domain));
     return graph.variable(graph.variables());
   }
 
@@ -110,6 +111,7 @@ class Reader {
   Matrices matrices_;
   Evaluator evaluator_;
   std::deque<Bounds> sides_;
+  std::vector<WrittenSide> written_sides_;
 };
 
 }  // namespace

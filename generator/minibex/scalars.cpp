@@ -6,6 +6,7 @@
 #include <unordered_set>
 
 #include "kiteopt/graph/simplify.hpp"
+#include "kiteopt/graph/exact_value.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "minibex/domains.hpp"
 #include "text/numbers.hpp"
@@ -91,6 +92,7 @@ NodeId Scalars::negate(NodeId a) {
 
 NodeId Scalars::fold_exponent(NodeId base, NodeId exponent) {
   const Node written = graph()[exponent];
+  if (written.folded && !is_point(written.value)) suggest_cube_root(base, exponent);
   if (written.varies || written.folded) return exponent;
   const Node node = graph()[base];
   const bool signless = node.op == Op::abs || (node.folded && node.sign != Sign::unknown);
@@ -107,6 +109,31 @@ NodeId Scalars::fold_exponent(NodeId base, NodeId exponent) {
         "is 0 or less; write it as an integer, or take abs of the base");
   }
   return exponent;
+}
+
+void Scalars::suggest_cube_root(NodeId base, NodeId exponent) {
+  constexpr int most_looks = 20;
+  const Exact power = exact_value(graph(), exponent);
+  if (power.denominator != 3 || power.pi_power != 0 || ++cube_roots_ > most_looks) return;
+  const Box& box = file_->box;
+  for (const NodeId id : nodes_under(base)) {
+    if (graph()[id].op == Op::variable && graph()[id].number >= box.size()) return;
+  }
+  try {
+    if (enclose_copy(base).lower() >= 0) return;
+  } catch (const std::invalid_argument&) {
+    // An exponent that varies became a constant in the copy.
+    return;
+  }
+  const std::string root = power.numerator == 1 ? "cbrt(x)" : "cbrt(x)^(" + std::to_string(power.numerator) + ')';
+  warn("this power is undefined for a base below 0, and such points are left out; " + root + " allows them");
+}
+
+WrittenSide Scalars::as_written(const Domain& domain) const {
+  const auto bound = [this](Interval range, NodeId id) {
+    return WrittenBound(range, id == no_node || is_point(range) ? Exact() : exact_value(graph(), id));
+  };
+  return {bound(domain.bounds.lower, domain.lower), bound(domain.bounds.upper, domain.upper)};
 }
 
 Interval Scalars::enclose(NodeId id, std::string_view what) {
@@ -176,27 +203,37 @@ std::vector<NodeId> Scalars::nodes_under(NodeId id) {
   return found;
 }
 
-// Evaluates a copy of the node alone, so the cost does not grow with the rest of the graph.
-const Scalars::Facts& Scalars::facts(NodeId id) {
-  if (const auto found = facts_.find(id); found != facts_.end()) return found->second;
-  Facts known{graph()[id].value};
+// A copy of the node alone, so the cost does not grow with the rest of the graph.
+Interval Scalars::enclose_copy(NodeId id) {
+  const Box& box = file_->box;
   Graph copy;
   std::unordered_map<NodeId, NodeId> image{{no_node, no_node}};
   for (const NodeId original : nodes_under(id)) {
-    constexpr int steps_for_a_node = 10;
-    spend(steps_for_a_node);
     const Node& node = graph()[original];
-    known.has_interval = known.has_interval || intervals_.contains(original);
     if (node.op == Op::parameter) {
       image[original] = copy.constant(file_->description.defaults[node.number], unnamed);
+    } else if (node.op == Op::variable) {
+      const auto [lower, upper] = box[node.number];
+      image[original] = copy.constant({std::min(lower.lower(), largest), std::max(upper.upper(), -largest)}, unnamed);
     } else if (node.op == Op::constant) {
       image[original] = copy.constant(node.value, node.number);
     } else {
       image[original] = copy.apply(node.op, image[node.a], image[node.b], image[node.c]);
     }
   }
+  return enclose_constant(copy, image[id]);
+}
+
+const Scalars::Facts& Scalars::facts(NodeId id) {
+  if (const auto found = facts_.find(id); found != facts_.end()) return found->second;
+  Facts known{graph()[id].value};
+  for (const NodeId original : nodes_under(id)) {
+    constexpr int steps_for_a_node = 10;
+    spend(steps_for_a_node);
+    known.has_interval = known.has_interval || intervals_.contains(original);
+  }
   try {
-    if (!graph()[id].folded) known.value = enclose_constant(copy, image[id]);
+    if (!graph()[id].folded) known.value = enclose_copy(id);
   } catch (const std::invalid_argument& error) {
     fail(error.what());
   }

@@ -72,6 +72,7 @@ class Scalars {
   int integer(NodeId id, std::string_view what);
   // The bounds that `x in id` gives.
   Domain domain(NodeId id);
+  [[nodiscard]] WrittenSide as_written(const Domain& domain) const;
 
  private:
   struct Facts {
@@ -79,6 +80,9 @@ class Scalars {
     bool has_interval = false;
   };
   const Facts& facts(NodeId id);
+  // Over the box, with the parameters at their defaults. Empty unless it is proved to be defined.
+  Interval enclose_copy(NodeId id);
+  void suggest_cube_root(NodeId base, NodeId exponent);
   std::vector<NodeId> nodes_under(NodeId id);
   NodeId unknown_in(const Domain& domain);
   Bounds set_of(NodeId id);
@@ -88,6 +92,7 @@ class Scalars {
   SizeLimits limits_;
   File* file_;
   std::int64_t steps_ = 0;
+  int cube_roots_ = 0;
   std::uint64_t last_name_ = name_of_infinity;
   std::unordered_map<std::string_view, NodeId> numbers_;
   std::unordered_map<NodeId, Domain> intervals_;

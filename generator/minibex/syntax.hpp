@@ -29,7 +29,8 @@ enum class Form : std::uint8_t {
   chain,      // a + b - c, or a * b / c: however long, it is one level deep
   builtin,    // op(operands), which includes -a and a^b
   call,       // symbol(operands)
-  sum,        // first, last, body; the symbol counts
+  fold, // the sum or product over first, last, body; the symbol counts
+  fold_entries, // that of the entries of a vector
   interval,   // [a, b]
   row,        // (a, b)
   column,     // (a; b)

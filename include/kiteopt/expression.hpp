@@ -77,6 +77,34 @@ KITEOPT_FUNCTION(floor)
 KITEOPT_FUNCTION(ceil)
 #undef KITEOPT_FUNCTION
 
+// A program may have templates of its own with these names. The operand by value and the empty pack
+// make any such template the better match.
+#define KITEOPT_FUNCTION(op)                          \
+  template <detail::SomeEnclosure A, class... None>   \
+    requires(sizeof...(None) == 0)                    \
+  constexpr auto op(A a, None...) {                   \
+    return detail::make<detail::Op::op>(a);           \
+  }
+KITEOPT_FUNCTION(expm1)
+KITEOPT_FUNCTION(log1p)
+KITEOPT_FUNCTION(log2)
+KITEOPT_FUNCTION(log10)
+KITEOPT_FUNCTION(cbrt)
+KITEOPT_FUNCTION(erf)
+KITEOPT_FUNCTION(erfc)
+KITEOPT_FUNCTION(lgamma)
+#undef KITEOPT_FUNCTION
+
+template <class A, class B, detail::Operand... More>
+  requires detail::SomeEnclosure<A, B>
+constexpr auto hypot(A a, B b, More... more) {
+  if constexpr (sizeof...(More) == 0) {
+    return detail::make<detail::Op::hypot>(a, b);
+  } else {
+    return kiteopt::hypot(detail::make<detail::Op::hypot>(a, b), more...);
+  }
+}
+
 template <detail::Operand A>
 constexpr auto sqr(const A& a) {
   return detail::make<detail::Op::sqr>(a);

@@ -49,6 +49,8 @@ struct Method {
   // Needs `least_squares`.
   bool linear_unknowns = true;
   bool relaxation = true;
+  bool asymptotics = true;
+  bool reduction = true;
 
   friend constexpr bool operator==(const Method&, const Method&) = default;
 };
@@ -70,7 +72,7 @@ inline constexpr Method bisection{.concavity = false,
                                   .structure = false,
                                   .adaptive = false,
                                   .linear_unknowns = false,
-                                  .relaxation = false};
+                                  .relaxation = false, .asymptotics = false, .reduction = false};
 
 inline constexpr Method gauss_seidel = [] {
   Method method = bisection;

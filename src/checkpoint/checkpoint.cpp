@@ -14,7 +14,7 @@ std::string failure(const char* action, const std::string& path, const std::syst
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
+Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted,
                        const Migration& migration)
     : options_(options), fingerprint_(fingerprint) {
   const std::string& path = options.checkpoint;
@@ -24,7 +24,8 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
     resumed_ = file_.exists();
     const bool old = resumed_ && file_.format() == 1;
     const std::optional<Renaming> renaming = old ? migration(file_.fingerprint()) : std::nullopt;
-    if (old ? !renaming : resumed_ && file_.fingerprint() != fingerprint)
+    if (resumed_ && !old && file_.fingerprint() == also_accepted) fingerprint_ = also_accepted;
+    if (old ? !renaming : resumed_ && file_.fingerprint() != fingerprint_)
       refuse_checkpoint(path, "belongs to another objective, box or set of parameters");
     for (const Block& block : file_.blocks()) {
       if (!renaming) {
@@ -36,7 +37,7 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
     }
     // A mistyped folder should show now, and not at the first save.
     action = "write";
-    const Draft trial(path, fingerprint);
+    const Draft trial(path, fingerprint_);
   } catch (const std::system_error& error) {
     throw std::invalid_argument(failure(action, path, error));
   }

@@ -28,7 +28,10 @@ class Checkpoint {
   using Migration = std::function<std::optional<Renaming>(std::uint64_t)>;
 
   // Throws std::invalid_argument if the file is damaged or foreign, or none can be written.
-  Checkpoint(const Options& options, std::uint64_t fingerprint, const Migration& migration);
+  Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted, const Migration& migration);
+
+  // The file's own if it was resumed with `also_accepted`.
+  [[nodiscard]] std::uint64_t key() const { return fingerprint_; }
 
   // The words that there are to read under this key: none unless the solve was resumed.
   [[nodiscard]] std::size_t size_of(std::uint64_t key) const;

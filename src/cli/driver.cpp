@@ -1,6 +1,9 @@
 #include "cli/driver.hpp"
 
+#include <algorithm>
+#include <array>
 #include <cerrno>
+#include <span>
 #include <cmath>
 #include <cstdio>
 #include <iostream>
@@ -23,6 +26,31 @@ Flags::Handler amount(double& target) {
   return [&target](const std::string& value) {
     target = read_number(value, 0.0, "a number, 0 or more");
   };
+}
+
+struct Unit {
+  std::string_view name;
+  double size;
+};
+
+constexpr auto seconds = std::to_array<Unit>({{"", 1}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86'400}});
+constexpr auto megabytes = std::to_array<Unit>({{"", 1}, {"k", 1e-3}, {"kb", 1e-3}, {"m", 1}, {"mb", 1}, {"g", 1e3}, {"gb", 1e3}, {"t", 1e6}, {"tb", 1e6},
+  {"kib", 0x1p10 / 1e6}, {"mib", 0x1p20 / 1e6}, {"gib", 0x1p30 / 1e6}, {"tib", 0x1p40 / 1e6}});
+
+Flags::Handler amount(double& target, std::span<const Unit> units, const char* allowed) {
+  return [&target, units, allowed](const std::string& value) {
+    const std::size_t digits = value.find_last_of("0123456789.");
+    const std::size_t end = digits == std::string::npos ? value.size() : digits + 1;
+    const std::size_t start = std::min(value.find_first_not_of(' ', end), value.size());
+    const std::string name = lower_case(value.substr(start));
+    const auto unit = std::ranges::find(units, name, &Unit::name);
+    if (unit == units.end()) throw std::invalid_argument(allowed);
+    target = unit->size * read_number(value.substr(0, end), 0.0, allowed);
+  };
+}
+
+Flags::Handler duration(double& target) {
+  return amount(target, seconds, "a number, 0 or more, of seconds or with ms, s, m, h or d");
 }
 
 void write_report(const Result& result, const Subject& subject, bool json) {
@@ -81,14 +109,14 @@ void add_solve_flags(Flags& flags, Request& request) {
   flags.option("--threads", "N", "Threads (all cores)", [&options](const std::string& value) {
     options.threads = read_number(value, 0, "a whole number, or 0 for all cores");
   });
-  flags.option("--time-limit", "S", "Stop with valid bounds after S seconds (none)",
-               amount(options.time_limit));
-  flags.option("--memory-limit", "MB", "Stop with valid bounds at this size (half the RAM)",
-               amount(options.memory_limit));
+  flags.option("--time-limit", "S", "Stop with valid bounds after S seconds, or 10s, 5m, 2h (none)",
+               duration(options.time_limit));
+  flags.option("--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
+               amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
   flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
                options.checkpoint);
   flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",
-               amount(options.checkpoint_interval));
+               duration(options.checkpoint_interval));
 }
 
 // A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.

@@ -48,6 +48,10 @@ void Assignment::put(WordBuffer& out) const {
   out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, word(input.value_only),
           static_cast<const std::vector<Interval>&>(input.constants), word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner);
+  out.put(word(input.exact_sides.size()));
+  for (const ExactSide& side : input.exact_sides) {
+    for (const std::uint64_t each : words_of(side)) out.put(each);
+  }
   out.put(word(data.rows), word(data.width));
   for (const Interval cell : data.cells) out.put(cell);
   for (const PackedNode& node : nodes) {
@@ -66,6 +70,11 @@ Assignment Assignment::read(WordReader& in) {
   for (Interval& parameter : input.constants) parameter = in.interval();
   input.sides.resize(in.whole());
   for (Side& side : input.sides) side = {in.interval(), in.interval()};
+  const auto exact = [&] {
+    return Exact{static_cast<std::int64_t>(in.whole()), static_cast<std::int64_t>(in.whole()), static_cast<int>(in.whole())};
+  };
+  input.exact_sides.resize(in.whole());
+  for (ExactSide& side : input.exact_sides) side = {exact(), exact()};
   DataRows& data = assignment.data;
   data.rows = in.whole();
   data.width = in.whole();

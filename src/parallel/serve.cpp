@@ -8,6 +8,7 @@
 #include "parallel/worker_group.hpp"
 #include "solver/arguments.hpp"
 #include "solver/clusters.hpp"
+#include "solver/formulation.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -30,6 +31,12 @@ SearchInput input_for(const Assignment& assignment, const PreparedModel& prepare
       bind_constants(*prepared.layout, prepared.tables, input.constants, assignment.data);
   input.limits = limits_within_a_box(*prepared.layout, input.constants, context.limits);
   input.method = prepared.method;
+  input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };
+  if (assignment.nodes.empty()) return input;
+  input.formulate = [nodes = assignment.nodes, layout = *prepared.layout](const SearchInput& own) -> std::shared_ptr<const Formulation> {
+    if (nodes.size() > most_formulated) return nullptr;
+    return std::make_shared<const Formulation>(Formulation{unpack({nodes.data(), static_cast<int>(nodes.size()), layout.variables, layout.parameters}), own.constants});
+  };
   return input;
 }
 

@@ -316,6 +316,13 @@ void WorkerGroup::add_search_box() {
   push_box(pool(0), -infinity, std::views::transform(input_.sides, &Side::outer));
 }
 
+void WorkerGroup::raise_bounds(double bound) {
+  for (std::size_t k = 0; k < size(); ++k) {
+    for (const Pool::Entry& entry : pool(k).open()) entry.record->lower_bound = std::max(entry.record->lower_bound, bound);
+    pool(k).reorder(pool(k).order());
+  }
+}
+
 void WorkerGroup::take(WordReader boxes) {
   if (helpers_.empty() && boxes.rest().size() >= WordBuffer::handful / 8) add_helpers();
   std::vector<Interval> sides(input_.sides.size());

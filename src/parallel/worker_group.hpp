@@ -62,6 +62,8 @@ class WorkerGroup {
   WordBuffer give(std::size_t count);
   void add_box(std::span<const Interval> sides);
   void add_search_box();
+  // Gives the open boxes a lower bound that holds for all.
+  void raise_bounds(double bound);
   [[nodiscard]] std::vector<const Record*> boxes() const { return boxes(0, held_boxes()); }
   [[nodiscard]] std::size_t held_boxes() const;
   [[nodiscard]] Load load() const;

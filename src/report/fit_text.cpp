@@ -3,6 +3,7 @@
 
 #include "report/report.hpp"
 #include "text/numbers.hpp"
+#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -12,12 +13,12 @@ using TableRow = std::array<std::string, 4>;
 std::string aligned_rows(const std::vector<TableRow>& rows) {
   std::array<std::size_t, 4> widths{};
   for (const TableRow& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], row[k].size());
+    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], characters(row[k]));
   }
   std::string text;
   for (const TableRow& row : rows) {
     for (std::size_t k = 0; k < row.size(); ++k)
-      text.append(row[k]).append(widths[k] + 2 - row[k].size(), ' ');
+      text.append(row[k]).append(widths[k] + 2 - characters(row[k]), ' ');
     text.erase(text.find_last_not_of(' ') + 1) += '\n';
   }
   return text;

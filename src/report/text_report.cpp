@@ -4,6 +4,7 @@
 #include "report/report.hpp"
 #include "text/numbers.hpp"
 #include "text/source.hpp"
+#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -54,9 +55,9 @@ template <class Print>
 void write_by_name(const TextSink& out, const std::vector<std::string>& names, std::size_t count,
                    Print print) {
   std::size_t width = 0;
-  for (std::size_t i = 0; i < count; ++i) width = std::max(width, names[i].size());
+  for (std::size_t i = 0; i < count; ++i) width = std::max(width, characters(names[i]));
   for (std::size_t i = 0; i < count; ++i)
-    out("  " + names[i] + std::string(width - names[i].size(), ' ') + print(i) + '\n');
+    out("  " + names[i] + std::string(width - characters(names[i]), ' ') + print(i) + '\n');
 }
 
 // A decimal that was enclosed is shown as it was most likely written.

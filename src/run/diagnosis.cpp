@@ -11,7 +11,7 @@
 #include "kernel/node_values.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/batch.hpp"
-#include "run/unroll.hpp"
+#include "solver/formulation.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -28,10 +28,10 @@ std::string variable_name(std::size_t index) { return "x[" + std::to_string(inde
 
 class Diagnosis {
  public:
-  Diagnosis(Model simplified, std::span<const Interval> parameters, const SearchInput& input)
+  Diagnosis(const Formulation& formulation, const SearchInput& input)
       : input_(input),
-        model_(std::move(simplified)),
-        values_(model_, parameters),
+        model_(formulation.model),
+        values_(model_, formulation.parameters),
         evaluations_left_(std::max(20'000'000 / (model_.root + 1), 2)) {}
 
   // Follows a half without a bound, for as long as there is one.
@@ -71,8 +71,22 @@ class Diagnosis {
     std::string cure = "Choose bounds that keep away from that place, or rewrite the formula.";
     if (pole == nullptr && !vast.empty())
       cure = "Give " + vast + " finite bounds of ordinary size.";
+    if (pole == nullptr && vast.empty()) cure = "Scale the formula, so that its values fit in a double.";
     return std::string("No finite ") + bound + " bound was proved" + places + ". There " + cause +
            ". " + cure;
+  }
+
+  // Whether any operation may be at a pole in the search box. If not, and the box is finite, f is
+  // bounded, and only overflows.
+  bool meets_pole() {
+    std::vector<Interval> box(input_.sides.size());
+    std::ranges::transform(input_.sides, box.begin(), &Side::outer);
+    evaluate(box);
+    const Array<bool> used = used_by(model_.graph, model_.root);
+    for (NodeId id = 0; id <= model_.root; ++id) {
+      if (used[id] && !is_bounded(values_[id]) && pole_of(model_.graph[id]) != nullptr) return true;
+    }
+    return false;
   }
 
   // Towards a pole or an infinite end, f falls by as much each time that the way shrinks by a
@@ -145,11 +159,15 @@ class Diagnosis {
   [[nodiscard]] const char* pole_of(const Node& node) const {
     switch (node.op) {
       case Op::divide: return values_[node.b].contains(0.0) ? " may divide by 0" : nullptr;
+      case Op::log2:
+      case Op::log10:
       case Op::log: return values_[node.a].lower() <= 0 ? " may have the argument 0" : nullptr;
       case Op::pow:
       case Op::pow_by_constant:
         return values_[node.a].contains(0.0) && values_[node.b].lower() < 0 ? " may have the base 0"
                                                                             : nullptr;
+      case Op::log1p: return values_[node.a].lower() <= -1 ? " may have the argument -1" : nullptr;
+      case Op::lgamma: return values_[node.a].lower() <= 0 ? " may be at a pole" : nullptr;
       case Op::tan:
       case Op::atanh: return " may be at a pole";
       default: return nullptr;
@@ -197,7 +215,7 @@ class Diagnosis {
   }
 
   const SearchInput& input_;
-  Model model_;
+  const Model& model_;
   NodeValues values_;
   int evaluations_left_;
   // Those of the operation that fails.
@@ -209,20 +227,16 @@ class Diagnosis {
 void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result) try {
   constexpr std::size_t most_nodes = 2'000'000;
-  const DataRows data = data_of(*prepared.layout, prepared.tables, input.constants);
-  if (data.rows * static_cast<std::size_t>(prepared.written.size) > most_nodes) {
+  const auto formulation = formulation_of(prepared, input, prepared.layout->data_columns > 0 ? most_nodes : SIZE_MAX);
+  if (!formulation) {
     result.notes.emplace_back("To see where the bound fails, solve with fewer rows.");
     return;
   }
-  Model written = unpack(prepared.written);
-  std::vector<Interval> parameters(input.constants.begin(),
-                                   input.constants.begin() + written.parameters);
-  parameters.insert(parameters.end(), data.cells.begin(), data.cells.end());
-  if (data.rows > 0) written = unrolled(written, static_cast<int>(data.rows));
-  Diagnosis diagnosis(simplify(written), parameters, input);
+  Diagnosis diagnosis(*formulation, input);
   diagnosis.shrink(box);
   result.notes.push_back(diagnosis.describe(box, prepared.written.maximize ? "upper" : "lower"));
-  if (result.best_point.empty()) return;
+  const auto is_finite = [](const Side& side) { return is_bounded(side.outer); };
+  if (result.best_point.empty() || (!diagnosis.meets_pole() && std::ranges::all_of(input.sides, is_finite))) return;
   if (result.minimum.upper() < -1e100 || diagnosis.keeps_falling(result.best_point))
     result.reason = Reason::unbounded;
 } catch (const LimitReached&) {  // The result stands without a note.

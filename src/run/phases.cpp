@@ -43,7 +43,7 @@ void Phases::begin_narrowing(std::uint64_t earlier_boxes) {
   over_ = input_.value_only;
   if (over_) return;
   group_.begin_narrowing();
-  const std::int64_t affordable = narrowing_cost / group_.box_cost();
+  const std::int64_t affordable = narrowing_cost / (curves_ ? 32 : 1) / group_.box_cost();
   narrowing_end_ =
       5 * (earlier_boxes + group_.lead().state.counts.boxes) +
       static_cast<std::uint64_t>(std::clamp<std::int64_t>(20'000, affordable, 10 * affordable));

@@ -21,6 +21,8 @@ class Phases {
   void review(double outside_bound, std::uint64_t earlier_boxes);
   // For a search that starts again from other boxes.
   void restart();
+  // The minimizers are most likely not isolated, so narrowing gets less effort.
+  void expect_curves() { curves_ = true; }
   [[nodiscard]] bool is_over() const { return over_; }
 
  private:
@@ -37,6 +39,7 @@ class Phases {
   // The open boxes when the evidence for a curve first sufficed.
   std::size_t open_at_evidence_ = 0;
   StallProbe probe_;
+  bool curves_ = false;
   bool over_ = false;
 };
 

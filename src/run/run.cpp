@@ -4,6 +4,7 @@
 #include <string_view>
 
 #include "parallel/distributed_group.hpp"
+#include "run/reduced_search.hpp"
 
 namespace kiteopt::detail {
 
@@ -28,12 +29,26 @@ void Run::advance(std::uint64_t boxes) {
     // A trace needs samples of the bounds from short searches too.
     const std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
     group_->advance(std::min(brief, boxes - (state().counts.boxes - first)));
+    if (state().counts.boxes >= next_reduction_) try_reduction();
     phases_.review(outside_bound_, earlier_boxes);
     group_->keep_memory();
     const bool stopped = !is_over() && !context.allows();
     context.rest();
     if (stopped) return;
   }
+}
+
+// With one bound for all boxes along a curve, the search follows one of them down to a good point.
+void Run::try_reduction() {
+  next_reduction_ = to_the_end;
+  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing || is_closed()) return;
+  const ReducedBound found = search_reduced(*this, state().counts.boxes);
+  credit(found.stats);
+  if (found.unfinished) next_reduction_ = 4 * state().counts.boxes;
+  if (found.lower <= bounds().lower()) return;
+  raise_bound(found.lower);
+  group_->raise_bounds(found.lower);
+  phases_.expect_curves();
 }
 
 void Run::restart(std::span<const Interval> sides) {

@@ -62,10 +62,13 @@ class Run {
   std::vector<Interval> unbounded_box;
 
  private:
+  void try_reduction();
+
   std::unique_ptr<WorkerGroup> group_;
   Phases phases_;
   double outside_bound_ = -infinity;
   Counts elsewhere_;
+  std::uint64_t next_reduction_ = 4096;
 };
 
 }  // namespace kiteopt::detail

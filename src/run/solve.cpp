@@ -14,14 +14,20 @@
 namespace kiteopt::detail {
 namespace {
 
+// What is proved with exact sides is not true of every box with the same enclosures, so they go into
+// the key. A file that was begun without them goes on without them.
 std::uint64_t open_checkpoint(std::optional<Checkpoint>& checkpoint, const PreparedModel& prepared,
-                              const SearchInput& input, const Options& options) {
-  const std::uint64_t key =
-      key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
-  checkpoint.emplace(options, key, [&](std::uint64_t stored) {
+                              SearchInput& input, const Options& options) {
+  const std::uint64_t plain = key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
+  std::uint64_t key = plain;
+  for (const ExactSide& side : input.exact_sides) {
+    for (const std::uint64_t word : words_of(side)) key = mixed(key, word);
+  }
+  checkpoint.emplace(options, key, plain, [&](std::uint64_t stored) {
     return migrate_format_1(prepared, input, stored, key);
   });
-  return key;
+  if (checkpoint->key() == plain) input.exact_sides.clear();
+  return checkpoint->key();
 }
 
 }  // namespace

@@ -6,6 +6,7 @@
 #include <string>
 
 #include "kiteopt/solver/batch.hpp"
+#include "solver/formulation.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -162,6 +163,9 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   if (variables >= checked_length) check_limits(variables * sizeof(Side));
   input.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));
+  const std::span<const ExactSide> exact = BoxAccess::exact_sides(box);
+  input.exact_sides.assign(exact.begin(), exact.end());
+  input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };
   check_start(options.start, input.sides);
   return input;
 }

@@ -12,6 +12,7 @@
 #include "checkpoint/keys.hpp"
 #include "checkpoint/summary.hpp"
 #include "generic/generic.hpp"
+#include "solver/formulation.hpp"
 #include "run/progress.hpp"
 #include "run/resumption.hpp"
 #include "solver/arguments.hpp"
@@ -118,6 +119,14 @@ class Parts {
       problem.put(static_cast<std::uint64_t>(piece(k).shape), decomposition_.arguments(piece(k)));
       for (const Side& side : Decomposition::sides_of(piece(k), input_.sides))
         problem.put(side.outer, side.inner);
+      // Equal enclosures may hold different numbers, which an exact step tells apart.
+      for (const NodeId id : piece(k).arguments) {
+        const Node& node = decomposition_.model.graph[id];
+        if (node.folded && !is_point(node.value)) problem.put(static_cast<std::uint64_t>(id));
+      }
+      for (const ExactSide& side : exact_sides_of(k)) {
+        for (const std::uint64_t word : words_of(side)) problem.put(word);
+      }
       const auto [entry, fresh] = known.try_emplace(std::move(problem), distinct_.size());
       if (fresh) distinct_.push_back({k});
       distinct_of_.push_back(entry->second);
@@ -146,6 +155,35 @@ class Parts {
     std::uint64_t key;
   };
 
+  [[nodiscard]] std::vector<ExactSide> exact_sides_of(std::size_t k) const {
+    std::vector<ExactSide> sides;
+    if (input_.exact_sides.empty()) return sides;
+    for (const int v : piece(k).variables) sides.push_back(input_.exact_sides[static_cast<std::size_t>(v)]);
+    return sides;
+  }
+
+  // A shape has lost the names of its constants, so this copies the part itself.
+  [[nodiscard]] std::shared_ptr<const Formulation> formulate(std::size_t k) const {
+    const Piece& part = piece(k);
+    if (std::cmp_greater(decomposition_.structure.shapes[part.shape].root, most_formulated)) return nullptr;
+    const Graph& graph = decomposition_.model.graph;
+    auto made = std::make_shared<Formulation>();
+    Model& own = made->model;
+    own.root = Copier(graph).copy(part.root, own.graph, [&](NodeId id) {
+      const Node& node = graph[id];
+      if (node.op == Op::constant) return own.graph.intern(node);
+      if (node.op == Op::parameter) {
+        made->parameters.push_back(decomposition_.parameters[node.number]);
+        return own.graph.parameter(own.parameters++);
+      }
+      if (node.op != Op::variable) return no_node;
+      const int* const place = std::ranges::lower_bound(part.variables, static_cast<int>(node.number));
+      return own.graph.variable(static_cast<int>(place - part.variables.begin()));
+    });
+    own.variables = part.variables.size();
+    return made;
+  }
+
   Part prepare(std::size_t k, double tolerance) {
     const Model& shape = decomposition_.structure.shapes[piece(k).shape];
     Shape& known = shapes_[static_cast<std::size_t>(piece(k).shape)];
@@ -163,6 +201,8 @@ class Parts {
                       .method = input_.method,
                       .tolerance = {tolerance, 0, input_.tolerance.width},
                       .value_only = input_.value_only};
+    input.exact_sides = exact_sides_of(k);
+    input.formulate = [this, k](const SearchInput& /*own*/) { return formulate(k); };
     input.limits = limits_within_a_box(*prepared.layout, input.constants, context_.limits);
     const std::uint64_t key =
         key_of_part(whole_.key, piece(k).variables[0], key_of(known.fingerprint, prepared, input));

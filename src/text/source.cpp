@@ -64,27 +64,35 @@ void Source::fail(std::size_t offset, std::string_view message) const {
   throw std::invalid_argument(describe(offset, "error", message));
 }
 
-Source read_source(const std::string& path) {
-  const auto refuse = [&](const std::string& why) {
-    return std::invalid_argument("kiteopt: cannot read '" + printable(path) + "': " + why);
-  };
-  const auto close = [](std::FILE* open) { std::fclose(open); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
-  if (!file) throw refuse(std::generic_category().message(errno));
+namespace {
+
+[[noreturn]] void refuse_reading(const std::string& name, const std::string& why) {
+  throw std::invalid_argument("kiteopt: cannot read '" + printable(name) + "': " + why);
+}
+
+Source read_stream(const std::string& name, std::FILE* stream) {
   std::string bytes;
   std::array<char, 65536> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), file.get())) {
+  while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {
     // Decoding takes as much again.
     if (bytes.size() >= 16 * block.size()) check_limits(bytes.size());
     bytes.append(block.data(), count);
-    if (bytes.size() > most_file_bytes) {
-      throw refuse("it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) +
-                   " MB");
-    }
+    if (bytes.size() > most_file_bytes) refuse_reading(name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
   }
-  if (std::ferror(file.get()) != 0) throw refuse(std::generic_category().message(errno));
-  return {path, decode(bytes)};
+  if (std::ferror(stream) != 0) refuse_reading(name, std::generic_category().message(errno));
+  return {name, decode(bytes)};
 }
+
+}  // namespace
+
+Source read_source(const std::string& path) {
+  const auto close = [](std::FILE* open) { std::fclose(open); };
+  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
+  if (!file) refuse_reading(path, std::generic_category().message(errno));
+  return read_stream(path, file.get());
+}
+
+Source read_standard_input() { return read_stream("<stdin>", stdin); }
 
 void write_file(const std::string& path, std::string_view text) {
   std::ofstream file(path, std::ios::binary);

@@ -8,6 +8,7 @@
 
 #include "cli/driver.hpp"
 #include "commands/commands.hpp"
+#include "parallel/ranks.hpp"
 #include "compile/compiler.hpp"
 #include "compile/process.hpp"
 
@@ -88,7 +89,9 @@ void load_problem(const std::string& path, minibex::File& problem,
   if (is_cpp(path)) {
     throw std::invalid_argument("kiteopt: this command reads Minibex; 'kiteopt build' takes C++");
   }
-  minibex::read_file(read_source(path), problem, when_declared);
+  if (path == "-" && Ranks::current() != nullptr && Ranks::current()->size() > 1)
+    throw std::invalid_argument("kiteopt: only one rank gets the standard input; name a file");
+  minibex::read_file(path == "-" ? read_standard_input() : read_source(path), problem, when_declared);
   for (const std::string& warning : problem.warnings.messages) write_message(warning);
 }
 

@@ -6,6 +6,7 @@
 #include "commands/method_flags.hpp"
 #include "context/limits.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "minibex/words.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -13,12 +14,35 @@ namespace {
 // About what a report takes for each variable and each parameter, on a slow processor.
 constexpr double seconds_for_a_name = 2.5e-6;
 
-int solve_file(const std::string& path, const Request& request, const Method& method) {
+// A file, or a formula and its ranges.
+struct ProblemWords {
+  std::optional<std::string> formula;
+  std::vector<std::string> arguments;
+  bool maximize = false;
+};
+
+void load(const ProblemWords& words, minibex::File& problem, const std::function<void()>& when_declared) {
+  if (words.formula) {
+    problem = minibex::read_formula(*words.formula, words.arguments);
+    problem.model.maximize = words.maximize;
+    for (const std::string& warning : problem.warnings.messages) write_message(warning);
+    return;
+  }
+  if (words.arguments.empty())
+    throw std::invalid_argument("kiteopt: FILE is required, or -e FORMULA with ranges\nRun 'kiteopt solve --help' for the flags.");
+  if (words.arguments.size() > 1)
+    throw std::invalid_argument("kiteopt: unexpected argument " + quote(words.arguments[1]) + "; ranges follow -e FORMULA");
+  if (words.maximize)
+    throw std::invalid_argument("kiteopt: --maximize is for -e FORMULA; a file says 'maximize' itself");
+  load_problem(words.arguments[0], problem, when_declared);
+}
+
+int solve_problem(const ProblemWords& words, const Request& request, const Method& method) {
   Limits limits(request.options);
   minibex::File problem;
   try {
     const LimitsInForce checked(&limits);
-    load_problem(path, problem, [&] {
+    load(words, problem, [&] {
       const std::size_t names = problem.box.size() + problem.description.defaults.size();
       limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
     });
@@ -44,16 +68,23 @@ int solve_file(const std::string& path, const Request& request, const Method& me
 }  // namespace
 
 int solve_command(int argc, const char* const* argv) {
-  std::string path;
+  ProblemWords words;
   Request request;
-  Flags flags("kiteopt solve", "Proves the global optimum of a Minibex problem.");
-  flags.file(path, "A Minibex file");
+  Flags flags("kiteopt solve",
+              "Proves the global optimum of a Minibex file, or of a formula, as in\n"
+              "  kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2");
+  flags.words("FILE", words.arguments, "A Minibex file, or - for the standard input; after -e, NAME=LOW:HIGH for each variable");
+  flags.option("-e,--expression", "FORMULA", "The objective, in place of a file", [&words](const std::string& value) {
+    if (words.formula) throw std::invalid_argument("given only once");
+    words.formula = value;
+  });
+  flags.flag("--maximize", words.maximize, "Find the formula's maximum");
   add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
-  return solve_file(path, request, choice.method());
+  return solve_problem(words, request, choice.method());
 }
 
 }  // namespace kiteopt::detail

@@ -12,6 +12,7 @@
 #include "kiteopt/graph/relaxation.hpp"
 #include "kiteopt/graph/residuals.hpp"
 #include "kiteopt/graph/schedule.hpp"
+#include "kiteopt/graph/sharpen.hpp"
 #include "kiteopt/graph/tape.hpp"
 
 namespace kiteopt::detail {
@@ -189,6 +190,7 @@ class Compiler {
 };
 
 constexpr Program compile(Model simplified, Wanted wanted) {
+  sharpen(simplified);
   return Compiler(simplified).compile(wanted);
 }
 

@@ -154,7 +154,8 @@ class Graph {
   [[nodiscard]] constexpr bool needs_check(const Node& node) const {
     if (node.folded || !traits(node.op).has_regularity) return false;
     if (node.op == Op::divide) return nodes_[node.b].sign != Sign::positive;
-    const bool smooth_if_positive = node.op == Op::sqrt || node.op == Op::log ||
+    if (node.op == Op::log1p) return nodes_[node.a].sign == Sign::unknown;
+    const bool smooth_if_positive = node.op == Op::log2 || node.op == Op::log10 || node.op == Op::sqrt || node.op == Op::log ||
                                     node.op == Op::xlogx || node.op == Op::pow ||
                                     node.op == Op::pow_by_constant;
     return !smooth_if_positive || nodes_[node.a].sign != Sign::positive;

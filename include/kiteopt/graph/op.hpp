@@ -20,13 +20,16 @@
 #define KITEOPT_OPERATIONS(X) \
   X(negate, Negate) X(add, Add) X(subtract, Subtract) X(multiply, Multiply) X(divide, Divide) \
   X(sqr, Sqr) X(sqrt, Sqrt) X(power, Power) X(pow, Pow) X(exp, Exp) X(log, Log) X(xlogx, XLogX) \
+  X(expm1, Expm1) X(log1p, Log1p) X(log2, Log2) X(log10, Log10) X(cbrt, Cbrt) X(hypot, Hypot) \
+  X(erf, Erf) X(erfc, Erfc) X(lgamma, LogGamma) \
   X(sin, Sin) X(cos, Cos) X(tan, Tan) X(asin, Asin) X(acos, Acos) X(atan, Atan) X(atan2, Atan2) \
   X(sinh, Sinh) X(cosh, Cosh) X(tanh, Tanh) X(asinh, Asinh) X(acosh, Acosh) X(atanh, Atanh) \
   X(abs, Abs) X(min, Min) X(max, Max) X(sign, Sign) X(floor, Floor) X(ceil, Ceil) X(chi, Chi) \
   X(abs_slope, AbsSlope) X(ramp_slope, RampSlope) X(intersect, Intersect) X(guard, Guard) \
   X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
-  X(pow_by_constant, PowByConstant) X(total, Total) X(common, Common) X(rest, Rest) \
+  X(pow_by_constant, PowByConstant) X(parabola, Parabola) X(hypot_slope, HypotSlope) \
+  X(digamma, Digamma) X(trigamma, Trigamma) X(total, Total) X(common, Common) X(rest, Rest) \
   X(middle, Middle) X(upper_end, UpperEnd) X(lower_end, LowerEnd) X(hull, Hull)
 // clang-format on
 

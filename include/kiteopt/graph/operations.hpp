@@ -7,6 +7,7 @@
 #include "kiteopt/graph/operations/ends.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"
 #include "kiteopt/graph/operations/rows.hpp"
+#include "kiteopt/graph/operations/special.hpp"
 
 namespace kiteopt::detail {
 

@@ -78,6 +78,12 @@ class Analysis {
     switch (node.op) {
       case Op::exp:
       case Op::log:
+      case Op::expm1:
+      case Op::log1p:
+      case Op::log2:
+      case Op::log10:
+      case Op::cbrt:
+      case Op::erf:
       case Op::sqrt:
       case Op::asin:
       case Op::atan:
@@ -86,7 +92,8 @@ class Analysis {
       case Op::asinh:
       case Op::acosh:
       case Op::atanh: return 1;
-      case Op::acos: return -1;
+      case Op::acos:
+ case Op::erfc: return -1;
       case Op::sqr:
       case Op::cosh: return is_nonnegative(node.a) ? 1 : 0;
       case Op::power: return node.number % 2 == 1 || is_nonnegative(node.a) ? 1 : 0;

@@ -6,7 +6,10 @@
 
 #include "kiteopt/interval/approximate.hpp"
 #include "kiteopt/interval/arctangent.hpp"
+#include "kiteopt/interval/error_function.hpp"
 #include "kiteopt/interval/exponential.hpp"
+#include "kiteopt/interval/log_gamma.hpp"
+#include "kiteopt/interval/roots.hpp"
 #include "kiteopt/interval/hyperbolic.hpp"
 #include "kiteopt/interval/logarithm.hpp"
 #include "kiteopt/interval/periodic_inverse.hpp"

@@ -58,6 +58,19 @@ template <class V>
   return inline_log(u);
 }
 
+inline constexpr Interval log_two_enclosure{0x1.62e42fefa39efp-1, 0x1.62e42fefa39f0p-1};
+inline constexpr Interval log_ten_enclosure{0x1.26bb1bbb55515p1, 0x1.26bb1bbb55516p1};
+
+// Exact at the powers of two.
+template <class V>
+[[gnu::noinline]] Intervals<V> log2(Intervals<V> u) {
+  const auto at = [](V x) {
+    const auto [k, significand] = factored(x);
+    return exactly(k) + divide_by_positive(log_of_parts(V{}, significand - 1.0), broadcast<V>(log_two_enclosure));
+  };
+  return with_log_limits(u, spanning(at(u.lower()), at(u.upper)));
+}
+
 // log(1 + u). Rounding 1 + x would lose the digits of a small x, so below 2^52
 // that sum only chooses k, and f is (x + (1 − 2^k)) / 2^k, rounded outward. It is within 2^−50 of
 // the significand less 1, and so in the range of the series.

@@ -5,7 +5,9 @@
 
 #include "kiteopt/solver/batch.hpp"
 #include "kiteopt/solver/branching.hpp"
+#include "kiteopt/solver/steps/asymptotics.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"
+#include "kiteopt/solver/steps/flat_kink.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
 #include "kiteopt/solver/steps/concavity.hpp"
 #include "kiteopt/solver/steps/contraction.hpp"
@@ -45,7 +47,7 @@ class BranchAndBound final : public Worker {
         convexity_(batch_),
         gauss_seidel_(batch_),
         kite_(batch_),
-        tent_(batch_) {
+        tent_(batch_), asymptotics_(batch_) {
     if constexpr (may_have_columns<C>) {
       if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
     }
@@ -95,6 +97,12 @@ class BranchAndBound final : public Worker {
  private:
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
+    take_steps();
+    if (const Mask<V> singular = batch_.method.asymptotics ? asymptotics_.chosen(batch_) : Mask<V>{}; any(singular))
+      step(StepId::asymptotics, [&] { asymptotics_(batch_, singular); });
+  }
+
+  KITEOPT_INLINE void take_steps() {
     if constexpr (may_have_columns<C>) {
       // The general steps often end an easy search in its first batch.
       const bool under_way = state.counts.boxes > B::lanes || !batch_.method.adaptive;
@@ -138,6 +146,8 @@ class BranchAndBound final : public Worker {
     if (method.support) {
       step(StepId::support, [&] { prune_by_support(batch, branching_.direction(batch)); });
     }
+    if (method.centred_form && method.adaptive && any(at_a_kink(batch)))
+      step(StepId::centred_form, [&] { bound_flat_kinks(batch); });
   }
 
   // The range and the gradient. Returns whether it has the value at a centre too.
@@ -293,6 +303,7 @@ class BranchAndBound final : public Worker {
   GaussSeidel<B> gauss_seidel_;
   Kite<B> kite_;
   BaumannTent<B> tent_;
+  Asymptotics<B> asymptotics_;
   // These two are null if the problem or the method has no use for them.
   std::unique_ptr<Only<may_have_columns<C>, LinearUnknownsStep<B>>> linear_unknowns_;
   std::unique_ptr<Only<may_be_a_fit<C>, LevenbergMarquardt<B>>> multistart_;

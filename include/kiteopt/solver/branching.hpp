@@ -240,7 +240,7 @@ class Branching {
       const V size = width(batch.box[i]);
       const V unit = merit_per_width(batch, i);
       const V scale = scale_of(batch, i);
-      const V relative = eligible ? larger(size * scale, broadcast<V>(smallest_normal)) : V{};
+      const V relative = eligible ? larger(smaller(size, broadcast<V>(largest)) * scale, broadcast<V>(smallest_normal)) : V{};
       const V merit = eligible ? unit * size : V{};
       finite = finite && merit < infinity;
       chosen_width = merit > by_rule.first_merit ? relative : chosen_width;
@@ -289,7 +289,15 @@ class Branching {
       counts.rounding_limited +=
           count(batch.alive && batch.lower_bound < threshold && (uncuttable || noise));
     } else {
-      counts.finished += count(batch.alive && uncuttable);
+      // A wide box on which f is constant shows a plateau, and is no minimizer that is done.
+      M constant = uncuttable && batch.at_least(regularity::continuous);
+      M wide{};
+      for (int i = 0; i < batch.size() && any(constant); ++i) {
+        constant = constant && magnitude(batch.gradient[i]) == 0.0;
+        wide = wide || width(batch.box[i]) > batch.input.tolerance.width;
+      }
+      counts.finished += count(batch.alive && uncuttable && !(constant && wide));
+      counts.near_optimal += 4 * count(constant && wide);
       counts.near_optimal += count(expanded && !uncuttable &&
                                    centre.lower() - batch.best() <= batch.best() - threshold);
     }

@@ -3,11 +3,14 @@
 
 #include <array>
 #include <cstdint>
+#include <functional>
+#include <memory>
 #include <span>
 #include <vector>
 
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/written_bound.hpp"
 #include "kiteopt/kernel/constants.hpp"
 #include "kiteopt/method.hpp"
 #include "kiteopt/result.hpp"
@@ -38,6 +41,7 @@ struct Tolerance {
 };
 
 class SearchTrace;
+struct Formulation;
 
 // The fixed inputs of one solve.
 struct SearchInput {
@@ -50,6 +54,10 @@ struct SearchInput {
   SearchTrace* trace = nullptr;
   // Null unless the problem is so large that the limits have to be checked within a box.
   LimitCheck* limits = nullptr;
+  // One for each side, or none.
+  std::vector<ExactSide> exact_sides{};
+  // Any thread may call it, with this input. It gives null for a formula that is too large.
+  std::function<std::shared_ptr<const Formulation>(const SearchInput&)> formulate{};
 };
 
 enum class StepId : std::uint8_t {
@@ -70,13 +78,14 @@ enum class StepId : std::uint8_t {
   user,
   linear_unknowns,
   relaxation,
+  asymptotics,
 };
 
 inline constexpr std::array step_names{
     "range",           "contraction",   "gradient contraction", "monotonicity", "centred form",
     "local search",    "least squares", "Taylor form",          "concavity",    "convexity",
     "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent", "user",
-    "linear unknowns", "relaxation"};
+    "linear unknowns", "relaxation", "asymptotics"};
 
 struct Counts {
   std::uint64_t boxes = 0;

@@ -186,6 +186,28 @@ struct Power : Operation<1> {
   }
 };
 
+// a² + a b, where b does not vary. As a product it is accurate at a point, and as a square it gives
+// the range.
+struct Parabola : Operation<2> {
+  static constexpr const char* name = "parabola";
+  static constexpr int cost = 40;
+  template <class V>
+  KITEOPT_RULE value(Intervals<V> a, Intervals<V> b) {
+    const Intervals<V> half = scale(broadcast<V>(0.5), b);
+    return intersect(a * (a + b), sqr(a + half) - sqr(half));
+  }
+  KITEOPT_RULE approximate(auto a, auto b) { return a * (a + b); }
+  template <class S>
+  static constexpr First<S> first(S a, S b, S /*z*/) { return {2 * a + b}; }
+  template <class S>
+  static constexpr Second<S> second(S a, S /*b*/, S /*z*/) { return {a.number(2)}; }
+  template <class V>
+  KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> a, Intervals<V> b) {
+    const Intervals<V> half = scale(broadcast<V>(0.5), b);
+    return intersect(a, narrow_sqr(z + sqr(half), a + half) - half);
+  }
+};
+
 // a^b for a > 0, and for a = 0 if b > 0.
 struct Pow : Elementary<2> {
   static constexpr const char* name = "pow";

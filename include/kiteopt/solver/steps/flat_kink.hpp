@@ -1,0 +1,33 @@
+// The centred form around Baumann's point (Baumann 1988), for a kink with a flat side.
+//
+// There each partial derivative is 0 on one side of the kink, and so keeps its sign on the box. The
+// point is then a corner, and the form loses nothing: the two sides of max(x, y) − x cancel.
+#pragma once
+
+#include "kiteopt/solver/steps/baumann.hpp"
+
+namespace kiteopt::detail {
+
+template <class B>
+KITEOPT_INLINE typename B::M at_a_kink(const B& batch) {
+  return batch.at_least(regularity::continuous) && batch.regularity < regularity::smooth;
+}
+
+// It moves the centres, so no step that needs them may follow.
+template <class B>
+[[gnu::noinline]] void bound_flat_kinks(B& batch) {
+  using V = typename B::V;
+  V usual{};
+  V fall{};
+  for (int i = 0; i < batch.size(); ++i) {
+    usual += magnitude(batch.gradient[i]) * width(batch.box[i]);
+    batch.centre[i] = baumann_point(batch.box[i], batch.gradient[i], middle(batch.box[i]));
+    fall += descent(batch, i);
+  }
+  const Mask<V> wanted = at_a_kink(batch) && 64.0 * fall < usual && batch.lower_bound < batch.input.tolerance.threshold(batch.state.best);
+  if (!any(wanted)) return;
+  const Intervals<V> value = batch.template evaluate_at<Tape::value>(batch.centre.data(), wanted)[1];
+  batch.bound_below(wanted, -(value.negated_lower + fall));
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,23 @@
+// A problem's formula at run time, for the steps that work on its operations and not on its tapes.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "kiteopt/solver/solve.hpp"
+
+namespace kiteopt::detail {
+
+struct Formulation {
+  // Simplified, and without loops: the cells of the data are further parameters.
+  Model model;
+  std::vector<Interval> parameters;
+};
+
+// The most nodes for which a search uses one.
+inline constexpr std::size_t most_formulated = 50'000;
+
+// Null if it would have more than these many nodes.
+std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared, const SearchInput& input, std::size_t most_nodes = most_formulated);
+
+}  // namespace kiteopt::detail
