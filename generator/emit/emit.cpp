@@ -107,7 +107,11 @@ class Writer {
   [[nodiscard]] std::string bound(NodeId id, Interval value, Exact exact) const {
     std::string text = enclosure(id, value);
     if (!exact.is_known() || text != emit::exact_enclosure(value)) return text;
-    const std::string number = listed("{", {std::to_string(exact.numerator), std::to_string(exact.denominator), std::to_string(exact.pi_power)}, "}");
+    const std::string number =
+        listed("{",
+               {std::to_string(exact.numerator), std::to_string(exact.denominator),
+                std::to_string(exact.pi_power)},
+               "}");
     return listed("detail::WrittenBound(", {text, number}, ")");
   }
 
@@ -117,7 +121,9 @@ class Writer {
     for (const auto& [lower, upper] : file_->trace.sides) {
       const Bounds& bounds = file_->box[sides.size()];
       const ExactSide exact = known.empty() ? ExactSide() : known[sides.size()];
-      sides.push_back(listed("{", {bound(lower, bounds.lower, exact.lower), bound(upper, bounds.upper, exact.upper)}, "}"));
+      sides.push_back(listed(
+          "{", {bound(lower, bounds.lower, exact.lower), bound(upper, bounds.upper, exact.upper)},
+          "}"));
     }
     const bool alike = sides.size() > 2 && std::ranges::count(sides, sides[0]) == std::ssize(sides);
     return function("Box box()", alike

@@ -45,7 +45,10 @@ bool is_reserved(const std::string& name) {
 // Small Greek letters get their names, and any other byte past ASCII its number.
 std::string in_ascii(std::string_view name) {
   constexpr std::string_view greek = "αβγδεζηθικλμνξοπρστυφχψω";
-  constexpr std::array spelt{"alpha", "beta", "gamma", "delta", "epsilon", "zeta", "eta", "theta", "iota", "kappa", "lambda", "mu", "nu", "xi", "omicron", "pi", "rho", "sigma", "tau", "upsilon", "phi", "chi", "psi", "omega"};
+  constexpr std::array spelt{"alpha", "beta",    "gamma",   "delta", "epsilon", "zeta",
+                             "eta",   "theta",   "iota",    "kappa", "lambda",  "mu",
+                             "nu",    "xi",      "omicron", "pi",    "rho",     "sigma",
+                             "tau",   "upsilon", "phi",     "chi",   "psi",     "omega"};
   std::string ascii;
   for (std::size_t k = 0; k < name.size(); ++k) {
     const auto byte = static_cast<unsigned char>(name[k]);

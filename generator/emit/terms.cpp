@@ -224,7 +224,8 @@ class TermWriter {
     }
     std::unordered_set<std::string> words;
     collect_words(body->code + ';', words);
-    const std::string head = (whole.op == Op::add ? "sum(" : "product(") + first->code + ", " + shifted(*last, 1).code +
+    const std::string head = (whole.op == Op::add ? "sum(" : "product(") + first->code + ", " +
+                             shifted(*last, 1).code +
                              (inner || in_function_ ? ", [=](int" : ", [](int") +
                              (words.contains(counter) ? ' ' + counter : "") + ") {";
     const std::string line = head + " return " + body->code + "; })";

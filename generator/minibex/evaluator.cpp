@@ -75,7 +75,7 @@ Matrix Evaluator::compute(TermId id) {
     case Form::builtin: return term.op == Op::negate ? negation(id) : matrices_->of(builtin(term));
     case Form::call: return call(term);
     case Form::fold: return matrices_->of(fold(term));
- case Form::fold_entries: return matrices_->of(fold_entries(term));
+    case Form::fold_entries: return matrices_->of(fold_entries(term));
     case Form::transpose: return value(term.operands[0]).transposed();
     case Form::index: return index(term);
     case Form::interval: {
@@ -168,7 +168,8 @@ NodeId Evaluator::fold_entries(const Term& term) {
   if (!given.is_vector()) scalars_->fail("expected a vector, but this is " + given.shape());
   const Matrix column = given.rows == 1 ? given.transposed() : given;
   NodeId total = matrices_->at(column, 0, 0);
-  for (int i = 1; i < column.rows; ++i) total = scalars_->apply(term.op, total, matrices_->at(column, i, 0));
+  for (int i = 1; i < column.rows; ++i)
+    total = scalars_->apply(term.op, total, matrices_->at(column, i, 0));
   return total;
 }
 

@@ -10,9 +10,21 @@ namespace {
 
 // The blocks of letters past ASCII: µ, Latin, accents and Greek, Cyrillic, subscripts, letterlike
 // signs, Japanese and Chinese, Korean, and mathematical letters. × ÷ and superscripts are in none.
-constexpr std::array<std::pair<char32_t, char32_t>, 15> letter_blocks{
-    {{0xb5, 0xb5}, {0xc0, 0xd6}, {0xd8, 0xf6}, {0xf8, 0x24f}, {0x300, 0x36f}, {0x388, 0x3f5}, {0x400, 0x481}, {0x48a, 0x52f},
-     {0x1e00, 0x1eff}, {0x2080, 0x2089}, {0x2090, 0x209c}, {0x210a, 0x2138}, {0x3041, 0x9fff}, {0xac00, 0xd7a3}, {0x1d400, 0x1d7cb}}};
+constexpr std::array<std::pair<char32_t, char32_t>, 15> letter_blocks{{{0xb5, 0xb5},
+                                                                       {0xc0, 0xd6},
+                                                                       {0xd8, 0xf6},
+                                                                       {0xf8, 0x24f},
+                                                                       {0x300, 0x36f},
+                                                                       {0x388, 0x3f5},
+                                                                       {0x400, 0x481},
+                                                                       {0x48a, 0x52f},
+                                                                       {0x1e00, 0x1eff},
+                                                                       {0x2080, 0x2089},
+                                                                       {0x2090, 0x209c},
+                                                                       {0x210a, 0x2138},
+                                                                       {0x3041, 0x9fff},
+                                                                       {0xac00, 0xd7a3},
+                                                                       {0x1d400, 0x1d7cb}}};
 
 // The bytes of the first character of a text in UTF-8.
 std::string_view first_character(std::string_view text) {
@@ -22,9 +34,12 @@ std::string_view first_character(std::string_view text) {
 bool is_name_part(std::string_view character) {
   const char first = character[0];
   if (character.size() == 1) return is_letter(first) || is_digit(first) || first == '_';
-  char32_t code = static_cast<unsigned char>(first) & (0x7fU >> std::min<std::size_t>(character.size(), 4));
-  for (const char c : character.substr(1)) code = code << 6U | (static_cast<unsigned char>(c) & 0x3fU);
-  return std::ranges::any_of(letter_blocks, [code](auto block) { return block.first <= code && code <= block.second; });
+  char32_t code =
+      static_cast<unsigned char>(first) & (0x7fU >> std::min<std::size_t>(character.size(), 4));
+  for (const char c : character.substr(1))
+    code = code << 6U | (static_cast<unsigned char>(c) & 0x3fU);
+  return std::ranges::any_of(
+      letter_blocks, [code](auto block) { return block.first <= code && code <= block.second; });
 }
 
 std::size_t name_length(std::string_view text) {

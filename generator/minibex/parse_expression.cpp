@@ -16,13 +16,15 @@ struct Builtin {
 };
 
 constexpr auto builtins = std::to_array<Builtin>(
-    {{"sqr", Op::sqr},     {"sqrt", Op::sqrt},  {"exp", Op::exp},        {"ln", Op::log},
-     {"log", Op::log},     {"abs", Op::abs},    {"sign", Op::sign},      {"floor", Op::floor},
-     {"ceil", Op::ceil},   {"sin", Op::sin},    {"cos", Op::cos},        {"tan", Op::tan},
-     {"asin", Op::asin},   {"acos", Op::acos},  {"atan", Op::atan},      {"sinh", Op::sinh},
-     {"cosh", Op::cosh},   {"tanh", Op::tanh},  {"asinh", Op::asinh},    {"acosh", Op::acosh},
-     {"atanh", Op::atanh}, {"pow", Op::pow, 2}, {"atan2", Op::atan2, 2}, {"min", Op::min, 2},
-     {"max", Op::max, 2},  {"chi", Op::chi, 3}, {"expm1", Op::expm1}, {"log1p", Op::log1p}, {"log2", Op::log2}, {"log10", Op::log10}, {"cbrt", Op::cbrt}, {"hypot", Op::hypot, 2}, {"erf", Op::erf}, {"erfc", Op::erfc}, {"lgamma", Op::lgamma}});
+    {{"sqr", Op::sqr},     {"sqrt", Op::sqrt},   {"exp", Op::exp},        {"ln", Op::log},
+     {"log", Op::log},     {"abs", Op::abs},     {"sign", Op::sign},      {"floor", Op::floor},
+     {"ceil", Op::ceil},   {"sin", Op::sin},     {"cos", Op::cos},        {"tan", Op::tan},
+     {"asin", Op::asin},   {"acos", Op::acos},   {"atan", Op::atan},      {"sinh", Op::sinh},
+     {"cosh", Op::cosh},   {"tanh", Op::tanh},   {"asinh", Op::asinh},    {"acosh", Op::acosh},
+     {"atanh", Op::atanh}, {"pow", Op::pow, 2},  {"atan2", Op::atan2, 2}, {"min", Op::min, 2},
+     {"max", Op::max, 2},  {"chi", Op::chi, 3},  {"expm1", Op::expm1},    {"log1p", Op::log1p},
+     {"log2", Op::log2},   {"log10", Op::log10}, {"cbrt", Op::cbrt},      {"hypot", Op::hypot, 2},
+     {"erf", Op::erf},     {"erfc", Op::erfc},   {"lgamma", Op::lgamma}});
 
 std::string wrong_count(std::string_view name, std::size_t wanted, bool or_more,
                         std::size_t given) {
@@ -162,7 +164,10 @@ TermId Parser::bracketed() {
     list.operands.push_back(expression());
     lexer_.expect(",");
     list.operands.push_back(expression());
-    if (lexer_.at(",")) lexer_.fail_expecting("']' (an interval has two bounds: a vector is written (1; 2; 3), and decimals have a point, not a comma)");
+    if (lexer_.at(","))
+      lexer_.fail_expecting(
+          "']' (an interval has two bounds: a vector is written (1; 2; 3), and decimals have a "
+          "point, not a comma)");
     lexer_.expect("]");
     return add(std::move(list));
   }

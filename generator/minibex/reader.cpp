@@ -33,7 +33,9 @@ class Reader {
       if (file_->syntax.symbols[id].kind != Symbol::Kind::function) declare(id);
     }
     if (sides_.size() >= checked_length) check_limits(sides_.size() * sizeof(Bounds));
-    file_->box = sides_.size() <= most_exact_sides ? BoxAccess::of(written_sides_) : Box(std::vector<Bounds>(sides_.begin(), sides_.end()));
+    file_->box = sides_.size() <= most_exact_sides
+                     ? BoxAccess::of(written_sides_)
+                     : Box(std::vector<Bounds>(sides_.begin(), sides_.end()));
     sides_.clear();
   }
 

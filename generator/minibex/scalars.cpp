@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <unordered_set>
 
-#include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/graph/exact_value.hpp"
+#include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "minibex/domains.hpp"
 #include "text/numbers.hpp"
@@ -125,13 +125,16 @@ void Scalars::suggest_cube_root(NodeId base, NodeId exponent) {
     // An exponent that varies became a constant in the copy.
     return;
   }
-  const std::string root = power.numerator == 1 ? "cbrt(x)" : "cbrt(x)^(" + std::to_string(power.numerator) + ')';
-  warn("this power is undefined for a base below 0, and such points are left out; " + root + " allows them");
+  const std::string root =
+      power.numerator == 1 ? "cbrt(x)" : "cbrt(x)^(" + std::to_string(power.numerator) + ')';
+  warn("this power is undefined for a base below 0, and such points are left out; " + root +
+       " allows them");
 }
 
 WrittenSide Scalars::as_written(const Domain& domain) const {
   const auto bound = [this](Interval range, NodeId id) {
-    return WrittenBound(range, id == no_node || is_point(range) ? Exact() : exact_value(graph(), id));
+    return WrittenBound(range,
+                        id == no_node || is_point(range) ? Exact() : exact_value(graph(), id));
   };
   return {bound(domain.bounds.lower, domain.lower), bound(domain.bounds.upper, domain.upper)};
 }
@@ -214,7 +217,8 @@ Interval Scalars::enclose_copy(NodeId id) {
       image[original] = copy.constant(file_->description.defaults[node.number], unnamed);
     } else if (node.op == Op::variable) {
       const auto [lower, upper] = box[node.number];
-      image[original] = copy.constant({std::min(lower.lower(), largest), std::max(upper.upper(), -largest)}, unnamed);
+      image[original] = copy.constant(
+          {std::min(lower.lower(), largest), std::max(upper.upper(), -largest)}, unnamed);
     } else if (node.op == Op::constant) {
       image[original] = copy.constant(node.value, node.number);
     } else {

@@ -25,18 +25,18 @@ enum class Form : std::uint8_t {
   number,
   pi,
   infinity,
-  name,       // symbol
-  chain,      // a + b - c, or a * b / c: however long, it is one level deep
-  builtin,    // op(operands), which includes -a and a^b
-  call,       // symbol(operands)
-  fold, // the sum or product over first, last, body; the symbol counts
-  fold_entries, // that of the entries of a vector
-  interval,   // [a, b]
-  row,        // (a, b)
-  column,     // (a; b)
-  transpose,  // a'
-  index,      // a(i), a(i, j) or a[i]
-  range,      // i:j as an index, or a bare colon
+  name,          // symbol
+  chain,         // a + b - c, or a * b / c: however long, it is one level deep
+  builtin,       // op(operands), which includes -a and a^b
+  call,          // symbol(operands)
+  fold,          // the sum or product over first, last, body; the symbol counts
+  fold_entries,  // that of the entries of a vector
+  interval,      // [a, b]
+  row,           // (a, b)
+  column,        // (a; b)
+  transpose,     // a'
+  index,         // a(i), a(i, j) or a[i]
+  range,         // i:j as an index, or a bare colon
 };
 
 struct Term {

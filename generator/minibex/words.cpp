@@ -85,12 +85,14 @@ File read_formula(const std::string& formula, const std::vector<std::string>& ra
   for (const Mention& use : names_in(word, names)) {
     used.push_back(use.name);
     if (has_name(names, use.name) || has_name({"pi", "π", "oo"}, lower_case(use.name))) continue;
-    use.fail(quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name + "=-oo:oo" + suggestion(use.name, names));
+    use.fail(quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
+             "=-oo:oo" + suggestion(use.name, names));
   }
   if (unknowns.empty()) word.fail(0, "the formula has no variable");
   WordReader reader(word, problem.box);
   for (const Mention& unknown : unknowns) {
-    if (!has_name(used, unknown.name)) unknown.fail(quote(unknown.name) + " has a range, but is not in the formula");
+    if (!has_name(used, unknown.name))
+      unknown.fail(quote(unknown.name) + " has a range, but is not in the formula");
     reader.add_variable(unknown.name);
   }
   const NodeId root = reader.expressions(word, 1, "").front();

@@ -31,7 +31,9 @@ std::vector<Mention> names_in(const Source& word, const std::vector<std::string>
 class WordReader {
  public:
   // The box has the ranges of the first variables.
-  explicit WordReader(const Source& first, const Box& box = {}) : scalars_(first, {}, file_) { file_.box = box; }
+  explicit WordReader(const Source& first, const Box& box = {}) : scalars_(first, {}, file_) {
+    file_.box = box;
+  }
 
   void add_variable(const std::string& name) {
     const auto id = static_cast<SymbolId>(file_.syntax.symbols.size());

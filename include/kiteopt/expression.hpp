@@ -79,11 +79,11 @@ KITEOPT_FUNCTION(ceil)
 
 // A program may have templates of its own with these names. The operand by value and the empty pack
 // make any such template the better match.
-#define KITEOPT_FUNCTION(op)                          \
-  template <detail::SomeEnclosure A, class... None>   \
-    requires(sizeof...(None) == 0)                    \
-  constexpr auto op(A a, None...) {                   \
-    return detail::make<detail::Op::op>(a);           \
+#define KITEOPT_FUNCTION(op)                        \
+  template <detail::SomeEnclosure A, class... None> \
+    requires(sizeof...(None) == 0)                  \
+  constexpr auto op(A a, None...) {                 \
+    return detail::make<detail::Op::op>(a);         \
   }
 KITEOPT_FUNCTION(expm1)
 KITEOPT_FUNCTION(log1p)

@@ -72,7 +72,9 @@ inline constexpr Method bisection{.concavity = false,
                                   .structure = false,
                                   .adaptive = false,
                                   .linear_unknowns = false,
-                                  .relaxation = false, .asymptotics = false, .reduction = false};
+                                  .relaxation = false,
+                                  .asymptotics = false,
+                                  .reduction = false};
 
 inline constexpr Method gauss_seidel = [] {
   Method method = bisection;

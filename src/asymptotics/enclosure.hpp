@@ -23,8 +23,9 @@ class Encloser {
   Encloser(const Formulation& formulation, std::span<const ExactSide> sides);
 
   // Over the points of the box that are within the exact sides, and where f is defined. Empty if
-  // there are none.
-  Interval enclose(std::span<const Interval> box);
+  // there are none. With `centred`, a box that is not singular is expanded around its centre. That
+  // is a Taylor model, and serves a formula in very few variables whose terms nearly cancel.
+  Interval enclose(std::span<const Interval> box, bool centred);
 
   // Whether a box without a pole may be near one.
   [[nodiscard]] bool knows_origins() const { return origins_.any_known(); }
@@ -45,6 +46,7 @@ class Encloser {
   Cases cases_around(const Origin& origin);
   [[nodiscard]] Cases cases_far_out(NodeId variable, bool overflows) const;
   std::vector<Cases> choose_cases();
+  std::vector<Cases> cases_around_centre();
   Value enclose_case(std::span<const Substitution> substitutions);
 
   const Model& model_;

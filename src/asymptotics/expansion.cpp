@@ -16,7 +16,8 @@ Series normalized(const Series& s) {
 std::int64_t exponent_within(const Number& number) {
   constexpr double most = 64;
   const Exact units = number.exact * Exact{unit, 1};
-  if (units.denominator == 1 && units.pi_power == 0 && magnitude(number.range) < 0x1p20) return units.numerator;
+  if (units.denominator == 1 && units.pi_power == 0 && magnitude(number.range) < 0x1p20)
+    return units.numerator;
   const auto size = static_cast<std::int64_t>(std::min(mignitude(number.range), most) * unit);
   return std::max<std::int64_t>(size - 1, 0) * (number.range.upper < 0 ? -1 : 1);
 }
@@ -75,7 +76,8 @@ Series Expansion::power(const Series& base, int exponent) const {
   const Series half = power(base, exponent / 2);
   Series square = times(half, half);
   // A coefficient that is multiplied by itself is not negative.
-  if (half.size() == 1 && square.size() == 1) square[0].coefficient = value_of(Op::sqr, half[0].coefficient).number;
+  if (half.size() == 1 && square.size() == 1)
+    square[0].coefficient = value_of(Op::sqr, half[0].coefficient).number;
   return exponent % 2 == 0 ? square : times(square, base);
 }
 
@@ -98,7 +100,8 @@ Series Expansion::composed(Op op, const Series& s) {
   std::erase_if(step, is_one);
   const Range range = range_of(scales_, s);
   const Range reach = hull(range, centre.range);
-  if (step.empty() || magnitude(range_of(scales_, step)) > longest_step || function_value(op, Number::of(reach)).level < regularity::smooth) {
+  if (step.empty() || magnitude(range_of(scales_, step)) > longest_step ||
+      function_value(op, Number::of(reach)).level < regularity::smooth) {
     const Value value = function_value(op, step.empty() ? centre : Number::of(range));
     if (value.is_undefined()) throw Inexpressible();
     return constant(value.number);
@@ -106,14 +109,16 @@ Series Expansion::composed(Op op, const Series& s) {
   const std::vector<Number> coefficients = taylor_.coefficients(op, centre, reach);
   scales_.work += 40;
   Series result;
-  for (std::size_t k = coefficients.size(); k-- > 0;) result = plus(times(result, step), constant(coefficients[k]));
+  for (std::size_t k = coefficients.size(); k-- > 0;)
+    result = plus(times(result, step), constant(coefficients[k]));
   return result;
 }
 
 // For a function with g(m q) = m^(numerator / denominator) g(q) where m > 0.
 Series Expansion::homogeneous(Op op, const Series& s, int numerator, int denominator) {
   const Series q = normalized(s);
-  return scaled(composed(op, q), Number::of(1.0), raised(s.front().monomial, numerator, denominator));
+  return scaled(composed(op, q), Number::of(1.0),
+                raised(s.front().monomial, numerator, denominator));
 }
 
 // A sum of positive terms is at least the geometric mean of any of them. That serves where none
@@ -123,7 +128,9 @@ Series Expansion::reciprocal(const Series& s) {
   double least = infinity;
   int leaders = 0;
   for (auto term = s.begin(); term != s.end(); ++term) {
-    const auto outgrows = [&](const SeriesTerm& other) { return dominates(other.monomial, term->monomial); };
+    const auto outgrows = [&](const SeriesTerm& other) {
+      return dominates(other.monomial, term->monomial);
+    };
     if (term->coefficient.range.lower() < 0) least = 0;
     if (std::any_of(s.begin(), term, outgrows)) continue;
     all = asymptotics::times(all, term->monomial);
@@ -139,7 +146,9 @@ Series Expansion::logarithm_of(const Monomial& monomial) const {
   for (const auto& [scale, growth] : monomial) {
     const Monomial log_t{{scale, logarithmic}};
     const Number log_log_t = Number::of(log(scales_.range_of(log_t)));
-    result = plus(result, {{exponent_number(growth.rate), {{scale, linear}}}, {exponent_number(growth.power), log_t}, {exponent_number(growth.logs) * log_log_t, {}}});
+    result = plus(result, {{exponent_number(growth.rate), {{scale, linear}}},
+                           {exponent_number(growth.power), log_t},
+                           {exponent_number(growth.logs) * log_log_t, {}}});
   }
   return result;
 }
@@ -157,8 +166,10 @@ Monomial Expansion::growth_of_exponential(const Series& s) const {
     const bool fast = monomial[0].growth >= linear;
     const int scale = monomial[0].scale;
     const Monomial excess = over(monomial, {{scale, fast ? linear : logarithmic}});
-    const std::int64_t exponent = exponent_within(coefficient * Number::of(scales_.range_of(excess)));
-    result = asymptotics::times(result, {{scale, fast ? Growth{.rate = exponent} : Growth{.power = exponent}}});
+    const std::int64_t exponent =
+        exponent_within(coefficient * Number::of(scales_.range_of(excess)));
+    result = asymptotics::times(
+        result, {{scale, fast ? Growth{.rate = exponent} : Growth{.power = exponent}}});
   }
   return result;
 }
@@ -177,7 +188,8 @@ Series Expansion::real_power(const Series& base, const Series& exponent) {
 // Near 0 it is lgamma(1 + s) − log |s|. For s ≥ 1, Stirling's formula is off by 0 to 1/12.
 Series Expansion::log_gamma(const Series& s) {
   const Range range = range_of(scales_, s);
-  if (magnitude(range) < 0.5) return minus(composed(Op::lgamma, plus(s, 1)), logarithm(extreme(s, negated(s), true)));
+  if (magnitude(range) < 0.5)
+    return minus(composed(Op::lgamma, plus(s, 1)), logarithm(extreme(s, negated(s), true)));
   if (range.lower() < 1 || range.upper < 0x1p20) return composed(Op::lgamma, s);
   const Series leading = minus(times(plus(s, -0.5), logarithm(s)), s);
   return plus(leading, constant(Number::of(between(0.9189, 1.0023))));

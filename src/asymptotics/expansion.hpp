@@ -15,9 +15,15 @@ class Expansion {
 
  private:
   [[nodiscard]] Series plus(const Series& a, const Series& b) const { return sum(scales_, a, b); }
-  [[nodiscard]] Series plus(const Series& a, double b) const { return plus(a, constant(Number::of(b))); }
-  [[nodiscard]] Series minus(const Series& a, const Series& b) const { return plus(a, scaled(b, Number::of(-1.0))); }
-  [[nodiscard]] Series times(const Series& a, const Series& b) const { return product(scales_, a, b); }
+  [[nodiscard]] Series plus(const Series& a, double b) const {
+    return plus(a, constant(Number::of(b)));
+  }
+  [[nodiscard]] Series minus(const Series& a, const Series& b) const {
+    return plus(a, scaled(b, Number::of(-1.0)));
+  }
+  [[nodiscard]] Series times(const Series& a, const Series& b) const {
+    return product(scales_, a, b);
+  }
   [[nodiscard]] Series power(const Series& base, int exponent) const;
   [[nodiscard]] Series extreme(const Series& a, const Series& b, bool greater) const;
   [[nodiscard]] Series logarithm_of(const Monomial& monomial) const;

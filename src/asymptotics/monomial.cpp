@@ -13,7 +13,8 @@ bool for_each_scale(const Monomial& a, const Monomial& b, Visit visit) {
     const bool in_a = v == b.end() || (u != a.end() && u->scale <= v->scale);
     const bool in_b = u == a.end() || (v != b.end() && v->scale <= u->scale);
     const int scale = in_a ? u->scale : v->scale;
-    if (!visit(scale, in_a ? (u++)->growth : Growth(), in_b ? (v++)->growth : Growth())) return false;
+    if (!visit(scale, in_a ? (u++)->growth : Growth(), in_b ? (v++)->growth : Growth()))
+      return false;
   }
   return true;
 }
@@ -27,7 +28,8 @@ std::int64_t moderate(std::int64_t exponent) {
 Monomial combined(const Monomial& a, const Monomial& b, int sign) {
   Monomial result;
   for_each_scale(a, b, [&](int scale, Growth u, Growth v) {
-    const Growth sum{moderate(u.rate + sign * v.rate), moderate(u.power + sign * v.power), moderate(u.logs + sign * v.logs)};
+    const Growth sum{moderate(u.rate + sign * v.rate), moderate(u.power + sign * v.power),
+                     moderate(u.logs + sign * v.logs)};
     if (sum != Growth()) result.push_back({scale, sum});
     return true;
   });
@@ -46,8 +48,11 @@ Monomial over(const Monomial& a, const Monomial& b) { return combined(a, b, -1);
 
 Monomial raised(Monomial base, std::int64_t numerator, std::int64_t denominator) {
   for (Factor& factor : base) {
-    for (std::int64_t* exponent : {&factor.growth.rate, &factor.growth.power, &factor.growth.logs}) {
-      if (*exponent % denominator != 0 || __builtin_mul_overflow(*exponent / denominator, numerator, exponent)) throw Inexpressible();
+    for (std::int64_t* exponent :
+         {&factor.growth.rate, &factor.growth.power, &factor.growth.logs}) {
+      if (*exponent % denominator != 0 ||
+          __builtin_mul_overflow(*exponent / denominator, numerator, exponent))
+        throw Inexpressible();
       moderate(*exponent);
     }
   }
@@ -91,7 +96,9 @@ Range Scales::range_of(const Factor& factor) const {
   const Range rate = exponent_range(growth.rate);
   const Range order = exponent_range(growth.power);
   const Range logs = exponent_range(growth.logs);
-  const auto on = [&](const Scale& part) { return exp(rate * part.t + order * part.log_t + logs * part.log_log_t); };
+  const auto on = [&](const Scale& part) {
+    return exp(rate * part.t + order * part.log_t + logs * part.log_log_t);
+  };
   const auto at = [&](double t) {
     if (t == infinity) return between(0.0, infinity);
     const Range logarithm = log(exactly(t));

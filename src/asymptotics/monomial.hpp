@@ -1,5 +1,6 @@
-// Orders of growth. A scale T is a quantity of 4 or more that may be vast on a box, such as 1 / |x − 1|
-// or |x|. A monomial is a product of factors e^(rate T) · T^power · (log T)^logs, and so is positive.
+// Orders of growth. A scale T is a quantity of 4 or more that may be vast on a box, such as 1 / |x
+// − 1| or |x|. A monomial is a product of factors e^(rate T) · T^power · (log T)^logs, and so is
+// positive.
 #pragma once
 
 #include <compare>
@@ -28,7 +29,9 @@ struct Growth {
 inline constexpr Growth linear{.power = unit};
 inline constexpr Growth logarithmic{.logs = unit};
 
-inline Number exponent_number(std::int64_t units) { return Number::of(Exact{units, 1} / Exact{unit, 1}); }
+inline Number exponent_number(std::int64_t units) {
+  return Number::of(Exact{units, 1} / Exact{unit, 1});
+}
 
 struct Factor {
   int scale;

@@ -56,25 +56,34 @@ Number Number::of(Exact exact, Range range) {
 
 Number operator-(const Number& a) { return {-a.range, -a.exact}; }
 
-Number operator+(const Number& a, const Number& b) { return Number::of(a.exact + b.exact, a.range + b.range); }
+Number operator+(const Number& a, const Number& b) {
+  return Number::of(a.exact + b.exact, a.range + b.range);
+}
 
-Number operator*(const Number& a, const Number& b) { return Number::of(a.exact * b.exact, a.range * b.range); }
+Number operator*(const Number& a, const Number& b) {
+  return Number::of(a.exact * b.exact, a.range * b.range);
+}
 
 Value value_of(Op op, const Number& a, const Number& b, int exponent) {
   std::array<Range, 4> slots{a.range, b.range, Range{}, operations::as_level(regularity::smooth)};
-  const std::array steps{Instruction{op, Role::value, 2, 0, 1, 0, exponent}, Instruction{op, Role::regularity, 3, 0, 1, 0, exponent}};
+  const std::array steps{Instruction{op, Role::value, 2, 0, 1, 0, exponent},
+                         Instruction{op, Role::regularity, 3, 0, 1, 0, exponent}};
   interpret(steps.data(), steps.data() + (traits(op).has_regularity ? 2 : 1), slots.data());
   const bool at_pole = op == Op::tan && exact_sine(a.exact, 1).is_zero();
-  return {Number::of(exact_result(op, a.exact, b.exact, exponent), slots[2]), at_pole ? regularity::nowhere : slots[3].upper};
+  return {Number::of(exact_result(op, a.exact, b.exact, exponent), slots[2]),
+          at_pole ? regularity::nowhere : slots[3].upper};
 }
 
 Value value_of(const Node& node, std::span<const Value> values) {
-  const auto operand = [&](NodeId id) -> const Value& { return values[static_cast<std::size_t>(id == no_node ? node.a : id)]; };
+  const auto operand = [&](NodeId id) -> const Value& {
+    return values[static_cast<std::size_t>(id == no_node ? node.a : id)];
+  };
   const Value& a = operand(node.a);
   const Value& b = operand(node.b);
   if (a.is_undefined()) return a;
   if (node.op == Op::chi) return value_of_chi(a, b, operand(node.c));
-  return b.is_undefined() ? b : value_of(node.op, a.number, b.number, static_cast<int>(node.number));
+  return b.is_undefined() ? b
+                          : value_of(node.op, a.number, b.number, static_cast<int>(node.number));
 }
 
 std::vector<Value> constant_values(const Model& model, std::span<const Interval> parameters) {
@@ -87,7 +96,8 @@ std::vector<Value> constant_values(const Model& model, std::span<const Interval>
     } else if (node.op == Op::parameter) {
       values.push_back({Number::of(broadcast<double>(parameters[node.number]))});
     } else if (node.op == Op::constant) {
-      values.push_back({Number::of(Exact::of(named(node.value, node.number)), broadcast<double>(node.value))});
+      values.push_back(
+          {Number::of(Exact::of(named(node.value, node.number)), broadcast<double>(node.value))});
     } else {
       values.push_back(value_of(node, values));
     }

@@ -10,7 +10,9 @@ namespace kiteopt::detail::asymptotics {
 namespace {
 
 bool may_have_pole(Op op) {
-  constexpr std::array with_poles{Op::divide, Op::pow, Op::pow_by_constant, Op::log, Op::log1p, Op::log2, Op::log10, Op::tan, Op::atanh, Op::lgamma};
+  constexpr std::array with_poles{Op::divide, Op::pow,   Op::pow_by_constant, Op::log,
+                                  Op::log1p,  Op::log2,  Op::log10,           Op::tan,
+                                  Op::atanh,  Op::lgamma};
   return std::ranges::find(with_poles, op) != with_poles.end();
 }
 
@@ -22,7 +24,8 @@ Exact simplest_between(double low, double high, int depth = 16) {
   const auto whole = static_cast<std::int64_t>(std::ceil(low));
   if (std::ceil(low) <= high) return {whole, 1};
   const double below = std::ceil(low) - 1;
-  return Exact{whole - 1, 1} + Exact{1, 1} / simplest_between(1 / (high - below), 1 / (low - below), depth - 1);
+  return Exact{whole - 1, 1} +
+         Exact{1, 1} / simplest_between(1 / (high - below), 1 / (low - below), depth - 1);
 }
 
 bool reaches(Range range, const Number& place) { return holds_zero(range - place.range); }
@@ -40,7 +43,8 @@ std::vector<NodeId> varying_below(const Graph& graph, NodeId top, std::size_t mo
   return {found.rbegin(), found.rend()};
 }
 
-bool is_undefined_at(const Origin& origin, const Graph& graph, std::span<const NodeId> nodes, std::vector<Value>& values) {
+bool is_undefined_at(const Origin& origin, const Graph& graph, std::span<const NodeId> nodes,
+                     std::vector<Value>& values) {
   const auto value = [&](NodeId id) -> Value& { return values[static_cast<std::size_t>(id)]; };
   std::vector<std::pair<NodeId, Value>> before;
   for (const NodeId id : nodes) {
@@ -53,7 +57,8 @@ bool is_undefined_at(const Origin& origin, const Graph& graph, std::span<const N
   return undefined;
 }
 
-Origins::Origins(const Model& model, std::span<const Value> values, std::span<const ExactSide> sides)
+Origins::Origins(const Model& model, std::span<const Value> values,
+                 std::span<const ExactSide> sides)
     : graph_(model.graph), sides_(sides) {
   constexpr std::size_t most_constants = 100;
   const Array<bool> used = used_by(graph_, model.root);
@@ -61,7 +66,8 @@ Origins::Origins(const Model& model, std::span<const Value> values, std::span<co
     if (!used[id]) continue;
     const Number& number = values[static_cast<std::size_t>(id)].number;
     if (graph_[id].varies && may_have_pole(graph_[id].op)) poles_.push_back({id});
-    if (!graph_[id].varies && (number.exact.is_known() || width(number.range) == 0) && constants_.size() < most_constants)
+    if (!graph_[id].varies && (number.exact.is_known() || width(number.range) == 0) &&
+        constants_.size() < most_constants)
       constants_.insert(constants_.end(), {number, -number});
   }
 }
@@ -71,13 +77,18 @@ std::vector<Number> Origins::candidates(NodeId node, Range range) const {
   // The margin takes in a place that an end of the range has just missed.
   const Range near = range + plus_or_minus(0x1p-48 * magnitude(range));
   const Range turns = near / broadcast<double>(pi_enclosure);
-  std::vector<Exact> simple{simplest_between(near.lower(), near.upper), simplest_between(turns.lower(), turns.upper) * Exact{1, 1, 1}};
+  std::vector<Exact> simple{simplest_between(near.lower(), near.upper),
+                            simplest_between(turns.lower(), turns.upper) * Exact{1, 1, 1}};
   if (graph_[node].op == Op::variable && !sides_.empty())
-    simple.insert(simple.end(), {sides_[graph_[node].number].lower, sides_[graph_[node].number].upper});
+    simple.insert(simple.end(),
+                  {sides_[graph_[node].number].lower, sides_[graph_[node].number].upper});
   std::vector<Number> found;
   const auto offer = [&](const Number& place) {
-    const auto is_alike = [&](const Number& other) { return (other.exact - place.exact).is_zero(); };
-    if (reaches(range, place) && found.size() < most && std::ranges::none_of(found, is_alike)) found.push_back(place);
+    const auto is_alike = [&](const Number& other) {
+      return (other.exact - place.exact).is_zero();
+    };
+    if (reaches(range, place) && found.size() < most && std::ranges::none_of(found, is_alike))
+      found.push_back(place);
   };
   for (const Exact place : simple) {
     if (place.is_known()) offer(Number::of(place));
@@ -113,11 +124,14 @@ std::vector<Origin> Origins::origins_of(Pole& pole, std::vector<Value>& values) 
   if (values[static_cast<std::size_t>(pole.node)].level == regularity::partial) {
     if (pole.below.empty()) pole.below = varying_below(graph_, pole.node, most_nodes);
     bool found = false;
-    for (const NodeId id : pole.below) found = (is_variable(id) && search(pole, id, values)) || found;
-    for (const NodeId id : pole.below) found = found || (!is_variable(id) && id != pole.node && search(pole, id, values));
+    for (const NodeId id : pole.below)
+      found = (is_variable(id) && search(pole, id, values)) || found;
+    for (const NodeId id : pole.below)
+      found = found || (!is_variable(id) && id != pole.node && search(pole, id, values));
   }
   const auto rank = [&](const Origin& origin) {
-    const double distance = mignitude(values[static_cast<std::size_t>(origin.node)].number.range - origin.place.range);
+    const double distance =
+        mignitude(values[static_cast<std::size_t>(origin.node)].number.range - origin.place.range);
     return std::pair(distance, !is_variable(origin.node));
   };
   std::vector<Origin> chosen;
@@ -141,7 +155,9 @@ std::vector<Origin> Origins::around(std::vector<Value>& values) {
     for (const Origin& origin : origins_of(pole, values)) all.push_back(origin);
   }
   const auto distance = [&](const Origin& origin) {
-    return std::pair(origin.node, mignitude(values[static_cast<std::size_t>(origin.node)].number.range - origin.place.range));
+    return std::pair(
+        origin.node,
+        mignitude(values[static_cast<std::size_t>(origin.node)].number.range - origin.place.range));
   };
   std::ranges::stable_sort(all, {}, distance);
   all.erase(std::ranges::unique(all, {}, &Origin::node).begin(), all.end());

@@ -15,12 +15,14 @@ struct Origin {
   Number place;
 };
 
-// The nodes that vary, and that `top` depends on, in their order. Empty if they are more than `most`.
+// The nodes that vary, and that `top` depends on, in their order. Empty if they are more than
+// `most`.
 std::vector<NodeId> varying_below(const Graph& graph, NodeId top, std::size_t most);
 
 // Whether the last of the nodes is proved undefined wherever the origin's node has its value. They
 // are all that vary below it. The values are those on a box, and are left as they were.
-bool is_undefined_at(const Origin& origin, const Graph& graph, std::span<const NodeId> nodes, std::vector<Value>& values);
+bool is_undefined_at(const Origin& origin, const Graph& graph, std::span<const NodeId> nodes,
+                     std::vector<Value>& values);
 
 class Origins {
  public:

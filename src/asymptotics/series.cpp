@@ -54,7 +54,9 @@ std::size_t cover_of(const Series& series, std::size_t k) {
   const Monomial& own = series[k].monomial;
   for (std::size_t j = k; j-- > 0;) {
     const Monomial& other = series[j].monomial;
-    if (least_coefficient(series[j]) > 0 && dominates(other, own) && dominates({}, own) == dominates({}, other)) return j;
+    if (least_coefficient(series[j]) > 0 && dominates(other, own) &&
+        dominates({}, own) == dominates({}, other))
+      return j;
   }
   return k;
 }
@@ -69,7 +71,8 @@ Series without_mixed_terms(const Scales& scales, const Series& series) {
   Series means;
   for (std::size_t k = 0; k < series.size(); ++k) {
     const auto& [coefficient, monomial] = series[k];
-    if (coefficient.range.lower() >= 0 || monomial.size() < 2 || !std::ranges::all_of(monomial, is_rising_power) || cover_of(series, k) != k) {
+    if (coefficient.range.lower() >= 0 || monomial.size() < 2 ||
+        !std::ranges::all_of(monomial, is_rising_power) || cover_of(series, k) != k) {
       kept.push_back(series[k]);
       continue;
     }
@@ -95,7 +98,8 @@ double lower_bound_of(const Scales& scales, const Series& given) try {
       negated += (coefficient.range * scales.range_of(monomial)).negated_lower;
     } else {
       Range& greater = series[cover].coefficient.range;
-      greater = greater + coefficient.range * scales.range_of(over(monomial, series[cover].monomial));
+      greater =
+          greater + coefficient.range * scales.range_of(over(monomial, series[cover].monomial));
     }
   }
   return -negated;
@@ -126,16 +130,19 @@ Series product(const Scales& scales, const Series& a, const Series& b) {
   Series terms;
   terms.reserve(a.size() * b.size());
   for (const SeriesTerm& u : a) {
-    for (const SeriesTerm& v : b) terms.push_back({u.coefficient * v.coefficient, times(u.monomial, v.monomial)});
+    for (const SeriesTerm& v : b)
+      terms.push_back({u.coefficient * v.coefficient, times(u.monomial, v.monomial)});
   }
   return tidied(scales, std::move(terms));
 }
 
 Range range_of(const Scales& scales, const Series& series) {
   Range plain{};
-  for (const auto& [coefficient, monomial] : series) plain = plain + coefficient.range * scales.range_of(monomial);
+  for (const auto& [coefficient, monomial] : series)
+    plain = plain + coefficient.range * scales.range_of(monomial);
   if (series.size() < 2) return plain;
-  return intersect(plain, {-lower_bound_of(scales, series), -lower_bound_of(scales, scaled(series, Number::of(-1.0)))});
+  return intersect(plain, {-lower_bound_of(scales, series),
+                           -lower_bound_of(scales, scaled(series, Number::of(-1.0)))});
 }
 
 }  // namespace kiteopt::detail::asymptotics

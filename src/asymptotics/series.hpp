@@ -19,7 +19,9 @@ using Series = std::vector<SeriesTerm>;
 Series constant(const Number& value);
 Series scaled(Series series, const Number& factor, const Monomial& monomial = {});
 
-inline bool is_constant(const Series& series) { return series.empty() || (series.size() == 1 && series[0].monomial.empty()); }
+inline bool is_constant(const Series& series) {
+  return series.empty() || (series.size() == 1 && series[0].monomial.empty());
+}
 
 // These may throw Inexpressible.
 Series sum(const Scales& scales, Series a, const Series& b);

@@ -29,7 +29,9 @@ std::vector<Number> Taylor::coefficients(Op op, const Number& centre, Range reac
   const auto evaluate = [&](const Number& u) {
     for (NodeId id = 0; id <= function.model.root; ++id) {
       const Node& node = function.model.graph[id];
-      if (node.varies) function.values[static_cast<std::size_t>(id)] = node.a == no_node ? Value{u} : value_of(node, function.values);
+      if (node.varies)
+        function.values[static_cast<std::size_t>(id)] =
+            node.a == no_node ? Value{u} : value_of(node, function.values);
     }
   };
   evaluate(centre);
@@ -38,7 +40,9 @@ std::vector<Number> Taylor::coefficients(Op op, const Number& centre, Range reac
   for (const NodeId order : function.orders) {
     if (found.size() + 1 == function.orders.size()) evaluate(Number::of(reach));
     const Value& derivative = function.values[static_cast<std::size_t>(order)];
-    found.push_back(derivative.is_undefined() ? Number::of(entire<double>()) : derivative.number * Number::of(Exact{1, factorial}));
+    found.push_back(derivative.is_undefined()
+                        ? Number::of(entire<double>())
+                        : derivative.number * Number::of(Exact{1, factorial}));
     factorial *= std::ssize(found);
   }
   return found;

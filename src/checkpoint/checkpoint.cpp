@@ -14,8 +14,8 @@ std::string failure(const char* action, const std::string& path, const std::syst
 
 }  // namespace
 
-Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted,
-                       const Migration& migration)
+Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
+                       std::uint64_t also_accepted, const Migration& migration)
     : options_(options), fingerprint_(fingerprint) {
   const std::string& path = options.checkpoint;
   const char* action = "read";

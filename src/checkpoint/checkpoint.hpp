@@ -28,7 +28,8 @@ class Checkpoint {
   using Migration = std::function<std::optional<Renaming>(std::uint64_t)>;
 
   // Throws std::invalid_argument if the file is damaged or foreign, or none can be written.
-  Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted, const Migration& migration);
+  Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted,
+             const Migration& migration);
 
   // The file's own if it was resumed with `also_accepted`.
   [[nodiscard]] std::uint64_t key() const { return fingerprint_; }

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <span>
 #include <cmath>
 #include <cstdio>
 #include <iostream>
 #include <new>
 #include <optional>
+#include <span>
 #include <stdexcept>
 #include <system_error>
 
@@ -33,9 +33,27 @@ struct Unit {
   double size;
 };
 
-constexpr auto seconds = std::to_array<Unit>({{"", 1}, {"ms", 1e-3}, {"s", 1}, {"sec", 1}, {"m", 60}, {"min", 60}, {"h", 3600}, {"d", 86'400}});
-constexpr auto megabytes = std::to_array<Unit>({{"", 1}, {"k", 1e-3}, {"kb", 1e-3}, {"m", 1}, {"mb", 1}, {"g", 1e3}, {"gb", 1e3}, {"t", 1e6}, {"tb", 1e6},
-  {"kib", 0x1p10 / 1e6}, {"mib", 0x1p20 / 1e6}, {"gib", 0x1p30 / 1e6}, {"tib", 0x1p40 / 1e6}});
+constexpr auto seconds = std::to_array<Unit>({{"", 1},
+                                              {"ms", 1e-3},
+                                              {"s", 1},
+                                              {"sec", 1},
+                                              {"m", 60},
+                                              {"min", 60},
+                                              {"h", 3600},
+                                              {"d", 86'400}});
+constexpr auto megabytes = std::to_array<Unit>({{"", 1},
+                                                {"k", 1e-3},
+                                                {"kb", 1e-3},
+                                                {"m", 1},
+                                                {"mb", 1},
+                                                {"g", 1e3},
+                                                {"gb", 1e3},
+                                                {"t", 1e6},
+                                                {"tb", 1e6},
+                                                {"kib", 0x1p10 / 1e6},
+                                                {"mib", 0x1p20 / 1e6},
+                                                {"gib", 0x1p30 / 1e6},
+                                                {"tib", 0x1p40 / 1e6}});
 
 Flags::Handler amount(double& target, std::span<const Unit> units, const char* allowed) {
   return [&target, units, allowed](const std::string& value) {
@@ -111,8 +129,9 @@ void add_solve_flags(Flags& flags, Request& request) {
   });
   flags.option("--time-limit", "S", "Stop with valid bounds after S seconds, or 10s, 5m, 2h (none)",
                duration(options.time_limit));
-  flags.option("--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
-               amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
+  flags.option(
+      "--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
+      amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
   flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
                options.checkpoint);
   flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",

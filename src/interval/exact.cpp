@@ -21,12 +21,16 @@ Exact in_lowest_terms(Long numerator, Long denominator, int pi_power) {
     size = divisor;
     divisor = rest;
   }
-  const Long common = divisor == 0 ? size : std::gcd(static_cast<std::int64_t>(size), static_cast<std::int64_t>(divisor));
+  const Long common =
+      divisor == 0 ? size
+                   : std::gcd(static_cast<std::int64_t>(size), static_cast<std::int64_t>(divisor));
   if (common != 1) {
     numerator /= common;
     denominator /= common;
   }
-  if (numerator > most || -numerator > most || denominator > most || std::abs(pi_power) > most_pi_power) return {};
+  if (numerator > most || -numerator > most || denominator > most ||
+      std::abs(pi_power) > most_pi_power)
+    return {};
   return {static_cast<std::int64_t>(numerator), static_cast<std::int64_t>(denominator), pi_power};
 }
 
@@ -60,8 +64,10 @@ Exact Exact::of(Constant c) {
 }
 
 Interval Exact::enclosure() const {
-  Interval value = denominator == 1 ? Interval(numerator) : Interval(numerator) / Interval(denominator);
-  for (int k = 0; k < std::abs(pi_power); ++k) value = pi_power > 0 ? value * pi_enclosure : value / pi_enclosure;
+  Interval value =
+      denominator == 1 ? Interval(numerator) : Interval(numerator) / Interval(denominator);
+  for (int k = 0; k < std::abs(pi_power); ++k)
+    value = pi_power > 0 ? value * pi_enclosure : value / pi_enclosure;
   return value;
 }
 
@@ -70,7 +76,8 @@ Exact operator-(Exact a) { return {-a.numerator, a.denominator, a.pi_power}; }
 Exact operator+(Exact a, Exact b) {
   if (a.is_zero() || b.is_zero()) return a.is_zero() ? b : a;
   if (!a.is_known() || !b.is_known() || a.pi_power != b.pi_power) return {};
-  return in_lowest_terms(Long{a.numerator} * b.denominator + Long{b.numerator} * a.denominator, Long{a.denominator} * b.denominator, a.pi_power);
+  return in_lowest_terms(Long{a.numerator} * b.denominator + Long{b.numerator} * a.denominator,
+                         Long{a.denominator} * b.denominator, a.pi_power);
 }
 
 Exact operator-(Exact a, Exact b) { return a + -b; }
@@ -78,12 +85,14 @@ Exact operator-(Exact a, Exact b) { return a + -b; }
 Exact operator*(Exact a, Exact b) {
   if (a.is_zero() || b.is_zero()) return {0, 1, 0};
   if (!a.is_known() || !b.is_known()) return {};
-  return in_lowest_terms(Long{a.numerator} * b.numerator, Long{a.denominator} * b.denominator, a.pi_power + b.pi_power);
+  return in_lowest_terms(Long{a.numerator} * b.numerator, Long{a.denominator} * b.denominator,
+                         a.pi_power + b.pi_power);
 }
 
 Exact operator/(Exact a, Exact b) {
   if (b.numerator == 0) return {};
-  return a * Exact{b.numerator < 0 ? -b.denominator : b.denominator, std::abs(b.numerator), -b.pi_power};
+  return a * Exact{b.numerator < 0 ? -b.denominator : b.denominator, std::abs(b.numerator),
+                   -b.pi_power};
 }
 
 }  // namespace kiteopt::detail

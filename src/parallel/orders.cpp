@@ -10,7 +10,7 @@ template <class C, class Visit>
 void for_each_count(C& counts, Visit visit) {
   for (auto* count :
        {&counts.boxes, &counts.function, &counts.gradient, &counts.hessian, &counts.max_list,
-        &counts.rounding_limited, &counts.finished, &counts.near_optimal}) {
+        &counts.rounding_limited, &counts.finished, &counts.near_optimal, &counts.flat}) {
     visit(*count);
   }
   for (auto& step : counts.steps) {
@@ -71,7 +71,8 @@ Assignment Assignment::read(WordReader& in) {
   input.sides.resize(in.whole());
   for (Side& side : input.sides) side = {in.interval(), in.interval()};
   const auto exact = [&] {
-    return Exact{static_cast<std::int64_t>(in.whole()), static_cast<std::int64_t>(in.whole()), static_cast<int>(in.whole())};
+    return Exact{static_cast<std::int64_t>(in.whole()), static_cast<std::int64_t>(in.whole()),
+                 static_cast<int>(in.whole())};
   };
   input.exact_sides.resize(in.whole());
   for (ExactSide& side : input.exact_sides) side = {exact(), exact()};

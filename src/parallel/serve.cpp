@@ -33,9 +33,12 @@ SearchInput input_for(const Assignment& assignment, const PreparedModel& prepare
   input.method = prepared.method;
   input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };
   if (assignment.nodes.empty()) return input;
-  input.formulate = [nodes = assignment.nodes, layout = *prepared.layout](const SearchInput& own) -> std::shared_ptr<const Formulation> {
+  input.formulate = [nodes = assignment.nodes, layout = *prepared.layout](
+                        const SearchInput& own) -> std::shared_ptr<const Formulation> {
     if (nodes.size() > most_formulated) return nullptr;
-    return std::make_shared<const Formulation>(Formulation{unpack({nodes.data(), static_cast<int>(nodes.size()), layout.variables, layout.parameters}), own.constants});
+    return std::make_shared<const Formulation>(Formulation{
+        unpack({nodes.data(), static_cast<int>(nodes.size()), layout.variables, layout.parameters}),
+        own.constants});
   };
   return input;
 }

@@ -74,6 +74,7 @@ void add(Counts& sum, const Counts& more) {
   sum.max_list = std::max(sum.max_list, more.max_list);
   sum.rounding_limited += more.rounding_limited;
   sum.finished += more.finished;
+  sum.flat += more.flat;
   sum.near_optimal += more.near_optimal;
   for (std::size_t k = 0; k < sum.steps.size(); ++k) {
     sum.steps[k].boxes += more.steps[k].boxes;
@@ -318,7 +319,8 @@ void WorkerGroup::add_search_box() {
 
 void WorkerGroup::raise_bounds(double bound) {
   for (std::size_t k = 0; k < size(); ++k) {
-    for (const Pool::Entry& entry : pool(k).open()) entry.record->lower_bound = std::max(entry.record->lower_bound, bound);
+    for (const Pool::Entry& entry : pool(k).open())
+      entry.record->lower_bound = std::max(entry.record->lower_bound, bound);
     pool(k).reorder(pool(k).order());
   }
 }

@@ -13,7 +13,8 @@ using TableRow = std::array<std::string, 4>;
 std::string aligned_rows(const std::vector<TableRow>& rows) {
   std::array<std::size_t, 4> widths{};
   for (const TableRow& row : rows) {
-    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], characters(row[k]));
+    for (std::size_t k = 0; k < row.size(); ++k)
+      widths[k] = std::max(widths[k], characters(row[k]));
   }
   std::string text;
   for (const TableRow& row : rows) {

@@ -4,7 +4,6 @@
 #include "report/report.hpp"
 #include "text/numbers.hpp"
 #include "text/source.hpp"
-#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {

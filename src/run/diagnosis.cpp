@@ -71,7 +71,8 @@ class Diagnosis {
     std::string cure = "Choose bounds that keep away from that place, or rewrite the formula.";
     if (pole == nullptr && !vast.empty())
       cure = "Give " + vast + " finite bounds of ordinary size.";
-    if (pole == nullptr && vast.empty()) cure = "Scale the formula, so that its values fit in a double.";
+    if (pole == nullptr && vast.empty())
+      cure = "Scale the formula, so that its values fit in a double.";
     return std::string("No finite ") + bound + " bound was proved" + places + ". There " + cause +
            ". " + cure;
   }
@@ -227,7 +228,8 @@ class Diagnosis {
 void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result) try {
   constexpr std::size_t most_nodes = 2'000'000;
-  const auto formulation = formulation_of(prepared, input, prepared.layout->data_columns > 0 ? most_nodes : SIZE_MAX);
+  const auto formulation =
+      formulation_of(prepared, input, prepared.layout->data_columns > 0 ? most_nodes : SIZE_MAX);
   if (!formulation) {
     result.notes.emplace_back("To see where the bound fails, solve with fewer rows.");
     return;
@@ -236,7 +238,9 @@ void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vect
   diagnosis.shrink(box);
   result.notes.push_back(diagnosis.describe(box, prepared.written.maximize ? "upper" : "lower"));
   const auto is_finite = [](const Side& side) { return is_bounded(side.outer); };
-  if (result.best_point.empty() || (!diagnosis.meets_pole() && std::ranges::all_of(input.sides, is_finite))) return;
+  if (result.best_point.empty() ||
+      (!diagnosis.meets_pole() && std::ranges::all_of(input.sides, is_finite)))
+    return;
   if (result.minimum.upper() < -1e100 || diagnosis.keeps_falling(result.best_point))
     result.reason = Reason::unbounded;
 } catch (const LimitReached&) {  // The result stands without a note.

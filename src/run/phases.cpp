@@ -24,7 +24,7 @@ void Phases::review(double outside_bound, std::uint64_t earlier_boxes) {
 
 void Phases::restart() {
   Counts& counts = group_.lead().state.counts;
-  counts.rounding_limited = counts.finished = counts.near_optimal = 0;
+  counts.rounding_limited = counts.finished = counts.near_optimal = counts.flat = 0;
   over_ = false;
 }
 
@@ -62,7 +62,8 @@ bool Phases::narrowing_ends() {
     open_at_evidence_ = open;
   }
   const bool spreads = open_at_evidence_ > 0 && 2 * open > 3 * open_at_evidence_;
-  return open == 0 || spreads || counts.boxes > narrowing_end_ + earned;
+  return open == 0 || spreads || counts.flat > most_near_optimal + earned ||
+         counts.boxes > narrowing_end_ + earned;
 }
 
 }  // namespace kiteopt::detail

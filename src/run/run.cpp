@@ -41,7 +41,9 @@ void Run::advance(std::uint64_t boxes) {
 // With one bound for all boxes along a curve, the search follows one of them down to a good point.
 void Run::try_reduction() {
   next_reduction_ = to_the_end;
-  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing || is_closed()) return;
+  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing ||
+      is_closed())
+    return;
   const ReducedBound found = search_reduced(*this, state().counts.boxes);
   credit(found.stats);
   if (found.unfinished) next_reduction_ = 4 * state().counts.boxes;

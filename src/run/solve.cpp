@@ -14,11 +14,12 @@
 namespace kiteopt::detail {
 namespace {
 
-// What is proved with exact sides is not true of every box with the same enclosures, so they go into
-// the key. A file that was begun without them goes on without them.
+// What is proved with exact sides is not true of every box with the same enclosures, so they go
+// into the key. A file that was begun without them goes on without them.
 std::uint64_t open_checkpoint(std::optional<Checkpoint>& checkpoint, const PreparedModel& prepared,
                               SearchInput& input, const Options& options) {
-  const std::uint64_t plain = key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
+  const std::uint64_t plain =
+      key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
   std::uint64_t key = plain;
   for (const ExactSide& side : input.exact_sides) {
     for (const std::uint64_t word : words_of(side)) key = mixed(key, word);

@@ -6,9 +6,6 @@
 
 namespace kiteopt::detail {
 
-namespace {
-
-// The sums over the data, row by row.
 Model unrolled(const Model& written, int rows) {
   Model result{.graph = {},
                .variables = written.variables,
@@ -42,14 +39,17 @@ Model unrolled(const Model& written, int rows) {
   return result;
 }
 
-}  // namespace
-
-std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared, const SearchInput& input, std::size_t most_nodes) {
-  const int rows = prepared.layout->data_columns == 0 ? 1 : input.constants.tables->loops[data_loop - 1].rows;
-  if (static_cast<std::size_t>(rows) * static_cast<std::size_t>(prepared.written.size) > most_nodes) return nullptr;
+std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared,
+                                                  const SearchInput& input,
+                                                  std::size_t most_nodes) {
+  const int rows =
+      prepared.layout->data_columns == 0 ? 1 : input.constants.tables->loops[data_loop - 1].rows;
+  if (static_cast<std::size_t>(rows) * static_cast<std::size_t>(prepared.written.size) > most_nodes)
+    return nullptr;
   const DataRows data = data_of(*prepared.layout, prepared.tables, input.constants);
   Model written = unpack(prepared.written);
-  std::vector<Interval> parameters(input.constants.begin(), input.constants.begin() + written.parameters);
+  std::vector<Interval> parameters(input.constants.begin(),
+                                   input.constants.begin() + written.parameters);
   parameters.insert(parameters.end(), data.cells.begin(), data.cells.end());
   if (data.rows > 0) written = unrolled(written, rows);
   return std::make_shared<const Formulation>(Formulation{simplify(written), std::move(parameters)});

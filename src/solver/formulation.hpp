@@ -14,10 +14,15 @@ struct Formulation {
   std::vector<Interval> parameters;
 };
 
+// A model as it was written, with its sums over the data spelt out for these many rows.
+Model unrolled(const Model& written, int rows);
+
 // The most nodes for which a search uses one.
 inline constexpr std::size_t most_formulated = 50'000;
 
 // Null if it would have more than these many nodes.
-std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared, const SearchInput& input, std::size_t most_nodes = most_formulated);
+std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared,
+                                                  const SearchInput& input,
+                                                  std::size_t most_nodes = most_formulated);
 
 }  // namespace kiteopt::detail

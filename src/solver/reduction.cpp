@@ -38,7 +38,8 @@ Reduced with_private_nodes_as_variables(const Formulation& given, std::span<cons
   Reduced reduced{{{.graph = {}, .parameters = model.parameters}, given.parameters}, {}};
   Model& made = reduced.formulation.model;
   made.root = Copier(graph).copy(model.root, made.graph, [&](NodeId id) {
-    if (variables[id] == 0 && graph[id].op != Op::variable) return graph[id].a == no_node ? made.graph.intern(graph[id]) : no_node;
+    if (variables[id] == 0 && graph[id].op != Op::variable)
+      return graph[id].a == no_node ? made.graph.intern(graph[id]) : no_node;
     reduced.sides.push_back(values[id]);
     return made.graph.variable(made.variables++);
   });
@@ -60,12 +61,14 @@ struct Move {
 // operation that cannot pass a move on demands that its operands stay where they are.
 class Invariance {
  public:
-  Invariance(const Model& model, int x, int y, bool scaling) : graph_(model.graph), moves_(static_cast<std::size_t>(model.root) + 1) {
+  Invariance(const Model& model, int x, int y, bool scaling)
+      : graph_(model.graph), moves_(static_cast<std::size_t>(model.root) + 1) {
     for (NodeId id = 0; id <= model.root && holds_; ++id) {
       const Node& node = graph_[id];
       Move& move = moves_[static_cast<std::size_t>(id)];
       if (node.op == Op::variable) {
-        move = {{std::cmp_equal(node.number, x) ? 1 : 0, 1}, {std::cmp_equal(node.number, y) ? 1 : 0, 1}};
+        move = {{std::cmp_equal(node.number, x) ? 1 : 0, 1},
+                {std::cmp_equal(node.number, y) ? 1 : 0, 1}};
       } else if (node.varies) {
         move = scaling ? scaled(node) : shifted(node);
       }
@@ -76,19 +79,28 @@ class Invariance {
   // Unknown if there is none.
   [[nodiscard]] Exact ratio() const { return holds_ ? ratio_ : Exact(); }
 
+  // Of a scaling with ρ > 0: whether f(x, 0) is f(0, ±1). Each node that moves as x y^ρ does, or
+  // not at all, is equal at those two points. Any other is 0 at one of them, by the sign of its
+  // excess, and so a product of two such that moves that way is 0 at both.
+  [[nodiscard]] bool holds_at_zero() const { return polynomial_ && ratio_.numerator > 0; }
+
  private:
-  [[nodiscard]] Move of(NodeId id) const { return id == no_node ? Move() : moves_[static_cast<std::size_t>(id)]; }
+  [[nodiscard]] bool stays(NodeId id) const { return of(id).x.is_zero() && of(id).y.is_zero(); }
+  [[nodiscard]] Move of(NodeId id) const {
+    return id == no_node ? Move() : moves_[static_cast<std::size_t>(id)];
+  }
 
   void demand(Move none) {
     if (none.x.is_zero() && none.y.is_zero()) return;
     const Exact ratio = none.y / none.x;
-    holds_ = holds_ && ratio.is_known() && !ratio.is_zero() && (!ratio_.is_known() || (ratio - ratio_).is_zero());
+    holds_ = holds_ && ratio.is_known() && !ratio.is_zero() &&
+             (!ratio_.is_known() || (ratio - ratio_).is_zero());
     ratio_ = ratio;
   }
 
   Move together(const Node& node) {
     demand(of(node.a) - of(node.b));
-    return of(node.a);
+    return of(stays(node.b) ? node.b : node.a);
   }
 
   Move at_rest(const Node& node) {
@@ -104,13 +116,18 @@ class Invariance {
       case Op::subtract: return of(node.a) - of(node.b);
       case Op::min:
       case Op::max: return together(node);
-      case Op::multiply: return constant(node.a).is_known() ? constant(node.a) * of(node.b) : at_rest(node);
-      case Op::divide: return constant(node.b).is_known() ? Exact{1, 1} / constant(node.b) * of(node.a) : at_rest(node);
+      case Op::multiply:
+        return constant(node.a).is_known() ? constant(node.a) * of(node.b) : at_rest(node);
+      case Op::divide:
+        return constant(node.b).is_known() ? Exact{1, 1} / constant(node.b) * of(node.a)
+                                           : at_rest(node);
       default: return at_rest(node);
     }
   }
 
   Move scaled(const Node& node) {
+    if ((node.op == Op::divide && !stays(node.b)) || (node.op == Op::sqrt && !stays(node.a)))
+      polynomial_ = false;
     switch (node.op) {
       case Op::negate:
       case Op::abs: return of(node.a);
@@ -132,6 +149,7 @@ class Invariance {
   std::vector<Move> moves_;
   Exact ratio_;
   bool holds_ = true;
+  bool polynomial_ = true;
 };
 
 // f(x, y) is f(x + ρ y, 0), or f(x |y|^ρ, ±1). Returns whether either holds.
@@ -139,14 +157,17 @@ bool merge(Reduced& reduced, int x, int y) {
   Interval& kept = reduced.sides[static_cast<std::size_t>(x)];
   Interval& fixed = reduced.sides[static_cast<std::size_t>(y)];
   if (is_point(kept) || is_point(fixed)) return false;
-  if (const Exact ratio = Invariance(reduced.formulation.model, x, y, false).ratio(); ratio.is_known()) {
+  if (const Exact ratio = Invariance(reduced.formulation.model, x, y, false).ratio();
+      ratio.is_known()) {
     kept = kept + ratio.enclosure() * std::exchange(fixed, 0);
     return true;
   }
-  const Exact ratio = fixed.contains(0.0) ? Exact() : Invariance(reduced.formulation.model, x, y, true).ratio();
-  if (!ratio.is_known()) return false;
+  if (fixed.lower() < 0 && fixed.upper() > 0) return false;
+  const Invariance scaling(reduced.formulation.model, x, y, true);
+  const Exact ratio = scaling.ratio();
+  if (!ratio.is_known() || (fixed.contains(0.0) && !scaling.holds_at_zero())) return false;
   kept = kept * lane(pow(abs(broadcast<double>(fixed)), broadcast<double>(ratio.enclosure())), 0);
-  fixed = fixed.lower() > 0 ? 1 : -1;
+  fixed = fixed.upper() > 0 ? 1 : -1;
   return true;
 }
 
@@ -159,7 +180,8 @@ std::optional<Reduced> reduce(const Formulation& formulation, std::span<const Si
   const Graph& graph = formulation.model.graph;
   const Array<bool> used = used_by(graph, formulation.model.root);
   std::ptrdiff_t before = 0;
-  for (NodeId id = 0; id < used.size(); ++id) before += used[id] && graph[id].op == Op::variable && !is_point(box[graph[id].number]) ? 1 : 0;
+  for (NodeId id = 0; id < used.size(); ++id)
+    before += used[id] && graph[id].op == Op::variable && !is_point(box[graph[id].number]) ? 1 : 0;
 
   Reduced reduced = with_private_nodes_as_variables(formulation, box);
   const int count = reduced.formulation.model.variables;

@@ -12,10 +12,10 @@
 #include "checkpoint/keys.hpp"
 #include "checkpoint/summary.hpp"
 #include "generic/generic.hpp"
-#include "solver/formulation.hpp"
 #include "run/progress.hpp"
 #include "run/resumption.hpp"
 #include "solver/arguments.hpp"
+#include "solver/formulation.hpp"
 #include "structure/methods.hpp"
 
 namespace kiteopt::detail {
@@ -158,14 +158,16 @@ class Parts {
   [[nodiscard]] std::vector<ExactSide> exact_sides_of(std::size_t k) const {
     std::vector<ExactSide> sides;
     if (input_.exact_sides.empty()) return sides;
-    for (const int v : piece(k).variables) sides.push_back(input_.exact_sides[static_cast<std::size_t>(v)]);
+    for (const int v : piece(k).variables)
+      sides.push_back(input_.exact_sides[static_cast<std::size_t>(v)]);
     return sides;
   }
 
   // A shape has lost the names of its constants, so this copies the part itself.
   [[nodiscard]] std::shared_ptr<const Formulation> formulate(std::size_t k) const {
     const Piece& part = piece(k);
-    if (std::cmp_greater(decomposition_.structure.shapes[part.shape].root, most_formulated)) return nullptr;
+    if (std::cmp_greater(decomposition_.structure.shapes[part.shape].root, most_formulated))
+      return nullptr;
     const Graph& graph = decomposition_.model.graph;
     auto made = std::make_shared<Formulation>();
     Model& own = made->model;
@@ -177,7 +179,8 @@ class Parts {
         return own.graph.parameter(own.parameters++);
       }
       if (node.op != Op::variable) return no_node;
-      const int* const place = std::ranges::lower_bound(part.variables, static_cast<int>(node.number));
+      const int* const place =
+          std::ranges::lower_bound(part.variables, static_cast<int>(node.number));
       return own.graph.variable(static_cast<int>(place - part.variables.begin()));
     });
     own.variables = part.variables.size();

@@ -77,7 +77,9 @@ Source read_stream(const std::string& name, std::FILE* stream) {
     // Decoding takes as much again.
     if (bytes.size() >= 16 * block.size()) check_limits(bytes.size());
     bytes.append(block.data(), count);
-    if (bytes.size() > most_file_bytes) refuse_reading(name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
+    if (bytes.size() > most_file_bytes)
+      refuse_reading(
+          name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
   }
   if (std::ferror(stream) != 0) refuse_reading(name, std::generic_category().message(errno));
   return {name, decode(bytes)};

@@ -1,6 +1,9 @@
 #include "graph/exact.hpp"
 
 #include <algorithm>
+#include <array>
+#include <cmath>
+#include <cstdio>
 
 namespace kiteopt::testing {
 namespace {
@@ -81,6 +84,12 @@ Exact apply(Rule rule, const Exact& a, const Exact& b) {
   if (rule.op == Op::sin || rule.op == Op::cos) return wave(rule.op, a);
   if (rule.op == Op::tan) return wave(Op::sin, a) / wave(Op::cos, a);
   if (rule.op == Op::atan2 && !is_point(a) && !a.is_outside(0.0)) return {bits, Kind::doubtful};
+  const bool near_pole = std::ceil(a.enclosure().lower()) <= std::min(a.enclosure().upper(), 0.0);
+  if (rule.op == Op::lgamma && !is_point(a) && near_pole) return {bits, Kind::doubtful};
+  // MPFR takes long to give up on these.
+  if ((rule.op == Op::lgamma || rule.op == Op::erfc) &&
+      !Interval(-1e300, 1e300).contains(a.enclosure()))
+    return {bits, Kind::doubtful};
   return hull_over_landmarks(rule, a, b);
 }
 
@@ -88,6 +97,24 @@ Exact choose(const Exact& a, const Exact& b, const Exact& c) {
   if (!a.is_defined()) return a;
   if (a.is_above(0)) return c;
   return mpfr_cmp_si(a.upper.get(), 0) <= 0 ? b : Exact(a.lower.bits(), Kind::doubtful);
+}
+
+// Returns whether the enclosure is that of ±π or of a decimal of a few digits.
+bool set_to_named_number(Exact& number, Interval enclosure) {
+  Exact named = number;
+  if (detail::same(enclosure.upper() < 0 ? -enclosure : enclosure, pi)) {
+    mpfr_const_pi(named.lower.get(), MPFR_RNDD);
+    mpfr_const_pi(named.upper.get(), MPFR_RNDU);
+    number = enclosure.upper() < 0 ? -named : named;
+    return true;
+  }
+  std::array<char, 32> digits{};
+  std::snprintf(digits.data(), digits.size(), "%.6g", enclosure.lower());
+  mpfr_set_str(named.lower.get(), digits.data(), 10, MPFR_RNDD);
+  mpfr_set_str(named.upper.get(), digits.data(), 10, MPFR_RNDU);
+  if (!detail::same(named.enclosure(), enclosure)) return false;
+  number = named;
+  return true;
 }
 
 Rule rule_of(const detail::Graph& graph, const detail::Node& node) {
@@ -101,6 +128,7 @@ Rule rule_of(const detail::Graph& graph, const detail::Node& node) {
 
 Exact::Exact(int bits, Interval enclosure)
     : kind(Kind::defined), lower(bits, enclosure.lower()), upper(bits) {
+  if (!detail::is_point(enclosure) && set_to_named_number(*this, enclosure)) return;
   mpfr_add_d(lower.get(), lower.get(), enclosure.upper(), MPFR_RNDN);
   mpfr_div_2ui(lower.get(), lower.get(), 1, MPFR_RNDN);
   drop_sign_of_zero(lower);

@@ -14,8 +14,7 @@ struct Exact {
   enum class Kind : std::uint8_t { undefined, doubtful, defined };
 
   Exact(int bits, Kind of_kind) : kind(of_kind), lower(bits), upper(bits) {}
-  // An enclosure stands for its middle: the library knows no more of a decimal than that it is
-  // somewhere inside.
+  // The enclosure of π or of a short decimal stands for that number, and any other for its middle.
   Exact(int bits, Interval enclosure);
 
   [[nodiscard]] bool is_defined() const { return kind == Kind::defined; }

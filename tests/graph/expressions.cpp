@@ -52,7 +52,8 @@ class Generator {
       case 0: return binary(random_.pick({Op::add, Op::subtract, Op::multiply}), size);
       case 1:
       case 2:
-        return binary(random_.pick({Op::divide, Op::divide, Op::min, Op::max, Op::atan2}), size);
+        return binary(
+            random_.pick({Op::divide, Op::divide, Op::min, Op::max, Op::atan2, Op::hypot}), size);
       case 3: return power(size);
       case 4: return rewritable(size);
       case 5:
@@ -60,9 +61,11 @@ class Generator {
         [[fallthrough]];
       default: break;
     }
-    const Op op = random_.pick({Op::negate, Op::sqrt, Op::sqrt, Op::exp, Op::log, Op::tan, Op::asin,
-                                Op::acos, Op::sinh, Op::cosh, Op::acosh, Op::atanh, Op::abs,
-                                Op::abs, Op::sign, Op::floor, Op::ceil});
+    const Op op =
+        random_.pick({Op::negate, Op::sqrt,  Op::sqrt, Op::exp,   Op::log,   Op::tan,  Op::asin,
+                      Op::acos,   Op::sinh,  Op::cosh, Op::acosh, Op::atanh, Op::abs,  Op::abs,
+                      Op::sign,   Op::floor, Op::ceil, Op::expm1, Op::log1p, Op::log2, Op::log10,
+                      Op::cbrt,   Op::erf,   Op::erfc, Op::lgamma});
     return call(op, make(size - 1));
   }
 
@@ -81,11 +84,23 @@ class Generator {
     return call(Op::pow, base, random_.one_in(4) ? leaves_.back() : constant());
   }
 
-  // The shapes that the simplifier looks for.
+  Expr pair_energy(Expr u, Expr v) {
+    const int n = random_.from(1, 3);
+    const auto power = [](Expr base, int exponent) {
+      return call(Op::pow, base, base.number(exponent));
+    };
+    switch (random_.below(3)) {
+      case 0: return constant() / power(u, 2 * n) + v - constant() / power(u, n);
+      case 1: return constant() * power(u, -n) + power(u, -2 * n);
+      default: return v * (power(2 / u, 2 * n) - power(2 / u, n));
+    }
+  }
+
+  // The shapes that the simplifier and the sharpener look for.
   Expr rewritable(int size) {
     const Expr u = make(size - 1);
     const Expr v = leaf();
-    switch (random_.below(14)) {
+    switch (random_.below(19)) {
       case 0: return u - u;  // NOLINT(misc-redundant-expression)
       case 1: return u + u;
       case 2: return 0 * u;
@@ -99,6 +114,11 @@ class Generator {
       case 10: return call(Op::log, u / v) * u;
       case 11: return call(Op::pow, u, u.number(random_.from(2, 4))) * call(Op::log, u);
       case 12: return (*u.graph)[u.id].varies ? call(Op::pow, u, u) : u;
+      case 13: return call(Op::log, random_.one_in(2) ? 1 - u : u + 1 - v);
+      case 14: return random_.one_in(2) ? call(Op::exp, u) - 1 : 1 - call(Op::exp, u);
+      case 15: return u * call(Op::log, -u);
+      case 16:
+      case 17: return pair_energy(u, v);
       default: return -u / -v;
     }
   }

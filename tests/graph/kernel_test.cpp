@@ -8,7 +8,7 @@
 #include "graph/expressions.hpp"
 #include "graph/kernels.hpp"
 #include "kiteopt/interval/regularity.hpp"
-#include "run/unroll.hpp"
+#include "solver/formulation.hpp"
 
 namespace kiteopt::testing {
 namespace {

@@ -21,7 +21,7 @@ Interval hull(Interval a, Interval b) {
 std::vector<double> landmarks(Interval u) {
   std::vector<double> points;
   for (const double x : {std::max(u.lower(), -huge), std::min(u.upper(), huge), 0.0, 1.0, -1.0,
-                         1 / std::numbers::e}) {
+                         1 / std::numbers::e, 1.4616321449683623}) {
     if (u.contains(x) && std::ranges::count(points, x) == 0) points.push_back(x);
   }
   return points;
@@ -136,6 +136,8 @@ double ordinary(Op op, Samples& samples) {
   switch (op) {
     case Op::sqrt:
     case Op::log:
+    case Op::log2:
+    case Op::log10:
     case Op::xlogx:
     case Op::pow: return samples.below(4) == 0 ? 1 + std::fmod(size, 1) : std::abs(size);
     case Op::asin:
@@ -144,6 +146,10 @@ double ordinary(Op op, Samples& samples) {
       const double x = std::fmod(size, 1);
       return samples.below(2) == 0 ? x : std::copysign(1, x) - x;
     }
+    case Op::log1p: return size < 0 ? std::fmod(size, 1) : size;
+    case Op::erfc: return std::fmod(size, 26);
+    case Op::lgamma:
+    case Op::digamma: return 3 + std::abs(size);
     case Op::acosh: return 1 + std::abs(size);
     case Op::sin:
     case Op::cos:
@@ -165,6 +171,17 @@ Query ordinary_query(Rule rule, Samples& samples) {
 
 double allowed_excess(Rule rule) {
   switch (rule.op) {
+    case Op::erf:
+    case Op::erfc: return 32;
+    case Op::lgamma:
+    case Op::digamma: return 256;
+    case Op::expm1:
+    case Op::log1p:
+    case Op::log2:
+    case Op::log10:
+    case Op::hypot_slope: return 8;
+    case Op::cbrt:
+    case Op::hypot:
     case Op::exp:
     case Op::log:
     case Op::atan:
@@ -212,6 +229,8 @@ TEST_CASE("operations are sound on awkward arguments") {
 TEST_CASE("operations are tight on ordinary arguments") {
   double points = 0;
   for (const Rule rule : real_rules()) {
+    // Its range is not taken at the points of a survey.
+    if (rule.op == Op::parabola) continue;
     const Tally tally = check_rule(rule, [&](Samples& s) { return ordinary_query(rule, s); });
     std::printf("%-22s worst excess %g ulps\n", name_of(rule).c_str(), tally.worst_excess);
     points += tally.points;
@@ -229,6 +248,51 @@ TEST_CASE("arithmetic is tightest on all bounded arguments") {
     CHECK(check_rule({op}, [&](Samples& s) {
             return Query{bounded(s), bounded(s)};
           }).worst_excess == 0);
+  }
+}
+
+// Near its zeros no relative bound can hold.
+TEST_CASE("lgamma has a small absolute error below 3") {
+  Samples samples(1);
+  double worst = 0;
+  for (int i = 0; i < 2000 * rounds(); ++i) {
+    const double x = samples.uniform(0.01, 0.5) + samples.below(12) / 2.0 - 3;
+    if (x < 0 && std::abs(x - std::round(x)) < 0.01) continue;
+    const Interval value = ask({Op::lgamma}, 1, {x}).value;
+    REQUIRE(value.contains(true_value({Op::lgamma}, x)));
+    worst = std::max(worst, value.width());
+  }
+  std::printf("lgamma from -3 to 3: widest enclosure %g\n", worst);
+  CHECK(worst < 1e-13);
+}
+
+// MPFR has no trigamma, and its digamma has digits enough for a quotient.
+TEST_CASE("trigamma holds the slope of digamma") {
+  Samples samples(1);
+  for (int i = 0; i < 300 * rounds(); ++i) {
+    const double x = samples.sized(-20, 12);
+    Real above(400, x);
+    Real below(400, x);
+    mpfr_add_d(above.get(), above.get(), 0x1p-130, MPFR_RNDN);
+    mpfr_digamma(above.get(), above.get(), MPFR_RNDN);
+    mpfr_digamma(below.get(), below.get(), MPFR_RNDN);
+    mpfr_sub(above.get(), above.get(), below.get(), MPFR_RNDN);
+    const double slope = 0x1p130 * mpfr_get_d(above.get(), MPFR_RNDN);
+    const Interval value = ask({Op::trigamma}, lane_widths().back(), {x}).value;
+    INFO(show({Op::trigamma}, {x}));
+    REQUIRE((value.contains(slope) && value.width() < 1e-11 * slope));
+    REQUIRE(ask({Op::trigamma}, 1, {Samples::spanned(x, samples.sized(-20, 12))})
+                .value.contains(slope));
+  }
+}
+
+TEST_CASE("the special functions narrow their operands") {
+  for (const Op op : {Op::expm1, Op::log1p, Op::log2, Op::log10, Op::cbrt, Op::hypot, Op::erf,
+                      Op::erfc, Op::lgamma}) {
+    const Interval left =
+        ask({op}, 1, {.a = {0.125, 5}, .b = 1, .z = true_value({op}, 0.75, 1)}).first;
+    INFO(name_of({op}), " leaves ", show(left));
+    CHECK((left.contains(0.75) && left.width() < (op == Op::lgamma ? 3 : 0.1)));
   }
 }
 

@@ -110,7 +110,9 @@ const std::map<std::string, Op> operations{
     {"cosh", Op::cosh},    {"tanh", Op::tanh},   {"asinh", Op::asinh},
     {"acosh", Op::acosh},  {"atanh", Op::atanh}, {"abs", Op::abs},
     {"min", Op::min},      {"max", Op::max},     {"sign", Op::sign},
-    {"floor", Op::floor},  {"ceil", Op::ceil},   {"intersection", Op::intersect}};
+    {"floor", Op::floor},  {"ceil", Op::ceil},   {"intersection", Op::intersect},
+    {"expm1", Op::expm1},  {"logp1", Op::log1p}, {"log2", Op::log2},
+    {"log10", Op::log10},  {"cbrt", Op::cbrt},   {"hypot", Op::hypot}};
 
 const std::set<std::string> reversible{"sqr", "abs", "sin", "cos", "tan", "cosh"};
 

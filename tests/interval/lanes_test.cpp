@@ -155,6 +155,16 @@ TEST_CASE("special values are exact") {
                                 {Op::log, {1}, 0},
                                 {Op::log, {{-1, 1}}, {-infinite, 0}},
                                 {Op::xlogx, {1}, 0},
+                                {Op::expm1, {0}, 0},
+                                {Op::log1p, {0}, 0},
+                                {Op::log2, {0x1p-70}, -70},
+                                {Op::log10, {1}, 0},
+                                {Op::cbrt, {{-27, 0}}, {-3, 0}},
+                                {Op::hypot, {3, -4}, 5},
+                                {Op::erf, {0}, 0},
+                                {Op::erf, {whole}, {-1, 1}},
+                                {Op::erfc, {0}, 1},
+                                {Op::lgamma, {2}, 0},
                                 {Op::sin, {0}, 0},
                                 {Op::cos, {0}, 1},
                                 {Op::sin, {whole}, {-1, 1}},
@@ -188,8 +198,8 @@ TEST_CASE("special values are exact") {
 TEST_CASE("signs are right near zero") {
   for (int exponent = -1074; exponent < 0; ++exponent) {
     const double x = std::ldexp(1.0, exponent);
-    for (const Op op :
-         {Op::sin, Op::tan, Op::asin, Op::atan, Op::sinh, Op::tanh, Op::asinh, Op::atanh}) {
+    for (const Op op : {Op::sin, Op::tan, Op::asin, Op::atan, Op::sinh, Op::tanh, Op::asinh,
+                        Op::atanh, Op::erf, Op::cbrt}) {
       INFO(show({op}, {x}));
       REQUIRE(ask({op}, 1, {x}).value.lower() >= 0);
       REQUIRE(ask({op}, 1, {-x}).value.upper() <= 0);

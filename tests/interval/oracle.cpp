@@ -19,7 +19,13 @@ bool is_defined(Op op, double a, double b) {
     case Op::sqrt: return a >= 0;
     case Op::pow: return a > 0 || (a == 0 && b > 0);
     case Op::log:
+    case Op::log2:
+    case Op::log10:
     case Op::xlogx: return a > 0;
+    case Op::log1p: return a > -1;
+    case Op::lgamma:
+    case Op::digamma: return a > 0 || a != std::round(a);
+    case Op::hypot_slope: return a != 0 || b != 0;
     case Op::asin:
     case Op::acos: return std::abs(a) <= 1;
     case Op::atanh: return std::abs(a) < 1;
@@ -72,6 +78,30 @@ int round_down(Rule rule, mpfr_ptr r, mpfr_srcptr a, mpfr_srcptr b) {
     case Op::asinh: return mpfr_asinh(r, a, down);
     case Op::acosh: return mpfr_acosh(r, a, down);
     case Op::atanh: return mpfr_atanh(r, a, down);
+    case Op::expm1: return mpfr_expm1(r, a, down);
+    case Op::log1p: return mpfr_log1p(r, a, down);
+    case Op::log2: return mpfr_log2(r, a, down);
+    case Op::log10: return mpfr_log10(r, a, down);
+    case Op::cbrt: return mpfr_cbrt(r, a, down);
+    case Op::hypot: return mpfr_hypot(r, a, b, down);
+    case Op::erf: return mpfr_erf(r, a, down);
+    case Op::erfc: return mpfr_erfc(r, a, down);
+    case Op::digamma: return mpfr_digamma(r, a, down);
+    case Op::lgamma: {
+      int sign = 0;
+      return mpfr_lgamma(r, &sign, a, down);
+    }
+    case Op::parabola: {
+      Real sum(2200);
+      mpfr_add(sum.get(), a, b, down);
+      return mpfr_mul(r, a, sum.get(), down);
+    }
+    case Op::hypot_slope: {
+      Real length(4400);
+      const int inexact = mpfr_hypot(length.get(), a, b, down);
+      return mpfr_div(r, a, length.get(), down) != 0 || (inexact != 0 && mpfr_zero_p(a) == 0) ? 1
+                                                                                              : 0;
+    }
     case Op::abs: return mpfr_abs(r, a, down);
     case Op::min: return mpfr_min(r, a, b, down);
     case Op::max: return mpfr_max(r, a, b, down);
@@ -111,10 +141,13 @@ Interval true_root(double a, int n) {
 
 double true_level(Rule rule, double a, double b) {
   using namespace detail::regularity;
+  // An operation that occurs in derivatives only has no level of its own.
+  if (rule.op == Op::digamma || rule.op == Op::hypot_slope) return smooth;
   if (!is_defined(rule.op, a, b)) return partial;
   switch (rule.op) {
     case Op::sqrt:
     case Op::pow:
+    case Op::cbrt:
     case Op::sign: return a == 0 ? continuous : smooth;
     case Op::asin:
     case Op::acos:
@@ -122,6 +155,7 @@ double true_level(Rule rule, double a, double b) {
     case Op::atan2: return a == 0 && b < 0 ? continuous : smooth;
     case Op::floor:
     case Op::ceil: return a == std::round(a) ? continuous : smooth;
+    case Op::hypot: return a == 0 && b == 0 ? lipschitz : smooth;
     case Op::abs: return a == 0 ? lipschitz : smooth;
     case Op::min:
     case Op::max: return a == b ? lipschitz : smooth;

@@ -62,7 +62,19 @@ inline std::vector<Rule> real_rules() {
                       Op::max,
                       Op::sign,
                       Op::floor,
-                      Op::ceil}) {
+                      Op::ceil,
+                      Op::expm1,
+                      Op::log1p,
+                      Op::log2,
+                      Op::log10,
+                      Op::cbrt,
+                      Op::hypot,
+                      Op::erf,
+                      Op::erfc,
+                      Op::lgamma,
+                      Op::digamma,
+                      Op::hypot_slope,
+                      Op::parabola}) {
     rules.push_back({op});
   }
   for (const int n : {3, 4, 5, 6}) rules.push_back({Op::power, n});
@@ -97,7 +109,12 @@ class Samples {
                                       1.0,
                                       2.0,
                                       3.0,
+                                      7.0,
+                                      8.0,
                                       20.0,
+                                      28.0,
+                                      0x1p-500,
+                                      0x1p500,
                                       800.0,
                                       709.782712893384,
                                       745.1332191019411,

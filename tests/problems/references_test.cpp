@@ -59,5 +59,7 @@ void check_folder(const std::string& folder, std::size_t problems) {
 TEST_CASE("the classic problems meet their references") { check_folder("classic", 57); }
 TEST_CASE("the awkward problems meet their references") { check_folder("awkward", 25); }
 
+TEST_CASE("the singular problems meet their references") { check_folder("singular", 26); }
+
 }  // namespace
 }  // namespace kiteopt::testing

@@ -112,7 +112,9 @@ inline NamedMethod random_method(Random& random) {
                    &m.structure,
                    &m.adaptive,
                    &m.linear_unknowns,
-                   &m.relaxation, &m.asymptotics, &m.reduction}) {
+                   &m.relaxation,
+                   &m.asymptotics,
+                   &m.reduction}) {
     *on = random.one_in(2);
     switches += *on ? '1' : '0';
   }

@@ -8,9 +8,9 @@
 
 #include "cli/driver.hpp"
 #include "commands/commands.hpp"
-#include "parallel/ranks.hpp"
 #include "compile/compiler.hpp"
 #include "compile/process.hpp"
+#include "parallel/ranks.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -91,7 +91,8 @@ void load_problem(const std::string& path, minibex::File& problem,
   }
   if (path == "-" && Ranks::current() != nullptr && Ranks::current()->size() > 1)
     throw std::invalid_argument("kiteopt: only one rank gets the standard input; name a file");
-  minibex::read_file(path == "-" ? read_standard_input() : read_source(path), problem, when_declared);
+  minibex::read_file(path == "-" ? read_standard_input() : read_source(path), problem,
+                     when_declared);
   for (const std::string& warning : problem.warnings.messages) write_message(warning);
 }
 

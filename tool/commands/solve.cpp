@@ -21,7 +21,8 @@ struct ProblemWords {
   bool maximize = false;
 };
 
-void load(const ProblemWords& words, minibex::File& problem, const std::function<void()>& when_declared) {
+void load(const ProblemWords& words, minibex::File& problem,
+          const std::function<void()>& when_declared) {
   if (words.formula) {
     problem = minibex::read_formula(*words.formula, words.arguments);
     problem.model.maximize = words.maximize;
@@ -29,11 +30,15 @@ void load(const ProblemWords& words, minibex::File& problem, const std::function
     return;
   }
   if (words.arguments.empty())
-    throw std::invalid_argument("kiteopt: FILE is required, or -e FORMULA with ranges\nRun 'kiteopt solve --help' for the flags.");
+    throw std::invalid_argument(
+        "kiteopt: FILE is required, or -e FORMULA with ranges\nRun 'kiteopt solve --help' for the "
+        "flags.");
   if (words.arguments.size() > 1)
-    throw std::invalid_argument("kiteopt: unexpected argument " + quote(words.arguments[1]) + "; ranges follow -e FORMULA");
+    throw std::invalid_argument("kiteopt: unexpected argument " + quote(words.arguments[1]) +
+                                "; ranges follow -e FORMULA");
   if (words.maximize)
-    throw std::invalid_argument("kiteopt: --maximize is for -e FORMULA; a file says 'maximize' itself");
+    throw std::invalid_argument(
+        "kiteopt: --maximize is for -e FORMULA; a file says 'maximize' itself");
   load_problem(words.arguments[0], problem, when_declared);
 }
 
@@ -73,11 +78,14 @@ int solve_command(int argc, const char* const* argv) {
   Flags flags("kiteopt solve",
               "Proves the global optimum of a Minibex file, or of a formula, as in\n"
               "  kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2");
-  flags.words("FILE", words.arguments, "A Minibex file, or - for the standard input; after -e, NAME=LOW:HIGH for each variable");
-  flags.option("-e,--expression", "FORMULA", "The objective, in place of a file", [&words](const std::string& value) {
-    if (words.formula) throw std::invalid_argument("given only once");
-    words.formula = value;
-  });
+  flags.words(
+      "FILE", words.arguments,
+      "A Minibex file, or - for the standard input; after -e, NAME=LOW:HIGH for each variable");
+  flags.option("-e,--expression", "FORMULA", "The objective, in place of a file",
+               [&words](const std::string& value) {
+                 if (words.formula) throw std::invalid_argument("given only once");
+                 words.formula = value;
+               });
   flags.flag("--maximize", words.maximize, "Find the formula's maximum");
   add_solve_flags(flags, request);
   MethodFlags choice(flags);

@@ -53,7 +53,8 @@ class Derivatives {
           give(build.graph.variable(slope.variable), sum * slope.term);
         continue;
       }
-      kinks = kinks || node.op == Op::hypot || node.op == Op::abs || node.op == Op::max || node.op == Op::min;
+      kinks = kinks || node.op == Op::hypot || node.op == Op::abs || node.op == Op::max ||
+              node.op == Op::min;
       const First<Term> local = local_[id] = first_of(build_, id);
       if (varies(node.a)) give(node.a, sum * local.a);
       if (varies(node.b)) give(node.b, sum * local.b);

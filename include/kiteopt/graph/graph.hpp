@@ -155,9 +155,9 @@ class Graph {
     if (node.folded || !traits(node.op).has_regularity) return false;
     if (node.op == Op::divide) return nodes_[node.b].sign != Sign::positive;
     if (node.op == Op::log1p) return nodes_[node.a].sign == Sign::unknown;
-    const bool smooth_if_positive = node.op == Op::log2 || node.op == Op::log10 || node.op == Op::sqrt || node.op == Op::log ||
-                                    node.op == Op::xlogx || node.op == Op::pow ||
-                                    node.op == Op::pow_by_constant;
+    const bool smooth_if_positive =
+        node.op == Op::log2 || node.op == Op::log10 || node.op == Op::sqrt || node.op == Op::log ||
+        node.op == Op::xlogx || node.op == Op::pow || node.op == Op::pow_by_constant;
     return !smooth_if_positive || nodes_[node.a].sign != Sign::positive;
   }
 

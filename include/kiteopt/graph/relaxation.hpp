@@ -18,8 +18,9 @@ constexpr bool is_a_loss(const Graph& graph, NodeId root) {
   const Array<bool> used = used_by(graph, root);
   for (NodeId id = 0; id <= root; ++id) {
     const Node& node = graph[id];
-    const bool telling = (node.op >= Op::log1p && node.op <= Op::log10) || node.op == Op::log || node.op == Op::xlogx || node.op == Op::abs ||
-                         node.op == Op::max || node.op == Op::min;
+    const bool telling = (node.op >= Op::log1p && node.op <= Op::log10) || node.op == Op::log ||
+                         node.op == Op::xlogx || node.op == Op::abs || node.op == Op::max ||
+                         node.op == Op::min;
     if (used[id] && telling && node.varies && node.loop != 0) return true;
   }
   return false;
@@ -116,9 +117,9 @@ class Relaxation {
 
   // Convex or concave on all of its domain.
   [[nodiscard]] constexpr bool bends_one_way(const Node& node) const {
-    return (node.op >= Op::expm1 && node.op <= Op::log10) || node.op == Op::sqrt || node.op == Op::exp || node.op == Op::log ||
-           node.op == Op::xlogx || node.op == Op::cosh ||
-           (node.op == Op::power && node.number % 2 == 0) ||
+    return (node.op >= Op::expm1 && node.op <= Op::log10) || node.op == Op::sqrt ||
+           node.op == Op::exp || node.op == Op::log || node.op == Op::xlogx ||
+           node.op == Op::cosh || (node.op == Op::power && node.number % 2 == 0) ||
            (node.op == Op::pow && !varies(node.b));
   }
 

@@ -24,7 +24,11 @@ class Sharpener {
       Node node = graph_[id];
       image[id] = id;
       if (!node.varies || node.a == no_node) continue;
-      node = {.op = node.op, .a = image[node.a], .b = image_of(node.b), .c = image_of(node.c), .number = node.number};
+      node = {.op = node.op,
+              .a = image[node.a],
+              .b = image_of(node.b),
+              .c = image_of(node.c),
+              .number = node.number};
       image[id] = respell(node);
     }
     return collect_powers(image[root]);
@@ -53,7 +57,8 @@ class Sharpener {
     const Node sum = graph_[id];
     if (id == build_.one) return build_.zero;
     if (depth == 0 || (sum.op != Op::add && sum.op != Op::subtract)) return no_node;
-    if (const NodeId a = less_one(sum.a, depth - 1); a != no_node) return build_.apply(sum.op, a, sum.b);
+    if (const NodeId a = less_one(sum.a, depth - 1); a != no_node)
+      return build_.apply(sum.op, a, sum.b);
     const NodeId b = sum.op == Op::add ? less_one(sum.b, depth - 1) : no_node;
     return b == no_node ? b : build_.add(sum.a, b);
   }
@@ -81,7 +86,8 @@ class Sharpener {
     }
     for (;; term.base = graph_[term.base].a) {
       const Node& node = graph_[term.base];
-      const int n = node.op == Op::sqr ? 2 : (node.op == Op::power ? static_cast<int>(node.number) : 1);
+      const int n =
+          node.op == Op::sqr ? 2 : (node.op == Op::power ? static_cast<int>(node.number) : 1);
       if (n == 1 || n > most_exponent / 2 / term.exponent) break;
       term.exponent *= n;
     }
@@ -95,7 +101,8 @@ class Sharpener {
     if (build_.size_of(high.weight) != build_.size_of(low.weight)) {
       if (!graph_[high.weight].folded || graph_[high.weight].value.contains(0.0)) return no_node;
       ratio = build_.divide(low.weight, high.weight);
-      if (!graph_[ratio].folded || !Interval(-1e100, 1e100).contains(graph_[ratio].value)) return no_node;
+      if (!graph_[ratio].folded || !Interval(-1e100, 1e100).contains(graph_[ratio].value))
+        return no_node;
     }
     const NodeId power = build_.power(low.base, low.inverted ? -low.exponent : low.exponent);
     return graph_.apply(Op::parabola, power, ratio);
@@ -125,7 +132,8 @@ class Sharpener {
     }
     if (!joined) return root;
     root = sum.constant;
-    for (const auto [weight, node] : sum.summands) root = build_.add(root, build_.multiply(weight, node));
+    for (const auto [weight, node] : sum.summands)
+      root = build_.add(root, build_.multiply(weight, node));
     return root;
   }
 
@@ -142,10 +150,11 @@ constexpr bool may_be_sharpened(const Model& model) {
     if (!node.varies || node.a == no_node) continue;
     const Node& a = graph[node.a];
     const Node& b = graph[node.b == no_node ? node.a : node.b];
-    const bool found = node.op == Op::log ? a.op <= Op::subtract
-                       : node.op == Op::subtract ? (a.op == Op::exp && b.folded) || (b.op == Op::exp && a.folded)
-                       : node.op == Op::divide ? !a.varies && is_power(b)
-                       : is_power(node) && a.op == Op::divide && !graph[a.a].varies;
+    const bool found =
+        node.op == Op::log        ? a.op <= Op::subtract
+        : node.op == Op::subtract ? (a.op == Op::exp && b.folded) || (b.op == Op::exp && a.folded)
+        : node.op == Op::divide   ? !a.varies && is_power(b)
+                                  : is_power(node) && a.op == Op::divide && !graph[a.a].varies;
     if (found) return true;
   }
   return false;
@@ -159,7 +168,9 @@ constexpr void sharpen(Model& model) {
   // The copy leaves out the nodes that were replaced.
   const Graph& graph = model.graph;
   Graph copy;
-  model.root = Copier(graph).copy(root, copy, [&](NodeId id) { return graph[id].a == no_node ? copy.intern(graph[id]) : no_node; });
+  model.root = Copier(graph).copy(root, copy, [&](NodeId id) {
+    return graph[id].a == no_node ? copy.intern(graph[id]) : no_node;
+  });
   model.graph = static_cast<Graph&&>(copy);
 }
 

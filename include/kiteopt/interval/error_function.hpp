@@ -38,8 +38,8 @@ template <LaneType V>
 [[gnu::noinline]] Intervals<V> erfc_away_from_zero(V x) {
   // The doubles just below e^−(nh)², from n = 1 on.
   static constexpr std::array weights{
-      0x1.a6cede9f70467p-1, 0x1.dc3448110daadp-2, 0x1.6dc1305420a79p-3, 0x1.7f251ab1af77bp-5,
-      0x1.11b4852eaa983p-7, 0x1.0aac5c46eedb5p-10, 0x1.625dd3bbe4b61p-14, 0x1.411fb0da07713p-18,
+      0x1.a6cede9f70467p-1,  0x1.dc3448110daadp-2,  0x1.6dc1305420a79p-3,  0x1.7f251ab1af77bp-5,
+      0x1.11b4852eaa983p-7,  0x1.0aac5c46eedb5p-10, 0x1.625dd3bbe4b61p-14, 0x1.411fb0da07713p-18,
       0x1.8ce38dc5ae5ddp-23, 0x1.4e8322cdbc0ffp-28, 0x1.808806e465fdcp-34, 0x1.2d7026e60ab5dp-40,
       0x1.42492928e267bp-47, 0x1.d5f5bc1c24081p-55, 0x1.d3556d8de0982p-63};
   constexpr Interval two_h_over_pi{0x1.1d34a60108f72p-2, 0x1.1d34a60108f73p-2};
@@ -49,20 +49,24 @@ template <LaneType V>
   for (std::size_t n = weights.size(); n > 0; --n) {
     const V weight = broadcast<V>(weights[n - 1]);
     const V node = broadcast<V>(static_cast<double>(49 * n * n) * 0x1p-8);
-    sum = sum + divide_by_positive(between(weight, weight + smallest_normal), square + exactly(node));
+    sum =
+        sum + divide_by_positive(between(weight, weight + smallest_normal), square + exactly(node));
   }
-  const Intervals<V> rule = scale(broadcast<V>(two_h_over_pi), scale(x, sum) + Intervals<V>{-0.5 / x, 0.5 / x});
+  const Intervals<V> rule =
+      scale(broadcast<V>(two_h_over_pi), scale(x, sum) + Intervals<V>{-0.5 / x, 0.5 / x});
 
   // x² = head² + (x − head)(x + head), of which the first is exact, and the second below 2^−14.
   const V head = leading_half(x);
   const Intervals<V> tail = -scale(x - head, exactly(x) + exactly(head));
   const Intervals<V> gaussian = unscaled(scaled_exp(exactly(-(head * head)), &tail));
-  const Intervals<V> poles = divide_by_positive(broadcast<V>(Interval(2.0)), exp_minus_one(scale(x, broadcast<V>(two_pi_over_h))));
-  return multiply_nonnegative(gaussian, rule + plus_or_minus(broadcast<V>(0x1p-68))) - select(x < 7.0, poles, {});
+  const Intervals<V> poles = divide_by_positive(
+      broadcast<V>(Interval(2.0)), exp_minus_one(scale(x, broadcast<V>(two_pi_over_h))));
+  return multiply_nonnegative(gaussian, rule + plus_or_minus(broadcast<V>(0x1p-68))) -
+         select(x < 7.0, poles, {});
 }
 
-// Encloses erf x or erfc x, for x ≥ 0. No positive double is below erfc 28, so the bounds there hold
-// beyond it.
+// Encloses erf x or erfc x, for x ≥ 0. No positive double is below erfc 28, so the bounds there
+// hold beyond it.
 template <LaneType V>
 Intervals<V> error_function_at(V x, bool complement) {
   const Mask<V> near = x < 0.5;
@@ -95,7 +99,8 @@ template <class V>
 // the Gaussian measure of a square, which lies between those of the inscribed disc and of the disc
 // of equal area, 1 − erf² u lies from e^(−4u²/π) to e^−u².
 template <class V>
-KITEOPT_INLINE Intervals<V> narrow_error_function(Intervals<V> side, Intervals<V> logarithm, Intervals<V> u) {
+KITEOPT_INLINE Intervals<V> narrow_error_function(Intervals<V> side, Intervals<V> logarithm,
+                                                  Intervals<V> u) {
   // √π / 2 is 0.88622...
   const Intervals<V> size = scale(broadcast<V>(Interval(0.886, 1)), sqrt(-logarithm));
   return intersect(u, {side.negated_lower > 0.0 ? size.upper : size.negated_lower,

@@ -1,5 +1,5 @@
-// log |Γ| and its first two derivatives, in interval arithmetic. An argument is moved to 8 or more by
-// Γ(x + 1) = x Γ(x), and a negative one is reflected by Γ(x) Γ(1 − x) = π / sin πx.
+// log |Γ| and its first two derivatives, in interval arithmetic. An argument is moved to 8 or more
+// by Γ(x + 1) = x Γ(x), and a negative one is reflected by Γ(x) Γ(1 − x) = π / sin πx.
 #pragma once
 
 #include <array>
@@ -10,13 +10,21 @@
 
 namespace kiteopt::detail {
 
-// The derivative of this order of Stirling's series, for y ≥ 8. For real y > 0, each of the three is
-// off by a part of the first term that is left out (DLMF 5.11(ii), 5.15.8), which is that of B₁₈.
+// The derivative of this order of Stirling's series, for y ≥ 8. For real y > 0, each of the three
+// is off by a part of the first term that is left out (DLMF 5.11(ii), 5.15.8), which is that of
+// B₁₈.
 template <int order, class V>
 KITEOPT_INLINE Intervals<V> stirling_series(Intervals<V> y) {
   // The Bernoulli numbers from B₂ on.
-  static constexpr std::array<std::array<double, 2>, 9> bernoulli{
-      {{1, 6}, {-1, 30}, {1, 42}, {-1, 30}, {5, 66}, {-691, 2730}, {7, 6}, {-3617, 510}, {43867, 798}}};
+  static constexpr std::array<std::array<double, 2>, 9> bernoulli{{{1, 6},
+                                                                   {-1, 30},
+                                                                   {1, 42},
+                                                                   {-1, 30},
+                                                                   {5, 66},
+                                                                   {-691, 2730},
+                                                                   {7, 6},
+                                                                   {-3617, 510},
+                                                                   {43867, 798}}};
   const Intervals<V> one = broadcast<V>(Interval(1.0));
   const Intervals<V> half = broadcast<V>(Interval(0.5));
   const Intervals<V> inverse = divide_by_positive(one, y);
@@ -24,9 +32,11 @@ KITEOPT_INLINE Intervals<V> stirling_series(Intervals<V> y) {
   Intervals<V> sum{};
   for (std::size_t k = bernoulli.size(); k > 0; --k) {
     const auto [numerator, denominator] = bernoulli[k - 1];
-    const double divisor = denominator * static_cast<double>((order < 2 ? 2 * k : 1) * (order < 1 ? 2 * k - 1 : 1));
+    const double divisor =
+        denominator * static_cast<double>((order < 2 ? 2 * k : 1) * (order < 1 ? 2 * k - 1 : 1));
     const double negated = k == bernoulli.size() ? 0 : opaque(-numerator) / divisor;
-    sum = multiply_nonnegative(square, sum) + Intervals<V>{broadcast<V>(negated), broadcast<V>(opaque(numerator) / divisor)};
+    sum = multiply_nonnegative(square, sum) +
+          Intervals<V>{broadcast<V>(negated), broadcast<V>(opaque(numerator) / divisor)};
   }
   if constexpr (order == 0) {
     // (log 2π − 1) / 2.
@@ -44,9 +54,12 @@ template <int order, LaneType V>
 [[gnu::noinline]] Intervals<V> log_gamma_at(V end) {
   constexpr int steps = 8;
   const Intervals<V> one = broadcast<V>(Interval(1.0));
-  const Intervals<V> x = between(smaller(end, broadcast<V>(largest)), larger(end, broadcast<V>(std::numeric_limits<double>::denorm_min())));
+  const Intervals<V> x =
+      between(smaller(end, broadcast<V>(largest)),
+              larger(end, broadcast<V>(std::numeric_limits<double>::denorm_min())));
   const Mask<V> small = end < static_cast<double>(steps);
-  const Intervals<V> far = stirling_series<order>(select(small, x + broadcast<V>(Interval(1.0 * steps)), x));
+  const Intervals<V> far =
+      stirling_series<order>(select(small, x + broadcast<V>(Interval(1.0 * steps)), x));
   if (!any(small)) return far;
   // A product with a subnormal x would lose digits, so its logarithm stays apart.
   Intervals<V> passed = order == 0 ? one : Intervals<V>{};
@@ -75,7 +88,8 @@ KITEOPT_INLINE Intervals<V> log_gamma_of_positive(Intervals<V> u) {
   constexpr double depth = 0.12148629053584962;
   const Intervals<V> ends = hull(first, last);
   const Mask<V> turns = u.lower() < minimizer.upper() && u.upper > minimizer.lower();
-  return {turns ? broadcast<V>(depth) : smaller(ends.negated_lower, broadcast<V>(depth)), ends.upper};
+  return {turns ? broadcast<V>(depth) : smaller(ends.negated_lower, broadcast<V>(depth)),
+          ends.upper};
 }
 
 // The derivative of this order of log |Γ|.
@@ -85,7 +99,8 @@ template <int order, class V>
   const Mask<V> has_negative = u.negated_lower > 0.0;
   if (!any(has_negative)) return right;
   const Intervals<V> negative{u.negated_lower, smaller(u.upper, V{})};
-  const Intervals<V> mirrored = log_gamma_of_positive<order>(broadcast<V>(Interval(1.0)) - negative);
+  const Intervals<V> mirrored =
+      log_gamma_of_positive<order>(broadcast<V>(Interval(1.0)) - negative);
   // What follows has the period 1.
   const Intervals<V> pi = broadcast<V>(pi_enclosure);
   const auto [sine, cosine] = sin_cos(scale(pi, negative - exactly(ceiling(negative.upper - 0.5))));

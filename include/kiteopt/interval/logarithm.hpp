@@ -66,7 +66,8 @@ template <class V>
 [[gnu::noinline]] Intervals<V> log2(Intervals<V> u) {
   const auto at = [](V x) {
     const auto [k, significand] = factored(x);
-    return exactly(k) + divide_by_positive(log_of_parts(V{}, significand - 1.0), broadcast<V>(log_two_enclosure));
+    return exactly(k) + divide_by_positive(log_of_parts(V{}, significand - 1.0),
+                                           broadcast<V>(log_two_enclosure));
   };
   return with_log_limits(u, spanning(at(u.lower()), at(u.upper)));
 }

@@ -5,8 +5,8 @@
 
 namespace kiteopt::detail {
 
-// For any r > 0, the root c of x is r + (x − r³) / (r² + rc + c²), which sharpens a first enclosure.
-// With 17 bits in r, its cube is exact unless it underflows.
+// For any r > 0, the root c of x is r + (x − r³) / (r² + rc + c²), which sharpens a first
+// enclosure. With 17 bits in r, its cube is exact unless it underflows.
 template <class V>
 [[gnu::noinline]] Intervals<V> cbrt(Intervals<V> u) {
   const auto field = [](V end) {
@@ -24,7 +24,8 @@ template <class V>
 template <class V>
 KITEOPT_INLINE Intervals<V> hypot(Intervals<V> a, Intervals<V> b) {
   const auto unit = [](V size) KITEOPT_INLINE_LAMBDA {
-    return size > 0x1p500 ? broadcast<V>(0x1p600) : (size < 0x1p-500 ? broadcast<V>(0x1p-600) : broadcast<V>(1));
+    return size > 0x1p500 ? broadcast<V>(0x1p600)
+                          : (size < 0x1p-500 ? broadcast<V>(0x1p-600) : broadcast<V>(1));
   };
   const Intervals<V> longer = max(abs(a), abs(b));
   const V below = unit(longer.lower());
@@ -45,11 +46,14 @@ template <class V>
 [[gnu::noinline]] Intervals<V> hypot_slope(Intervals<V> a, Intervals<V> b) {
   const Intervals<V> one = broadcast<V>(Interval(1.0));
   const auto field = [&](V end) {
-    const Intervals<V> ratio = divide_by_nonnegative(abs(b), exactly(smaller(absolute(end), broadcast<V>(largest))));
+    const Intervals<V> ratio =
+        divide_by_nonnegative(abs(b), exactly(smaller(absolute(end), broadcast<V>(largest))));
     const Intervals<V> size = divide_by_positive(one, hypot(one, ratio));
-    return end == infinity ? one.upper : (end > 0.0 ? size.upper : (end < 0.0 ? size.negated_lower : V{}));
+    return end == infinity ? one.upper
+                           : (end > 0.0 ? size.upper : (end < 0.0 ? size.negated_lower : V{}));
   };
-  return select(holds_zero(a) && holds_zero(b), plus_or_minus(one.upper), {field(a.negated_lower), field(a.upper)});
+  return select(holds_zero(a) && holds_zero(b), plus_or_minus(one.upper),
+                {field(a.negated_lower), field(a.upper)});
 }
 
 }  // namespace kiteopt::detail

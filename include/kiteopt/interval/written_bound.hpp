@@ -1,5 +1,5 @@
-// The bounds of a box as they are written. A pole may lie exactly on a bound such as 0.1_d or pi / 2,
-// and its enclosure alone does not tell on which side of the pole the box is.
+// The bounds of a box as they are written. A pole may lie exactly on a bound such as 0.1_d or pi /
+// 2, and its enclosure alone does not tell on which side of the pole the box is.
 #pragma once
 
 #include <array>
@@ -19,7 +19,8 @@ struct ExactSide {
 inline std::array<std::uint64_t, 6> words_of(const ExactSide& side) {
   const auto word = [](auto value) { return static_cast<std::uint64_t>(value); };
   const auto [a, b] = side;
-  return {word(a.numerator), word(a.denominator), word(a.pi_power), word(b.numerator), word(b.denominator), word(b.pi_power)};
+  return {word(a.numerator), word(a.denominator), word(a.pi_power),
+          word(b.numerator), word(b.denominator), word(b.pi_power)};
 }
 
 // A larger box keeps only the enclosures.

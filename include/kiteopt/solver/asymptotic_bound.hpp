@@ -18,21 +18,27 @@ class AsymptoticBound {
   AsymptoticBound& operator=(const AsymptoticBound&) = delete;
   ~AsymptoticBound();
 
-  // After these many boxes. An urgent box has no finite bound, or is about to be given up.
+  // After these many boxes. An urgent box gets no finite bound from the tapes, or is about to be
+  // given up.
   [[nodiscard]] bool can_afford(std::uint64_t boxes, bool urgent) const {
     const double earned = static_cast<double>(boxes) * box_cost_;
-    return urgent ? spent_ < 3e8 + 4 * earned : spent_ < earned / 32 - 2e5;
+    return urgent ? spent_ < 3e8 + earned / 4 : spent_ < earned / 32 - 3e4;
   }
 
-  // Whether boxes that have no pole are worth a try, as they may be near one.
-  [[nodiscard]] bool looks_near_poles() const { return near_poles_; }
+  // Whether boxes without a pole are worth a try: they may be near one, or have so few variables
+  // that an expansion around their centre can pay.
+  [[nodiscard]] bool tries_all_boxes(std::uint64_t boxes) const { return knows_poles_ || boxes >= centred_from_; }
+  [[nodiscard]] bool knows_poles() const { return knows_poles_; }
   [[nodiscard]] bool has_vast_sides() const { return vast_sides_; }
 
   // Over the points of the problem in the box. Empty if there are none.
-  Interval enclose(std::span<const Interval> box);
+  Interval enclose(std::span<const Interval> box, std::uint64_t boxes);
 
-  // The last enclosure has finished its box, or has given one its first finite bound.
-  void reward(bool first_bound);
+  // The last enclosure has raised a bound by this many times its own width. The ratio is infinite
+  // where cuts would hardly have helped.
+  void reward(double ratio);
+  // It has given a box its first finite bound.
+  void reward_first_bound();
 
  private:
   struct Prepared;
@@ -43,7 +49,8 @@ class AsymptoticBound {
   double box_cost_;
   double spent_ = 0;
   double last_cost_ = 0;
-  bool near_poles_ = false;
+  std::uint64_t centred_from_;
+  bool knows_poles_ = false;
   bool vast_sides_;
 };
 

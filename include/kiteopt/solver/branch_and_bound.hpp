@@ -7,11 +7,11 @@
 #include "kiteopt/solver/branching.hpp"
 #include "kiteopt/solver/steps/asymptotics.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"
-#include "kiteopt/solver/steps/flat_kink.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
 #include "kiteopt/solver/steps/concavity.hpp"
 #include "kiteopt/solver/steps/contraction.hpp"
 #include "kiteopt/solver/steps/convexity.hpp"
+#include "kiteopt/solver/steps/flat_kink.hpp"
 #include "kiteopt/solver/steps/gauss_seidel.hpp"
 #include "kiteopt/solver/steps/kite.hpp"
 #include "kiteopt/solver/steps/least_squares.hpp"
@@ -47,7 +47,8 @@ class BranchAndBound final : public Worker {
         convexity_(batch_),
         gauss_seidel_(batch_),
         kite_(batch_),
-        tent_(batch_), asymptotics_(batch_) {
+        tent_(batch_),
+        asymptotics_(batch_) {
     if constexpr (may_have_columns<C>) {
       if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
     }
@@ -98,7 +99,9 @@ class BranchAndBound final : public Worker {
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
     take_steps();
-    if (const Mask<V> singular = batch_.method.asymptotics ? asymptotics_.chosen(batch_) : Mask<V>{}; any(singular))
+    if (const Mask<V> singular =
+            batch_.method.asymptotics ? asymptotics_.chosen(batch_) : Mask<V>{};
+        any(singular))
       step(StepId::asymptotics, [&] { asymptotics_(batch_, singular); });
   }
 
@@ -206,6 +209,8 @@ class BranchAndBound final : public Worker {
     step(StepId::range, [&] { evaluate_hessian(batch, hessian_); });
     if (method.taylor_form) {
       step(StepId::taylor_form, [&] {
+        // The gradient of a fit came from its residuals, in which a constant f does not show.
+        if (may_be_a_fit<C> && has(Tape::residuals) && method.centred_form) bound_by_centred_form(batch);
         bound_by_taylor_form(batch, hessian_);
         if (method.monotonicity) test_monotonicity(batch);
       });

@@ -240,7 +240,9 @@ class Branching {
       const V size = width(batch.box[i]);
       const V unit = merit_per_width(batch, i);
       const V scale = scale_of(batch, i);
-      const V relative = eligible ? larger(smaller(size, broadcast<V>(largest)) * scale, broadcast<V>(smallest_normal)) : V{};
+      const V relative = eligible ? larger(smaller(size, broadcast<V>(largest)) * scale,
+                                           broadcast<V>(smallest_normal))
+                                  : V{};
       const V merit = eligible ? unit * size : V{};
       finite = finite && merit < infinity;
       chosen_width = merit > by_rule.first_merit ? relative : chosen_width;
@@ -249,7 +251,7 @@ class Branching {
       // A side that cannot be cut would make the others seem to have shrunk, for ever.
       const V before = eligible ? widths_[i] : V{};
       merit_before = larger(unit * before, merit_before);
-      width_before = larger(before * scale, width_before);
+      width_before = larger(smaller(before, broadcast<V>(largest)) * scale, width_before);
     }
     const M trusted = finite && chosen_width * 0x1p20 > by_width.first_merit;
     const M shrunk = trusted ? by_rule.first_merit < 0.5 * merit_before
@@ -289,15 +291,13 @@ class Branching {
       counts.rounding_limited +=
           count(batch.alive && batch.lower_bound < threshold && (uncuttable || noise));
     } else {
-      // A wide box on which f is constant shows a plateau, and is no minimizer that is done.
-      M constant = uncuttable && batch.at_least(regularity::continuous);
       M wide{};
-      for (int i = 0; i < batch.size() && any(constant); ++i) {
-        constant = constant && magnitude(batch.gradient[i]) == 0.0;
-        wide = wide || width(batch.box[i]) > batch.input.tolerance.width;
+      for (int i = 0; i < batch.size() && any(uncuttable); ++i) {
+        wide = wide || (magnitude(batch.gradient[i]) == 0.0 &&
+                        width(batch.box[i]) > batch.input.tolerance.width);
       }
-      counts.finished += count(batch.alive && uncuttable && !(constant && wide));
-      counts.near_optimal += 4 * count(constant && wide);
+      counts.finished += count(batch.alive && uncuttable && !wide);
+      counts.flat += count(batch.alive && uncuttable && wide);
       counts.near_optimal += count(expanded && !uncuttable &&
                                    centre.lower() - batch.best() <= batch.best() - threshold);
     }

@@ -85,7 +85,7 @@ inline constexpr std::array step_names{
     "range",           "contraction",   "gradient contraction", "monotonicity", "centred form",
     "local search",    "least squares", "Taylor form",          "concavity",    "convexity",
     "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent", "user",
-    "linear unknowns", "relaxation", "asymptotics"};
+    "linear unknowns", "relaxation",    "asymptotics"};
 
 struct Counts {
   std::uint64_t boxes = 0;
@@ -98,6 +98,8 @@ struct Counts {
   // While narrowing: boxes that are done, and wide ones whose centre is as good as optimal.
   std::uint64_t finished = 0;
   std::uint64_t near_optimal = 0;
+  // And those that are done though wide, as f is proved constant along a side.
+  std::uint64_t flat = 0;
   std::array<StepStats, step_names.size()> steps{};
 };
 

@@ -198,9 +198,13 @@ struct Parabola : Operation<2> {
   }
   KITEOPT_RULE approximate(auto a, auto b) { return a * (a + b); }
   template <class S>
-  static constexpr First<S> first(S a, S b, S /*z*/) { return {2 * a + b}; }
+  static constexpr First<S> first(S a, S b, S /*z*/) {
+    return {2 * a + b};
+  }
   template <class S>
-  static constexpr Second<S> second(S a, S /*b*/, S /*z*/) { return {a.number(2)}; }
+  static constexpr Second<S> second(S a, S /*b*/, S /*z*/) {
+    return {a.number(2)};
+  }
   template <class V>
   KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> a, Intervals<V> b) {
     const Intervals<V> half = scale(broadcast<V>(0.5), b);

@@ -11,9 +11,13 @@ struct Expm1 : Elementary<1> {
   static constexpr int cost = 70;
   KITEOPT_RULE value(auto u) { return limited(exp_minus_one(u), -1, infinity); }
   template <class S>
-  static constexpr S first(S u, S /*z*/) { return u.apply(Op::exp); }
+  static constexpr S first(S u, S /*z*/) {
+    return u.apply(Op::exp);
+  }
   template <class S>
-  static constexpr S second(S u, S z) { return first(u, z); }
+  static constexpr S second(S u, S z) {
+    return first(u, z);
+  }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, log_one_plus(z)); }
 };
 
@@ -21,11 +25,17 @@ struct Log1p : Elementary<1> {
   static constexpr const char* name = "log1p";
   KITEOPT_RULE value(auto u) { return log_one_plus(u); }
   template <class V>
-  KITEOPT_RULE regularity(Intervals<V> u) { return needs_positive(u + broadcast<V>(Interval(1.0))); }
+  KITEOPT_RULE regularity(Intervals<V> u) {
+    return needs_positive(u + broadcast<V>(Interval(1.0)));
+  }
   template <class S>
-  static constexpr S first(S u, S /*z*/) { return (u.number(1) + u).reciprocal(); }
+  static constexpr S first(S u, S /*z*/) {
+    return (u.number(1) + u).reciprocal();
+  }
   template <class S>
-  static constexpr S second(S u, S z) { return -first(u, z).power(2); }
+  static constexpr S second(S u, S z) {
+    return -first(u, z).power(2);
+  }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, Expm1::value(z)); }
 };
 
@@ -40,11 +50,17 @@ struct LogToBase : Elementary<1> {
   }
   KITEOPT_RULE regularity(auto u) { return needs_positive(u); }
   template <class S>
-  static constexpr S first(S u, S z) { return u.number(base).apply(Op::log).reciprocal() * Log::first(u, z); }
+  static constexpr S first(S u, S z) {
+    return u.number(base).apply(Op::log).reciprocal() * Log::first(u, z);
+  }
   template <class S>
-  static constexpr S second(S u, S z) { return -first(u, z) * Log::first(u, z); }
+  static constexpr S second(S u, S z) {
+    return -first(u, z) * Log::first(u, z);
+  }
   template <class V>
-  KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> u) { return intersect(u, exp(scale(broadcast<V>(log_of_base), z))); }
+  KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> u) {
+    return intersect(u, exp(scale(broadcast<V>(log_of_base), z)));
+  }
 };
 
 using Log2 = LogToBase<2>;
@@ -55,11 +71,17 @@ struct Cbrt : Elementary<1> {
   static constexpr int cost = 500;
   KITEOPT_RULE value(auto u) { return cbrt(u); }
   template <class V>
-  KITEOPT_RULE regularity(Intervals<V> u) { return level_if<V>(holds_zero(u), regularity::continuous, regularity::smooth); }
+  KITEOPT_RULE regularity(Intervals<V> u) {
+    return level_if<V>(holds_zero(u), regularity::continuous, regularity::smooth);
+  }
   template <class S>
-  static constexpr S first(S /*u*/, S z) { return (3 * z.power(2)).reciprocal(); }
+  static constexpr S first(S /*u*/, S z) {
+    return (3 * z.power(2)).reciprocal();
+  }
   template <class S>
-  static constexpr S second(S /*u*/, S z) { return -2 * (9 * z.power(5)).reciprocal(); }
+  static constexpr S second(S /*u*/, S z) {
+    return -2 * (9 * z.power(5)).reciprocal();
+  }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, power(z, 3)); }
 };
 
@@ -69,9 +91,13 @@ struct Hypot : Operation<2> {
   static constexpr int cost = 80;
   KITEOPT_RULE value(auto a, auto b) { return hypot(a, b); }
   template <class V>
-  KITEOPT_RULE regularity(Intervals<V> a, Intervals<V> b) { return larger(kink_at_zero(a), kink_at_zero(b)); }
+  KITEOPT_RULE regularity(Intervals<V> a, Intervals<V> b) {
+    return larger(kink_at_zero(a), kink_at_zero(b));
+  }
   template <class S>
-  static constexpr First<S> first(S a, S b, S /*z*/) { return {a.apply(Op::hypot_slope, b), b.apply(Op::hypot_slope, a)}; }
+  static constexpr First<S> first(S a, S b, S /*z*/) {
+    return {a.apply(Op::hypot_slope, b), b.apply(Op::hypot_slope, a)};
+  }
   template <class S>
   static constexpr Second<S> second(S a, S b, S z) {
     const First<S> slope = first(a, b, z);
@@ -92,8 +118,12 @@ struct Erf : Elementary<1> {
     return 2 * root_of_pi.reciprocal() * (-u.power(2)).apply(Op::exp);
   }
   template <class S>
-  static constexpr S second(S u, S z) { return -2 * u * first(u, z); }
-  KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_error_function(z, log_one_plus(-sqr(z)), u); }
+  static constexpr S second(S u, S z) {
+    return -2 * u * first(u, z);
+  }
+  KITEOPT_RULE narrow_first(auto z, auto u) {
+    return narrow_error_function(z, log_one_plus(-sqr(z)), u);
+  }
 };
 
 struct Erfc : Erf {
@@ -101,14 +131,19 @@ struct Erfc : Erf {
   static constexpr bool nonnegative = true;
   KITEOPT_RULE value(auto u) { return erfc(u); }
   template <class S>
-  static constexpr S first(S u, S z) { return -Erf::first(u, z); }
+  static constexpr S first(S u, S z) {
+    return -Erf::first(u, z);
+  }
   template <class S>
-  static constexpr S second(S u, S z) { return -Erf::second(u, z); }
+  static constexpr S second(S u, S z) {
+    return -Erf::second(u, z);
+  }
   // 1 − erf² is z (2 − z) as well, which keeps the digits of a tiny z.
   template <class V>
   KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> u) {
     const Intervals<V> one = broadcast<V>(Interval(1.0));
-    return narrow_error_function(one - z, intersect(log_one_plus(-sqr(one - z)), log(z * (one + one - z))), u);
+    return narrow_error_function(
+        one - z, intersect(log_one_plus(-sqr(one - z)), log(z * (one + one - z))), u);
   }
 };
 
@@ -118,9 +153,13 @@ struct LogGamma : Elementary<1> {
   KITEOPT_RULE value(auto u) { return log_gamma<0>(u); }
   KITEOPT_RULE regularity(auto u) { return log_gamma_regularity(u); }
   template <class S>
-  static constexpr S first(S u, S /*z*/) { return u.apply(Op::digamma); }
+  static constexpr S first(S u, S /*z*/) {
+    return u.apply(Op::digamma);
+  }
   template <class S>
-  static constexpr S second(S u, S /*z*/) { return u.apply(Op::trigamma); }
+  static constexpr S second(S u, S /*z*/) {
+    return u.apply(Op::trigamma);
+  }
   // For u > 0 it is convex, and so above its tangents at both ends of u.
   template <class V>
   [[gnu::noinline]] static Intervals<V> narrow_first(Intervals<V> z, Intervals<V> u) {
@@ -146,7 +185,9 @@ struct Digamma : Elementary<1> {
   static constexpr int cost = LogGamma::cost;
   KITEOPT_RULE value(auto u) { return log_gamma<1>(u); }
   template <class S>
-  static constexpr S first(S u, S /*z*/) { return u.apply(Op::trigamma); }
+  static constexpr S first(S u, S /*z*/) {
+    return u.apply(Op::trigamma);
+  }
 };
 
 struct Trigamma : Elementary<1> {

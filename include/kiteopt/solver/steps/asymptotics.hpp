@@ -1,9 +1,11 @@
-// Bounds by leading terms, on boxes where terms are infinite or 0/0, and on those near such a place.
+// Bounds by leading terms, on boxes where terms are infinite or 0/0, and on those near such a
+// place.
 //
 // The step only raises lower bounds. src/asymptotics/enclosure.hpp says why they hold. They ask for
 // no regularity, as they are over the points where f is defined.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "kiteopt/solver/asymptotic_bound.hpp"
@@ -21,62 +23,83 @@ class Asymptotics {
 
   // The boxes that it is to try.
   KITEOPT_INLINE M chosen(const B& batch) const {
-    const M singular = batch.alive && (batch.regularity < regularity::defined || magnitude(batch.range) == infinity);
-    return any(singular) || bound_.looks_near_poles() || bound_.has_vast_sides() ? choose(batch, singular) : M{};
+    const M singular = batch.alive && (batch.regularity < regularity::defined ||
+                                       magnitude(batch.range) == infinity);
+    return any(singular) || bound_.tries_all_boxes(batch.state.counts.boxes) ||
+                   bound_.has_vast_sides()
+               ? choose(batch, singular)
+               : M{};
   }
 
   [[gnu::cold, gnu::noinline]] void operator()(B& batch, M where) {
-    const double goal = goal_of(batch);
+    const double best = batch.state.best;
+    const double tolerance = best < infinity ? best - batch.input.tolerance.threshold(best) : 0;
     M improved{};
     for (const int k : EachLane(where)) {
+      const Interval range = enclose(batch, batch.box, k);
+      const double bound = range.lower();
       const double before = lane(batch.lower_bound, k);
-      const double bound = enclose(batch, batch.box, k).lower();
+      if (bound == -infinity) continue;
+      if (before == -infinity) {
+        bound_.reward_first_bound();
+      } else if (lane(batch.range, k).lower() == -infinity || (bound_.knows_poles() && bound >= goal_of(batch))) {
+        bound_.reward(infinity);
+      } else if (bound > before) {
+        bound_.reward((bound - before) / std::max({range.width(), tolerance, smallest_normal}));
+      }
       if (bound <= before) continue;
-      const bool first = before == -infinity;
-      if (first || bound >= goal) bound_.reward(first);
       batch.bound_below(only_lane<V>(k), broadcast<V>(bound));
       if (bound == infinity) batch.discard(only_lane<V>(k));
       improved = improved || only_lane<V>(k);
     }
-    if (any(improved && batch.alive) && bound_.looks_near_poles()) try_centres(batch, improved && batch.alive);
+    if (any(improved && batch.alive) && bound_.knows_poles())
+      try_centres(batch, improved && batch.alive);
   }
 
  private:
   // A box is done for now once its bound is here.
   static double goal_of(const B& batch) {
-    return batch.state.phase == Phase::closing ? batch.input.tolerance.threshold(batch.state.best) : batch.state.best;
+    return batch.state.phase == Phase::closing ? batch.input.tolerance.threshold(batch.state.best)
+                                               : batch.state.best;
   }
 
-  // A few cuts end most overestimated poles, so a short search tries only boxes that are cut no more.
+  // A few cuts end most overestimated poles, so a short search tries only boxes that are cut no
+  // more.
   [[nodiscard, gnu::noinline]] M choose(const B& batch, M singular) const {
     constexpr std::uint64_t short_search = 256;
     const std::uint64_t boxes = batch.state.counts.boxes;
     if (!bound_.can_afford(boxes, true)) return M{};
-    for (int i = 0; bound_.has_vast_sides() && i < batch.size(); ++i) singular = singular || magnitude(batch.box[i]) > 0x1p40;
+    for (int i = 0; bound_.has_vast_sides() && i < batch.size(); ++i)
+      singular = singular || magnitude(batch.box[i]) > 0x1p40;
     M last = singular;
     for (int i = 0; i < batch.size() && any(last); ++i) {
       const V size = mignitude(batch.box[i]);
       const V narrow = batch.input.tolerance.width + 0x1p-50 * size + smallest_normal;
-      last = last && (width(batch.box[i]) <= narrow || size > 0x1p1000 || (batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0));
+      last = last &&
+             (width(batch.box[i]) <= narrow || size > 0x1p1000 ||
+              (batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0));
     }
-    M wanted = boxes < short_search ? last : last || (singular && batch.lower_bound == -infinity);
-    if (bound_.can_afford(boxes, false)) wanted = bound_.looks_near_poles() ? batch.alive : singular;
+    M wanted = boxes < short_search ? last : last || (singular && batch.range.lower() == -infinity);
+    if (bound_.can_afford(boxes, false))
+      wanted = bound_.tries_all_boxes(boxes) ? batch.alive : singular;
     return wanted && batch.alive && batch.lower_bound <= goal_of(batch);
   }
 
   Interval enclose(const B& batch, const typename B::I* sides, int k) {
     box_.clear();
     for (int i = 0; i < batch.size(); ++i) box_.push_back(lane(sides[i], k));
-    return bound_.enclose(box_);
+    return bound_.enclose(box_, batch.state.counts.boxes);
   }
 
   // Near 0/0, the plain value at a point has lost most of its digits.
   void try_centres(B& batch, M where) {
     for (int i = 0; i < batch.size(); ++i) batch.centre[i] = middle(batch.box[i]);
     const V level = batch.template evaluate_at<Tape::value>(batch.centre.data(), where)[0].upper;
-    for (const int k : EachLane(where && level >= regularity::defined && batch.lower_bound < goal_of(batch))) {
+    for (const int k :
+         EachLane(where && level >= regularity::defined && batch.lower_bound < goal_of(batch))) {
       const Interval value = enclose(batch, batch.probe, k);
-      if (!value.is_empty()) batch.offer(batch.centre.data(), only_lane<V>(k), level, broadcast<V>(value));
+      if (!value.is_empty())
+        batch.offer(batch.centre.data(), only_lane<V>(k), level, broadcast<V>(value));
     }
   }
 

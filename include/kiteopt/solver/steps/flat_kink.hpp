@@ -24,9 +24,11 @@ template <class B>
     batch.centre[i] = baumann_point(batch.box[i], batch.gradient[i], middle(batch.box[i]));
     fall += descent(batch, i);
   }
-  const Mask<V> wanted = at_a_kink(batch) && 64.0 * fall < usual && batch.lower_bound < batch.input.tolerance.threshold(batch.state.best);
+  const Mask<V> wanted = at_a_kink(batch) && 64.0 * fall < usual &&
+                         batch.lower_bound < batch.input.tolerance.threshold(batch.state.best);
   if (!any(wanted)) return;
-  const Intervals<V> value = batch.template evaluate_at<Tape::value>(batch.centre.data(), wanted)[1];
+  const Intervals<V> value =
+      batch.template evaluate_at<Tape::value>(batch.centre.data(), wanted)[1];
   batch.bound_below(wanted, -(value.negated_lower + fall));
 }
 
