@@ -27,7 +27,7 @@ AsymptoticBound::~AsymptoticBound() = default;
 
 Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t boxes) {
   constexpr double cost_of_an_operation = 300;
-  // A box is in a lane and in no pool, so the limits must not end this. Its size is bounded.
+  // A box is in a lane and in no pool, so the limits must not end this. Its work is bounded.
   const LimitsInForce unchecked(nullptr);
   if (!prepared_) {
     std::shared_ptr<const Formulation> formulation =
@@ -39,8 +39,9 @@ Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t b
     prepared_ = std::make_unique<Prepared>(std::move(formulation), input_.exact_sides);
   }
   const Interval range = prepared_->encloser.enclose(box, boxes >= centred_from_);
-  last_cost_ = cost_of_an_operation * static_cast<double>(prepared_->encloser.take_work());
+  last_cost_ = cost_of_an_operation * static_cast<double>(prepared_->encloser.work());
   spent_ += last_cost_;
+  unpaused_ += last_cost_;
   return range;
 }
 
@@ -48,7 +49,7 @@ Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t b
 // would have done as much.
 void AsymptoticBound::reward(double ratio) {
   const double boxes = std::pow(ratio, static_cast<double>(input_.sides.size()) / 2);
-  spent_ -= std::min(ratio == infinity ? last_cost_ : 2 * last_cost_, 4 * boxes * box_cost_);
+  spent_ -= std::min(2 * last_cost_, 4 * boxes * box_cost_);
 }
 
 // The boxes around a removable pole are the next to need it.

@@ -7,6 +7,8 @@ namespace kiteopt::detail::asymptotics {
 namespace {
 
 constexpr double least_scale = 4;
+// For one box: some hundredths of a second. Nodes past it get their plain enclosures.
+constexpr std::int64_t most_work = 200'000;
 
 // The nodes of f in one case. One that is not `expanded` has its number for a series.
 class Sheet {
@@ -19,7 +21,7 @@ class Sheet {
 
   [[nodiscard]] const Value& value(NodeId id) const { return values_[index(id)]; }
 
-  void compute(NodeId id, const Node& node) {
+  void compute(NodeId id, const Node& node, bool with_series) {
     const auto is_touched = [&](NodeId operand) {
       return operand != no_node && touched_[index(operand)];
     };
@@ -27,7 +29,7 @@ class Sheet {
     touched_[index(id)] = true;
     values_[index(id)] = value_of(node, values_);
     ++scales.work;
-    if (value(id).is_undefined()) return;
+    if (value(id).is_undefined() || !with_series) return;
     try {
       assign(id, expanded(node));
     } catch (const Inexpressible&) {
@@ -136,6 +138,7 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
     if (magnitude(values_[static_cast<std::size_t>(origin.node)].number.range -
                   origin.place.range) > 0x1p30)
       continue;
+    if (work_ > most_work) break;
     Cases cases = cases_around(origin);
     if (combinations * cases.size() > most_cases) continue;
     combinations *= cases.size();
@@ -162,7 +165,8 @@ std::vector<Encloser::Cases> Encloser::cases_around_centre() {
   std::vector<Cases> chosen;
   for (const NodeId id : nodes_) {
     const Range side = values_[static_cast<std::size_t>(id)].number.range;
-    if (model_.graph[id].op == Op::variable && width(side) > 0 && width(side) < 1) chosen.push_back(cases_around({id, Number::of(midpoint(side))}));
+    if (model_.graph[id].op == Op::variable && width(side) > 0 && width(side) < 1)
+      chosen.push_back(cases_around({id, Number::of(midpoint(side))}));
   }
   return chosen;
 }
@@ -170,7 +174,7 @@ std::vector<Encloser::Cases> Encloser::cases_around_centre() {
 Value Encloser::enclose_case(std::span<const Substitution> substitutions) {
   Sheet sheet(values_, taylor_);
   for (const NodeId id : nodes_) {
-    sheet.compute(id, model_.graph[id]);
+    sheet.compute(id, model_.graph[id], work_ + 4 * sheet.scales.work < most_work);
     const auto own = std::ranges::find(substitutions, id, &Substitution::node);
     if (own == substitutions.end() || sheet.value(id).is_undefined()) continue;
     Series series = constant(own->place);
@@ -185,6 +189,7 @@ Value Encloser::enclose_case(std::span<const Substitution> substitutions) {
 }
 
 Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
+  work_ = origins_.work = 0;
   for (const NodeId id : nodes_) {
     const Node& node = model_.graph[id];
     if (node.varies)
@@ -200,6 +205,7 @@ Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
   for (const Cases& cases : all) combinations *= cases.size();
   Interval range = Interval::empty();
   for (std::size_t k = 0; k < combinations; ++k) {
+    if (work_ > 2 * most_work) return Interval::entire();
     Cases one;
     std::size_t digits = k;
     for (const Cases& cases : all) {

@@ -8,7 +8,6 @@
 #pragma once
 
 #include <span>
-#include <utility>
 #include <vector>
 
 #include "asymptotics/expansion.hpp"
@@ -29,8 +28,8 @@ class Encloser {
 
   // Whether a box without a pole may be near one.
   [[nodiscard]] bool knows_origins() const { return origins_.any_known(); }
-  // In operations on nodes and terms, since the last call.
-  std::int64_t take_work() { return std::exchange(work_, 0) + std::exchange(origins_.work, 0); }
+  // Of the last enclosure, in operations on nodes and terms.
+  [[nodiscard]] std::int64_t work() const { return work_ + origins_.work; }
 
  private:
   // In one case, node = place + size · T^power. A size of 0 has no scale.

@@ -120,9 +120,12 @@ bool Origins::search(Pole& pole, NodeId node, std::vector<Value>& values) {
 std::vector<Origin> Origins::origins_of(Pole& pole, std::vector<Value>& values) {
   constexpr std::size_t most_nodes = 300;
   constexpr double near = 0.25;
+  constexpr std::int64_t most_work = 50'000;
   const auto is_variable = [&](NodeId id) { return graph_[id].op == Op::variable; };
-  if (values[static_cast<std::size_t>(pole.node)].level == regularity::partial) {
+  if (values[static_cast<std::size_t>(pole.node)].level == regularity::partial &&
+      work < most_work) {
     if (pole.below.empty()) pole.below = varying_below(graph_, pole.node, most_nodes);
+    work += pole.below.empty() ? std::int64_t{most_nodes} : std::ssize(pole.below);
     bool found = false;
     for (const NodeId id : pole.below)
       found = (is_variable(id) && search(pole, id, values)) || found;

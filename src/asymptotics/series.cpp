@@ -41,6 +41,7 @@ Series tidied(const Scales& scales, Series terms) {
   }
   std::erase_if(series, [](const SeriesTerm& term) { return term.coefficient.is_zero(); });
   if (series.size() > 4 * most_terms) throw Inexpressible();
+  scales.work += std::ssize(series) * std::ssize(series) / 16;
   absorb_low_orders(scales, series);
   if (series.size() > most_terms) throw Inexpressible();
   return series;
@@ -141,6 +142,7 @@ Range range_of(const Scales& scales, const Series& series) {
   for (const auto& [coefficient, monomial] : series)
     plain = plain + coefficient.range * scales.range_of(monomial);
   if (series.size() < 2) return plain;
+  scales.work += std::ssize(series) * std::ssize(series) / 16;
   return intersect(plain, {-lower_bound_of(scales, series),
                            -lower_bound_of(scales, scaled(series, Number::of(-1.0)))});
 }

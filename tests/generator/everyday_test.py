@@ -125,7 +125,7 @@ class Input(Case):
         for part, *words in [("'y' needs a range", "-e", "x+y", "x=0:1"),
                              ("is not in the formula", "-e", "x", "x=0:1", "y=0:1"),
                              ("two ranges", "-e", "x", "x=0:1", "x=0:2"),
-                             ("expected NAME=LOW:HIGH", "-e", "x", "bowl.bch"),
+                             ("expected NAME=LOW:HIGH", "-e", "x", "x=1"),
                              ("expected an operator", "-e", "x; constraints", "x=0:1"),
                              ("no variable", "-e", "3"),
                              ("only once", "-e", "x", "-e", "x", "x=0:1"),
@@ -158,7 +158,7 @@ class Input(Case):
         self.write("hard.bch", "variables x[30] in [-9,9]; "
                                "minimize sum(i=1:30, sin(i*x(i) + sum(j=1:30, cos(i*j*x(j)))));")
         self.assertEqual(self.result("solve", "hard.bch", "--time-limit", "500ms",
-                                     code=1)["reason"], "time")
+                                     code=3)["reason"], "time")
         self.refused("ms, s, m, h or d", "solve", "bowl.bch", "--time-limit", "2G")
         self.refused("K, M, G or T", "solve", "bowl.bch", "--memory-limit", "10s")
 

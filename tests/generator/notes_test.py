@@ -16,6 +16,7 @@ class Notes(ToolCase):
                            code=code)
 
     def test_a_bounded_function_is_not_called_unbounded(self):
+        plain = ["--without", "asymptotics"]
         for text, cause in [
             (f"variables u; v in [-2,2]; minimize {CAMEL};", "Give u finite bounds"),
             (f"variables u; v in [-2,2]; minimize 1e20*({CAMEL});", "two infinite operands"),
@@ -23,12 +24,12 @@ class Notes(ToolCase):
             ("variables t in [-1,1]; maximize sin(t)/t;", "No finite upper bound"),
             ("variables a in [1,2]; t in [-1,1]; minimize a^2 - sin(t)/t;", "for t ")
         ]:
-            for flags in [], ["--value-only"]:
+            for flags in [plain, [*plain, "--value-only"]]:
                 with self.subTest(text=text, flags=flags):
                     result = self.solve(text, *flags, code=3)
                     self.assertEqual(result["reason"], "precision")
                     self.assertIn(cause, " ".join(result["notes"]))
-        self.assertNotIn("unbounded", self.call("solve", "model.bch", code=3).stdout)
+        self.assertNotIn("unbounded", self.call("solve", "model.bch", *plain, code=3).stdout)
 
     def test_a_function_that_falls_on_and_on_is(self):
         for side, f, cause in [("[0,1]", "ln(t)", "log(t) may have the argument 0"),

@@ -177,7 +177,7 @@ TEST_CASE("a gap that is held open along a curve or a face") {
        Status::stalled,
        -0.5,
        {{1, -1}, {-0.25, 0.25}}},
-      {"x in [-2,3]; y in [-1,4]", "x/y*abs(y) + (x - 3)^2", Status::stalled, -3},
+      {"x in [-2,3]; y in [-1,4]", "x/y*abs(y) + (x - 3)^2", Status::solved, -3},
       {"x in [0.3,1]; y in [-1,1]",
        "floor(x - 0.3) + (x - y)^2 + x",
        Status::stalled,

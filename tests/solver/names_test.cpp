@@ -10,10 +10,14 @@ namespace {
 struct Own {};
 
 template <class T>
-constexpr Own erf(const T& /*u*/) { return {}; }
+constexpr Own erf(const T& /*u*/) {
+  return {};
+}
 
 template <Expression T>
-constexpr Own log10(T /*u*/) { return {}; }
+constexpr Own log10(T /*u*/) {
+  return {};
+}
 
 constexpr Own cbrt(auto&& /*u*/) { return {}; }
 
@@ -30,7 +34,10 @@ struct Range {
 TEST_CASE("a box is made from bounds in every form") {
   const Bounds unit{0, 1};
   const std::initializer_list<Bounds> list{unit, unit};
-  for (const Box& box : {Box{unit, unit}, Box{unit, {0, 1}}, Box{{0, 1}, {.lower = 0, .upper = 1}}, Box{Range(), Range()}, Box(list), Box(2, unit), Box(2, {0, 1.0}), Box(2, Range()), Box{{{0, 0}, {1, 1}}, {0, Interval(1)}}, Box({{0, 1}, {0, 1}})}) {
+  for (const Box& box :
+       {Box{unit, unit}, Box{unit, {0, 1}}, Box{{0, 1}, {.lower = 0, .upper = 1}},
+        Box{Range(), Range()}, Box(list), Box(2, unit), Box(2, {0, 1.0}), Box(2, Range()),
+        Box{{{0, 0}, {1, 1}}, {0, Interval(1)}}, Box({{0, 1}, {0, 1}})}) {
     REQUIRE(box.size() == 2);
     const auto [lower, upper] = box[1];
     CHECK((detail::same(lower, 0) && detail::same(upper, 1)));

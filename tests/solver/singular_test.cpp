@@ -4,6 +4,7 @@
 #include <cstdio>
 
 #include "asymptotics/enclosure.hpp"
+#include "graph/exact.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "solver/judge.hpp"
@@ -170,7 +171,8 @@ TEST_CASE("the enclosure by leading terms holds every value") {
     for (int k = 0; k < 8; ++k) {
       const Point point = random_point(made, random);
       const Point box = box_around(point, made, random);
-      const Interval range = detail::with_upward_rounding([&] { return encloser->enclose(box, true); });
+      const Interval range =
+          detail::with_upward_rounding([&] { return encloser->enclose(box, true); });
       const Exact value = value_at(made.problem.model, point);
       if (!value.is_defined()) continue;
       INFO(text_of(made.problem), " on ", text_of(box), " is in ", text_of(range), ", and at ",

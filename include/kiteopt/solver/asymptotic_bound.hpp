@@ -5,6 +5,7 @@
 #include <cstdint>
 #include <memory>
 #include <span>
+#include <utility>
 
 #include "kiteopt/solver/state.hpp"
 
@@ -27,16 +28,23 @@ class AsymptoticBound {
 
   // Whether boxes without a pole are worth a try: they may be near one, or have so few variables
   // that an expansion around their centre can pay.
-  [[nodiscard]] bool tries_all_boxes(std::uint64_t boxes) const { return knows_poles_ || boxes >= centred_from_; }
+  [[nodiscard]] bool tries_all_boxes(std::uint64_t boxes) const {
+    return knows_poles_ || boxes >= centred_from_;
+  }
   [[nodiscard]] bool knows_poles() const { return knows_poles_; }
   [[nodiscard]] bool has_vast_sides() const { return vast_sides_; }
 
   // Over the points of the problem in the box. Empty if there are none.
   Interval enclose(std::span<const Interval> box, std::uint64_t boxes);
 
-  // The last enclosure has raised a bound by this many times its own width. The ratio is infinite
-  // where cuts would hardly have helped.
+  // Whether the enclosures since the last call took about a millisecond, so that the search should
+  // pause for a look at its limits.
+  bool needs_a_pause() { return unpaused_ > 4e6 && std::exchange(unpaused_, 0) > 0; }
+
+  // The last enclosure has raised a bound by this many times its own width.
   void reward(double ratio);
+  // It has done what cuts hardly could.
+  void refund(double share) { spent_ -= share * last_cost_; }
   // It has given a box its first finite bound.
   void reward_first_bound();
 
@@ -49,6 +57,7 @@ class AsymptoticBound {
   double box_cost_;
   double spent_ = 0;
   double last_cost_ = 0;
+  double unpaused_ = 0;
   std::uint64_t centred_from_;
   bool knows_poles_ = false;
   bool vast_sides_;

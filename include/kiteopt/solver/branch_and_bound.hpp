@@ -66,6 +66,7 @@ class BranchAndBound final : public Worker {
       tracer_.after(batch_, no_step);
       if (batch_.must_stop()) return branching_.put_back(batch_);
       branching_.store(batch_);
+      if (asymptotics_.needs_a_pause()) return;
       if (batch_.method.convexity && state.counts.boxes >= next_overview_) try_whole_box();
       if constexpr (may_be_a_fit<C>) {
         if (state.counts.boxes >= next_fit_) look_for_fits();
@@ -210,7 +211,8 @@ class BranchAndBound final : public Worker {
     if (method.taylor_form) {
       step(StepId::taylor_form, [&] {
         // The gradient of a fit came from its residuals, in which a constant f does not show.
-        if (may_be_a_fit<C> && has(Tape::residuals) && method.centred_form) bound_by_centred_form(batch);
+        if (may_be_a_fit<C> && has(Tape::residuals) && method.centred_form)
+          bound_by_centred_form(batch);
         bound_by_taylor_form(batch, hessian_);
         if (method.monotonicity) test_monotonicity(batch);
       });

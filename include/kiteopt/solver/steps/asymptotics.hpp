@@ -42,8 +42,10 @@ class Asymptotics {
       if (bound == -infinity) continue;
       if (before == -infinity) {
         bound_.reward_first_bound();
-      } else if (lane(batch.range, k).lower() == -infinity || (bound_.knows_poles() && bound >= goal_of(batch))) {
-        bound_.reward(infinity);
+      } else if (lane(batch.range, k).lower() == -infinity ||
+                 (bound_.knows_poles() && bound >= goal_of(batch))) {
+        // Narrowing has to come to an end.
+        bound_.refund(batch.state.phase == Phase::closing ? 1 : 0.9);
       } else if (bound > before) {
         bound_.reward((bound - before) / std::max({range.width(), tolerance, smallest_normal}));
       }
@@ -55,6 +57,8 @@ class Asymptotics {
     if (any(improved && batch.alive) && bound_.knows_poles())
       try_centres(batch, improved && batch.alive);
   }
+
+  bool needs_a_pause() { return bound_.needs_a_pause(); }
 
  private:
   // A box is done for now once its bound is here.
