@@ -45,10 +45,13 @@ std::string method_declaration(const Method& method) {
   return text + "  return chosen;\n}();\n";
 }
 
-// The reader allows only letters, digits and underscores in a name.
+// The name of a constraint is the user's text.
 std::string names_field(const std::string& field, std::vector<std::string> names) {
+  const auto is_plain = [](char c) {
+    return c >= ' ' && c <= '~' && c != '"' && c != '\\' && c != '?';
+  };
   for (std::string& name : names)
-    name = characters(name) == name.size() ? '"' + name + '"' : emit::octal_literal(name);
+    name = std::ranges::all_of(name, is_plain) ? '"' + name + '"' : emit::octal_literal(name);
   return listed(field + " = {", names, "}");
 }
 
@@ -144,6 +147,8 @@ class Writer {
       fields.push_back(listed(".defaults = {", defaults, "}"));
     }
     if (!given.columns.empty()) fields.push_back(names_field(".columns", given.columns));
+    if (!given.constraints.empty())
+      fields.push_back(names_field(".constraints", given.constraints));
     return function("Description description()", listed("{", fields, "}"));
   }
 

@@ -39,6 +39,7 @@ inline constexpr auto method_steps = std::to_array<Named<bool Method::*>>({
     {"relaxation", &Method::relaxation},
     {"asymptotics", &Method::asymptotics},
     {"reduction", &Method::reduction},
+    {"linearization", &Method::linearization},
 });
 
 inline constexpr auto method_presets = std::to_array<Named<Method>>({

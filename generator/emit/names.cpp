@@ -26,7 +26,8 @@ constexpr std::string_view reserved =
     " be16toh be32toh be64toh htobe16 htobe32 htobe64 htole16 htole32 htole64 le16toh le32toh"
     " le64toh iscanonical iseqsig issignaling issubnormal iszero strdupa strndupa"
     // What emitted code uses, besides the functions.
-    " x p pi oo sum product std kiteopt methods objective method box description Box Constant"
+    " integer subject_to x p pi oo sum product std kiteopt methods objective method box "
+    "description Box Constant"
     " Combination Description Interval Method Preconditioner Rule Splitting ";
 
 bool is_reserved(const std::string& name) {

@@ -76,20 +76,24 @@ std::string list_of(const Items& items) {
 
 std::string value_of(const Layout& layout) {
   const auto& [variables, parameters, data_columns, residuals, loops, first_parameter,
-               first_constant, constants, slots, tapes, omitted, linear] = layout;
-  const auto& [hessian, contraction, gradient_contraction, fit, in_columns, relaxation] = omitted;
+               first_constant, constants, slots, tapes, omitted, linear, constraints,
+               tolerance_slot] = layout;
+  const auto& [hessian, contraction, gradient_contraction, fit, in_columns, relaxation, jacobian,
+               lagrangian] = omitted;
   const auto& [columns, slopes, divided, variable, first_slope, slope_variable] = linear;
   return braced(variables, parameters, data_columns, residuals, loops, first_parameter,
                 first_constant, constants, slots, braced(list_of(tapes)),
-                braced(hessian, contraction, gradient_contraction, fit, in_columns, relaxation),
+                braced(hessian, contraction, gradient_contraction, fit, in_columns, relaxation,
+                       jacobian, lagrangian),
                 braced(columns, slopes, divided, list_of(variable), list_of(first_slope),
-                       list_of(slope_variable)));
+                       list_of(slope_variable)),
+                constraints, tolerance_slot);
 }
 
 // A class for Compiled<>. Its FrozenProgram has no entries.
 std::string source_of(const std::string& name, const Program& program) {
-  const int size =
-      std::max({program.code.size(), program.constants.size(), program.outputs.size()});
+  const int size = std::max({program.code.size(), program.constants.size(), program.outputs.size(),
+                             program.functions.size() / 4});
   if (size > most_compiled_instructions)
     refuse_size("the objective and its derivatives have", size, most_compiled_instructions);
   std::string text =
@@ -98,7 +102,7 @@ std::string source_of(const std::string& name, const Program& program) {
              prologue_length(program), program.passes.size(), 0, list_of(program.code),
              list_of(program.passes), list_of(program.loops), list_of(program.residual_loops),
              std::string("{}"), list_of(program.constants), list_of(program.outputs),
-             list_of(program.row_end)) +
+             list_of(program.row_end), program.functions.size(), list_of(program.functions)) +
       ";\n";
   if (!program.entries.empty())
     text += "  static constexpr TableEntry entries[]" + list_of(program.entries) + ";\n";

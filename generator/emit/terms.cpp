@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "emit/names.hpp"
+#include "kiteopt/graph/conditions.hpp"
 
 namespace kiteopt::detail::emit {
 namespace {
@@ -55,7 +56,7 @@ class TermWriter {
     std::vector<std::pair<SymbolId, std::string>> declarations;
     declarations.reserve(file_->syntax.globals.size());
     for (const SymbolId id : file_->syntax.globals) declarations.emplace_back(id, declare(id));
-    Written root = write(file_->syntax.objective);
+    Written root = file_->syntax.objective == none ? integer(0) : write(file_->syntax.objective);
     if (!root) return std::nullopt;
     std::string code;
     for (const NodeId leaf : file_->trace.unused) {
@@ -63,6 +64,8 @@ class TermWriter {
       root = chained(*root, {{Op::add, nothing}}, false);
       code = "// The objective has to mention its last variable and its last parameter.\n";
     }
+    root = with_constraints(lifted(*root));
+    if (!root) return std::nullopt;
     code += after("constexpr auto objective =", lifted(*root).code) + ";\n";
     std::unordered_set<std::string> words;
     collect_words(code, words);
@@ -84,6 +87,32 @@ class TermWriter {
   const minibex::Term& term(TermId id) const { return file_->syntax.terms[id]; }
   const Node& node(NodeId id) const { return file_->model.graph[id]; }
   Text cell(NodeId leaf) const { return nodes_->expression(leaf).value_or(Text{}); }
+
+  // Constraints are written from their nodes.
+  Written with_constraints(const Text& objective) const {
+    const Constrained parts = take_apart(file_->model.graph, file_->model.root);
+    if (parts.conditions.empty()) return objective;
+    if (std::cmp_greater(parts.conditions.size(), longest_chain)) return std::nullopt;
+    std::string code = "subject_to(" + indented('\n' + objective.code, 4);
+    for (const auto [kind, id] : parts.conditions) {
+      const Written text =
+          kind == Op::if_integer ? nodes_->expression(id) : comparison(kind, node(id));
+      if (!text) return std::nullopt;
+      code += ',' + indented('\n' + (kind == Op::if_integer ? "integer(" + lifted(*text).code + ')'
+                                                            : text->code),
+                             4);
+    }
+    return Text{code + ')'};
+  }
+
+  Written comparison(Op kind, const Node& difference) const {
+    const bool turned = kind == Op::if_nonpositive && !node(difference.a).varies;
+    const Written left = nodes_->expression(turned ? difference.b : difference.a);
+    const Written right = nodes_->expression(turned ? difference.a : difference.b);
+    if (!left || !right) return std::nullopt;
+    return Text{lifted(*left).code + (kind == Op::if_zero ? " == " : (turned ? " >= " : " <= ")) +
+                right->code};
+  }
 
   // Returns the declaration, if one is needed and possible.
   std::string declare(SymbolId id) {

@@ -19,6 +19,7 @@ class Evaluator {
   // These leave the place of messages at the term.
   Matrix value(TermId id);
   NodeId scalar(TermId id);
+  int integer(TermId id, std::string_view what);
 
   // The declared dimensions; the cells mean nothing.
   Matrix shape(const Symbol& symbol);
@@ -35,7 +36,6 @@ class Evaluator {
   Matrix list(const Term& term);
   Matrix index(const Term& term);
   Matrix select_rows(const Matrix& from, TermId subscript, bool from_one);
-  int integer(TermId id, std::string_view what);
   void stand_in(TermId id, NodeId exact);
 
   Scalars* scalars_;

@@ -28,6 +28,8 @@ class Lexer {
 
   [[nodiscard]] const Token& peek() const { return token_; }
   Token take();
+  // Where the last token that was taken ends.
+  [[nodiscard]] std::size_t previous_end() const { return previous_end_; }
 
   // These three look for a keyword or a symbol.
   [[nodiscard]] bool at(std::string_view text) const;

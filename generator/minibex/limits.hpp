@@ -12,6 +12,8 @@ struct SizeLimits {
   int nesting = 1'000;
   // Of one vector or matrix; and variables, or parameters, in all.
   int entries = 1'000'000;
+  // Once loops and vectors are unrolled.
+  int constraints = 100'000;
   // Of one sum, times those of the sums around it.
   std::int64_t terms = 2'000'000;
   // Parts of the file's syntax, and nodes of the graph.

@@ -173,7 +173,7 @@ TermId Parser::bracketed() {
   }
   if (!lexer_.accept("(")) lexer_.fail_expecting("an expression");
   list.operands.push_back(expression());
-  if (in_constraints_ && !related_) accept_relation();
+  if (in_constraints_ && relation_ == none) accept_relation(list.operands[0]);
   list.form = lexer_.at(",") ? Form::row : Form::column;
   while (lexer_.accept(list.form == Form::row ? "," : ";")) list.operands.push_back(expression());
   lexer_.expect(")");

@@ -26,15 +26,11 @@ void Parser::objective() {
   }
   if (lexer_.accept("constraints")) {
     lexer_.accept(";");
-    const Token first = lexer_.peek();
     in_constraints_ = true;
-    constraints();
-    if (first.text != "end") {
-      source_->fail(first.offset,
-                    "constraints are not supported: kiteopt optimizes over a box only");
-    }
+    syntax_.constraints = constraints();
+    warn_of_unused_abbreviations();
   }
-  if (syntax_.objective == none) lexer_.fail_expecting("'minimize'");
+  if (syntax_.objective == none && syntax_.constraints.empty()) lexer_.fail_expecting("'minimize'");
   if (lexer_.accept("end")) lexer_.accept(";");
   if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("the end of the file");
 }
@@ -140,60 +136,6 @@ void Parser::functions() {
     leave_scope(outside);
     syntax_.globals.push_back(declare(std::move(function)));
   }
-}
-
-// Up to and including the closing `end`.
-void Parser::constraints() {
-  descend();
-  const std::size_t outside = scope_.size();
-  while (!lexer_.accept("end")) {
-    if (lexer_.accept("for")) {
-      const std::size_t before_loop = scope_.size();
-      Symbol counter = head(Kind::counter);
-      lexer_.expect("=");
-      expression();
-      lexer_.expect(":");
-      expression();
-      lexer_.expect(";");
-      declare(std::move(counter));
-      constraints();
-      leave_scope(before_loop);
-      lexer_.accept(";");
-    } else {
-      if (lexer_.peek().kind == Token::Kind::end) lexer_.fail_expecting("'end'");
-      constraint();
-      if (!lexer_.at("end")) lexer_.expect(";");
-    }
-  }
-  leave_scope(outside);
-  --depth_;
-}
-
-void Parser::constraint() {
-  if (lexer_.peek().kind == Token::Kind::name && find(lexer_.peek().text) == none) {
-    Lexer ahead = lexer_;
-    if (ahead.take().text == "integer" || ahead.at("=")) {
-      Symbol temporary = head(Kind::temporary);
-      const bool assignment = lexer_.accept("=");
-      temporary.definition = expression();
-      if (assignment) declare(std::move(temporary));
-      return;
-    }
-  }
-  related_ = false;
-  expression();
-  if (!related_ && !accept_relation()) lexer_.fail_expecting("a comparison");
-}
-
-// Takes a comparison and its right side.
-bool Parser::accept_relation() {
-  for (const char* relation : {"=", "<=", ">=", "<", ">", "in"}) {
-    if (!lexer_.accept(relation)) continue;
-    related_ = true;
-    expression();
-    return true;
-  }
-  return false;
 }
 
 SymbolId Parser::declare(Symbol symbol) {

@@ -21,7 +21,7 @@ class Parser {
         syntax_(syntax) {}
 
   // The file up to the objective, and the rest of it. They throw std::invalid_argument for a
-  // malformed file, and for one with constraints.
+  // malformed file.
   void declarations();
   [[nodiscard]] bool is_at_maximize() { return lexer_.at("maximize"); }
   void objective();
@@ -35,9 +35,11 @@ class Parser {
   void constants();
   void variables();
   void functions();
-  void constraints();
-  void constraint();
-  bool accept_relation();
+  std::vector<TermId> constraints();
+  TermId loop();
+  TermId constraint();
+  bool accept_relation(TermId left);
+  void warn_of_unused_abbreviations();
   Symbol head(Symbol::Kind kind);
   void end_declaration();
 
@@ -75,8 +77,9 @@ class Parser {
   int depth_ = 0;
   bool in_function_ = false;
   bool in_constraints_ = false;
-  // Whether the current constraint has had its comparison.
-  bool related_ = false;
+  // The comparison of the current constraint, once it has been read, and its left side.
+  TermId relation_ = none;
+  TermId left_side_ = none;
 };
 
 }  // namespace kiteopt::detail::minibex

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "minibex/constraints.hpp"
 #include "minibex/evaluator.hpp"
 #include "minibex/parser.hpp"
 
@@ -39,15 +40,18 @@ class Reader {
     sides_.clear();
   }
 
-  void objective() {
+  void objective(const Source& source) {
     evaluator_.follow_syntax();
     Model& model = file_->model;
-    model.root = evaluator_.scalar(file_->syntax.objective);
+    const TermId written = file_->syntax.objective;
+    model.root = written == none ? scalars_.exact(0) : evaluator_.scalar(written);
     scalars_.refuse_infinity(model.root);
+    conditions_ = ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
     model.variables = model.graph.variables();
     model.parameters = model.graph.parameters();
     mention(model.graph.variable(model.variables - 1));
     if (model.parameters > 0) mention(model.graph.parameter(model.parameters - 1));
+    model.root = chain_of(model.graph, model.root, conditions_);
   }
 
  private:
@@ -102,7 +106,8 @@ class Reader {
   // term is added here too, so that both versions simplify the same graph.
   void mention(NodeId leaf) {
     Model& model = file_->model;
-    if (leaf <= model.root && used_by(model.graph, model.root)[leaf]) return;
+    const NodeId whole = chain_of(model.graph, model.root, conditions_);
+    if (leaf <= whole && used_by(model.graph, whole)[leaf]) return;
     const NodeId nothing = scalars_.apply(Op::multiply, scalars_.exact(0), leaf);
     model.root = scalars_.apply(Op::add, model.root, nothing);
     file_->trace.unused.push_back(leaf);
@@ -112,6 +117,7 @@ class Reader {
   Scalars scalars_;
   Matrices matrices_;
   Evaluator evaluator_;
+  Array<Condition> conditions_;
   std::deque<Bounds> sides_;
   std::vector<WrittenSide> written_sides_;
 };
@@ -127,7 +133,7 @@ void read_file(const Source& source, File& file, const std::function<void()>& wh
   reader.declarations();
   when_declared();
   parser.objective();
-  reader.objective();
+  reader.objective(source);
 }
 
 File read_file(const Source& source, const SizeLimits& limits) {

@@ -37,6 +37,12 @@ enum class Form : std::uint8_t {
   transpose,     // a'
   index,         // a(i), a(i, j) or a[i]
   range,         // i:j as an index, or a bare colon
+  // The rest are constraints.
+  comparison,    // op(a - b), where the op is a condition
+  membership,    // a in b
+  integer,       // integer(a)
+  abbreviation,  // symbol = its definition
+  loop,          // first, last, constraints; the symbol counts
 };
 
 struct Term {
@@ -52,6 +58,8 @@ struct Term {
   // Made of integer literals and counters with + - * alone.
   bool integer = false;
   int depth = 1;
+  // Where the text of a constraint ends.
+  std::size_t end = 0;
 };
 
 struct Symbol {
@@ -82,7 +90,9 @@ struct Syntax {
   std::deque<Symbol> symbols;
   // Constants, parameters, variables and functions, in the order of the file.
   std::vector<SymbolId> globals;
+  // A system of equations has none.
   TermId objective = none;
+  std::vector<TermId> constraints;
 };
 
 // Keeps the first few, since one habit may repeat in every line of a generated file.

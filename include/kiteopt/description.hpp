@@ -21,6 +21,8 @@ struct Description {
   Parameters defaults{};
   // The headings in a --data file of row[0], row[1], ... Without them, its first columns are taken.
   std::vector<std::string> columns{};
+  // What the report calls the constraints, in their order.
+  std::vector<std::string> constraints{};
 };
 
 namespace detail {

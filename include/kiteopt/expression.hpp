@@ -6,6 +6,7 @@
 #include <concepts>
 #include <type_traits>
 
+#include "kiteopt/expression/constraint.hpp"
 #include "kiteopt/expression/nodes.hpp"
 
 namespace kiteopt {
@@ -170,20 +171,52 @@ constexpr detail::RowSum<Term> sum_over_rows(Term term) {
   return {{}, term};
 }
 
+// A comparison makes a constraint, which is no bool.
+#define KITEOPT_CONSTRAINT(symbol, kind, left, right)      \
+  template <class A, class B>                              \
+    requires detail::SomeExpression<A, B>                  \
+  constexpr auto operator symbol(const A& a, const B& b) { \
+    return detail::constraint_on<detail::Op::kind>(        \
+        detail::make<detail::Op::subtract>(left, right));  \
+  }
+KITEOPT_CONSTRAINT(<=, if_nonpositive, a, b)
+KITEOPT_CONSTRAINT(>=, if_nonpositive, b, a)
+KITEOPT_CONSTRAINT(==, if_zero, a, b)
+#undef KITEOPT_CONSTRAINT
+
+// That a variable, or any expression, is an integer.
+template <Expression A, class... None>
+  requires(sizeof...(None) == 0)
+constexpr auto integer(A a, None...) {
+  return detail::constraint_on<detail::Op::if_integer>(a);
+}
+
+// The constraints term(begin), ..., term(end − 1). The term has to capture by value.
+template <std::integral Begin, std::integral End, std::invocable<int> Term>
+  requires detail::AnyConstraint<std::invoke_result_t<Term, int>>
+constexpr detail::ConstraintRange<Term> for_all(Begin begin, End end, Term term) {
+  return {{}, static_cast<int>(begin), static_cast<int>(end), term};
+}
+
+// The objective on the points where all the constraints hold.
+template <detail::Operand Objective, detail::AnyConstraint... Constraints>
+constexpr detail::SubjectTo<Objective, Constraints...> subject_to(const Objective& objective,
+                                                                  const Constraints&... each) {
+  return {{}, objective, boost::hana::basic_tuple<Constraints...>(each...)};
+}
+
 #define KITEOPT_NO_COMPARISON(symbol)                                                    \
   template <class A, class B>                                                            \
     requires detail::SomeExpression<A, B>                                                \
   constexpr bool operator symbol(const A& /*a*/, const B& /*b*/) {                       \
     static_assert(detail::never<A>,                                                      \
                   "kiteopt: an expression has no single value to compare or branch on. " \
-                  "Write chi(a, b, c), which is b where a <= 0 and c elsewhere.");       \
+                  "Write chi(a, b, c), which is b where a <= 0 and c elsewhere. "        \
+                  "A constraint takes <=, >= or ==.");                                   \
     return false;                                                                        \
   }
 KITEOPT_NO_COMPARISON(<)
-KITEOPT_NO_COMPARISON(<=)
 KITEOPT_NO_COMPARISON(>)
-KITEOPT_NO_COMPARISON(>=)
-KITEOPT_NO_COMPARISON(==)
 KITEOPT_NO_COMPARISON(!=)
 #undef KITEOPT_NO_COMPARISON
 

@@ -51,6 +51,8 @@ struct Method {
   bool relaxation = true;
   bool asymptotics = true;
   bool reduction = true;
+  // Acts only on problems with constraints.
+  bool linearization = true;
 
   friend constexpr bool operator==(const Method&, const Method&) = default;
 };

@@ -103,6 +103,8 @@ struct Options {
   detail::DataRows data{};
   // Internal, for `kiteopt fit`: Newton steps give the best point its last digits.
   bool all_digits = false;
+  // Each equation a == b becomes |a − b| ≤ this. The result is proved for that problem.
+  double equality_tol = 0;
 };
 
 }  // namespace kiteopt

@@ -15,10 +15,19 @@ enum class Status : std::uint8_t {
   stalled,     // the gap cannot be closed
   undefined,   // f is defined nowhere in the box
   unverified,  // only `search` gives this
+  infeasible,  // no point of the box meets the constraints
 };
 
 // Why the status is `limit` or `stalled`.
-enum class Reason : std::uint8_t { none, time, memory, interrupt, precision, unbounded };
+enum class Reason : std::uint8_t {
+  none,
+  time,
+  memory,
+  interrupt,
+  precision,
+  unbounded,
+  feasibility
+};
 
 // A cluster of touching boxes that may hold global minimizers.
 struct Minimizer {
@@ -47,13 +56,14 @@ struct Stats {
 };
 
 // Whatever the status, `minimum` holds the infimum of f over the points of the box where f is
-// defined, and every global minimizer lies in a box of `minimizers`. After `maximize` the same
-// fields hold the supremum and the maximizers.
+// defined and the constraints hold, and every global minimizer lies in a box of `minimizers`. After
+// `maximize` the same fields hold the supremum and the maximizers.
 struct Result {
   Status status = Status::undefined;
-  // Empty if the status is `undefined`.
+  // Empty if the status is `undefined` or `infeasible`.
   Interval minimum = Interval::empty();
-  // A point of the box where f is within `minimum`. Empty if none was found.
+  // A point of the box where f is within `minimum`. Empty if none was found. With
+  // constraints, that is true of some point of `best_box`, which holds this one.
   std::vector<double> best_point;
   // Empty with Options::value_only.
   std::vector<Minimizer> minimizers;
@@ -71,6 +81,29 @@ struct Result {
   // Sentences for people: the methods that a size has turned off, and why there is no finite bound.
   // They call the variables x[0], x[1], ...
   std::vector<std::string> notes;
+  // Proved to hold a feasible point whose value is within `minimum`. It is `best_point` alone where
+  // that is feasible itself.
+  std::vector<Interval> best_box;
+
+  struct Constraint {
+    // Of a − b for a <= b and a == b, of b − a for a >= b, and of the expression that is to be an
+    // integer. It holds on `best_box`, or else at `nearly_feasible_point`.
+    Interval value = Interval::entire();
+    // Whether it is an equation, or an inequality that may hold with equality within x_tol of
+    // there.
+    bool active = false;
+    // With the reason `feasibility`: whether it is neither proved nor refuted near the lower bound,
+    // and by how much `nearly_feasible_point` may miss it.
+    bool undecided = false;
+    double violation = 0;
+  };
+
+  // In the order in which they were written.
+  std::vector<Constraint> constraints;
+  // Empty unless the reason is `feasibility`.
+  std::vector<double> nearly_feasible_point;
+  // That of the options, if the problem has an equation.
+  double equality_tol = 0;
 };
 
 }  // namespace kiteopt

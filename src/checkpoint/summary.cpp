@@ -2,11 +2,14 @@
 
 #include <utility>
 
+#include <algorithm>
+
 namespace kiteopt::detail {
 
 WordBuffer Summary::words() const {
   WordBuffer out;
   out.put(minimum, floor, goal, std::uint64_t{cells_exhausted ? 1U : 0U}, boxes, best_point, width);
+  for (const Interval side : best_box) out.put(side);
   return out;
 }
 
@@ -15,7 +18,11 @@ Summary Summary::read(WordReader& in, const SearchInput& input) {
   if (!in.is_done()) summary.width = in.real();
   const std::vector<double>& point = summary.best_point;
   const std::size_t size = summary.minimum.upper() < infinity ? input.sides.size() : 0;
-  if (!in.is_done() || summary.minimum.is_empty() || point.size() != size) throw Malformed();
+  while (!in.is_done()) summary.best_box.push_back(in.interval());
+  const auto holds = [](Interval side, double coordinate) { return side.contains(coordinate); };
+  if ((!summary.best_box.empty() && !std::ranges::equal(summary.best_box, point, holds)) ||
+      summary.minimum.is_empty() || point.size() != size)
+    throw Malformed();
   for (std::size_t i = 0; i < size; ++i) {
     if (!input.sides[i].outer.contains(point[i])) throw Malformed();
   }
@@ -31,7 +38,8 @@ void keep_result(Checkpoint& checkpoint, std::uint64_t key, const SearchInput& i
                         .cells_exhausted = true,
                         .boxes = earlier_boxes + result.stats.boxes,
                         .best_point = result.best_point,
-                        .width = input.tolerance.width};
+                        .width = input.tolerance.width,
+                        .best_box = result.best_box};
   WordBuffer boxes;
   for (const Minimizer& cluster : result.minimizers) boxes.put_box(minimum.lower(), cluster.box);
   checkpoint.follow(key, [head = summary.words(), boxes = std::move(boxes)](const BlockSink& sink) {

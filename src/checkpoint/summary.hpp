@@ -23,6 +23,8 @@ struct Summary {
   std::vector<double> best_point;
   // How narrow the minimizers' boxes were to be made. Format 1 does not say.
   double width = infinity;
+  // As State has it. Only a problem with constraints has one.
+  std::vector<Interval> best_box{};
 
   [[nodiscard]] WordBuffer words() const;
   static Summary read(WordReader& in, const SearchInput& input);

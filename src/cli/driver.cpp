@@ -115,6 +115,8 @@ void add_solve_flags(Flags& flags, Request& request) {
                scaled ? "Narrow the enclosures to this (by the ranges)"
                       : "Narrow the minimizers' boxes to this (1e-6)",
                amount(options.x_tol));
+  flags.option("--equality-tol", "E", "Relax each equation to |a - b| <= E (0)",
+               amount(options.equality_tol));
   flags.flag("--value-only", options.value_only, "Close the gap, and list no minimizers");
   add_parameter_flags(flags, request);
   flags.group("The run");
@@ -189,6 +191,7 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   Subject subject{entry_names(description.variables, box.size(), 'x'),
                   entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
                   options_for(request, parameters, description), request.data};
+  subject.constraints = description.constraints;
   Options& options = subject.options;
   const std::vector<std::string>& names = subject.variables;
   std::optional<ReportFile> page;

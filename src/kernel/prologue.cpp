@@ -57,12 +57,15 @@ std::shared_ptr<BoundTables> bind_tables(const Layout& layout, const Tables& tab
 }  // namespace
 
 Constants bind_constants(const Layout& layout, const Tables& tables,
-                         std::span<const Interval> parameters, const DataRows& data) {
+                         std::span<const Interval> parameters, const DataRows& data,
+                         double equality_tol) {
   Constants values;
   values.reserve(parameters.size() + static_cast<std::size_t>(layout.constants));
   values.assign(parameters.begin(), parameters.end());
   values.resize(static_cast<std::size_t>(layout.parameters));
   values.insert(values.end(), tables.constants, tables.constants + layout.constants);
+  if (layout.tolerance_slot != 0)
+    values[static_cast<std::size_t>(layout.tolerance_slot - layout.first_parameter)] = equality_tol;
   std::vector<Rows<TableCell>> rows;
   if (layout.loops > 0) {
     const std::shared_ptr<BoundTables> bound = bind_tables(layout, tables, values, data);

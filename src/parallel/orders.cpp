@@ -45,8 +45,9 @@ Report Report::read(WordReader& in) {
 
 void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
-  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, word(input.value_only),
-          static_cast<const std::vector<Interval>&>(input.constants), word(input.sides.size()));
+  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, tolerance.equality,
+          word(input.value_only), static_cast<const std::vector<Interval>&>(input.constants),
+          word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner);
   out.put(word(input.exact_sides.size()));
   for (const ExactSide& side : input.exact_sides) {
@@ -64,7 +65,7 @@ Assignment Assignment::read(WordReader& in) {
   Assignment assignment;
   SearchInput& input = assignment.input;
   assignment.identity = in.whole();
-  input.tolerance = {in.real(), in.real(), in.real()};
+  input.tolerance = {in.real(), in.real(), in.real(), in.real()};
   input.value_only = in.whole() != 0;
   input.constants.resize(in.whole());
   for (Interval& parameter : input.constants) parameter = in.interval();

@@ -27,8 +27,8 @@ std::shared_ptr<const PreparedModel> model_for(const Assignment& assignment,
 SearchInput input_for(const Assignment& assignment, const PreparedModel& prepared,
                       SolveContext& context) {
   SearchInput input = assignment.input;
-  input.constants =
-      bind_constants(*prepared.layout, prepared.tables, input.constants, assignment.data);
+  input.constants = bind_constants(*prepared.layout, prepared.tables, input.constants,
+                                   assignment.data, input.tolerance.equality);
   input.limits = limits_within_a_box(*prepared.layout, input.constants, context.limits);
   input.method = prepared.method;
   input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };

@@ -15,10 +15,21 @@ constexpr std::int64_t slice_cost = 4'000'000;
 constexpr std::uint64_t steps_in_a_slice = 16;
 constexpr double longest_round = 0.004;
 
+// The tapes, and a linear program with a pivot for each row or column.
+std::int64_t cost_of_constraints(const Layout& layout, const Constants& constants) {
+  if (layout.constraints == 0) return 0;
+  const std::int64_t tableau =
+      std::min<std::int64_t>(std::int64_t{layout.constraints} * layout.variables, 40'000);
+  return 2 * constants.cost_of(Tape::contraction, layout) +
+         100 * std::int64_t{layout[Tape::constraints].outputs} +
+         20 * tableau * std::min({layout.constraints, layout.variables, 200});
+}
+
 std::int64_t cost_of_a_box(const Layout& layout, const Constants& constants) {
   return 1000 + 100 * std::int64_t{layout.variables} +
          2 * constants.cost_of(Tape::gradient, layout) +
-         constants.cost_of(Tape::hessian, layout) / 2 + 5 * factoring_work(layout);
+         constants.cost_of(Tape::hessian, layout) / 2 + 5 * factoring_work(layout) +
+         cost_of_constraints(layout, constants);
 }
 
 // Two options of the Gauss-Seidel step can cost far more than the tapes: a linear program for each
@@ -86,6 +97,7 @@ void add(Counts& sum, const Counts& more) {
 void offer_best(State& state, double value, const std::vector<double>& point) {
   if (value >= state.best) return;
   state.best_point = point;
+  state.best_box.clear();
   state.best = value;
 }
 

@@ -54,6 +54,7 @@ std::string reason(Reason why) {
     case Reason::interrupt: return string("interrupt");
     case Reason::precision: return string("precision");
     case Reason::unbounded: return string("unbounded");
+    case Reason::feasibility: return string("feasibility");
     case Reason::none: break;
   }
   return "null";
@@ -88,6 +89,18 @@ void write_parameters(const TextSink& out, const Subject& subject) {
     out((k == 0 ? "{\"name\": " : ",\n                {\"name\": ") +
         string(subject.parameters[k]) + ", \"value\": " + interval(subject.options.parameters[k]) +
         '}');
+  }
+  out("]");
+}
+
+void write_constraints(const TextSink& out, const Result& result, const Subject& subject) {
+  out("[");
+  for (std::size_t j = 0; j < result.constraints.size(); ++j) {
+    const auto& [value, active, undecided, violation] = result.constraints[j];
+    out((j == 0 ? "{\"name\": " : ",\n                 {\"name\": ") +
+        string(constraint_name(subject, j)) + ", \"value\": " + interval(value) +
+        ", \"active\": " + truth(active) + ", \"undecided\": " + truth(undecided) +
+        ", \"violation\": " + number(print_upper(violation)) + '}');
   }
   out("]");
 }
@@ -142,6 +155,14 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("data", subject.options.data.rows == 0 ? "null"
                                              : '{' + rows_used(subject) + ", \"columns\": " +
                                                    array(subject.data.columns, string) + '}');
+  add("best_box");
+  write_array(out, result.best_box, interval);
+  add("constraints");
+  write_constraints(out, result, subject);
+  add("equality_tol", print_double(result.equality_tol));
+  add("nearly_feasible_point");
+  write_array(out, result.nearly_feasible_point,
+              [](double value) { return number(print_double(value)); });
   if (fit) {
     add("fit", '{' + rows_used(subject) +
                    ", \"standard_errors\": " + array(fit->standard_errors, estimate) + '}');

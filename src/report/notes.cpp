@@ -35,10 +35,25 @@ std::string lack_of_digits(const Result& result, const Options& options) {
 
 }  // namespace
 
+std::string constraint_name(const Subject& subject, std::size_t index) {
+  return index < subject.constraints.size() ? subject.constraints[index]
+                                            : "constraint " + std::to_string(index + 1);
+}
+
 std::vector<std::string> notes_of(const Result& result, const Subject& subject) {
   std::vector<std::string> notes;
   if (std::string note = lack_of_digits(result, subject.options); !note.empty())
     notes.push_back(std::move(note));
+  if (result.equality_tol > 0)
+    notes.push_back("This is proved for the problem in which each equation a = b is |a - b| <= " +
+                    print_double(result.equality_tol) + '.');
+  if (result.reason == Reason::feasibility) {
+    notes.emplace_back(
+        "The constraints in the way may touch without crossing, or miss each other by less than "
+        "rounding. "
+        "A larger --equality-tol, such as 1e-8, relaxes the equations among them; give an "
+        "inequality such room by hand.");
+  }
   for (const std::string& note : result.notes) notes.push_back(with_names(note, subject.variables));
   return notes;
 }

@@ -39,6 +39,8 @@ struct Subject {
   Options options;
   DataOrigin data{};
   std::optional<FitFindings> fit{};
+  // Names for the first constraints, or for none.
+  std::vector<std::string> constraints{};
 };
 
 // A report comes in pieces: that of a million variables would not fit in every memory limit.
@@ -54,6 +56,7 @@ std::string fit_table(const Result& result, const Subject& subject);
 // The result's notes with the names of the variables, and what the tolerances leave unsaid.
 std::vector<std::string> notes_of(const Result& result, const Subject& subject);
 
+std::string constraint_name(const Subject& subject, std::size_t index);
 const char* status_name(Status status);
 int exit_code(Status status);
 

@@ -13,6 +13,8 @@ constexpr std::size_t label_width = 12;
 
 std::string explanation(const Result& result) {
   if (result.status == Status::undefined) return "the objective is defined nowhere in the box";
+  if (result.status == Status::infeasible)
+    return "it is proved that no point of the box meets the constraints";
   const std::string unbounded =
       std::string("no finite ") + (result.maximized ? "upper" : "lower") + " bound was proved";
   const double far_end = result.maximized ? result.minimum.upper() : result.minimum.lower();
@@ -26,6 +28,8 @@ std::string explanation(const Result& result) {
     case Reason::unbounded:
       return unbounded + ", and the objective keeps " + (result.maximized ? "rising" : "falling") +
              " towards the best point";
+    case Reason::feasibility:
+      return "no point near the bound is proved feasible or infeasible; the bounds hold";
     case Reason::none: break;
   }
   return result.status == Status::solved ? "the gap is closed" : "the gap is open";
@@ -109,6 +113,45 @@ void list_minimizers(const TextSink& out, const Result& result,
     out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
 }
 
+// The constraints for which `chosen` holds, each with its remark.
+template <class Remark>
+void list_constraints(const TextSink& out, const Result& result, const Subject& subject,
+                      const std::string& title, bool Result::Constraint::* chosen, Remark remark) {
+  const auto count = static_cast<std::size_t>(std::ranges::count(result.constraints, true, chosen));
+  out('\n' + title + ": " + std::to_string(count) + " of " +
+      std::to_string(result.constraints.size()) + '\n');
+  for (std::size_t j = 0, shown = 0; j < result.constraints.size() && shown < most_listed; ++j) {
+    if (!(result.constraints[j].*chosen)) continue;
+    out("  " + printable(constraint_name(subject, j)) + remark(result.constraints[j]) + '\n');
+    ++shown;
+  }
+  if (count > most_listed)
+    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+}
+
+void write_feasibility(const TextSink& out, const Result& result, const Subject& subject) {
+  if (!result.best_point.empty()) {
+    double widest = 0;
+    for (const Interval side : result.best_box) widest = std::max(widest, side.width());
+    out(widest == 0 ? "It is feasible.\n"
+                    : "A feasible point is proved to lie within " + print_roughly(1.1 * widest, 2) +
+                          " of it.\n");
+    list_constraints(out, result, subject, "active constraints", &Result::Constraint::active,
+                     [](const auto& /*each*/) { return ""; });
+  }
+  if (result.reason != Reason::feasibility) return;
+  out("\nnearly feasible point\n");
+  write_by_name(out, subject.variables, result.nearly_feasible_point.size(), [&](std::size_t i) {
+    return " = " + print_double(result.nearly_feasible_point[i]);
+  });
+  list_constraints(out, result, subject, "constraints in the way", &Result::Constraint::undecided,
+                   [](const auto& each) {
+                     return each.violation == 0
+                                ? ", met at that point"
+                                : ", missed by up to " + print_roughly(each.violation, 2);
+                   });
+}
+
 void write_fit(const TextSink& out, const Result& result, const Subject& subject,
                const FitFindings& fit) {
   for (const std::string& warning : fit.warnings) out(paragraph("warning", warning));
@@ -124,6 +167,7 @@ const char* status_name(Status status) {
     case Status::limit: return "limit";
     case Status::stalled: return "stalled";
     case Status::undefined: return "undefined";
+    case Status::infeasible: return "infeasible";
     case Status::unverified: break;
   }
   return "unverified";
@@ -131,7 +175,7 @@ const char* status_name(Status status) {
 
 int exit_code(Status status) {
   if (status == Status::limit || status == Status::stalled) return 3;
-  return status == Status::undefined ? 4 : 0;
+  return status == Status::undefined || status == Status::infeasible ? 4 : 0;
 }
 
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
@@ -161,6 +205,7 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
     write_by_name(out, subject.variables, result.best_point.size(),
                   [&](std::size_t i) { return " = " + print_double(result.best_point[i]); });
   }
+  if (!result.constraints.empty()) write_feasibility(out, result, subject);
   if (!result.minimizers.empty() && !subject.variables.empty())
     list_minimizers(out, result, subject.variables);
 }

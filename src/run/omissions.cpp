@@ -1,5 +1,6 @@
 #include "run/omissions.hpp"
 
+#include "constraints/functions.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 
@@ -16,6 +17,16 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared, const Searc
         "The search has no Hessian, which would take too many operations. So the Taylor form, "
         "concavity, convexity and Gauss-Seidel are off.");
   }
+  if (layout.omitted.jacobian) {
+    notes.emplace_back(
+        "The constraints' slopes would take too many operations. So the linearization is off, and "
+        "only points that are feasible themselves give upper bounds.");
+  } else if (layout.omitted.lagrangian) {
+    notes.emplace_back(
+        "The constraints' Hessians would take too many operations, so no box is proved unique.");
+  }
+  if (layout.constraints > 0 && layout.variables > constraints::most_dense)
+    past("The search for feasible points", constraints::most_dense, " variables.");
   if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
   if ((layout.has(Tape::contraction) || layout.has(Tape::gradient_contraction)) &&
       !input.constants.allows_contraction())

@@ -23,6 +23,9 @@ class Phases {
   void restart();
   // The minimizers are most likely not isolated, so narrowing gets less effort.
   void expect_curves() { curves_ = true; }
+  // All solutions of as many equations as unknowns are wanted. Every box is then as good as
+  // optimal, and narrowing is the search itself.
+  void expect_points() { points_ = true; }
   [[nodiscard]] bool is_over() const { return over_; }
 
  private:
@@ -40,6 +43,7 @@ class Phases {
   std::size_t open_at_evidence_ = 0;
   StallProbe probe_;
   bool curves_ = false;
+  bool points_ = false;
   bool over_ = false;
 };
 

@@ -16,7 +16,8 @@ void save_search(const Run& run, const BlockSink& sink) {
                         .cells_exhausted = run.cells_exhausted,
                         .boxes = run.earlier_boxes + run.counts().boxes,
                         .best_point = known.best_point,
-                        .width = run.input.tolerance.width};
+                        .width = run.input.tolerance.width,
+                        .best_box = known.best_box};
   sink(BlockKind::search, summary.words());
   run.group().copy_boxes([&](const WordBuffer& boxes) { sink(BlockKind::boxes, boxes); });
 }
@@ -25,7 +26,9 @@ void save_search(const Run& run, const BlockSink& sink) {
 // has dropped some that this one needs, to list the minimizers or to close a narrower gap.
 bool adopt(Run& run, const Summary& summary) {
   State& known = run.state();
+  const bool better = summary.minimum.upper() < known.best;
   offer_best(known, summary.minimum.upper(), summary.best_point);
+  if (better) known.best_box = summary.best_box;
   run.earlier_boxes = summary.boxes;
   const bool all_there = summary.floor == infinity || summary.floor > known.best;
   const bool enough = run.input.value_only && run.input.tolerance.threshold(known.best) <=

@@ -19,6 +19,20 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
                  : std::make_unique<DistributedGroup>(model, given, shared, *others, part)),
       phases_(*group_, given, shared) {
   group_->add_search_box();
+  if (model.layout->constraints == 0) return;
+  feasible = std::make_unique<constraints::FeasibleSearch>(model, given, lead(), shared.limits,
+                                                           group_->box_cost());
+  if (feasible->functions().is_square_system()) phases_.expect_points();
+}
+
+void Run::try_start(std::span<const double> point) {
+  lead().try_start(point);
+  if (feasible) feasible->try_start(point);
+}
+
+void Run::try_lowest_boxes() {
+  if (feasible && !is_closed() && context.reason() == Reason::none)
+    feasible->try_boxes(group_->boxes());
 }
 
 void Run::advance(std::uint64_t boxes) {
@@ -27,8 +41,11 @@ void Run::advance(std::uint64_t boxes) {
   const std::uint64_t first = state().counts.boxes;
   while (!is_over() && state().counts.boxes - first < boxes) {
     // A trace needs samples of the bounds from short searches too.
-    const std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
+    std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
+    if (feasible) brief = std::min(brief, feasible->boxes_until_due());
     group_->advance(std::min(brief, boxes - (state().counts.boxes - first)));
+    if (feasible) feasible->look_if_due();
+    if (feasible && group_->open_boxes() == 0) try_lowest_boxes();
     if (state().counts.boxes >= next_reduction_) try_reduction();
     phases_.review(outside_bound_, earlier_boxes);
     group_->keep_memory();
@@ -41,8 +58,8 @@ void Run::advance(std::uint64_t boxes) {
 // With one bound for all boxes along a curve, the search follows one of them down to a good point.
 void Run::try_reduction() {
   next_reduction_ = to_the_end;
-  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing ||
-      is_closed())
+  if (!input.method.reduction || feasible || input.sides.size() < 2 ||
+      state().phase != Phase::closing || is_closed())
     return;
   const ReducedBound found = search_reduced(*this, state().counts.boxes);
   credit(found.stats);

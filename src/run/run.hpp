@@ -8,6 +8,7 @@
 #include <span>
 #include <vector>
 
+#include "constraints/feasible_search.hpp"
 #include "context/solve_context.hpp"
 #include "kiteopt/solver/solve.hpp"
 #include "parallel/ranks.hpp"
@@ -29,7 +30,9 @@ class Run {
   void advance(std::uint64_t boxes);
   [[nodiscard]] bool is_over() const { return phases_.is_over(); }
 
-  void try_start(std::span<const double> point) { lead().try_start(point); }
+  void try_start(std::span<const double> point);
+  // With constraints: looks for a feasible point in the lowest of the boxes that hold the gap open.
+  void try_lowest_boxes();
   // Starts again from other boxes, one after the other in `sides`, that hold every minimizer.
   void restart(std::span<const Interval> sides);
   // Takes a lower bound of f that was proved elsewhere.
@@ -60,6 +63,8 @@ class Run {
   bool cells_exhausted = false;
   // After a stall without a finite lower bound: a box that has none.
   std::vector<Interval> unbounded_box;
+  // Null without constraints.
+  std::unique_ptr<constraints::FeasibleSearch> feasible;
 
  private:
   void try_reduction();

@@ -59,9 +59,10 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
       checkpoint->close();
       result.checkpoint_error = checkpoint->error();
     }
-    if (result.status != Status::limit)
+    if (result.status != Status::limit && !run.feasible)
       polish_best_point(run.lead(), input, options.all_digits, result);
     if (!run.unbounded_box.empty()) diagnose(prepared, input, run.unbounded_box, result);
+    if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;
     result.stats.seconds = context.seconds();

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <vector>
 
+#include "constraints/findings.hpp"
+#include "constraints/uniqueness.hpp"
 #include "run/omissions.hpp"
 #include "solver/clusters.hpp"
 
@@ -39,15 +41,23 @@ void find_unbounded_box(Run& run) {
   }
 }
 
+void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
+  run.lead().prove_unique(clusters);
+  for (Minimizer& cluster : clusters) {
+    if (run.feasible && !cluster.unique && !run.context.limits.must_stop())
+      constraints::prove_unique(run.feasible->functions(), cluster);
+  }
+}
+
 void list_minimizers(Run& run, Result& result) {
   const Pool& pool = run.state().pool;
   const std::vector<const Record*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
   Clusters clusters = cluster(boxes, pool.variables(), run.input.tolerance.width, hurried);
   if (!hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost) {
-    run.lead().prove_unique(clusters.list);
+    prove_unique(run, clusters.list);
     // Clusters that lie close beside one minimizer have each become a box around it.
-    if (join_overlapping(clusters.list)) run.lead().prove_unique(clusters.list);
+    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list);
   }
   result.minimizers = std::move(clusters.list);
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const Record* box) {
@@ -61,7 +71,9 @@ void list_minimizers(Run& run, Result& result) {
 Result verdict_of(Run& run, Reason stopped) {
   State& known = run.state();
   run.group().gather();
+  run.try_lowest_boxes();
   Result result;
+  if (run.feasible) result.status = Status::infeasible;
   if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
     result.minimum = minimum;
     if (stopped != Reason::none && !run.is_over()) {
@@ -76,6 +88,13 @@ Result verdict_of(Run& run, Reason stopped) {
     }
   }
   result.best_point = known.best_point;
+  result.best_box = known.best_box;
+  if (run.feasible) {
+    const bool stalled = result.status == Status::stalled;
+    constraints::describe(run.feasible->functions(),
+                          stalled ? run.group().boxes() : std::vector<const Record*>(), result);
+    if (result.reason == Reason::feasibility) run.unbounded_box.clear();
+  }
   result.stats = to_stats(run.counts());
   result.notes = omissions_of(run.prepared, run.input);
   return result;
@@ -83,7 +102,7 @@ Result verdict_of(Run& run, Reason stopped) {
 
 Result result_of(Run& run, Reason stopped) {
   Result result = verdict_of(run, stopped);
-  if (!run.input.value_only && result.status != Status::undefined) list_minimizers(run, result);
+  if (!run.input.value_only && !result.minimum.is_empty()) list_minimizers(run, result);
   return result;
 }
 

@@ -50,6 +50,8 @@ void check(const Options& options) {
           "finite and at least 0");
   require(options.rel_tol >= 0 && options.rel_tol < infinity, "rel_tol", options.rel_tol,
           "finite and at least 0");
+  require(options.equality_tol >= 0 && options.equality_tol < infinity, "equality_tol",
+          options.equality_tol, "finite and at least 0");
   require(options.x_tol >= 0, "x_tol", options.x_tol, "at least 0");
   require(options.threads >= 0 && options.threads <= 4096, "threads", options.threads,
           "from 1 to 4096, or 0 for all cores");
@@ -143,6 +145,14 @@ LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants
   return &limits;
 }
 
+std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
+  std::vector<Interval> box(point.begin(), point.end());
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    if (sides[i].inner.is_empty()) box[i] = {sides[i].inner.upper(), sides[i].inner.lower()};
+  }
+  return box;
+}
+
 SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options) {
   check_rounding();
   check(options);
@@ -153,11 +163,12 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   }
   check(options.parameters, static_cast<std::size_t>(prepared.layout->parameters));
   check_data(options.data, prepared.layout->data_columns);
+  const double equality = prepared.layout->tolerance_slot != 0 ? options.equality_tol : 0;
   SearchInput input{.sides = {},
                     .constants = bind_constants(*prepared.layout, prepared.tables,
-                                                options.parameters, options.data),
+                                                options.parameters, options.data, equality),
                     .method = prepared.method,
-                    .tolerance = {options.abs_tol, options.rel_tol, options.x_tol},
+                    .tolerance = {options.abs_tol, options.rel_tol, options.x_tol, equality},
                     .value_only = options.value_only,
                     .trace = variables > 0 ? options.trace : nullptr};
   if (variables >= checked_length) check_limits(variables * sizeof(Side));

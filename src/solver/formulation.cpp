@@ -52,7 +52,11 @@ std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared,
                                    input.constants.begin() + written.parameters);
   parameters.insert(parameters.end(), data.cells.begin(), data.cells.end());
   if (data.rows > 0) written = unrolled(written, rows);
-  return std::make_shared<const Formulation>(Formulation{simplify(written), std::move(parameters)});
+  Model model = simplify(written);
+  Constrained parts = take_apart(model.graph, model.root);
+  model.root = parts.objective;
+  return std::make_shared<const Formulation>(
+      Formulation{std::move(model), std::move(parameters), std::move(parts.conditions)});
 }
 
 }  // namespace kiteopt::detail

@@ -4,14 +4,17 @@
 #include <memory>
 #include <vector>
 
+#include "kiteopt/graph/conditions.hpp"
 #include "kiteopt/solver/solve.hpp"
 
 namespace kiteopt::detail {
 
 struct Formulation {
-  // Simplified, and without loops: the cells of the data are further parameters.
+  // Simplified, and without loops: the cells of the data are further parameters. Its root is the
+  // objective alone.
   Model model;
   std::vector<Interval> parameters;
+  Array<Condition> conditions{};
 };
 
 // A model as it was written, with its sums over the data spelt out for these many rows.

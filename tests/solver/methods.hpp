@@ -114,7 +114,8 @@ inline NamedMethod random_method(Random& random) {
                    &m.linear_unknowns,
                    &m.relaxation,
                    &m.asymptotics,
-                   &m.reduction}) {
+                   &m.reduction,
+                   &m.linearization}) {
     *on = random.one_in(2);
     switches += *on ? '1' : '0';
   }

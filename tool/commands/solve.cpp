@@ -12,7 +12,7 @@ namespace kiteopt::detail {
 namespace {
 
 // About what a report takes for each variable and each parameter, on a slow processor.
-constexpr double seconds_for_a_name = 2.5e-6;
+constexpr double seconds_for_a_name = 3.5e-6;
 
 // A file, or a formula and its ranges.
 struct ProblemWords {

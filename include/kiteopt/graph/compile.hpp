@@ -5,6 +5,7 @@
 #include <array>
 
 #include "kiteopt/graph/columns.hpp"
+#include "kiteopt/graph/constraint_tapes.hpp"
 #include "kiteopt/graph/contraction.hpp"
 #include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/derivatives.hpp"
@@ -27,13 +28,14 @@ class Compiler {
  public:
   constexpr explicit Compiler(Model& model)
       : model_(model),
+        parts_(widen_equations(model)),
         build_(model.graph),
         root_(model.root),
         variables_(model.variables),
         parameters_(model.parameters),
         budget_(budget_for(model)),
         level_(level_of(model.graph, root_)),
-        derivatives_(build_, root_, variables_) {}
+        derivatives_(build_, parts_.objective, variables_) {}
 
   constexpr Program compile(Wanted wanted) {
     Program program;
@@ -41,6 +43,7 @@ class Compiler {
     program.layout.parameters = parameters_;
     add_tables(program);
     begin(Tape::value);
+    if (!parts_.conditions.empty()) wanted = add_constraints(program, wanted);
     append(begin(Tape::gradient), derivatives_.gradient());
     Omitted& omitted = program.layout.omitted;
     omitted.contraction = wanted.contraction && root_ > most_contracted;
@@ -60,6 +63,7 @@ class Compiler {
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
       if (!outputs_[k].empty()) scheduler.add(static_cast<Tape>(k), outputs_[k]);
     }
+    if (tolerance_ != no_node) program.layout.tolerance_slot = scheduler.slot_of(tolerance_);
     return program;
   }
 
@@ -92,6 +96,29 @@ class Compiler {
       if (build_.graph[id].op == Op::chi) return true;
     }
     return false;
+  }
+
+  // Returns the other tapes that are still of use.
+  constexpr Wanted add_constraints(Program& program, Wanted wanted) {
+    bool has_interior = true;
+    for (const auto [kind, node] : parts_.conditions) {
+      outputs_[static_cast<std::size_t>(Tape::value)].push(node);
+      has_interior = has_interior && kind == Op::if_nonpositive;
+      if (kind == Op::if_zero) tolerance_ = tolerance_of_equations(build_.graph);
+    }
+    ConstraintTapes tapes = constraint_tapes(build_, parts_, root_, variables_, 10 * budget_);
+    append(begin(Tape::constraints), tapes.first_order);
+    if (!tapes.hessian.empty()) {
+      // Nobody reads its level and its value.
+      Array<NodeId>& outputs = begin(Tape::lagrangian);
+      outputs[0] = outputs[1] = build_.zero;
+      append(outputs, tapes.hessian);
+    }
+    program.functions = static_cast<Array<int>&&>(tapes.table);
+    program.layout.constraints = parts_.conditions.size();
+    program.layout.omitted.jacobian = !tapes.has_slopes;
+    program.layout.omitted.lagrangian = tapes.hessian.empty() && variables_ > 0;
+    return {.hessian = wanted.hessian && has_interior, .contraction = wanted.contraction};
   }
 
   constexpr void add_contraction(Tape tape) {
@@ -178,6 +205,7 @@ class Compiler {
   }
 
   Model& model_;
+  Constrained parts_;
   Simplifier build_;
   NodeId root_;
   int variables_;
@@ -185,6 +213,7 @@ class Compiler {
   // Second derivatives may take this many products; a search does without them if they need more.
   std::int64_t budget_;
   NodeId level_;
+  NodeId tolerance_ = no_node;
   Derivatives derivatives_;
   std::array<Array<NodeId>, tape_count - 1> outputs_;
 };

@@ -13,6 +13,12 @@ struct Skyline {
   Array<NodeId> entries;
 };
 
+struct SparseRows {
+  Array<int> row_end;
+  Array<int> columns;
+  Array<NodeId> entries;
+};
+
 class Derivatives {
  public:
   // Reverse mode: the adjoint of a node is the derivative of the root by that node. A total counts
@@ -45,7 +51,7 @@ class Derivatives {
       adjoint_[id] = sum;
       const Node node = build.graph[id];
       if (node.op == Op::variable) {
-        gradient_[static_cast<int>(node.number)] = sum.to_node(build);
+        if (is_unknown(node)) gradient_[static_cast<int>(node.number)] = sum.to_node(build);
         continue;
       }
       if (node.op == Op::total) {
@@ -125,6 +131,21 @@ class Derivatives {
     return rows;
   }
 
+  // The same with only the entries that are not zero. Each row has an end, unless the budget is
+  // past.
+  constexpr SparseRows sparse_jacobian(const Array<NodeId>& nodes, std::int64_t budget) {
+    SparseRows rows;
+    if (!run_forward(nodes, budget)) return rows;
+    for (const NodeId id : nodes) {
+      for (int k = forward_[id].begin; k < forward_[id].end; ++k) {
+        rows.columns.push(partials_[k].variable);
+        rows.entries.push(partials_[k].term.to_node(build_));
+      }
+      rows.row_end.push(rows.entries.size());
+    }
+    return rows;
+  }
+
  private:
   struct Share {
     Term term;
@@ -180,6 +201,11 @@ class Derivatives {
     return true;
   }
 
+  // The further inputs of a tape are variables of the graph too.
+  [[nodiscard]] constexpr bool is_unknown(const Node& variable) const {
+    return static_cast<int>(variable.number) < variables_;
+  }
+
   [[nodiscard]] constexpr bool varies(NodeId id) const {
     return id != no_node && build_.graph[id].varies;
   }
@@ -220,6 +246,7 @@ class Derivatives {
       if (!needed[id]) continue;
       const Node node = build_.graph[id];
       if (node.op == Op::variable) {
+        if (!is_unknown(node)) continue;
         partials_.push({static_cast<int>(node.number), Term(build_, build_.one)});
         forward_[id] = {partials_.size() - 1, partials_.size()};
         continue;

@@ -29,7 +29,8 @@
   X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
   X(pow_by_constant, PowByConstant) X(parabola, Parabola) X(hypot_slope, HypotSlope) \
-  X(digamma, Digamma) X(trigamma, Trigamma) X(total, Total) X(common, Common) X(rest, Rest) \
+  X(digamma, Digamma) X(trigamma, Trigamma) \
+  X(if_nonpositive, IfNonpositive) X(if_zero, IfZero) X(if_integer, IfInteger) X(total, Total) X(common, Common) X(rest, Rest) \
   X(middle, Middle) X(upper_end, UpperEnd) X(lower_end, LowerEnd) X(hull, Hull)
 // clang-format on
 
@@ -45,6 +46,8 @@ enum class Op : std::uint8_t {
   // One number in each row of a table.
   cell,
 };
+
+constexpr bool is_condition(Op op) { return op >= Op::if_nonpositive && op <= Op::if_integer; }
 
 // Which member of its operation a node computes. Only an instruction has the last two: `paired`
 // gives the sine and the cosine of one argument, and `start` comes before a loop.

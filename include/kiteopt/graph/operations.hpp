@@ -3,6 +3,7 @@
 
 #include "kiteopt/graph/op.hpp"
 #include "kiteopt/graph/operations/arithmetic.hpp"
+#include "kiteopt/graph/operations/conditions.hpp"
 #include "kiteopt/graph/operations/elementary.hpp"
 #include "kiteopt/graph/operations/ends.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"

@@ -14,7 +14,7 @@ class Scheduler {
                       Program& program)
       : graph_(graph), program_(program), slot_(graph.size(), -1), marks_(graph.size(), {}) {
     Layout& layout = program.layout;
-    layout.first_parameter = scratch_slots + 2 * layout.variables + 1;
+    layout.first_parameter = scratch_slots + 2 * layout.variables + 1 + layout.constraints;
     layout.first_constant = layout.first_parameter + layout.parameters;
     mark(wanted, true);
     if (layout.loops > 0) {
@@ -59,6 +59,9 @@ class Scheduler {
     for (const NodeId id : outputs) program_.outputs.push(slot_[id]);
     if (temporaries_.next > program_.layout.slots) program_.layout.slots = temporaries_.next;
   }
+
+  // Of a constant that some tape needs.
+  [[nodiscard]] constexpr int slot_of(NodeId id) const { return slot_[id]; }
 
  private:
   static constexpr int forever = 1 << 30;

@@ -4,7 +4,7 @@
 
 #include <stdexcept>
 
-#include "kiteopt/graph/graph.hpp"
+#include "kiteopt/graph/conditions.hpp"
 
 namespace kiteopt::detail {
 
@@ -213,7 +213,8 @@ constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent,
 }
 
 // The simplified model, which is always to be minimized. Nodes are visited depth first from the
-// root, so the result does not depend on the order in which a front end made them.
+// root, so the result does not depend on the order in which a front end made them. A constraint
+// holds for the whole problem wherever it stands, and moves to the top.
 constexpr Model simplify(const Model& source) {
   Model result{.graph = {},
                .variables = source.variables,
@@ -223,6 +224,7 @@ constexpr Model simplify(const Model& source) {
                .entries = source.entries};
   Simplifier build(result.graph);
   Array<NodeId> image(source.graph.size(), no_node);
+  Array<Condition> conditions;
   Array<NodeId> stack;
   stack.push(source.root);
   const auto image_of = [&](NodeId id) { return id == no_node ? id : image[id]; };
@@ -240,6 +242,11 @@ constexpr Model simplify(const Model& source) {
       made = result.graph.intern(node);
     } else if (node.op == Op::pow) {
       made = simplify_power(build, source.graph[node.b], image[node.a], image[node.b]);
+    } else if (is_condition(node.op)) {
+      if (result.graph[image[node.b]].loop != 0)
+        throw std::invalid_argument("kiteopt: a constraint cannot depend on one row of a sum");
+      conditions.push({node.op, image[node.b]});
+      made = image[node.a];
     } else if (node.op == Op::total) {
       made = build.total(image[node.a], static_cast<int>(node.number));
     } else if (node.op == Op::power) {
@@ -248,7 +255,8 @@ constexpr Model simplify(const Model& source) {
       made = build.apply(node.op, image[node.a], image_of(node.b), image_of(node.c));
     }
   }
-  result.root = build.signed_as(source.maximize, image[source.root]);
+  result.root =
+      chain_of(result.graph, build.signed_as(source.maximize, image[source.root]), conditions);
   return result;
 }
 

@@ -33,6 +33,8 @@ class Analysis {
         variables_(model.variables),
         sum_(flatten(build_, root_)),
         elimination_(variables_) {
+    // Constraints tie the parts together, so no structured method may act.
+    if (is_condition(model.graph[root_].op)) return;
     while (sum_.summands.size() == 1 && peel()) sum_ = flatten(build_, inner_);
     if (sum_.summands.size() < 2 && variables_ < fewest_in_quadratic) return;
     find_scopes();

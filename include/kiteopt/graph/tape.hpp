@@ -3,6 +3,7 @@
 //   | scratch | inputs | parameters | constants and prologue results | temporaries |
 //
 // The inputs are the n variables, the range allowed to f, and the n ranges allowed to its gradient.
+// The tape of the Lagrangian has the weights of f and of the constraints after the variables.
 // No value in a scratch slot outlives its chunk of the tape, so a compiled chunk keeps those in
 // registers.
 //
@@ -46,12 +47,14 @@ struct Instruction {
 // The outputs of each are the level and the value of f, and then what the comment says. For a fit,
 // f = k + Σ r², the tapes of the residuals have k in place of f, and the level of the rows at hand.
 enum class Tape : std::uint8_t {
-  value,
+  value,                 // the value of each constraint
   gradient,              // the gradient
   hessian,               // the gradient, and the Hessian as a skyline
   contraction,           // the level of the narrowing, and the narrowed variables
   gradient_contraction,  // the same, and the gradient
   relaxation,            // R and G of a linear bound
+  constraints,           // the own level and the value of each function, and then all their slopes
+  lagrangian,            // the Hessian of the functions' weighted sum, as a skyline
   residuals,             // each r with its gradient
   residual_values,       // the r
   columns,               // each column of each r, with its own level and the slopes that it has,
@@ -100,7 +103,8 @@ struct TapeLayout {
 
 // The tapes that a method asked for, and that the objective is too large for.
 struct Omitted {
-  bool hessian, contraction, gradient_contraction, residuals, columns, relaxation;
+  bool hessian, contraction, gradient_contraction, residuals, columns, relaxation, jacobian,
+      lagrangian;
 };
 
 // Each residual is Σₖ cₖ φₖ, perhaps over a divisor. Here c₀ = 1, the other cₖ are variables, and
@@ -132,6 +136,9 @@ struct Layout {
   std::array<TapeLayout, tape_count> tapes;
   Omitted omitted;
   LinearUnknowns linear;
+  int constraints;
+  // The slot of the equations' tolerance. 0 if there is no equation.
+  int tolerance_slot;
 
   constexpr const TapeLayout& operator[](Tape tape) const {
     return tapes[static_cast<std::size_t>(tape)];
@@ -160,6 +167,37 @@ struct Tables {
   const int* outputs;
   // Where each row of the Hessian ends.
   const int* row_end;
+  // What a FunctionTable reads.
+  const int* functions;
+};
+
+// The functions of a constrained problem: the objective is number 0, and the constraints follow.
+class FunctionTable {
+ public:
+  constexpr FunctionTable(const Layout& layout, const Tables& tables)
+      : data_(tables.functions), count_(layout.constraints + 1), variables_(layout.variables) {}
+
+  [[nodiscard]] constexpr int count() const { return count_; }
+  [[nodiscard]] constexpr int variables() const { return variables_; }
+  [[nodiscard]] constexpr Op kind(int j) const { return static_cast<Op>(data_[j]); }
+  // The slopes of function j that are not zero have the numbers from begin(j) to end(j).
+  [[nodiscard]] constexpr int begin(int j) const { return j == 0 ? 0 : end(j - 1); }
+  [[nodiscard]] constexpr int end(int j) const { return data_[count_ + j]; }
+  [[nodiscard]] constexpr int slopes() const { return end(count_ - 1); }
+  // Whether a constraint says so of the variable itself.
+  [[nodiscard]] constexpr bool is_integer(int i) const { return data_[2 * count_ + i] != 0; }
+  [[nodiscard]] constexpr int variable_of(int slope) const {
+    return data_[2 * count_ + variables_ + slope];
+  }
+  // Where each row of the Lagrangian's Hessian ends, if there is that tape.
+  [[nodiscard]] constexpr int row_end(int i) const {
+    return data_[2 * count_ + variables_ + slopes() + i];
+  }
+
+ private:
+  const int* data_;
+  int count_;
+  int variables_;
 };
 
 struct Program {
@@ -172,6 +210,7 @@ struct Program {
   Array<Interval> constants;
   Array<int> outputs;
   Array<int> row_end;
+  Array<int> functions;
 };
 
 }  // namespace kiteopt::detail

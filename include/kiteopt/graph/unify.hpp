@@ -71,7 +71,7 @@ class Unifier {
 
   constexpr NodeId operation(const Array<NodeId>& terms, Array<NodeId>& shared) {
     Node made = (*graph_)[terms[0]];
-    if (made.a == no_node || made.op == Op::total) return no_node;
+    if (made.a == no_node || made.op == Op::total || is_condition(made.op)) return no_node;
     for (const NodeId id : terms) {
       const Node& node = (*graph_)[id];
       if (node.op != made.op || node.number != made.number) return no_node;

@@ -29,6 +29,8 @@ struct FrozenProgram {
   double bounds[2 * most_compiled_instructions];
   int outputs[most_compiled_instructions];
   int row_end[most_compiled_instructions];
+  int function_words;
+  int functions[most_compiled_entries];
 };
 
 constexpr int prologue_length(const Program& program) {
@@ -41,7 +43,8 @@ constexpr FrozenProgram freeze(const Program& program) {
   frozen.fits = program.code.size() <= most_compiled_instructions &&
                 program.constants.size() <= most_compiled_instructions &&
                 program.outputs.size() <= most_compiled_instructions &&
-                program.entries.size() <= most_compiled_entries;
+                program.entries.size() <= most_compiled_entries &&
+                program.functions.size() <= most_compiled_entries;
   if (!frozen.fits) return frozen;
   frozen.layout = program.layout;
   int k = 0;
@@ -66,6 +69,7 @@ constexpr FrozenProgram freeze(const Program& program) {
   frozen.entry_count = program.entries.size();
   for (const int slot : program.outputs) frozen.outputs[frozen.output_count++] = slot;
   for (const int end : program.row_end) frozen.row_end[frozen.row_count++] = end;
+  for (const int word : program.functions) frozen.functions[frozen.function_words++] = word;
   return frozen;
 }
 
@@ -96,8 +100,9 @@ class Compiled {
   static constexpr Tables tables() {
     const TableEntry* all_entries = entries.data();
     if constexpr (requires { Source::entries; }) all_entries = Source::entries;
-    return {prologue.data(),       passes.data(),    loops.data(),   all_entries,
-            residual_loops.data(), constants.data(), outputs.data(), row_end.data()};
+    return {prologue.data(), passes.data(),         loops.data(),
+            all_entries,     residual_loops.data(), constants.data(),
+            outputs.data(),  row_end.data(),        functions.data()};
   }
 
   template <Tape tape, class T>
@@ -225,6 +230,8 @@ class Compiled {
       tabulate<program.output_count>([](std::size_t k) { return program.outputs[k]; });
   static constexpr auto row_end =
       tabulate<program.row_count>([](std::size_t k) { return program.row_end[k]; });
+  static constexpr auto functions =
+      tabulate<program.function_words>([](std::size_t k) { return program.functions[k]; });
 };
 
 }  // namespace kiteopt::detail

@@ -151,10 +151,10 @@ class Interpreted {
   [[nodiscard]] const Layout& layout() const { return program_->layout; }
 
   [[nodiscard]] Tables tables() const {
-    return {program_->code.begin(),           program_->passes.begin(),
-            program_->loops.begin(),          program_->entries.begin(),
-            program_->residual_loops.begin(), program_->constants.begin(),
-            program_->outputs.begin(),        program_->row_end.begin()};
+    return {
+        program_->code.begin(),    program_->passes.begin(),         program_->loops.begin(),
+        program_->entries.begin(), program_->residual_loops.begin(), program_->constants.begin(),
+        program_->outputs.begin(), program_->row_end.begin(),        program_->functions.begin()};
   }
 
   template <Tape tape, class T>

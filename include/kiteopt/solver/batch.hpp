@@ -88,6 +88,10 @@ template <class C>
 inline constexpr bool may_be_relaxed =
     !requires { requires !C::fixed_layout.has(Tape::relaxation); };
 
+template <class C>
+inline constexpr bool may_have_constraints =
+    !requires { requires C::fixed_layout.constraints == 0; };
+
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
 template <Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
@@ -97,6 +101,7 @@ class Batch : public MethodHolder {
   using M = Mask<V>;
   static constexpr int lanes = width_of<V>;
   static constexpr bool may_fit = may_be_a_fit<C> || may_be_relaxed<C>;
+  static constexpr bool may_be_constrained = may_have_constraints<C>;
   static constexpr bool may_be_advised = may_have_columns<C>;
 
   Batch(const C& code, const SearchInput& given, State& shared)
@@ -125,6 +130,15 @@ class Batch : public MethodHolder {
   [[nodiscard]] KITEOPT_INLINE const Layout& layout() const { return machine.code().layout(); }
   [[nodiscard]] KITEOPT_INLINE int size() const { return layout().variables; }
 
+  [[nodiscard]] KITEOPT_INLINE bool is_constrained() const {
+    return may_be_constrained && layout().constraints > 0;
+  }
+  [[nodiscard]] KITEOPT_INLINE FunctionTable functions() const {
+    return {layout(), machine.code().tables()};
+  }
+  [[nodiscard]] KITEOPT_INLINE bool is_integer(int i) const {
+    return is_constrained() && functions().is_integer(i);
+  }
   [[nodiscard]] int residuals_in_a_block() const {
     return static_cast<int>(std::min(input.constants.residuals(layout()),
                                      std::int64_t{block_rows} * layout().residuals));
@@ -239,7 +253,8 @@ class Batch : public MethodHolder {
   // Runs a tape on other boxes, and counts the lanes that are `used`.
   template <Tape tape>
   KITEOPT_INLINE auto run(const I* boxes, M used) {
-    constexpr bool first_order = tape == Tape::gradient || tape == Tape::gradient_contraction;
+    constexpr bool first_order =
+        tape == Tape::gradient || tape == Tape::gradient_contraction || tape == Tape::constraints;
     Counts& counts = state.counts;
     (tape == Tape::hessian ? counts.hessian : (first_order ? counts.gradient : counts.function)) +=
         count(used);
@@ -277,6 +292,7 @@ class Batch : public MethodHolder {
     int winner = *EachLane(better);
     for (const int k : EachLane(better)) winner = lane(value, k) < lane(value, winner) ? k : winner;
     state.best = lane(value, winner);
+    state.best_box.clear();
     state.best_point.resize(static_cast<std::size_t>(size()));
     for (int i = 0; i < size(); ++i) {
       const V feasible = smaller(larger(point[i], inner[i].lower()), inner[i].upper);
@@ -311,6 +327,8 @@ class Batch : public MethodHolder {
   // Where a step knows better than the rule what a cut would gain, for each unit of a side's width.
   M advised{};
   std::array<V, may_have_columns<C> ? most_fitted : 0> advice{};
+  // With constraints, the same for every box.
+  const V* merits = nullptr;
   // Whether `centre`, `centre_value` and `gradient` are those of these boxes.
   bool expanded = true;
 };

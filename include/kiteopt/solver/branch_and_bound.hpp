@@ -1,6 +1,7 @@
 // The branch and bound. One template serves the specialized solvers and the generic one.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 
 #include "kiteopt/solver/batch.hpp"
@@ -9,6 +10,7 @@
 #include "kiteopt/solver/steps/baumann.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
 #include "kiteopt/solver/steps/concavity.hpp"
+#include "kiteopt/solver/steps/constraints.hpp"
 #include "kiteopt/solver/steps/contraction.hpp"
 #include "kiteopt/solver/steps/convexity.hpp"
 #include "kiteopt/solver/steps/flat_kink.hpp"
@@ -49,6 +51,9 @@ class BranchAndBound final : public Worker {
         kite_(batch_),
         tent_(batch_),
         asymptotics_(batch_) {
+    if constexpr (may_have_constraints<C>) {
+      if (batch_.is_constrained()) constraints_ = std::make_unique<ConstraintStep<B>>(batch_);
+    }
     if constexpr (may_have_columns<C>) {
       if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
     }
@@ -96,6 +101,29 @@ class BranchAndBound final : public Worker {
     return lane(outputs[0].upper, 0) >= needed ? lane(outputs[1], 0) : Interval::empty();
   }
 
+  void linearize([[maybe_unused]] std::span<const Interval> box,
+                 [[maybe_unused]] Linearization& functions) override {
+    if constexpr (may_have_constraints<C>) {
+      std::ranges::transform(box, batch_.probe, [](Interval side) { return broadcast<V>(side); });
+      const auto outputs = batch_.template run<Tape::constraints>(batch_.probe, only_lane<V>(0));
+      read_linearization(outputs.from(2), 0, batch_.functions(), functions);
+    }
+  }
+
+  void enclose_curvature([[maybe_unused]] std::span<const Interval> box,
+                         [[maybe_unused]] std::span<const Interval> weights,
+                         [[maybe_unused]] std::span<Interval> entries) override {
+    if constexpr (may_have_constraints<C>) {
+      Intervals<V>* input = batch_.machine.inputs();
+      for (const Interval side : box) *input++ = broadcast<V>(side);
+      for (const Interval weight : weights) *input++ = broadcast<V>(weight);
+      const auto outputs = batch_.machine.template run<Tape::lagrangian>();
+      for (std::size_t e = 0; e < entries.size(); ++e)
+        entries[e] = lane(outputs[2 + static_cast<int>(e)], 0);
+      ++state.counts.hessian;
+    }
+  }
+
  private:
   // Each step may remove a box, shrink it, or raise its lower bound.
   void examine() {
@@ -106,7 +134,25 @@ class BranchAndBound final : public Worker {
       step(StepId::asymptotics, [&] { asymptotics_(batch_, singular); });
   }
 
+  // Where the constraints hold all around a box, it is one of a problem without them.
+  void examine_constrained() {
+    constexpr int most_contractions = 4;
+    step(StepId::range, [&] { round_integers(batch_); });
+    for (int round = 0; round < most_contractions && has(Tape::contraction); ++round) {
+      step(StepId::contraction, [&] { contract(batch_); });
+      if (!any(batch_.alive && batch_.kept < 0.75)) break;
+    }
+    step(StepId::linearization, [&] {
+      (*constraints_)(batch_);
+      round_integers(batch_);
+    });
+    if (any(batch_.at_least(regularity::lipschitz))) take_general_steps();
+  }
+
   KITEOPT_INLINE void take_steps() {
+    if constexpr (may_have_constraints<C>) {
+      if (constraints_) return examine_constrained();
+    }
     if constexpr (may_have_columns<C>) {
       // The general steps often end an easy search in its first batch.
       const bool under_way = state.counts.boxes > B::lanes || !batch_.method.adaptive;
@@ -311,7 +357,8 @@ class BranchAndBound final : public Worker {
   Kite<B> kite_;
   BaumannTent<B> tent_;
   Asymptotics<B> asymptotics_;
-  // These two are null if the problem or the method has no use for them.
+  // These are null if the problem or the method has no use for them.
+  std::unique_ptr<Only<may_have_constraints<C>, ConstraintStep<B>>> constraints_;
   std::unique_ptr<Only<may_have_columns<C>, LinearUnknownsStep<B>>> linear_unknowns_;
   std::unique_ptr<Only<may_be_a_fit<C>, LevenbergMarquardt<B>>> multistart_;
   Tracer<B> tracer_;

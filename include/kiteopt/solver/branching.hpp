@@ -120,8 +120,12 @@ class Branching {
 
   static void set_aside(B& batch, Record* record) {
     State& state = batch.state;
-    // One box without a bound is kept, to tell the user where that happened.
-    const bool telling = record->lower_bound == -infinity && state.pool.parked().empty();
+    // One box without a bound is kept, to tell the user where that happened. With constraints, some
+    // that hold the gap open are kept, to look for a feasible point in them.
+    const bool telling = batch.is_constrained()
+                             ? record->lower_bound < batch.input.tolerance.threshold(state.best) &&
+                                   state.pool.parked().size() < 1000
+                             : record->lower_bound == -infinity && state.pool.parked().empty();
     if (batch.input.value_only && !telling) {
       state.floor = std::min(state.floor, record->lower_bound);
       state.pool.release(record);
@@ -174,7 +178,9 @@ class Branching {
     const int i = cuts.first;
     if (i == no_cut) return;
     const Interval side = lane(batch.box[i], k);
-    const double at = cut_point(batch, side);
+    double at = cut_point(batch, side);
+    // Between two integers, so that the parts have none in common.
+    if (batch.is_integer(i) && absolute(at) < 0x1p51) at = ceiling(at) - 0.5;
     if (!(side.lower() < at && at < side.upper())) return;
     cuts = {cuts.second, i};
     set_lane(batch.box[i], k, {at, side.upper()});
@@ -209,7 +215,7 @@ class Branching {
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
     const M flat =
         batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
-    return width(side) > enough && next_double < side.upper && !flat;
+    return width(side) > (batch.is_integer(i) ? 0 : enough) && next_double < side.upper && !flat;
   }
 
   // A width counts as a share of the variable's range or, if that is vast, of its size.
@@ -218,6 +224,7 @@ class Branching {
   }
 
   static V merit_per_width(const B& batch, int i) {
+    if (batch.is_constrained()) return batch.merits[i];
     if constexpr (B::may_be_advised) {
       if (any(batch.advised))
         return batch.advised ? batch.advice[static_cast<std::size_t>(i)] : rule_weight(batch, i);
@@ -234,6 +241,7 @@ class Branching {
     V merit_before{};
     V width_before{};
     M finite = batch.regularity >= regularity::continuous;
+    if (batch.is_constrained()) finite = batch.alive;
     if constexpr (B::may_be_advised) finite = finite || batch.advised;
     for (int i = 0; i < batch.size(); ++i) {
       const M eligible = is_eligible(batch, i);
@@ -296,9 +304,11 @@ class Branching {
         wide = wide || (magnitude(batch.gradient[i]) == 0.0 &&
                         width(batch.box[i]) > batch.input.tolerance.width);
       }
+      // A centre that is better than the best value is not feasible.
+      const M plausible = batch.is_constrained() ? centre.upper >= threshold : batch.alive;
       counts.finished += count(batch.alive && uncuttable && !wide);
       counts.flat += count(batch.alive && uncuttable && wide);
-      counts.near_optimal += count(expanded && !uncuttable &&
+      counts.near_optimal += count(expanded && !uncuttable && plausible &&
                                    centre.lower() - batch.best() <= batch.best() - threshold);
     }
   }

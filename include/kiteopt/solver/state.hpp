@@ -9,7 +9,7 @@
 #include <vector>
 
 #include "kiteopt/graph/tape.hpp"
-#include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/arithmetic.hpp"
 #include "kiteopt/interval/written_bound.hpp"
 #include "kiteopt/kernel/constants.hpp"
 #include "kiteopt/method.hpp"
@@ -30,6 +30,8 @@ struct Tolerance {
   double absolute = 0;
   double relative = 0;
   double width = 0;
+  // Of the equations.
+  double equality = 0;
 
   // A lower bound at or above this closes the gap. Needs upward rounding.
   [[nodiscard]] double threshold(double best) const {
@@ -79,13 +81,14 @@ enum class StepId : std::uint8_t {
   linear_unknowns,
   relaxation,
   asymptotics,
+  linearization,
 };
 
 inline constexpr std::array step_names{
     "range",           "contraction",   "gradient contraction", "monotonicity", "centred form",
     "local search",    "least squares", "Taylor form",          "concavity",    "convexity",
     "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent", "user",
-    "linear unknowns", "relaxation",    "asymptotics"};
+    "linear unknowns", "relaxation",    "asymptotics",          "linearization"};
 
 struct Counts {
   std::uint64_t boxes = 0;
@@ -113,8 +116,19 @@ struct State {
   Phase phase = Phase::closing;
   double best = infinity;
   std::vector<double> best_point;
+  // Unless it is empty, only some point of this box is proved feasible, with such a value.
+  std::vector<Interval> best_box{};
   double floor = infinity;
   Counts counts;
+};
+
+// The functions of a constrained problem on a box, as its FunctionTable numbers them.
+struct Linearization {
+  // Each has its own, whatever the others do.
+  std::vector<double> levels;
+  std::vector<Intervals<double>> values;
+  // Those of a function hold where it is continuous.
+  std::vector<Intervals<double>> slopes;
 };
 
 // A search as its coordinator sees it, which calls it once for thousands of boxes.
@@ -133,6 +147,11 @@ class Worker {
   // Encloses f on a box, and its gradient if that has room. Empty unless f is defined on all of it,
   // and for a gradient continuous.
   virtual Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) = 0;
+  // These two are for problems with constraints. The second encloses the skyline of Σ weightⱼ ∇²cⱼ,
+  // which holds where those functions are smooth.
+  virtual void linearize(std::span<const Interval> box, Linearization& functions) = 0;
+  virtual void enclose_curvature(std::span<const Interval> box, std::span<const Interval> weights,
+                                 std::span<Interval> entries) = 0;
 
   State state;
 };

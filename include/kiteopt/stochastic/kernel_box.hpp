@@ -2,6 +2,7 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 
 #include "kiteopt/kernel/point_function.hpp"
 #include "kiteopt/stochastic/black_box.hpp"
@@ -20,6 +21,9 @@ BlackBox kernel_box(const C& code, const Parameters& parameters, const DataRows&
 
 template <Code C>
 SearchResult search_code(const C& code, const Box& box, const SearchOptions& options) {
+  if (code.layout().constraints > 0)
+    throw std::invalid_argument(
+        "kiteopt: the stochastic search takes no constraints; the verified solver does");
   check_sizes(code.layout().variables, code.layout().parameters, box, options);
   check_data(options.data, code.layout().data_columns);
   return search_black_box(kernel_box(code, options.parameters, options.data), box, options);

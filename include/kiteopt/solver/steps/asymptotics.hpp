@@ -23,8 +23,9 @@ class Asymptotics {
 
   // The boxes that it is to try.
   KITEOPT_INLINE M chosen(const B& batch) const {
-    const M singular = batch.alive && (batch.regularity < regularity::defined ||
-                                       magnitude(batch.range) == infinity);
+    // An undecided constraint lowers the level too, and is no pole.
+    const M partial = batch.is_constrained() ? M{} : batch.regularity < regularity::defined;
+    const M singular = batch.alive && (partial || magnitude(batch.range) == infinity);
     return any(singular) || bound_.tries_all_boxes(batch.state.counts.boxes) ||
                    bound_.has_vast_sides()
                ? choose(batch, singular)
@@ -75,7 +76,8 @@ class Asymptotics {
     if (!bound_.can_afford(boxes, true)) return M{};
     for (int i = 0; bound_.has_vast_sides() && i < batch.size(); ++i)
       singular = singular || magnitude(batch.box[i]) > 0x1p40;
-    M last = singular;
+    // No other enclosure would tell more than one that is within the tolerance.
+    M last = singular && !(width(batch.range) <= batch.input.tolerance.absolute);
     for (int i = 0; i < batch.size() && any(last); ++i) {
       const V size = mignitude(batch.box[i]);
       const V narrow = batch.input.tolerance.width + 0x1p-50 * size + smallest_normal;

@@ -1,0 +1,156 @@
+#include "constraints/feasibility.hpp"
+
+#include <cmath>
+
+#include "constraints/dependence.hpp"
+#include "constraints/linear_algebra.hpp"
+#include "constraints/projection.hpp"
+#include "solver/arguments.hpp"
+
+namespace kiteopt::detail::constraints {
+namespace {
+
+// Some point of the box is known to solve these constraints exactly.
+std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
+                                       std::vector<Interval> box, std::span<const int> solved) {
+  const FunctionTable& table = functions.table;
+  const Linearization& on_box = functions.on(box);
+  if (std::ranges::min(on_box.levels) < regularity::defined) return std::nullopt;
+  std::vector<int> open;
+  for (int j = 1; j < table.count(); ++j) {
+    if (functions.holds(j) || std::ranges::count(solved, j) > 0) continue;
+    if (table.kind(j) == Op::if_integer || !holds_zero(on_box.values[j])) return std::nullopt;
+    open.push_back(j);
+  }
+  if (!open.empty()) {
+    Dependence dependence(functions.formulation(), box);
+    for (const int j : solved) {
+      if (table.kind(j) != Op::if_integer) dependence.assume_zero(j);
+    }
+    for (const int j : open) {
+      const Exact value = dependence.value_of(j);
+      if (!value.is_known() || !holds_for(table.kind(j), functions.input.tolerance.equality,
+                                          broadcast<double>(value.enclosure())))
+        return std::nullopt;
+    }
+  }
+  return Feasible{on_box.values[0].upper, point, std::move(box)};
+}
+
+std::optional<Feasible> check_point(Functions& functions, const std::vector<double>& point) {
+  return check_the_rest(functions, point, box_at(point, functions.input.sides), {});
+}
+
+// A square system near a point: each constraint with a variable that is off its bounds.
+class SquareSystem {
+ public:
+  SquareSystem(Functions& functions, const std::vector<double>& point, const std::vector<int>& rows,
+               int equations)
+      : functions_(functions), point_(point) {
+    const Linearization& at = functions.at(point);
+    const Dense<Range> slopes = functions.slopes_of(rows);
+    Dense<double> weighted(slopes.rows(), slopes.columns());
+    for (int i = 0; i < slopes.columns(); ++i) {
+      const double room = room_of(functions, i, point[i]);
+      for (int r = 0; r < slopes.rows(); ++r)
+        weighted[r][i] = std::sqrt(room) * estimate(slopes[r][i]);
+    }
+    for (const auto [row, column] : choose_pivots(std::move(weighted), equations)) {
+      const int j = rows[row];
+      constraints_.push_back(j);
+      variables_.push_back(column);
+      const double target =
+          functions.table.kind(j) == Op::if_integer ? std::round(estimate(at.values[j])) : 0;
+      residuals_.push_back(at.values[j] - exactly(target));
+    }
+  }
+
+  std::optional<Feasible> prove() {
+    const auto size = static_cast<double>(variables_.size());
+    const Dense<Range> at_point = matrix();
+    const auto inverse = approximate_inverse(at_point);
+    if (!inverse || variables_.empty()) return std::nullopt;
+    std::vector<Range> image = krawczyk_image(*inverse, at_point, residuals_,
+                                              std::vector<Range>(variables_.size(), Range{}));
+    for (int attempt = 0; attempt < 3; ++attempt) {
+      functions_.work += 10 * size * size * size;
+      const std::vector<Range> offsets = inflated(image);
+      const Linearization& on_box = functions_.on(box_around(offsets));
+      if (std::ranges::any_of(constraints_,
+                              [&](int j) { return on_box.levels[j] < regularity::continuous; }))
+        break;
+      image = krawczyk_image(*inverse, matrix(), residuals_, offsets);
+      if (!is_in_interior(image, offsets)) continue;
+      std::vector<Interval> box = box_around(image);
+      if (std::ranges::any_of(
+              variables_, [&](int i) { return !functions_.input.sides[i].inner.contains(box[i]); }))
+        break;
+      return check_the_rest(functions_, point_, std::move(box), constraints_);
+    }
+    return std::nullopt;
+  }
+
+ private:
+  // Of the last evaluation.
+  [[nodiscard]] Dense<Range> matrix() const {
+    const Dense<Range> slopes = functions_.slopes_of(constraints_);
+    Dense<Range> square(slopes.rows(), slopes.rows());
+    for (int r = 0; r < slopes.rows(); ++r) {
+      for (int c = 0; c < slopes.rows(); ++c) square[r][c] = slopes[r][variables_[c]];
+    }
+    return square;
+  }
+
+  [[nodiscard]] std::vector<Interval> box_around(std::span<const Range> offsets) const {
+    std::vector<Interval> box = box_at(point_, functions_.input.sides);
+    for (std::size_t c = 0; c < offsets.size(); ++c)
+      box[variables_[c]] = lane(exactly(point_[variables_[c]]) + hull(offsets[c], Range{}), 0);
+    return box;
+  }
+
+  Functions& functions_;
+  const std::vector<double>& point_;
+  std::vector<int> constraints_;
+  std::vector<int> variables_;
+  std::vector<Range> residuals_;
+};
+
+// A degenerate minimizer often has round coordinates, and no other proof.
+std::vector<double> rounded(std::vector<double> point) {
+  for (double& x : point) {
+    const double round = std::round(64 * x) / 64;
+    if (std::abs(x - round) < 1e-5) x = round;
+  }
+  return point;
+}
+
+std::optional<Feasible> prove_after_projection(Functions& functions,
+                                               const std::vector<double>& start) {
+  // The last is for inequalities that leave no room between them.
+  for (const Margins margins : {Margins{4, 0}, {256, 0x1p-44}, {65'536, 0x1p-36}, {0, 0}}) {
+    const Projection projected = project(functions, start, margins);
+    if (auto found = check_point(functions, projected.point)) return found;
+    if (!projected.converged && margins.bounds == 0) break;
+    std::vector<int> rows = projected.equations;
+    if (margins.inequalities == 0)
+      rows.insert(rows.end(), projected.inequalities.begin(), projected.inequalities.end());
+    if (rows.empty() || !projected.converged) continue;
+    if (auto found = SquareSystem(functions, projected.point, rows,
+                                  static_cast<int>(projected.equations.size()))
+                         .prove())
+      return found;
+  }
+  return std::nullopt;
+}
+
+}  // namespace
+
+std::optional<Feasible> prove_feasible(Functions& functions, const std::vector<double>& near) {
+  std::optional<Feasible> simple = check_point(functions, functions.within_box(rounded(near)));
+  if (functions.table.variables() > most_dense) return simple;
+  std::optional<Feasible> projected = prove_after_projection(functions, functions.within_box(near));
+  return simple && (!projected || simple->upper_bound <= projected->upper_bound) ? simple
+                                                                                 : projected;
+}
+
+}  // namespace kiteopt::detail::constraints

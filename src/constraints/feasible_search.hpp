@@ -1,0 +1,48 @@
+// When and where to look for feasible points, between the rounds of a search.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "constraints/functions.hpp"
+
+namespace kiteopt::detail::constraints {
+
+class FeasibleSearch {
+ public:
+  // What it finds goes into the worker's state. A box costs these many vector instructions.
+  FeasibleSearch(const PreparedModel& prepared, const SearchInput& input, Worker& worker,
+                 LimitCheck& limits, std::int64_t box_cost)
+      : functions_(prepared, input, worker, limits),
+        state_(worker.state),
+        box_cost_(static_cast<double>(box_cost)) {}
+
+  Functions& functions() { return functions_; }
+
+  [[nodiscard]] std::uint64_t boxes_until_due() const {
+    return next_ > state_.counts.boxes ? next_ - state_.counts.boxes : 1;
+  }
+  // It takes half of the work at first, and ever less while it finds nothing.
+  void look_if_due();
+  // The lowest few of those that hold the gap open.
+  void try_boxes(std::vector<const Record*> boxes);
+  void try_start(std::span<const double> point);
+
+ private:
+  void try_near(const std::vector<double>& point);
+  void descend_from(std::vector<double> point, std::span<const Interval> region);
+  [[nodiscard]] std::span<const Interval> sides_of(const Record& box) const {
+    return {box.sides(), functions_.input.sides.size()};
+  }
+  [[nodiscard]] std::vector<Interval> search_box() const;
+
+  Functions functions_;
+  State& state_;
+  double box_cost_;
+  std::uint64_t next_ = 4;
+  std::uint64_t looks_ = 0;
+  int failures_ = 0;
+};
+
+}  // namespace kiteopt::detail::constraints

@@ -1,0 +1,14 @@
+// What a result says of its constraints. No proof rests on this.
+#pragma once
+
+#include <vector>
+
+#include "constraints/functions.hpp"
+
+namespace kiteopt::detail::constraints {
+
+// The boxes are those that a stalled search has left. If no point near the lowest could be proved
+// feasible, that becomes the reason.
+void describe(Functions& functions, const std::vector<const Record*>& boxes, Result& result);
+
+}  // namespace kiteopt::detail::constraints
