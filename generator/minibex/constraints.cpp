@@ -65,6 +65,11 @@ void ConstraintReader::take_entry(const Term& term, NodeId left, NodeId right,
   if (term.form == Form::comparison)
     return add(term.op, scalars_->apply(Op::subtract, left, right), name);
   const Domain range = scalars_->domain(right);
+  if (range.bounds.lower.upper() == -infinity && range.bounds.upper.lower() == infinity) {
+    // It still has to be defined.
+    const NodeId zero = scalars_->apply(Op::multiply, scalars_->exact(0), left);
+    return add(Op::if_nonpositive, scalars_->apply(Op::subtract, zero, scalars_->exact(1)), name);
+  }
   // An end that comes from arithmetic on intervals is known by its enclosure.
   const auto end = [&](NodeId id, Interval enclosure) {
     if (id != no_node) return id;

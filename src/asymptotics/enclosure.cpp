@@ -200,7 +200,6 @@ Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
   work_ += std::ssize(nodes_);
   std::vector<Cases> all = choose_cases();
   if (all.empty() && centred) all = cases_around_centre();
-  if (all.empty()) return Interval::entire();
   std::size_t combinations = 1;
   for (const Cases& cases : all) combinations *= cases.size();
   Interval range = Interval::empty();

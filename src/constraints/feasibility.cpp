@@ -55,7 +55,8 @@ class SquareSystem {
       for (int r = 0; r < slopes.rows(); ++r)
         weighted[r][i] = std::sqrt(room) * estimate(slopes[r][i]);
     }
-    for (const auto [row, column] : choose_pivots(std::move(weighted), equations)) {
+    for (const auto [row, column] :
+         choose_pivots(std::move(weighted), equations, functions.limits)) {
       const int j = rows[row];
       constraints_.push_back(j);
       variables_.push_back(column);
@@ -70,8 +71,9 @@ class SquareSystem {
     const Dense<Range> at_point = matrix();
     const auto inverse = approximate_inverse(at_point);
     if (!inverse || variables_.empty()) return std::nullopt;
-    std::vector<Range> image = krawczyk_image(*inverse, at_point, residuals_,
-                                              std::vector<Range>(variables_.size(), Range{}));
+    std::vector<Range> image =
+        krawczyk_image(*inverse, at_point, residuals_,
+                       std::vector<Range>(variables_.size(), Range{}), functions_.limits);
     for (int attempt = 0; attempt < 3; ++attempt) {
       functions_.work += 10 * size * size * size;
       const std::vector<Range> offsets = inflated(image);
@@ -79,7 +81,7 @@ class SquareSystem {
       if (std::ranges::any_of(constraints_,
                               [&](int j) { return on_box.levels[j] < regularity::continuous; }))
         break;
-      image = krawczyk_image(*inverse, matrix(), residuals_, offsets);
+      image = krawczyk_image(*inverse, matrix(), residuals_, offsets, functions_.limits);
       if (!is_in_interior(image, offsets)) continue;
       std::vector<Interval> box = box_around(image);
       if (std::ranges::any_of(

@@ -11,7 +11,7 @@
 namespace kiteopt::detail::constraints {
 
 // The local search and the proofs use dense matrices, up to these many variables.
-inline constexpr int most_dense = 500;
+inline constexpr int most_dense = 400;
 
 class Functions {
  public:
@@ -35,7 +35,7 @@ class Functions {
     return last_.levels[j] >= regularity::defined &&
            holds_for(table.kind(j), input.tolerance.equality, last_.values[j]);
   }
-  // Whether the objective is constant, and there is an equation for each variable that is no
+  // Whether the objective is constant, and there is an exact equation for each variable that is no
   // integer.
   [[nodiscard]] bool is_square_system() const;
   // Null if it is too large.

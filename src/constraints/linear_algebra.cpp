@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "kiteopt/solver/steps/preconditioner.hpp"
+#include "constraints/eigen.hpp"
 
 namespace kiteopt::detail::constraints {
 namespace {
@@ -31,11 +31,12 @@ Pivot greatest_entry(const Dense<double>& matrix, int rows) {
 
 }  // namespace
 
-std::vector<Pivot> choose_pivots(Dense<double> matrix, int preferred) {
+std::vector<Pivot> choose_pivots(Dense<double> matrix, int preferred, LimitCheck& limits) {
   normalize_rows(matrix);
   std::vector<Pivot> pivots;
   for (const int rows : {preferred, matrix.rows()}) {
-    for (Pivot next{}; (next = greatest_entry(matrix, rows)).row >= 0;) {
+    for (Pivot next{}; (next = greatest_entry(matrix, rows)).row >= 0 &&
+                       (pivots.size() % 16 != 15 || !limits.must_stop());) {
       pivots.push_back(next);
       double* const own = matrix[next.row];
       for (int r = 0; r < matrix.rows(); ++r) {
@@ -59,22 +60,26 @@ std::optional<Dense<double>> approximate_inverse(const Dense<Range>& matrix) {
     for (int c = 0; c < n; ++c) sizes[r] = std::max(sizes[r], std::abs(estimate(matrix[r][c])));
     for (int c = 0; c < n; ++c) inverse[r][c] = estimate(matrix[r][c]) / sizes[r];
   }
-  if (n > 0 && !invert_with_pivoting(inverse[0], n)) return std::nullopt;
+  // Eigen sees the transpose, and the inverse of that is the transpose of the inverse.
+  Eigen::Map<Eigen::MatrixXd> numbers(inverse[0], n, n);
+  if (n > 0) numbers = Eigen::PartialPivLU<Eigen::MatrixXd>(numbers).inverse();
   for (int r = 0; r < n; ++r) {
     for (int c = 0; c < n; ++c) {
-      if (!std::isfinite(inverse[r][c] /= sizes[c])) return std::nullopt;
+      // An overflow towards −∞ rounds to a finite number.
+      if (!(std::abs(inverse[r][c] /= sizes[c]) < largest)) return std::nullopt;
     }
   }
   return inverse;
 }
 
 std::vector<Range> krawczyk_image(const Dense<double>& inverse, const Dense<Range>& matrix,
-                                  std::span<const Range> residuals,
-                                  std::span<const Range> offsets) {
+                                  std::span<const Range> residuals, std::span<const Range> offsets,
+                                  LimitCheck& limits) {
   const int n = matrix.rows();
   std::vector<Range> image(n, Range{});
   std::vector<Range> column(n);
   for (int c = 0; c < n; ++c) {
+    if (c % 16 == 15 && limits.must_stop()) return {column.size(), entire<double>()};
     std::ranges::fill(column, Range{});
     column[c] = exactly(1.0);
     for (int k = 0; k < n; ++k) {

@@ -1,13 +1,8 @@
 #include "constraints/local_solver.hpp"
 
-// GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#include <Eigen/Cholesky>
-
 #include <cmath>
+
+#include "constraints/eigen.hpp"
 
 namespace kiteopt::detail::constraints {
 namespace {
@@ -75,7 +70,7 @@ class AugmentedLagrangian {
         weights_[0] = 1;
         continue;
       }
-      const Range allowed = scale(0.5 * scales_[j], functions_.allowed(j));
+      const Range allowed = scale(scales_[j], functions_.allowed(j));
       const double shifted = value + multipliers_[j] / penalty_;
       const double excess = shifted - std::clamp(shifted, allowed.lower(), allowed.upper);
       weights_[j] = penalty_ * excess;

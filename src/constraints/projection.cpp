@@ -13,7 +13,8 @@ class Projector {
       : functions_(functions),
         table_(functions.table),
         margins_(margins),
-        made_{std::move(point), {}, {}} {
+        made_{std::move(point), {}, {}},
+        aimed_(table_.count()) {
     for (int i = 0; i < table_.variables(); ++i) move(i, 0);
   }
 
@@ -45,8 +46,9 @@ class Projector {
   double measure() {
     const Linearization& at = functions_.at(made_.point);
     made_.equations.clear();
+    made_.inequalities.clear();
     residuals_.assign(table_.count(), 0);
-    double worst = 0;
+    std::vector<double> errors(table_.count());
     for (int j = 1; j < table_.count(); ++j) {
       if (at.levels[j] < regularity::defined || !(magnitude(at.values[j]) < 1e150)) return infinity;
       double noise = width(at.values[j]) + 1e-100;
@@ -63,18 +65,32 @@ class Projector {
       }
       if (table_.kind(j) != Op::if_nonpositive) {
         made_.equations.push_back(j);
-        residuals_[j] = value - (table_.kind(j) == Op::if_integer ? std::round(value) : 0);
+        // A relaxed equation is met at its nearer edge, where a minimizer lies.
+        const double edge =
+            margins_.inequalities == 0
+                ? 0
+                : std::max(functions_.input.tolerance.equality - margins_.inequalities * noise,
+                           0.0);
+        residuals_[j] = value - (table_.kind(j) == Op::if_integer ? std::round(value)
+                                                                  : std::clamp(value, -edge, edge));
       } else {
         const double residual = value + margins_.inequalities * noise;
-        const bool known = std::ranges::count(made_.inequalities, j) > 0;
-        if (!known && residual < -noise) continue;
-        if (!known) made_.inequalities.push_back(j);
+        if (aimed_[j] == 0 && residual < -noise) continue;
+        aimed_[j] = 1;
+        made_.inequalities.push_back(j);
         // One that has come to lie well inside is held where it is.
         residuals_[j] = residual < -1e4 * noise ? 0 : residual;
       }
-      worst = std::max(worst, std::abs(residuals_[j]) / noise);
+      errors[j] = std::abs(residuals_[j]) / noise;
     }
-    return worst;
+    // No more are independent than there are variables.
+    const std::size_t most = 2 * made_.point.size() + 8;
+    for (std::vector<int>* rows : {&made_.equations, &made_.inequalities}) {
+      if (rows->size() <= most) continue;
+      std::ranges::stable_sort(*rows, {}, [&](int j) { return -errors[j]; });
+      rows->resize(most);
+    }
+    return std::ranges::max(errors);
   }
 
   bool take_step() {
@@ -91,8 +107,8 @@ class Projector {
                                       1e-7 * std::min(functions_.input.sides[i].inner.width(), 1.0);
       for (int r = 0; r < slopes.rows(); ++r) weighted[r][i] = weight * estimate(slopes[r][i]);
     }
-    const std::vector<Pivot> pivots =
-        choose_pivots(std::move(weighted), static_cast<int>(made_.equations.size()));
+    const std::vector<Pivot> pivots = choose_pivots(
+        std::move(weighted), static_cast<int>(made_.equations.size()), functions_.limits);
     const auto size = static_cast<int>(pivots.size());
     functions_.work += 3000 + 3.0 * size * slopes.rows() * slopes.columns();
     Dense<Range> square(size, size);
@@ -113,6 +129,8 @@ class Projector {
   const FunctionTable& table_;
   Margins margins_;
   Projection made_;
+  // For each function. An inequality stays a row once it has been one.
+  std::vector<char> aimed_;
   std::vector<double> residuals_;
 };
 

@@ -61,9 +61,10 @@ class KuhnTucker {
       if (table_.kind(j) == Op::if_zero && dependence.value_of(j).is_zero()) continue;
       if (table_.kind(j) == Op::if_zero) dependence.assume_zero(j);
       rows_.push_back(j);
+      if (active() > free()) return false;
     }
     slopes_ = functions_.slopes_of(rows_);
-    return active() <= free();
+    return true;
   }
 
   // ∂L/∂xᵢ with these multipliers, from the slopes in hand.
@@ -78,7 +79,7 @@ class KuhnTucker {
     for (int r = 0; r < active(); ++r) {
       for (int c = 0; c < free(); ++c) middle[r][c] = estimate(slopes_[r + 1][free_[c]]);
     }
-    const std::vector<Pivot> pivots = choose_pivots(std::move(middle), 0);
+    const std::vector<Pivot> pivots = choose_pivots(std::move(middle), 0, functions_.limits);
     if (std::ssize(pivots) < active()) return false;
     Dense<Range> transposed(active(), active());
     for (int k = 0; k < active(); ++k) {
@@ -95,7 +96,7 @@ class KuhnTucker {
         residuals[k] = lagrangian_slope(free_[pivots[k].column], centre_);
       const std::vector<Range> offsets =
           turn < 2 ? std::vector<Range>(pivots.size(), Range{}) : inflated(image);
-      image = krawczyk_image(*inverse, transposed, residuals, offsets);
+      image = krawczyk_image(*inverse, transposed, residuals, offsets, functions_.limits);
       for (int r = 0; r < active() && turn == 0; ++r) centre_[r] = exactly(estimate(image[r]));
       if (turn < 2 || !is_in_interior(image, offsets)) continue;
       for (int r = 0; r < active(); ++r) multipliers_.push_back(centre_[r] + image[r]);
@@ -165,7 +166,8 @@ class KuhnTucker {
       residuals.push_back(at_middle.values[rows_[r + 1]] - exactly(targets_[r]));
     const auto inverse = approximate_inverse(matrix);
     if (!inverse) return false;
-    const std::vector<Range> image = krawczyk_image(*inverse, matrix, residuals, offsets);
+    const std::vector<Range> image =
+        krawczyk_image(*inverse, matrix, residuals, offsets, functions_.limits);
     if (!is_in_interior(image, offsets)) return false;
     for (int c = 0; c < free(); ++c)
       box_[free_[c]] = lane(intersect(broadcast<double>(box_[free_[c]]),
@@ -191,7 +193,8 @@ class KuhnTucker {
       for (const int i : free_) length = std::max(length, magnitude(slopes_[r][i]));
       const double weight = std::min(1e4 * size / length / length, 1e300);
       for (int c = 0; c < free(); ++c) {
-        for (int k = 0; k < free(); ++k)
+        if (magnitude(slopes_[r][free_[c]]) == 0) continue;
+        for (int k = 0; k <= c; ++k)
           matrix[c][k] = matrix[c][k] + times(weight, slopes_[r][free_[c]] * slopes_[r][free_[k]]);
       }
     }
@@ -218,6 +221,7 @@ class KuhnTucker {
 void prove_unique(Functions& functions, Minimizer& cluster) {
   if (functions.table.variables() > most_dense) return;
   for (const double margin : {0x1p-23, 0x1p-17, 0x1p-13, 0x1p-40}) {
+    if (functions.limits.must_stop()) return;
     auto box = KuhnTucker(functions, cluster.box, margin).prove();
     if (!box) continue;
     cluster = {std::move(*box), true};

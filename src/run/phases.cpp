@@ -52,7 +52,7 @@ void Phases::begin_narrowing(std::uint64_t earlier_boxes) {
 bool Phases::narrowing_ends() {
   const Counts& counts = group_.lead().state.counts;
   const std::size_t open = group_.open_boxes();
-  if (points_) return open == 0 || counts.finished + counts.flat > 100'000;
+  if (points_) return open == 0 || open + counts.finished + counts.flat > 100'000;
   // Each minimizer that is done earns effort for the next.
   const std::uint64_t earned = 32 * std::min<std::uint64_t>(counts.finished, 100'000);
   // Many isolated minimizers give many nearly optimal boxes too, but only on a curve does the list

@@ -44,7 +44,7 @@ void find_unbounded_box(Run& run) {
 void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
   run.lead().prove_unique(clusters);
   for (Minimizer& cluster : clusters) {
-    if (run.feasible && !cluster.unique && !run.context.limits.must_stop())
+    if (run.feasible && !cluster.unique)
       constraints::prove_unique(run.feasible->functions(), cluster);
   }
 }
@@ -53,7 +53,10 @@ void list_minimizers(Run& run, Result& result) {
   const Pool& pool = run.state().pool;
   const std::vector<const Record*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
-  Clusters clusters = cluster(boxes, pool.variables(), run.input.tolerance.width, hurried);
+  // Neighbouring integers stay apart.
+  const double near =
+      run.feasible ? std::min(run.input.tolerance.width, 0.5) : run.input.tolerance.width;
+  Clusters clusters = cluster(boxes, pool.variables(), near, hurried);
   if (!hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost) {
     prove_unique(run, clusters.list);
     // Clusters that lie close beside one minimizer have each become a box around it.

@@ -1,4 +1,6 @@
 // The methods that use the structure of an objective.
+//
+// With constraints, none of them acts: graph/structure.hpp then finds no structure.
 #pragma once
 
 #include <optional>

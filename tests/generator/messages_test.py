@@ -47,6 +47,10 @@ class Messages(unittest.TestCase):
     def test_a_global_objective_that_is_not_constexpr(self):
         self.first_error(CURES, "auto f = sqr(x[0]); int main() { minimize<f>({{0, 1}}); }")
 
+    def test_a_branch_on_a_constraint(self):
+        self.first_error("Write chi", "auto f(auto u) { if (u <= 0) return 1; return 2; } "
+                                      "int g = f(x[0]);")
+
     def test_a_local_objective_that_is_not_constexpr(self):
         text = self.first_error(CURES, """void use(const Box& box, int argc, char** argv) {
             auto f = sqr(x[0]);

@@ -78,15 +78,18 @@ TEST_CASE("faults in an expression") {
                         {"x \x1b[2J", "the character '?'"}});
 }
 
-TEST_CASE("constraints are never ignored") {
-  const std::string message = "constraints are not supported";
-  check_refusals(head, {{"x; constraints x <= 1; end", message},
-                        {"x constraints for i=1:3; v(i) >= x; end end", message},
-                        {"x; Constraints t = x^2; t + 1 = v(1); v(2) in [0,1] End", message},
-                        {"x; constraints integer(x); end", message},
-                        {"x; constraints x <= ; end", "expected an expression"},
-                        {"x; end constraints x <= 1; end", "the end of the file"}});
-  check_refusals("variables x; ", {{"constraints x^2 = 2; end", message}});
+TEST_CASE("a malformed constraint is never ignored") {
+  check_refusals(head,
+                 {{"x; constraints x <= ; end", "expected an expression"},
+                  {"x; constraints x + 1; end", "a comparison"},
+                  {"x; constraints 0 <= x <= 1; end", "expected ';'"},
+                  {"x; constraints 2*(x <= 1); end", "cannot be a part"},
+                  {"x; constraints x <= (x <= 1); end", "expected ')'"},
+                  {"x; constraints v <= (1; 2); end", "a column of 2"},
+                  {"x; constraints x in [x, 1]; end", "cannot depend on a variable"},
+                  {"x; constraints x <= 1;", "'end'"},
+                  {"x; constraints for i=1:200000; x <= i; end end", "limit of 100000 constraints"},
+                  {"x; end constraints x <= 1; end", "the end of the file"}});
 }
 
 TEST_CASE("input past a limit is refused") {

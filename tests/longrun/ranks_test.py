@@ -36,6 +36,16 @@ class Ranks(RunCase):
                           minimizers=[[*point, GRID.minimum] for point in GRID.minimizers])
         self.assert_right(problem, self.solve(*mpirun(3), *problem.command(TOOL)))
 
+    def test_constraints(self):
+        model = self.folder / "shares.bch"
+        model.write_text("variables x[5] in [0.1,1]; minimize sum(i=1:5, x(i)*ln(x(i)));"
+                         "constraints sum(i=1:5, x(i)^2) = 1.3; end")
+        for flags in [], ["--equality-tol", "0.01"]:
+            alone = self.solve(TOOL, "solve", model, *flags, *ONE_THREAD)
+            together = self.solve(*mpirun(2), TOOL, "solve", model, *flags, *ONE_THREAD)
+            self.assert_same_minimum(together, alone)
+            self.assertEqual(len(together["minimizers"]), len(alone["minimizers"]))
+
     def test_a_checkpoint_passes_between_numbers_of_ranks(self):
         for first, second in (mpirun(3), []), ([], mpirun(2)):
             result = self.solve(*first, *GRID_TOOL, *self.saving, "--memory-limit", "0.03", code=3)

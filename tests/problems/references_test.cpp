@@ -61,5 +61,7 @@ TEST_CASE("the awkward problems meet their references") { check_folder("awkward"
 
 TEST_CASE("the singular problems meet their references") { check_folder("singular", 26); }
 
+TEST_CASE("the constrained problems meet their references") { check_folder("constrained", 23); }
+
 }  // namespace
 }  // namespace kiteopt::testing

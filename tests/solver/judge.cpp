@@ -172,7 +172,8 @@ std::string text_of(const Problem& problem) {
 }
 
 std::string text_of(const Result& result) {
-  constexpr std::array statuses{"solved", "limit", "stalled", "undefined", "unverified"};
+  constexpr std::array statuses{"solved",    "limit",      "stalled",
+                                "undefined", "unverified", "infeasible"};
   std::string text =
       statuses.at(static_cast<std::size_t>(result.status)) + (" " + text_of(result.minimum));
   text += " at " + text_of(Point(result.best_point.begin(), result.best_point.end()));
@@ -252,13 +253,13 @@ bool Tally::has_reached(std::string_view words) const {
 }
 
 Tally print_tally() {
-  const auto [solved, limit, stalled, undefined, unverified] = tally.statuses;
+  const auto [solved, limit, stalled, undefined, unverified, infeasible] = tally.statuses;
   std::printf(
       "%d solves: %d solved, %d at a limit, %d stalled, %d undefined; %d with a unique box, %d by "
       "structure\n",
       solved + limit + stalled + undefined, solved, limit, stalled, undefined, tally.unique,
       tally.structured);
-  REQUIRE(unverified == 0);
+  REQUIRE(unverified + infeasible == 0);
   return std::exchange(tally, {});
 }
 

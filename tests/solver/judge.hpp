@@ -46,7 +46,7 @@ void solve_and_check(const Problem& problem, const std::vector<NamedMethod>& met
 
 // What the solves have been through, so that a test can tell that it reached its subject.
 struct Tally {
-  std::array<int, 5> statuses{};
+  std::array<int, 6> statuses{};
   int unique = 0;
   int structured = 0;
   // The structures that were used, and the steps that removed or shrank a box.

@@ -146,7 +146,8 @@ class BranchAndBound final : public Worker {
       (*constraints_)(batch_);
       round_integers(batch_);
     });
-    if (any(batch_.at_least(regularity::lipschitz))) take_general_steps();
+    if (any(batch_.at_least(regularity::lipschitz))) return take_general_steps();
+    if constexpr (HasUserStep<C>) step(StepId::user, [&] { run_user_step(batch_); });
   }
 
   KITEOPT_INLINE void take_steps() {

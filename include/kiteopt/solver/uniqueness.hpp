@@ -5,6 +5,9 @@
 // the others, there is at most one. There is one if the convexity step maps K into its interior
 // (faces of the search box apart): the Newton image then holds a stationary point, or the least
 // value on K is not at its edge.
+//
+// With constraints, it acts only at the level `smooth`. src/constraints/uniqueness.hpp covers
+// active ones.
 #pragma once
 
 #include <span>

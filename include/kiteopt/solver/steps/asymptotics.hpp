@@ -3,6 +3,8 @@
 //
 // The step only raises lower bounds. src/asymptotics/enclosure.hpp says why they hold. They ask for
 // no regularity, as they are over the points where f is defined.
+//
+// With constraints, it bounds f on all of the box, and so on its feasible points.
 #pragma once
 
 #include <algorithm>
@@ -24,7 +26,8 @@ class Asymptotics {
   // The boxes that it is to try.
   KITEOPT_INLINE M chosen(const B& batch) const {
     // An undecided constraint lowers the level too, and is no pole.
-    const M partial = batch.is_constrained() ? M{} : batch.regularity < regularity::defined;
+    const M partial =
+        batch.is_constrained() ? rounded_points(batch) : batch.regularity < regularity::defined;
     const M singular = batch.alive && (partial || magnitude(batch.range) == infinity);
     return any(singular) || bound_.tries_all_boxes(batch.state.counts.boxes) ||
                    bound_.has_vast_sides()
@@ -55,13 +58,22 @@ class Asymptotics {
       if (bound == infinity) batch.discard(only_lane<V>(k));
       improved = improved || only_lane<V>(k);
     }
-    if (any(improved && batch.alive) && bound_.knows_poles())
+    if (any(improved && batch.alive) && (bound_.knows_poles() || batch.is_constrained()))
       try_centres(batch, improved && batch.alive);
   }
 
   bool needs_a_pause() { return bound_.needs_a_pause(); }
 
  private:
+  // A point of integers cannot be cut, and only exact arithmetic can bound it better.
+  static M rounded_points(const B& batch) {
+    M point =
+        batch.at_least(regularity::defined) && width(batch.range) > batch.input.tolerance.absolute;
+    for (int i = 0; i < batch.size() && any(point); ++i)
+      point = point && width(batch.box[i]) == 0.0;
+    return point;
+  }
+
   // A box is done for now once its bound is here.
   static double goal_of(const B& batch) {
     return batch.state.phase == Phase::closing ? batch.input.tolerance.threshold(batch.state.best)

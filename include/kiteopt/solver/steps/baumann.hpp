@@ -2,6 +2,8 @@
 //
 // If f(c) is above the best value, the centred form stays above it on a box around c, the hole,
 // as long as its falls in all directions add up to less than that excess. Up to 2n boxes remain.
+//
+// With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
 
 #include <algorithm>

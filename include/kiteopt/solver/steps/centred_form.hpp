@@ -1,4 +1,7 @@
 // The midpoint test and the centred form (Moore 1966; Krawczyk and Nickel 1982).
+//
+// With constraints, the form acts where all of a box is feasible, and a centre counts only if it
+// is.
 #pragma once
 
 #include "kiteopt/interval/inverse.hpp"

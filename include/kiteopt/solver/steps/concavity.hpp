@@ -1,4 +1,7 @@
 // The concavity test (Hansen 1980), keeping the boundary.
+//
+// With constraints, it acts only at the level `smooth`, where none is active on the box or around
+// it.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"

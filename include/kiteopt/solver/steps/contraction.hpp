@@ -1,4 +1,7 @@
 // Forward-backward contraction (Benhamou, Goualard, Granvilliers and Puget 1999).
+//
+// With constraints, they are part of the domain, so the first pass narrows by all of them. The
+// second is off.
 #pragma once
 
 #include "kiteopt/solver/batch.hpp"

@@ -7,6 +7,9 @@
 //
 // which bounds f from below, and bounds w where f is at most a given value. At a stationary point,
 // w = −y / D. Variables that are fixed, or within a face, count as parameters.
+//
+// With constraints, it acts only at the level `smooth`, where none is active on the box or around
+// it.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"

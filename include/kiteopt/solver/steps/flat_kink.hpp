@@ -2,6 +2,8 @@
 //
 // There each partial derivative is 0 on one side of the kink, and so keeps its sign on the box. The
 // point is then a corner, and the form loses nothing: the two sides of max(x, y) − x cancel.
+//
+// With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
 
 #include "kiteopt/solver/steps/baumann.hpp"

@@ -3,6 +3,9 @@
 // A minimizer x that is not on a face in direction i has 0 = ∂f/∂xᵢ ∈ gᵢ(c) + Σⱼ Hᵢⱼ (xⱼ − cⱼ).
 // Each such row, or a combination of them, is solved for one variable. Rows of variables that touch
 // a face enter no combination, and the faces that they cut off go to the pool.
+//
+// With constraints, it acts only at the level `smooth`, where none is active on the box or around
+// it.
 #pragma once
 
 #include <algorithm>

@@ -2,6 +2,8 @@
 //
 // In each direction, f is evaluated on the slices at both ends and at a centre. Where they stay
 // above the best value they cut the side down to two pieces at most, of which one goes to the pool.
+//
+// With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
 
 #include "kiteopt/solver/steps/centred_form.hpp"

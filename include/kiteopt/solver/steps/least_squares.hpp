@@ -6,6 +6,8 @@
 //
 // On the way it has all that the range k + Σ r², the gradient 2 Σ r ∇r and the value at the centre
 // are made of, so no other tape has to run for those.
+//
+// With constraints, it is off.
 #pragma once
 
 #include "kiteopt/solver/steps/centred_form.hpp"

@@ -1,6 +1,8 @@
 // Looks for the best fit from many starts, one in each lane, by Marquardt's (1963) scaled steps
 // within the bounds. Linear unknowns are solved for after each step. It proves nothing: the point
 // that it ends at is evaluated like any other.
+//
+// With constraints, it is off.
 #pragma once
 
 #include "kiteopt/solver/steps/linear_fit.hpp"

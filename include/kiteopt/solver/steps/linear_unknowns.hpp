@@ -6,6 +6,8 @@
 // the sides of the cₖ are. So only θ has to be cut, and the cₖ are narrowed.
 //
 // If the residuals are fractions over D = Σₖ cₖ dₖ, the square of each D is bounded by its chord.
+//
+// With constraints, it is off.
 #pragma once
 
 #include "kiteopt/solver/column_bound.hpp"

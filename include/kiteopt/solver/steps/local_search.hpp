@@ -1,5 +1,8 @@
 // A damped Newton search in plain floating point, from one point in each lane. It proves nothing:
 // the point that it ends at is evaluated like any other.
+//
+// With constraints, it stays within the feasible set. src/constraints has the search along its
+// edge.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"

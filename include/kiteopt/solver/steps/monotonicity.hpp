@@ -1,4 +1,7 @@
 // The monotonicity test (Hansen 1980), keeping the boundary.
+//
+// With constraints, it acts where all of a box is feasible, and drops a box only if its
+// surroundings are too. src/constraints/monotonicity.hpp has the test for other boxes.
 #pragma once
 
 #include "kiteopt/solver/batch.hpp"

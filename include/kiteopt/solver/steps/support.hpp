@@ -2,6 +2,8 @@
 //
 // The slices of the kite, at almost no cost: a box inherits the bounds on its faces, and the
 // centred form bounds the slice through its centre.
+//
+// With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
 
 #include <utility>

@@ -1,6 +1,9 @@
 // The second-order Taylor form (Hansen 1980). Its excess shrinks with the cube of a box's width.
 //
 // With d = x − c, the gradient at x lies in g(c) + Hd, and f(x) in f(c) + g(c)ᵀd + ½ dᵀHd.
+//
+// With constraints, it acts only at the level `smooth`, where none is active on the box or around
+// it.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"

@@ -1,4 +1,6 @@
 // Runs a user's step on the boxes, one lane at a time.
+//
+// With constraints, it sees every box, and its statements are about the feasible points.
 #pragma once
 
 #include "kiteopt/box_view.hpp"

@@ -1,4 +1,6 @@
 // The convexity step on the whole search box, which a convex problem needs only once.
+//
+// With constraints, it acts only if they hold strictly on all of the search box.
 #pragma once
 
 #include "kiteopt/solver/steps/centred_form.hpp"

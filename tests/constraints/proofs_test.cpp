@@ -1,0 +1,86 @@
+// The proofs of feasibility and uniqueness, at points that nearly deserve them.
+#include <doctest/doctest.h>
+
+#include "constraints/feasibility.hpp"
+#include "constraints/uniqueness.hpp"
+#include "context/limits.hpp"
+#include "generic/generic.hpp"
+#include "minibex/reader.hpp"
+#include "solver/arguments.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+template <class Work>
+bool with_functions(const std::string& objective, const std::string& conditions, Work work) {
+  const minibex::File file =
+      minibex::read_file({"test", "variables x in [-2,2]; y in [-2,2]; minimize " + objective +
+                                      "; constraints " + conditions + "; end"});
+  const auto code = GenericCode::of(file.model, {});
+  const StoredModel written(file.model);
+  const PreparedModel prepared = code->prepared(written.view());
+  const Options options;
+  Limits limits(options);
+  return with_upward_rounding([&] {
+    const SearchInput input = make_input(prepared, file.box, options);
+    const std::unique_ptr<Worker> worker = prepared.make_worker(prepared.code, input);
+    constraints::Functions functions(prepared, input, *worker, limits);
+    return work(functions);
+  });
+}
+
+bool is_proved_feasible(const std::string& conditions, double x, double y) {
+  return with_functions("x", conditions, [&](constraints::Functions& functions) {
+    return prove_feasible(functions, {x, y}).has_value();
+  });
+}
+
+bool is_proved_unique(const std::string& objective, const std::string& conditions, double x,
+                      double y) {
+  return with_functions(objective, conditions, [&](constraints::Functions& functions) {
+    const Interval near(-1e-7, 1e-7);
+    const Interval side(-2, 2);
+    Minimizer cluster{{x + near, y + near}};
+    for (Interval& own : cluster.box)
+      own = {std::max(own.lower(), side.lower()), std::min(own.upper(), side.upper())};
+    prove_unique(functions, cluster);
+    return cluster.unique;
+  });
+}
+
+TEST_CASE("feasibility is proved for redundant and doubled equations, and on bounds") {
+  CHECK(is_proved_feasible("x^2 + y^2 = 1.3", 0.7, 0.9));
+  CHECK(is_proved_feasible("x^2 + y^2 = 1.3; 0.1*x^2 + y^2/10 = 0.13", 0.7, 0.9));
+  CHECK(is_proved_feasible("exp(x) + y <= 3; 3*exp(x) >= 9 - 3*y", 0.7, 1));
+  CHECK(is_proved_feasible("x*y = 1.1; x >= 2", 2, 0.5));
+  CHECK(is_proved_feasible("integer(x^2 + y^2); x = 0.3", 0.3, 0.9));
+}
+
+TEST_CASE("it is not proved where the constraints miss by less than rounding") {
+  CHECK(!is_proved_feasible("x + y = 0.3; x + y = 0.300000000000000001", 0.1, 0.2));
+  CHECK(!is_proved_feasible("x + y <= 0.3; x + y >= 0.300000000000000001", 0.1, 0.2));
+  CHECK(!is_proved_feasible("(x - 0.3)^2 = -1e-40", 0.3, 0));
+  CHECK(!is_proved_feasible("x^2 - 0.6*x + 0.09000000000000000001 = 0", 0.3 + 1e-9, 0));
+  CHECK(!is_proved_feasible("3*x = 6.00000000000000000001", 2, 0));
+  CHECK(!is_proved_feasible("x + y = 4.0000000000000000001", 2 - 1e-15, 2 - 1e-15));
+  CHECK(
+      !is_proved_feasible("x + 1e-17*sign(x - 0.3) + 1e-17*sign(x - 0.3)^2 = 0.3 + 1e-17", 0.3, 0));
+  CHECK(!is_proved_feasible("x = 0.3; 0*sqrt(0.29999999999999999999 - x) <= 1", 0.3, 0));
+}
+
+TEST_CASE("only a local minimizer is unique") {
+  CHECK(is_proved_unique("x", "x^2 + y^2 <= 1", -1, 0));
+  CHECK(is_proved_unique("x", "x^2 + y^2 = 1", -1, 0));
+  CHECK(is_proved_unique("y + 2*x", "x + y >= -1", -2, 1));
+  // A maximizer, a multiplier of the wrong sign, a saddle, and a bound that f leads away from.
+  CHECK(!is_proved_unique("x", "x^2 + y^2 = 1", 1, 0));
+  CHECK(!is_proved_unique("y^2 - x", "x >= 1", 1, 0));
+  CHECK(!is_proved_unique("x - y^2", "x >= 1", 1, 0));
+  CHECK(!is_proved_unique("y - x", "x + y >= -1", -2, 1));
+  // A point that is not stationary, and a curve of minimizers.
+  CHECK(!is_proved_unique("x", "x^2 + y^2 = 1", -0.8, 0.6));
+  CHECK(!is_proved_unique("x + y", "x + y >= 1", 0.5, 0.5));
+}
+
+}  // namespace
+}  // namespace kiteopt::detail
