@@ -10,10 +10,21 @@
 namespace kiteopt::detail::constraints {
 namespace {
 
+// A side without a double that is known to be in it has to be there as a whole. A NaN is in none.
+bool is_within(std::span<const Interval> box, std::span<const Side> sides) {
+  return std::ranges::equal(box, sides, [](Interval own, const Side& side) {
+    const Interval inner = side.inner;
+    if (inner.is_empty()) return own.lower() == inner.upper() && own.upper() == inner.lower();
+    return inner.lower() <= own.lower() && own.lower() <= own.upper() &&
+           own.upper() <= inner.upper();
+  });
+}
+
 // Some point of the box is known to solve these constraints exactly.
 std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
                                        std::vector<Interval> box, std::span<const int> solved) {
   const FunctionTable& table = functions.table;
+  if (!is_within(box, functions.input.sides)) return std::nullopt;
   const Linearization& on_box = functions.on(box);
   if (std::ranges::min(on_box.levels) < regularity::defined) return std::nullopt;
   std::vector<int> open;
@@ -83,11 +94,7 @@ class SquareSystem {
         break;
       image = krawczyk_image(*inverse, matrix(), residuals_, offsets, functions_.limits);
       if (!is_in_interior(image, offsets)) continue;
-      std::vector<Interval> box = box_around(image);
-      if (std::ranges::any_of(
-              variables_, [&](int i) { return !functions_.input.sides[i].inner.contains(box[i]); }))
-        break;
-      return check_the_rest(functions_, point_, std::move(box), constraints_);
+      return check_the_rest(functions_, point_, box_around(image), constraints_);
     }
     return std::nullopt;
   }

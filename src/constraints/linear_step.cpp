@@ -13,6 +13,7 @@
 #include "kiteopt/solver/linear_step.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "constraints/dual_simplex.hpp"
 #include "constraints/monotonicity.hpp"
@@ -31,8 +32,9 @@ class LinearStep::Work {
         offsets_(n_),
         sums_(n_),
         units_(n_),
+        shares_(n_),
         ranges_(table.count()),
-        multiplied_(table.count()) {}
+        multipliers_(table.count()) {}
 
   double run(double best) {
     if (!start(best)) return infinity;
@@ -61,7 +63,7 @@ class LinearStep::Work {
                           : intersect(value, constraints::allowed_range(table_.kind(j),
                                                                         input_.tolerance.equality));
       if (is_crossed(ranges_[j])) return false;
-      multiplied_[j] = j == 0 ? 1 : 0;
+      multipliers_[j] = j == 0 ? 1 : 0;
       if (j > 0 && !(has_slopes(j) &&
                      constraints::holds_for(table_.kind(j), input_.tolerance.equality, value)))
         undecided_.push_back(j);
@@ -76,7 +78,8 @@ class LinearStep::Work {
     if (line != program_.cost_line() && !apply(line)) return false;
     if (!apply(program_.cost_line())) return false;
     for (std::size_t r = 0; r < rows_.size(); ++r)
-      multiplied_[rows_[r].function] = weights_[r] != 0 ? 1 : 0;
+      multipliers_[rows_[r].function] =
+          std::abs(weights_[r]) * (is_usable(objective_) ? objective_.size : 1) / rows_[r].size;
     program_.eliminate_equations();
     for (int other = 0; other < program_.cost_line(); ++other) {
       if (program_.gives_variable(other) && !apply(other)) return false;
@@ -197,23 +200,49 @@ class LinearStep::Work {
     return true;
   }
 
-  // Each function shares its weight among the sides, by what they add to its error and its range.
+  // Three shares of each side: in the error of the bound, in the errors of the undecided functions
+  // against their ranges, and in the widths.
   void weigh_sides() {
-    std::ranges::fill(step_.merits, 0.0);
+    std::vector<double>& merits = step_.merits;
+    std::ranges::fill(merits, 0.0);
     undecided_.push_back(0);
+    // A function without slopes leaves it to the widths.
+    if (!std::ranges::all_of(undecided_, [this](int j) { return has_slopes(j); })) return;
+    // An integer's slope counts as an error, since the bound takes no account of its steps.
+    const auto error = [&](int e) {
+      const Range slope = step_.on_box.slopes[e];
+      return width(slope) + (table_.is_integer(table_.variable_of(e)) ? magnitude(slope) : 0);
+    };
     for (const int j : undecided_) {
-      const auto smear = [&](int e) {
-        const Range slope = step_.on_box.slopes[e];
-        return width(slope) +
-               (table_.is_integer(table_.variable_of(e)) ? 1 : 0.1) * magnitude(slope);
-      };
-      double total = has_slopes(j) ? 0 : infinity;
+      for (int e = table_.begin(j); e < table_.end(j) && multipliers_[j] > 0; ++e)
+        shares_[table_.variable_of(e)] += multipliers_[j] * error(e);
+    }
+    add_shares(1);
+    for (const int j : undecided_) {
+      double range = 0;
       for (int e = table_.begin(j); e < table_.end(j); ++e)
-        total += nan_to_zero(smear(e) * width(step_.box[table_.variable_of(e)]));
-      // The widths then decide.
-      if (total == infinity) return static_cast<void>(std::ranges::fill(step_.merits, infinity));
-      for (int e = table_.begin(j); e < table_.end(j) && total > 0; ++e)
-        step_.merits[table_.variable_of(e)] += (multiplied_[j] != 0 ? 1 : 0.1) * smear(e) / total;
+        range += nan_to_zero(magnitude(step_.on_box.slopes[e]) *
+                             width(step_.box[table_.variable_of(e)]));
+      for (int e = table_.begin(j); e < table_.end(j) && range > 0; ++e)
+        shares_[table_.variable_of(e)] += error(e) / range;
+    }
+    add_shares(0.5);
+    for (int i = 0; i < n_; ++i) {
+      const double whole = width(broadcast<double>(input_.sides[i].outer));
+      shares_[i] = 1 / (smallest_normal + std::min(whole, 10 * (1 + mignitude(step_.box[i]))));
+    }
+    add_shares(0.1);
+  }
+
+  // Shares that have no finite total add nothing.
+  void add_shares(double weight) {
+    double total = 0;
+    for (int i = 0; i < n_; ++i)
+      total += width(step_.box[i]) > 0 && shares_[i] != 0 ? shares_[i] * width(step_.box[i]) : 0;
+    for (int i = 0; i < n_; ++i) {
+      const double share = std::exchange(shares_[i], 0);
+      if (total > 0 && total < infinity && width(step_.box[i]) > 0)
+        step_.merits[i] += weight * share / total;
     }
   }
 
@@ -232,9 +261,10 @@ class LinearStep::Work {
   std::vector<Range> offsets_;
   std::vector<Range> sums_;
   std::vector<double> units_;
-  // For each function: its values at the minimizers in the box, and whether it has a multiplier.
+  std::vector<double> shares_;
+  // For each function: its values at the minimizers in the box, and the size of its multiplier.
   std::vector<Range> ranges_;
-  std::vector<char> multiplied_;
+  std::vector<double> multipliers_;
   std::vector<int> undecided_;
   std::vector<Row> rows_;
   Row objective_{};

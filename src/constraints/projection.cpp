@@ -37,7 +37,8 @@ class Projector {
     const Interval inner = functions_.input.sides[i].inner;
     if (table_.is_integer(i) || inner.is_empty()) return;
     double& x = made_.point[i];
-    const double margin = std::min(margins_.bounds * (1 + std::abs(x)), 0.25 * inner.width());
+    const double margin =
+        std::min(margins_.bounds + margins_.bounds * std::abs(x), 0.25 * inner.width());
     x = smaller(larger(x + step, inner.lower() + margin), inner.upper() - margin);
   }
 

@@ -133,7 +133,7 @@ void check_best_box(const ConstrainedProblem& problem, const Result& result) {
   }
   std::vector<bool> aimed(problem.conditions.size());
   double miss = 1;
-  for (int step = 0; step < 40 && miss > 1e-60; ++step)
+  for (int step = 0; step < 200 && miss > 1e-60; ++step)
     miss = take_step(problem, result.best_box, point, aimed);
   REQUIRE(miss <= 1e-60);
   for (std::size_t i = 0; i < point.size(); ++i)

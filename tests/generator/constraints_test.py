@@ -69,6 +69,13 @@ class Constraints(ToolCase):
         for flags in [], ["--equality-tol", "0.01"]:
             self.assertFalse(self.result("solve", "a.bch", *flags)["narrowed"])
 
+    def test_a_point_that_runs_off_to_infinity_is_not_feasible(self):
+        self.write("a.bch", "variables x in [-2,-1]; y in [-oo,1]; minimize (0.6 + x)^2; "
+                            "constraints tanh(3*(x + y)) + 1 <= 0; end")
+        result = self.result("solve", "a.bch", "--method", "gauss-seidel", "--time-limit", "0.2",
+                             code=3)
+        self.assertEqual((result["minimum"][1], result["best_box"]), ("inf", []))
+
     def test_a_range_without_ends_keeps_its_domain(self):
         result = self.result("solve", self.model("sqrt(x) in [-oo,oo];"))
         self.assert_encloses(result["minimum"], -2)
