@@ -90,6 +90,10 @@ Exact apply(Rule rule, const Exact& a, const Exact& b) {
   if ((rule.op == Op::lgamma || rule.op == Op::erfc) &&
       !Interval(-1e300, 1e300).contains(a.enclosure()))
     return {bits, Kind::doubtful};
+  // In MPFR 4.2.0, erf aborts or never ends very close to ±√3, where its first two terms cancel.
+  if ((rule.op == Op::erf || rule.op == Op::erfc) && !detail::is_point(a.enclosure()) &&
+      (a.enclosure() * a.enclosure()).contains(3.0))
+    return {bits, Kind::doubtful};
   return hull_over_landmarks(rule, a, b);
 }
 
