@@ -1,10 +1,14 @@
 // The proofs of feasibility and uniqueness, at points that nearly deserve them.
 #include <doctest/doctest.h>
 
+#include <algorithm>
+#include <cmath>
+
 #include "constraints/feasibility.hpp"
 #include "constraints/uniqueness.hpp"
 #include "context/limits.hpp"
 #include "generic/generic.hpp"
+#include "kiteopt/kiteopt.hpp"
 #include "minibex/reader.hpp"
 #include "solver/arguments.hpp"
 
@@ -80,6 +84,18 @@ TEST_CASE("only a local minimizer is unique") {
   // A point that is not stationary, and a curve of minimizers.
   CHECK(!is_proved_unique("x", "x^2 + y^2 = 1", -0.8, 0.6));
   CHECK(!is_proved_unique("x + y", "x + y >= 1", 0.5, 0.5));
+  // Points that are only near a minimizer.
+  CHECK(!is_proved_unique("x", "x + y = 1; x - y = 0.1", 0.5, 0.5));
+  CHECK(!is_proved_unique("(x - 0.1)^2 + y", "y >= 1", 0, 1));
+}
+
+TEST_CASE("an integer does not slide to an end that may be outside its bounds") {
+  const Interval about_three(3.0, std::nextafter(3.0, 4.0));
+  const Formula problem = subject_to(x[0] + sqr(x[1]), sqr(x[1]) >= 1, integer(x[0]));
+  const Result result = minimize(problem, {{about_three, 9}, {-2, 2}});
+  CHECK(result.minimum.contains(Interval(4, 5)));
+  CHECK(std::ranges::any_of(result.minimizers,
+                            [](const Minimizer& own) { return own.box[0].contains(4.0); }));
 }
 
 }  // namespace
