@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <set>
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail::asymptotics {
 namespace {
@@ -141,7 +142,7 @@ std::vector<Origin> Origins::origins_of(Pole& pole, std::vector<Value>& values) 
   for (const Origin& origin : pole.known) {
     if (rank(origin).first <= near) chosen.push_back(origin);
   }
-  std::ranges::stable_sort(chosen, {}, rank);
+  sort_stably(chosen, rank);
   const auto by_variable = [&](const Origin& origin) { return is_variable(origin.node); };
   const auto variable = std::ranges::find_if(chosen, by_variable);
   if (variable != chosen.end() && (rank(*variable).first == 0 || rank(chosen[0]).first > 0)) {
@@ -162,7 +163,7 @@ std::vector<Origin> Origins::around(std::vector<Value>& values) {
         origin.node,
         mignitude(values[static_cast<std::size_t>(origin.node)].number.range - origin.place.range));
   };
-  std::ranges::stable_sort(all, {}, distance);
+  sort_stably(all, distance);
   all.erase(std::ranges::unique(all, {}, &Origin::node).begin(), all.end());
   return all;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <utility>
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail::asymptotics {
 namespace {
@@ -30,7 +31,7 @@ void absorb_low_orders(const Scales& scales, Series& series) {
 
 Series tidied(const Scales& scales, Series terms) {
   scales.work += std::ssize(terms);
-  std::ranges::stable_sort(terms, comes_before, &SeriesTerm::monomial);
+  sort_stably(terms, &SeriesTerm::monomial, comes_before);
   Series series;
   for (SeriesTerm& term : terms) {
     if (!series.empty() && series.back().monomial == term.monomial) {

@@ -2,11 +2,13 @@
 
 #include "constraints/feasibility.hpp"
 #include "constraints/local_solver.hpp"
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail::constraints {
 
 std::vector<Interval> FeasibleSearch::search_box() const {
   std::vector<Interval> box;
+  box.reserve(functions_.input.sides.size());
   for (const Side& side : functions_.input.sides) box.push_back(side.outer);
   return box;
 }
@@ -78,7 +80,7 @@ void FeasibleSearch::look_if_due() {
 
 void FeasibleSearch::try_boxes(std::vector<const Record*> boxes) {
   constexpr std::size_t most_tried = 16;
-  std::ranges::stable_sort(boxes, {}, &Record::lower_bound);
+  sort_stably(boxes, &Record::lower_bound);
   boxes.resize(std::min(boxes.size(), most_tried));
   for (const Record* box : boxes) {
     if (box->lower_bound >= functions_.input.tolerance.threshold(state_.best) ||

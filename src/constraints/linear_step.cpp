@@ -17,6 +17,7 @@
 
 #include "constraints/dual_simplex.hpp"
 #include "constraints/monotonicity.hpp"
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail {
 
@@ -130,7 +131,7 @@ class LinearStep::Work {
     }
     // Of too many rows, those that leave the least room stay.
     if (const std::size_t most = 8 + most_entries / (n_ + 1); rows_.size() > most) {
-      std::ranges::stable_sort(rows_, {}, [&](const Row& row) {
+      sort_stably(rows_, [&](const Row& row) {
         return width(ranges_[row.function] - row.rest) / row.size;
       });
       rows_.resize(most);

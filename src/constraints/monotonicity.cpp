@@ -1,12 +1,12 @@
 #include "constraints/monotonicity.hpp"
 
 namespace kiteopt::detail::constraints {
+namespace {
 
-void slide_to_faces(const FunctionTable& table, const SearchInput& input,
-                    const Linearization& on_box, std::span<Range> box) {
-  if (table.end(0) == 0 || std::ranges::min(on_box.levels) < regularity::continuous) return;
-  // For each variable, 1 if f rises with it and it may fall, −1 for the other way, and else 0.
-  std::vector<int> way(box.size(), 0);
+// For each variable, 1 if f rises with it and it may fall, −1 for the other way, and else 0.
+std::vector<int> ways_down(const FunctionTable& table, const SearchInput& input,
+                           const Linearization& on_box) {
+  std::vector<int> way(table.variables(), 0);
   for (int e = 0; e < table.end(0); ++e)
     way[table.variable_of(e)] =
         on_box.slopes[e].lower() > 0 ? 1 : (on_box.slopes[e].upper < 0 ? -1 : 0);
@@ -24,6 +24,15 @@ void slide_to_faces(const FunctionTable& table, const SearchInput& input,
       if (!harmless) way[i] = 0;
     }
   }
+  return way;
+}
+
+}  // namespace
+
+void slide_to_faces(const FunctionTable& table, const SearchInput& input,
+                    const Linearization& on_box, std::span<Range> box) {
+  if (table.end(0) == 0 || std::ranges::min(on_box.levels) < regularity::continuous) return;
+  const std::vector<int> way = ways_down(table, input, on_box);
   for (int i = 0; i < table.variables(); ++i) {
     if (way[i] == 0) continue;
     // Seen from the side that f rises from.

@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "constraints/linear_algebra.hpp"
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail::constraints {
 namespace {
@@ -84,14 +85,18 @@ class Projector {
       }
       errors[j] = std::abs(residuals_[j]) / noise;
     }
-    // No more are independent than there are variables.
+    keep_the_worst(errors);
+    return std::ranges::max(errors);
+  }
+
+  // No more are independent than there are variables.
+  void keep_the_worst(const std::vector<double>& errors) {
     const std::size_t most = 2 * made_.point.size() + 8;
     for (std::vector<int>* rows : {&made_.equations, &made_.inequalities}) {
       if (rows->size() <= most) continue;
-      std::ranges::stable_sort(*rows, {}, [&](int j) { return -errors[j]; });
+      sort_stably(*rows, [&](int j) { return -errors[j]; });
       rows->resize(most);
     }
-    return std::ranges::max(errors);
   }
 
   bool take_step() {

@@ -161,6 +161,7 @@ class KuhnTucker {
     const Linearization& at_middle = functions_.on(middle);
     slopes_ = functions_.slopes_of(rows_);
     std::vector<Range> residuals;
+    residuals.reserve(size);
     for (const int i : free_) residuals.push_back(lagrangian_slope(i, centre_));
     for (int r = 0; r < active(); ++r)
       residuals.push_back(at_middle.values[rows_[r + 1]] - exactly(targets_[r]));

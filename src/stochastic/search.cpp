@@ -7,6 +7,7 @@
 
 #include "candidates.hpp"
 #include "dog_leg.hpp"
+#include "solver/sorting.hpp"
 
 namespace kiteopt::detail {
 namespace stochastic {
@@ -17,14 +18,7 @@ constexpr std::uint64_t most_added_samples = 20;
 // Past about this size of its cells, the search forgets them and starts from the whole box.
 constexpr std::size_t most_bytes = std::size_t{128} << 20U;
 
-// Equals keep their order. Clang warns inside the std::stable_sort of libstdc++ 12.
-void sort_by_value(std::vector<Point>& points) {
-  for (auto next = points.begin(); next != points.end(); ++next) {
-    const auto place =
-        std::ranges::upper_bound(points.begin(), next, next->value, {}, &Point::value);
-    std::rotate(place, next, next + 1);
-  }
-}
+void sort_by_value(std::vector<Point>& points) { sort_stably(points, &Point::value); }
 
 // Adds a point to a list of distinct ones, or lets it replace a worse one at its place.
 void merge(const Evaluator& evaluator, std::vector<Point>& list, const Point& point) {

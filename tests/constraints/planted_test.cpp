@@ -158,6 +158,19 @@ TEST_CASE(
   CHECK(((tally.has_reached("linearization") && tally.unique > 0 && boxes > 0) || !enough));
 }
 
+Point often_whole_point(const ConstrainedProblem& problem, Random& random) {
+  Point point;
+  for (const auto [lower, upper] : problem.box) {
+    const double inside =
+        random.uniform(std::max(lower.upper(), -9.0), std::min(upper.lower(), 9.0));
+    const double chosen = random.pick({inside, std::round(inside), std::round(2 * inside) / 2});
+    point.push_back(Interval(lower.upper(), upper.lower()).contains(chosen)
+                        ? chosen
+                        : (detail::is_bounded(lower) ? lower : Interval(-9.0)));
+  }
+  return point;
+}
+
 TEST_CASE("no feasible point of a random problem is below its lower bound") {
   Tally tally;
   int feasible = 0;
@@ -183,15 +196,7 @@ TEST_CASE("no feasible point of a random problem is below its lower bound") {
     for (const NamedMethod& method : some_methods(random))
       results.push_back(solve_and_judge(problem, method, random, tally));
     for (int k = 0; k < 60; ++k) {
-      Point point;
-      for (const auto [lower, upper] : problem.box) {
-        const double inside =
-            random.uniform(std::max(lower.upper(), -9.0), std::min(upper.lower(), 9.0));
-        const double chosen = random.pick({inside, std::round(inside), std::round(2 * inside) / 2});
-        point.push_back(Interval(lower.upper(), upper.lower()).contains(chosen)
-                            ? chosen
-                            : (detail::is_bounded(lower) ? lower : Interval(-9.0)));
-      }
+      const Point point = often_whole_point(problem, random);
       const Exact value = exact_value(problem.model, exact_point(128, point));
       if (!value.is_defined() || !is_feasible(problem, point)) continue;
       ++feasible;

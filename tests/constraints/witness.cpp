@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include "solver/sorting.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -79,7 +80,7 @@ double take_step(const ConstrainedProblem& problem, const std::vector<Interval>&
     rows.push_back(row);
   }
   // Equations and misses first, so that it is a satisfied inequality that is left out.
-  std::ranges::stable_sort(rows, {}, [](const Row& row) { return row.miss == 0; });
+  detail::sort_stably(rows, [](const Row& row) { return row.miss == 0; });
   const std::vector<double> step = shortest_step(rows, box.size());
   for (std::size_t i = 0; i < box.size() && worst > 1e-60 && worst < 1e100; ++i)
     point[i] = point[i] + Exact(witness_bits, step[i]);
