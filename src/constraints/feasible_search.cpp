@@ -2,16 +2,10 @@
 
 #include "constraints/feasibility.hpp"
 #include "constraints/local_solver.hpp"
+#include "solver/arguments.hpp"
 #include "solver/sorting.hpp"
 
 namespace kiteopt::detail::constraints {
-
-std::vector<Interval> FeasibleSearch::search_box() const {
-  std::vector<Interval> box;
-  box.reserve(functions_.input.sides.size());
-  for (const Side& side : functions_.input.sides) box.push_back(side.outer);
-  return box;
-}
 
 void FeasibleSearch::try_near(const std::vector<double>& point) {
   std::optional<Feasible> found = prove_feasible(functions_, point);
@@ -48,7 +42,7 @@ void FeasibleSearch::descend_from(std::vector<double> point, std::span<const Int
 
 void FeasibleSearch::try_start(std::span<const double> point) {
   try_near({point.begin(), point.end()});
-  descend_from({point.begin(), point.end()}, search_box());
+  descend_from({point.begin(), point.end()}, outer_box(functions_.input.sides));
 }
 
 // In turn: the most urgent box with all the room there is, the same within its neighbourhood, and
@@ -62,7 +56,7 @@ void FeasibleSearch::look_if_due() {
     const std::uint64_t turn = looks_++ % 3;
     const std::span<const Interval> box =
         sides_of(*open[turn == 2 ? looks_ * 2'654'435'761U % open.size() : 0].record);
-    std::vector<Interval> region = search_box();
+    std::vector<Interval> region = outer_box(functions_.input.sides);
     for (int i = 0; i < functions_.table.variables(); ++i) {
       if (functions_.table.is_integer(i)) {
         region[i] = box[i];

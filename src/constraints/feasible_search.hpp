@@ -35,7 +35,6 @@ class FeasibleSearch {
   [[nodiscard]] std::span<const Interval> sides_of(const Record& box) const {
     return {box.sides(), functions_.input.sides.size()};
   }
-  [[nodiscard]] std::vector<Interval> search_box() const;
 
   Functions functions_;
   State& state_;

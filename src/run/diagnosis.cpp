@@ -11,6 +11,7 @@
 #include "kernel/node_values.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/batch.hpp"
+#include "solver/arguments.hpp"
 #include "solver/formulation.hpp"
 
 namespace kiteopt::detail {
@@ -80,9 +81,7 @@ class Diagnosis {
   // Whether any operation may be at a pole in the search box. If not, and the box is finite, f is
   // bounded, and only overflows.
   bool meets_pole() {
-    std::vector<Interval> box(input_.sides.size());
-    std::ranges::transform(input_.sides, box.begin(), &Side::outer);
-    evaluate(box);
+    evaluate(outer_box(input_.sides));
     const Array<bool> used = used_by(model_.graph, model_.root);
     for (NodeId id = 0; id <= model_.root; ++id) {
       if (used[id] && !is_bounded(values_[id]) && pole_of(model_.graph[id]) != nullptr) return true;

@@ -145,6 +145,12 @@ LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants
   return &limits;
 }
 
+std::vector<Interval> outer_box(std::span<const Side> sides) {
+  std::vector<Interval> box(sides.size());
+  std::ranges::transform(sides, box.begin(), &Side::outer);
+  return box;
+}
+
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
   std::vector<Interval> box(point.begin(), point.end());
   for (std::size_t i = 0; i < box.size(); ++i) {

@@ -5,12 +5,15 @@
 
 namespace kiteopt::detail {
 
-// Throws std::invalid_argument, naming the field, its value and what is allowed. Needs upward
-// rounding, and throws std::runtime_error if the processor does not give it.
+// The box that holds the sides, whatever their exact bounds are.
+std::vector<Interval> outer_box(std::span<const Side> sides);
+
 // A point within the sides, as a box. Where no double is known to lie between a variable's bounds,
 // that has their enclosures.
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides);
 
+// Throws std::invalid_argument, naming the field, its value and what is allowed. Needs upward
+// rounding, and throws std::runtime_error if the processor does not give it.
 SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options);
 
 // For SearchInput::limits.

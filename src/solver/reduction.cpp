@@ -5,6 +5,7 @@
 #include "kernel/node_values.hpp"
 #include "kiteopt/graph/exact_value.hpp"
 #include "kiteopt/graph/shapes.hpp"
+#include "solver/arguments.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -175,8 +176,7 @@ bool merge(Reduced& reduced, int x, int y) {
 
 std::optional<Reduced> reduce(const Formulation& formulation, std::span<const Side> sides) {
   constexpr int most_paired = 24;
-  std::vector<Interval> box(sides.size());
-  std::ranges::transform(sides, box.begin(), &Side::outer);
+  const std::vector<Interval> box = outer_box(sides);
   const Graph& graph = formulation.model.graph;
   const Array<bool> used = used_by(graph, formulation.model.root);
   std::ptrdiff_t before = 0;

@@ -313,8 +313,7 @@ class Parts {
 
   // Returns false if it had to join some.
   bool combine_minimizers(Result& result) const {
-    Minimizer all{.box = {}, .unique = true};
-    for (const Side& side : input_.sides) all.box.push_back(side.outer);
+    Minimizer all{.box = outer_box(input_.sides), .unique = true};
     std::size_t used = 0;
     for (std::size_t k = 0; k < count_; ++k)
       used += static_cast<std::size_t>(piece(k).variables.size());
@@ -351,9 +350,7 @@ class Parts {
 
   // That of the first part that has one, with the other parts at their best points.
   void find_unbounded_box() {
-    std::vector<Interval> box;
-    box.reserve(input_.sides.size());
-    for (const Side& side : input_.sides) box.push_back(side.outer);
+    std::vector<Interval> box = outer_box(input_.sides);
     bool found = false;
     for (std::size_t k = 0; k < count_; ++k) {
       const Distinct& part = distinct_[distinct_of_[k]];
