@@ -1,10 +1,10 @@
 # kiteopt_add_solver(name file [flag...])
 #
-# A solver program from a C++ source or from a Minibex file. The flags choose the method of a
-# Minibex file, as in `kiteopt_add_solver(camel camel.bch --method kite)`.
+# A solver program from a C++ source or from a model file. The flags choose the method of a
+# model file, as in `kiteopt_add_solver(camel camel.bch --method kite)`.
 function(kiteopt_add_solver name file)
   get_filename_component(source "${file}" ABSOLUTE)
-  if(source MATCHES "\\.(bch|mbx)$")
+  if(source MATCHES "\\.(bch|mbx|nl)$")
     set(emitted "${CMAKE_CURRENT_BINARY_DIR}/${name}.kiteopt.cpp")
     add_custom_command(OUTPUT "${emitted}"
       COMMAND kiteopt::tool emit "${source}" --tapes -o "${emitted}" ${ARGN}

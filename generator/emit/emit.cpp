@@ -121,8 +121,10 @@ class Writer {
   [[nodiscard]] std::string box() const {
     const std::span<const ExactSide> known = BoxAccess::exact_sides(file_->box);
     std::vector<std::string> sides;
-    for (const auto& [lower, upper] : file_->trace.sides) {
-      const Bounds& bounds = file_->box[sides.size()];
+    const auto& written = file_->trace.sides;
+    for (const Bounds& bounds : file_->box) {
+      const auto [lower, upper] =
+          written.empty() ? std::pair(no_node, no_node) : written[sides.size()];
       const ExactSide exact = known.empty() ? ExactSide() : known[sides.size()];
       sides.push_back(listed(
           "{", {bound(lower, bounds.lower, exact.lower), bound(upper, bounds.upper, exact.upper)},

@@ -274,7 +274,9 @@ class TermWriter {
 }  // namespace
 
 std::optional<std::string> readable_objective(const File& file, const NodeWriter& nodes) {
-  if (nodes.unshared_size(file.model.root) > most_unshared) return std::nullopt;
+  // A .nl file has no syntax to follow.
+  if (file.syntax.terms.empty() || nodes.unshared_size(file.model.root) > most_unshared)
+    return std::nullopt;
   return TermWriter(file, nodes).objective();
 }
 

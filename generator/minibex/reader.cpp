@@ -49,8 +49,8 @@ class Reader {
     conditions_ = ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
     model.variables = model.graph.variables();
     model.parameters = model.graph.parameters();
-    mention(model.graph.variable(model.variables - 1));
-    if (model.parameters > 0) mention(model.graph.parameter(model.parameters - 1));
+    count_up_to(model.graph.variable(model.variables - 1));
+    if (model.parameters > 0) count_up_to(model.graph.parameter(model.parameters - 1));
     model.root = chain_of(model.graph, model.root, conditions_);
   }
 
@@ -102,15 +102,8 @@ class Reader {
     return graph.variable(graph.variables());
   }
 
-  // A specialized solver counts variables and parameters by the last that its objective uses. The
-  // term is added here too, so that both versions simplify the same graph.
-  void mention(NodeId leaf) {
-    Model& model = file_->model;
-    const NodeId whole = chain_of(model.graph, model.root, conditions_);
-    if (leaf <= whole && used_by(model.graph, whole)[leaf]) return;
-    const NodeId nothing = scalars_.apply(Op::multiply, scalars_.exact(0), leaf);
-    model.root = scalars_.apply(Op::add, model.root, nothing);
-    file_->trace.unused.push_back(leaf);
+  void count_up_to(NodeId leaf) {
+    if (mention(file_->model, conditions_, leaf)) file_->trace.unused.push_back(leaf);
   }
 
   File* file_;

@@ -70,7 +70,7 @@ namespace {
   throw std::invalid_argument("kiteopt: cannot read '" + printable(name) + "': " + why);
 }
 
-Source read_stream(const std::string& name, std::FILE* stream) {
+std::string read_stream(const std::string& name, std::FILE* stream) {
   std::string bytes;
   std::array<char, 65536> block{};
   while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {
@@ -82,19 +82,21 @@ Source read_stream(const std::string& name, std::FILE* stream) {
           name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
   }
   if (std::ferror(stream) != 0) refuse_reading(name, std::generic_category().message(errno));
-  return {name, decode(bytes)};
+  return bytes;
 }
 
 }  // namespace
 
-Source read_source(const std::string& path) {
+std::string read_bytes(const std::string& path) {
   const auto close = [](std::FILE* open) { std::fclose(open); };
   const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
   if (!file) refuse_reading(path, std::generic_category().message(errno));
   return read_stream(path, file.get());
 }
 
-Source read_standard_input() { return read_stream("<stdin>", stdin); }
+std::string read_standard_input() { return read_stream("<stdin>", stdin); }
+
+Source read_source(const std::string& path) { return {path, decode(read_bytes(path))}; }
 
 void write_file(const std::string& path, std::string_view text) {
   std::ofstream file(path, std::ios::binary);

@@ -30,7 +30,9 @@ struct Source {
 
 // Throws std::invalid_argument if the file is unreadable or too large.
 Source read_source(const std::string& path);
-Source read_standard_input();
+// The same, without decoding.
+std::string read_bytes(const std::string& path);
+std::string read_standard_input();
 
 // Throws std::runtime_error if the text does not arrive.
 void write_file(const std::string& path, std::string_view text);

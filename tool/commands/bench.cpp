@@ -3,6 +3,7 @@
 #include <filesystem>
 #include <future>
 #include <optional>
+#include <set>
 #include <stdexcept>
 
 #include "bench/measure.hpp"
@@ -46,7 +47,7 @@ Flags::Handler seconds(double& target) {
 }
 
 void add_flags(Flags& flags, Plan& plan) {
-  flags.file(plan.path, "A Minibex file, or a folder of them");
+  flags.file(plan.path, "A Minibex or .nl file, or a folder of them");
   flags.option("--only", "NAME,...", "Of a folder, just these", [&plan](const std::string& names) {
     for (const std::string_view name : split(names, ", ")) {
       if (!name.empty()) plan.only.emplace_back(name);
@@ -76,19 +77,23 @@ std::vector<fs::path> files_of(const Plan& plan) {
     if (!plan.only.empty()) throw std::invalid_argument("kiteopt: --only needs a folder");
     return {plan.path};
   }
-  std::vector<std::string> names;
+  std::set<std::string> stems;
   for (const auto& file : fs::directory_iterator(plan.path, unreadable)) {
-    if (file.path().extension() == ".bch") names.push_back(file.path().stem());
+    const fs::path extension = file.path().extension();
+    if (extension == ".bch" || extension == ".nl") stems.insert(file.path().stem());
   }
-  if (names.empty()) throw std::invalid_argument("kiteopt: no .bch file in " + quote(plan.path));
-  std::ranges::sort(names);
+  if (stems.empty())
+    throw std::invalid_argument("kiteopt: no .bch file or .nl file in " + quote(plan.path));
+  const std::vector<std::string> names(stems.begin(), stems.end());
   std::vector<fs::path> files;
   for (const std::string& name : plan.only.empty() ? names : plan.only) {
     if (!std::ranges::binary_search(names, name)) {
       throw std::invalid_argument("kiteopt: the folder has no problem " + quote(name) +
                                   suggestion(name, names));
     }
-    files.push_back(fs::path(plan.path) / (name + ".bch"));
+    const fs::path stem = fs::path(plan.path) / name;
+    files.emplace_back(stem.string() +
+                       (fs::exists(stem.string() + ".bch", unreadable) ? ".bch" : ".nl"));
   }
   return files;
 }

@@ -29,7 +29,7 @@ void refuse_overwriting(const std::string& input, const std::string& output) {
 
 void check_program_name(const std::string& input, const std::string& output) {
   refuse_overwriting(input, output);
-  if (is_cpp(output) || output.ends_with(".bch")) {
+  if (is_cpp(output) || output.ends_with(".bch") || output.ends_with(".nl")) {
     throw std::invalid_argument("kiteopt: the output is a program, but " + quote(output) +
                                 " is the name of a source file");
   }
@@ -40,8 +40,8 @@ int emit_command(int argc, const char* const* argv) {
   std::string output;
   bool table = false;
   bool tapes = false;
-  Flags flags("kiteopt emit", "Prints a Minibex problem as the source of a C++ solver.");
-  flags.file(path, "A Minibex file");
+  Flags flags("kiteopt emit", "Prints a model as the source of a C++ solver.");
+  flags.file(path, "A Minibex or .nl file");
   flags.option("-o,--output", "FILE", "Write to this file instead", output);
   flags.flag("--table", table, "List the operations one by one");
   flags.flag("--tapes", tapes, "List them with their derivatives, as 'kiteopt build' does");
@@ -62,7 +62,7 @@ int build_command(int argc, const char* const* argv) {
   std::string path;
   std::string output;
   Flags flags("kiteopt build", "Compiles a specialized solver, with the compiler that CXX names.");
-  flags.file(path, "A Minibex file, or a C++ source");
+  flags.file(path, "A Minibex or .nl file, or a C++ source");
   flags.option("-o,--output", "SOLVER", "The program to write", output);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;

@@ -6,6 +6,7 @@
 #include <string_view>
 #include <vector>
 
+#include "ampl/reader.hpp"
 #include "cli/driver.hpp"
 #include "commands/commands.hpp"
 #include "compile/compiler.hpp"
@@ -31,12 +32,12 @@ int fit_on_all_ranks(int argc, const char* const* argv) {
 }
 
 constexpr std::array commands{
-    Command{"solve", solve_on_all_ranks, "FILE.bch", "solve at once, with the generic version"},
+    Command{"solve", solve_on_all_ranks, "MODEL", "solve at once, with the generic version"},
     Command{"fit", fit_on_all_ranks, "FILE.csv FORMULA", "fit a formula to data by least squares"},
-    Command{"emit", emit_command, "FILE.bch", "print the problem as a C++ solver"},
-    Command{"build", build_command, "FILE -o SOLVER", "compile a .bch or .cpp file to a solver"},
-    Command{"search", search_command, "FILE.bch", "the stochastic method: fast, and no proof"},
-    Command{"bench", bench_command, "FILE.bch", "measure what compiling gains"},
+    Command{"emit", emit_command, "MODEL", "print the problem as a C++ solver"},
+    Command{"build", build_command, "FILE -o SOLVER", "compile a model or a .cpp file to a solver"},
+    Command{"search", search_command, "MODEL", "the stochastic method: fast, and no proof"},
+    Command{"bench", bench_command, "MODEL", "measure what compiling gains"},
 };
 
 std::string usage() {
@@ -46,14 +47,19 @@ std::string usage() {
     line.append(command.name).append(" ").append(command.arguments).resize(33, ' ');
     text.append(line).append(command.purpose) += '\n';
   }
-  return text + "\n'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the version.";
+  return text +
+         "\nA MODEL is a Minibex file (.bch) or a .nl file. Pyomo, JuMP and AMPL call 'kiteopt "
+         "STUB -AMPL'.\n'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the "
+         "version.";
 }
 
 int dispatch(int argc, const char* const* argv) {
   if (argc < 2) throw std::invalid_argument(usage());
   const std::string word = argv[1];
-  if (word == "--version" || word == "--help" || word == "-h" || word == "help") {
-    write_output((word == "--version" ? version() : usage()) + '\n');
+  if (argc > 2 && argv[2] == std::string_view("-AMPL")) return ampl_command(argc - 1, argv + 1);
+  const bool asks_version = word == "--version" || word == "-v";
+  if (asks_version || word == "--help" || word == "-h" || word == "help") {
+    write_output((asks_version ? version() : usage()) + '\n');
     return 0;
   }
   std::vector<std::string> names;
@@ -87,12 +93,21 @@ void hand_over_to_widest_part([[maybe_unused]] char** argv) {
 void load_problem(const std::string& path, minibex::File& problem,
                   const std::function<void()>& when_declared) {
   if (is_cpp(path)) {
-    throw std::invalid_argument("kiteopt: this command reads Minibex; 'kiteopt build' takes C++");
+    throw std::invalid_argument(
+        "kiteopt: this command reads Minibex and .nl; 'kiteopt build' takes C++");
   }
   if (path == "-" && Ranks::current() != nullptr && Ranks::current()->size() > 1)
     throw std::invalid_argument("kiteopt: only one rank gets the standard input; name a file");
-  minibex::read_file(path == "-" ? read_standard_input() : read_source(path), problem,
-                     when_declared);
+  const std::string name = path == "-" ? "<stdin>" : path;
+  std::string bytes = path == "-" ? read_standard_input() : read_bytes(path);
+  if (ampl::is_nl_file(path, bytes)) {
+    ampl::read_file(name, std::move(bytes), path == "-" ? ampl::Names() : ampl::read_names(path),
+                    problem, problem.warnings.messages);
+    when_declared();
+  } else {
+    const Source source{name, decode(std::exchange(bytes, {}))};
+    minibex::read_file(source, problem, when_declared);
+  }
   for (const std::string& warning : problem.warnings.messages) write_message(warning);
 }
 

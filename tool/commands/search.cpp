@@ -69,9 +69,8 @@ int search_command(int argc, const char* const* argv) {
   std::string path;
   Request request;
   SearchOptions options;
-  Flags flags("kiteopt search",
-              "Looks for the global optimum of a Minibex problem, without proof.");
-  flags.file(path, "A Minibex file");
+  Flags flags("kiteopt search", "Looks for the global optimum of a model, without proof.");
+  flags.file(path, "A Minibex or .nl file");
   flags.flag("--json", request.json, "Print the result as JSON");
   flags.option("--max-evaluations", "N", "Stop after N (100000, or none with a time limit)",
                at_least<std::uint64_t>(1, options.max_evaluations, "a whole number, 1 or more"));

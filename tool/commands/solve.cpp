@@ -21,8 +21,8 @@ struct ProblemWords {
   bool maximize = false;
 };
 
-void load(const ProblemWords& words, minibex::File& problem,
-          const std::function<void()>& when_declared) {
+void load_words(const ProblemWords& words, minibex::File& problem,
+                const std::function<void()>& when_declared) {
   if (words.formula) {
     problem = minibex::read_formula(*words.formula, words.arguments);
     problem.model.maximize = words.maximize;
@@ -42,15 +42,19 @@ void load(const ProblemWords& words, minibex::File& problem,
   load_problem(words.arguments[0], problem, when_declared);
 }
 
-int solve_problem(const ProblemWords& words, const Request& request, const Method& method) {
+}  // namespace
+
+int solve_problem(const Loader& load, Request request, const Method& method,
+                  const std::function<void(const Result&)>& take) {
   Limits limits(request.options);
   minibex::File problem;
   try {
     const LimitsInForce checked(&limits);
-    load(words, problem, [&] {
+    load(problem, [&] {
       const std::size_t names = problem.box.size() + problem.description.defaults.size();
       limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
     });
+    if (request.options.start.empty()) request.options.start = problem.start;
     const int parameters = problem.model.parameters;
     // What only the emitter needs takes as much memory as the graph does.
     problem.syntax = {};
@@ -59,28 +63,29 @@ int solve_problem(const ProblemWords& words, const Request& request, const Metho
     const auto solve = [&](const Box& box, const Options& options) {
       Result result = solver->solve(box, options, limits);
       solver.reset();
+      if (take) take(result);
       return result;
     };
     return solve_and_report(solve, problem.box, parameters, problem.description, request);
   } catch (const LimitReached& reached) {
     problem.model.graph = {};
     problem.trace = {};
+    if (take)
+      take(unsearched(problem.box, request.options, problem.model.maximize, reached.reason));
     return report_unsearched(problem.box, problem.model.maximize, problem.description, request,
                              reached.reason);
   }
 }
 
-}  // namespace
-
 int solve_command(int argc, const char* const* argv) {
   ProblemWords words;
   Request request;
   Flags flags("kiteopt solve",
-              "Proves the global optimum of a Minibex file, or of a formula, as in\n"
+              "Proves the global optimum of a model file, or of a formula, as in\n"
               "  kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2");
-  flags.words(
-      "FILE", words.arguments,
-      "A Minibex file, or - for the standard input; after -e, NAME=LOW:HIGH for each variable");
+  flags.words("FILE", words.arguments,
+              "A Minibex or .nl file, or - for the standard input; after -e, NAME=LOW:HIGH for "
+              "each variable");
   flags.option("-e,--expression", "FORMULA", "The objective, in place of a file",
                [&words](const std::string& value) {
                  if (words.formula) throw std::invalid_argument("given only once");
@@ -92,7 +97,7 @@ int solve_command(int argc, const char* const* argv) {
   if (!flags.parse(argc, argv)) return 0;
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
-  return solve_problem(words, request, choice.method());
+  return solve_problem(std::bind_front(load_words, words), request, choice.method());
 }
 
 }  // namespace kiteopt::detail

@@ -1,0 +1,285 @@
+#include "ampl/reader.hpp"
+
+#include <algorithm>
+#include <filesystem>
+#include <sstream>
+#include <utility>
+
+#include "ampl/expressions.hpp"
+#include "kiteopt/graph/conditions.hpp"
+
+namespace kiteopt::detail::ampl {
+namespace {
+
+struct Range {
+  double lower = -infinity;
+  double upper = infinity;
+};
+
+// A constraint or the objective is the sum of its two parts.
+struct Row {
+  NodeId nonlinear = no_node;
+  NodeId linear = no_node;
+};
+
+class Reader {
+ public:
+  Reader(Scanner& in, const Header& header, Problem& problem)
+      : in_(in),
+        header_(header),
+        problem_(problem),
+        graph_(problem.model.graph),
+        expressions_(in, graph_, header.variables, header.defined_variables),
+        rows_(header.constraints + header.objectives) {}
+
+  void read_segments() {
+    while (!in_.is_at_end()) read_segment(in_.letter());
+    const auto require = [this](bool present, const std::string& part) {
+      if (!present) in_.fail("the file is cut off: it lacks " + part);
+    };
+    for (int j = 0; j < std::ssize(rows_); ++j) {
+      require(rows_[j].nonlinear != no_node,
+              j < header_.constraints ? "segment C" + std::to_string(j) : "the objective");
+    }
+    require(std::ssize(ranges_) == header_.constraints, "the right-hand sides (segment r)");
+    require(std::ssize(sides_) == header_.variables, "the variables' bounds (segment b)");
+    require(constraint_terms_ == header_.constraint_terms, "linear terms (segments J)");
+    require(objective_terms_ == header_.objective_terms, "linear terms (segment G)");
+  }
+
+  // There is a name for each variable, and for each constraint.
+  void build(const Names& names) {
+    for (int j = 0; j < header_.constraints; ++j)
+      constrain(sum_of(rows_[j]), ranges_[j], names.rows[j]);
+    std::vector<Bounds> box;
+    box.reserve(sides_.size());
+    for (int i = 0; i < header_.variables; ++i) box.push_back(side_of(i, names.variables[i]));
+    problem_.box = std::move(box);
+    for (std::size_t i = 0; i < problem_.start.size(); ++i) {
+      const Bounds& side = std::as_const(problem_.box)[i];
+      problem_.start[i] = std::clamp(problem_.start[i], side.lower.lower(), side.upper.upper());
+    }
+    Model& model = problem_.model;
+    model.root = header_.objectives == 0 ? graph_.constant(0) : sum_of(rows_.back());
+    model.variables = header_.variables;
+    if (model.variables > 0) mention(model, conditions_, graph_.variable(model.variables - 1));
+    model.root = chain_of(graph_, model.root, conditions_);
+  }
+
+ private:
+  void read_segment(char letter) {
+    switch (letter) {
+      case 'C': return read_nonlinear(rows_[in_.index(header_.constraints, "a constraint")]);
+      case 'O':
+        in_.index(header_.objectives, "an objective");
+        problem_.model.maximize = in_.index(2, "the sense of the objective") == 1;
+        return read_nonlinear(rows_.back());
+      case 'J':
+        return read_linear(rows_[in_.index(header_.constraints, "a constraint")], constraint_terms_,
+                           header_.constraint_terms);
+      case 'G':
+        in_.index(header_.objectives, "an objective");
+        return read_linear(rows_.back(), objective_terms_, header_.objective_terms);
+      case 'V': return read_definition();
+      case 'r': return read_ranges(ranges_, header_.constraints);
+      case 'b': return read_ranges(sides_, header_.variables);
+      case 'x': return read_start();
+      case 'd': return skip_values(in_.index(header_.constraints + 1, "a count"), true);
+      case 'k':
+      case 'K': return skip_column_counts();
+      case 'S': return read_suffix();
+      case 'F': in_.fail("imported functions are not supported");
+      case 'L': in_.fail("logical constraints are not supported");
+      default: in_.fail("no segment begins with " + quote({&letter, 1}));
+    }
+  }
+
+  void refuse_repeat(bool repeated) const {
+    if (repeated) in_.fail("the file has this segment twice");
+  }
+
+  void read_nonlinear(Row& row) {
+    refuse_repeat(row.nonlinear != no_node);
+    in_.end_line();
+    row.nonlinear = expressions_.read();
+  }
+
+  void read_linear(Row& row, int& so_far, int declared) {
+    refuse_repeat(row.linear != no_node);
+    const int terms = in_.index(std::int64_t{declared} - so_far + 1, "the count of terms");
+    in_.end_line();
+    so_far += terms;
+    row.linear = expressions_.read_linear(terms);
+  }
+
+  void read_definition() {
+    const int all = header_.variables + header_.defined_variables;
+    const int index = in_.index(all, "the number of a variable");
+    const int terms = in_.index(all + 1, "the count of terms");
+    in_.integer();
+    in_.end_line();
+    const NodeId linear = expressions_.read_linear(terms);
+    expressions_.define(index, expressions_.add(expressions_.read(), linear));
+  }
+
+  void read_ranges(std::vector<Range>& ranges, int count) {
+    refuse_repeat(!ranges.empty());
+    in_.end_line();
+    for (; count > 0; --count) {
+      const char kind = in_.letter();
+      if (kind == '5') in_.fail("complementarity constraints are not supported");
+      if (kind < '0' || kind > '4') in_.fail("expected a kind of bound, not " + quote({&kind, 1}));
+      Range& range = ranges.emplace_back();
+      if (kind == '0' || kind == '2' || kind == '4') range.lower = in_.real();
+      if (kind == '0' || kind == '1') range.upper = in_.real();
+      if (kind == '4') range.upper = range.lower;
+      if (range.lower == infinity || range.upper == -infinity)
+        in_.fail("no number is within this bound");
+      in_.end_line();
+    }
+  }
+
+  void read_start() {
+    int count = in_.index(header_.variables + 1, "a count");
+    in_.end_line();
+    if (count > 0) problem_.start.resize(header_.variables);
+    for (; count > 0; --count) {
+      const int i = in_.index(header_.variables, "the number of a variable");
+      problem_.start[i] = std::clamp(in_.real(), -largest, largest);
+      in_.end_line();
+    }
+  }
+
+  void skip_values(int count, bool real) {
+    for (in_.end_line(); count > 0; --count, in_.end_line()) {
+      in_.integer();
+      if (real) {
+        in_.real();
+      } else {
+        in_.integer();
+      }
+    }
+  }
+
+  void skip_column_counts() {
+    int count = in_.index(header_.variables + 1, "a count");
+    for (in_.end_line(); count > 0; --count, in_.end_line()) in_.integer();
+  }
+
+  // Other suffixes are hints, which do not change the problem.
+  void read_suffix() {
+    const int kind = in_.index(8, "the kind of a suffix");
+    const int count = in_.index(most_variables + 1, "a count");
+    const std::string name = in_.word();
+    if (name == "sosno" || name == "ref" || name == "sos" || name == "sosref")
+      in_.fail("special ordered sets (SOS, suffix " + quote(name) + ") are not supported");
+    skip_values(count, kind >= 4);
+  }
+
+  NodeId sum_of(Row row) {
+    return row.linear == no_node ? row.nonlinear : expressions_.add(row.nonlinear, row.linear);
+  }
+
+  void add(Op kind, NodeId node, std::string name) {
+    conditions_.push({kind, node});
+    problem_.description.constraints.push_back(std::move(name));
+  }
+
+  void constrain(NodeId body, Range range, const std::string& name) {
+    const auto above = [&](double bound) {
+      return graph_.apply(Op::subtract, body, expressions_.constant(bound));
+    };
+    if (range.lower == range.upper) return add(Op::if_zero, above(range.upper), name);
+    const bool both = range.lower > -infinity && range.upper < infinity;
+    if (range.lower > -infinity)
+      add(Op::if_nonpositive, graph_.apply(Op::negate, above(range.lower)),
+          both ? name + ", lower end" : name);
+    if (range.upper < infinity)
+      add(Op::if_nonpositive, above(range.upper), both ? name + ", upper end" : name);
+  }
+
+  Bounds side_of(int i, const std::string& name) {
+    Range side = sides_[i];
+    if (header_.kinds[i] == Kind::binary)
+      side = {std::max(side.lower, 0.0), std::min(side.upper, 1.0)};
+    if (header_.kinds[i] != Kind::real)
+      add(Op::if_integer, graph_.variable(i), "integer(" + name + ')');
+    if (side.lower <= side.upper) return {side.lower, side.upper};
+    // A box cannot be empty, but a problem can be infeasible.
+    constrain(graph_.variable(i), {.upper = side.upper}, "the bounds of " + name);
+    return {side.lower, side.lower};
+  }
+
+  Scanner& in_;
+  const Header& header_;
+  Problem& problem_;
+  Graph& graph_;
+  Expressions expressions_;
+  // The objective is the last.
+  std::vector<Row> rows_;
+  std::vector<Range> ranges_;
+  std::vector<Range> sides_;
+  int constraint_terms_ = 0;
+  int objective_terms_ = 0;
+  Array<Condition> conditions_;
+};
+
+// In a Description, "x[3]" would be a vector of three.
+std::vector<std::string> lines_beside(std::filesystem::path path, const char* extension) {
+  std::vector<std::string> names;
+  std::error_code unreadable;
+  if (!std::filesystem::is_regular_file(path.replace_extension(extension), unreadable))
+    return names;
+  std::istringstream text(read_source(path).text);
+  for (std::string line; std::getline(text >> std::ws, line);) {
+    line.erase(line.find_last_not_of(" \t") + 1);
+    std::ranges::replace(line, '[', '(');
+    std::ranges::replace(line, ']', ')');
+    names.push_back(printable(line));
+  }
+  return names;
+}
+
+// Returns whether the names were those of this problem, or absent.
+bool complete(std::vector<std::string>& names, int count, int spare, char letter) {
+  const bool fit = std::ssize(names) >= count && std::ssize(names) <= count + spare;
+  if (fit) return true;
+  const bool absent = names.empty();
+  names.resize(count);
+  for (int k = 0; k < count; ++k) names[k] = letter + std::to_string(k);
+  return absent;
+}
+
+}  // namespace
+
+bool is_nl_file(std::string_view path, std::string_view bytes) {
+  const bool begins_so = bytes.size() > 2 && (bytes[0] == 'g' || bytes[0] == 'b') &&
+                         is_digit(bytes[1]) && bytes[2] == ' ';
+  return begins_so || lower_case(path).ends_with(".nl");
+}
+
+Names read_names(const std::string& path) {
+  return {lines_beside(path, ".col"), lines_beside(path, ".row")};
+}
+
+Header read_file(const std::string& name, std::string bytes, Names names, Problem& problem,
+                 std::vector<std::string>& warnings) {
+  const auto warn = [&](const std::string& what) {
+    warnings.push_back(printable(name) + ": warning: " + what);
+  };
+  Scanner in(name, std::move(bytes));
+  Header header = read_header(in);
+  Reader reader(in, header, problem);
+  reader.read_segments();
+  if (in.ends_in_a_number())
+    warn("the last line has no end; if the file is cut off, so is its last number");
+  if (!complete(names.variables, header.variables, 0, 'v'))
+    warn("the .col file has another count of names, and is not used");
+  if (!complete(names.rows, header.constraints, header.objectives, 'C'))
+    warn("the .row file has another count of names, and is not used");
+  reader.build(names);
+  problem.description.variables = std::move(names.variables);
+  return header;
+}
+
+}  // namespace kiteopt::detail::ampl
