@@ -27,7 +27,7 @@ endfunction()
 kiteopt_unite(${PROJECT_SOURCE_DIR})
 
 # The speed of the generic version should not depend on what else the optimizer sees.
-set_source_files_properties(src/generic/generic.cpp src/kernel/interpreter.cpp
+set_source_files_properties(src/generic/generic.cpp src/kernel/interpreter.cpp src/linear/eigenvalues.cpp
   TARGET_DIRECTORY kiteopt_core PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # A test links another object in this one's place.

@@ -3,7 +3,7 @@
 find_package(Threads REQUIRED)
 
 kiteopt_library(kiteopt_core
-  FOLDERS support interval graph kernel expression asymptotics constraints solver stochastic checkpoint context parallel run generic structure
+  FOLDERS support interval graph kernel expression asymptotics linear lifting constraints solver stochastic checkpoint context parallel run generic structure
   LIBRARIES kiteopt_headers Threads::Threads)
 
 # Eigen is needed to build this library, and not to use it.

@@ -40,6 +40,8 @@ inline constexpr auto method_steps = std::to_array<Named<bool Method::*>>({
     {"asymptotics", &Method::asymptotics},
     {"reduction", &Method::reduction},
     {"linearization", &Method::linearization},
+    {"lifting", &Method::lifting},
+    {"shaving", &Method::shaving},
 });
 
 inline constexpr auto method_presets = std::to_array<Named<Method>>({

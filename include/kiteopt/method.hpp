@@ -51,8 +51,10 @@ struct Method {
   bool relaxation = true;
   bool asymptotics = true;
   bool reduction = true;
-  // Acts only on problems with constraints.
+  // These act only on problems with constraints.
   bool linearization = true;
+  bool lifting = true;
+  bool shaving = true;
 
   friend constexpr bool operator==(const Method&, const Method&) = default;
 };

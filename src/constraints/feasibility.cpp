@@ -155,9 +155,12 @@ std::optional<Feasible> prove_after_projection(Functions& functions,
 }  // namespace
 
 std::optional<Feasible> prove_feasible(Functions& functions, const std::vector<double>& near) {
-  std::optional<Feasible> simple = check_point(functions, functions.within_box(rounded(near)));
+  const std::vector<double> start = functions.within_box(near);
+  const std::vector<double> round = functions.within_box(rounded(near));
+  std::optional<Feasible> simple = check_point(functions, round);
   if (functions.table.variables() > most_dense) return simple;
-  std::optional<Feasible> projected = prove_after_projection(functions, functions.within_box(near));
+  std::optional<Feasible> projected = prove_after_projection(functions, start);
+  if (!simple && !projected && round != start) return prove_after_projection(functions, round);
   return simple && (!projected || simple->upper_bound <= projected->upper_bound) ? simple
                                                                                  : projected;
 }

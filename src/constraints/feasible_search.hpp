@@ -6,6 +6,8 @@
 #include <vector>
 
 #include "constraints/functions.hpp"
+#include "kiteopt/solver/throttle.hpp"
+#include "lifting/lifted_step.hpp"
 
 namespace kiteopt::detail::constraints {
 
@@ -20,9 +22,7 @@ class FeasibleSearch {
 
   Functions& functions() { return functions_; }
 
-  [[nodiscard]] std::uint64_t boxes_until_due() const {
-    return next_ > state_.counts.boxes ? next_ - state_.counts.boxes : 1;
-  }
+  [[nodiscard]] std::uint64_t boxes_until_due() const;
   // It takes half of the work at first, and ever less while it finds nothing.
   void look_if_due();
   // The lowest few of those that hold the gap open.
@@ -30,6 +30,15 @@ class FeasibleSearch {
   void try_start(std::span<const double> point);
 
  private:
+  [[nodiscard]] double search_work() const {
+    return box_cost_ * static_cast<double>(state_.counts.boxes) + state_.work;
+  }
+  [[nodiscard]] double threshold() const {
+    return functions_.input.tolerance.threshold(state_.best);
+  }
+  [[nodiscard]] bool has_integers(std::span<const Interval> box) const;
+  void look_in(std::span<const Pool::Entry> open);
+  bool dive(std::span<const Interval> sides, std::vector<double>& point);
   void try_near(const std::vector<double>& point);
   void descend_from(std::vector<double> point, std::span<const Interval> region);
   [[nodiscard]] std::span<const Interval> sides_of(const Record& box) const {
@@ -37,11 +46,14 @@ class FeasibleSearch {
   }
 
   Functions functions_;
+  std::optional<std::unique_ptr<LiftedStep>> lifted_;
   State& state_;
   double box_cost_;
-  std::uint64_t next_ = 4;
+  // In the work of the search.
+  double next_ = 0;
   std::uint64_t looks_ = 0;
   int failures_ = 0;
+  Throttle proposals_{0.5};
 };
 
 }  // namespace kiteopt::detail::constraints

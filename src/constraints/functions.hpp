@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "constraints/basics.hpp"
+#include "linear/basics.hpp"
 #include "solver/formulation.hpp"
 
 namespace kiteopt::detail::constraints {

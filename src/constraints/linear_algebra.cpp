@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "constraints/eigen.hpp"
+#include "linear/eigen.hpp"
 
 namespace kiteopt::detail::constraints {
 namespace {

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "constraints/basics.hpp"
+#include "linear/basics.hpp"
 
 namespace kiteopt::detail::constraints {
 

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "constraints/eigen.hpp"
+#include "linear/eigen.hpp"
 
 namespace kiteopt::detail::constraints {
 namespace {
@@ -42,7 +42,7 @@ class AugmentedLagrangian {
  private:
   // The length that a step may have in a direction.
   [[nodiscard]] double reach(int i) const {
-    return std::min(bounds_[i].width(), 10 * (1 + std::abs(point_[i])));
+    return std::min(bounds_[i].upper() - bounds_[i].lower(), 10 * (1 + std::abs(point_[i])));
   }
 
   // Each function is to change by about 1 over such a step.

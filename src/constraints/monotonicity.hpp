@@ -8,7 +8,7 @@
 
 #include <span>
 
-#include "constraints/basics.hpp"
+#include "linear/basics.hpp"
 
 namespace kiteopt::detail::constraints {
 

@@ -19,9 +19,9 @@ void compute(const Node& node, NodeId id, Intervals<double>* slots) {
 
 }  // namespace
 
-NodeValues::NodeValues(const Model& model, std::span<const Interval> parameters)
-    : model_(model), slots_(model.root + 1) {
-  for (NodeId id = 0; id <= model.root; ++id) {
+NodeValues::NodeValues(const Model& model, std::span<const Interval> parameters, NodeId top)
+    : model_(model), top_(top == no_node ? model.root : top), slots_(top_ + 1) {
+  for (NodeId id = 0; id <= top_; ++id) {
     check_limits_at(id);
     const Node& node = model.graph[id];
     if (node.varies) {
@@ -35,7 +35,7 @@ NodeValues::NodeValues(const Model& model, std::span<const Interval> parameters)
 }
 
 Interval NodeValues::evaluate(std::span<const Interval> box) {
-  for (NodeId id = 0; id <= model_.root; ++id) {
+  for (NodeId id = 0; id <= top_; ++id) {
     check_limits_at(id);
     const Node& node = model_.graph[id];
     if (node.op == Op::variable) {
@@ -45,6 +45,15 @@ Interval NodeValues::evaluate(std::span<const Interval> box) {
     }
   }
   return (*this)[model_.root];
+}
+
+double NodeValues::own_level(NodeId id) const {
+  const Node& node = model_.graph[id];
+  if (!traits(node.op).has_regularity) return regularity::smooth;
+  std::array slots{slots_[node.a], slots_[node.b == no_node ? node.a : node.b]};
+  const Instruction step{node.op, Role::regularity, 0, 0, 1, 1, 0};
+  interpret(&step, &step + 1, slots.data());
+  return slots[0].upper;
 }
 
 }  // namespace kiteopt::detail

@@ -11,10 +11,11 @@ namespace kiteopt::detail::page {
 namespace {
 
 // One for each step, and a last for the boxes that they all left.
-constexpr std::array<const char*, step_names.size() + 1> colours{
-    "#b3cde3", "#4e79a7", "#76b7b2", "#f2c14e", "#59a14f", "#d4a6c8", "#9c755f",
-    "#b6d957", "#8e6bb0", "#f28e2b", "#e15759", "#ff9da7", "#17becf", "#b07aa1",
-    "#5f5f5f", "#2b6a5e", "#c98b2e", "#7a3b69", "#3d8f3d", "#e4e4e4"};
+constexpr std::array colours{"#b3cde3", "#4e79a7", "#76b7b2", "#f2c14e", "#59a14f", "#d4a6c8",
+                             "#9c755f", "#b6d957", "#8e6bb0", "#f28e2b", "#e15759", "#ff9da7",
+                             "#17becf", "#b07aa1", "#5f5f5f", "#2b6a5e", "#c98b2e", "#7a3b69",
+                             "#3d8f3d", "#c2562b", "#e4e4e4"};
+static_assert(colours.size() == step_names.size() + 1);
 
 std::string style() {
   std::string rules = R"(

@@ -15,14 +15,11 @@ constexpr std::int64_t slice_cost = 4'000'000;
 constexpr std::uint64_t steps_in_a_slice = 16;
 constexpr double longest_round = 0.004;
 
-// The tapes, and a linear program with a pivot for each row or column.
+// The linear programs count their own work.
 std::int64_t cost_of_constraints(const Layout& layout, const Constants& constants) {
   if (layout.constraints == 0) return 0;
-  const std::int64_t tableau =
-      std::min<std::int64_t>(std::int64_t{layout.constraints} * layout.variables, 40'000);
   return 2 * constants.cost_of(Tape::contraction, layout) +
-         100 * std::int64_t{layout[Tape::constraints].outputs} +
-         20 * tableau * std::min({layout.constraints, layout.variables, 200});
+         100 * std::int64_t{layout[Tape::constraints].outputs};
 }
 
 std::int64_t cost_of_a_box(const Layout& layout, const Constants& constants) {

@@ -3,6 +3,7 @@
 #include "constraints/functions.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
+#include "linear/linear_system.hpp"
 
 namespace kiteopt::detail {
 
@@ -27,6 +28,8 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared, const Searc
   }
   if (layout.constraints > 0 && layout.variables > constraints::most_dense)
     past("The search for feasible points", constraints::most_dense, " variables.");
+  if (layout.constraints > 0 && layout.variables > constraints::most_moved)
+    past("The linear program of a box", constraints::most_moved, " variables.");
   if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
   if ((layout.has(Tape::contraction) || layout.has(Tape::gradient_contraction)) &&
       !input.constants.allows_contraction())

@@ -56,4 +56,16 @@ Interval inflate(Interval side, const Side& limits, double relative) {
       upper >= limits.inner.upper() ? limits.outer.upper() : std::max(upper, limits.inner.lower())};
 }
 
+double point_by_magnitude(Interval side, double share) {
+  const double nearest = std::clamp(0.0, side.lower(), side.upper());
+  const double unit = 10 * (1 + std::abs(nearest));
+  if (!(side.width() <= 0x1p40)) return point_within(side, share);
+  if (side.width() <= 100 * unit) return side.lower() + share * side.width();
+  // The scale is the fourth root of the distance, which is exact in every build.
+  const auto root = [](double distance) { return std::sqrt(std::sqrt(distance)); };
+  const double below = root(nearest - side.lower());
+  const double at = share * (below + root(side.upper() - nearest)) - below;
+  return std::clamp(nearest + at * at * at * std::abs(at), side.lower(), side.upper());
+}
+
 }  // namespace kiteopt::detail

@@ -115,7 +115,9 @@ inline NamedMethod random_method(Random& random) {
                    &m.relaxation,
                    &m.asymptotics,
                    &m.reduction,
-                   &m.linearization}) {
+                   &m.linearization,
+                   &m.lifting,
+                   &m.shaving}) {
     *on = random.one_in(2);
     switches += *on ? '1' : '0';
   }

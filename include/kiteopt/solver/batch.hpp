@@ -40,6 +40,9 @@ Mask<V> only_lane(int k) {
 // A finite point of the side, at this share of its width. A vast side is divided by magnitude, so
 // that ordinary numbers are a few cuts away.
 double point_within(Interval side, double share);
+// The same, but by magnitude already where a side is far wider than its distance from 0. In models
+// with constraints, such a bound mostly stands for none.
+double point_by_magnitude(Interval side, double share);
 
 // A benchmark hides `around` to clock the steps.
 struct Unobserved {
@@ -329,6 +332,8 @@ class Batch : public MethodHolder {
   std::array<V, may_have_columns<C> ? most_fitted : 0> advice{};
   // With constraints, the same for every box.
   const V* merits = nullptr;
+  // And whether boxes are cut just to use all lanes.
+  bool fills_lanes = true;
   // Whether `centre`, `centre_value` and `gradient` are those of these boxes.
   bool expanded = true;
 };

@@ -52,7 +52,8 @@ class BranchAndBound final : public Worker {
         tent_(batch_),
         asymptotics_(batch_) {
     if constexpr (may_have_constraints<C>) {
-      if (batch_.is_constrained()) constraints_ = std::make_unique<ConstraintStep<B>>(batch_);
+      if (batch_.is_constrained())
+        constraints_ = std::make_unique<ConstraintStep<B>>(batch_, *this);
     }
     if constexpr (may_have_columns<C>) {
       if (has(Tape::columns)) linear_unknowns_ = std::make_unique<LinearUnknownsStep<B>>(batch_);
@@ -65,6 +66,9 @@ class BranchAndBound final : public Worker {
 
   void advance(std::uint64_t boxes) override {
     const std::uint64_t end = state.counts.boxes + boxes;
+    // Linear programs can make a box far dearer than the caller expects.
+    [[maybe_unused]] const double pause = state.work + 4e6;
+    if (state.proposal.is_promising()) state.proposal = {};
     while (state.counts.boxes < end && branching_.fill(batch_)) {
       tracer_.begin(batch_);
       examine();
@@ -72,6 +76,9 @@ class BranchAndBound final : public Worker {
       if (batch_.must_stop()) return branching_.put_back(batch_);
       branching_.store(batch_);
       if (asymptotics_.needs_a_pause()) return;
+      if constexpr (may_have_constraints<C>) {
+        if (state.work > pause || state.proposal.is_promising()) return;
+      }
       if (batch_.method.convexity && state.counts.boxes >= next_overview_) try_whole_box();
       if constexpr (may_be_a_fit<C>) {
         if (state.counts.boxes >= next_fit_) look_for_fits();
@@ -136,12 +143,14 @@ class BranchAndBound final : public Worker {
 
   // Where the constraints hold all around a box, it is one of a problem without them.
   void examine_constrained() {
-    constexpr int most_contractions = 4;
+    constexpr int most_contractions = 30;
     step(StepId::range, [&] { round_integers(batch_); });
     for (int round = 0; round < most_contractions && has(Tape::contraction); ++round) {
       step(StepId::contraction, [&] { contract(batch_); });
-      if (!any(batch_.alive && batch_.kept < 0.75)) break;
+      if (!any(batch_.alive && batch_.kept < (round < 3 ? 0.75 : 0.25))) break;
     }
+    if (has(Tape::contraction) && batch_.method.shaving && state.counts.boxes > 16)
+      step(StepId::shaving, [&] { constraints_->shave(batch_); });
     step(StepId::linearization, [&] {
       (*constraints_)(batch_);
       round_integers(batch_);

@@ -4,6 +4,7 @@
 
 #include <array>
 
+#include "kiteopt/solver/linear_step.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
 #include "kiteopt/solver/steps/direction.hpp"
 
@@ -34,10 +35,9 @@ class Branching {
     }
     if (filled_ == 0) return false;
     // Lanes cost the same whether they are used or not.
-    for (int k = 0; batch.method.adaptive && filled_ < B::lanes && k < filled_; ++k)
-      cut_lane(batch, k);
-    for (int k = 0; batch.method.adaptive && filled_ < B::lanes && k < filled_; ++k)
-      cut_lane(batch, k);
+    const bool fills = batch.method.adaptive && (!batch.is_constrained() || batch.fills_lanes);
+    for (int k = 0; fills && filled_ < B::lanes && k < filled_; ++k) cut_lane(batch, k);
+    for (int k = 0; fills && filled_ < B::lanes && k < filled_; ++k) cut_lane(batch, k);
     V index{};
     for (int k = 0; k < B::lanes; ++k) set_lane(index, k, k);
     batch.alive = index < static_cast<double>(filled_);
@@ -139,6 +139,7 @@ class Branching {
     const double share = batch.method.adaptive ? 0.484375 : 0.5;
     const double full = side.upper() - side.lower();
     double at = full <= 0x1p40 ? side.lower() + share * full : point_within(side, share);
+    if (batch.is_constrained()) at = point_by_magnitude(side, share);
     if constexpr (B::may_fit) {
       const bool fits = batch.layout().residuals > 0 || batch.layout().has(Tape::relaxation);
       if (fits && full <= 0x1p40) at = by_magnitude(side, at);
@@ -215,12 +216,36 @@ class Branching {
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
     const M flat =
         batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
-    return width(side) > (batch.is_integer(i) ? 0 : enough) && next_double < side.upper && !flat;
+    const M eligible =
+        width(side) > (batch.is_integer(i) ? 0 : enough) && next_double < side.upper && !flat;
+    if (!batch.is_constrained() || batch.is_integer(i) || batch.state.phase != Phase::closing)
+      return eligible;
+    return eligible && !is_noise(batch, i);
+  }
+
+  // Where only feasibility is in doubt, cuts within the rounding of the constraints decide nothing,
+  // and near 0 there are a thousand of them.
+  static M is_noise(const B& batch, int i) {
+    const double range = batch.input.sides[static_cast<std::size_t>(i)].outer.width();
+    const Tolerance& tolerance = batch.input.tolerance;
+    return width(batch.box[i]) < 0x1p-46 * smaller(larger(magnitude(batch.box[i]), broadcast<V>(1)),
+                                                   broadcast<V>(range)) &&
+           batch.lower_bound > -infinity &&
+           16.0 * (batch.centre_value.upper - batch.lower_bound) <=
+               larger(tolerance.relative * absolute(batch.lower_bound),
+                      broadcast<V>(tolerance.absolute));
   }
 
   // A width counts as a share of the variable's range or, if that is vast, of its size.
   V scale_of(const B& batch, int i) const {
+    // Constraints often leave a tiny part of the range.
+    if (batch.is_constrained())
+      return larger(0.1 / (1.0 + mignitude(batch.box[i])), broadcast<V>(scales_[i]));
     return scales_[i] > 0 ? broadcast<V>(scales_[i]) : 1.0 / (1.0 + mignitude(batch.box[i]));
+  }
+
+  static V counted(const B& batch, V size) {
+    return batch.is_constrained() ? smaller(size, broadcast<V>(widest_cut)) : size;
   }
 
   static V merit_per_width(const B& batch, int i) {
@@ -245,23 +270,25 @@ class Branching {
     if constexpr (B::may_be_advised) finite = finite || batch.advised;
     for (int i = 0; i < batch.size(); ++i) {
       const M eligible = is_eligible(batch, i);
-      const V size = width(batch.box[i]);
+      const V size = counted(batch, width(batch.box[i]));
       const V unit = merit_per_width(batch, i);
       const V scale = scale_of(batch, i);
-      const V relative = eligible ? larger(smaller(size, broadcast<V>(largest)) * scale,
-                                           broadcast<V>(smallest_normal))
-                                  : V{};
+      V relative = eligible ? larger(smaller(size, broadcast<V>(largest)) * scale,
+                                     broadcast<V>(smallest_normal))
+                            : V{};
+      if (batch.is_constrained()) relative = smaller(relative, broadcast<V>(1));
       const V merit = eligible ? unit * size : V{};
       finite = finite && merit < infinity;
       chosen_width = merit > by_rule.first_merit ? relative : chosen_width;
       by_rule.offer(i, merit);
       by_width.offer(i, relative);
       // A side that cannot be cut would make the others seem to have shrunk, for ever.
-      const V before = eligible ? widths_[i] : V{};
+      const V before = eligible ? counted(batch, widths_[i]) : V{};
       merit_before = larger(unit * before, merit_before);
       width_before = larger(smaller(before, broadcast<V>(largest)) * scale, width_before);
     }
     const M trusted = finite && chosen_width * 0x1p20 > by_width.first_merit;
+    if (batch.is_constrained()) width_before = smaller(width_before, broadcast<V>(1));
     const M shrunk = trusted ? by_rule.first_merit < 0.5 * merit_before
                              : by_width.first_merit < 0.5 * width_before;
     return {trusted ? by_rule.first : by_width.first,

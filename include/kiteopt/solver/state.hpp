@@ -82,13 +82,14 @@ enum class StepId : std::uint8_t {
   relaxation,
   asymptotics,
   linearization,
+  shaving,
 };
 
 inline constexpr std::array step_names{
-    "range",           "contraction",   "gradient contraction", "monotonicity", "centred form",
-    "local search",    "least squares", "Taylor form",          "concavity",    "convexity",
-    "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent", "user",
-    "linear unknowns", "relaxation",    "asymptotics",          "linearization"};
+    "range",           "contraction",   "gradient contraction", "monotonicity",  "centred form",
+    "local search",    "least squares", "Taylor form",          "concavity",     "convexity",
+    "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent",  "user",
+    "linear unknowns", "relaxation",    "asymptotics",          "linearization", "shaving"};
 
 struct Counts {
   std::uint64_t boxes = 0;
@@ -109,6 +110,15 @@ struct Counts {
 // A search first closes the gap, and then narrows the boxes that are left.
 enum class Phase : std::uint8_t { closing, narrowing };
 
+// Where a relaxation was least, for the search for feasible points. It proves nothing.
+struct Proposal {
+  std::vector<double> point;
+  // How far it is from feasible, as a share of the ranges.
+  double miss = infinity;
+
+  [[nodiscard]] bool is_promising() const { return miss < 1e-3; }
+};
+
 // The invariant: f(best_point) ≤ best, and every global minimizer lies in a box of the pool or in
 // one that was dropped with a lower bound of `floor` or more. Only a value-only run drops any.
 struct State {
@@ -120,6 +130,9 @@ struct State {
   std::vector<Interval> best_box{};
   double floor = infinity;
   Counts counts;
+  // What the linear programs of constraints have taken, in vector instructions.
+  double work = 0;
+  Proposal proposal{};
 };
 
 // The functions of a constrained problem on a box, as its FunctionTable numbers them.

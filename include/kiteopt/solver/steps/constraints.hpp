@@ -4,6 +4,7 @@
 
 #include "kiteopt/solver/linear_step.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
+#include "kiteopt/solver/steps/shaving.hpp"
 
 namespace kiteopt::detail {
 
@@ -37,13 +38,18 @@ class ConstraintStep {
   using I = typename B::I;
 
  public:
-  explicit ConstraintStep(B& batch)
+  ConstraintStep(B& batch, Worker& worker)
       : table_(batch.functions()),
-        linear_(table_, batch.input),
+        linear_(table_, batch.layout(), batch.input, worker),
         on_boxes_(outputs()),
-        merits_(batch.size()) {
+        at_centres_(table_.count()),
+        merits_(batch.size()),
+        shaving_(batch) {
     batch.merits = merits_.data();
+    batch.fills_lanes = !linear_.is_costly;
   }
+
+  void shave(B& batch) { shaving_(batch, linear_.usual_work); }
 
   void operator()(B& batch) {
     evaluate(batch);
@@ -56,10 +62,9 @@ class ConstraintStep {
     const auto at_centres =
         batch.template evaluate_at<Tape::value>(batch.centre.data(), batch.alive);
     batch.centre_value = at_centres[1];
+    for (int j = 0; j < table_.count(); ++j) at_centres_[j] = at_centres[1 + j];
     for (const int k : EachLane(batch.alive)) {
       if (batch.must_stop()) return;
-      for (int j = 0; j < table_.count(); ++j)
-        linear_.at_centre[index(j)] = broadcast<double>(lane(at_centres[1 + j], k));
       take_lane(batch, k);
     }
   }
@@ -80,11 +85,14 @@ class ConstraintStep {
 
   void take_lane(B& batch, int k) {
     read_linearization(on_boxes_, k, table_, linear_.on_box);
+    for (int j = 0; j < table_.count(); ++j)
+      linear_.at_centre[index(j)] = broadcast<double>(lane(at_centres_[j], k));
     for (int i = 0; i < batch.size(); ++i) {
       linear_.box[index(i)] = broadcast<double>(lane(batch.box[i], k));
       linear_.centre[index(i)] = lane(batch.centre[i], k);
     }
-    const double bound = linear_(batch.state.best);
+    const double bound = linear_();
+    batch.fills_lanes = !linear_.is_costly;
     const Mask<V> here = only_lane<V>(k);
     if (bound == infinity) return batch.discard(here);
     batch.bound_below(here, broadcast<V>(bound));
@@ -98,7 +106,9 @@ class ConstraintStep {
   FunctionTable table_;
   LinearStep linear_;
   Buffer<I> on_boxes_;
+  Buffer<I> at_centres_;
   Buffer<V> merits_;
+  Shaving<B> shaving_;
 };
 
 }  // namespace kiteopt::detail

@@ -1,0 +1,123 @@
+"""Times kiteopt on a folder of models with constraints, on one thread, and prints a table.
+
+Usage: python3 bench/constraints.py build/kiteopt FOLDER [NAME...] [OPTION...]
+
+It asks for the value to 1e-6. A run under 0.2 s is repeated, and the median counts. `search` is
+the time that a solver reports, and `process` all from its start to its end. The ratios are
+geometric means over the models that both solve.
+"""
+
+import argparse
+import json
+import os
+import re
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+
+class Run(NamedTuple):
+    solved: bool
+    search: float
+    process: float
+
+
+Reader = Callable[[str], tuple[bool, float]]
+
+
+def read_ours(output: str) -> tuple[bool, float]:
+    result = json.loads(output)
+    return result["status"] in ("solved", "infeasible"), result["stats"]["seconds"]
+
+
+def read_ibex(output: str) -> tuple[bool, float]:
+    seconds = re.search(r"cpu time used:\s*([\d.e+-]+)", output)
+    ended = "optimization successful" in output or "infeasible problem" in output
+    return ended, float(seconds[1]) if seconds else 0
+
+
+def run(command: list[str], read: Reader, scratch: Path) -> Run:
+    """The subprocess module would add a millisecond to each."""
+    with (scratch / "output").open("w+") as output:
+        start = time.perf_counter()
+        os.waitpid(os.posix_spawnp(command[0], command, os.environ,
+                                   file_actions=[(os.POSIX_SPAWN_DUP2, output.fileno(), 1)]), 0)
+        seconds = time.perf_counter() - start
+        output.seek(0)
+        return Run(*read(output.read()), seconds)
+
+
+def measure(command: list[str], read: Reader, scratch: Path) -> Run:
+    runs = [run(command, read, scratch)]
+    if runs[0].process < 0.2:
+        runs += [run(command, read, scratch) for _ in range(4)]
+    return Run(runs[0].solved, statistics.median(each.search for each in runs),
+               statistics.median(each.process for each in runs))
+
+
+def solvers_for(options: argparse.Namespace, model: Path,
+                scratch: Path) -> dict[str, tuple[list[str], Reader]]:
+    flags = ["--json", "--quiet", "--threads", "1", "--value-only", "--rel-tol", "1e-6",
+             "--abs-tol", "1e-6", "--time-limit", options.time_limit,
+             "--equality-tol", options.equality_tol]
+    solvers: dict[str, tuple[list[str], Reader]] = {
+        "generic": ([options.tool, "solve", str(model), *flags], read_ours)}
+    if options.compiled:
+        subprocess.run([options.tool, "build", model, "-o", scratch / "solver"], check=True,
+                       stdout=subprocess.DEVNULL)
+        solvers["compiled"] = [str(scratch / "solver"), *flags], read_ours
+    if options.ibexopt:
+        solvers["ibexopt"] = [options.ibexopt, str(model), "-r", "1e-6", "-a", "1e-6", "--eps-h",
+                              options.equality_tol, "-t", options.time_limit,
+                              "-o", str(scratch / "boxes")], read_ibex
+    return solvers
+
+
+def summarize(name: str, runs: list[Run], generic: list[Run]) -> str:
+    line = f"{name} solves {sum(each.solved for each in runs)} of {len(runs)}."
+    both = [(one, ours) for one, ours in zip(runs, generic) if one.solved and ours.solved]
+    if runs is generic or not both:
+        return line
+    search = statistics.geometric_mean(max(a.search, 1e-6) / b.search for a, b in both)
+    process = statistics.geometric_mean(a.process / b.process for a, b in both)
+    return (f"{line} On {len(both)} that both solve, its time over the generic one is "
+            f"{search:.3g} for the search and {process:.3g} for the process.")
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__,
+                                     formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("tool")
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("names", nargs="*", help="the models to run (all .bch and .nl files)")
+    parser.add_argument("--ibexopt", metavar="PATH", help="time IBEX's optimizer too")
+    parser.add_argument("--compiled", action="store_true", help="time compiled solvers too")
+    parser.add_argument("--equality-tol", default="1e-8", metavar="E", help="(1e-8)")
+    parser.add_argument("--time-limit", default="10", metavar="S", help="of a run (10)")
+    options = parser.parse_intermixed_args()
+    models = {file.stem: file for file in sorted(options.folder.iterdir())
+              if file.suffix in (".bch", ".nl")}
+    if unknown := set(options.names) - set(models):
+        parser.error(f"the folder lacks {', '.join(sorted(unknown))}")
+
+    runs: dict[str, list[Run]] = {}
+    print("model\tsolver\tsolved\tsearch\tprocess")
+    with tempfile.TemporaryDirectory() as folder:
+        for name in options.names or models:
+            for solver, (command, read) in solvers_for(options, models[name], Path(folder)).items():
+                found = measure(command, read, Path(folder))
+                runs.setdefault(solver, []).append(found)
+                print(f"{name}\t{solver}\t{'yes' if found.solved else 'no'}\t{found.search:.6f}"
+                      f"\t{found.process:.6f}", flush=True)
+    for solver, own in runs.items():
+        print(summarize(solver, own, runs["generic"]))
+    return 0
+
+
+if __name__ == "__main__":
+    sys.exit(main())

@@ -1,0 +1,76 @@
+// Shaving (Trombettoni and Chabert 2007): a side is sliced, each slice of the box is contracted on
+// its own, and the box becomes the hull of what is left. Each side is shaved while that pays.
+#pragma once
+
+#include <vector>
+
+#include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/throttle.hpp"
+
+namespace kiteopt::detail {
+
+template <class B>
+class Shaving {
+  using V = typename B::V;
+  using I = typename B::I;
+  using M = typename B::M;
+
+  static constexpr int slices = 4;
+
+ public:
+  explicit Shaving(const B& batch) : hull_(batch.size()), throttles_(batch.size(), Throttle(0.5)) {}
+
+  // `box_cost` is what else a box takes, in vector instructions.
+  void operator()(B& batch, double box_cost) {
+    const auto cost = static_cast<double>(
+        slices *
+        (batch.input.constants.cost_of(Tape::contraction, batch.layout()) + 20 * batch.size()));
+    V all_kept = batch.kept;
+    for (int i = 0; i < batch.size() && any(batch.alive) && !batch.must_stop(); ++i) {
+      const M before = batch.alive;
+      if (!any(before && width(batch.box[i]) > 0.0) || !throttles_[i].is_due()) continue;
+      batch.kept = broadcast<V>(1);
+      shave(batch, i);
+      double gain = 0;
+      for (const int k : EachLane(before)) gain += 1 - lane(batch.alive ? batch.kept : V{}, k);
+      throttles_[i].record(gain, cost / box_cost + 0.05 * count(before));
+      batch.state.work += cost;
+      all_kept *= batch.kept;
+    }
+    batch.kept = all_kept;
+  }
+
+ private:
+  void shave(B& batch, int i) {
+    const int n = batch.size();
+    const I side = batch.box[i];
+    M inhabited{};
+    V begin = side.lower();
+    for (int s = 1; s <= slices; ++s) {
+      V end = side.upper;
+      for (const int k : EachLane(s < slices ? batch.alive : M{}))
+        set_lane(end, k, point_by_magnitude(lane(side, k), 1.0 * s / slices));
+      end = smaller(larger(end, begin), side.upper);
+      std::copy_n(batch.box, n, batch.probe);
+      batch.probe[i] = between(smaller(begin, broadcast<V>(largest)), end);
+      batch.machine.inputs()[n] = between(broadcast<V>(-infinity), batch.best());
+      const auto outputs = batch.template run<Tape::contraction>(batch.probe, batch.alive);
+      M left = outputs[0].upper > regularity::nowhere && outputs[2].upper > regularity::nowhere;
+      for (int j = 0; j < n; ++j) left = left && !is_crossed(outputs[3 + j]);
+      for (int j = 0; j < n; ++j) {
+        const I part = outputs[3 + j];
+        hull_[j] =
+            s == 1 ? part : select(left, select(inhabited, hull(hull_[j], part), part), hull_[j]);
+      }
+      inhabited = inhabited || left;
+      begin = end;
+    }
+    batch.discard(!inhabited);
+    for (int j = 0; j < n; ++j) batch.narrow(batch.alive, j, hull_[j]);
+  }
+
+  Buffer<I> hull_;
+  std::vector<Throttle> throttles_;
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,127 @@
+#include "lifting/squares.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <optional>
+#include <utility>
+
+#include "linear/eigenvalues.hpp"
+
+namespace kiteopt::detail::constraints {
+namespace {
+
+constexpr std::size_t most_regrouped = 200;
+
+// A form as xᵀ Q x + rest, where Q is symmetric and x are some quantities.
+struct Expanded {
+  std::vector<int> unknowns;
+  Dense<Range> matrix;
+  LinearForm rest;
+};
+
+std::optional<Expanded> expand(const LinearForm& form, Quantities& quantities) {
+  Expanded made{{}, {}, {{}, form.constant}};
+  struct Product {
+    Range factor;
+    LinearForm a, b;
+  };
+  std::vector<Product> products;
+  std::map<int, int> place;
+  bool only_squares = true;
+  double entries = 0;
+  for (const LinearTerm& term : form.terms) {
+    const Quantity& own = quantities[term.unknown];
+    if (own.op != Op::multiply && own.op != Op::sqr) {
+      made.rest.terms.push_back(term);
+      continue;
+    }
+    only_squares = only_squares && own.op == Op::sqr;
+    const Product& added = products.emplace_back(Product{
+        term.factor, quantities.form_of(own.a), quantities.form_of(own.b < 0 ? own.a : own.b)});
+    entries += static_cast<double>(added.a.terms.size() * added.b.terms.size());
+    for (const LinearForm* side : {&added.a, &added.b}) {
+      for (const LinearTerm& each : side->terms) place.try_emplace(each.unknown, place.size());
+    }
+    if (place.size() > most_regrouped || entries > 1e6) return std::nullopt;
+  }
+  if (only_squares) return std::nullopt;
+  made.unknowns.resize(place.size());
+  for (const auto& [unknown, i] : place) made.unknowns[i] = unknown;
+  made.matrix.assign(static_cast<int>(place.size()), static_cast<int>(place.size()));
+  for (auto& [factor, a, b] : products) {
+    add_to(made.rest, factor * a.constant, b);
+    add_to(made.rest, factor * b.constant, {a.terms});
+    for (const LinearTerm& left : a.terms) {
+      for (const LinearTerm& right : b.terms) {
+        const Range half = scale(0.5, factor * left.factor * right.factor);
+        const int i = place[left.unknown];
+        const int j = place[right.unknown];
+        made.matrix[i][j] = made.matrix[i][j] + half;
+        made.matrix[j][i] = made.matrix[j][i] + half;
+      }
+    }
+  }
+  return made;
+}
+
+// A product of two unknowns without their squares is best left as it is.
+bool has_diagonal(const Dense<Range>& matrix) {
+  for (int i = 0; i < matrix.rows(); ++i) {
+    for (int j = 0; j < matrix.rows() && holds_zero(matrix[i][i]); ++j) {
+      if (!holds_zero(matrix[i][j])) return false;
+    }
+  }
+  return true;
+}
+
+// Moves value · (vectorᵀ x)² from the matrix to the rest.
+void take_square(Expanded& quadratic, double value, const double* vector, Quantities& quantities) {
+  const int n = quadratic.matrix.rows();
+  const double greatest = *std::max_element(
+      vector, vector + n, [](double a, double b) { return std::abs(a) < std::abs(b); });
+  const Range weight = exactly(value * greatest * greatest);
+  LinearForm base;
+  for (int i = 0; i < n; ++i) {
+    if (std::abs(vector[i]) > 1e-14) base.terms.push_back({i, exactly(vector[i] / greatest)});
+  }
+  for (const auto& [i, left] : base.terms) {
+    for (const auto& [j, right] : base.terms)
+      quadratic.matrix[i][j] = quadratic.matrix[i][j] - weight * left * right;
+  }
+  for (LinearTerm& term : base.terms) term.unknown = quadratic.unknowns[term.unknown];
+  tidy(base);
+  quadratic.rest.terms.push_back({quantities.apply(Op::sqr, quantities.of(base)), weight});
+}
+
+// What rounding has left is at most Σᵢ xᵢ² Σⱼ (|Qᵢⱼ| + |Qⱼᵢ|) / 2 in size.
+void take_remainder(Expanded& quadratic, Quantities& quantities) {
+  const Dense<Range>& matrix = quadratic.matrix;
+  for (int i = 0; i < matrix.rows(); ++i) {
+    double size = 0;
+    for (int j = 0; j < matrix.rows(); ++j)
+      size += 0.5 * (magnitude(matrix[i][j]) + magnitude(matrix[j][i]));
+    quadratic.rest.terms.push_back(
+        {quantities.apply(Op::sqr, quadratic.unknowns[i]), plus_or_minus(size)});
+  }
+}
+
+}  // namespace
+
+void regroup_as_squares(LinearForm& form, Quantities& quantities) {
+  std::optional<Expanded> quadratic = expand(form, quantities);
+  if (!quadratic || !has_diagonal(quadratic->matrix)) return;
+  const Eigenvalues found = eigenvalues_of(quadratic->matrix);
+  double convex = 0;
+  double concave = 0;
+  for (const double value : found.values) (value > 0 ? convex : concave) += std::abs(value);
+  if (!(std::min(convex, concave) < 0.05 * std::max(convex, concave))) return;
+  for (int k = 0; k < found.vectors.rows(); ++k) {
+    if (std::abs(found.values[k]) > 1e-14 * (convex + concave))
+      take_square(*quadratic, found.values[k], found.vectors[k], quantities);
+  }
+  take_remainder(*quadratic, quantities);
+  form = std::move(quadratic->rest);
+  tidy(form);
+}
+
+}  // namespace kiteopt::detail::constraints
