@@ -138,6 +138,7 @@ int Simplex::leaving(double missing) {
 bool Simplex::enforce(int row) {
   const Slot entering{row, times(row, values_) < limits_[row].lower ? 1.0 : -1.0};
   express(row);
+  sense_ = -entering.way;
   const double* const own = line(contradiction());
   const double* const cost = line(cost_line());
   candidates_.resize(size_);
@@ -214,6 +215,7 @@ bool Simplex::step_along(int slot) {
 }
 
 void Simplex::push(int variable, bool up) {
+  sense_ = up ? -1 : 1;
   for (int left = 10 + size_; left > 0 && work < most_work; --left) {
     const double* const own = line(variable);
     int chosen = -1;
@@ -229,6 +231,7 @@ void Simplex::push(int variable, bool up) {
 }
 
 void Simplex::eliminate_equations() {
+  sense_ = 0;
   for (int row = size_; row < rows() && work < most_work; ++row) {
     if (slot_of_[row] >= 0 || !(limits_[row].upper - limits_[row].lower <= 0.25)) continue;
     express(row);
@@ -258,9 +261,13 @@ void Simplex::weights_of(int line_index, std::vector<Entry>& weights) {
     }
   }
   weights.clear();
+  const double sense = line_index == cost_line() ? 1 : sense_;
   const double* const own = line(line_index);
   for (int slot = 0; slot < size_; ++slot) {
-    if (std::abs(own[slot]) > least_entry) weights.push_back({slots_[slot].row, own[slot]});
+    // A weight that rounding has given the wrong sign would bring in a row's infinite limit.
+    const bool harmful = sense * own[slot] * slots_[slot].way < 0 && span_of(slot) == infinity;
+    if (std::abs(own[slot]) > least_entry && !harmful)
+      weights.push_back({slots_[slot].row, own[slot]});
   }
   if (line_index == contradiction()) weights.push_back({expressed_, -1});
 }

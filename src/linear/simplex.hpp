@@ -108,6 +108,8 @@ class Simplex {
   // The last line is the row that `express` was last given.
   std::vector<NativeLanes> table_;
   int expressed_ = 0;
+  // 1 if the latest steps were to lower a line other than the cost, and −1 if to raise it.
+  double sense_ = 0;
   std::vector<double> values_;
   std::vector<double> scratch_;
   std::vector<Entry> violated_;

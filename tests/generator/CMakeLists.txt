@@ -22,7 +22,7 @@ kiteopt_test(generator_emitted SOURCES emitted_test.cpp models.cpp LIBRARIES kit
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/models.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 find_package(Python3 REQUIRED)
-foreach(script tool build report exact notes limits fit everyday constraints)
+foreach(script tool build report exact notes limits fit everyday constraints relaxations ampl)
   add_test(NAME generator_${script}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)
   set_tests_properties(generator_${script} PROPERTIES
@@ -44,7 +44,8 @@ if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   set(src ${PROJECT_SOURCE_DIR}/src)
   set(generator ${PROJECT_SOURCE_DIR}/generator)
   file(GLOB readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/parameters/*.cpp ${src}/data/*.cpp
-       ${src}/interval/*.cpp ${src}/graph/*.cpp ${src}/kernel/*.cpp ${generator}/minibex/*.cpp ${generator}/emit/*.cpp)
+       ${src}/interval/*.cpp ${src}/graph/*.cpp ${src}/kernel/*.cpp ${generator}/minibex/*.cpp
+       ${generator}/ampl/*.cpp ${generator}/emit/*.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
   target_include_directories(generator_fuzz PRIVATE ${src} ${generator})
   target_link_libraries(generator_fuzz PRIVATE kiteopt_headers)

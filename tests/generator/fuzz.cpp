@@ -6,14 +6,37 @@
 #include <string>
 #include <vector>
 
+#include "ampl/reader.hpp"
 #include "data/csv.hpp"
 #include "emit/emit.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "parameters/parameters.hpp"
 
+namespace kiteopt::detail {
+namespace {
+
+void emit_and_simplify(const minibex::File& problem) {
+  for (const Style style : {Style::readable, Style::table, Style::tapes})
+    emit_solver(problem, {}, style);
+  simplify(problem.model);
+}
+
+}  // namespace
+}  // namespace kiteopt::detail
+
 // libFuzzer chose the name.
 extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size) {
   using namespace kiteopt::detail;
+  if (size > 0 && (data[0] == 'g' || data[0] == 'b')) {
+    try {
+      minibex::File problem;
+      std::vector<std::string> warnings;
+      ampl::read_file("fuzz", std::string(data, data + size), {}, problem, warnings);
+      // A short header can ask for a million variables, which would slow each input.
+      if (problem.model.graph.size() < 2'000) emit_and_simplify(problem);
+    } catch (const std::invalid_argument&) {
+    }
+  }
   const Source source{"fuzz", decode(std::string(data, data + size))};
   try {
     read_parameters(source, {"a", "b", "c"});
@@ -34,10 +57,7 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     // Low limits keep each input quick, and let short inputs reach them.
     const minibex::File problem = minibex::read_file(
         source, {.nesting = 100, .entries = 200, .terms = 200, .nodes = 2'000, .steps = 10'000});
-    emit_solver(problem, {}, Style::readable);
-    emit_solver(problem, {}, Style::table);
-    emit_solver(problem, {}, Style::tapes);
-    simplify(problem.model);
+    emit_and_simplify(problem);
   } catch (const std::invalid_argument&) {
   }
   return 0;
