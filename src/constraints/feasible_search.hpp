@@ -29,10 +29,12 @@ class FeasibleSearch {
   void try_boxes(std::vector<const Record*> boxes);
   void try_start(std::span<const double> point);
 
- private:
+  // What the boxes have taken, in vector instructions.
   [[nodiscard]] double search_work() const {
     return box_cost_ * static_cast<double>(state_.counts.boxes) + state_.work;
   }
+
+ private:
   [[nodiscard]] double threshold() const {
     return functions_.input.tolerance.threshold(state_.best);
   }

@@ -1,6 +1,5 @@
 // From the graph of a problem to its quantities.
 #include <algorithm>
-#include <map>
 #include <optional>
 #include <utility>
 
@@ -31,7 +30,7 @@ class Lifter {
     constexpr int most_steps = 2'000'000;
     const std::vector<char> used = used_nodes();
     for (NodeId id = 0; id <= top_ && steps_ < most_steps; ++id) {
-      if (used[id] != 0 && graph_[id].varies && !is_linear(graph_[id])) images_[id] = image_of(id);
+      if (used[id] != 0 && graph_[id].varies && !is_linear(graph_, id)) images_[id] = image_of(id);
     }
     for (const Condition& condition : formulation_.conditions) {
       if (steps_ >= most_steps) return {};
@@ -53,12 +52,6 @@ class Lifter {
   }
 
  private:
-  static NodeId top_of(const Formulation& formulation) {
-    NodeId top = formulation.model.root;
-    for (const Condition& condition : formulation.conditions) top = std::max(top, condition.node);
-    return top;
-  }
-
   [[nodiscard]] std::vector<char> used_nodes() const {
     std::vector<char> used(top_ + 1);
     used[formulation_.model.root] = 1;
@@ -73,38 +66,10 @@ class Lifter {
 
   [[nodiscard]] Range constant(NodeId id) const { return broadcast<double>(constants_[id]); }
 
-  // The simplifier puts a factor that does not vary first.
-  [[nodiscard]] bool is_linear(const Node& node) const {
-    return node.op == Op::add || node.op == Op::subtract || node.op == Op::negate ||
-           (node.op == Op::multiply && !graph_[node.a].varies) ||
-           (node.op == Op::divide && !graph_[node.b].varies);
-  }
-
-  // Opens the linear operations from the top down, so that each node is visited once.
   LinearForm form_of(NodeId root) {
-    LinearForm form;
-    std::map<NodeId, Range, std::greater<>> weights{{root, unity}};
-    const auto give = [&](NodeId id, Range share) {
-      Range& weight = weights.try_emplace(id, Range{}).first->second;
-      weight = weight + share;
-    };
-    for (; !weights.empty(); ++steps_) {
-      const auto [id, weight] = *weights.begin();
-      weights.erase(weights.begin());
-      const Node& node = graph_[id];
-      if (!node.varies) {
-        form.constant = form.constant + weight * constant(id);
-      } else if (!is_linear(node)) {
-        add_to(form, weight, images_[id]);
-      } else if (node.op == Op::multiply) {
-        give(node.b, weight * constant(node.a));
-      } else if (node.op == Op::divide) {
-        give(node.a, weight / constant(node.b));
-      } else {
-        give(node.a, node.op == Op::negate ? -weight : weight);
-        if (node.op != Op::negate) give(node.b, node.op == Op::add ? weight : -weight);
-      }
-    }
+    const LinearForm parts = linear_parts(graph_, constants_, root, steps_);
+    LinearForm form{{}, parts.constant};
+    for (const auto& [id, weight] : parts.terms) add_to(form, weight, images_[id]);
     tidy(form);
     return form;
   }

@@ -6,16 +6,10 @@
 #include <algorithm>
 #include <vector>
 
-#include "linear/terms.hpp"
+#include "lifting/linear_parts.hpp"
 #include "solver/formulation.hpp"
 
 namespace kiteopt::detail::constraints {
-
-// No term is a sum itself.
-struct LinearForm {
-  std::vector<LinearTerm> terms;
-  Range constant{};
-};
 
 struct Quantity {
   // Op::variable, Op::add for a sum, or the operation on earlier quantities.
@@ -24,6 +18,7 @@ struct Quantity {
   int b = -1;
   int c = -1;
   int exponent = 0;
+  // No term of it is a sum itself.
   LinearForm sum{};
   // By the constraints.
   Range allowed = entire<double>();

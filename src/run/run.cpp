@@ -22,6 +22,8 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
   if (model.layout->constraints == 0) return;
   feasible = std::make_unique<constraints::FeasibleSearch>(model, given, lead(), shared.limits,
                                                            group_->box_cost());
+  // A box with constraints costs as much as a hundred without.
+  next_reduction_ = 24;
   if (feasible->functions().is_square_system()) phases_.expect_points();
 }
 
@@ -58,14 +60,18 @@ void Run::advance(std::uint64_t boxes) {
 // With one bound for all boxes along a curve, the search follows one of them down to a good point.
 void Run::try_reduction() {
   next_reduction_ = to_the_end;
-  if (!input.method.reduction || feasible || input.sides.size() < 2 ||
-      state().phase != Phase::closing || is_closed())
+  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing ||
+      is_closed())
     return;
   const ReducedBound found = search_reduced(*this, state().counts.boxes);
   credit(found.stats);
-  if (found.unfinished) next_reduction_ = 4 * state().counts.boxes;
-  if (found.lower <= bounds().lower()) return;
+  if (found.unfinished) next_reduction_ = (feasible ? 8 : 4) * state().counts.boxes;
+  if (!found.point.empty() && context.reason() == Reason::none)
+    feasible->try_start(feasible->functions().within_box(found.point));
+  if (!found.boxes.empty()) restart(found.boxes);
+  if (found.lower <= bounds().lower() || (feasible && found.lower == infinity)) return;
   raise_bound(found.lower);
+  if (feasible) return;
   group_->raise_bounds(found.lower);
   phases_.expect_curves();
 }

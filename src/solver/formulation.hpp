@@ -1,6 +1,7 @@
 // A problem's formula at run time, for the steps that work on its operations and not on its tapes.
 #pragma once
 
+#include <algorithm>
 #include <memory>
 #include <vector>
 
@@ -16,6 +17,13 @@ struct Formulation {
   std::vector<Interval> parameters;
   Array<Condition> conditions{};
 };
+
+// The last node of the objective and the constraints.
+inline NodeId top_of(const Formulation& formulation) {
+  NodeId top = formulation.model.root;
+  for (const Condition& condition : formulation.conditions) top = std::max(top, condition.node);
+  return top;
+}
 
 // A model as it was written, with its sums over the data spelt out for these many rows.
 Model unrolled(const Model& written, int rows);

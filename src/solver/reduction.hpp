@@ -1,8 +1,6 @@
 // A problem with fewer variables whose infimum is no greater. Where variables matter only through a
 // sum or a product, the minimizers are curves, and boxes that cover a curve are too many to close
 // the gap. In the reduced problem they are points.
-//
-// With constraints, it is off.
 #pragma once
 
 #include <optional>

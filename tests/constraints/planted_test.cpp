@@ -158,6 +158,41 @@ TEST_CASE(
   CHECK(((tally.has_reached("linearization") && tally.unique > 0 && boxes > 0) || !enough));
 }
 
+// Each well's depth is a variable, which its equation defines. The last is defined by the others.
+TEST_CASE("no minimizer is lost where defined variables are substituted") {
+  Tally tally;
+  const bool enough = for_each_case(150, [&](Random& random) {
+    ConstrainedProblem problem;
+    const int free = random.from(1, 2);
+    problem.model.variables = 2 * free + 1;
+    const std::vector<Expr> x = variables_of(problem.model.graph, problem.model.variables);
+    const std::vector<Well> wells = random_wells(problem, random, {x.begin(), x.begin() + free});
+    // The witness cannot hold a variable at a number that is no double.
+    const auto is_thin = [](Bounds side) { return side.lower.upper() > side.upper.lower(); };
+    if (std::ranges::any_of(problem.box, is_thin)) return;
+    const Constant minimum = random_constant(random);
+    Expr sum = x[0].number(minimum);
+    for (int i = 0; i < free; ++i) {
+      problem.require(Op::if_zero,
+                      tenths(random.pick({-10, 3, 20})) * (x[free + i] - wells[i].depth));
+      problem.box.push_back(
+          {random.pick({-detail::infinity, -1.0, 0.0}), random.pick({0.5, detail::infinity})});
+      sum = sum + (random.one_in(2) ? x[free + i] : square(x[free + i]));
+      for (Point& point : problem.minimizers) point.emplace_back(0.0);
+    }
+    problem.require(Op::if_zero, sum - x.back());
+    problem.box.push_back({-detail::infinity, detail::infinity});
+    for (Point& point : problem.minimizers) point.push_back(minimum);
+    problem.model.root = x.back().id;
+    problem.model.variables = static_cast<int>(x.size());
+    problem.minimum = minimum;
+    INFO(text_of(problem));
+    solve_and_judge(problem, automatic, random, tally);
+  });
+  // That step acts only without constraints.
+  CHECK((tally.has_reached("gradient contraction") || !enough));
+}
+
 Point often_whole_point(const ConstrainedProblem& problem, Random& random) {
   Point point;
   for (const auto [lower, upper] : problem.box) {

@@ -1,5 +1,6 @@
 """Each kind of model that a relaxation is for has the right minimum, and takes few boxes."""
 
+import math
 import unittest
 from decimal import Decimal
 
@@ -50,6 +51,24 @@ class Kinds(ToolCase):
         self.check(80, Decimal(-45),
                    """variables x[14] in [0,1]; minimize -sum(i=1:14, (i + 5)*x(i));
                    constraints sum(i=1:14, i*x(i)) <= 20; for i=1:14; integer(x(i)); end; end""")
+
+    def test_a_fit_with_its_residuals_as_variables(self):
+        result = self.result("solve", self.write("fit.bch", """
+            variables a in [0,9]; b in [0,9]; k in [0.1,1]; m in [1.5,3]; r[9] in [-oo,oo];
+            minimize sum(i=1:9, r(i)^2); constraints for i=1:9;
+            r(i) = a*exp(-k*i/3) + b*exp(-m*i/3) - 2*exp(-i/6) - 3*exp(-2*i/3); end; end"""))
+        self.assert_encloses(result["minimum"], 0)
+        [cluster] = result["minimizers"]
+        for side, value in zip(cluster["box"], [2, 3, "0.5", 2] + 9 * [0], strict=True):
+            self.assert_encloses(side, value)
+
+    def test_a_defined_variable_keeps_its_bounds(self):
+        result = self.result("solve", self.write("wave.bch", """
+            variables x in [0,60]; t in [-0.5,9]; minimize t^2 + 2*t + (x - 30)^2/1e6;
+            constraints t = sin(x); end"""))
+        [cluster] = result["minimizers"]
+        self.assert_encloses(cluster["box"][1], "-0.5")
+        self.assertAlmostEqual(float(cluster["box"][0][0]), 59 * math.pi / 6, places=6)
 
     def test_the_least_eigenvalue_on_a_sphere(self):
         self.check(500, -Decimal(3).sqrt(),
