@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "ampl/expressions.hpp"
+#include "ampl/powers.hpp"
 #include "kiteopt/graph/conditions.hpp"
 
 namespace kiteopt::detail::ampl {
@@ -64,6 +65,7 @@ class Reader {
     model.variables = header_.variables;
     if (model.variables > 0) mention(model, conditions_, graph_.variable(model.variables - 1));
     model.root = chain_of(graph_, model.root, conditions_);
+    allow_negative_bases(model, problem_.box);
   }
 
  private:

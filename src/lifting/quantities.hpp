@@ -9,7 +9,7 @@
 
 namespace kiteopt::detail::constraints {
 
-inline const Range unity = exactly(1.0);
+inline constexpr Range unity{-1, 1};
 
 // target += factor · form. `tidy` then joins the terms of one unknown, and drops those that are 0.
 void add_to(LinearForm& target, Range factor, const LinearForm& form);

@@ -101,7 +101,7 @@ void Simplex::find_violated() {
   for (int row = 0; row < rows(); ++row) {
     if (slot_of_[row] >= 0) continue;
     const double amount = violation(row);
-    if (!(amount > least)) continue;
+    if (!(amount > least && amount < infinity)) continue;
     if (violated_.size() == most) violated_.erase(violated_.begin());
     violated_.insert(std::ranges::lower_bound(violated_, amount, {}, &Entry::value), {row, amount});
     if (violated_.size() == most) least = violated_[0].value;

@@ -31,6 +31,13 @@ TEST_CASE("both versions give the same bits") {
   }
 }
 
+// NOLINTNEXTLINE(cert-err58-cpp): the library's own variables may not have their values yet.
+const Result before_main = minimize(Formula(can), {{0, 10}, {0, 20}, {1, 20}});
+
+TEST_CASE("a solve may run before main") {
+  CHECK(Interval(278.9, 279.1).contains(before_main.minimum));
+}
+
 TEST_CASE("a Formula takes constraints one by one, and keeps them in a larger formula") {
   Formula f = x[0] + x[1];
   for (int i = 0; i < 2; ++i) f = subject_to(f, sqr(x[i]) <= i + 1);

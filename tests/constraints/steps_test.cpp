@@ -201,6 +201,17 @@ void solve_a_planted_program(Random& random) {
   for (int i = 0; i < n; ++i) REQUIRE(detail::lane(unknowns[i], 0).contains(point[i]));
 }
 
+TEST_CASE("a row whose limit overflows takes no steps") {
+  detail::constraints::Simplex program;
+  program.reset(std::array<detail::constraints::Simplex::Limits, 1>{{{0, 1}}});
+  program.add_row(std::array<detail::constraints::Simplex::Entry, 1>{{{0, 1}}},
+                  {detail::infinity, detail::infinity});
+  program.start({});
+  program.most_work = 1e6;
+  program.minimize();
+  CHECK(program.work < 1000);
+}
+
 TEST_CASE("the bound of a degenerate linear program is its minimum, and not above it") {
   for_each_case(3000, [](Random& random) {
     detail::with_upward_rounding([&] {

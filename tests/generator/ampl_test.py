@@ -115,6 +115,14 @@ class Reading(ToolCase):
         self.assertEqual([float(x) for x in self.solve(text(head, body))["best_point"]],
                          [0.5, 1, 0.5, 1, 0.5, 1, 0.5, 1, 1])
 
+    def test_a_negative_base_with_an_exponent_that_varies(self):
+        head = header(2, discrete="0 0 1 0 0")
+        for base, top, minimum in ("v0", 3, -8), ("v0", 2, -2), ("n-1", 2, -1), ("o5, v0, n3", 3, -512):
+            result = self.solve(text(head, f"O0 0, o5, {base}, v1, b, 0 -2 2, 0 1 {top}"))
+            self.assert_encloses(result["minimum"], minimum)
+        halves = text(header(2), "O0 0, o5, v0, v1, b, 0 -2 -1, 0 1.25 1.75")
+        self.assertEqual(self.solve(halves, code=4)["status"], "undefined")
+
     def test_crossed_bounds_are_infeasible(self):
         self.assertEqual(self.solve(unconstrained("v0", "0 2 1"), code=4)["status"], "infeasible")
 

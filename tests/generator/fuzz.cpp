@@ -32,8 +32,8 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
       minibex::File problem;
       std::vector<std::string> warnings;
       ampl::read_file("fuzz", std::string(data, data + size), {}, problem, warnings);
-      // A short header can ask for a million variables, which would slow each input.
-      if (problem.model.graph.size() < 2'000) emit_and_simplify(problem);
+      // Emitting takes a hundred times as long as reading.
+      if (size % 16 == 0 && problem.model.graph.size() < 2'000) emit_and_simplify(problem);
     } catch (const std::invalid_argument&) {
     }
   }

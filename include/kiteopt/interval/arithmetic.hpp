@@ -18,7 +18,7 @@ struct Intervals {
   V upper;
 
   Intervals() = default;
-  KITEOPT_INLINE Intervals(V down, V up) : negated_lower(down), upper(up) {}
+  KITEOPT_INLINE constexpr Intervals(V down, V up) : negated_lower(down), upper(up) {}
   ~Intervals() = default;
 
   // Copies go field by field. GCC would copy the whole in pieces of another width, and a load that
