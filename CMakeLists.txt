@@ -7,6 +7,7 @@ option(KITEOPT_INSTALL "Add the install rules and the package target" ${PROJECT_
 option(KITEOPT_WERROR "Treat warnings in kiteopt's own targets as errors" OFF)
 option(KITEOPT_UNITY "Compile the sources of a folder as one: quicker, unless you edit them" ON)
 set(KITEOPT_ARCH_FLAGS "" CACHE STRING "Instruction-set flags, in place of -march=native")
+set(KITEOPT_PYTHON "" CACHE FILEPATH "The interpreter to build the Python package for")
 
 if(PROJECT_IS_TOP_LEVEL AND NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
   set(CMAKE_BUILD_TYPE Release CACHE STRING "Build type" FORCE)
@@ -24,6 +25,9 @@ target_link_libraries(kiteopt INTERFACE kiteopt_headers)
 add_subdirectory(src)
 add_subdirectory(generator)
 add_subdirectory(tool)
+if(KITEOPT_PYTHON)
+  add_subdirectory(python)
+endif()
 
 include(cmake/recipe.cmake)
 if(KITEOPT_INSTALL)

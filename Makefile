@@ -2,6 +2,7 @@
 
 BUILD ?= build
 CTEST ?= ctest
+PYTHON ?= python3
 JOBS ?= $(shell getconf _NPROCESSORS_ONLN)
 export CMAKE_BUILD_PARALLEL_LEVEL = $(JOBS)
 export CMAKE_GENERATOR ?= Ninja
@@ -10,9 +11,10 @@ export CMAKE_GENERATOR ?= Ninja
 needs_test = proofs
 needs_bench = optional
 needs_package = package
+needs_python = python
 NEEDS = $(foreach goal,$(MAKECMDGOALS),$(needs_$(goal)))
 
-.PHONY: demo test bench lint package configure
+.PHONY: demo test bench lint package python configure
 .NOTPARALLEL:
 
 demo: configure
@@ -30,8 +32,11 @@ bench: configure
 package: configure
 	cmake --build "$(BUILD)" --target package
 
+python: configure
+	KITEOPT_BUILD="$(BUILD)" $(PYTHON) -B python/backend.py "$(or $(WHEELS),$(BUILD))"
+
 lint:
-	@sh cmake/prerequisites.sh build optional lint
+	@sh cmake/prerequisites.sh build optional lint python
 	bash .ci/lint "$(BUILD)/lint"
 
 configure:

@@ -9,7 +9,7 @@ import sys
 from collections.abc import Iterator
 from pathlib import Path
 
-ROOTS = ["include", "src", "generator", "tool"]
+ROOTS = ["include", "src", "generator", "tool", "python/native"]
 
 
 def layers_of(project: Path) -> dict[Path, int]:

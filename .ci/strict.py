@@ -58,8 +58,9 @@ def complete(build: str) -> list[str]:
     listing = subprocess.check_output(["ctest", "--test-dir", build, "--show-only=json-v1"])
     words = {Path(word).resolve() for test in json.loads(listing)["tests"]
              for word in test.get("command", []) if word.endswith(".py")}
-    # .ci/run calls those of tests/install itself.
-    scripts = [path for path in SOURCE.glob("tests/*/*_test.py") if path.parent.name != "install"]
+    # .ci/run calls those of tests/install itself, which run those of tests/python on the wheel.
+    scripts = [path for path in SOURCE.glob("tests/*/*_test.py")
+               if path.parent.name not in ("install", "python")]
     scripts += [SOURCE / "tests/interval/proofs/prove.py", SOURCE / "bench/disassembly.py"]
     return faults + [f"no test in {build} runs {script.relative_to(SOURCE)}"
                      for script in sorted(scripts) if script not in words]

@@ -15,6 +15,7 @@ else()
   install(TARGETS kiteopt_tool DESTINATION bin)
   install(DIRECTORY include/kiteopt DESTINATION include)
   install(DIRECTORY docs DESTINATION share/doc/kiteopt)
+  install(DIRECTORY examples DESTINATION share/doc/kiteopt PATTERN CMakeLists.txt EXCLUDE)
   install(FILES README.md DESTINATION share/doc/kiteopt)
 
   include(CMakePackageConfigHelpers)
@@ -28,6 +29,9 @@ else()
 endif()
 
 install(TARGETS ${solver_libraries} DESTINATION ${library_folder})
+if(TARGET kiteopt_python)
+  install(TARGETS kiteopt_python DESTINATION ${library_folder} COMPONENT python EXCLUDE_FROM_ALL)
+endif()
 
 list(TRANSFORM solver_libraries REPLACE ".+" "lib\\0.a" OUTPUT_VARIABLE library_files)
 kiteopt_write_recipe(${PROJECT_BINARY_DIR}/install/kiteopt.recipe

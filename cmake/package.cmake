@@ -1,4 +1,5 @@
-# The `package` target leaves a tarball, and on Debian a .deb, in the build folder.
+# The `package` target leaves a tarball, and on Debian a .deb, in the build folder. The target
+# `package_for_python` leaves the same files and the Python modules in packaging/prefix, for the wheel.
 #
 # A package runs on any processor of its family, so it does not come from this build, but from one
 # for each part in parts.cmake. They never share an object file, so no instruction of a wide part
@@ -10,6 +11,8 @@ function(kiteopt_package_target name destination type)
   set(parts baseline ${ARGN})
   list(JOIN parts " " contents)
   set(commands "")
+  set(prefix ${PROJECT_BINARY_DIR}/packaging/prefix)
+  set(python_commands COMMAND ${CMAKE_COMMAND} -E rm -rf ${prefix})
   foreach(part IN LISTS parts)
     set(folder "${PROJECT_BINARY_DIR}/packaging/${type}/${part}")
     list(APPEND commands
@@ -19,9 +22,13 @@ function(kiteopt_package_target name destination type)
               -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
               -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
               -DKITEOPT_PACKAGE_PART=${part} "-DKITEOPT_PACKAGE_CONTENTS=${contents}"
-              "-DKITEOPT_ARCH_FLAGS=${${part}_flags}"
+              "-DKITEOPT_ARCH_FLAGS=${${part}_flags}" "-DKITEOPT_PYTHON=${KITEOPT_PYTHON}"
       COMMAND ${CMAKE_COMMAND} --build ${folder})
+    set(install COMMAND ${CMAKE_COMMAND} --install ${folder} --prefix ${prefix} --strip)
+    list(APPEND python_commands COMMAND ${CMAKE_COMMAND} --build ${folder} --target kiteopt_python
+         ${install} ${install} --component python)
   endforeach()
+  add_custom_target(${name}_for_python ${commands} ${python_commands} USES_TERMINAL VERBATIM)
   add_custom_target(${name} ${commands}
     COMMAND ${CMAKE_CPACK_COMMAND} -B ${destination}
             --config ${PROJECT_BINARY_DIR}/packaging/${type}/baseline/CPackConfig.cmake

@@ -1,7 +1,11 @@
 #!/bin/sh
 # Installs the missing packages on Debian 12, and names them on other systems.
-# Usage: cmake/prerequisites.sh GROUP...
+# Usage: cmake/prerequisites.sh [--check] GROUP...
+# With --check it only names them, and fails if any is missing.
 set -eu
+
+check=
+if [ "${1:-}" = --check ]; then check=yes && shift; fi
 
 packages=
 for group in "$@"; do
@@ -10,8 +14,10 @@ for group in "$@"; do
                  nlohmann-json3-dev doctest-dev libmpfr-dev python3" ;;
     proofs) more="sollya gappa" ;;
     optional) more="time pkg-config coinor-libclp-dev libnlopt-cxx-dev libopenmpi-dev openmpi-bin" ;;
-    lint) more="git clang-19 clang-format-19 clang-tidy-19 flake8 mypy" ;;
+    lint) more="git clang-19 clang-format-19 clang-tidy-19 flake8 mypy python3-numpy" ;;
     package) more="dpkg-dev file" ;;
+    python) more="pybind11-dev python3-dev" ;;
+    wheel) more="python3-venv python3-numpy python3-scipy" ;;
     ci) more="ccache qemu-user g++-aarch64-linux-gnu llvm-19 libclang-rt-19-dev" ;;
     *) echo "prerequisites: unknown group '$group'" >&2; exit 2 ;;
   esac
@@ -33,12 +39,10 @@ done
 [ -n "$missing" ] || exit 0
 
 as_root=
-if [ "$(id -u)" != 0 ]; then
-  as_root=sudo
-  if ! command -v sudo >/dev/null; then
-    echo "Packages are missing. As root, run: apt-get install$missing" >&2
-    exit 1
-  fi
+[ "$(id -u)" = 0 ] || as_root=sudo
+if [ -n "$check" ] || { [ -n "$as_root" ] && ! command -v sudo >/dev/null; }; then
+  echo "Packages are missing. As root, run: apt-get install$missing" >&2
+  exit 1
 fi
 echo "Installing with apt-get:$missing"
 $as_root apt-get -q update

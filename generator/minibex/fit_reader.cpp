@@ -46,9 +46,8 @@ void read_residual(const std::vector<Source>& words, Fit& fit) {
     fit.sigma = reader.expressions(words.back(), 1, "").front();
     root = reader.scalars().apply(Op::divide, root, fit.sigma);
   }
-  const int variables = reader.graph().variables();
-  fit.residual = StoredModel({std::move(reader.graph()), root, variables});
   fit.problem.warnings.messages = reader.warnings();
+  complete_fit(std::move(reader.graph()), root, fit);
 }
 
 // The variables after the unknowns become the cells of a row.
@@ -76,6 +75,12 @@ Model sum_of_squares(const PackedModel& residual, int unknowns) {
 
 }  // namespace
 
+void complete_fit(Graph graph, NodeId residual, Fit& fit) {
+  const int variables = graph.variables();
+  fit.residual = StoredModel({std::move(graph), residual, variables});
+  fit.problem.model = sum_of_squares(fit.residual.view(), static_cast<int>(fit.problem.box.size()));
+}
+
 Fit read_fit(const FitWords& words, const std::vector<std::string>& headings) {
   std::vector<Source> texts{word_named("formula", words.formula)};
   if (texts.front().text.find('~') == std::string::npos) {
@@ -92,7 +97,6 @@ Fit read_fit(const FitWords& words, const std::vector<std::string>& headings) {
   fit.unknowns = read_ranges(words.ranges, fit.problem);
   find_columns(texts, headings, fit);
   read_residual(texts, fit);
-  fit.problem.model = sum_of_squares(fit.residual.view(), static_cast<int>(fit.unknowns.size()));
   fit.problem.trace.sides.assign(fit.unknowns.size(), {no_node, no_node});
   return fit;
 }

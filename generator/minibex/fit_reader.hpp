@@ -40,6 +40,9 @@ struct Fit {
   }
 };
 
+// Stores the residual, and makes the model its sum of squares. The fit has its box by then.
+void complete_fit(Graph graph, NodeId residual, Fit& fit);
+
 // A name among the `headings` is a column even if it spells a constant. Throws
 // std::invalid_argument, with the place in a word.
 Fit read_fit(const FitWords& words, const std::vector<std::string>& headings = {});

@@ -100,7 +100,7 @@ void add_solve_flags(Flags& flags, Request& request) {
   flags.group("Output");
   flags.flag("--json", request.json, "Print the result as JSON");
   flags.flag("--quiet", request.quiet, "Show no progress");
-  flags.option("--report", "FILE.html", "Also write a page with pictures of the search",
+  flags.option("--report", "FILE.html", "Also write a page with the answer and its pictures",
                request.report.path);
   flags.option("--report-x", "VARIABLE", "The variable across, by name or index (the first)",
                request.report.across);
@@ -142,6 +142,7 @@ void add_solve_flags(Flags& flags, Request& request) {
 
 // A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.
 bool read_flags(Request& request, bool has_data, int argc, const char* const* argv) {
+  request.title = argv[0];
   Flags flags(argv[0], "Proves the global optimum of one objective.");
   add_solve_flags(flags, request);
   if (has_data) {
@@ -192,15 +193,19 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
                   entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
                   options_for(request, parameters, description), request.data};
   subject.constraints = description.constraints;
+  subject.title = request.title;
   Options& options = subject.options;
   const std::vector<std::string>& names = subject.variables;
   std::optional<ReportFile> page;
   if (!request.report.path.empty()) {
     if (is_first_rank()) options.trace = &page.emplace(request.report, box, names).trace();
+    // A fit has figures of its own.
+    if (page) page->trace().wants_portrait = !examine;
   } else if (!request.report.across.empty() || !request.report.up.empty()) {
     throw std::invalid_argument("kiteopt: --report-x and --report-y need --report FILE.html");
   }
   const Result result = [&] {
+    if (request.take) return solve(box, options);
     Monitor monitor(request.quiet || !is_first_rank());
     options.progress = [&monitor](const Progress& progress) { return monitor.update(progress); };
     return solve(box, options);
@@ -208,14 +213,18 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   if (examine && is_first_rank()) subject.fit = examine(result);
   // Neither is lost because the other cannot be written.
   try {
-    write_report(result, subject, request.json);
+    if (request.take) {
+      request.take(result, subject);
+    } else {
+      write_report(result, subject, request.json);
+    }
   } catch (const std::runtime_error&) {
     if (page) page->write(result, subject);
     throw;
   }
   if (page) page->write(result, subject);
   if (result.checkpoint_error.empty()) return exit_code(result.status);
-  write_message(result.checkpoint_error);
+  if (!request.take) write_message(result.checkpoint_error);
   return exit_failure;
 }
 

@@ -28,6 +28,13 @@ struct Request {
   ReportFile::Wish report;
   // Where `options.data` is from.
   DataOrigin data{};
+  // What the page calls the problem.
+  std::string title{};
+  // For a fit: the standard errors are not scaled to the residuals.
+  bool absolute_sigma = false;
+  // A caller that has this gets the result in place of a report, and keeps its signals and its
+  // `options.progress`.
+  std::function<void(const Result&, const Subject&)> take{};
 };
 
 void add_parameter_flags(Flags& flags, Request& request);

@@ -4,7 +4,7 @@
 #include <csignal>
 #include <string>
 
-#include "kiteopt/options.hpp"
+#include "cli/progress_line.hpp"
 
 namespace kiteopt::detail {
 
@@ -20,11 +20,7 @@ class Monitor {
   bool update(const Progress& progress);
 
  private:
-  bool quiet_;
-  bool terminal_;
-  // The time of the next line, in seconds of the search.
-  double due_;
-  bool line_is_open_ = false;
+  ProgressLine line_;
   std::string checkpoint_error_;
   struct sigaction old_interrupt_{};
   struct sigaction old_terminate_{};

@@ -126,12 +126,15 @@ class Examiner {
                   '.');
     const std::size_t freedom =
         problem_.data.rows - std::min(problem_.data.rows, sensitivities.rank);
-    if (freedom == 0) warn("There are no standard errors, as they need more rows than unknowns.");
-    for (std::size_t i = 0; freedom > 0 && i < point.size(); ++i) {
+    const bool known = freedom > 0 || problem_.absolute_sigma;
+    if (!known) warn("There are no standard errors, as they need more rows than unknowns.");
+    const double spread =
+        problem_.absolute_sigma ? 1 : length / std::sqrt(static_cast<double>(freedom));
+    found_.correlations = sensitivities.correlations;
+    for (std::size_t i = 0; known && i < point.size(); ++i) {
       const Sensitivity& unknown = sensitivities.unknowns[i];
       if (unknown.dependent) continue;
-      const double error =
-          length / std::sqrt(static_cast<double>(freedom)) * unknown.inflation / unknown.length;
+      const double error = spread * unknown.inflation / unknown.length;
       if (std::isfinite(error)) found_.standard_errors[i] = error;
     }
     warn_of_dependence(sensitivities.unknowns);

@@ -18,7 +18,7 @@ Request fit_request() {
 int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const Box& box,
                    const Description& description, Request request) {
   Options& options = request.options;
-  const FitProblem problem{formula, box, description, options.data};
+  const FitProblem problem{formula, box, description, options.data, request.absolute_sigma};
   if (options.abs_tol == by_the_problem) options.abs_tol = default_abs_tol(problem);
   if (options.x_tol == by_the_problem) options.x_tol = default_x_tol(box);
   if (const std::string warning = request.quiet ? "" : warning_before_search(problem);

@@ -13,6 +13,8 @@ struct FitProblem {
   const Box& box;
   const Description& description;
   const DataRows& data;
+  // The standard errors take the variance of a residual for 1.
+  bool absolute_sigma = false;
 
   [[nodiscard]] NodeId residual() const { return formula.residual.size - 1; }
   [[nodiscard]] std::span<const Interval> row(std::size_t k) const {

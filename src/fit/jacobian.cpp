@@ -75,6 +75,7 @@ Sensitivities ReducedJacobian::sensitivities() const {
     for (double& entry : scaled[i]) entry = length > 0 ? entry / length : 0;
   }
   const std::vector<Column> v = orthogonalize(scaled);
+  std::vector<Column> roots(v.size());
   for (std::size_t k = 0; k < v.size(); ++k) {
     const double singular_value = std::sqrt(dot(scaled[k], scaled[k]));
     const bool counts = singular_value > least_singular_value;
@@ -82,11 +83,18 @@ Sensitivities ReducedJacobian::sensitivities() const {
     for (std::size_t i = 0; i < v.size(); ++i) {
       Sensitivity& unknown = found.unknowns[i];
       if (counts) {
-        unknown.inflation = std::hypot(unknown.inflation, v[k][i] / singular_value);
+        unknown.inflation =
+            std::hypot(unknown.inflation, roots[i].emplace_back(v[k][i] / singular_value));
       } else if (std::abs(v[k][i]) > least_share) {
         unknown.dependent = true;
       }
     }
+  }
+  for (std::size_t i = 0; i < v.size(); ++i) {
+    Column& row = found.correlations.emplace_back();
+    for (std::size_t j = 0; j < v.size(); ++j)
+      row.push_back(dot(roots[i], roots[j]) / found.unknowns[i].inflation /
+                    found.unknowns[j].inflation);
   }
   return found;
 }

@@ -23,6 +23,8 @@ struct Sensitivity {
 struct Sensitivities {
   std::vector<Sensitivity> unknowns;
   std::size_t rank = 0;
+  // (JᵀJ)⁻¹, scaled to 1 on its diagonal.
+  std::vector<std::vector<double>> correlations{};
 };
 
 class ReducedJacobian {

@@ -1,74 +1,85 @@
 #include "page/page.hpp"
 
 #include <algorithm>
-#include <array>
 #include <string_view>
 
-#include "kiteopt/solver/state.hpp"
+#include "kiteopt/solver/tracer.hpp"
+#include "page/figures.hpp"
 #include "page/markup.hpp"
+#include "page/style.hpp"
+#include "text/numbers.hpp"
 
 namespace kiteopt::detail::page {
 namespace {
 
-// One for each step, and a last for the boxes that they all left.
-constexpr std::array colours{"#b3cde3", "#4e79a7", "#76b7b2", "#f2c14e", "#59a14f", "#d4a6c8",
-                             "#9c755f", "#b6d957", "#8e6bb0", "#f28e2b", "#e15759", "#ff9da7",
-                             "#17becf", "#b07aa1", "#5f5f5f", "#2b6a5e", "#c98b2e", "#7a3b69",
-                             "#3d8f3d", "#c2562b", "#e4e4e4"};
-static_assert(colours.size() == step_names.size() + 1);
-
-std::string style() {
-  std::string rules = R"(
-body { font: 16px/1.5 system-ui, sans-serif; max-width: 52em; margin: 2em auto; padding: 0 1em;
-       color: #222; background: #fff }
-pre { background: #f5f5f5; padding: 1em; overflow: auto; max-height: 32em; font-size: 14px }
-table { border-collapse: collapse }
-th, td { padding: .15em .8em; text-align: right; border-bottom: 1px solid #ddd }
-th:first-child, td:first-child { text-align: left }
-td span { display: inline-block; width: .9em; height: .9em; margin-right: .5em }
-svg { width: 100%; font-size: 20px }
-svg rect { stroke: #fff; stroke-width: .5 }
-svg line, svg .frame { stroke: #222; stroke-width: 1.5; fill: none }
-svg .mark { stroke: #000; stroke-width: 4; fill: none }
-svg path { fill: none; stroke-width: 3 }
-.upper { stroke: #c0392b; color: #c0392b }
-.lower { stroke: #1f5fa8; color: #1f5fa8 }
-svg .dots { stroke: #1f5fa8; stroke-width: 11; stroke-linecap: round }
-svg .dots.dense { stroke-width: 5 }
-svg .curve { stroke: #c0392b; stroke-linejoin: round }
-)";
-  for (std::size_t k = 0; k < colours.size(); ++k) {
-    rules.append(".s").append(std::to_string(k)).append(" { fill: ").append(colours[k]);
-    rules.append("; background: ").append(colours[k]).append(" }\n");
-  }
-  return rules;
-}
-
-std::string step_row(std::size_t step, const std::string& name,
-                     std::initializer_list<std::string> cells) {
-  const std::string swatch =
-      element("span", {{"class", std::string("s").append(std::to_string(step))}});
-  std::string row = element("td", {}, swatch + escape(name));
-  for (const std::string& cell : cells) row += element("td", {}, cell);
+// The cells are markup.
+std::string table_row(const char* kind, std::initializer_list<std::string> cells) {
+  std::string row;
+  for (const std::string& cell : cells) row += element(kind, {}, cell);
   return element("tr", {}, row);
 }
 
-std::string steps_table(const Stats& stats) {
-  std::string rows;
-  for (const char* heading : {"step", "boxes examined", "removed", "shrunk"})
-    rows += element("th", {}, heading);
-  rows = element("tr", {}, rows);
-  for (std::size_t k = 0; k < step_names.size(); ++k) {
-    const auto step =
-        std::ranges::find(stats.steps, std::string_view(step_names[k]),
-                          [](const StepStats& s) { return std::string_view(s.name); });
-    if (step == stats.steps.end()) continue;
-    rows += step_row(
-        k, step->name,
-        {std::to_string(step->boxes), std::to_string(step->removed), std::to_string(step->shrunk)});
+std::string table(const std::string& rows) {
+  return element("div", {{"class", "wide"}}, element("table", {}, rows));
+}
+
+std::string variables_table(const Result& result, const Box& box,
+                            const std::vector<std::string>& names) {
+  constexpr std::size_t most_rows = 12;
+  std::string rows = table_row("th", {"variable", "best point", "from", "to"});
+  for (std::size_t i = 0; i < std::min(names.size(), most_rows); ++i) {
+    rows += table_row(
+        "td",
+        {escape(names[i]), result.best_point.empty() ? "" : print_roughly(result.best_point[i], 10),
+         print_roughly(box[i].lower.lower(), 10), print_roughly(box[i].upper.upper(), 10)});
   }
-  rows += step_row(step_names.size(), "left by the steps", {"", "", ""});
-  return element("table", {}, rows);
+  if (names.size() > most_rows)
+    rows += table_row("td", {"and " + std::to_string(names.size() - most_rows) + " more"});
+  return table(rows);
+}
+
+std::string function_caption(const Portrait& portrait, const Result& result,
+                             std::size_t variables) {
+  std::string text =
+      portrait.rows == 1 ? "The objective" : "The objective's contours, darker where it is better";
+  if (variables > (portrait.rows == 1 ? 1U : 2U))
+    text += result.best_point.empty() ? ", in a slice through the middle"
+                                      : ", in a slice through the best point";
+  text += ". ";
+  if (!result.best_point.empty()) text += "Rings mark the best points. ";
+  if (!portrait.excess.empty()) text += "The pale part breaks an inequality. ";
+  if (!portrait.equations.empty()) text += "An equation holds on each orange line. ";
+  if (portrait.is_integer[0] || portrait.is_integer[1])
+    text += "Dashes mark whole values, if they are few. ";
+  return text + "It is drawn from samples, and is no part of the proof.";
+}
+
+std::string pictures(const Result& result, const std::vector<std::string>& names,
+                     const Portrait* portrait) {
+  constexpr std::size_t fewest_in_a_row = 6;
+  std::string markup;
+  if (portrait != nullptr && portrait->columns > 0)
+    markup = function_figure(*portrait, result, names) +
+             element("p", {}, function_caption(*portrait, result, names.size()));
+  if (result.best_point.size() >= fewest_in_a_row)
+    markup += element("h2", {}, "The best point") + point_figure(result);
+  return markup;
+}
+
+std::string step_cell(std::size_t step, const std::string& name) {
+  return element("span", {{"class", std::string("s").append(std::to_string(step))}}) + escape(name);
+}
+
+std::string steps_table(const Stats& stats) {
+  std::string rows = table_row("th", {"step", "boxes", "removed", "shrunk"});
+  for (const StepStats& step : stats.steps) {
+    const auto is_it = [&](std::string_view name) { return name == step.name; };
+    const auto k =
+        static_cast<std::size_t>(std::ranges::find_if(step_names, is_it) - step_names.begin());
+    rows += table_row("td", {step_cell(k, step.name), std::to_string(step.boxes),
+                             std::to_string(step.removed), std::to_string(step.shrunk)});
+  }
+  return table(rows + table_row("td", {step_cell(no_step, "left by the steps"), "", "", ""}));
 }
 
 std::string boxes_caption(const Result& result, std::size_t variables) {
@@ -81,33 +92,47 @@ std::string boxes_caption(const Result& result, std::size_t variables) {
     text += result.maximized ? "Rings mark the maximizers." : "Rings mark the minimizers.";
   }
   if (variables > 2) text += " The boxes are projected on two variables, the smaller on top.";
-  if (!result.structure.empty()) text += " What the structured methods did is not drawn.";
   return text;
+}
+
+std::string search_section(const Result& result, const std::vector<std::string>& names,
+                           const SearchTrace& trace) {
+  std::string markup = element("h2", {}, "The search");
+  if (!result.structure.empty())
+    markup +=
+        element("p", {}, "It used the objective's structure: " + escape(result.structure) + '.');
+  if (!result.minimum.is_empty()) {
+    markup += element("p", {},
+                      "The " + element("b", {{"class", "upper"}}, "upper") + "and the " +
+                          element("b", {{"class", "lower"}}, "lower") +
+                          "bound over time. An infinite one runs along the frame.");
+    markup += bounds_figure(result, trace.history());
+  }
+  markup += steps_table(result.stats);
+  // The structured methods have no boxes of the whole, and those that are left would all be grey.
+  const bool coloured =
+      std::ranges::any_of(trace.tiles(), [](const auto& tile) { return tile.second != no_step; });
+  if (names.empty() || !coloured || !result.structure.empty()) return markup;
+  return markup + boxes_figure(result, names, trace) +
+         element("p", {}, boxes_caption(result, names.size()));
 }
 
 }  // namespace
 
-std::string html(const Result& result, const std::string& summary,
-                 const std::vector<std::string>& names, const SearchTrace& trace,
-                 const std::string& more) {
-  std::string body =
-      element("h1", {}, "kiteopt report") + element("pre", {}, escape(summary)) + more;
-  if (!result.minimum.is_empty()) {
-    body += element("h2", {}, "The bounds over time");
-    body += element("p", {},
-                    "The " + element("b", {{"class", "upper"}}, "upper") + "and the " +
-                        element("b", {{"class", "lower"}}, "lower") +
-                        "bound. An infinite one runs along the frame.");
-    body += bounds_figure(result, trace.history());
-  }
-  body += element("h2", {}, "What each step removed") + steps_table(result.stats);
-  if (!names.empty()) {
-    body += element("h2", {}, "The boxes") + element("p", {}, boxes_caption(result, names.size()));
-    body += boxes_figure(result, names, trace);
-  }
+std::string html(const Words& words, const Result& result, const Box& box,
+                 const std::vector<std::string>& names, const SearchTrace& trace) {
+  const bool is_open = result.status == Status::limit || result.status == Status::stalled;
+  std::string body = element("h1", {}, escape(words.title));
+  if (!words.problem.empty()) body += element("pre", {{"class", "problem"}}, escape(words.problem));
+  body += element("p", {{"class", is_open ? "answer open" : "answer"}}, escape(words.answer));
+  for (const std::string& remark : words.remarks) body += element("p", {}, escape(remark));
+  body += words.figures.empty() ? pictures(result, names, trace.portrait.get()) : words.figures;
+  if (!names.empty()) body += variables_table(result, box, names);
+  body += element("h2", {}, "The report") + element("pre", {}, escape(words.report));
+  body += search_section(result, names, trace);
   const std::string head =
       "<meta charset=\"utf-8\">\n<meta name=\"viewport\" content=\"width=device-width\">\n" +
-      element("title", {}, "kiteopt report") + element("style", {}, style());
+      element("title", {}, escape(words.title) + " - kiteopt") + element("style", {}, style());
   return "<!DOCTYPE html>\n" +
          element("html", {{"lang", "en"}}, element("head", {}, head) + element("body", {}, body));
 }

@@ -4,20 +4,27 @@
 #include <string>
 #include <vector>
 
+#include "kiteopt/box.hpp"
 #include "kiteopt/result.hpp"
 #include "kiteopt/solver/search_trace.hpp"
 
 namespace kiteopt::detail::page {
 
-// `summary` is the report as text, and `names` has one name for each variable. `more` is markup
-// to follow the summary.
-std::string html(const Result& result, const std::string& summary,
-                 const std::vector<std::string>& names, const SearchTrace& trace,
-                 const std::string& more = "");
+// All but the figures is plain text.
+struct Words {
+  std::string title;
+  std::string problem;
+  // A sentence, and what qualifies it.
+  std::string answer;
+  std::vector<std::string> remarks;
+  // The whole report.
+  std::string report;
+  // Markup, in place of the objective's picture.
+  std::string figures{};
+};
 
-// The figures, in SVG. A tile of step k has the class "s<k>".
-std::string bounds_figure(const Result& result, std::vector<Progress> history);
-std::string boxes_figure(const Result& result, const std::vector<std::string>& names,
-                         const SearchTrace& trace);
+// There is a name for each variable.
+std::string html(const Words& words, const Result& result, const Box& box,
+                 const std::vector<std::string>& names, const SearchTrace& trace);
 
 }  // namespace kiteopt::detail::page

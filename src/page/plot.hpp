@@ -1,10 +1,13 @@
 // The frame of a figure, with its ticks and titles.
 #pragma once
 
+#include <functional>
 #include <string>
+#include <vector>
 
 #include "kiteopt/solver/search_trace.hpp"
 #include "page/markup.hpp"
+#include "page/scale.hpp"
 
 namespace kiteopt::detail::page {
 
@@ -15,39 +18,28 @@ class Plot {
 
   explicit Plot(int height) : height_(height) {}
 
+  // Of shares of the axes.
+  [[nodiscard]] static double x(double share) { return width * share; }
+  [[nodiscard]] double y(double share) const { return height_ * (1 - share); }
+
   void add(const std::string& markup) { markup_ += markup; }
+  void add_path(const char* style, const std::string& steps);
+  // A ring around the point.
+  void add_ring(double across, double up);
+  void add_ticks(const std::vector<Tick>& below, const std::vector<Tick>& left);
 
-  void tick_below(double x, const std::string& label) {
-    add(element("line", {{"x1", x}, {"x2", x}, {"y1", height_}, {"y2", height_ + 8}}));
-    add(element("text", {{"x", x}, {"y", height_ + 32}, {"text-anchor", "middle"}}, label));
-  }
-
-  void tick_left(double y, const std::string& label) {
-    add(element("line", {{"x1", -8}, {"x2", 0.0}, {"y1", y}, {"y2", y}}));
-    add(element("text", {{"x", -14}, {"y", y + 6}, {"text-anchor", "end"}}, label));
-  }
-
-  [[nodiscard]] std::string svg(const std::string& below, const std::string& left) const {
-    const std::string frame =
-        element("rect", {{"class", "frame"}, {"width", width}, {"height", height_}}) +
-        element("text", {{"x", width / 2.0}, {"y", height_ + 66}, {"text-anchor", "middle"}},
-                escape(below)) +
-        element("text",
-                {{"x", -height_ / 2.0},
-                 {"y", -115},
-                 {"text-anchor", "middle"},
-                 {"transform", "rotate(-90)"}},
-                escape(left));
-    return element("svg",
-                   {{"viewBox", "-140 -20 1190 " + std::to_string(height_ + 100)},
-                    {"role", "img"},
-                    {"aria-label", left + " against " + below}},
-                   markup_ + frame);
-  }
+  [[nodiscard]] std::string svg(const std::string& below, const std::string& left) const;
 
  private:
   int height_;
   std::string markup_;
 };
+
+// Through these many heights, as shares of the axis, at even distances across the plot. It is
+// broken where they are undefined or leave the frame, as at a pole.
+std::string curve_steps(const Plot& plot, int points, const std::function<double(int)>& height);
+
+// Such as "L10 20".
+std::string path_step(char command, double x, double y);
 
 }  // namespace kiteopt::detail::page

@@ -47,19 +47,6 @@ std::string count(std::string_view key, std::uint64_t value) {
   return string(key) + ": " + std::to_string(value);
 }
 
-std::string reason(Reason why) {
-  switch (why) {
-    case Reason::time: return string("time");
-    case Reason::memory: return string("memory");
-    case Reason::interrupt: return string("interrupt");
-    case Reason::precision: return string("precision");
-    case Reason::unbounded: return string("unbounded");
-    case Reason::feasibility: return string("feasibility");
-    case Reason::none: break;
-  }
-  return "null";
-}
-
 template <class Values, class Print>
 void write_array(const TextSink& out, const Values& values, Print print) {
   constexpr std::size_t longest_piece = 4096;
@@ -134,7 +121,7 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   };
   out("{\"format\": 1");
   add("status", string(status_name(result.status)));
-  add("reason", reason(result.reason));
+  add("reason", result.reason == Reason::none ? "null" : string(reason_name(result.reason)));
   add("sense", string(result.maximized ? "maximize" : "minimize"));
   add("minimum", result.minimum.is_empty() ? "null" : interval(result.minimum));
   add("variables");

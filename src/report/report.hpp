@@ -29,6 +29,8 @@ struct FitFindings {
   bool tied = false;
   // Markup for the page.
   std::string figures{};
+  // Between the estimates of each two unknowns, if there are standard errors.
+  std::vector<std::vector<double>> correlations{};
 };
 
 // What a report says of the problem.
@@ -41,6 +43,8 @@ struct Subject {
   std::optional<FitFindings> fit{};
   // Names for the first constraints, or for none.
   std::vector<std::string> constraints{};
+  // The name of its file or program, or none.
+  std::string title{};
 };
 
 // A report comes in pieces: that of a million variables would not fit in every memory limit.
@@ -58,6 +62,10 @@ std::vector<std::string> notes_of(const Result& result, const Subject& subject);
 
 std::string constraint_name(const Subject& subject, std::size_t index);
 const char* status_name(Status status);
+// Empty for Reason::none.
+const char* reason_name(Reason reason);
+// What the status means, as the rest of a sentence.
+std::string explanation(const Result& result);
 int exit_code(Status status);
 
 }  // namespace kiteopt::detail

@@ -6,7 +6,7 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "page/page.hpp"
+#include "report/page_words.hpp"
 #include "text/source.hpp"
 
 namespace kiteopt::detail {
@@ -50,18 +50,11 @@ std::array<int, 2> drawn(const ReportFile::Wish& wish, const std::vector<std::st
 }  // namespace
 
 ReportFile::ReportFile(const Wish& wish, const Box& box, const std::vector<std::string>& names)
-    : path_(checked(wish.path)), trace_(box, drawn(wish, names)) {}
+    : path_(checked(wish.path)), box_(box), trace_(box, drawn(wish, names)) {}
 
 void ReportFile::write(const Result& result, const Subject& subject) const {
-  constexpr std::size_t most_shown = 1'000'000;
-  std::string summary;
-  write_text_report(result, subject, [&](std::string_view lines) {
-    if (summary.size() >= most_shown) return;
-    summary += lines;
-    if (summary.size() >= most_shown) summary += "and more, which the text and --json list\n";
-  });
-  write_file(path_, page::html(result, summary, subject.variables, trace_,
-                               subject.fit ? subject.fit->figures : ""));
+  write_file(path_, page::html(page_words(result, subject, trace_.portrait.get()), result, box_,
+                               subject.variables, trace_));
 }
 
 }  // namespace kiteopt::detail

@@ -27,6 +27,7 @@ class ReportFile {
 
  private:
   std::string path_;
+  Box box_;
   SearchTrace trace_;
 };
 

@@ -11,30 +11,6 @@ namespace {
 constexpr std::size_t most_listed = 20;
 constexpr std::size_t label_width = 12;
 
-std::string explanation(const Result& result) {
-  if (result.status == Status::undefined) return "the objective is defined nowhere in the box";
-  if (result.status == Status::infeasible)
-    return "it is proved that no point of the box meets the constraints";
-  const std::string unbounded =
-      std::string("no finite ") + (result.maximized ? "upper" : "lower") + " bound was proved";
-  const double far_end = result.maximized ? result.minimum.upper() : result.minimum.lower();
-  switch (result.reason) {
-    case Reason::time: return "the time limit ended the run; the bounds hold";
-    case Reason::memory: return "the memory limit ended the run; the bounds hold";
-    case Reason::interrupt: return "the run was interrupted; the bounds hold";
-    case Reason::precision:
-      return (directed::is_finite(far_end) ? "double precision cannot close the gap" : unbounded) +
-             "; the bounds hold";
-    case Reason::unbounded:
-      return unbounded + ", and the objective keeps " + (result.maximized ? "rising" : "falling") +
-             " towards the best point";
-    case Reason::feasibility:
-      return "no point near the bound is proved feasible or infeasible; the bounds hold";
-    case Reason::none: break;
-  }
-  return result.status == Status::solved ? "the gap is closed" : "the gap is open";
-}
-
 std::string line(std::string label, const std::string& text) {
   label.resize(std::max<std::size_t>(label.size() + 1, label_width), ' ');
   return label + text + '\n';
@@ -160,23 +136,6 @@ void write_fit(const TextSink& out, const Result& result, const Subject& subject
 }
 
 }  // namespace
-
-const char* status_name(Status status) {
-  switch (status) {
-    case Status::solved: return "solved";
-    case Status::limit: return "limit";
-    case Status::stalled: return "stalled";
-    case Status::undefined: return "undefined";
-    case Status::infeasible: return "infeasible";
-    case Status::unverified: break;
-  }
-  return "unverified";
-}
-
-int exit_code(Status status) {
-  if (status == Status::limit || status == Status::stalled) return 3;
-  return status == Status::undefined || status == Status::infeasible ? 4 : 0;
-}
 
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
   std::string text = line("status", status_name(result.status) + (": " + explanation(result)));

@@ -4,9 +4,11 @@
 
 #include "checkpoint/keys.hpp"
 #include "checkpoint/migration.hpp"
+#include "kiteopt/solver/search_trace.hpp"
 #include "parallel/serve.hpp"
 #include "run/diagnosis.hpp"
 #include "run/polish.hpp"
+#include "run/portrait.hpp"
 #include "run/progress.hpp"
 #include "run/resumption.hpp"
 #include "solver/arguments.hpp"
@@ -66,6 +68,8 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;
     result.stats.seconds = context.seconds();
+    if (input.trace != nullptr && input.trace->wants_portrait)
+      input.trace->portrait = std::make_shared<const Portrait>(portrait_of(run, result));
     return result;
   });
 }

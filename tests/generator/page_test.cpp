@@ -2,7 +2,7 @@
 
 #include <doctest/doctest.h>
 
-#include "report/report.hpp"
+#include "report/page_words.hpp"
 
 using namespace kiteopt;
 using namespace kiteopt::detail;
@@ -12,9 +12,9 @@ TEST_CASE("a name stays text on the page") {
   Result result;
   result.best_point = {0.5, 0.5};
   const SearchTrace trace(Box(2, {0, 1}), {0, 1});
-  std::string summary;
-  write_text_report(result, {names, {}, {}}, [&](std::string_view text) { summary += text; });
-  const std::string html = page::html(result, summary, names, trace);
+  const Subject subject{.variables = names, .parameters = {}, .options = {}, .title = "<script>"};
+  const std::string html =
+      page::html(page_words(result, subject, nullptr), result, Box(2, {0, 1}), names, trace);
   CHECK(html.find("<script") == std::string::npos);
   CHECK(html.find("\" onload") == std::string::npos);
   CHECK(html.find("&#60;script&#62;a&#38;b") != std::string::npos);

@@ -28,6 +28,15 @@ class Page(HTMLParser):
         return [(a["class"], *(float(a[key]) for key in ("x", "y", "width", "height")))
                 for tag, a in self.tags if tag == "rect" and re.fullmatch(pattern, a["class"])]
 
+    def path(self, style):
+        """The points of the paths of a class."""
+        steps = " ".join(a["d"] for tag, a in self.tags if tag == "path" and a["class"] == style)
+        return [(float(x), float(y)) for x, y in re.findall(r"[ML]([\d.e-]+) ([\d.e-]+)", steps)]
+
+    def rings(self):
+        return sorted({(round(float(a["cx"])), round(float(a["cy"])))
+                       for tag, a in self.tags if a.get("class") == "ring"})
+
     def marks(self):
         return sorted((x + w / 2, y + h / 2) for _, x, y, w, h in self.rectangles("mark"))
 
@@ -42,9 +51,50 @@ class Report(ToolCase):
         page = self.page(CAMEL)
         self.assertIn(self.done.stdout, page.text)
         self.assertNotRegex(page.source, r"<script|<link|src=|href=|url\(")
-        curves = [a["d"] for tag, a in page.tags if tag == "path"]
+        curves = [a["d"] for tag, a in page.tags if a.get("class") in ("upper", "lower")]
         self.assertEqual(len(curves), 2)
         self.assertTrue(all(curve.count("V") > 5 for curve in curves))
+
+    def test_leads_with_the_problem_the_answer_and_the_picture(self):
+        page = self.page(CAMEL)
+        places = [page.source.index(part) for part in (
+            "<h1>model.bch", "minimize 4*u^2 - 2.1*u^4 + u^6/3 + u*v - 4*v^2 + 4*v^4",
+            "The global minimum is about -1.03162845349.", "one of the 2 boxes", "band b0", "The search")]
+        self.assertEqual(places, sorted(places))
+        self.assertEqual(page.rings(), [(478, 245), (522, 515)])
+        self.assertGreater(len(re.findall(r">\d+ [µm]?s<", page.source)), 1)
+
+    def test_brackets_keep_the_meaning_of_the_formula(self):
+        formula = "-(x - (y - 1))/(x*y) + (-2)^2*(x + y)^3 - (-x)^2 + 2^(x^2) - max(x, 0.1)*pi"
+        self.assertIn(f"minimize {formula}\n",
+                      self.page(f"variables x in [1,2]; y in [1,2]; minimize {formula};").text)
+
+    def test_an_open_gap_is_no_answer(self):
+        text = self.page("variables x; y in [0,1]; minimize x + y;", code=3).text
+        self.assertIn("No finite lower bound was proved", text)
+        self.assertNotIn("is about", text)
+
+    def test_draws_the_curve_of_a_maximum(self):
+        page = self.page("variables x in [-1,3]; maximize 2 - abs(x);")
+        curve = page.path("objective")
+        self.assertEqual([tuple(map(round, min(curve, key=lambda point: point[1])))], page.rings())
+        self.assertEqual(page.rings()[0][0], 250)
+
+    def test_draws_the_constraints_in_a_slice(self):
+        page = self.page("""variables x in [-2,2]; y in [-2,2]; z in [1,3]; minimize x + z^2;
+                         constraints x^2 + y^2 <= z; y = x*z/2; end""")
+        for style, miss in [("border", lambda x, y: x * x + y * y - 1), ("equation", lambda x, y: y - x / 2)]:
+            self.assertGreater(len(page.path(style)), 100)
+            for across, down in page.path(style):
+                self.assertLess(abs(miss(across / 250 - 2, 2 - down / 190)), 0.02)
+        self.assertIn("in a slice through the best point", page.text)
+
+    def test_a_chain_has_colours_and_its_best_point(self):
+        page = self.page("""variables x[12] in [-9,9];
+                         minimize sum(i=1:11, x(i)*sin(x(i) + 2*x(i+1)));""")
+        self.assertIn("a chain of 12 variables", page.text)
+        self.assertGreater(len({a["class"] for tag, a in page.tags if tag == "path" and "band" in a["class"]}), 5)
+        self.assertEqual((len(page.path("dots")), page.rectangles(r"s\d+")), (12, []))
 
     def test_marks_the_minimizers_in_the_chosen_variables(self):
         self.assertEqual(self.page(CAMEL).marks(), [(478, 322), (522, 678)])
@@ -73,16 +123,20 @@ class Report(ToolCase):
         page = self.page(ROUGH, "--time-limit", "1", "--threads", "2", "--abs-tol", "0",
                          "--rel-tol", "0", code=3)
         self.assertGreater(len(page.rectangles(r"s\d+")), 100)
-        self.assertLess(len(page.source), 500_000)
+        self.assertLess(len(page.source), 900_000)
 
     def test_awkward_problems_give_finite_drawings(self):
         for code, model in [(0, "variables x; minimize (x - 3)^2;"),
                             (0, "variables x in [1,1]; y in [0,oo]; maximize x - (y - 2)^2;"),
                             (3, "variables x; y in [0,1]; minimize x + y;"),
+                            (0, "variables x in [0,1]; y in [0,1]; minimize 3 + 0*x*y;"),
+                            (0, "variables x in [-1e308,1e308]; y; minimize abs(x) + y^2;"),
+                            (0, "variables x in [-1,1]; y in [-1,1]; minimize 1/(x*y)^2;"),
+                            (4, "variables x in [0,1]; y; minimize y; constraints x >= 2; end"),
                             (4, "variables x in [-2,-1]; minimize sqrt(x);")]:
             page = self.page(model, code=code)
             for _, attributes in page.tags:
-                for key in {"x", "y", "x1", "y1", "width", "height", "d"} & set(attributes):
+                for key in {"x", "y", "x1", "y1", "width", "height", "d", "cx", "cy"} & set(attributes):
                     self.assertNotRegex(attributes[key], "nan|inf", model)
 
     def test_refuses_before_the_search(self):

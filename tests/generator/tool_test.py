@@ -74,8 +74,13 @@ class Solve(ToolCase):
         self.assert_encloses(self.result("solve", "odd.bch")["minimum"], 1)
         self.assertIn("odd.bch:1:35: warning", self.call("solve", "odd.bch").stderr)
 
+    def test_the_model_in_the_help_is_whole(self):
+        text = self.call("--help").stdout
+        model = text[text.index("  variables"):text.index("  end") + 5]
+        self.assertEqual(self.result("solve", self.write("can.bch", model))["best_point"][2], 7)
+
     def test_bad_input(self):
-        self.refused("kiteopt solve FILE.bch")
+        self.refused("kiteopt solve MODEL")
         self.refused("did you mean 'solve'?", "slove")
         self.refused("FILE is required", "solve")
         self.refused("No such file", "solve", "missing.bch")

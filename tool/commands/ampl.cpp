@@ -59,6 +59,7 @@ int ampl_command(int argc, const char* const* argv) {
   std::error_code missing;
   const bool is_whole = stub.ends_with(".nl") && !std::filesystem::exists(stub + ".nl", missing);
   const std::string path = is_whole ? stub : stub + ".nl";
+  request.title = path;
   Problem read;
   std::vector<std::string> warnings;
   const ampl::Header header =

@@ -64,16 +64,24 @@ int build_command(int argc, const char* const* argv) {
   Flags flags("kiteopt build", "Compiles a specialized solver, with the compiler that CXX names.");
   flags.file(path, "A Minibex or .nl file, or a C++ source");
   flags.option("-o,--output", "SOLVER", "The program to write", output);
+  bool piped = false;
+  flags.flag("--cpp", piped, "With - for FILE: the standard input is C++");
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
+  if (piped && path != "-")
+    throw std::invalid_argument("kiteopt: --cpp is for the standard input; write - for FILE");
   if (output.empty()) throw std::invalid_argument("kiteopt: name the program to write: -o SOLVER");
   check_program_name(path, output);
-  if (!is_cpp(path)) {
+  if (!is_cpp(path) && !piped) {
     build_text(solver_source(path, choice.method(), Style::tapes), output);
     return 0;
   }
   if (choice.method() != methods::automatic) {
     throw std::invalid_argument("kiteopt: a C++ source names its own method, as in run<f, method>");
+  }
+  if (piped) {
+    build_text(read_standard_input(), output);
+    return 0;
   }
   // For its message, if the file is missing.
   read_source(path);

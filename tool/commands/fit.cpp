@@ -87,6 +87,7 @@ int fit_command(int argc, const char* const* argv) {
   MethodFlags choice(flags);
   if (!parse_with_formula(flags, argc, argv, words.formula)) return 0;
   if (!output.empty()) check_program_name(request.data.file, output);
+  request.title = request.data.file;
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
 

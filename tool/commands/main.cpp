@@ -47,10 +47,20 @@ std::string usage() {
     line.append(command.name).append(" ").append(command.arguments).resize(33, ' ');
     text.append(line).append(command.purpose) += '\n';
   }
-  return text +
-         "\nA MODEL is a Minibex file (.bch) or a .nl file. Pyomo, JuMP and AMPL call 'kiteopt "
-         "STUB -AMPL'.\n'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the "
-         "version.";
+  return text + R"(
+A MODEL is a .nl file, or a Minibex file such as this can.bch:
+
+  variables
+    r in [0, 10]; h in [0, 20]; shelf in [1, 20];
+  minimize
+    2*pi*r*(r + h) + shelf;
+  constraints
+    pi*r^2*h >= 330; h <= shelf; integer(shelf);
+  end
+
+Without a file: kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2
+Pyomo, JuMP and AMPL call 'kiteopt STUB -AMPL'.
+'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the version.)";
 }
 
 int dispatch(int argc, const char* const* argv) {

@@ -95,6 +95,8 @@ int solve_command(int argc, const char* const* argv) {
   add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
+  if (!words.formula && !words.arguments.empty() && words.arguments[0] != "-")
+    request.title = words.arguments[0];
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
   return solve_problem(std::bind_front(load_words, words), request, choice.method());

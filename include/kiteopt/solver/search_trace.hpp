@@ -6,6 +6,7 @@
 #include <atomic>
 #include <compare>
 #include <map>
+#include <memory>
 #include <mutex>
 #include <vector>
 
@@ -13,6 +14,8 @@
 #include "kiteopt/options.hpp"
 
 namespace kiteopt::detail {
+
+struct Portrait;
 
 // One variable's range, in pixels. A vast range is spread by magnitude.
 class Axis {
@@ -58,6 +61,10 @@ class SearchTrace {
   [[nodiscard]] const std::array<Axis, 2>& axes() const { return axes_; }
   [[nodiscard]] const std::map<Tile, int>& tiles() const { return tiles_; }
   [[nodiscard]] const std::vector<Progress>& history() const { return history_; }
+
+  // The solve makes one at its end, if that is wanted.
+  bool wants_portrait = true;
+  std::shared_ptr<const Portrait> portrait;
 
  private:
   std::array<Axis, 2> axes_;

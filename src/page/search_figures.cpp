@@ -1,10 +1,10 @@
+// The bounds over time, and the boxes of a search.
 #include <algorithm>
 #include <cmath>
 #include <ranges>
 #include <set>
 
-#include "page/markup.hpp"
-#include "page/page.hpp"
+#include "page/figures.hpp"
 #include "page/plot.hpp"
 #include "text/numbers.hpp"
 
@@ -13,10 +13,8 @@ namespace {
 
 // Where each of two bounds is drawn: by its distance from a value, with a scale that is linear up
 // to `unit` and logarithmic beyond.
-struct Scale {
-  static constexpr int height = 460;
-
-  Scale(Interval last, const std::vector<Progress>& history, bool maximized) {
+struct Distances {
+  Distances(Interval last, const std::vector<Progress>& history, bool maximized) {
     origin = maximized ? last.lower() : last.upper();
     if (!std::isfinite(origin)) origin = 0;
     const double gap = std::isfinite(last.width()) ? last.width() : 0;
@@ -32,8 +30,8 @@ struct Scale {
   }
 
   [[nodiscard]] double spread(double distance) const { return std::asinh(distance / unit); }
-  [[nodiscard]] double y(double distance) const {
-    return height * std::clamp((highest - spread(distance)) / (highest - lowest), 0.0, 1.0);
+  [[nodiscard]] double share(double distance) const {
+    return std::clamp((spread(distance) - lowest) / (highest - lowest), 0.0, 1.0);
   }
 
   double origin;
@@ -42,31 +40,58 @@ struct Scale {
   double highest = 3;
 };
 
-void add_distance_ticks(Plot& plot, const Scale& scale) {
+std::vector<Tick> distance_ticks(const Distances& scale) {
   const double decade = std::log(10.0);
-  const int stride = 1 + static_cast<int>((scale.highest - scale.lowest) / decade / 9);
-  plot.tick_left(scale.y(0), "0");
+  const int stride = 1 + static_cast<int>((scale.highest - scale.lowest) / decade / 8);
+  std::vector<Tick> ticks{{scale.share(0), "0"}};
   for (const double sign : {-1.0, 1.0}) {
-    for (int k = stride - 1;; k += stride) {
+    for (int k = stride;; k += stride) {
       const double distance = sign * scale.unit * std::pow(10, k);
       const double at = scale.spread(distance);
       if (!(scale.lowest < at && at < scale.highest)) break;
-      plot.tick_left(scale.y(distance), print_roughly(distance, 1));
+      ticks.push_back({scale.share(distance), print_roughly(distance, 5)});
     }
   }
+  return ticks;
+}
+
+// The ends are powers of 10, by their exponents.
+std::vector<Tick> time_ticks(int first, int last) {
+  std::vector<Tick> ticks;
+  for (int k = first; k <= last; ++k) {
+    for (const int digit : {1, 2, 5}) {
+      if (digit > 1 && (k == last || last - first > 2)) continue;
+      const int unit = k < -3 ? -6 : (k < 0 ? -3 : 0);
+      ticks.push_back({(k + std::log10(digit) - first) / (last - first),
+                       print_roughly(digit * std::pow(10, k - unit), 6) +
+                           (unit == 0 ? " s" : (unit == -3 ? " ms" : " µs"))});
+    }
+  }
+  return ticks;
+}
+
+std::vector<Tick> ticks_of(const Axis& axis) {
+  const double low = axis.value(0);
+  const double high = axis.value(Axis::pixels);
+  if (!(low < high)) return {{0.5, print_roughly(low, 6)}};
+  if (axis.is_linear()) return Scale(low, high).ticks(8);
+  std::vector<Tick> ticks;
+  for (int pixel = 0; pixel <= Axis::pixels; pixel += Axis::pixels / 4)
+    ticks.push_back({1.0 * pixel / Axis::pixels, print_roughly(axis.value(pixel), 2)});
+  return ticks;
 }
 
 }  // namespace
 
 std::string bounds_figure(const Result& result, std::vector<Progress> history) {
   history.push_back({.minimum = result.minimum, .seconds = result.stats.seconds});
-  const auto decades = [](const Progress& at) { return std::log10(std::max(at.seconds, 1e-7)); };
-  const double first = decades(history.front()) - 0.05;
-  const double last = std::max(decades(history.back()) + 0.05, first + 0.5);
-  const auto x = [&](double at) { return Plot::width * (at - first) / (last - first); };
-  const Scale scale(result.minimum, history, result.maximized);
+  const auto decades = [](const Progress& at) { return std::log10(std::max(at.seconds, 1e-6)); };
+  const auto first = static_cast<int>(std::floor(decades(history.front())));
+  const int last = std::max(static_cast<int>(std::ceil(decades(history.back()))), first + 1);
+  const auto x = [&](double at) { return Plot::x((at - first) / (last - first)); };
+  const Distances scale(result.minimum, history, result.maximized);
 
-  Plot plot(Scale::height);
+  Plot plot(460);
   for (const bool upper : {false, true}) {
     std::string path;
     for (const Progress& progress : history) {
@@ -74,19 +99,12 @@ std::string bounds_figure(const Result& result, std::vector<Progress> history) {
       path += path.empty() ? "M" : "H";
       path += print_roughly(x(decades(progress)), 4);
       path += &progress == &history.front() ? " " : "V";
-      path += print_roughly(scale.y(bound - scale.origin), 4);
+      path += print_roughly(plot.y(scale.share(bound - scale.origin)), 4);
     }
-    plot.add(element("path", {{"class", upper ? "upper" : "lower"}, {"d", path + "H1000"}}));
+    plot.add_path(upper ? "upper" : "lower", path + "h8");
   }
-  for (auto k = static_cast<int>(std::floor(first)); k <= last; ++k) {
-    for (const double digit : {1.0, 2.0, 5.0}) {
-      const double at = k + std::log10(digit);
-      if (first <= at && at <= last && (digit == 1 || last - first < 3))
-        plot.tick_below(x(at), print_roughly(std::pow(10, at), 1));
-    }
-  }
-  add_distance_ticks(plot, scale);
-  return plot.svg("seconds", "distance from " + print_roughly(scale.origin, 10));
+  plot.add_ticks(time_ticks(first, last), distance_ticks(scale));
+  return plot.svg("time", "distance from " + print_roughly(scale.origin, 10));
 }
 
 std::string boxes_figure(const Result& result, const std::vector<std::string>& names,
@@ -129,10 +147,7 @@ std::string boxes_figure(const Result& result, const std::vector<std::string>& n
                               {"rx", 11}}));
   }
 
-  for (int pixel = 0; pixel <= Axis::pixels; pixel += Axis::pixels / 4) {
-    plot.tick_below(pixel, print_roughly(across.value(pixel), 4));
-    if (!flat) plot.tick_left(height - pixel, print_roughly(up.value(pixel), 4));
-  }
+  plot.add_ticks(ticks_of(across), flat ? std::vector<Tick>() : ticks_of(up));
   const auto title = [&](const Axis& axis) {
     return names[static_cast<std::size_t>(axis.variable())] +
            (axis.is_linear() ? "" : ", by magnitude");

@@ -1,0 +1,16 @@
+"""Global optimization with proofs.
+
+    result = kiteopt.minimize(lambda v: v[0] ** 2 + np.sin(5 * v[1]), bounds=[(-2, 2), (-2, 2)])
+
+`result.minimum` is an interval that holds the global minimum, and `result.minimizers` are boxes that
+hold every point where it is reached.
+"""
+
+from ._calls import curve_fit, maximize, minimize
+from ._core import native as _native
+from ._results import (Constraint, FitResult, Interrupted, Minimizer, Progress, Result, Stats)
+from ._symbols import Symbol, Symbols
+
+__version__: str = _native.version.split()[1]
+__all__ = ["Constraint", "FitResult", "Interrupted", "Minimizer", "Progress", "Result", "Stats",
+           "Symbol", "Symbols", "curve_fit", "maximize", "minimize"]

@@ -1,0 +1,77 @@
+#include "task.hpp"
+
+#include <dlfcn.h>
+
+#include <stdexcept>
+#include <utility>
+
+#include "ampl/powers.hpp"
+#include "context/limits.hpp"
+#include "emit/emit.hpp"
+#include "fit/fit_and_report.hpp"
+#include "kiteopt/solver/generic.hpp"
+#include "text/formula_text.hpp"
+
+namespace kiteopt::detail::python {
+
+Task::Task(Tracer& tracer, Box box, NodeId objective, bool maximize) {
+  const auto variables = static_cast<int>(box.size());
+  Model& model = fit_.problem.model;
+  model = {std::exchange(tracer.graph, {}), objective, variables, 0, maximize};
+  mention(model, tracer.conditions, model.graph.variable(variables - 1));
+  model.root = chain_of(model.graph, model.root, tracer.conditions);
+  // NumPy's powers are those of AMPL.
+  ampl::allow_negative_bases(model, box);
+  fit_.problem.box = std::move(box);
+}
+
+Task::Task(Tracer& tracer, Box box, std::vector<std::string> unknowns,
+           const std::vector<NodeId>& predicted, Measurements given) {
+  fit_.problem.box = std::move(box);
+  fit_.problem.description.variables = unknowns;
+  data_ = gather_rows(std::exchange(tracer.graph, {}), predicted, std::move(given), fit_);
+  const std::vector<std::string>& columns = fit_.problem.description.columns;
+  unknowns.insert(unknowns.end(), columns.begin(), columns.end());
+  const Model residual = unpack(fit_.residual.view());
+  fit_.text = columns[0] + " ~ " + formula_text(residual.graph, fit_.predicted, {unknowns});
+  if (fit_.sigma != no_node) fit_.text += ", with sigma";
+}
+
+std::string Task::source() const {
+  minibex::File bare;
+  bare.model = fit_.problem.model;
+  return emit_model(bare, {.structure = !is_fit()}, Style::tapes) + R"(
+extern "C" [[gnu::visibility("default")]] void kiteopt_solver(
+    kiteopt::Result (**solve)(const kiteopt::Box&, const kiteopt::Options&)) {
+  *solve = kiteopt::detail::solve_specialized<model::Specialization, model::method>;
+}
+)";
+}
+
+Task::Solver Task::load(const std::string& library) {
+  void* const handle = dlopen(library.c_str(), RTLD_NOW | RTLD_LOCAL);
+  void* const give = handle == nullptr ? nullptr : dlsym(handle, "kiteopt_solver");
+  if (give == nullptr) throw std::runtime_error(std::string("kiteopt: ") + dlerror());
+  Solver solver = nullptr;
+  reinterpret_cast<void (*)(Solver*)>(give)(&solver);
+  return solver;
+}
+
+void Task::run(Request request, Solver solver) {
+  Problem& problem = fit_.problem;
+  const auto solve = [&](const Box& box, const Options& options) {
+    if (solver != nullptr) return solver(box, options);
+    return within_limits(box, options, problem.model.maximize, [&](Limits& limits) {
+      return GenericSolver(std::move(problem.model), {}).solve(box, options, limits);
+    });
+  };
+  if (is_fit()) {
+    request.options.data = std::move(data_);
+    request.data.columns = problem.description.columns;
+    fit_and_report(solve, fit_.formula(), problem.box, problem.description, std::move(request));
+  } else {
+    solve_and_report(solve, problem.box, 0, problem.description, request);
+  }
+}
+
+}  // namespace kiteopt::detail::python

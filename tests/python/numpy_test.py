@@ -1,0 +1,128 @@
+"""NumPy code gives on symbols what it gives on numbers."""
+
+import math
+import unittest
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+import scipy.optimize
+import scipy.sparse
+import scipy.special
+
+import kiteopt
+
+A = np.array([[1.0, -2, 0.5, 0], [0, 3, 1, -1], [2, 0, 0, 4]])
+T = np.linspace(0, 1, 11)
+
+
+def filled_in_a_loop(v):
+    out = np.zeros_like(v)
+    view = out[1:]
+    for i in range(len(v)):
+        out[i] = v[i] * i
+    out += 1
+    out[:2] *= v[2:]
+    return view
+
+
+def unpacked(v):
+    a, b, *rest = v
+    return a / b - sum(rest)
+
+
+UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log10 log1p cbrt sin cos
+    tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil trunc
+    deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2 minimum
+    maximum fmin fmax logaddexp floor_divide remainder heaviside less less_equal greater
+    greater_equal equal not_equal logical_and logical_or logical_not""".split()
+SPECIAL = "erf erfc gammaln expit logit ndtr xlogy".split()
+PROGRAMS = [
+    unpacked, filled_in_a_loop, scipy.optimize.rosen,
+    lambda v: np.arccosh(1 + v), lambda v: 2 ** v - v ** 2 + (-v) ** 3 + 1 / v + 7 % v + 3 // v,
+    lambda v: np.trunc(-3 * v) + -v % 0.3, lambda v: v[::-1] - v[[0, 0, 2, 3]],
+    lambda v: v[np.array([True, False, True, False])], lambda v: v[:, None] * T,
+    lambda v: A @ v, lambda v: v @ A.T, lambda v: v @ v, lambda v: A.tolist() @ v,
+    lambda v: v.reshape(2, 2) @ v.reshape(2, 2).T, lambda v: np.dot(A, v) + v.dot(v) + np.dot(2, v[0]),
+    lambda v: np.stack([A, A]) @ v, lambda v: v[:3] @ np.stack([A, A]),
+    lambda v: np.einsum("ij,j", A, v, optimize=True),
+    lambda v: np.sum(A * v, axis=0), lambda v: (A * v).sum(1, keepdims=True), lambda v: np.sum(v[:0]),
+    lambda v: np.prod(v) + v.mean() + np.max(v) - v.min() + np.var(v) + v.std(),
+    lambda v: np.mean(A * v, axis=-1) + np.max(A * v, axis=1), lambda v: np.add.reduce(A * v),
+    lambda v: [np.linalg.norm(v, order) for order in (None, 1, 3, np.inf)],
+    lambda v: np.linalg.norm(A * v, axis=1), lambda v: np.cumsum(v) + np.roll(v, 1) + np.flip(v),
+    lambda v: np.diff(v) <= 0, lambda v: np.outer(v, v) - np.subtract.outer(v, v) + np.diag(v),
+    lambda v: np.concatenate([v, [1], np.append(v, 2)]), lambda v: np.polyval(v, T),
+    lambda v: np.polyval([1, 2, 3], v[0]), lambda v: np.cross(v[:3], v[1:]),
+    lambda v: np.where(v > 0.5, np.log(v), v) + np.where(v <= 0.5, 1, v) + np.where(T[:4] > 0, v, 0),
+    lambda v: (v > 0.3) * v + ((v < 0.3) | ~(v < 0.7) & (v != 2)), lambda v: np.all(v > 0.3) + 2 * np.any(v > 0.3),
+    lambda v: np.clip(v, 0.3, 0.6) + v.clip(None, 0.5) + np.clip(v, 0.5, np.inf),
+    lambda v: np.exp(np.array([v[0], v[1]])) + np.abs(np.asarray(v))[:2],
+    lambda v: np.sum([v[0], 2 * v[1]]) + np.float32(0.1) * v[0] + np.int64(2) * v[1],
+    lambda v: v.astype(float).copy().ravel() + np.ones_like(v) + np.atleast_1d(v[0]),
+]
+
+
+class Symbols(unittest.TestCase):
+    def check(self, program):
+        """At a point that the bounds fix, with a weight of its own for each entry."""
+        def weighted(v):
+            entries = np.ravel(1.0 * np.stack([program(v)]))
+            return entries @ np.arange(1, entries.size + 1) + 0 * v[0]
+
+        for point in np.random.default_rng(1).uniform(0.1, 0.9, (3, 4)):
+            lower, upper = kiteopt.minimize(weighted, bounds=list(zip(point, point))).minimum
+            self.assertLess(upper - lower, 1e-9)
+            self.assertAlmostEqual(lower, weighted(point.copy()), delta=1e-10)
+
+    def test_ufuncs(self):
+        for ufunc in [*(getattr(np, name) for name in UFUNCS), *(getattr(scipy.special, name) for name in SPECIAL)]:
+            with self.subTest(ufunc.__name__):
+                self.check(lambda v: ufunc(*(v, v[::-1])[:ufunc.nin]))
+                if ufunc.nin == 2:
+                    self.check(lambda v: [ufunc(0.45, v[0]), ufunc(v[1], 0.45), ufunc(v[2], v[3])])
+
+    def test_programs(self):
+        for number, program in enumerate(PROGRAMS):
+            with self.subTest(number):
+                self.check(program)
+
+    def test_fractions_and_decimals_are_exact(self):
+        for tenth in Fraction(1, 10), Decimal("0.1"), Fraction(10**30 + 1, 10**31):
+            lower, upper = kiteopt.minimize(lambda v: v[0] + tenth, bounds=[(0, 1)]).minimum
+            self.assertTrue(lower < tenth < upper)
+
+    def test_a_negative_base_takes_whole_exponents(self):
+        result = kiteopt.minimize(lambda v: v[0] ** v[1], bounds=[(-2, 2), (1, 3)], integers=[1])
+        self.assertAlmostEqual(result.fun, -8)
+
+    def test_errors_name_the_cure(self):
+        def into_floats(v):
+            np.zeros(2)[0] = v[0]
+
+        def added_to_floats(v):
+            total = np.zeros(2)
+            total += v
+
+        kept = []
+        kiteopt.minimize(lambda v: kept.append(v) or v[0], bounds=[(0, 1)])
+        for cure, function in [
+                ("np.exp for math.exp", lambda v: math.exp(v[0])),
+                ("np.exp for math.exp", lambda v: math.exp(v)),
+                ("np.where", lambda v: v[0] if v[0] > 0 else 0),
+                ("np.maximum", lambda v: max(v[0], v[1])),
+                ("& and |", lambda v: 0 <= v[0] <= 1),
+                ("np.where", lambda v: v[v > 0].sum()),
+                ("np.zeros_like", into_floats),
+                ("np.zeros_like", lambda v: np.array([v[0], v[1]], dtype=float).sum()),
+                (r"a = a \+ b", added_to_floats),
+                ("toarray", lambda v: (scipy.sparse.eye(2).tocsr() @ v)[0]),
+                ("j0 has no enclosure", lambda v: scipy.special.j0(v[0])),
+                ("np.sum may be missing", lambda v: v ** 2),
+                ("NaN", lambda v: np.sum(v * [1, np.nan])),
+                ("masked", lambda v: np.sum(v * np.ma.array([1, 2], mask=[0, 1]))),
+                ("complex", lambda v: v[0] * 1j),
+                ("not None", lambda v: None),
+                ("another call", lambda v: v[0] + kept[0][0])]:
+            with self.subTest(cure), self.assertRaisesRegex((TypeError, ValueError), cure):
+                kiteopt.minimize(function, bounds=[(0, 1), (0, 1)])
