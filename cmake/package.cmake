@@ -7,45 +7,65 @@
 
 include(${CMAKE_CURRENT_LIST_DIR}/parts.cmake)
 
+# kiteopt_package_target(name destination type [BUILT part...] [BORROWED part])
+# This build stands in for a borrowed part.
 function(kiteopt_package_target name destination type)
-  set(parts baseline ${ARGN})
-  list(JOIN parts " " contents)
+  cmake_parse_arguments(PARSE_ARGV 3 parts "" BORROWED BUILT)
+  set(root "${PROJECT_BINARY_DIR}/packaging/${type}")
+  set(prefix "${PROJECT_BINARY_DIR}/packaging/prefix")
   set(commands "")
-  set(prefix ${PROJECT_BINARY_DIR}/packaging/prefix)
   set(python_commands COMMAND ${CMAKE_COMMAND} -E rm -rf ${prefix})
-  foreach(part IN LISTS parts)
-    set(folder "${PROJECT_BINARY_DIR}/packaging/${type}/${part}")
-    list(APPEND commands
-      COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${folder} -G ${CMAKE_GENERATOR}
-              --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
-              -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
-              -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
-              -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
-              -DKITEOPT_PACKAGE_PART=${part} "-DKITEOPT_PACKAGE_CONTENTS=${contents}"
-              "-DKITEOPT_ARCH_FLAGS=${${part}_flags}" "-DKITEOPT_PYTHON=${KITEOPT_PYTHON}"
-      COMMAND ${CMAKE_COMMAND} --build ${folder})
+  foreach(part baseline ${parts_BUILT} ${parts_BORROWED})
+    set(folder "${root}/${part}")
+    if(part STREQUAL parts_BORROWED)
+      set(folder "${PROJECT_BINARY_DIR}")
+    else()
+      list(APPEND commands
+        COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${folder} -G ${CMAKE_GENERATOR}
+                --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+                -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
+                -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
+                -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
+                -DKITEOPT_PACKAGE_PART=${part} -DKITEOPT_BORROWED_PART=${parts_BORROWED}
+                "-DKITEOPT_ARCH_FLAGS=${${part}_flags}" "-DKITEOPT_PYTHON=${KITEOPT_PYTHON}"
+        COMMAND ${CMAKE_COMMAND} --build ${folder})
+      list(APPEND python_commands COMMAND ${CMAKE_COMMAND} --build ${folder} --target kiteopt_python)
+    endif()
     set(install COMMAND ${CMAKE_COMMAND} --install ${folder} --prefix ${prefix} --strip)
-    list(APPEND python_commands COMMAND ${CMAKE_COMMAND} --build ${folder} --target kiteopt_python
-         ${install} ${install} --component python)
+    if(part STREQUAL baseline)
+      list(APPEND python_commands ${install} ${install} --component python_kiteopt)
+    else()
+      list(APPEND python_commands ${install} --component ${part} ${install} --component python_${part})
+    endif()
   endforeach()
-  add_custom_target(${name}_for_python ${commands} ${python_commands} USES_TERMINAL VERBATIM)
   add_custom_target(${name} ${commands}
-    COMMAND ${CMAKE_CPACK_COMMAND} -B ${destination}
-            --config ${PROJECT_BINARY_DIR}/packaging/${type}/baseline/CPackConfig.cmake
+    COMMAND ${CMAKE_CPACK_COMMAND} -B ${destination} --config ${root}/baseline/CPackConfig.cmake
     USES_TERMINAL VERBATIM)
+  add_custom_target(${name}_for_python ${commands} ${python_commands} USES_TERMINAL VERBATIM)
+  if(parts_BORROWED)
+    add_dependencies(${name} kiteopt_tool)
+    if(KITEOPT_PYTHON)
+      add_dependencies(${name}_for_python kiteopt_tool kiteopt_python)
+    endif()
+  endif()
 endfunction()
 
 if(NOT KITEOPT_PACKAGE_PART)
-  kiteopt_package_target(package ${PROJECT_BINARY_DIR} Release ${wide_parts})
-  # For the quick checks of .ci/package: only one wide part, and a build type without optimization.
+  kiteopt_package_target(package ${PROJECT_BINARY_DIR} Release BUILT ${wide_parts})
+  # For the quick checks of .ci/package: a baseline without optimization, and one wide part.
   foreach(part IN LISTS wide_parts)
-    kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial Quick ${part})
+    kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial Quick
+                           BORROWED ${part})
   endforeach()
 elseif(KITEOPT_PACKAGE_PART STREQUAL baseline)
-  separate_arguments(parts UNIX_COMMAND "${KITEOPT_PACKAGE_CONTENTS}")
-  foreach(part IN LISTS parts)
-    list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../${part}" kiteopt ALL /)
-  endforeach()
+  set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}" kiteopt ALL /)
+  if(KITEOPT_BORROWED_PART)
+    list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../../.." kiteopt ${KITEOPT_BORROWED_PART} /)
+  else()
+    foreach(part IN LISTS wide_parts)
+      list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../${part}" kiteopt ${part} /)
+    endforeach()
+  endif()
   set(CPACK_GENERATOR TGZ)
   set(CPACK_PACKAGE_FILE_NAME kiteopt-${PROJECT_VERSION}-${CMAKE_SYSTEM_PROCESSOR})
   set(CPACK_STRIP_FILES ON)

@@ -17,7 +17,7 @@ for group in "$@"; do
     lint) more="git clang-19 clang-format-19 clang-tidy-19 flake8 mypy python3-numpy" ;;
     package) more="dpkg-dev file" ;;
     python) more="pybind11-dev python3-dev" ;;
-    wheel) more="python3-venv python3-numpy python3-scipy" ;;
+    wheel) more="python3-venv python3-numpy python3-scipy python3-pandas" ;;
     ci) more="ccache qemu-user g++-aarch64-linux-gnu llvm-19 libclang-rt-19-dev" ;;
     *) echo "prerequisites: unknown group '$group'" >&2; exit 2 ;;
   esac

@@ -7,15 +7,30 @@
 namespace kiteopt::detail::ampl {
 namespace {
 
-bool is_nonnegative(const Node& node, const std::vector<char>& known, const Box& box) {
+// What is plain of a node wherever it is defined.
+struct Known {
+  bool nonnegative = false;
+  bool nonzero = false;
+};
+
+Known known_of(const Node& node, const std::vector<Known>& earlier, const Box& box) {
+  const auto of_range = [](Interval range) {
+    return Known{range.lower() >= 0, !range.contains(0.0)};
+  };
+  const Known a = node.a == no_node ? Known() : earlier[node.a];
+  const Known b = node.b == no_node ? Known() : earlier[node.b];
+  const bool both = a.nonnegative && b.nonnegative;
   switch (node.op) {
-    case Op::constant: return node.value.lower() >= 0;
-    case Op::variable: return box[node.number].lower.lower() >= 0;
-    case Op::pow: return known[node.a] != 0;
-    case Op::add:
-    case Op::multiply:
-    case Op::divide: return known[node.a] != 0 && known[node.b] != 0;
-    default: return traits(node.op).nonnegative;
+    case Op::constant: return of_range(node.value);
+    case Op::variable:
+      return of_range({box[node.number].lower.lower(), box[node.number].upper.upper()});
+    case Op::pow: return a;
+    case Op::exp: return {true, true};
+    case Op::negate: return {false, a.nonzero};
+    case Op::add: return {both, both && (a.nonzero || b.nonzero)};
+    case Op::multiply: return {both, a.nonzero && b.nonzero};
+    case Op::divide: return {both, a.nonzero};
+    default: return {traits(node.op).nonnegative, false};
   }
 }
 
@@ -33,24 +48,25 @@ NodeId signed_power(Graph& graph, NodeId x, NodeId y) {
 
 }  // namespace
 
-void allow_negative_bases(Model& model, const Box& box) {
-  Graph& graph = model.graph;
-  std::vector<char> nonnegative(model.root + 1);
-  std::vector<NodeId> images(model.root + 1);
-  for (NodeId id = 0; id <= model.root; ++id) {
-    Node node = graph[id];
-    nonnegative[id] = is_nonnegative(node, nonnegative, box) ? 1 : 0;
-    const bool branches = node.op == Op::pow && graph[node.b].varies && nonnegative[node.a] == 0;
-    bool changed = false;
-    for (NodeId* const operand : {&node.a, &node.b, &node.c}) {
-      if (*operand == no_node || images[*operand] == *operand) continue;
-      *operand = images[*operand];
-      changed = true;
-    }
-    images[id] = changed ? graph.apply(node.op, node.a, node.b, node.c) : id;
-    if (branches) images[id] = signed_power(graph, node.a, node.b);
+std::vector<NodeId> complete_powers(Graph& graph, NodeId root, const Box& box) {
+  std::vector<Known> known(root + 1);
+  std::vector<NodeId> images(root + 1);
+  const auto image = [&images](NodeId id) { return id == no_node ? id : images[id]; };
+  for (NodeId id = 0; id <= root; ++id) {
+    const Node node = graph[id];
+    known[id] = known_of(node, known, box);
+    const NodeId x = image(node.a);
+    const NodeId y = image(node.b);
+    const bool changed = x != node.a || y != node.b || image(node.c) != node.c;
+    images[id] = changed ? graph.apply(node.op, x, y, image(node.c)) : id;
+    if (node.op != Op::pow || !graph[y].varies) continue;
+    if (!known[node.a].nonnegative) images[id] = signed_power(graph, x, y);
+    if (known[node.a].nonzero || known[node.b].nonzero) continue;
+    const NodeId size = graph.apply(Op::abs, x);
+    const NodeId distance = graph.apply(Op::add, size, graph.apply(Op::abs, y));
+    images[id] = graph.apply(Op::chi, distance, graph.constant(1), images[id]);
   }
-  model.root = images[model.root];
+  return images;
 }
 
 }  // namespace kiteopt::detail::ampl

@@ -65,7 +65,7 @@ class Reader {
     model.variables = header_.variables;
     if (model.variables > 0) mention(model, conditions_, graph_.variable(model.variables - 1));
     model.root = chain_of(graph_, model.root, conditions_);
-    allow_negative_bases(model, problem_.box);
+    model.root = complete_powers(graph_, model.root, problem_.box).back();
   }
 
  private:

@@ -8,14 +8,15 @@ from typing import Any
 import numpy as np
 
 from ._functions import matmul, number
-from ._symbols import Symbols, Traced, as_floats
+from ._symbols import USE_STACK, Symbols, Traced, as_floats
 
 Pairs = list[tuple[float, float]]
 
 
 def from_ends(lower: Any, upper: Any, count: int | None) -> Pairs:
     """Each end is a number, or has one for each variable."""
-    ends = [np.atleast_1d(as_floats(end)) for end in (lower, upper)]
+    ends = [np.atleast_1d(as_floats(np.where(np.equal(end, np.array(None)), none, end)))
+            for end, none in ((lower, -np.inf), (upper, np.inf))]
     count = count or max(len(end) for end in ends)
     if any(end.shape not in ((1,), (count,)) for end in ends):
         raise ValueError(f"kiteopt: there are {count} unknowns, but {ends[0].size} lower and "
@@ -58,8 +59,11 @@ def within(values: Any, lower: Any, upper: Any) -> Iterator[Any]:
 
 def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
     """Each gets symbols of its own, as it may write to them."""
-    if isinstance(constraints, (Traced, bool, np.bool_)):
+    if isinstance(constraints, Traced):
         yield constraints
+    elif isinstance(constraints, (bool, np.bool_)):
+        if not constraints:
+            raise ValueError("kiteopt: a constraint is plain False, as when a list is compared. " + USE_STACK)
     elif isinstance(constraints, Mapping):
         kind = str(constraints.get("type")).lower()
         if kind not in ("eq", "ineq") or "fun" not in constraints:
@@ -68,7 +72,7 @@ def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
         yield from within(number([v], values), 0, 0 if kind == "eq" else np.inf)
     elif hasattr(constraints, "lb"):
         if hasattr(constraints, "A"):
-            values = matmul(constraints.A, v)
+            values = matmul(constraints.A if hasattr(constraints.A, "toarray") else np.asarray(constraints.A), v)
         else:
             values = number([v], constraints.fun(v.copy())) if hasattr(constraints, "fun") else v
         yield from within(values, constraints.lb, constraints.ub)
@@ -82,16 +86,18 @@ def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
                         f"{constraints!r:.40}")
 
 
-def indices_of(integers: Any, count: int) -> list[int]:
-    """From indices, or from a truth for each variable."""
-    given = np.atleast_1d(integers if isinstance(integers, (int, np.ndarray)) else list(integers))
-    if given.dtype == bool and given.shape in ((1,), (count,)):
-        return np.flatnonzero(np.broadcast_to(given, count)).tolist()
+def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:
+    """The first has indices, or True or False for each variable. The second is SciPy's mask."""
+    is_list = hasattr(integers, "__iter__") and not isinstance(integers, (Mapping, str))
+    given = np.array(list(integers) if is_list else [0.5])
+    if given.dtype == bool and given.shape == (count,):
+        given = np.flatnonzero(given)
     indices = given.tolist()
     if (given.size and given.dtype.kind not in "iu") or not all(-count <= i < count for i in indices):
-        raise ValueError(f"kiteopt: integers has indices below {count}, or True or False for each "
+        raise ValueError(f"kiteopt: integers is a list of indices below {count}, or of True or False for each "
                          f"variable, and not {integers!r:.60}")
-    # SciPy's [1, 0, 1] would else be read as the first two variables.
     if len({i % count for i in indices}) < len(indices):
-        raise ValueError("kiteopt: integers names a variable twice; for a mask, write True and False")
-    return [i % count for i in indices]
+        raise ValueError("kiteopt: integers names a variable twice; a mask of 0 and 1 is `integrality`")
+    if np.size(integrality) not in (1, count):
+        raise ValueError(f"kiteopt: integrality needs an entry for each of the {count} variables")
+    return sorted({*(i % count for i in indices), *np.flatnonzero(np.broadcast_to(integrality, count)).tolist()})

@@ -14,29 +14,32 @@ from ._core import native
 from ._functions import add_methods
 from ._results import FitResult, Result
 from ._solving import request_for, solve
-from ._symbols import NOT_A_NUMBER, Symbols, as_floats, ids_of
+from ._symbols import NOT_A_NUMBER, USE_STACK, Symbols, Tracer, as_floats, ids_of
 
 add_methods()
 
 
 def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
-             constraints: Any = (), integers: Any = (), **options: Any) -> Result:
+             constraints: Any = (), integers: Any = (), integrality: Any = None,
+             **options: Any) -> Result:
     """Proves the global minimum of `fun(v, *args)`.
 
     x0           a point to try first; or else the bounds, as differential_evolution takes them
     bounds       a pair (lower, upper) for each variable, or scipy.optimize.Bounds
     constraints  a function of v that gives comparisons with <=, >= or ==, or SciPy's constraints
     integers     the indices of the variables that are whole, or True or False for each
+    integrality  the same as a mask, as SciPy has it
     options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit, memory_limit,
                  checkpoint, checkpoint_interval, start, progress, quiet, report and compile
     """
-    return _optimize(False, fun, x0, args, bounds, constraints, integers, options)
+    return _optimize(False, fun, x0, args, bounds, constraints, (integers, integrality), options)
 
 
 def maximize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
-             constraints: Any = (), integers: Any = (), **options: Any) -> Result:
+             constraints: Any = (), integers: Any = (), integrality: Any = None,
+             **options: Any) -> Result:
     """As `minimize`. The result's `minimum` and `minimizers` then hold the maximum and its points."""
-    return _optimize(True, fun, x0, args, bounds, constraints, integers, options)
+    return _optimize(True, fun, x0, args, bounds, constraints, (integers, integrality), options)
 
 
 def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike | None = None,
@@ -63,15 +66,15 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
     weights = np.zeros(0) if sigma is None else _like(observed, "sigma", _finite("sigma", sigma))
     if not observed.size or not np.all(weights > 0):
         raise ValueError("kiteopt: sigma must be above 0" if observed.size else "kiteopt: ydata is empty")
-    tracer = native.Tracer(len(names))
-    predicted = ids_of(tracer, _traced(lambda: f(xdata, *_variables(tracer, len(names)))))
+    tracer = Tracer(len(names))
+    predicted = ids_of(tracer, _traced(tracer, lambda: f(xdata, *_variables(tracer, len(names)))))
     task = native.Task(tracer, box, names, _like(observed, "the model's value", np.asarray(predicted, np.intc)),
                        observed, weights, _columns_of(xdata))
     return cast(FitResult, solve(task, request, options))
 
 
 def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, bounds: Any,
-              constraints: Any, integers: Any, options: dict[str, Any]) -> Result:
+              constraints: Any, whole: tuple[Any, Any], options: dict[str, Any]) -> Result:
     if bounds is None and (hasattr(x0, "lb") or np.ndim(x0) == 2):
         x0, bounds = None, x0
     start = None if x0 is None else _point(x0)
@@ -80,17 +83,17 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
         # SciPy moves it into the bounds too.
         options = {"start": [min(max(x, low), high) for x, (low, high) in zip(start, box)], **options}
     request = request_for(fun, options, fit=False)
-    tracer = native.Tracer(len(box))
-    value = _traced(lambda: fun(_variables(tracer, len(box)), *(args if isinstance(args, tuple) else (args,))))
+    tracer = Tracer(len(box))
+    value = _traced(tracer, lambda: fun(_variables(tracer, len(box)), *(args if isinstance(args, tuple) else (args,))))
     objective = np.ravel(ids_of(tracer, value))
     if objective.size != 1:
         raise ValueError(f"kiteopt: the function gives {objective.size} numbers, and must give one; "
                          "np.sum may be missing")
     if constraints is not None:
-        for each in _traced(lambda: list(comparisons_of(constraints, _variables(tracer, len(box))))):
+        for each in _traced(tracer, lambda: list(comparisons_of(constraints, _variables(tracer, len(box))))):
             for node in np.ravel(ids_of(tracer, each)).tolist():
                 tracer.require(node)
-    for index in indices_of(() if integers is None else integers, len(box)):
+    for index in indices_of(() if whole[0] is None else whole[0], whole[1], len(box)):
         tracer.require_integer(index)
     return solve(native.Task(tracer, box, int(objective[0]), maximizes), request, options)
 
@@ -99,16 +102,25 @@ def _variables(tracer: Any, count: int) -> Symbols:
     return Symbols(tracer, np.arange(count, dtype=np.intc))
 
 
-def _traced(call: Callable[[], Any]) -> Any:
-    """NumPy hides some of the errors that name the cure behind its own."""
+# By a part of the message of an error that NumPy or SciPy raises.
+CURES = {"no supported conversion": "kiteopt: for a sparse matrix times symbols, write A.toarray() @ v",
+         "read-only": "kiteopt: np.asarray(v) cannot be written to; write to v itself, or to v.copy()",
+         "no callable": "kiteopt: this array has numbers among its symbols. " + USE_STACK,
+         "with a sequence": NOT_A_NUMBER, "dtype('O')": NOT_A_NUMBER}
+
+
+def _traced(tracer: Tracer, call: Callable[[], Any]) -> Any:
+    """If an error of the symbols was caught, what was traced is not the function."""
     try:
-        return call()
+        value = call()
     except (TypeError, ValueError) as error:
-        if "no supported conversion" in str(error):
-            raise TypeError("kiteopt: for a sparse matrix times symbols, write A.toarray() @ v") from error
-        if "with a sequence" in str(error) or "dtype('O')" in str(error):
-            raise TypeError(NOT_A_NUMBER) from error
+        cure = tracer.refusal or next((cure for part, cure in CURES.items() if part in str(error)), "")
+        if cure and cure != str(error):
+            raise TypeError(cure) from error
         raise
+    if tracer.refusal:
+        raise TypeError(tracer.refusal)
+    return value
 
 
 def _point(given: Any) -> list[float]:

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from ._symbols import (NOT_A_NUMBER, Op, Symbol, Symbols, Traced, ids_of, operation, reduction,
-                       tracer_of, wrap)
+from ._symbols import (NOT_A_NUMBER, Op, Symbol, Symbols, Traced, check_real, ids_of, operation,
+                       reduction, tracer_of, wrap)
 
 Function = Callable[..., Any]
 
@@ -36,6 +36,15 @@ def truncate(x: Any) -> Any:
     return where(x <= 0, np.ceil(x), np.floor(x))
 
 
+def of_truths(function: Function) -> Function:
+    def checked(*operands: Any) -> Any:
+        for each in (number(operands, operand) for operand in operands):
+            if not all(map(each.tracer.is_truth, np.ravel(each.ids).tolist())):
+                raise TypeError("kiteopt: &, | and ~ take comparisons, each in brackets: (a <= b) & (b <= c)")
+        return function(*operands)
+    return checked
+
+
 # By the name of the ufunc.
 UFUNCS: dict[str, Function] = {
     **{name: operation(getattr(Op, name)) for name in """add subtract multiply divide sqrt exp log
@@ -45,7 +54,7 @@ UFUNCS: dict[str, Function] = {
     **{name: operation(op) for op, names in [
         (Op.negate, "negative"), (Op.sqr, "square"), (Op.pow, "power float_power"),
         (Op.abs, "absolute fabs"), (Op.lgamma, "gammaln"), (Op.divide, "true_divide"),
-        (Op.min, "minimum fmin"), (Op.max, "maximum fmax")] for name in names.split()},
+        (Op.min, "minimum"), (Op.max, "maximum")] for name in names.split()},
     "matmul": matmul,
     "positive": lambda x: x.copy(),
     "conjugate": lambda x: x.copy(),
@@ -69,10 +78,11 @@ UFUNCS: dict[str, Function] = {
     "greater": lambda a, b: where(a <= b, 0, 1),
     "not_equal": lambda a, b: where(a == b, 0, 1),
 }
-for _name in "logical", "bitwise":
-    UFUNCS[_name + "_and"] = lambda a, b: np.minimum(truth([a, b], a), truth([a, b], b))
-    UFUNCS[_name + "_or"] = lambda a, b: np.maximum(truth([a, b], a), truth([a, b], b))
-UFUNCS["logical_not"] = UFUNCS["invert"] = lambda x: where(x, 0, 1)
+UFUNCS |= {"logical_and": lambda a, b: np.minimum(truth([a, b], a), truth([a, b], b)),
+           "logical_or": lambda a, b: np.maximum(truth([a, b], a), truth([a, b], b)),
+           "logical_not": lambda x: where(x, 0, 1)}
+UFUNCS |= {"bitwise_and": of_truths(UFUNCS["logical_and"]), "bitwise_or": of_truths(UFUNCS["logical_or"]),
+           "invert": of_truths(UFUNCS["logical_not"])}
 
 REDUCTIONS = {"add": total, "multiply": reduction(Op.multiply, 1),
               "minimum": reduction(Op.min, None), "maximum": reduction(Op.max, None)}
@@ -85,7 +95,7 @@ def truth(like: Any, value: Any) -> Any:
 def store(target: Any, value: Any) -> Any:
     if isinstance(target, np.ndarray) and target.dtype != object:
         raise TypeError("kiteopt: an array of floats cannot hold symbols; for a += b write a = a + b")
-    target[...] = value if isinstance(target, Traced) else np.asarray(value)
+    target[...] = value.as_objects() if isinstance(target, np.ndarray) and value.ndim else value
     return target
 
 
@@ -94,7 +104,7 @@ def call_ufunc(self: Traced, ufunc: Any, method: str, *inputs: Any, **keywords: 
     if method == "reduce" and name in REDUCTIONS:
         return REDUCTIONS[name](self, **{"axis": 0, **keywords})
     out = keywords.pop("out", None)
-    keywords.pop("dtype", None)
+    check_real(keywords.pop("dtype", None))
     if name not in UFUNCS or method not in ("__call__", "outer") or keywords:
         called = name if method == "__call__" else f"{name}.{method}"
         raise TypeError(f"kiteopt: {called}{' with ' + min(keywords) if keywords else ''} has no "
@@ -111,10 +121,15 @@ def mean(a: Traced, axis: Any = None, **keywords: Any) -> Any:
     return sums / (a.size // sums.size)
 
 
-def clip(a: Any, a_min: Any = None, a_max: Any = None) -> Any:
-    for end, keep, none in (a_min, np.maximum, -np.inf), (a_max, np.minimum, np.inf):
-        if end is not None and not (isinstance(end, float) and end == none):
-            a = keep(a, end)
+def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
+    a = number([a, a_min, a_max, min, max], a).copy()
+    for ends, keep, none in ((a_min, min), np.maximum, -np.inf), ((a_max, max), np.minimum, np.inf):
+        for end in ends:
+            if isinstance(end, Traced):
+                a = keep(a, end)
+            elif end is not None:
+                absent = np.equal(end, none)
+                a = where(absent, a, keep(a, np.where(absent, 0, end)))
     return a
 
 
@@ -125,6 +140,8 @@ def norm(x: Traced, ord: Any = None, axis: Any = None, keepdims: bool = False) -
         return np.sqrt(total(np.square(x), axis, keepdims=keepdims))
     if ord in (np.inf, -np.inf):
         return REDUCTIONS["maximum" if ord > 0 else "minimum"](np.abs(x), axis, keepdims=keepdims)
+    if not ord > 0:
+        raise TypeError(f"kiteopt: the norm of order {ord} is not supported")
     return total(np.abs(x) ** ord, axis, keepdims=keepdims) ** (1 / number([x], ord))
 
 
@@ -137,6 +154,7 @@ def dot(a: Any, b: Any) -> Any:
 
 def filled(value: float) -> Function:
     def make(like: Traced, dtype: Any = None, shape: Any = None) -> Any:
+        check_real(dtype)
         return number([like], np.full(like.shape if shape is None else shape, value))
     return make
 
@@ -154,26 +172,46 @@ FUNCTIONS: dict[str, Function] = {
 }
 
 
+# These give views, through which the symbols can be written.
+VIEWS = """reshape ravel transpose squeeze swapaxes moveaxis expand_dims atleast_1d atleast_2d flip fliplr
+    flipud rot90 diagonal broadcast_to split array_split hsplit vsplit real""".split()
+
+
+def nested(change: Function, value: Any) -> Any:
+    return type(value)(nested(change, each) for each in value) if type(value) in (list, tuple) else change(value)
+
+
 def on_objects(function: Function, arguments: Any, keywords: Any) -> Any:
-    """NumPy computes with arrays of objects too, one entry at a time."""
+    """NumPy computes with arrays of objects too, one entry at a time. It may write to them."""
     tracer = tracer_of([arguments, list(keywords.values())])
+    lent = []
 
     def opened(value: Any) -> Any:
-        if type(value) in (list, tuple):
-            return type(value)(map(opened, value))
-        return np.asarray(value) if isinstance(value, Traced) else value
+        if not isinstance(value, Symbols):
+            return np.asarray(value) if isinstance(value, Symbol) else value
+        lent.append((value, value.ids.copy(), value.as_objects()))
+        return lent[-1][2]
 
     def closed(value: Any) -> Any:
-        if type(value) in (list, tuple):
-            return type(value)(map(closed, value))
         has_objects = isinstance(value, np.ndarray) and value.dtype == object
         return wrap(tracer, ids_of(tracer, value)) if has_objects else value
 
-    return closed(function(*opened(arguments), **{key: opened(each) for key, each in keywords.items()}))
+    result = function(*nested(opened, arguments), **{key: nested(opened, each) for key, each in keywords.items()})
+    for symbols, before, objects in lent:
+        if not np.array_equal(ids_of(tracer, objects), before):
+            symbols[...] = objects
+    return nested(closed, result)
 
 
 def call_function(self: Traced, function: Function, types: Any, arguments: Any, keywords: Any) -> Any:
-    own = FUNCTIONS.get(function.__name__)
+    name = function.__name__
+    if name.startswith("nan") or name in ("round", "round_", "around", "select", "piecewise"):
+        raise TypeError(f"kiteopt: np.{name} is not supported; np.where and np.floor can take its place")
+    if name in VIEWS and arguments and arguments[0] is self and (
+            len(arguments) == 1 or not name.startswith("atleast")):
+        return nested(lambda ids: wrap(self.tracer, ids),
+                      function(np.asarray(self.ids, np.intc), *arguments[1:], **keywords))
+    own = FUNCTIONS.get(name)
     return own(*arguments, **keywords) if own else on_objects(function, arguments, keywords)
 
 
@@ -183,7 +221,11 @@ def rearranging(name: str) -> Function:
 
 
 def method_for(function: Function) -> Function:
-    return lambda self, *arguments, **keywords: function(self, *arguments, **keywords)
+    def method(self: Traced, *arguments: Any, **keywords: Any) -> Any:
+        if function in (np.var, np.std) and "ddof" not in keywords:
+            self.check_unlabelled(f".{function.__name__}() without ddof")
+        return function(self, *arguments, **keywords)
+    return method
 
 
 def add_operator(name: str, function: Function) -> None:
@@ -200,7 +242,7 @@ def refuse_rounding(self: Traced, digits: Any = None) -> Any:
 def add_methods() -> None:
     for name, ufunc in {"add": "add", "sub": "subtract", "mul": "multiply", "truediv": "divide",
                         "pow": "power", "matmul": "matmul", "floordiv": "floor_divide",
-                        "mod": "remainder", "and": "logical_and", "or": "logical_or"}.items():
+                        "mod": "remainder", "and": "bitwise_and", "or": "bitwise_or"}.items():
         add_operator(name, UFUNCS[ufunc])
     special = {"neg": "negative", "pos": "positive", "abs": "absolute", "invert": "invert",
                "floor": "floor", "ceil": "ceil", "trunc": "trunc", "le": "less_equal",

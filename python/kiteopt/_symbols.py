@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Callable, Iterator
 from decimal import Decimal
 from fractions import Fraction
@@ -17,10 +18,30 @@ NO_NODE = -1
 NOT_A_NUMBER = (
     "kiteopt: a symbol has no value to turn into a number. Call NumPy's functions, as np.exp for "
     "math.exp. Collect symbols in a list or in np.zeros_like(v), not in an array of floats.")
+USE_NUMPY = "give the data to the symbols as .to_numpy()"
+USE_STACK = "Make an array of symbols with np.stack, not with np.array or np.asarray."
 NOT_A_TRUTH = (
     "kiteopt: a symbol has no value to branch on. For if, write np.where(condition, a, b), and for "
     "max and min, np.maximum and np.minimum. Join conditions with & and |, as in (0 <= v) & "
-    "(v <= 1). To compare an array that you made of symbols, make it with np.stack.")
+    "(v <= 1). " + USE_STACK)
+
+
+class Tracer(native.Tracer):  # type: ignore
+    """The graph of one call, and what else its symbols have to know of each other."""
+
+    def __init__(self, variables: int) -> None:
+        super().__init__(variables)
+        self.variables = variables
+        # The first error that was raised, in case that NumPy or the function catches it.
+        self.refusal = ""
+        # The arrays of objects that np.asarray has made, each with the nodes that it shows.
+        self.shown: list[tuple[weakref.ref[Any], Any]] = []
+        # The index that all pandas Series in the function share.
+        self.labels: Any = None
+
+    def refuse(self, message: str) -> TypeError:
+        self.refusal = self.refusal or message
+        return TypeError(message)
 
 
 class Traced:
@@ -34,19 +55,21 @@ class Traced:
         self.tracer, self.ids = tracer, ids
 
     def __bool__(self) -> bool:
-        raise TypeError(NOT_A_TRUTH)
+        raise self.tracer.refuse(NOT_A_TRUTH)
 
     def __float__(self) -> float:
-        raise TypeError(NOT_A_NUMBER)
+        raise self.tracer.refuse(NOT_A_NUMBER)
 
     def __int__(self) -> int:
-        raise TypeError(NOT_A_NUMBER)
+        raise self.tracer.refuse(NOT_A_NUMBER)
 
     def __repr__(self) -> str:
         return f"<kiteopt symbols of shape {self.shape}>" if self.shape else "<kiteopt symbol>"
 
-    def __deepcopy__(self, memo: Any) -> Any:
+    def __copy__(self, memo: Any = None) -> Any:
         return self.copy()
+
+    __deepcopy__ = __copy__
 
     @property
     def shape(self) -> tuple[int, ...]:
@@ -76,9 +99,13 @@ class Traced:
         return wrap(self.tracer, np.array(self.ids, dtype=np.intc))
 
     def astype(self, dtype: Any, copy: bool = True) -> Any:
-        if np.dtype(dtype).kind not in "fO":
-            raise TypeError("kiteopt: symbols are real numbers; to round them, use np.floor")
-        return self.copy()
+        check_real(dtype)
+        return self.copy() if copy else self
+
+    def check_unlabelled(self, what: str) -> None:
+        labels = self.tracer.labels
+        if labels is not None and self.shape == (len(labels),) and self.ids.max() >= self.tracer.variables:
+            raise TypeError(f"kiteopt: {what} means something else to pandas; {USE_NUMPY}")
 
     # The type checker cannot see the methods that _functions.py adds.
     def __getattr__(self, name: str) -> Any:
@@ -103,17 +130,49 @@ class Symbols(Traced):
         return (wrap(self.tracer, ids) for ids in self.ids)
 
     def __getitem__(self, index: Any) -> Any:
+        if type(index) is not tuple:
+            self.check_unlabelled("an index")
         return wrap(self.tracer, self.ids[_plain(index)])
 
     def __setitem__(self, index: Any, value: Any) -> None:
         self.ids[_plain(index)] = ids_of(self.tracer, value)
+        self.tracer.shown = [each for each in self.tracer.shown if each[0]() is not None]
+        for reference, ids in self.tracer.shown:
+            if np.may_share_memory(ids, self.ids) and (objects := reference()) is not None:
+                objects.flags.writeable = True
+                objects[...] = Symbols(self.tracer, ids).as_objects()
+                objects.flags.writeable = False
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
-        if dtype is not None and np.dtype(dtype).kind not in "fO":
-            raise TypeError(NOT_A_NUMBER)
-        symbols = np.empty(self.size, dtype=object)
-        symbols[:] = [Symbol(self.tracer, node) for node in self.ids.ravel().tolist()]
-        return symbols.reshape(self.shape)
+        """Unless it is a copy, it follows these symbols, and cannot be written to."""
+        check_real(dtype)
+        objects = self.as_objects()
+        if not copy:
+            objects.flags.writeable = False
+            self.tracer.shown.append((weakref.ref(objects), self.ids))
+        return objects
+
+    def as_objects(self) -> Any:
+        objects = np.empty(self.shape, dtype=object)
+        objects.reshape(-1)[:] = [Symbol(self.tracer, node) for node in self.ids.ravel().tolist()]
+        return objects
+
+
+def check_real(dtype: Any) -> None:
+    if dtype is not None and np.dtype(dtype) not in (np.dtype(float), np.dtype(object)):
+        raise TypeError(f"kiteopt: symbols are real numbers, and not {np.dtype(dtype)}; to round "
+                        "them, use np.floor")
+
+
+def _check_meaning(tracer: Tracer, value: Any) -> None:
+    """These have an arithmetic of their own."""
+    if isinstance(value, np.matrix):
+        raise TypeError("kiteopt: an np.matrix multiplies in its own way; write np.asarray(A) and @")
+    if not hasattr(value, "iloc"):
+        return
+    if value.ndim != 1 or not (tracer.labels is None or tracer.labels.equals(value.index)):
+        raise TypeError(f"kiteopt: pandas would align these data by their labels; {USE_NUMPY}")
+    tracer.labels = value.index
 
 
 def _plain(index: Any) -> Any:
@@ -148,6 +207,7 @@ def ids_of(tracer: Any, value: Any) -> Any:
         return tracer.constant(value)
     if isinstance(value, (Fraction, Decimal)):
         return tracer.apply(Op.divide, *(_whole(tracer, part) for part in value.as_integer_ratio()), NO_NODE)
+    _check_meaning(tracer, value)
     array = np.asanyarray(value)
     if array.dtype.kind in "SU" or value is None:
         raise TypeError(f"kiteopt: expected numbers or symbols, not {value!r:.40}")
@@ -191,9 +251,10 @@ def operation(op: Any) -> Callable[..., Any]:
 
 def reduction(op: Any, empty: float | None) -> Callable[..., Any]:
     def reduce(array: Traced, axis: Any = None, dtype: Any = None, out: None = None,
-               keepdims: bool = False) -> Any:
-        if out is not None:
-            raise TypeError("kiteopt: a sum of symbols takes no `out`")
+               keepdims: bool = False, **others: Any) -> Any:
+        check_real(dtype)
+        if out is not None or others:
+            raise TypeError(f"kiteopt: a reduction of symbols takes no {min(others, default='out')!r}")
         axes = range(array.ndim) if axis is None else np.atleast_1d(axis).tolist()
         ids = np.moveaxis(np.asarray(array.ids, np.intc), axes, range(-len(axes), 0))
         kept = ids.shape[:ids.ndim - len(axes)]

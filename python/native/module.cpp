@@ -41,8 +41,8 @@ py::bytearray apply_to_all(Tracer& tracer, Op op, const py::buffer& operands) {
   std::vector<NodeId> ids = values_of<NodeId>(operands);
   const std::size_t count = ids.size() / static_cast<std::size_t>(traits(op).arity);
   for (std::size_t k = 0; k < count; ++k)
-    ids[k] =
-        tracer.apply(op, ids[k], ids[(k + count) % ids.size()], ids[(k + 2 * count) % ids.size()]);
+    ids[k] = tracer.operate(op, ids[k], ids[(k + count) % ids.size()],
+                            ids[(k + 2 * count) % ids.size()]);
   ids.resize(count);
   return bytes_of(ids);
 }
@@ -155,7 +155,8 @@ void add_tracer(py::module_& module) {
       .def(py::init<int>())
       .def("constant", &Tracer::constant)
       .def("constants", constants)
-      .def("apply", &Tracer::apply)
+      .def("apply", &Tracer::operate)
+      .def("is_truth", &Tracer::is_truth)
       .def("apply_to_all", apply_to_all)
       .def("fold", fold)
       .def("require", &Tracer::require)

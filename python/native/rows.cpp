@@ -5,6 +5,9 @@
 #include <stdexcept>
 #include <utility>
 
+#include "ampl/powers.hpp"
+#include "text/formula_text.hpp"
+
 namespace kiteopt::detail::python {
 namespace {
 
@@ -84,34 +87,55 @@ class Gatherer {
   std::size_t parts_ = 0;
 };
 
+// The unknowns, and then the columns.
+std::vector<std::string> leaf_names(std::vector<std::string> names,
+                                    const std::vector<Column>& columns,
+                                    const std::vector<Column>& independent) {
+  int others = 0;
+  for (const Column& column : columns) {
+    const auto same = std::ranges::find(independent, column.values, &Column::values);
+    std::string name = column.name;
+    if (name.empty())
+      name = same != independent.end() ? same->name : "data" + std::to_string(++others);
+    while (std::ranges::count(names, name) > 0) name += "data";
+    names.push_back(std::move(name));
+  }
+  return names;
+}
+
+Box with_columns(const Box& box, const std::vector<Column>& columns) {
+  std::vector<Bounds> sides(box.begin(), box.end());
+  for (const Column& column : columns)
+    sides.push_back({std::ranges::min(column.values), std::ranges::max(column.values)});
+  return sides;
+}
+
 }  // namespace
 
 DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, Measurements given,
                      minibex::Fit& fit) {
   const auto unknowns = static_cast<int>(fit.problem.box.size());
   Gatherer gatherer(graph, unknowns);
+  Graph& made = gatherer.made;
   fit.observed = gatherer.column(std::move(given.observed));
-  fit.predicted = gatherer.common_form(predicted);
-  NodeId residual = gatherer.made.apply(Op::subtract, fit.observed, fit.predicted);
-  if (!given.sigma.values.empty()) {
-    fit.sigma = gatherer.column(std::move(given.sigma));
-    residual = gatherer.made.apply(Op::divide, residual, fit.sigma);
-  }
-  minibex::complete_fit(std::move(gatherer.made), residual, fit);
+  const NodeId form = gatherer.common_form(predicted);
+  if (!given.sigma.values.empty()) fit.sigma = gatherer.column(std::move(given.sigma));
+  Description& description = fit.problem.description;
+  const std::vector<std::string> names =
+      leaf_names(description.variables, gatherer.columns, given.independent);
+  description.columns.assign(names.begin() + unknowns, names.end());
+  fit.text = description.columns[0] + " ~ " + formula_text(made, form, {names}) +
+             (fit.sigma == no_node ? "" : ", with sigma");
 
-  std::vector<std::string>& names = fit.problem.description.columns;
-  for (const Column& column : gatherer.columns) {
-    const auto same = std::ranges::find(given.independent, column.values, &Column::values);
-    if (!column.name.empty()) {
-      names.push_back(column.name);
-    } else {
-      names.push_back(same != given.independent.end() ? same->name
-                                                      : "column" + std::to_string(names.size()));
-    }
-  }
+  fit.predicted =
+      ampl::complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns)).back();
+  NodeId residual = made.apply(Op::subtract, fit.observed, fit.predicted);
+  if (fit.sigma != no_node) residual = made.apply(Op::divide, residual, fit.sigma);
+  minibex::complete_fit(std::move(made), residual, fit);
+
   DataRows data;
   data.rows = predicted.size();
-  data.width = names.size();
+  data.width = gatherer.columns.size();
   for (std::size_t k = 0; k < data.rows; ++k) {
     for (const Column& column : gatherer.columns) data.cells.emplace_back(column.values[k]);
   }

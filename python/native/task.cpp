@@ -10,7 +10,6 @@
 #include "emit/emit.hpp"
 #include "fit/fit_and_report.hpp"
 #include "kiteopt/solver/generic.hpp"
-#include "text/formula_text.hpp"
 
 namespace kiteopt::detail::python {
 
@@ -20,21 +19,15 @@ Task::Task(Tracer& tracer, Box box, NodeId objective, bool maximize) {
   model = {std::exchange(tracer.graph, {}), objective, variables, 0, maximize};
   mention(model, tracer.conditions, model.graph.variable(variables - 1));
   model.root = chain_of(model.graph, model.root, tracer.conditions);
-  // NumPy's powers are those of AMPL.
-  ampl::allow_negative_bases(model, box);
+  model.root = ampl::complete_powers(model.graph, model.root, box).back();
   fit_.problem.box = std::move(box);
 }
 
 Task::Task(Tracer& tracer, Box box, std::vector<std::string> unknowns,
            const std::vector<NodeId>& predicted, Measurements given) {
   fit_.problem.box = std::move(box);
-  fit_.problem.description.variables = unknowns;
+  fit_.problem.description.variables = std::move(unknowns);
   data_ = gather_rows(std::exchange(tracer.graph, {}), predicted, std::move(given), fit_);
-  const std::vector<std::string>& columns = fit_.problem.description.columns;
-  unknowns.insert(unknowns.end(), columns.begin(), columns.end());
-  const Model residual = unpack(fit_.residual.view());
-  fit_.text = columns[0] + " ~ " + formula_text(residual.graph, fit_.predicted, {unknowns});
-  if (fit_.sigma != no_node) fit_.text += ", with sigma";
 }
 
 std::string Task::source() const {

@@ -29,7 +29,8 @@ void Tracer::check(NodeId id) const {
 NodeId Tracer::constant(double value) {
   if (!std::isfinite(value))
     throw std::invalid_argument(
-        "kiteopt: the function computes with a NaN or an infinity; look for one in its data");
+        "kiteopt: the function computes with a NaN or an infinity. Look for one in its data, and "
+        "for a region to avoid write a constraint.");
   check(zero_);
   return graph.constant(value, unnamed);
 }
@@ -45,6 +46,7 @@ NodeId Tracer::apply(Op op, NodeId a, NodeId b, NodeId c) {
 }
 
 bool Tracer::is_truth(NodeId id) const {
+  check(id);
   const auto is_bit = [this](NodeId each) { return each == zero_ || each == one_; };
   const Node& node = graph[id];
   return is_bit(id) || joined_truths_.contains(id) ||
@@ -60,6 +62,17 @@ NodeId Tracer::choose(NodeId truth, NodeId yes, NodeId no) {
   if (node.op == Op::chi && node.b == zero_ && node.c == one_)
     return graph.apply(Op::chi, node.a, no, yes);
   return graph.apply(Op::chi, graph.apply(Op::abs, truth), no, yes);
+}
+
+NodeId Tracer::operate(Op op, NodeId a, NodeId b, NodeId c) {
+  const auto is_comparison = [this](NodeId id) {
+    return is_truth(id) && graph[id].op != Op::constant;
+  };
+  if ((op == Op::add || op == Op::subtract) && is_comparison(a) && is_comparison(b))
+    throw std::invalid_argument(
+        "kiteopt: to NumPy a sum of two comparisons means 'or'. Write | for that, and to count "
+        "them, multiply one by 1.");
+  return apply(op, a, b, c);
 }
 
 void Tracer::require(NodeId truth) {

@@ -20,6 +20,10 @@ class Tracer {
   // gives the truth of a ≤ 0.
   NodeId apply(Op op, NodeId a, NodeId b, NodeId c);
 
+  // The same for an operator. It refuses what NumPy does otherwise with truths than with numbers.
+  NodeId operate(Op op, NodeId a, NodeId b, NodeId c);
+  [[nodiscard]] bool is_truth(NodeId id) const;
+
   // Adds the constraints that a truth stands for. Throws std::invalid_argument if it is none.
   void require(NodeId truth);
   void require_integer(NodeId value);
@@ -29,7 +33,6 @@ class Tracer {
 
  private:
   void check(NodeId id) const;
-  [[nodiscard]] bool is_truth(NodeId id) const;
   NodeId choose(NodeId truth, NodeId yes, NodeId no);
 
   NodeId zero_;

@@ -120,6 +120,7 @@ class Reading(ToolCase):
         for base, top, minimum in ("v0", 3, -8), ("v0", 2, -2), ("n-1", 2, -1), ("o5, v0, n3", 3, -512):
             result = self.solve(text(head, f"O0 0, o5, {base}, v1, b, 0 -2 2, 0 1 {top}"))
             self.assert_encloses(result["minimum"], minimum)
+        self.assert_encloses(self.solve(text(head, "O0 0, o16, o5, v0, v1, b, 4 0, 0 0 3"))["minimum"], -1)
         halves = text(header(2), "O0 0, o5, v0, v1, b, 0 -2 -1, 0 1.25 1.75")
         self.assertEqual(self.solve(halves, code=4)["status"], "undefined")
 

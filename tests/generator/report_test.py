@@ -51,7 +51,8 @@ class Report(ToolCase):
         page = self.page(CAMEL)
         self.assertIn(self.done.stdout, page.text)
         self.assertNotRegex(page.source, r"<script|<link|src=|href=|url\(")
-        curves = [a["d"] for tag, a in page.tags if a.get("class") in ("upper", "lower")]
+        curves = [a["d"] for tag, a in page.tags
+                  if tag == "path" and a["class"] in ("upper", "lower")]
         self.assertEqual(len(curves), 2)
         self.assertTrue(all(curve.count("V") > 5 for curve in curves))
 

@@ -91,6 +91,7 @@ class Minimize(Case):
         for integers in [1], [-1], [False, True], np.array([1]), range(1, 2), {1}:
             result = kiteopt.minimize(lambda v: np.sum((v - 0.7) ** 2), bounds=SQUARE, integers=integers)
             self.assert_at(result, [0.7, 1])
+        self.assert_at(kiteopt.minimize(lambda v: np.sum((v - 0.7) ** 2), SQUARE, integrality=[1, 0]), [1, 0.7])
 
     def test_no_point(self):
         result = kiteopt.minimize(camel, bounds=SQUARE, constraints=lambda v: v[0] >= 3)
@@ -119,6 +120,7 @@ class Minimize(Case):
                 ("<=, >= or ==", {"constraints": lambda v: v[0] < 1}),
                 ("is a comparison", {"constraints": lambda v: [v[0] - 1]}),
                 ("is a comparison", {"constraints": lambda v: (v[0] <= 1) | (v[1] <= 1)}),
+                ("plain False", {"constraints": lambda v: [v[0], v[1]] == 0}), ("a list of", {"integers": 1}),
                 ("'eq' or 'ineq'", {"constraints": {"fun": camel}}),
                 ("indices below 2", {"integers": [2]}), ("twice", {"integers": [1, 1]}),
                 ("must end in .html", {"report": "page.py"})]:
@@ -196,6 +198,12 @@ class CurveFit(Case):
                 ({"t": TIMES}, lambda data, a, k: decay(data["t"], a, k))]:
             self.assert_at(kiteopt.curve_fit(model, xdata, model(xdata, 1.5, 0.75), bounds=([0, 0], 2)), [1.5, 0.75])
         self.assert_at(kiteopt.curve_fit(lambda t, level: level, TIMES, VALUES), [VALUES.mean()])
+
+    def test_a_negative_base_and_unknowns_that_are_named_like_columns(self):
+        steps = np.arange(9.0)
+        result = kiteopt.curve_fit(lambda n, x, y: x * y**n, steps, 2 * (-0.7) ** steps, bounds=([0, -1], [None, 1]))
+        self.assert_at(result, [2, -0.7])
+        self.assertIn("ydata ~ x*y^xdata", str(result))
 
     def test_a_fit_that_is_not_proved_does_not_unpack(self):
         result = kiteopt.curve_fit(decay, TIMES, VALUES, bounds=(0, 5), time_limit=0)

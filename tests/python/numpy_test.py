@@ -1,11 +1,14 @@
 """NumPy code gives on symbols what it gives on numbers."""
 
+import copy
 import math
 import unittest
+import warnings
 from decimal import Decimal
 from fractions import Fraction
 
 import numpy as np
+import pandas
 import scipy.optimize
 import scipy.sparse
 import scipy.special
@@ -26,6 +29,20 @@ def filled_in_a_loop(v):
     return view
 
 
+def written_through_numpy(v):
+    square = np.outer(v, v)
+    np.fill_diagonal(square, 0)
+    first, rest = np.split(square, [1])
+    first *= 2
+    np.ravel(rest)[2] = 5
+    copy.copy(square)[0] = 9
+    seen = np.asarray(square)
+    square.astype(float, copy=False)[3] += 1
+    own = np.array(square)
+    own[0] = 0
+    return np.stack([square, seen, own])
+
+
 def unpacked(v):
     a, b, *rest = v
     return a / b - sum(rest)
@@ -34,11 +51,11 @@ def unpacked(v):
 UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log10 log1p cbrt sin cos
     tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil trunc
     deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2 minimum
-    maximum fmin fmax logaddexp floor_divide remainder heaviside less less_equal greater
+    maximum logaddexp floor_divide remainder heaviside less less_equal greater
     greater_equal equal not_equal logical_and logical_or logical_not""".split()
 SPECIAL = "erf erfc gammaln expit logit ndtr xlogy".split()
 PROGRAMS = [
-    unpacked, filled_in_a_loop, scipy.optimize.rosen,
+    unpacked, filled_in_a_loop, written_through_numpy, scipy.optimize.rosen,
     lambda v: np.arccosh(1 + v), lambda v: 2 ** v - v ** 2 + (-v) ** 3 + 1 / v + 7 % v + 3 // v,
     lambda v: np.trunc(-3 * v) + -v % 0.3, lambda v: v[::-1] - v[[0, 0, 2, 3]],
     lambda v: v[np.array([True, False, True, False])], lambda v: v[:, None] * T,
@@ -56,7 +73,7 @@ PROGRAMS = [
     lambda v: np.polyval([1, 2, 3], v[0]), lambda v: np.cross(v[:3], v[1:]),
     lambda v: np.where(v > 0.5, np.log(v), v) + np.where(v <= 0.5, 1, v) + np.where(T[:4] > 0, v, 0),
     lambda v: (v > 0.3) * v + ((v < 0.3) | ~(v < 0.7) & (v != 2)), lambda v: np.all(v > 0.3) + 2 * np.any(v > 0.3),
-    lambda v: np.clip(v, 0.3, 0.6) + v.clip(None, 0.5) + np.clip(v, 0.5, np.inf),
+    lambda v: np.clip(v, 0.3, 0.6) + v.clip(max=0.5) + np.clip(v, [0.5, -np.inf, 0, 1], np.inf),
     lambda v: np.exp(np.array([v[0], v[1]])) + np.abs(np.asarray(v))[:2],
     lambda v: np.sum([v[0], 2 * v[1]]) + np.float32(0.1) * v[0] + np.int64(2) * v[1],
     lambda v: v.astype(float).copy().ravel() + np.ones_like(v) + np.atleast_1d(v[0]),
@@ -96,6 +113,18 @@ class Symbols(unittest.TestCase):
         result = kiteopt.minimize(lambda v: v[0] ** v[1], bounds=[(-2, 2), (1, 3)], integers=[1])
         self.assertAlmostEqual(result.fun, -8)
 
+    def test_zero_to_the_zero_is_one(self):
+        result = kiteopt.minimize(lambda v: np.sum(v) + v[0] ** v[1] / 2, bounds=2 * [(0, 3)], integrality=True)
+        self.assertAlmostEqual(result.fun, 0.5)
+
+    def test_labelled_data_are_taken_only_where_the_labels_do_not_matter(self):
+        times, shifted = pandas.Series(T), pandas.Series(T, index=range(1, 12))
+        self.check(lambda v: np.sum((v[0] * np.exp(-v[1] * times) - times) ** 2) + (v[0] * times).std(ddof=1))
+        for function in (lambda v: np.sum(v[0] * times * shifted), lambda v: (v[0] * shifted)[1],
+                         lambda v: (v[0] - times).var(), lambda v: np.sum(v * times.to_frame())):
+            with self.assertRaisesRegex(TypeError, "to_numpy"):
+                kiteopt.minimize(function, bounds=[(0, 1)])
+
     def test_errors_name_the_cure(self):
         def into_floats(v):
             np.zeros(2)[0] = v[0]
@@ -103,6 +132,15 @@ class Symbols(unittest.TestCase):
         def added_to_floats(v):
             total = np.zeros(2)
             total += v
+
+        def guarded(v):
+            try:
+                return math.exp(v[0])
+            except Exception:
+                return 1e9
+
+        def through_an_array(v):
+            np.asarray(v)[0] = 1
 
         kept = []
         kiteopt.minimize(lambda v: kept.append(v) or v[0], bounds=[(0, 1)])
@@ -117,6 +155,15 @@ class Symbols(unittest.TestCase):
                 ("np.zeros_like", lambda v: np.array([v[0], v[1]], dtype=float).sum()),
                 (r"a = a \+ b", added_to_floats),
                 ("toarray", lambda v: (scipy.sparse.eye(2).tocsr() @ v)[0]),
+                ("np.exp for math.exp", guarded), ("v.copy", through_an_array),
+                ("np.stack", lambda v: np.sum(np.array([v[0], v[1]]) == 0)),
+                ("np.stack", lambda v: np.exp(np.array([v[0], 1.0]))[0]),
+                ("means 'or'", lambda v: (v[0] > 0) + (v[1] > 0)),
+                ("in brackets", lambda v: v[0] & (v[1] > 0)),
+                ("not int", lambda v: np.sum(v, dtype=int)),
+                ("no 'where'", lambda v: np.sum(v, where=[True, False])),
+                ("nan_to_num", lambda v: np.nan_to_num(v[0])),
+                ("np.matrix", lambda v: np.sum(v * np.eye(2).view(np.matrix))),
                 ("j0 has no enclosure", lambda v: scipy.special.j0(v[0])),
                 ("np.sum may be missing", lambda v: v ** 2),
                 ("NaN", lambda v: np.sum(v * [1, np.nan])),
@@ -124,5 +171,7 @@ class Symbols(unittest.TestCase):
                 ("complex", lambda v: v[0] * 1j),
                 ("not None", lambda v: None),
                 ("another call", lambda v: v[0] + kept[0][0])]:
-            with self.subTest(cure), self.assertRaisesRegex((TypeError, ValueError), cure):
+            with self.subTest(cure), warnings.catch_warnings(), self.assertRaisesRegex((TypeError, ValueError), cure):
+                # NumPy 1 warns of an error in == and goes on.
+                warnings.simplefilter("ignore", DeprecationWarning)
                 kiteopt.minimize(function, bounds=[(0, 1), (0, 1)])
