@@ -9,6 +9,7 @@ b1, b2, ...
 
 By default it counts the digits that `kiteopt fit` has right, with the data as they are and with y
 in units that are 1e9 times as large. With --times it times `kiteopt solve` on the .bch files.
+With --python it also holds `curve_fit` of the installed package against `kiteopt fit`.
 It exits with 1 if a set is not proved, or misses the digits that are asked of it.
 """
 
@@ -116,6 +117,33 @@ def measure_time(options: argparse.Namespace, name: str, known: Any) -> tuple[li
     return cells, result["status"] == "solved" and lower <= at_most and found
 
 
+def measure_python(options: argparse.Namespace, name: str, known: Any) -> tuple[list[str], bool]:
+    import kiteopt
+    import numpy
+
+    file = options.folder / f"{name}.csv"
+    table: Any = numpy.genfromtxt(file, delimiter=",", names=True)
+    scope = {**vars(numpy), "ln": numpy.log, "atan": numpy.arctan,
+             **{column: table[column] for column in table.dtype.names or ()}}
+    left, right = (side.strip() for side in known["model"].replace("^", "**").split("~"))
+
+    def model(xdata: None, *unknowns: Any) -> Any:
+        return eval(right, {**scope, **{f"b{k + 1}": one for k, one in enumerate(unknowns)}})
+
+    ours = kiteopt.curve_fit(model, None, eval(left,
+                                               scope), quiet=True, time_limit=options.time_limit,
+                             bounds=numpy.array(known["box"], dtype=float).T)
+    ranges = [f"b{k + 1}={low}:{high}" for k, (low, high) in enumerate(known["box"])]
+    theirs = run(options, "fit", str(file), known["model"], *ranges)
+    parameters = digits([] if ours.x is None else ours.x.tolist(), theirs["best_point"])
+    deviations = digits(ours.standard_errors.tolist(), theirs["fit"]["standard_errors"])
+    tied = any("fits tie" in warning for warning in ours.warnings)
+    exact = parameters >= PARAMETER_DIGITS and deviations >= DEVIATION_DIGITS
+    cells = ["tie" if tied else ours.status, f"{ours.stats.seconds:.3f}", theirs["status"],
+             f"{theirs['stats']['seconds']:.3f}", f"{parameters:.1f}", f"{deviations:.1f}"]
+    return cells, ours.status == theirs["status"] and (tied or exact)
+
+
 def print_row(cells: list[str]) -> None:
     print("| " + " | ".join(cells) + " |", flush=True)
 
@@ -127,6 +155,7 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", help="the sets to run (all)")
     parser.add_argument("--times", action="store_true", help="time the proof of the value")
+    parser.add_argument("--python", action="store_true", help="compare curve_fit with the command")
     parser.add_argument("--flags", default="", help="more flags for `kiteopt fit`")
     parser.add_argument("--time-limit", type=float, default=10, metavar="S", help="of a run (10)")
     options = parser.parse_intermixed_args()
@@ -135,8 +164,16 @@ def main() -> int:
     if unknown := set(names) - set(reference):
         parser.error(f"reference.json lacks {', '.join(sorted(unknown))}")
 
+    measure = measure_digits
     if options.times:
+        measure = measure_time
         headings = ["status", "seconds", "boxes", "lower bound", "best value", "NIST"]
+    elif options.python:
+        measure = measure_python
+        headings = [
+            "status", "seconds", "command: status", "command: seconds", "same parameter digits",
+            "same deviation digits"
+        ]
     else:
         headings = ["status", "seconds", "parameter digits", "deviation digits"]
         headings += [f"scaled: {heading}" for heading in headings]
@@ -145,7 +182,7 @@ def main() -> int:
     passes = 0
     for name in names:
         known = reference[name]
-        cells, passed = (measure_time if options.times else measure_digits)(options, name, known)
+        cells, passed = measure(options, name, known)
         print_row([name, str(len(known["box"])), *cells, "yes" if passed else "no"])
         passes += passed
     print(f"\n{passes} of {len(names)} pass.")

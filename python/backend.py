@@ -45,16 +45,21 @@ def build_prefix() -> Path:
     return build / "packaging/prefix"
 
 
-def build_wheel(wheel_directory: str, config_settings: Any = None, metadata_directory: Any = None) -> str:
+def build_wheel(wheel_directory: str, config_settings: Any = None,
+                metadata_directory: Any = None) -> str:
     python = f"cp{sys.version_info.major}{sys.version_info.minor}"
     tag = f"{python}-{python}{sys.abiflags}-{re.sub(r'[-.]', '_', sysconfig.get_platform())}"
     prefix = build_prefix()
     files = {f"kiteopt/{file.name}": file for file in SOURCE.glob("python/kiteopt/*.*")}
-    files |= {f"kiteopt/prefix/{file.relative_to(prefix)}": file for file in prefix.rglob("*") if file.is_file()}
+    files |= {
+        f"kiteopt/prefix/{file.relative_to(prefix)}": file
+        for file in prefix.rglob("*") if file.is_file()
+    }
     files["_kiteopt_command.py"] = SOURCE / "python/_kiteopt_command.py"
     contents = {name: files[name].read_bytes() for name in sorted(files)}
     contents[f"{NAME}.dist-info/METADATA"] = METADATA
-    contents[f"{NAME}.dist-info/entry_points.txt"] = b"[console_scripts]\nkiteopt = _kiteopt_command:main\n"
+    contents[f"{NAME}.dist-info/entry_points.txt"] = (
+        b"[console_scripts]\nkiteopt = _kiteopt_command:main\n")
     contents[f"{NAME}.dist-info/WHEEL"] = (
         f"Wheel-Version: 1.0\nGenerator: kiteopt\nRoot-Is-Purelib: false\nTag: {tag}\n".encode())
     record = ""

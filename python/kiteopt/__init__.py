@@ -2,8 +2,8 @@
 
     result = kiteopt.minimize(lambda v: v[0] ** 2 + np.sin(5 * v[1]), bounds=[(-2, 2), (-2, 2)])
 
-`result.minimum` is an interval that holds the global minimum, and `result.minimizers` are boxes that
-hold every point where it is reached.
+`result.minimum` is an interval that holds the global minimum, and `result.minimizers` are boxes
+that hold every point where it is reached.
 """
 
 from ._calls import curve_fit, maximize, minimize

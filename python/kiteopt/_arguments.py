@@ -33,15 +33,16 @@ def pairs_of(bounds: Any, count: int | None) -> Pairs:
     if hasattr(bounds, "lb"):
         return from_ends(bounds.lb, bounds.ub, count)
     try:
-        pairs = [(-np.inf if lower is None else float(lower), np.inf if upper is None else float(upper))
-                 for lower, upper in bounds]
+        pairs = [(-np.inf if lower is None else float(lower),
+                  np.inf if upper is None else float(upper)) for lower, upper in bounds]
     except (TypeError, ValueError):
         raise ValueError("kiteopt: bounds has a pair (lower, upper) for each variable, as in "
                          f"[(0, 1), (-2, 2)], and not {bounds!r:.60}") from None
     if count and len(pairs) == 1:
         return pairs * count
     if not pairs or len(pairs) != (count or len(pairs)):
-        raise ValueError(f"kiteopt: there are {len(pairs)} pairs of bounds for {count or 'no'} variables")
+        raise ValueError(
+            f"kiteopt: there are {len(pairs)} pairs of bounds for {count or 'no'} variables")
     return pairs
 
 
@@ -63,16 +64,20 @@ def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
         yield constraints
     elif isinstance(constraints, (bool, np.bool_)):
         if not constraints:
-            raise ValueError("kiteopt: a constraint is plain False, as when a list is compared. " + USE_STACK)
+            raise ValueError("kiteopt: a constraint is plain False, as when a list is compared. " +
+                             USE_STACK)
     elif isinstance(constraints, Mapping):
         kind = str(constraints.get("type")).lower()
         if kind not in ("eq", "ineq") or "fun" not in constraints:
-            raise ValueError("kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
+            raise ValueError(
+                "kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
         values = constraints["fun"](v.copy(), *constraints.get("args", ()))
         yield from within(number([v], values), 0, 0 if kind == "eq" else np.inf)
     elif hasattr(constraints, "lb"):
         if hasattr(constraints, "A"):
-            values = matmul(constraints.A if hasattr(constraints.A, "toarray") else np.asarray(constraints.A), v)
+            values = matmul(
+                constraints.A if hasattr(constraints.A, "toarray") else np.asarray(constraints.A),
+                v)
         else:
             values = number([v], constraints.fun(v.copy())) if hasattr(constraints, "fun") else v
         yield from within(values, constraints.lb, constraints.ub)
@@ -93,11 +98,17 @@ def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:
     if given.dtype == bool and given.shape == (count,):
         given = np.flatnonzero(given)
     indices = given.tolist()
-    if (given.size and given.dtype.kind not in "iu") or not all(-count <= i < count for i in indices):
-        raise ValueError(f"kiteopt: integers is a list of indices below {count}, or of True or False for each "
-                         f"variable, and not {integers!r:.60}")
+    if (given.size and given.dtype.kind not in "iu") or not all(-count <= i < count
+                                                                for i in indices):
+        raise ValueError(
+            f"kiteopt: integers is a list of indices below {count}, or of True or False for each "
+            f"variable, and not {integers!r:.60}")
     if len({i % count for i in indices}) < len(indices):
-        raise ValueError("kiteopt: integers names a variable twice; a mask of 0 and 1 is `integrality`")
+        raise ValueError(
+            "kiteopt: integers names a variable twice; a mask of 0 and 1 is `integrality`")
     if np.size(integrality) not in (1, count):
         raise ValueError(f"kiteopt: integrality needs an entry for each of the {count} variables")
-    return sorted({*(i % count for i in indices), *np.flatnonzero(np.broadcast_to(integrality, count)).tolist()})
+    return sorted({
+        *(i % count for i in indices),
+        *np.flatnonzero(np.broadcast_to(integrality, count)).tolist()
+    })

@@ -29,8 +29,9 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
     constraints  a function of v that gives comparisons with <=, >= or ==, or SciPy's constraints
     integers     the indices of the variables that are whole, or True or False for each
     integrality  the same as a mask, as SciPy has it
-    options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit, memory_limit,
-                 checkpoint, checkpoint_interval, start, progress, quiet, report and compile
+    options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit,
+                 memory_limit, checkpoint, checkpoint_interval, start, progress, quiet, report
+                 and compile
     """
     return _optimize(False, fun, x0, args, bounds, constraints, (integers, integrality), options)
 
@@ -38,7 +39,7 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
 def maximize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
              constraints: Any = (), integers: Any = (), integrality: Any = None,
              **options: Any) -> Result:
-    """As `minimize`. The result's `minimum` and `minimizers` then hold the maximum and its points."""
+    """As `minimize`. `minimum` and `minimizers` then hold the maximum and its points."""
     return _optimize(True, fun, x0, args, bounds, constraints, (integers, integrality), options)
 
 
@@ -55,7 +56,8 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
     """
     ends = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
     if len(ends) != 2:
-        raise ValueError("kiteopt: the bounds of curve_fit are (lower, upper), as in ([0, 0], [5, 2])")
+        raise ValueError(
+            "kiteopt: the bounds of curve_fit are (lower, upper), as in ([0, 0], [5, 2])")
     names = _unknowns_of(f, p0, ends)
     box = from_ends(ends[0], ends[1], len(names))
     request = request_for(f, options if p0 is None else {"start": _point(p0), **options}, fit=True)
@@ -65,10 +67,12 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
     observed = _finite("ydata", ydata)
     weights = np.zeros(0) if sigma is None else _like(observed, "sigma", _finite("sigma", sigma))
     if not observed.size or not np.all(weights > 0):
-        raise ValueError("kiteopt: sigma must be above 0" if observed.size else "kiteopt: ydata is empty")
+        raise ValueError(
+            "kiteopt: sigma must be above 0" if observed.size else "kiteopt: ydata is empty")
     tracer = Tracer(len(names))
     predicted = ids_of(tracer, _traced(tracer, lambda: f(xdata, *_variables(tracer, len(names)))))
-    task = native.Task(tracer, box, names, _like(observed, "the model's value", np.asarray(predicted, np.intc)),
+    task = native.Task(tracer, box, names,
+                       _like(observed, "the model's value", np.asarray(predicted, np.intc)),
                        observed, weights, _columns_of(xdata))
     return cast(FitResult, solve(task, request, options))
 
@@ -81,16 +85,22 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
     box = pairs_of(bounds, None if start is None else len(start))
     if start is not None:
         # SciPy moves it into the bounds too.
-        options = {"start": [min(max(x, low), high) for x, (low, high) in zip(start, box)], **options}
+        options = {
+            "start": [min(max(x, low), high) for x, (low, high) in zip(start, box)], **options
+        }
     request = request_for(fun, options, fit=False)
     tracer = Tracer(len(box))
-    value = _traced(tracer, lambda: fun(_variables(tracer, len(box)), *(args if isinstance(args, tuple) else (args,))))
+    value = _traced(
+        tracer,
+        lambda: fun(_variables(tracer, len(box)), *(args if isinstance(args, tuple) else (args, ))))
     objective = np.ravel(ids_of(tracer, value))
     if objective.size != 1:
-        raise ValueError(f"kiteopt: the function gives {objective.size} numbers, and must give one; "
-                         "np.sum may be missing")
+        raise ValueError(
+            f"kiteopt: the function gives {objective.size} numbers, and must give one; "
+            "np.sum may be missing")
     if constraints is not None:
-        for each in _traced(tracer, lambda: list(comparisons_of(constraints, _variables(tracer, len(box))))):
+        for each in _traced(
+                tracer, lambda: list(comparisons_of(constraints, _variables(tracer, len(box))))):
             for node in np.ravel(ids_of(tracer, each)).tolist():
                 tracer.require(node)
     for index in indices_of(() if whole[0] is None else whole[0], whole[1], len(box)):
@@ -103,10 +113,12 @@ def _variables(tracer: Any, count: int) -> Symbols:
 
 
 # By a part of the message of an error that NumPy or SciPy raises.
-CURES = {"no supported conversion": "kiteopt: for a sparse matrix times symbols, write A.toarray() @ v",
-         "read-only": "kiteopt: np.asarray(v) cannot be written to; write to v itself, or to v.copy()",
-         "no callable": "kiteopt: this array has numbers among its symbols. " + USE_STACK,
-         "with a sequence": NOT_A_NUMBER, "dtype('O')": NOT_A_NUMBER}
+CURES = {
+    "no supported conversion": "kiteopt: for a sparse matrix times symbols, write A.toarray() @ v",
+    "read-only": "kiteopt: np.asarray(v) cannot be written to; write to v itself, or to v.copy()",
+    "no callable": "kiteopt: this array has numbers among its symbols. " + USE_STACK,
+    "with a sequence": NOT_A_NUMBER, "dtype('O')": NOT_A_NUMBER
+}
 
 
 def _traced(tracer: Tracer, call: Callable[[], Any]) -> Any:
@@ -114,7 +126,8 @@ def _traced(tracer: Tracer, call: Callable[[], Any]) -> Any:
     try:
         value = call()
     except (TypeError, ValueError) as error:
-        cure = tracer.refusal or next((cure for part, cure in CURES.items() if part in str(error)), "")
+        cure = tracer.refusal or next(
+            (cure for part, cure in CURES.items() if part in str(error)), "")
         if cure and cure != str(error):
             raise TypeError(cure) from error
         raise
@@ -137,7 +150,8 @@ def _finite(name: str, given: Any) -> Any:
 
 def _like(observed: Any, name: str, values: Any) -> Any:
     if values.shape != observed.shape and values.size != 1:
-        raise ValueError(f"kiteopt: {name} has the shape {values.shape}, and ydata {observed.shape}")
+        raise ValueError(
+            f"kiteopt: {name} has the shape {values.shape}, and ydata {observed.shape}")
     return np.ascontiguousarray(np.broadcast_to(values, observed.shape)).ravel()
 
 

@@ -1,4 +1,4 @@
-"""Loads the widest build of the solver that this processor runs, as cmake/parts.cmake names them."""
+"""Loads the widest build of the solver that this processor runs. See cmake/parts.cmake."""
 
 import importlib.machinery
 import importlib.util
@@ -6,8 +6,7 @@ from pathlib import Path
 from typing import Any
 
 PREFIX = Path(__file__).resolve().parent / "prefix"
-PARTS = {"avx512": {"avx2", "fma", "avx512f", "avx512dq", "avx512vl", "avx512bw"},
-         "avx2": {"avx2", "fma"}, "": set()}
+PARTS = {"avx512": "avx2 fma avx512f avx512dq avx512vl avx512bw", "avx2": "avx2 fma", "": ""}
 
 
 def _extensions() -> set[str]:
@@ -21,7 +20,7 @@ def _extensions() -> set[str]:
 def _load() -> Any:
     present = _extensions()
     folders = [str(PREFIX / "lib/kiteopt" / part) for part, needed in PARTS.items()
-               if needed <= present]
+               if present.issuperset(needed.split())]
     spec = importlib.machinery.PathFinder.find_spec("kiteopt._native", folders)
     if spec is None or spec.loader is None:
         raise ImportError(f"kiteopt: {PREFIX} has no solver for this Python; install the package "

@@ -40,49 +40,55 @@ def of_truths(function: Function) -> Function:
     def checked(*operands: Any) -> Any:
         for each in (number(operands, operand) for operand in operands):
             if not all(map(each.tracer.is_truth, np.ravel(each.ids).tolist())):
-                raise TypeError("kiteopt: &, | and ~ take comparisons, each in brackets: (a <= b) & (b <= c)")
+                raise TypeError(
+                    "kiteopt: &, | and ~ take comparisons, each in brackets: (a <= b) & (b <= c)")
         return function(*operands)
     return checked
 
 
+# The ufuncs that have the name of their operation, and those that have another.
+NAMESAKES = """add subtract multiply divide sqrt exp log expm1 log1p log2 log10 cbrt hypot erf erfc
+    sin cos tan sinh cosh tanh sign floor ceil""".split()
+RENAMED = {"negative": "negate", "square": "sqr", "power": "pow", "float_power": "pow",
+           "absolute": "abs", "fabs": "abs", "gammaln": "lgamma", "true_divide": "divide",
+           "minimum": "min", "maximum": "max",
+           **{"arc" + name: "a" + name for name in "sin cos tan tan2 sinh cosh tanh".split()}}
+
 # By the name of the ufunc.
 UFUNCS: dict[str, Function] = {
-    **{name: operation(getattr(Op, name)) for name in """add subtract multiply divide sqrt exp log
-       expm1 log1p log2 log10 cbrt hypot erf erfc sin cos tan sinh cosh tanh sign floor ceil""".split()},
-    **{"arc" + name: operation(getattr(Op, "a" + name))
-       for name in "sin cos tan tan2 sinh cosh tanh".split()},
-    **{name: operation(op) for op, names in [
-        (Op.negate, "negative"), (Op.sqr, "square"), (Op.pow, "power float_power"),
-        (Op.abs, "absolute fabs"), (Op.lgamma, "gammaln"), (Op.divide, "true_divide"),
-        (Op.min, "minimum"), (Op.max, "maximum")] for name in names.split()},
+    **{name: operation(getattr(Op, RENAMED.get(name, name))) for name in [*NAMESAKES, *RENAMED]},
     "matmul": matmul,
-    "positive": lambda x: x.copy(),
-    "conjugate": lambda x: x.copy(),
-    "reciprocal": lambda x: 1 / x,
-    "exp2": lambda x: 2 ** x,
-    "trunc": truncate,
-    "floor_divide": lambda a, b: np.floor(a / b),
-    "remainder": lambda a, b: a - b * np.floor(a / b),
-    "deg2rad": lambda x: x * np.pi / 180, "radians": lambda x: x * np.pi / 180,
-    "rad2deg": lambda x: x * 180 / np.pi, "degrees": lambda x: x * 180 / np.pi,
-    "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
-    "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
-    "expit": lambda x: 1 / (1 + np.exp(-x)),
-    "logit": lambda p: np.log(p / (1 - p)),
-    "ndtr": lambda x: UFUNCS["erfc"](-x / np.sqrt(number([x], 2))) / 2,
-    "xlogy": lambda x, y: where(number([x, y], x), x * np.log(number([x, y], y)), 0),
-    "less_equal": lambda a, b: at_most_zero(a - b, 1),
-    "greater_equal": lambda a, b: at_most_zero(b - a, 1),
-    "equal": lambda a, b: at_most_zero(abs(a - b), 1),
-    "less": lambda a, b: where(a >= b, 0, 1),
-    "greater": lambda a, b: where(a <= b, 0, 1),
-    "not_equal": lambda a, b: where(a == b, 0, 1),
-}
+        "positive": lambda x: x.copy(),
+        "conjugate": lambda x: x.copy(),
+        "reciprocal": lambda x: 1 / x,
+        "exp2": lambda x: 2**x,
+        "trunc": truncate,
+        "floor_divide": lambda a, b: np.floor(a / b),
+        "remainder": lambda a, b: a - b * np.floor(a / b),
+        "deg2rad": lambda x: x * np.pi / 180,
+        "radians": lambda x: x * np.pi / 180,
+        "rad2deg": lambda x: x * 180 / np.pi,
+        "degrees": lambda x: x * 180 / np.pi,
+        "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
+        "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
+        "expit": lambda x: 1 / (1 + np.exp(-x)),
+        "logit": lambda p: np.log(p / (1 - p)),
+        "ndtr": lambda x: UFUNCS["erfc"](-x / np.sqrt(number([x], 2))) / 2,
+        "xlogy": lambda x, y: where(number([x, y], x), x * np.log(number([x, y], y)), 0),
+        "less_equal": lambda a, b: at_most_zero(a - b, 1),
+        "greater_equal": lambda a, b: at_most_zero(b - a, 1),
+        "equal": lambda a, b: at_most_zero(abs(a - b), 1),
+        "less": lambda a, b: where(a >= b, 0, 1),
+        "greater": lambda a, b: where(a <= b, 0, 1),
+        "not_equal": lambda a, b: where(a == b, 0, 1),
+    }
 UFUNCS |= {"logical_and": lambda a, b: np.minimum(truth([a, b], a), truth([a, b], b)),
            "logical_or": lambda a, b: np.maximum(truth([a, b], a), truth([a, b], b)),
            "logical_not": lambda x: where(x, 0, 1)}
-UFUNCS |= {"bitwise_and": of_truths(UFUNCS["logical_and"]), "bitwise_or": of_truths(UFUNCS["logical_or"]),
-           "invert": of_truths(UFUNCS["logical_not"])}
+UFUNCS |= {
+    "bitwise_and": of_truths(UFUNCS["logical_and"]), "bitwise_or": of_truths(UFUNCS["logical_or"]),
+    "invert": of_truths(UFUNCS["logical_not"])
+}
 
 REDUCTIONS = {"add": total, "multiply": reduction(Op.multiply, 1),
               "minimum": reduction(Op.min, None), "maximum": reduction(Op.max, None)}
@@ -94,7 +100,8 @@ def truth(like: Any, value: Any) -> Any:
 
 def store(target: Any, value: Any) -> Any:
     if isinstance(target, np.ndarray) and target.dtype != object:
-        raise TypeError("kiteopt: an array of floats cannot hold symbols; for a += b write a = a + b")
+        raise TypeError(
+            "kiteopt: an array of floats cannot hold symbols; for a += b write a = a + b")
     target[...] = value.as_objects() if isinstance(target, np.ndarray) and value.ndim else value
     return target
 
@@ -123,13 +130,13 @@ def mean(a: Traced, axis: Any = None, **keywords: Any) -> Any:
 
 def clip(a: Any, a_min: Any = None, a_max: Any = None, *, min: Any = None, max: Any = None) -> Any:
     a = number([a, a_min, a_max, min, max], a).copy()
-    for ends, keep, none in ((a_min, min), np.maximum, -np.inf), ((a_max, max), np.minimum, np.inf):
-        for end in ends:
-            if isinstance(end, Traced):
-                a = keep(a, end)
-            elif end is not None:
-                absent = np.equal(end, none)
-                a = where(absent, a, keep(a, np.where(absent, 0, end)))
+    for end, none in (a_min, -np.inf), (min, -np.inf), (a_max, np.inf), (max, np.inf):
+        keep = UFUNCS["maximum" if none < 0 else "minimum"]
+        if isinstance(end, Traced):
+            a = keep(a, end)
+        elif end is not None:
+            absent = np.equal(end, none)
+            a = where(absent, a, keep(a, np.where(absent, 0, end)))
     return a
 
 
@@ -173,12 +180,13 @@ FUNCTIONS: dict[str, Function] = {
 
 
 # These give views, through which the symbols can be written.
-VIEWS = """reshape ravel transpose squeeze swapaxes moveaxis expand_dims atleast_1d atleast_2d flip fliplr
-    flipud rot90 diagonal broadcast_to split array_split hsplit vsplit real""".split()
+VIEWS = """reshape ravel transpose squeeze swapaxes moveaxis expand_dims atleast_1d atleast_2d
+    flip fliplr flipud rot90 diagonal broadcast_to split array_split hsplit vsplit real""".split()
 
 
 def nested(change: Function, value: Any) -> Any:
-    return type(value)(nested(change, each) for each in value) if type(value) in (list, tuple) else change(value)
+    return type(value)(nested(change, each)
+                       for each in value) if type(value) in (list, tuple) else change(value)
 
 
 def on_objects(function: Function, arguments: Any, keywords: Any) -> Any:
@@ -196,17 +204,21 @@ def on_objects(function: Function, arguments: Any, keywords: Any) -> Any:
         has_objects = isinstance(value, np.ndarray) and value.dtype == object
         return wrap(tracer, ids_of(tracer, value)) if has_objects else value
 
-    result = function(*nested(opened, arguments), **{key: nested(opened, each) for key, each in keywords.items()})
+    result = function(*nested(opened, arguments),
+                      **{key: nested(opened, each)
+                         for key, each in keywords.items()})
     for symbols, before, objects in lent:
         if not np.array_equal(ids_of(tracer, objects), before):
             symbols[...] = objects
     return nested(closed, result)
 
 
-def call_function(self: Traced, function: Function, types: Any, arguments: Any, keywords: Any) -> Any:
+def call_function(self: Traced, function: Function, types: Any, arguments: Any,
+                  keywords: Any) -> Any:
     name = function.__name__
     if name.startswith("nan") or name in ("round", "round_", "around", "select", "piecewise"):
-        raise TypeError(f"kiteopt: np.{name} is not supported; np.where and np.floor can take its place")
+        raise TypeError(
+            f"kiteopt: np.{name} is not supported; np.where and np.floor can take its place")
     if name in VIEWS and arguments and arguments[0] is self and (
             len(arguments) == 1 or not name.startswith("atleast")):
         return nested(lambda ids: wrap(self.tracer, ids),
@@ -244,9 +256,11 @@ def add_methods() -> None:
                         "pow": "power", "matmul": "matmul", "floordiv": "floor_divide",
                         "mod": "remainder", "and": "bitwise_and", "or": "bitwise_or"}.items():
         add_operator(name, UFUNCS[ufunc])
-    special = {"neg": "negative", "pos": "positive", "abs": "absolute", "invert": "invert",
-               "floor": "floor", "ceil": "ceil", "trunc": "trunc", "le": "less_equal",
-               "ge": "greater_equal", "eq": "equal", "lt": "less", "gt": "greater", "ne": "not_equal"}
+    special = {
+        "neg": "negative", "pos": "positive", "abs": "absolute", "invert": "invert",
+        "floor": "floor", "ceil": "ceil", "trunc": "trunc", "le": "less_equal",
+        "ge": "greater_equal", "eq": "equal", "lt": "less", "gt": "greater", "ne": "not_equal"
+    }
     methods = {
         **{f"__{name}__": UFUNCS[ufunc] for name, ufunc in special.items()},
         "__hash__": None, "__round__": refuse_rounding,

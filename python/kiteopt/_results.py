@@ -44,7 +44,7 @@ class Progress(NamedTuple):
 
 @dataclass(repr=False, eq=False)
 class Result:
-    """Whatever the status, `minimum` holds the optimum, and `minimizers` every point that has it."""
+    """Whatever the status, `minimum` holds the optimum, and `minimizers` all its points."""
 
     status: str
     reason: str | None
@@ -77,7 +77,7 @@ class Result:
 
 @dataclass(repr=False, eq=False)
 class FitResult(Result):
-    """It unpacks to `x` and `covariance`, as SciPy's does. The statistics are no part of the proof."""
+    """It unpacks to `x` and `covariance`, as SciPy's does. Statistics are no part of the proof."""
 
     standard_errors: Vector = field(default_factory=lambda: np.zeros(0))
     covariance: Vector = field(default_factory=lambda: np.zeros((0, 0)))
@@ -114,6 +114,6 @@ def result_of(fields: dict[str, Any]) -> Result:
     if "standard_errors" not in fields:
         return Result(**fields)
     errors = np.array(fields.pop("standard_errors"), dtype=float)
-    correlations = np.array(fields.pop("correlations") or np.nan)
+    correlations: Any = np.array(fields.pop("correlations") or np.nan)
     return FitResult(**fields, standard_errors=errors,
                      covariance=correlations * np.outer(errors, errors))

@@ -24,32 +24,41 @@ OPTIONS = [name for name in vars(native.Options) if not name.startswith("_")]
 def compiled(source: str) -> Any:
     """`kiteopt build` keeps the object in its cache, so that a later process only links it."""
     flags = {"CXXFLAGS": "-fPIC -fvisibility=hidden", "LDFLAGS": "-shared -Wl,--exclude-libs,ALL"}
-    environment = {**os.environ, **{name: f"{os.environ.get(name, '')} {more}" for name, more in flags.items()}}
+    environment = {
+        **os.environ,
+        **{name: f"{os.environ.get(name, '')} {more}"
+           for name, more in flags.items()}
+    }
     with tempfile.TemporaryDirectory(prefix="kiteopt-") as folder:
         library = Path(folder, "solver.so")
-        done = subprocess.run([PREFIX / "bin/kiteopt", "build", "-", "--cpp", "-o", library], input=source,
-                              env=environment, capture_output=True, text=True, errors="replace")
+        done = subprocess.run([PREFIX / "bin/kiteopt", "build", "-", "--cpp", "-o", library],
+                              input=source, env=environment, capture_output=True, text=True,
+                              errors="replace")
         if done.returncode != 0:
-            raise RuntimeError(f"{done.stderr.strip()[-2000:]}\ncompile=True needs GCC 12 or Clang 19, "
-                               "and the headers of Boost.")
+            raise RuntimeError(
+                f"{done.stderr.strip()[-2000:]}\ncompile=True needs GCC 12 or Clang 19, "
+                "and the headers of Boost.")
         return native.load(str(library))
 
 
 def request_for(function: Any, options: dict[str, Any], fit: bool) -> Any:
     title = getattr(function, "__name__", "")
-    request = native.Request(fit, os.fspath(options.get("report") or ""), title if title.isidentifier() else "")
+    request = native.Request(fit, os.fspath(options.get("report") or ""),
+                             title if title.isidentifier() else "")
     for name, value in options.items():
         if name not in OPTIONS + OWN_OPTIONS:
             near = difflib.get_close_matches(name, OPTIONS + OWN_OPTIONS, 1)
-            raise TypeError(f"kiteopt: there is no option {name!r}; " + (
-                f"did you mean {near[0]!r}?" if near else "it has " + ", ".join(OPTIONS + OWN_OPTIONS)))
+            raise TypeError(f"kiteopt: there is no option {name!r}; " +
+                            (f"did you mean {near[0]!r}?" if near else "it has " +
+                             ", ".join(OPTIONS + OWN_OPTIONS)))
         if name in OWN_OPTIONS or value is None:
             continue
         try:
             setattr(request.options, name, os.fspath(value) if name == "checkpoint" else value)
         except TypeError:
             kind = type(getattr(request.options, name)).__name__
-            raise TypeError(f"kiteopt: {name} is {value!r:.40}, but must be of type {kind}") from None
+            raise TypeError(
+                f"kiteopt: {name} is {value!r:.40}, but must be of type {kind}") from None
     return request
 
 

@@ -104,7 +104,8 @@ class Traced:
 
     def check_unlabelled(self, what: str) -> None:
         labels = self.tracer.labels
-        if labels is not None and self.shape == (len(labels),) and self.ids.max() >= self.tracer.variables:
+        if labels is not None and self.shape == (
+                len(labels), ) and self.ids.max() >= self.tracer.variables:
             raise TypeError(f"kiteopt: {what} means something else to pandas; {USE_NUMPY}")
 
     # The type checker cannot see the methods that _functions.py adds.
@@ -167,7 +168,8 @@ def check_real(dtype: Any) -> None:
 def _check_meaning(tracer: Tracer, value: Any) -> None:
     """These have an arithmetic of their own."""
     if isinstance(value, np.matrix):
-        raise TypeError("kiteopt: an np.matrix multiplies in its own way; write np.asarray(A) and @")
+        raise TypeError(
+            "kiteopt: an np.matrix multiplies in its own way; write np.asarray(A) and @")
     if not hasattr(value, "iloc"):
         return
     if value.ndim != 1 or not (tracer.labels is None or tracer.labels.equals(value.index)):
@@ -177,12 +179,14 @@ def _check_meaning(tracer: Tracer, value: Any) -> None:
 
 def _plain(index: Any) -> Any:
     if any(isinstance(part, Traced) for part in (index if type(index) is tuple else [index])):
-        raise TypeError("kiteopt: a symbol cannot be an index or a mask; write np.where(mask, a, b)")
+        raise TypeError(
+            "kiteopt: a symbol cannot be an index or a mask; write np.where(mask, a, b)")
     return index
 
 
 def wrap(tracer: Any, ids: Any) -> Any:
-    return Symbols(tracer, ids) if isinstance(ids, np.ndarray) and ids.ndim else Symbol(tracer, int(ids))
+    return Symbols(tracer, ids) if isinstance(ids, np.ndarray) and ids.ndim else Symbol(
+        tracer, int(ids))
 
 
 def as_ids(data: bytearray, shape: tuple[int, ...]) -> Any:
@@ -206,7 +210,8 @@ def ids_of(tracer: Any, value: Any) -> Any:
     if isinstance(value, (float, int)):
         return tracer.constant(value)
     if isinstance(value, (Fraction, Decimal)):
-        return tracer.apply(Op.divide, *(_whole(tracer, part) for part in value.as_integer_ratio()), NO_NODE)
+        return tracer.apply(Op.divide, *(_whole(tracer, part) for part in value.as_integer_ratio()),
+                            NO_NODE)
     _check_meaning(tracer, value)
     array = np.asanyarray(value)
     if array.dtype.kind in "SU" or value is None:
@@ -254,7 +259,8 @@ def reduction(op: Any, empty: float | None) -> Callable[..., Any]:
                keepdims: bool = False, **others: Any) -> Any:
         check_real(dtype)
         if out is not None or others:
-            raise TypeError(f"kiteopt: a reduction of symbols takes no {min(others, default='out')!r}")
+            raise TypeError(
+                f"kiteopt: a reduction of symbols takes no {min(others, default='out')!r}")
         axes = range(array.ndim) if axis is None else np.atleast_1d(axis).tolist()
         ids = np.moveaxis(np.asarray(array.ids, np.intc), axes, range(-len(axes), 0))
         kept = ids.shape[:ids.ndim - len(axes)]

@@ -44,6 +44,7 @@ class Lifter {
     const Lifted all = quantities_.all(objective);
     Propagation propagation(all);
     std::vector<Range> box;
+    box.reserve(input_.sides.size());
     for (const Side& side : input_.sides) box.push_back(broadcast<double>(side.outer));
     if (!propagation.start(box, entire<double>())) return plain;
     add_identities(quantities_, propagation.ranges());

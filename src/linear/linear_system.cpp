@@ -21,7 +21,7 @@ void LinearSystem::reset(std::span<Range> unknowns, std::span<const int> moved) 
   moved_.clear();
   bounds_.clear();
   for (const int k : moved) {
-    const Range range = unknowns[k];
+    const Range& range = unknowns[k];
     const double origin = std::clamp(0.0, range.lower(), range.upper);
     const double unit = std::min(width(range), 100 * (1 + std::abs(origin)));
     if (!(unit > 0x1p-48 * std::abs(origin) && unit > 1e-100 && unit < 1e100)) continue;

@@ -69,8 +69,7 @@ path, circle { fill: none; stroke-width: 3; stroke-linejoin: round; fill-rule: e
 .dots { stroke: #1f5fa8; stroke-width: 11; stroke-linecap: round }
 .dots.dense { stroke-width: 5 }
 .curve { stroke: #c0392b }
-@media (max-width: 560px) { svg { font-size: 38px } .spare { display: none }
-                            table, pre { font-size: 12px } }
+@media (max-width: 560px) { svg { font-size: 38px } .spare { display: none } table, pre { font-size: 12px } }
 )" + colour_rules(".s", step_colours) +
          colour_rules(".b", band_colours);
 }

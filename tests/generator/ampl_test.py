@@ -36,7 +36,7 @@ def binary(head, body, order):
     return data
 
 
-# Maximize v3 + v2 with v3 = v0 v1 + 2 v0, under v0² + v1² = 2 and 0 ≤ v0 + v2 ≤ 3.5, for a whole v2.
+# Maximize v3 + v2 with v3 = v0 v1 + 2 v0, under v0² + v1² = 2 and 0 ≤ v0 + v2 ≤ 3.5, v2 whole.
 HEAD = header(3, 2, nonlinear="2 2 2", discrete="0 1 0 0 0", terms="4 1", defined=1)
 BODY = """V3 1 0, 0 2.0, o2, v0, v1, C0, o0, o5, v0, n2.0, o5, v1, n2.0, C1, n0.0, O0 1, v3,
     x1, 0 0.5, r, 4 2.0, 0 0.0 3.5, b, 0 -1.0 1.0, 3, 2 0.0, k2, 2, 3,
@@ -88,13 +88,14 @@ class Reading(ToolCase):
                      44: math.exp, 45: math.cosh, 46: math.cos, 47: math.atanh, 49: math.atan,
                      50: math.asinh, 51: math.asin, 53: math.acos}
         cases = {f"o{code}, v0": function(0.5) for code, function in functions.items()}
-        cases |= {"o1, v0, n3": -2.5, "o3, v0, s4": 0.125, "o16, v0": -0.5, "o77, v0": 0.25,
-                  "o52, o0, v0, l1": math.acosh(1.5), "o48, v0, n-1": math.atan2(0.5, -1),
-                  "o5, o16, v0, n3": -0.125, "o76, v0, n2": 0.25, "o78, n4, v0": 2,
-                  "o4, n-1.75, v0": -0.25, "o55, n-1.75, v0": -3, "o6, v0, n2": 0, "o6, n2, v0": 1.5,
-                  "o11, 3, n1, v0, n2": 0.5, "o12, 3, n1, v0, n2": 2, "o54, 3, v0, v0, n1": 2,
-                  "o64, 3, n1, n-1, n2, n0.25, n6, v0": 2,
-                  "o35, o22, v0, n0, o43, o16, v0, n7": 7}
+        cases |= {
+            "o1, v0, n3": -2.5, "o3, v0, s4": 0.125, "o16, v0": -0.5, "o77, v0": 0.25,
+            "o52, o0, v0, l1": math.acosh(1.5), "o48, v0, n-1": math.atan2(0.5, -1),
+            "o5, o16, v0, n3": -0.125, "o76, v0, n2": 0.25, "o78, n4, v0": 2,
+            "o4, n-1.75, v0": -0.25, "o55, n-1.75, v0": -3, "o6, v0, n2": 0, "o6, n2, v0": 1.5,
+            "o11, 3, n1, v0, n2": 0.5, "o12, 3, n1, v0, n2": 2, "o54, 3, v0, v0, n1": 2,
+            "o64, 3, n1, n-1, n2, n0.25, n6, v0": 2, "o35, o22, v0, n0, o43, o16, v0, n7": 7
+        }
         truths = {"o22, v0, n0.5": 0, "o23, v0, n0.5": 1, "o24, v0, n0.5": 1, "o28, v0, n0.5": 1,
                   "o29, v0, n0.5": 0, "o30, v0, n0.5": 0, "o22, v0, n1": 1, "o29, v0, n1": 0,
                   "o28, v0, n1": 0, "o34, o23, v0, n1": 0, "o20, o23, v0, n0, o23, v0, n1": 1,
@@ -117,10 +118,12 @@ class Reading(ToolCase):
 
     def test_a_negative_base_with_an_exponent_that_varies(self):
         head = header(2, discrete="0 0 1 0 0")
-        for base, top, minimum in ("v0", 3, -8), ("v0", 2, -2), ("n-1", 2, -1), ("o5, v0, n3", 3, -512):
+        for base, top, minimum in ("v0", 3, -8), ("v0", 2, -2), ("n-1", 2, -1), ("o5, v0, n3", 3,
+                                                                                 -512):
             result = self.solve(text(head, f"O0 0, o5, {base}, v1, b, 0 -2 2, 0 1 {top}"))
             self.assert_encloses(result["minimum"], minimum)
-        self.assert_encloses(self.solve(text(head, "O0 0, o16, o5, v0, v1, b, 4 0, 0 0 3"))["minimum"], -1)
+        self.assert_encloses(
+            self.solve(text(head, "O0 0, o16, o5, v0, v1, b, 4 0, 0 0 3"))["minimum"], -1)
         halves = text(header(2), "O0 0, o5, v0, v1, b, 0 -2 -1, 0 1.25 1.75")
         self.assertEqual(self.solve(halves, code=4)["status"], "undefined")
 
@@ -156,7 +159,8 @@ class Reading(ToolCase):
         for size in range(len(data) - 1, 100, -7):
             (self.folder / "bad.nl").write_bytes(data[:size])
             self.refused("bad.nl", "solve", "bad.nl")
-        self.assertIn("so is its last number", self.call("solve", self.write("a.nl", MODEL[:-2])).stderr)
+        self.assertIn("so is its last number",
+                      self.call("solve", self.write("a.nl", MODEL[:-2])).stderr)
 
 
 class Protocol(ToolCase):
@@ -179,7 +183,8 @@ class Protocol(ToolCase):
             self.assertEqual((code, [round(x, 6) for x in point]), (0, [1, 1, 2]))
             low, high = message.split("the maximum is in [")[1].strip("]").split(", ")
             self.assert_encloses([Decimal(low), Decimal(high)], 5)
-        self.assertIn("\nsuffix 6 1 10 0 0\nbestbound\n0 5", (self.folder / "m.pyomo.sol").read_text())
+        self.assertIn("\nsuffix 6 1 10 0 0\nbestbound\n0 5",
+                      (self.folder / "m.pyomo.sol").read_text())
 
     def test_an_open_gap_is_never_solved(self):
         touching = text(header(1, 1), "C0, o77, o1, o77, v0, n2, O0 0, v0, r, 4 0, b, 0 0 2")

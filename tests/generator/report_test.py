@@ -58,9 +58,12 @@ class Report(ToolCase):
 
     def test_leads_with_the_problem_the_answer_and_the_picture(self):
         page = self.page(CAMEL)
-        places = [page.source.index(part) for part in (
-            "<h1>model.bch", "minimize 4*u^2 - 2.1*u^4 + u^6/3 + u*v - 4*v^2 + 4*v^4",
-            "The global minimum is about -1.03162845349.", "one of the 2 boxes", "band b0", "The search")]
+        places = [
+            page.source.index(part)
+            for part in ("<h1>model.bch", "minimize 4*u^2 - 2.1*u^4 + u^6/3 + u*v - 4*v^2 + 4*v^4",
+                         "The global minimum is about -1.03162845349.", "one of the 2 boxes",
+                         "band b0", "The search")
+        ]
         self.assertEqual(places, sorted(places))
         self.assertEqual(page.rings(), [(478, 245), (522, 515)])
         self.assertGreater(len(re.findall(r">\d+ [µm]?s<", page.source)), 1)
@@ -84,7 +87,8 @@ class Report(ToolCase):
     def test_draws_the_constraints_in_a_slice(self):
         page = self.page("""variables x in [-2,2]; y in [-2,2]; z in [1,3]; minimize x + z^2;
                          constraints x^2 + y^2 <= z; y = x*z/2; end""")
-        for style, miss in [("border", lambda x, y: x * x + y * y - 1), ("equation", lambda x, y: y - x / 2)]:
+        for style, miss in [("border", lambda x, y: x * x + y * y - 1),
+                            ("equation", lambda x, y: y - x / 2)]:
             self.assertGreater(len(page.path(style)), 100)
             for across, down in page.path(style):
                 self.assertLess(abs(miss(across / 250 - 2, 2 - down / 190)), 0.02)
@@ -94,7 +98,9 @@ class Report(ToolCase):
         page = self.page("""variables x[12] in [-9,9];
                          minimize sum(i=1:11, x(i)*sin(x(i) + 2*x(i+1)));""")
         self.assertIn("a chain of 12 variables", page.text)
-        self.assertGreater(len({a["class"] for tag, a in page.tags if tag == "path" and "band" in a["class"]}), 5)
+        self.assertGreater(
+            len({a["class"]
+                 for tag, a in page.tags if tag == "path" and "band" in a["class"]}), 5)
         self.assertEqual((len(page.path("dots")), page.rectangles(r"s\d+")), (12, []))
 
     def test_marks_the_minimizers_in_the_chosen_variables(self):
@@ -137,7 +143,8 @@ class Report(ToolCase):
                             (4, "variables x in [-2,-1]; minimize sqrt(x);")]:
             page = self.page(model, code=code)
             for _, attributes in page.tags:
-                for key in {"x", "y", "x1", "y1", "width", "height", "d", "cx", "cy"} & set(attributes):
+                for key in {"x", "y", "x1", "y1", "width", "height", "d", "cx", "cy"
+                            } & set(attributes):
                     self.assertNotRegex(attributes[key], "nan|inf", model)
 
     def test_refuses_before_the_search(self):

@@ -1,7 +1,7 @@
 """pip installs the package into a fresh environment, where its tests and the docs' examples run.
 
-Usage: python3 tests/install/wheel_test.py [Wheel] [Source], after `make python`. Source builds it anew,
-from the last commit. The folders are named as for outside_test.py.
+Usage: python3 tests/install/wheel_test.py [Wheel] [Source], after `make python`. Source builds it
+anew, from the last commit. The folders are named as for outside_test.py.
 """
 
 import os
@@ -20,13 +20,15 @@ class Environment(Outside):
         self.python("-m", "pip", "install", "--no-index", *what)
 
     def python(self, *words):
-        return self.call("env/bin/python", *words, PATH=f"{self.folder}/env/bin:{os.environ['PATH']}")
+        return self.call("env/bin/python", *words,
+                         PATH=f"{self.folder}/env/bin:{os.environ['PATH']}")
 
     def check_package(self):
         [prefix] = self.folder.glob("env/lib/*/site-packages/kiteopt/prefix")
         self.check_self_contained(prefix)
         self.assertIn(f"{LANES[native_part()]} lanes", self.call("env/bin/kiteopt", "-v"))
-        self.assertIn(f"{LANES[native_part()]} lanes", self.python("-c", "import kiteopt; print(kiteopt._native.version)"))
+        self.assertIn(f"{LANES[native_part()]} lanes",
+                      self.python("-c", "import kiteopt; print(kiteopt._native.version)"))
         self.check_solver(Decimal("0.1"), "env/bin/kiteopt", "solve", "valley.bch")
         examples = prefix / "share/doc/kiteopt/examples"
         self.assertRegex(self.python(examples / "ringing.py"), r"frequency +7\.3039")
@@ -40,7 +42,9 @@ class Wheel(Environment):
         self.install(max(PACKAGES.glob("kiteopt-*.whl"), key=os.path.getmtime))
         self.check_package()
         for page in SOURCE / "README.md", SOURCE / "docs/python.md":
-            blocks = [code for language, code in FENCE.findall(page.read_text()) if language == "python"]
+            blocks = [
+                code for language, code in FENCE.findall(page.read_text()) if language == "python"
+            ]
             self.assertTrue(blocks)
             self.python("-c", "\n".join(blocks))
 

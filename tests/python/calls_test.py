@@ -85,13 +85,16 @@ class Minimize(Case):
                  {"type": "ineq", "fun": lambda v, edge: [v[0] + edge], "args": (0.6,)}],
                 (on_the_circle, so.LinearConstraint([[1, 0]], -0.6, np.inf)),
                 (on_the_circle, so.LinearConstraint(scipy.sparse.eye(2).tocsr(), [-0.6, -9], 9))):
-            self.assert_at(kiteopt.minimize(np.sum, bounds=SQUARE, constraints=constraints), [-0.6, -0.8])
+            self.assert_at(kiteopt.minimize(np.sum, bounds=SQUARE, constraints=constraints),
+                           [-0.6, -0.8])
 
     def test_integers(self):
         for integers in [1], [-1], [False, True], np.array([1]), range(1, 2), {1}:
-            result = kiteopt.minimize(lambda v: np.sum((v - 0.7) ** 2), bounds=SQUARE, integers=integers)
+            result = kiteopt.minimize(lambda v: np.sum((v - 0.7)**2), bounds=SQUARE,
+                                      integers=integers)
             self.assert_at(result, [0.7, 1])
-        self.assert_at(kiteopt.minimize(lambda v: np.sum((v - 0.7) ** 2), SQUARE, integrality=[1, 0]), [1, 0.7])
+        self.assert_at(kiteopt.minimize(lambda v: np.sum((v - 0.7)**2), SQUARE, integrality=[1, 0]),
+                       [1, 0.7])
 
     def test_no_point(self):
         result = kiteopt.minimize(camel, bounds=SQUARE, constraints=lambda v: v[0] >= 3)
@@ -104,26 +107,31 @@ class Minimize(Case):
         values = decay(times, 3, 0.7) + 0.01 * np.sin(1e4 * times)
         result = kiteopt.minimize(lambda v: np.sum((decay(times, *v) - values) ** 2),
                                   bounds=[(0, 5), (0, 2)], memory_limit=300)
-        self.assertEqual((result.status, result.notes), ("solved", ["Contraction is off past 2000 rows."]))
+        self.assertEqual((result.status, result.notes),
+                         ("solved", ["Contraction is off past 2000 rows."]))
         np.testing.assert_allclose(result.x, [3, 0.7], atol=1e-3)
 
     def test_bad_arguments(self):
-        for part, arguments in [
-                ("give bounds", {}), ("a pair", {"bounds": (0, 1)}),
-                ("x\\[1\\]", {"bounds": [(0, 1), (2, 1)]}), ("NaN", {"bounds": [(0, 1), (0, np.nan)]}),
-                ("3 pairs of bounds for 2", {"x0": [0, 0], "bounds": 3 * [(0, 1)]})]:
+        for part, arguments in [("give bounds", {}), ("a pair", {"bounds": (0, 1)}),
+                                ("x\\[1\\]", {"bounds": [(0, 1), (2, 1)]}),
+                                ("NaN", {"bounds": [(0, 1), (0, np.nan)]}),
+                                ("3 pairs of bounds for 2", {"x0": [0, 0],
+                                                             "bounds": 3 * [(0, 1)]})]:
             with self.subTest(part), self.assertRaisesRegex((TypeError, ValueError), part):
                 kiteopt.minimize(camel, **arguments)
-        for part, arguments in [
-                ("did you mean 'time_limit'", {"timelimit": 1}), ("no option 'method'", {"method": "BFGS"}),
-                ("threads is 1.5", {"threads": 1.5}), ("abs_tol", {"abs_tol": -1}),
-                ("<=, >= or ==", {"constraints": lambda v: v[0] < 1}),
-                ("is a comparison", {"constraints": lambda v: [v[0] - 1]}),
-                ("is a comparison", {"constraints": lambda v: (v[0] <= 1) | (v[1] <= 1)}),
-                ("plain False", {"constraints": lambda v: [v[0], v[1]] == 0}), ("a list of", {"integers": 1}),
-                ("'eq' or 'ineq'", {"constraints": {"fun": camel}}),
-                ("indices below 2", {"integers": [2]}), ("twice", {"integers": [1, 1]}),
-                ("must end in .html", {"report": "page.py"})]:
+        for part, arguments in [("did you mean 'time_limit'", {"timelimit": 1}),
+                                ("no option 'method'", {"method": "BFGS"}),
+                                ("threads is 1.5", {"threads": 1.5}), ("abs_tol", {"abs_tol": -1}),
+                                ("<=, >= or ==", {"constraints": lambda v: v[0] < 1}),
+                                ("is a comparison", {"constraints": lambda v: [v[0] - 1]}),
+                                ("is a comparison",
+                                 {"constraints": lambda v: (v[0] <= 1) | (v[1] <= 1)}),
+                                ("plain False", {"constraints": lambda v: [v[0], v[1]] == 0}),
+                                ("a list of", {"integers": 1}),
+                                ("'eq' or 'ineq'", {"constraints": {"fun": camel}}),
+                                ("indices below 2", {"integers": [2]}),
+                                ("twice", {"integers": [1, 1]}),
+                                ("must end in .html", {"report": "page.py"})]:
             with self.subTest(part), self.assertRaisesRegex((TypeError, ValueError), part):
                 kiteopt.minimize(camel, bounds=SQUARE, **arguments)
 
@@ -150,7 +158,8 @@ class LongRuns(Case):
         self.assertIn("boxes/s", shown.getvalue())
 
     def test_a_callback_ends_the_search_or_raises(self):
-        self.assertEqual(self.solve(progress=lambda progress: progress.boxes < 100).reason, "interrupt")
+        self.assertEqual(
+            self.solve(progress=lambda progress: progress.boxes < 100).reason, "interrupt")
         with self.assertRaises(ZeroDivisionError):
             self.solve(progress=lambda progress: 1 / 0, threads=2)
 
@@ -179,12 +188,17 @@ class CurveFit(Case):
             np.testing.assert_allclose(covariance, expected[1], rtol=1e-5)
 
     def test_it_has_the_digits_of_the_command(self):
-        np.savetxt(self.folder / "data.csv", np.c_[TIMES, VALUES], delimiter=",", header="t,y", comments="")
-        command = json.loads(subprocess.check_output(
-            ["kiteopt", "fit", self.folder / "data.csv", "y ~ a*exp(-k*t)", "a=0:5", "k=0:5", "--json"]))
+        np.savetxt(self.folder / "data.csv", np.c_[TIMES, VALUES], delimiter=",", header="t,y",
+                   comments="")
+        command = json.loads(
+            subprocess.check_output([
+                "kiteopt", "fit", self.folder / "data.csv", "y ~ a*exp(-k*t)", "a=0:5", "k=0:5",
+                "--json"
+            ]))
         result = kiteopt.curve_fit(decay, TIMES, VALUES, bounds=so.Bounds(0, 5))
         np.testing.assert_allclose(result.x, command["best_point"], rtol=1e-13)
-        np.testing.assert_allclose(result.standard_errors, command["fit"]["standard_errors"], rtol=1e-12)
+        np.testing.assert_allclose(result.standard_errors, command["fit"]["standard_errors"],
+                                   rtol=1e-12)
         self.assertRegex(str(result), r"y ~ a\*exp\(-k\*x\)(.|\n)*\nk  +0\.\d+ ")
 
     def test_the_model_sees_all_the_data(self):
@@ -196,12 +210,15 @@ class CurveFit(Case):
                 (np.array([TIMES, TIMES**2]), lambda x, a, k: a * x[0] + np.sin(k * x[1] / 9)),
                 (TIMES.reshape(5, 5), decay),
                 ({"t": TIMES}, lambda data, a, k: decay(data["t"], a, k))]:
-            self.assert_at(kiteopt.curve_fit(model, xdata, model(xdata, 1.5, 0.75), bounds=([0, 0], 2)), [1.5, 0.75])
+            self.assert_at(
+                kiteopt.curve_fit(model, xdata, model(xdata, 1.5, 0.75), bounds=([0, 0], 2)),
+                [1.5, 0.75])
         self.assert_at(kiteopt.curve_fit(lambda t, level: level, TIMES, VALUES), [VALUES.mean()])
 
     def test_a_negative_base_and_unknowns_that_are_named_like_columns(self):
         steps = np.arange(9.0)
-        result = kiteopt.curve_fit(lambda n, x, y: x * y**n, steps, 2 * (-0.7) ** steps, bounds=([0, -1], [None, 1]))
+        result = kiteopt.curve_fit(lambda n, x, y: x * y**n, steps, 2 * (-0.7)**steps,
+                                   bounds=([0, -1], [None, 1]))
         self.assert_at(result, [2, -0.7])
         self.assertIn("ydata ~ x*y^xdata", str(result))
 
@@ -234,11 +251,15 @@ class Compiled(Case):
             arguments = decay, TIMES[:count], VALUES[:count]
             generic = kiteopt.curve_fit(*arguments, bounds=(0, count))
             compiled = kiteopt.curve_fit(*arguments, bounds=(0, count), compile=True)
-            self.assertEqual((compiled.minimum, compiled.minimizers), (generic.minimum, generic.minimizers))
+            self.assertEqual((compiled.minimum, compiled.minimizers),
+                             (generic.minimum, generic.minimizers))
             self.assertEqual(len(self.libraries()), 1)
         with self.assertRaisesRegex(ValueError, "abs_tol"):
             kiteopt.curve_fit(*arguments, compile=True, abs_tol=-2)
 
     @staticmethod
     def libraries():
-        return {word for word in Path("/proc/self/maps").read_text().split() if word.endswith("solver.so")}
+        return {
+            word
+            for word in Path("/proc/self/maps").read_text().split() if word.endswith("solver.so")
+        }

@@ -48,31 +48,51 @@ def unpacked(v):
     return a / b - sum(rest)
 
 
-UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log10 log1p cbrt sin cos
-    tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil trunc
-    deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2 minimum
-    maximum logaddexp floor_divide remainder heaviside less less_equal greater
+UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log10 log1p cbrt
+    sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil
+    trunc deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2
+    minimum maximum logaddexp floor_divide remainder heaviside less less_equal greater
     greater_equal equal not_equal logical_and logical_or logical_not""".split()
 SPECIAL = "erf erfc gammaln expit logit ndtr xlogy".split()
 PROGRAMS = [
-    unpacked, filled_in_a_loop, written_through_numpy, scipy.optimize.rosen,
-    lambda v: np.arccosh(1 + v), lambda v: 2 ** v - v ** 2 + (-v) ** 3 + 1 / v + 7 % v + 3 // v,
-    lambda v: np.trunc(-3 * v) + -v % 0.3, lambda v: v[::-1] - v[[0, 0, 2, 3]],
-    lambda v: v[np.array([True, False, True, False])], lambda v: v[:, None] * T,
-    lambda v: A @ v, lambda v: v @ A.T, lambda v: v @ v, lambda v: A.tolist() @ v,
-    lambda v: v.reshape(2, 2) @ v.reshape(2, 2).T, lambda v: np.dot(A, v) + v.dot(v) + np.dot(2, v[0]),
-    lambda v: np.stack([A, A]) @ v, lambda v: v[:3] @ np.stack([A, A]),
+    unpacked,
+    filled_in_a_loop,
+    written_through_numpy,
+    scipy.optimize.rosen,
+    lambda v: np.arccosh(1 + v),
+    lambda v: 2**v - v**2 + (-v)**3 + 1 / v + 7 % v + 3 // v,
+    lambda v: np.trunc(-3 * v) + -v % 0.3,
+    lambda v: v[::-1] - v[[0, 0, 2, 3]],
+    lambda v: v[np.array([True, False, True, False])],
+    lambda v: v[:, None] * T,
+    lambda v: A @ v,
+    lambda v: v @ A.T,
+    lambda v: v @ v,
+    lambda v: A.tolist() @ v,
+    lambda v: v.reshape(2, 2) @ v.reshape(2, 2).T,
+    lambda v: np.dot(A, v) + v.dot(v) + np.dot(2, v[0]),
+    lambda v: np.stack([A, A]) @ v,
+    lambda v: v[:3] @ np.stack([A, A]),
     lambda v: np.einsum("ij,j", A, v, optimize=True),
-    lambda v: np.sum(A * v, axis=0), lambda v: (A * v).sum(1, keepdims=True), lambda v: np.sum(v[:0]),
+    lambda v: np.sum(A * v, axis=0),
+    lambda v: (A * v).sum(1, keepdims=True),
+    lambda v: np.sum(v[:0]),
     lambda v: np.prod(v) + v.mean() + np.max(v) - v.min() + np.var(v) + v.std(),
-    lambda v: np.mean(A * v, axis=-1) + np.max(A * v, axis=1), lambda v: np.add.reduce(A * v),
+    lambda v: np.mean(A * v, axis=-1) + np.max(A * v, axis=1),
+    lambda v: np.add.reduce(A * v),
     lambda v: [np.linalg.norm(v, order) for order in (None, 1, 3, np.inf)],
-    lambda v: np.linalg.norm(A * v, axis=1), lambda v: np.cumsum(v) + np.roll(v, 1) + np.flip(v),
-    lambda v: np.diff(v) <= 0, lambda v: np.outer(v, v) - np.subtract.outer(v, v) + np.diag(v),
-    lambda v: np.concatenate([v, [1], np.append(v, 2)]), lambda v: np.polyval(v, T),
-    lambda v: np.polyval([1, 2, 3], v[0]), lambda v: np.cross(v[:3], v[1:]),
-    lambda v: np.where(v > 0.5, np.log(v), v) + np.where(v <= 0.5, 1, v) + np.where(T[:4] > 0, v, 0),
-    lambda v: (v > 0.3) * v + ((v < 0.3) | ~(v < 0.7) & (v != 2)), lambda v: np.all(v > 0.3) + 2 * np.any(v > 0.3),
+    lambda v: np.linalg.norm(A * v, axis=1),
+    lambda v: np.cumsum(v) + np.roll(v, 1) + np.flip(v),
+    lambda v: np.diff(v) <= 0,
+    lambda v: np.outer(v, v) - np.subtract.outer(v, v) + np.diag(v),
+    lambda v: np.concatenate([v, [1], np.append(v, 2)]),
+    lambda v: np.polyval(v, T),
+    lambda v: np.polyval([1, 2, 3], v[0]),
+    lambda v: np.cross(v[:3], v[1:]),
+    lambda v: np.where(v > 0.5, np.log(v), v) + np.where(v <= 0.5, 1, v) + np.where(
+        T[:4] > 0, v, 0),
+    lambda v: (v > 0.3) * v + ((v < 0.3) | ~(v < 0.7) & (v != 2)),
+    lambda v: np.all(v > 0.3) + 2 * np.any(v > 0.3),
     lambda v: np.clip(v, 0.3, 0.6) + v.clip(max=0.5) + np.clip(v, [0.5, -np.inf, 0, 1], np.inf),
     lambda v: np.exp(np.array([v[0], v[1]])) + np.abs(np.asarray(v))[:2],
     lambda v: np.sum([v[0], 2 * v[1]]) + np.float32(0.1) * v[0] + np.int64(2) * v[1],
@@ -93,7 +113,10 @@ class Symbols(unittest.TestCase):
             self.assertAlmostEqual(lower, weighted(point.copy()), delta=1e-10)
 
     def test_ufuncs(self):
-        for ufunc in [*(getattr(np, name) for name in UFUNCS), *(getattr(scipy.special, name) for name in SPECIAL)]:
+        for ufunc in [
+                *(getattr(np, name) for name in UFUNCS),
+                *(getattr(scipy.special, name) for name in SPECIAL)
+        ]:
             with self.subTest(ufunc.__name__):
                 self.check(lambda v: ufunc(*(v, v[::-1])[:ufunc.nin]))
                 if ufunc.nin == 2:
@@ -114,12 +137,14 @@ class Symbols(unittest.TestCase):
         self.assertAlmostEqual(result.fun, -8)
 
     def test_zero_to_the_zero_is_one(self):
-        result = kiteopt.minimize(lambda v: np.sum(v) + v[0] ** v[1] / 2, bounds=2 * [(0, 3)], integrality=True)
+        result = kiteopt.minimize(lambda v: np.sum(v) + v[0]**v[1] / 2, bounds=2 * [(0, 3)],
+                                  integrality=True)
         self.assertAlmostEqual(result.fun, 0.5)
 
     def test_labelled_data_are_taken_only_where_the_labels_do_not_matter(self):
         times, shifted = pandas.Series(T), pandas.Series(T, index=range(1, 12))
-        self.check(lambda v: np.sum((v[0] * np.exp(-v[1] * times) - times) ** 2) + (v[0] * times).std(ddof=1))
+        self.check(lambda v: np.sum((v[0] * np.exp(-v[1] * times) - times)**2) +
+                   (v[0] * times).std(ddof=1))
         for function in (lambda v: np.sum(v[0] * times * shifted), lambda v: (v[0] * shifted)[1],
                          lambda v: (v[0] - times).var(), lambda v: np.sum(v * times.to_frame())):
             with self.assertRaisesRegex(TypeError, "to_numpy"):
@@ -171,7 +196,8 @@ class Symbols(unittest.TestCase):
                 ("complex", lambda v: v[0] * 1j),
                 ("not None", lambda v: None),
                 ("another call", lambda v: v[0] + kept[0][0])]:
-            with self.subTest(cure), warnings.catch_warnings(), self.assertRaisesRegex((TypeError, ValueError), cure):
+            raises = self.assertRaisesRegex((TypeError, ValueError), cure)
+            with self.subTest(cure), warnings.catch_warnings(), raises:
                 # NumPy 1 warns of an error in == and goes on.
                 warnings.simplefilter("ignore", DeprecationWarning)
                 kiteopt.minimize(function, bounds=[(0, 1), (0, 1)])

@@ -58,7 +58,7 @@ class Shaving {
       M left = outputs[0].upper > regularity::nowhere && outputs[2].upper > regularity::nowhere;
       for (int j = 0; j < n; ++j) left = left && !is_crossed(outputs[3 + j]);
       for (int j = 0; j < n; ++j) {
-        const I part = outputs[3 + j];
+        const I& part = outputs[3 + j];
         hull_[j] =
             s == 1 ? part : select(left, select(inhabited, hull(hull_[j], part), part), hull_[j]);
       }
