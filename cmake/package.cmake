@@ -8,11 +8,15 @@
 include(${CMAKE_CURRENT_LIST_DIR}/parts.cmake)
 
 # kiteopt_package_target(name destination type [BUILT part...] [BORROWED part])
-# This build stands in for a borrowed part.
+# This build stands in for a borrowed part. KITEOPT_TRIAL_COMPILER may then name a quicker compiler.
 function(kiteopt_package_target name destination type)
   cmake_parse_arguments(PARSE_ARGV 3 parts "" BORROWED BUILT)
   set(root "${PROJECT_BINARY_DIR}/packaging/${type}")
   set(prefix "${PROJECT_BINARY_DIR}/packaging/prefix")
+  set(compiler "${CMAKE_CXX_COMPILER}")
+  if(parts_BORROWED AND KITEOPT_TRIAL_COMPILER)
+    set(compiler "${KITEOPT_TRIAL_COMPILER}")
+  endif()
   set(commands "")
   set(python_commands COMMAND ${CMAKE_COMMAND} -E rm -rf ${prefix})
   foreach(part baseline ${parts_BUILT} ${parts_BORROWED})
@@ -22,7 +26,7 @@ function(kiteopt_package_target name destination type)
     else()
       list(APPEND commands
         COMMAND ${CMAKE_COMMAND} -S ${PROJECT_SOURCE_DIR} -B ${folder} -G ${CMAKE_GENERATOR}
-                --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${CMAKE_CXX_COMPILER}
+                --log-level=WARNING --no-warn-unused-cli -DCMAKE_CXX_COMPILER=${compiler}
                 -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
                 -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
                 -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON

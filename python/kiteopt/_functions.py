@@ -53,43 +53,44 @@ RENAMED = {"negative": "negate", "square": "sqr", "power": "pow", "float_power":
            "absolute": "abs", "fabs": "abs", "gammaln": "lgamma", "true_divide": "divide",
            "minimum": "min", "maximum": "max",
            **{"arc" + name: "a" + name for name in "sin cos tan tan2 sinh cosh tanh".split()}}
+LOGICAL: dict[str, Function] = {
+    "logical_and": lambda a, b: np.minimum(truth([a, b], a), truth([a, b], b)),
+    "logical_or": lambda a, b: np.maximum(truth([a, b], a), truth([a, b], b)),
+    "logical_not": lambda x: where(x, 0, 1),
+}
 
 # By the name of the ufunc.
 UFUNCS: dict[str, Function] = {
     **{name: operation(getattr(Op, RENAMED.get(name, name))) for name in [*NAMESAKES, *RENAMED]},
     "matmul": matmul,
-        "positive": lambda x: x.copy(),
-        "conjugate": lambda x: x.copy(),
-        "reciprocal": lambda x: 1 / x,
-        "exp2": lambda x: 2**x,
-        "trunc": truncate,
-        "floor_divide": lambda a, b: np.floor(a / b),
-        "remainder": lambda a, b: a - b * np.floor(a / b),
-        "deg2rad": lambda x: x * np.pi / 180,
-        "radians": lambda x: x * np.pi / 180,
-        "rad2deg": lambda x: x * 180 / np.pi,
-        "degrees": lambda x: x * 180 / np.pi,
-        "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
-        "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
-        "expit": lambda x: 1 / (1 + np.exp(-x)),
-        "logit": lambda p: np.log(p / (1 - p)),
-        "ndtr": lambda x: UFUNCS["erfc"](-x / np.sqrt(number([x], 2))) / 2,
-        "xlogy": lambda x, y: where(number([x, y], x), x * np.log(number([x, y], y)), 0),
-        "less_equal": lambda a, b: at_most_zero(a - b, 1),
-        "greater_equal": lambda a, b: at_most_zero(b - a, 1),
-        "equal": lambda a, b: at_most_zero(abs(a - b), 1),
-        "less": lambda a, b: where(a >= b, 0, 1),
-        "greater": lambda a, b: where(a <= b, 0, 1),
-        "not_equal": lambda a, b: where(a == b, 0, 1),
-    }
-UFUNCS |= {"logical_and": lambda a, b: np.minimum(truth([a, b], a), truth([a, b], b)),
-           "logical_or": lambda a, b: np.maximum(truth([a, b], a), truth([a, b], b)),
-           "logical_not": lambda x: where(x, 0, 1)}
-UFUNCS |= {
-    "bitwise_and": of_truths(UFUNCS["logical_and"]), "bitwise_or": of_truths(UFUNCS["logical_or"]),
-    "invert": of_truths(UFUNCS["logical_not"])
+    "positive": lambda x: x.copy(),
+    "conjugate": lambda x: x.copy(),
+    "reciprocal": lambda x: 1 / x,
+    "exp2": lambda x: 2**x,
+    "trunc": truncate,
+    "floor_divide": lambda a, b: np.floor(a / b),
+    "remainder": lambda a, b: a - b * np.floor(a / b),
+    "deg2rad": lambda x: x * np.pi / 180,
+    "radians": lambda x: x * np.pi / 180,
+    "rad2deg": lambda x: x * 180 / np.pi,
+    "degrees": lambda x: x * 180 / np.pi,
+    "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
+    "heaviside": lambda x, at_zero: where(x == 0, at_zero, x > 0),
+    "expit": lambda x: 1 / (1 + np.exp(-x)),
+    "logit": lambda p: np.log(p / (1 - p)),
+    "ndtr": lambda x: UFUNCS["erfc"](-x / np.sqrt(number([x], 2))) / 2,
+    "xlogy": lambda x, y: where(number([x, y], x), x * np.log(number([x, y], y)), 0),
+    "less_equal": lambda a, b: at_most_zero(a - b, 1),
+    "greater_equal": lambda a, b: at_most_zero(b - a, 1),
+    "equal": lambda a, b: at_most_zero(abs(a - b), 1),
+    "less": lambda a, b: where(a >= b, 0, 1),
+    "greater": lambda a, b: where(a <= b, 0, 1),
+    "not_equal": lambda a, b: where(a == b, 0, 1),
+    **LOGICAL,
+    "bitwise_and": of_truths(LOGICAL["logical_and"]),
+    "bitwise_or": of_truths(LOGICAL["logical_or"]),
+    "invert": of_truths(LOGICAL["logical_not"]),
 }
-
 REDUCTIONS = {"add": total, "multiply": reduction(Op.multiply, 1),
               "minimum": reduction(Op.min, None), "maximum": reduction(Op.max, None)}
 

@@ -164,6 +164,8 @@ class LongRuns(Case):
             self.solve(progress=lambda progress: 1 / 0, threads=2)
 
     def test_ctrl_c_from_a_thread_that_needs_the_gil(self):
+        # A job in the background starts with the signal ignored.
+        signal.signal(signal.SIGINT, signal.default_int_handler)
         timer = threading.Timer(0.5, os.kill, (os.getpid(), signal.SIGINT))
         timer.start()
         with self.assertRaises(KeyboardInterrupt) as caught:
