@@ -17,6 +17,7 @@ function(kiteopt_package_target name destination type)
   if(parts_BORROWED AND KITEOPT_TRIAL_COMPILER)
     set(compiler "${KITEOPT_TRIAL_COMPILER}")
   endif()
+  list(JOIN parts_BUILT " " built)
   set(commands "")
   set(python_commands COMMAND ${CMAKE_COMMAND} -E rm -rf ${prefix})
   foreach(part baseline ${parts_BUILT} ${parts_BORROWED})
@@ -31,6 +32,7 @@ function(kiteopt_package_target name destination type)
                 -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
                 -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
                 -DKITEOPT_PACKAGE_PART=${part} -DKITEOPT_BORROWED_PART=${parts_BORROWED}
+                "-DKITEOPT_BUILT_PARTS=${built}"
                 "-DKITEOPT_ARCH_FLAGS=${${part}_flags}" "-DKITEOPT_PYTHON=${KITEOPT_PYTHON}"
         COMMAND ${CMAKE_COMMAND} --build ${folder})
       list(APPEND python_commands COMMAND ${CMAKE_COMMAND} --build ${folder} --target kiteopt_python)
@@ -60,16 +62,18 @@ if(NOT KITEOPT_PACKAGE_PART)
   foreach(part IN LISTS wide_parts)
     kiteopt_package_target(trial_package_${part} ${PROJECT_BINARY_DIR}/packaging/trial Quick
                            BORROWED ${part})
+    # pip builds only the one wide part that the processor runs.
+    kiteopt_package_target(package_${part} ${PROJECT_BINARY_DIR} Release BUILT ${part})
   endforeach()
 elseif(KITEOPT_PACKAGE_PART STREQUAL baseline)
   set(CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}" kiteopt ALL /)
   if(KITEOPT_BORROWED_PART)
     list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../../.." kiteopt ${KITEOPT_BORROWED_PART} /)
-  else()
-    foreach(part IN LISTS wide_parts)
-      list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../${part}" kiteopt ${part} /)
-    endforeach()
   endif()
+  separate_arguments(parts UNIX_COMMAND "${KITEOPT_BUILT_PARTS}")
+  foreach(part IN LISTS parts)
+    list(APPEND CPACK_INSTALL_CMAKE_PROJECTS "${PROJECT_BINARY_DIR}/../${part}" kiteopt ${part} /)
+  endforeach()
   set(CPACK_GENERATOR TGZ)
   set(CPACK_PACKAGE_FILE_NAME kiteopt-${PROJECT_VERSION}-${CMAKE_SYSTEM_PROCESSOR})
   set(CPACK_STRIP_FILES ON)

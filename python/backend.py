@@ -1,8 +1,7 @@
 """Makes the wheel: the package, with a whole installation of kiteopt in its folder `prefix`.
 
 Usage: python3 python/backend.py FOLDER. pip calls the two hooks of PEP 517 in its place.
-KITEOPT_BUILD may name a build folder to use, and KITEOPT_PACKAGE another target of
-cmake/package.cmake than `package`.
+KITEOPT_BUILD may name a build folder to use, and KITEOPT_PACKAGE a target of cmake/package.cmake.
 """
 
 import base64
@@ -31,6 +30,13 @@ Description-Content-Type: text/markdown
 """.encode() + (SOURCE / "README.md").read_bytes()
 
 
+def package_for_this_processor() -> str:
+    extensions = Path("/proc/cpuinfo").read_text().split()
+    if "avx512dq" in extensions:
+        return "package_avx512"
+    return "package_avx2" if "avx2" in extensions else "package"
+
+
 def build_prefix() -> Path:
     build = Path(os.environ.get("KITEOPT_BUILD", SOURCE / "build/pip")).resolve()
     tests = [] if "KITEOPT_BUILD" in os.environ else ["-DKITEOPT_TESTS=OFF"]
@@ -39,7 +45,7 @@ def build_prefix() -> Path:
                     ["cmake", f"-S{SOURCE}", f"-B{build}", "--log-level=WARNING",
                      f"-DKITEOPT_PYTHON={os.path.realpath(sys.executable)}", *tests],
                     ["cmake", "--build", str(build), "--target",
-                     os.environ.get("KITEOPT_PACKAGE", "package") + "_for_python"]):
+                     os.environ.get("KITEOPT_PACKAGE", package_for_this_processor()) + "_for_python"]):
         if subprocess.call(command) != 0:
             sys.exit("kiteopt: the build failed")
     return build / "packaging/prefix"
@@ -92,4 +98,5 @@ def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
 
 
 if __name__ == "__main__":
+    os.environ.setdefault("KITEOPT_PACKAGE", "package")
     print(Path(sys.argv[1], build_wheel(sys.argv[1])) if len(sys.argv) == 2 else __doc__)
