@@ -41,11 +41,12 @@ def build_prefix() -> Path:
     build = Path(os.environ.get("KITEOPT_BUILD", SOURCE / "build/pip")).resolve()
     tests = [] if "KITEOPT_BUILD" in os.environ else ["-DKITEOPT_TESTS=OFF"]
     os.environ.setdefault("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count()))
+    package = os.environ.get("KITEOPT_PACKAGE", package_for_this_processor())
     for command in (["sh", f"{SOURCE}/cmake/prerequisites.sh", "--check", "build", "python"],
                     ["cmake", f"-S{SOURCE}", f"-B{build}", "--log-level=WARNING",
                      f"-DKITEOPT_PYTHON={os.path.realpath(sys.executable)}", *tests],
                     ["cmake", "--build", str(build), "--target",
-                     os.environ.get("KITEOPT_PACKAGE", package_for_this_processor()) + "_for_python"]):
+                     f"{package}_for_python"]):
         if subprocess.call(command) != 0:
             sys.exit("kiteopt: the build failed")
     return build / "packaging/prefix"
