@@ -94,12 +94,12 @@ def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
 def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:
     """The first has indices, or True or False for each variable. The second is SciPy's mask."""
     is_list = hasattr(integers, "__iter__") and not isinstance(integers, (Mapping, str))
-    given = np.array(list(integers) if is_list else [0.5])
+    given = np.array(list(integers) if is_list else [])
     if given.dtype == bool and given.shape == (count,):
         given = np.flatnonzero(given)
     indices = given.tolist()
-    if (given.size and given.dtype.kind not in "iu") or not all(-count <= i < count
-                                                                for i in indices):
+    are_whole = is_list and (not given.size or given.dtype.kind in "iu")
+    if not are_whole or not all(-count <= i < count for i in indices):
         raise ValueError(
             f"kiteopt: integers is a list of indices below {count}, or of True or False for each "
             f"variable, and not {integers!r:.60}")

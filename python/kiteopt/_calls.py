@@ -33,14 +33,14 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
                  memory_limit, checkpoint, checkpoint_interval, start, progress, quiet, report
                  and compile
     """
-    return _optimize(False, fun, x0, args, bounds, constraints, (integers, integrality), options)
+    return _optimize(False, fun, x0, args, bounds, constraints, integers, integrality, options)
 
 
 def maximize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
              constraints: Any = (), integers: Any = (), integrality: Any = None,
              **options: Any) -> Result:
     """As `minimize`. `minimum` and `minimizers` then hold the maximum and its points."""
-    return _optimize(True, fun, x0, args, bounds, constraints, (integers, integrality), options)
+    return _optimize(True, fun, x0, args, bounds, constraints, integers, integrality, options)
 
 
 def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike | None = None,
@@ -78,7 +78,7 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
 
 
 def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, bounds: Any,
-              constraints: Any, whole: tuple[Any, Any], options: dict[str, Any]) -> Result:
+              constraints: Any, integers: Any, integrality: Any, options: dict[str, Any]) -> Result:
     if bounds is None and (hasattr(x0, "lb") or np.ndim(x0) == 2):
         x0, bounds = None, x0
     start = None if x0 is None else _point(x0)
@@ -103,7 +103,7 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
                 tracer, lambda: list(comparisons_of(constraints, _variables(tracer, len(box))))):
             for node in np.ravel(ids_of(tracer, each)).tolist():
                 tracer.require(node)
-    for index in indices_of(() if whole[0] is None else whole[0], whole[1], len(box)):
+    for index in indices_of(() if integers is None else integers, integrality, len(box)):
         tracer.require_integer(index)
     return solve(native.Task(tracer, box, int(objective[0]), maximizes), request, options)
 
