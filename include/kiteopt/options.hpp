@@ -11,10 +11,14 @@
 #include <vector>
 
 #include "kiteopt/interval.hpp"
+#include "kiteopt/interval/written_bound.hpp"
 
 namespace kiteopt {
 namespace detail {
 class SearchTrace;
+
+inline constexpr double usual_abs_tol = 1e-8;
+inline constexpr double usual_x_tol = 1e-6;
 
 // From a list or a container of rows, each of doubles or of enclosures.
 struct DataRows {
@@ -74,11 +78,12 @@ struct Progress {
 
 // Each field has an initializer, so that designated initializers may skip it.
 struct Options {
-  // The gap is closed when either is met.
-  double abs_tol = 1e-8;
+  // The gap is closed when either is met. Left at their defaults, `abs_tol` and `x_tol` follow the
+  // scale of an objective or a side that is small.
+  double abs_tol = detail::usual_abs_tol;
   double rel_tol = 1e-8;
   // How narrow to make the minimizers' boxes.
-  double x_tol = 1e-6;
+  double x_tol = detail::usual_x_tol;
   // Stop when the gap is closed, and list no minimizers.
   bool value_only = false;
   Parameters parameters{};
@@ -105,6 +110,8 @@ struct Options {
   bool all_digits = false;
   // Each equation a == b becomes |a − b| ≤ this. The result is proved for that problem.
   double equality_tol = 0;
+  // Internal, for --equality-tol: the decimal that `equality_tol` was rounded from.
+  detail::WrittenBound written_equality_tol{};
 };
 
 }  // namespace kiteopt

@@ -104,6 +104,9 @@ struct Result {
   std::vector<double> nearly_feasible_point;
   // That of the options, if the problem has an equation.
   double equality_tol = 0;
+  // With the reason `precision`: what keeps the gap open, such as "an infinite range". `notes` has
+  // the place and the cure.
+  std::string obstacle;
 };
 
 }  // namespace kiteopt

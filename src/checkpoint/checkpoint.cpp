@@ -1,5 +1,6 @@
 #include "checkpoint/checkpoint.hpp"
 
+#include <algorithm>
 #include <system_error>
 #include <utility>
 
@@ -15,7 +16,7 @@ std::string failure(const char* action, const std::string& path, const std::syst
 }  // namespace
 
 Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
-                       std::uint64_t also_accepted, const Migration& migration)
+                       std::span<const std::uint64_t> also_accepted, const Migration& migration)
     : options_(options), fingerprint_(fingerprint) {
   const std::string& path = options.checkpoint;
   const char* action = "read";
@@ -24,7 +25,8 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
     resumed_ = file_.exists();
     const bool old = resumed_ && file_.format() == 1;
     const std::optional<Renaming> renaming = old ? migration(file_.fingerprint()) : std::nullopt;
-    if (resumed_ && !old && file_.fingerprint() == also_accepted) fingerprint_ = also_accepted;
+    if (resumed_ && !old && std::ranges::count(also_accepted, file_.fingerprint()) > 0)
+      fingerprint_ = file_.fingerprint();
     if (old ? !renaming : resumed_ && file_.fingerprint() != fingerprint_)
       refuse_checkpoint(path, "belongs to another objective, box or set of parameters");
     for (const Block& block : file_.blocks()) {

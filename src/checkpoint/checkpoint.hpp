@@ -10,6 +10,7 @@
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <string>
 #include <unordered_map>
 
@@ -28,10 +29,10 @@ class Checkpoint {
   using Migration = std::function<std::optional<Renaming>(std::uint64_t)>;
 
   // Throws std::invalid_argument if the file is damaged or foreign, or none can be written.
-  Checkpoint(const Options& options, std::uint64_t fingerprint, std::uint64_t also_accepted,
-             const Migration& migration);
+  Checkpoint(const Options& options, std::uint64_t fingerprint,
+             std::span<const std::uint64_t> also_accepted, const Migration& migration);
 
-  // The file's own if it was resumed with `also_accepted`.
+  // The file's own if it was resumed with one of `also_accepted`.
   [[nodiscard]] std::uint64_t key() const { return fingerprint_; }
 
   // The words that there are to read under this key: none unless the solve was resumed.

@@ -16,7 +16,8 @@ std::uint64_t key_of(std::uint64_t fingerprint, const PreparedModel& prepared,
   const auto parameters = static_cast<std::size_t>(prepared.layout->parameters);
   std::uint64_t key = key_of(fingerprint, prepared.written.maximize, input.sides,
                              std::span(input.constants).first(parameters));
-  if (input.tolerance.equality > 0) key = mixed(key, Interval(input.tolerance.equality));
+  if (input.tolerance.equality.nearest > 0)
+    key = mixed(key, Interval(input.tolerance.equality.nearest));
   for (const Interval cell : data_of(*prepared.layout, prepared.tables, input.constants).cells)
     key = mixed(key, cell);
   return key;

@@ -28,6 +28,17 @@ Flags::Handler amount(double& target) {
   };
 }
 
+// Unlike the other tolerances it is part of the problem, so the decimal is not rounded.
+Flags::Handler equality_tolerance(Options& options) {
+  return [&options](const std::string& value) {
+    amount(options.equality_tol)(value);
+    options.written_equality_tol = {};
+    if (!(options.equality_tol > 0 && options.equality_tol < HUGE_VAL)) return;
+    options.written_equality_tol =
+        decimal_constant(decode(std::string_view(value).substr(value.starts_with('+') ? 1 : 0)));
+  };
+}
+
 struct Unit {
   std::string_view name;
   double size;
@@ -116,7 +127,7 @@ void add_solve_flags(Flags& flags, Request& request) {
                       : "Narrow the minimizers' boxes to this (1e-6)",
                amount(options.x_tol));
   flags.option("--equality-tol", "E", "Relax each equation to |a - b| <= E (0)",
-               amount(options.equality_tol));
+               equality_tolerance(options));
   flags.flag("--value-only", options.value_only, "Close the gap, and list no minimizers");
   add_parameter_flags(flags, request);
   flags.group("The run");

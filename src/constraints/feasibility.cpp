@@ -20,6 +20,14 @@ bool is_within(std::span<const Interval> box, std::span<const Side> sides) {
   });
 }
 
+// A value may be exactly as large as a decimal tolerance, which their enclosures cannot show.
+bool holds_exactly(Op kind, const EqualityTolerance& tolerance, Exact value) {
+  if (!value.is_known()) return false;
+  return holds_for(kind, tolerance, broadcast<double>(value.enclosure())) ||
+         (kind == Op::if_zero &&
+          ((value - tolerance.exact).is_zero() || (value + tolerance.exact).is_zero()));
+}
+
 // Some point of the box is known to solve these constraints exactly.
 std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
                                        std::vector<Interval> box, std::span<const int> solved) {
@@ -30,7 +38,9 @@ std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<d
   std::vector<int> open;
   for (int j = 1; j < table.count(); ++j) {
     if (functions.holds(j) || std::ranges::count(solved, j) > 0) continue;
-    if (table.kind(j) == Op::if_integer || !holds_zero(on_box.values[j])) return std::nullopt;
+    if (table.kind(j) == Op::if_integer ||
+        is_crossed(intersect(on_box.values[j], functions.allowed(j))))
+      return std::nullopt;
     open.push_back(j);
   }
   if (!open.empty()) {
@@ -39,9 +49,7 @@ std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<d
       if (table.kind(j) != Op::if_integer) dependence.assume_zero(j);
     }
     for (const int j : open) {
-      const Exact value = dependence.value_of(j);
-      if (!value.is_known() || !holds_for(table.kind(j), functions.input.tolerance.equality,
-                                          broadcast<double>(value.enclosure())))
+      if (!holds_exactly(table.kind(j), functions.input.tolerance.equality, dependence.value_of(j)))
         return std::nullopt;
     }
   }
@@ -136,7 +144,7 @@ std::vector<double> rounded(std::vector<double> point) {
 std::optional<Feasible> prove_after_projection(Functions& functions,
                                                const std::vector<double>& start) {
   // The last is for inequalities that leave no room between them.
-  for (const Margins margins : {Margins{4, 0}, {256, 0x1p-44}, {65'536, 0x1p-36}, {0, 0}}) {
+  for (const Margins margins : {Margins{4, 0}, {256, 0x1p-44}, {65'536, 0x1p-36}, {0, 0, false}}) {
     const Projection projected = project(functions, start, margins);
     if (auto found = check_point(functions, projected.point)) return found;
     if (!projected.converged && margins.bounds == 0) break;
@@ -149,7 +157,11 @@ std::optional<Feasible> prove_after_projection(Functions& functions,
                          .prove())
       return found;
   }
-  return std::nullopt;
+  if (functions.input.tolerance.equality.is_zero()) return std::nullopt;
+  // An inequality may leave only the very edge of a relaxed equation.
+  const Projection projected = project(functions, start, {0, 0});
+  if (!projected.converged || projected.inequalities.empty()) return std::nullopt;
+  return SquareSystem(functions, projected.point, projected.inequalities, 0).prove();
 }
 
 }  // namespace

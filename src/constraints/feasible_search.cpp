@@ -51,7 +51,9 @@ void FeasibleSearch::try_start(std::span<const double> point) {
 bool FeasibleSearch::dive(std::span<const Interval> sides, std::vector<double>& point) {
   const SearchInput& input = functions_.input;
   if (!lifted_)
-    lifted_ = input.method.lifting && input.method.local_search ? LiftedStep::of(input) : nullptr;
+    lifted_ = input.method.lifting && input.method.local_search && state_.lifting_note.empty()
+                  ? LiftedStep::of(input, state_)
+                  : nullptr;
   if (*lifted_ == nullptr) return false;
   LiftedStep& step = **lifted_;
   const double before = step.work();
@@ -134,7 +136,10 @@ void FeasibleSearch::look_if_due() {
 
 std::uint64_t FeasibleSearch::boxes_until_due() const {
   if (search_work() >= next_) return 1;
-  const double each = search_work() / static_cast<double>(state_.counts.boxes);
+  // A search that was resumed may not have examined a box yet.
+  const double each = state_.counts.boxes == 0
+                          ? box_cost_
+                          : search_work() / static_cast<double>(state_.counts.boxes);
   return 1 + static_cast<std::uint64_t>(std::min((next_ - search_work()) / each, 1e9));
 }
 

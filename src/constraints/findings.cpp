@@ -12,8 +12,8 @@ void take_values(Functions& functions, std::vector<Interval> box, Result& result
   const Linearization& there = functions.on(box);
   for (int j = 1; j < table.count(); ++j)
     result.constraints[j - 1].value = lane(there.values[j], 0);
-  const double reach = functions.input.tolerance.width;
   for (int i = 0; i < table.variables(); ++i) {
+    const double reach = functions.input.width(i);
     if (!table.is_integer(i)) box[i] = box[i] + Interval(-reach, reach);
   }
   const Linearization& around = functions.on(box);
@@ -50,7 +50,7 @@ void measure_violations(Functions& functions, Result& result) {
 
 void describe(Functions& functions, const std::vector<const Record*>& boxes, Result& result) {
   const std::vector<Side>& sides = functions.input.sides;
-  result.equality_tol = functions.input.tolerance.equality;
+  result.equality_tol = functions.input.tolerance.equality.nearest;
   result.constraints.resize(functions.table.count() - 1);
   const bool unbounded = result.minimum.lower() == -infinity && !result.best_point.empty();
   if (!boxes.empty() && !unbounded) {

@@ -58,7 +58,7 @@ bool Functions::is_square_system() const {
     spare += table.is_integer(i) || is_point(input.sides[i].outer) ? 0 : 1;
   for (int j = 1; j < table.count(); ++j) spare -= table.kind(j) == Op::if_zero ? 1 : 0;
   return table.end(0) == 0 && !layout_.omitted.jacobian && spare <= 0 &&
-         input.tolerance.equality == 0;
+         input.tolerance.equality.is_zero();
 }
 
 const Formulation* Functions::formulation() {

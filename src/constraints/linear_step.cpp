@@ -24,7 +24,7 @@ class LinearStep::Work {
         step_(step),
         merits_(table, step),
         mean_value_(table, input, step),
-        lifted_(input.method.lifting ? constraints::LiftedStep::of(input) : nullptr),
+        lifted_(input.method.lifting ? constraints::LiftedStep::of(input, worker.state) : nullptr),
         dimension_(lifted_ ? lifted_->dimension() : table.variables()) {
     if (input.method.taylor_form && layout.has(Tape::lagrangian) &&
         table.variables() <= constraints::most_expanded)

@@ -20,7 +20,7 @@ MeanValueStep::MeanValueStep(const FunctionTable& table, const SearchInput& inpu
 
 bool MeanValueStep::start(Range objective) {
   if (input_.method.monotonicity) slide_to_faces(table_, input_, step_.on_box, step_.box);
-  const double tolerance = input_.tolerance.equality;
+  const EqualityTolerance& tolerance = input_.tolerance.equality;
   undecided_.clear();
   for (int j = 0; j < table_.count(); ++j) {
     const Range value = step_.on_box.values[j];

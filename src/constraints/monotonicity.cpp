@@ -40,7 +40,7 @@ void slide_to_faces(const FunctionTable& table, const SearchInput& input,
     const double first_inside =
         way[i] > 0 ? input.sides[i].inner.lower() : -input.sides[i].inner.upper();
     const Range face = at_most(side, std::max(side.lower(), first_inside));
-    if (table.is_integer(i) && !holds_for(Op::if_integer, 0, face)) continue;
+    if (table.is_integer(i) && !holds_for(Op::if_integer, {}, face)) continue;
     box[i] = way[i] > 0 ? face : -face;
   }
 }

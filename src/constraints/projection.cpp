@@ -68,11 +68,9 @@ class Projector {
       if (table_.kind(j) != Op::if_nonpositive) {
         made_.equations.push_back(j);
         // A relaxed equation is met at its nearer edge, where a minimizer lies.
-        const double edge =
-            margins_.inequalities == 0
-                ? 0
-                : std::max(functions_.input.tolerance.equality - margins_.inequalities * noise,
-                           0.0);
+        const double tolerance =
+            margins_.relaxes_equations ? functions_.input.tolerance.equality.nearest : 0;
+        const double edge = std::max(tolerance - margins_.inequalities * noise, 0.0);
         residuals_[j] = value - (table_.kind(j) == Op::if_integer ? std::round(value)
                                                                   : std::clamp(value, -edge, edge));
       } else {

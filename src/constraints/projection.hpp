@@ -12,6 +12,8 @@ struct Margins {
   double inequalities;
   // How far inside the search box a variable is to be, as a share of its size.
   double bounds;
+  // Whether an equation may use its tolerance, or is to be met exactly.
+  bool relaxes_equations = true;
 };
 
 struct Projection {

@@ -23,6 +23,7 @@ class Substitution {
     }
     if (equations_.size() >= users_.size() || !choose_order()) return std::nullopt;
     build();
+    if (!fits_doubles_) return std::nullopt;
     return std::move(made_);
   }
 
@@ -86,6 +87,7 @@ class Substitution {
   // Two numbers with one enclosure may differ, so each is a parameter of its own.
   NodeId number(Range range) {
     Model& model = made_.formulation.model;
+    fits_doubles_ = fits_doubles_ && is_bounded(lane(range, 0)) && !is_crossed(range);
     if (width(range) == 0) return model.graph.constant(range.upper, unnamed);
     made_.formulation.parameters.push_back(lane(range, 0));
     return model.graph.parameter(model.parameters++);
@@ -113,7 +115,8 @@ class Substitution {
       const auto own = std::ranges::find_if(form.terms, [&](const LinearTerm& term) {
         return variable_at(term.unknown) == (*each)->defined;
       });
-      NodeId sum = number((plus_or_minus(input_.tolerance.equality) - form.constant) / own->factor);
+      NodeId sum = number((allowed_range(Op::if_zero, input_.tolerance.equality) - form.constant) /
+                          own->factor);
       for (const auto& [id, weight] : form.terms) {
         if (id == own->unknown) continue;
         const NodeId factor = number(-weight / own->factor);
@@ -133,6 +136,8 @@ class Substitution {
   std::vector<const Equation*> last_first_;
   Substituted made_;
   int steps_ = 0;
+  // False once a coefficient has overflowed.
+  bool fits_doubles_ = true;
 };
 
 }  // namespace

@@ -46,7 +46,7 @@ class KuhnTucker {
   bool find_active() {
     const Linearization& on_box = functions_.on(box_);
     if (std::ranges::min(on_box.levels) < regularity::smooth) return false;
-    const bool exact = functions_.input.tolerance.equality == 0;
+    const bool exact = functions_.input.tolerance.equality.is_zero();
     // Only the integers and the fixed variables are points.
     Dependence dependence(exact ? functions_.formulation() : nullptr, box_);
     for (int j = 1; j < table_.count(); ++j) {
@@ -55,8 +55,10 @@ class KuhnTucker {
         moves = moves || !is_point(box_[table_.variable_of(e)]);
       if (!moves && functions_.holds(j)) continue;
       if (table_.kind(j) == Op::if_integer) return false;
+      const Range surely_allowed =
+          allowed_range(table_.kind(j), functions_.input.tolerance.equality.range.lower());
       if (is_in_interior({&on_box.values[j], 1},
-                         std::array{clamped(functions_.allowed(j), -largest, largest)}))
+                         std::array{clamped(surely_allowed, -largest, largest)}))
         continue;
       if (table_.kind(j) == Op::if_zero && dependence.value_of(j).is_zero()) continue;
       if (table_.kind(j) == Op::if_zero) dependence.assume_zero(j);
@@ -113,11 +115,15 @@ class KuhnTucker {
       if (width(allowed) > 0 && !above &&
           !(multipliers_[r].upper < 0 && allowed.negated_lower < infinity))
         return false;
-      targets_.push_back(above ? allowed.upper : allowed.lower());
+      const Range edge = table_.kind(rows_[r + 1]) == Op::if_zero
+                             ? broadcast<double>(functions_.input.tolerance.equality.range)
+                             : Range{};
+      targets_.push_back(above ? edge : -edge);
     }
     for (const int i : touching_) {
       const Range slope = lagrangian_slope(i, multipliers_);
-      const auto [outer, inner] = side(i);
+      const Interval outer = side(i).outer;
+      const Interval inner = side(i).inner;
       if (slope.lower() > 0 && box_[i].lower() <= outer.lower()) {
         box_[i] = {outer.lower(), inner.lower()};
       } else if (slope.upper < 0 && box_[i].upper() >= outer.upper()) {
@@ -164,7 +170,7 @@ class KuhnTucker {
     residuals.reserve(size);
     for (const int i : free_) residuals.push_back(lagrangian_slope(i, centre_));
     for (int r = 0; r < active(); ++r)
-      residuals.push_back(at_middle.values[rows_[r + 1]] - exactly(targets_[r]));
+      residuals.push_back(at_middle.values[rows_[r + 1]] - targets_[r]);
     const auto inverse = approximate_inverse(matrix);
     if (!inverse) return false;
     const std::vector<Range> image =
@@ -214,7 +220,7 @@ class KuhnTucker {
   // For each of A: its multiplier, a point near that, and the value that it has where it is active.
   std::vector<Range> multipliers_;
   std::vector<Range> centre_;
-  std::vector<double> targets_;
+  std::vector<Range> targets_;
 };
 
 }  // namespace

@@ -15,6 +15,7 @@ namespace {
 // first bounds under any limits.
 constexpr double grace_seconds = 0.05;
 constexpr double grace_bytes = 4e6;
+constexpr double seconds_between_reports = 0.05;
 
 // At least 1. The second number of statm counts the resident pages.
 std::size_t resident_bytes() {
@@ -47,10 +48,44 @@ std::size_t Limits::growth() {
   return std::max<std::size_t>(resident_, baseline_) - baseline_;
 }
 
+void Limits::watch(const std::function<bool(const Progress&)>& callback) {
+  callback_ = callback ? &callback : nullptr;
+  caller_ = std::this_thread::get_id();
+  callers_state_ = FloatingPointState::current();
+}
+
+void Limits::report(Progress progress) {
+  latest_ = std::move(progress);
+  reported_at_ = elapsed();
+  const LimitsInForce callers_own(nullptr);
+  const bool goes_on = with_state(callers_state_, [&] { return (*callback_)(latest_); });
+  next_report_ = goes_on ? elapsed() + seconds_between_reports : infinity;
+  if (!goes_on) interrupted_at_ = elapsed();
+}
+
+// Other threads may be at work, so an exception has to wait for the next pause.
+void Limits::report_if_overdue() {
+  if (std::this_thread::get_id() != caller_ || callback_ == nullptr ||
+      elapsed() < next_report_ + seconds_between_reports)
+    return;
+  Progress progress = latest_;
+  progress.seconds += elapsed() - reported_at_;
+  try {
+    report(std::move(progress));
+  } catch (const std::exception&) {
+    callbacks_failure_ = std::current_exception();
+    next_report_ = infinity;
+    interrupted_at_ = elapsed();
+  }
+}
+
 Reason Limits::exceeded(double grace, std::size_t bytes) {
+  if (grace > 0) report_if_overdue();
   // A reserve that nobody would notice is not worth a search that ends early.
   const double reserve = std::max(report_seconds_ + box_seconds_ - grace_seconds, 0.0);
-  if (elapsed() + reserve >= seconds_ + grace) return Reason::time;
+  const double now = elapsed();
+  if (now >= interrupted_at_ + grace) return Reason::interrupt;
+  if (now + reserve >= seconds_ + grace) return Reason::time;
   const bool full =
       baseline_ != 0 && static_cast<double>(growth() + bytes) > memory_limit() + grace_bytes;
   return full ? Reason::memory : Reason::none;
@@ -86,7 +121,10 @@ bool Limits::must_stop() {
   return why != Reason::none;
 }
 
-Reason Limits::reason() { return stopped_ != Reason::none ? stopped_.load() : exceeded(0, 0); }
+Reason Limits::reason() {
+  if (callbacks_failure_) std::rethrow_exception(std::exchange(callbacks_failure_, nullptr));
+  return stopped_ != Reason::none ? stopped_.load() : exceeded(0, 0);
+}
 
 Result unsearched(const Box& box, const Options& options, bool maximize, Reason why) {
   Result result;

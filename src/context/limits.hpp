@@ -8,10 +8,13 @@
 #include <chrono>
 #include <cstddef>
 #include <exception>
+#include <functional>
+#include <thread>
 #include <utility>
 
 #include "kiteopt/box.hpp"
 #include "kiteopt/interval/limit_check.hpp"
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/options.hpp"
 #include "kiteopt/result.hpp"
 
@@ -29,7 +32,19 @@ class Limits final : public LimitCheck {
  public:
   // Starts the clock.
   explicit Limits(const Options& options)
-      : seconds_(options.time_limit), bytes_(options.memory_limit * 1e6) {}
+      : seconds_(options.time_limit), bytes_(options.memory_limit * 1e6) {
+    watch(options.progress);
+  }
+
+  // The callback is how a caller interrupts a solve. So work that goes on for long without a pause
+  // calls it from the checks below, in this thread, with the latest figures. It must outlive those
+  // checks, unless it is empty.
+  void watch(const std::function<bool(const Progress&)>& callback);
+  [[nodiscard]] bool is_report_due() const {
+    return callback_ != nullptr && elapsed() >= next_report_;
+  }
+  // Calls it with new figures.
+  void report(Progress progress);
 
   void require(std::size_t bytes) override;
   void claim(void* block, std::size_t used, std::size_t bytes) override;
@@ -37,8 +52,10 @@ class Limits final : public LimitCheck {
   // Throws LimitReached. Unlike `require`, it does not begin to measure the memory.
   void check();
 
-  // Why the search should end at its next pause, if it should.
+  // Why the search should end at its next pause, if it should. It throws what the callback has
+  // thrown within a check.
   Reason reason();
+  [[nodiscard]] bool has_time_limit() const { return seconds_ < infinity; }
 
   // Ends the search earlier by the time that its result will take.
   void reserve_for_report(double seconds) { report_seconds_ = seconds; }
@@ -60,6 +77,7 @@ class Limits final : public LimitCheck {
     return std::chrono::duration<double>(Clock::now() - start_).count();
   }
   Reason exceeded(double grace, std::size_t bytes);
+  void report_if_overdue();
 
   Clock::time_point start_ = Clock::now();
   double seconds_;
@@ -72,6 +90,16 @@ class Limits final : public LimitCheck {
   std::atomic<std::size_t> resident_ = 0;
   std::atomic<double> measured_at_ = 0;
   std::atomic<Reason> stopped_ = Reason::none;
+  std::atomic<double> interrupted_at_ = infinity;
+
+  // Only the caller's thread uses these.
+  const std::function<bool(const Progress&)>* callback_ = nullptr;
+  std::thread::id caller_;
+  FloatingPointState callers_state_ = FloatingPointState::current();
+  Progress latest_{.minimum = Interval::entire()};
+  double reported_at_ = 0;
+  double next_report_ = 0;
+  std::exception_ptr callbacks_failure_;
 };
 
 // What is known of a problem before its search has begun.
@@ -85,6 +113,7 @@ Result within_limits(const Box& box, const Options& options, bool maximize, Solv
   try {
     return solve(limits);
   } catch (const LimitReached& reached) {
+    limits.reason();
     return unsearched(box, options, maximize, reached.reason);
   }
 }

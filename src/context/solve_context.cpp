@@ -9,9 +9,11 @@
 namespace kiteopt::detail {
 
 SolveContext::SolveContext(const Options& options, bool maximize, Limits& given)
-    : limits(given), options_(options), maximize_(maximize) {}
+    : limits(given), options_(options), maximize_(maximize) {
+  limits.watch(options.progress);
+}
 
-SolveContext::~SolveContext() = default;
+SolveContext::~SolveContext() { limits.watch({}); }
 
 void SolveContext::measure_overhead(std::size_t counted) {
   const std::size_t growth = limits.growth();
@@ -89,13 +91,8 @@ void SolveContext::sample(double now) {
 }
 
 void SolveContext::report() {
-  constexpr double period = 0.05;
-  const Progress now = progress();
-  const LimitsInForce callers_own(nullptr);
-  if (!with_state(callers_state_, [&] { return options_.progress(now); })) {
-    stop(Reason::interrupt);
-  }
-  next_report_ = seconds() + period;
+  limits.report(progress());
+  stop(limits.reason());
 }
 
 }  // namespace kiteopt::detail

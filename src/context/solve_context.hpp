@@ -39,10 +39,9 @@ class SolveContext {
 
   // Whether the run may go on.
   bool allows() {
-    const double now = seconds();
     stop(limits.reason());
-    if (options_.trace != nullptr) sample(now);
-    if (reason_ == Reason::none && options_.progress && now >= next_report_) report();
+    if (options_.trace != nullptr) sample(seconds());
+    if (reason_ == Reason::none && limits.is_report_due()) report();
     return reason_ == Reason::none;
   }
 
@@ -68,6 +67,23 @@ class SolveContext {
   double memory_share(std::size_t bytes);
   // Memory that is held by something other than the search at hand.
   std::size_t set_aside = 0;
+  // Adds to that while it lives.
+  class SetAside {
+   public:
+    SetAside(SolveContext& context, std::size_t bytes) : context_(context), bytes_(bytes) {
+      context_.set_aside += bytes_;
+    }
+    SetAside(const SetAside&) = delete;
+    SetAside& operator=(const SetAside&) = delete;
+    ~SetAside() { context_.set_aside -= bytes_; }
+
+   private:
+    SolveContext& context_;
+    std::size_t bytes_;
+  };
+
+  // What all searches have spent in overtime (run/phases.hpp), in vector instructions.
+  double overtime = 0;
 
   std::size_t threads();
   // A cost that is worth all threads.
@@ -101,8 +117,6 @@ class SolveContext {
   bool maximize_;
   Describe describe_;
   Clock::time_point start_ = Clock::now();
-  FloatingPointState callers_state_ = FloatingPointState::current();
-  double next_report_ = 0;
   double stopped_at_ = 0;
   std::size_t overhead_ = 0;
   Reason reason_ = Reason::none;

@@ -6,6 +6,7 @@
 #include <chrono>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "kiteopt/interval/rounding.hpp"
 
 namespace kiteopt::detail {
@@ -65,6 +66,13 @@ void ThreadPool::await(std::condition_variable& signal, Condition holds) {
     std::this_thread::yield();
   }
   std::unique_lock lock(mutex_);
+  // The calling thread is the one that notices an interrupt, so it looks up now and then.
+  while (limits_in_force != nullptr &&
+         !signal.wait_for(lock, std::chrono::milliseconds(20), holds)) {
+    lock.unlock();
+    limits_in_force->must_stop();
+    lock.lock();
+  }
   signal.wait(lock, holds);
 }
 

@@ -58,7 +58,7 @@ std::shared_ptr<BoundTables> bind_tables(const Layout& layout, const Tables& tab
 
 Constants bind_constants(const Layout& layout, const Tables& tables,
                          std::span<const Interval> parameters, const DataRows& data,
-                         double equality_tol) {
+                         Interval equality_tol) {
   Constants values;
   values.reserve(parameters.size() + static_cast<std::size_t>(layout.constants));
   values.assign(parameters.begin(), parameters.end());

@@ -34,6 +34,7 @@ class Lifter {
     }
     for (const Condition& condition : formulation_.conditions) {
       if (steps_ >= most_steps) return {};
+      check_limits_now_and_then();
       quantities_.activate(constrain(condition));
     }
     if (steps_ >= most_steps) return {};
@@ -77,7 +78,7 @@ class Lifter {
 
   LinearForm function_of(NodeId root) {
     LinearForm form = form_of(root);
-    regroup_as_squares(form, quantities_);
+    regroup_as_squares(form, quantities_, squares_left_);
     return form;
   }
 
@@ -191,6 +192,8 @@ class Lifter {
   std::vector<LinearForm> images_;
   std::vector<int> known_;
   int steps_ = 0;
+  // Each square is an unknown of the linear program. Past these, products keep their envelopes.
+  int squares_left_ = most_moved / 2;
 };
 
 }  // namespace

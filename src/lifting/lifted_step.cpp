@@ -3,17 +3,26 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
+#include <string>
 #include <utility>
+
+#include "context/limits.hpp"
 
 namespace kiteopt::detail::constraints {
 
-std::unique_ptr<LiftedStep> LiftedStep::of(const SearchInput& input) {
-  const LimitsInForce unchecked(nullptr);
+std::unique_ptr<LiftedStep> LiftedStep::of(const SearchInput& input, State& state) try {
   const std::shared_ptr<const Formulation> formulation =
       input.formulate && std::ssize(input.sides) <= most_moved ? input.formulate(input) : nullptr;
-  if (!formulation) return nullptr;
-  Lifted lifted = lift(*formulation, input);
-  return lifted.size() == 0 ? nullptr : std::make_unique<LiftedStep>(std::move(lifted), input);
+  Lifted lifted = formulation ? lift(*formulation, input) : Lifted();
+  if (lifted.size() > 0) return std::make_unique<LiftedStep>(std::move(lifted), input);
+  state.lifting_note = "Lifting is off past " + std::to_string(most_moved) +
+                       " variables and nonlinear terms, or " + std::to_string(most_formulated) +
+                       " operations.";
+  return nullptr;
+} catch (const LimitReached& reached) {  // The search sees the limit for itself.
+  if (reached.reason == Reason::memory)
+    state.lifting_note = "Lifting is off: it needs more than the memory limit.";
+  return nullptr;
 }
 
 LiftedStep::LiftedStep(Lifted lifted, const SearchInput& input)

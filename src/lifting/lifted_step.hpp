@@ -11,8 +11,9 @@ namespace kiteopt::detail::constraints {
 
 class LiftedStep {
  public:
-  // Null if the problem is too large. The input must outlive it.
-  static std::unique_ptr<LiftedStep> of(const SearchInput& input);
+  // Null if the problem is too large, which the state then notes, or if a limit ends the set-up.
+  // The input must outlive it.
+  static std::unique_ptr<LiftedStep> of(const SearchInput& input, State& state);
   LiftedStep(Lifted lifted, const SearchInput& input);
 
   // Narrows the box and the range of f to the feasible points with such a value. Returns false if

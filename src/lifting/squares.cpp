@@ -10,7 +10,9 @@
 namespace kiteopt::detail::constraints {
 namespace {
 
-constexpr std::size_t most_regrouped = 200;
+constexpr int most_regrouped = 200;
+// The eigenvalues of a matrix of this size take no time to speak of.
+constexpr int few_unknowns = 30;
 
 // A form as xᵀ Q x + rest, where Q is symmetric and x are some quantities.
 struct Expanded {
@@ -19,7 +21,7 @@ struct Expanded {
   LinearForm rest;
 };
 
-std::optional<Expanded> expand(const LinearForm& form, Quantities& quantities) {
+std::optional<Expanded> expand(const LinearForm& form, Quantities& quantities, int budget) {
   Expanded made{{}, {}, {{}, form.constant}};
   struct Product {
     Range factor;
@@ -42,7 +44,7 @@ std::optional<Expanded> expand(const LinearForm& form, Quantities& quantities) {
     for (const LinearForm* side : {&added.a, &added.b}) {
       for (const LinearTerm& each : side->terms) place.try_emplace(each.unknown, place.size());
     }
-    if (place.size() > most_regrouped || entries > 1e6) return std::nullopt;
+    if (std::ssize(place) > std::min(most_regrouped, budget) || entries > 1e6) return std::nullopt;
   }
   if (only_squares) return std::nullopt;
   made.unknowns.resize(place.size());
@@ -107,14 +109,18 @@ void take_remainder(Expanded& quadratic, Quantities& quantities) {
 
 }  // namespace
 
-void regroup_as_squares(LinearForm& form, Quantities& quantities) {
-  std::optional<Expanded> quadratic = expand(form, quantities);
+void regroup_as_squares(LinearForm& form, Quantities& quantities, int& budget) {
+  std::optional<Expanded> quadratic = expand(form, quantities, budget);
   if (!quadratic || !has_diagonal(quadratic->matrix)) return;
+  const int size = quadratic->matrix.rows();
+  if (size > few_unknowns) check_limits();
   const Eigenvalues found = eigenvalues_of(quadratic->matrix);
   double convex = 0;
   double concave = 0;
   for (const double value : found.values) (value > 0 ? convex : concave) += std::abs(value);
-  if (!(std::min(convex, concave) < 0.05 * std::max(convex, concave))) return;
+  const bool is_definite = std::min(convex, concave) < 0.05 * std::max(convex, concave);
+  if (is_definite || size > few_unknowns) budget -= size;
+  if (!is_definite) return;
   for (int k = 0; k < found.vectors.rows(); ++k) {
     if (std::abs(found.values[k]) > 1e-14 * (convex + concave))
       take_square(*quadratic, found.values[k], found.vectors[k], quantities);

@@ -6,7 +6,8 @@
 
 namespace kiteopt::detail::constraints {
 
-// The form keeps its value at every point.
-void regroup_as_squares(LinearForm& form, Quantities& quantities);
+// The form keeps its value at every point. It is left as it is if it might need more than the
+// budget of squares, from which each form that is examined takes its share.
+void regroup_as_squares(LinearForm& form, Quantities& quantities, int& budget);
 
 }  // namespace kiteopt::detail::constraints

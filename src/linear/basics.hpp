@@ -11,16 +11,16 @@ namespace kiteopt::detail::constraints {
 
 using Range = Intervals<double>;
 
-// The values that a constraint allows. For an integer one that is the whole line.
-inline Range allowed_range(Op kind, double equality_tol) {
-  if (kind == Op::if_zero) return plus_or_minus(equality_tol);
+// Holds all values that a constraint allows. For an integer one that is the whole line.
+inline Range allowed_range(Op kind, const EqualityTolerance& tolerance) {
+  if (kind == Op::if_zero) return plus_or_minus(tolerance.range.upper());
   return {infinity, kind == Op::if_nonpositive ? 0 : infinity};
 }
 
-// Whether the constraint holds for every value in the range.
-inline bool holds_for(Op kind, double equality_tol, Range value) {
+// Whether the constraint is proved to hold for every value in the range.
+inline bool holds_for(Op kind, const EqualityTolerance& tolerance, Range value) {
   if (kind == Op::if_integer) return width(value) == 0 && ceiling(value.upper) == value.upper;
-  const Range allowed = allowed_range(kind, equality_tol);
+  const Range allowed = allowed_range(kind, tolerance.range.lower());
   return value.negated_lower <= allowed.negated_lower && value.upper <= allowed.upper;
 }
 

@@ -45,10 +45,11 @@ Report Report::read(WordReader& in) {
 
 void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
-  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width, tolerance.equality,
+  out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width,
+          tolerance.equality.nearest, tolerance.equality.range, word(tolerance.scales_widths),
           word(input.value_only), static_cast<const std::vector<Interval>&>(input.constants),
           word(input.sides.size()));
-  for (const Side& side : input.sides) out.put(side.outer, side.inner);
+  for (const Side& side : input.sides) out.put(side.outer, side.inner, side.scale);
   out.put(word(input.exact_sides.size()));
   for (const ExactSide& side : input.exact_sides) {
     for (const std::uint64_t each : words_of(side)) out.put(each);
@@ -66,11 +67,13 @@ Assignment Assignment::read(WordReader& in) {
   SearchInput& input = assignment.input;
   assignment.identity = in.whole();
   input.tolerance = {in.real(), in.real(), in.real(), in.real()};
+  input.tolerance.equality.range = in.interval();
+  input.tolerance.scales_widths = in.whole() != 0;
   input.value_only = in.whole() != 0;
   input.constants.resize(in.whole());
   for (Interval& parameter : input.constants) parameter = in.interval();
   input.sides.resize(in.whole());
-  for (Side& side : input.sides) side = {in.interval(), in.interval()};
+  for (Side& side : input.sides) side = {in.interval(), in.interval(), in.real()};
   const auto exact = [&] {
     return Exact{static_cast<std::int64_t>(in.whole()), static_cast<std::int64_t>(in.whole()),
                  static_cast<int>(in.whole())};

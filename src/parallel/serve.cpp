@@ -28,7 +28,7 @@ SearchInput input_for(const Assignment& assignment, const PreparedModel& prepare
                       SolveContext& context) {
   SearchInput input = assignment.input;
   input.constants = bind_constants(*prepared.layout, prepared.tables, input.constants,
-                                   assignment.data, input.tolerance.equality);
+                                   assignment.data, input.tolerance.equality.range);
   input.limits = limits_within_a_box(*prepared.layout, input.constants, context.limits);
   input.method = prepared.method;
   input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };
@@ -92,8 +92,7 @@ class Share {
     group_.gather();
     if (group_.held_boxes() <= group_.handful()) return group_.copy_handful(0);
     const double lower_bound = group_.lower_bound();
-    const Clusters hulls =
-        cluster(group_.boxes(), prepared_->layout->variables, input_.tolerance.width, true);
+    const Clusters hulls = cluster(group_.boxes(), widths_of(input_), true);
     WordBuffer words;
     for (const Minimizer& hull : hulls.list) words.put_box(lower_bound, hull.box);
     return words;

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <atomic>
-#include <ranges>
 #include <utility>
 
 #include "kiteopt/solver/skyline.hpp"
+#include "solver/arguments.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -36,16 +36,6 @@ std::int64_t cost_of_options(const Method& method, const Layout& layout) {
   const std::int64_t n = layout.variables;
   return (method.preconditioner == Preconditioner::optimal ? 100'000 * n : 0) +
          (method.splitting == Splitting::all_gaps ? 100 << std::min(layout.variables, 12) : 0);
-}
-
-template <class Sides>
-void push_box(Pool& pool, double lower_bound, const Sides& sides) {
-  Record* const record = pool.allocate();
-  *record = {.lower_bound = lower_bound, .cuts = {}};
-  std::fill_n(record->sides(), pool.length(), Interval(-infinity, -infinity));
-  std::ranges::copy(sides, record->sides());
-  if (pool.variables() > 0) record->cuts = {0, pool.variables() > 1 ? 1 : 0};
-  pool.push(record);
 }
 
 // Every second of the most urgent boxes goes, so that both sides have urgent work.
@@ -230,7 +220,7 @@ void WorkerGroup::gather() {
   if (hurried && held_boxes() * (input_.sides.size() + 4) > most_sides && held_boxes() > 1) {
     const double least = WorkerGroup::lower_bound();
     for (std::size_t k = 0; k < size(); ++k) pool(k).forget();
-    push_box(pool(0), least, std::views::transform(input_.sides, &Side::outer));
+    pool(0).push(least, outer_box(input_.sides));
   }
   for (std::size_t k = 0; k < size(); ++k) pool(k).cut_off(lead_->state.best);
 }
@@ -320,11 +310,9 @@ void WorkerGroup::copy_boxes(const BoxSink& sink) {
   for (std::size_t first = 0; first < held_boxes(); first += handful()) sink(copy_handful(first));
 }
 
-void WorkerGroup::add_box(std::span<const Interval> sides) { push_box(pool(0), -infinity, sides); }
+void WorkerGroup::add_box(std::span<const Interval> sides) { pool(0).push(-infinity, sides); }
 
-void WorkerGroup::add_search_box() {
-  push_box(pool(0), -infinity, std::views::transform(input_.sides, &Side::outer));
-}
+void WorkerGroup::add_search_box() { add_box(outer_box(input_.sides)); }
 
 void WorkerGroup::raise_bounds(double bound) {
   for (std::size_t k = 0; k < size(); ++k) {
@@ -343,7 +331,7 @@ void WorkerGroup::take(WordReader boxes) {
       sides[i] = boxes.interval();
       if (sides[i].is_empty() || !input_.sides[i].outer.contains(sides[i])) throw Malformed();
     }
-    push_box(pool(k % size()), lower_bound, sides);
+    pool(k % size()).push(lower_bound, sides);
   }
 }
 

@@ -29,7 +29,8 @@ std::string lack_of_digits(const Result& result, const Options& options) {
   if (optimum.width() > options.abs_tol) return start + ": --rel-tol allows this gap. Lower it.";
   const std::string why = "the gap is within --abs-tol " + print_roughly(options.abs_tol, 3);
   if (optimum.contains(0.0))
-    return start + ", and it may be 0: " + why + ". If so small a value matters, lower that.";
+    return start + ", and it may be 0: " + why + ". If values below " +
+           print_roughly(optimum.width(), 2) + " matter, give a smaller --abs-tol than those.";
   return start + ": " + why + ". With --abs-tol 0, --rel-tol decides.";
 }
 

@@ -15,7 +15,9 @@ std::string explanation(const Result& result) {
     case Reason::memory: return "the memory limit ended the run; the bounds hold";
     case Reason::interrupt: return "the run was interrupted; the bounds hold";
     case Reason::precision:
-      return (directed::is_finite(far_end) ? "double precision cannot close the gap" : unbounded) +
+      if (!directed::is_finite(far_end)) return unbounded + "; the bounds hold";
+      return (result.obstacle.empty() ? "the gap stays open"
+                                      : result.obstacle + " keeps the gap open") +
              "; the bounds hold";
     case Reason::unbounded:
       return unbounded + ", and the objective keeps " + (result.maximized ? "rising" : "falling") +

@@ -74,9 +74,8 @@ void list_minimizers(const TextSink& out, const Result& result,
   out("\nEvery global " + noun + " lies in " +
       (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") + ".\n");
   if (!result.narrowed && result.status == Status::solved) {
-    out("Some boxes are wider than --x-tol, as they did not shrink in the time spent on "
-        "them.\nThe " +
-        noun + "s may form a curve or a flat region.\n");
+    out("Some boxes are wider than --x-tol. The " + noun +
+        "s may form a curve or a flat region.\n");
   }
   for (std::size_t k = 0; k < std::min(count, most_listed); ++k) {
     const Minimizer& cluster = result.minimizers[k];

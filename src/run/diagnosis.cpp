@@ -27,13 +27,45 @@ std::string roughly(double value) {
 
 std::string variable_name(std::size_t index) { return "x[" + std::to_string(index) + ']'; }
 
+// Such as " for x[0] near 1, x[2] in [3, inf]".
+std::string place_of(const std::vector<Interval>& box, const std::set<std::size_t>& variables) {
+  std::string place;
+  for (const std::size_t i : variables) {
+    const std::string lower = roughly(box[i].lower());
+    const std::string upper = roughly(box[i].upper());
+    place += (place.empty() ? " for " : ", ") + variable_name(i) +
+             (lower == upper ? " near " + lower : " in [" + lower + ", " + upper + ']');
+  }
+  return place;
+}
+
+bool is_vast(Interval side) { return !Interval(-1e15, 1e15).contains(side); }
+
+std::string vast_among(const std::vector<Interval>& box, const std::set<std::size_t>& variables) {
+  std::string vast;
+  for (const std::size_t i : variables) {
+    if (is_vast(box[i])) vast += (vast.empty() ? "" : ", ") + variable_name(i);
+  }
+  return vast;
+}
+
+constexpr std::size_t most_named = 6;
+
+struct Obstacle {
+  // For Result::obstacle.
+  std::string name;
+  std::string note;
+};
+
 class Diagnosis {
  public:
   Diagnosis(const Formulation& formulation, const SearchInput& input)
       : input_(input),
         model_(formulation.model),
-        values_(model_, formulation.parameters),
-        evaluations_left_(std::max(20'000'000 / (model_.root + 1), 2)) {}
+        parameters_(formulation.parameters),
+        top_(top_of(formulation)),
+        values_(model_, formulation.parameters, top_),
+        evaluations_left_(std::max(20'000'000 / (top_ + 1), 2)) {}
 
   // Follows a half without a bound, for as long as there is one.
   void shrink(std::vector<Interval>& box) {
@@ -54,16 +86,8 @@ class Diagnosis {
     evaluate(box);
     const auto [origin, clash] = trace();
     variables_ = variables_under(clash == no_node ? origin : clash);
-    std::string places;
-    std::string vast;
-    for (const std::size_t i : variables_) {
-      const std::string lower = roughly(box[i].lower());
-      const std::string upper = roughly(box[i].upper());
-      places += (places.empty() ? " for " : ", ") + variable_name(i) +
-                (lower == upper ? " near " + lower : " in [" + lower + ", " + upper + ']');
-      if (!Interval(-1e15, 1e15).contains(box[i]))
-        vast += (vast.empty() ? "" : ", ") + variable_name(i);
-    }
+    const std::string places = place_of(box, variables_);
+    const std::string vast = vast_among(box, variables_);
     const Node& node = model_.graph[origin];
     const char* const pole = pole_of(node);
     std::string cause = text_of(origin, 3);
@@ -76,6 +100,52 @@ class Diagnosis {
       cure = "Scale the formula, so that its values fit in a double.";
     return std::string("No finite ") + bound + " bound was proved" + places + ". There " + cause +
            ". " + cure;
+  }
+
+  // Why a finite bound of this box does not rise. Rounding is blamed only if nothing else is there.
+  Obstacle find_obstacle(const std::vector<Interval>& box) {
+    evaluate(box);
+    std::set<std::size_t> vast;
+    bool infinite = false;
+    for (NodeId id = 0; id <= top_ && vast.size() < most_named; ++id) {
+      const Node& node = model_.graph[id];
+      if (node.op != Op::variable || !is_vast(box[node.number])) continue;
+      vast.insert(node.number);
+      infinite = infinite || !is_bounded(input_.sides[node.number].outer);
+    }
+    // A number that is large but well located is no cause.
+    const auto is_spread = [&](std::size_t i) {
+      return !(box[i].width() < 1e-3 * std::abs(box[i].lower())) ||
+             std::abs(box[i].lower()) > 1e100;
+    };
+    const std::string start = "The gap stays open";
+    if (infinite || std::ranges::any_of(vast, is_spread)) {
+      return {infinite ? "an infinite range" : "a vast range",
+              start + place_of(box, vast) + ". Give " + vast_among(box, vast) +
+                  " finite bounds of ordinary size."};
+    }
+    for (NodeId id = 0; id <= top_; ++id) {
+      const Node& node = model_.graph[id];
+      if (!node.varies || node.a == no_node || is_condition(node.op) ||
+          values_.own_level(id) >= regularity::continuous)
+        continue;
+      const std::string there =
+          start + place_of(box, variables_under(id)) + ". There " + text_of(id, 3);
+      const std::string cure =
+          ". Choose bounds that keep away from that place, or rewrite the formula.";
+      if (node.op == Op::divide && values_[node.a].contains(0.0))
+        return {"a 0/0", there + " may be 0/0" + cure};
+      if (const char* const pole = pole_of(node)) return {"a pole", there + pole + cure};
+      if (values_.own_level(id) >= regularity::defined)
+        return {"a jump", there + " may jump" + cure};
+      return {"the edge of the domain", there + " may be undefined" + cure};
+    }
+    const bool has_interval = std::ranges::any_of(parameters_, [](Interval parameter) {
+      return parameter.width() > 1e-12 * std::abs(parameter.lower());
+    });
+    return {has_interval ? "a parameter's width, or rounding in double precision,"
+                         : "rounding in double precision",
+            ""};
   }
 
   // Whether any operation may be at a pole in the search box. If not, and the box is finite, f is
@@ -176,10 +246,9 @@ class Diagnosis {
 
   // The first few.
   [[nodiscard]] std::set<std::size_t> variables_under(NodeId top) const {
-    constexpr std::size_t most = 6;
     std::set<std::size_t> found;
     const Array<bool> used = used_by(model_.graph, top);
-    for (NodeId id = 0; id <= top && found.size() < most; ++id) {
+    for (NodeId id = 0; id <= top && found.size() < most_named; ++id) {
       const Node& node = model_.graph[id];
       if (used[id] && node.op == Op::variable) found.insert(node.number);
     }
@@ -216,6 +285,8 @@ class Diagnosis {
 
   const SearchInput& input_;
   const Model& model_;
+  std::span<const Interval> parameters_;
+  NodeId top_;
   NodeValues values_;
   int evaluations_left_;
   // Those of the operation that fails.
@@ -234,6 +305,12 @@ void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vect
     return;
   }
   Diagnosis diagnosis(*formulation, input);
+  if (result.minimum.lower() > -infinity) {
+    Obstacle obstacle = diagnosis.find_obstacle(box);
+    result.obstacle = std::move(obstacle.name);
+    if (!obstacle.note.empty()) result.notes.push_back(std::move(obstacle.note));
+    return;
+  }
   diagnosis.shrink(box);
   result.notes.push_back(diagnosis.describe(box, prepared.written.maximize ? "upper" : "lower"));
   const auto is_finite = [](const Side& side) { return is_bounded(side.outer); };

@@ -1,4 +1,4 @@
-// Tells the user why a search has found no finite lower bound. No proof rests on it.
+// Tells the user why a search has stalled. No proof rests on it.
 #pragma once
 
 #include <vector>
@@ -7,8 +7,9 @@
 
 namespace kiteopt::detail {
 
-// Adds a note on where in `box` the bound fails, at which operation, and what to do. It sets the
-// reason `unbounded` only if f is seen to fall on and on. Needs upward rounding.
+// Names the obstacle, and adds a note on where in `box` the bound fails, at which operation, and
+// what to do. It sets the reason `unbounded` only if f is seen to fall on and on. Needs upward
+// rounding.
 void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result);
 

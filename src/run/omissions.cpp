@@ -1,6 +1,7 @@
 #include "run/omissions.hpp"
 
 #include "constraints/functions.hpp"
+#include "constraints/lagrange_step.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 #include "linear/linear_system.hpp"
@@ -30,6 +31,9 @@ std::vector<std::string> omissions_of(const PreparedModel& prepared, const Searc
     past("The search for feasible points", constraints::most_dense, " variables.");
   if (layout.constraints > 0 && layout.variables > constraints::most_moved)
     past("The linear program of a box", constraints::most_moved, " variables.");
+  if (layout.has(Tape::lagrangian) && prepared.method.taylor_form &&
+      layout.variables > constraints::most_expanded)
+    past("The Taylor form of the Lagrangian", constraints::most_expanded, " variables.");
   if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
   if ((layout.has(Tape::contraction) || layout.has(Tape::gradient_contraction)) &&
       !input.constants.allows_contraction())

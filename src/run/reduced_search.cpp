@@ -6,6 +6,7 @@
 #include "kernel/node_values.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "run/verdict.hpp"
+#include "solver/arguments.hpp"
 #include "solver/reduction.hpp"
 
 namespace kiteopt::detail {
@@ -27,7 +28,7 @@ Searched search_aside(const Run& run, Formulation formulation, std::vector<Side>
   if (run.feasible) method.asymptotics = false;
   const StoredModel stored(own->model);
   const std::shared_ptr<const PreparedModel> prepared = prepare_generic(stored.view(), method);
-  const SearchInput input{
+  SearchInput input{
       .sides = std::move(sides),
       .constants = bind_constants(*prepared->layout, prepared->tables, own->parameters),
       .method = method,
@@ -35,15 +36,15 @@ Searched search_aside(const Run& run, Formulation formulation, std::vector<Side>
                     value_only ? 0 : tolerance.width},
       .value_only = value_only,
       .formulate = [&own](const SearchInput& /*same*/) { return own; }};
+  input.tolerance.scales_widths = tolerance.scales_widths;
+  input.limits = limits_within_a_box(*prepared->layout, input.constants, run.context.limits);
 
-  const std::size_t held = run.group().bytes();
-  run.context.set_aside += held;
+  const SolveContext::SetAside held(run.context, run.group().bytes());
   Run search(*prepared, input, run.context);
   if (run.feasible)
     boxes =
         static_cast<std::uint64_t>(0.5 * run.feasible->search_work()) / search.group().box_cost();
   search.advance(boxes);
-  run.context.set_aside -= held;
   const bool over = search.is_over();
   Searched searched{over ? result_of(search, Reason::none) : verdict_of(search, Reason::none),
                     over};
@@ -87,7 +88,8 @@ ReducedBound search_substituted(const Run& run, const Formulation& formulation,
       constraints::substitute(formulation, run.input);
   if (!substituted) return {};
   const Formulation& made = substituted->formulation;
-  const Model simplified = with_nearest_rounding([&] { return simplify(made.model); });
+  const Model simplified =
+      with_nearest_rounding([&] { return simplify(made.model, Origin::derived); });
   const auto [result, over] = search_aside(run, {simplified, made.parameters}, substituted->sides,
                                            run.input.value_only, boxes);
   ReducedBound found{result.minimum.lower(), result.stats, !over};
@@ -108,14 +110,14 @@ ReducedBound search_substituted(const Run& run, const Formulation& formulation,
 
 }  // namespace
 
-ReducedBound search_reduced(const Run& run, std::uint64_t boxes) {
-  // The formula is of a bounded size, and the search keeps the limits by itself.
-  const LimitsInForce unchecked(nullptr);
+ReducedBound search_reduced(const Run& run, std::uint64_t boxes) try {
   const std::shared_ptr<const Formulation> formulation =
       run.input.formulate ? run.input.formulate(run.input) : nullptr;
   if (!formulation) return {};
   return run.feasible ? search_substituted(run, *formulation, boxes)
                       : search_fewer_variables(run, *formulation, boxes);
+} catch (const LimitReached&) {  // The run is as it was, and sees the limit for itself.
+  return {};
 }
 
 }  // namespace kiteopt::detail

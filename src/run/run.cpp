@@ -100,6 +100,11 @@ bool Run::is_closed() const {
   return minimum.lower() >= input.tolerance.threshold(minimum.upper());
 }
 
+bool Run::is_accepted() const {
+  const Interval minimum = bounds();
+  return minimum.lower() >= input.tolerance.accepted_threshold(minimum.upper());
+}
+
 void Run::credit(const Stats& stats) {
   Counts more{stats.boxes, stats.function, stats.gradient, stats.hessian, stats.max_list};
   for (const StepStats& step : stats.steps) {

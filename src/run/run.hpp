@@ -43,7 +43,10 @@ class Run {
   [[nodiscard]] Interval bounds() const;
   // The lower bound that its own boxes give.
   [[nodiscard]] double own_bound() const;
+  // To the gap that the search aims at, and to the one that suffices for `solved`.
   [[nodiscard]] bool is_closed() const;
+  [[nodiscard]] bool is_accepted() const;
+  [[nodiscard]] const Phases& phases() const { return phases_; }
   // Its own, and those that it was credited with.
   [[nodiscard]] Counts counts() const;
   [[nodiscard]] WorkerGroup& group() const { return *group_; }
@@ -61,8 +64,8 @@ class Run {
   std::uint64_t earlier_boxes = 0;
   // Its boxes have taken over from the cells for good.
   bool cells_exhausted = false;
-  // After a stall without a finite lower bound: a box that has none.
-  std::vector<Interval> unbounded_box;
+  // After a stall: the box that has the least lower bound.
+  std::vector<Interval> stalled_box;
   // Null without constraints.
   std::unique_ptr<constraints::FeasibleSearch> feasible;
 

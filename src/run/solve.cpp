@@ -1,5 +1,6 @@
 #include "kiteopt/solver/solve.hpp"
 
+#include <array>
 #include <optional>
 
 #include "checkpoint/keys.hpp"
@@ -7,6 +8,7 @@
 #include "kiteopt/solver/search_trace.hpp"
 #include "parallel/serve.hpp"
 #include "run/diagnosis.hpp"
+#include "run/objective_scale.hpp"
 #include "run/polish.hpp"
 #include "run/portrait.hpp"
 #include "run/progress.hpp"
@@ -16,20 +18,31 @@
 namespace kiteopt::detail {
 namespace {
 
-// What is proved with exact sides is not true of every box with the same enclosures, so they go
-// into the key. A file that was begun without them goes on without them.
+// What is proved with exact sides, or for a decimal tolerance, is not true of every problem with
+// the same doubles, so they go into the key. A file that was begun without them goes on without.
 std::uint64_t open_checkpoint(std::optional<Checkpoint>& checkpoint, const PreparedModel& prepared,
                               SearchInput& input, const Options& options) {
   const std::uint64_t plain =
       key_of(fingerprint(unpack(prepared.written), Hashing::written), prepared, input);
-  std::uint64_t key = plain;
+  std::uint64_t with_sides = plain;
   for (const ExactSide& side : input.exact_sides) {
-    for (const std::uint64_t word : words_of(side)) key = mixed(key, word);
+    for (const std::uint64_t word : words_of(side)) with_sides = mixed(with_sides, word);
   }
-  checkpoint.emplace(options, key, plain, [&](std::uint64_t stored) {
+  EqualityTolerance& equality = input.tolerance.equality;
+  std::uint64_t key = with_sides;
+  if (!is_point(equality.range)) {
+    key = mixed(key, equality.range);
+    for (const std::uint64_t word : words_of({equality.exact, {}})) key = mixed(key, word);
+  }
+  checkpoint.emplace(options, key, std::array{plain, with_sides}, [&](std::uint64_t stored) {
     return migrate_format_1(prepared, input, stored, key);
   });
   if (checkpoint->key() == plain) input.exact_sides.clear();
+  if (checkpoint->key() != key && !is_point(equality.range)) {
+    equality = equality.nearest;
+    input.constants = bind_constants(*prepared.layout, prepared.tables, options.parameters,
+                                     options.data, equality.range);
+  }
   return checkpoint->key();
 }
 
@@ -49,11 +62,15 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
       }
     }
     input.limits = limits_within_a_box(*prepared.layout, input.constants, limits);
+    const Interval written_tolerance = input.tolerance.equality.range;
     std::optional<Checkpoint> checkpoint;
     const std::uint64_t key =
         options.checkpoint.empty() ? 0 : open_checkpoint(checkpoint, prepared, input, options);
     if (checkpoint) context.checkpoint = &*checkpoint;
+    const bool rounded_tolerance =
+        is_point(input.tolerance.equality.range) && !is_point(written_tolerance);
     Run run(prepared, input, context, ranks);
+    if (options.abs_tol == usual_abs_tol) input.tolerance.absolute *= objective_scale(run);
     context.follow(ProgressMeter(run));
     if (!options.start.empty()) run.try_start(options.start);
     Result result = finish(run, key);
@@ -61,9 +78,14 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
       checkpoint->close();
       result.checkpoint_error = checkpoint->error();
     }
+    if (rounded_tolerance) {
+      result.notes.emplace_back(
+          "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
+          "result is proved for that double.");
+    }
     if (result.status != Status::limit && !run.feasible)
       polish_best_point(run.lead(), input, options.all_digits, result);
-    if (!run.unbounded_box.empty()) diagnose(prepared, input, run.unbounded_box, result);
+    if (!run.stalled_box.empty()) diagnose(prepared, input, run.stalled_box, result);
     if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;

@@ -6,6 +6,7 @@
 #include "constraints/findings.hpp"
 #include "constraints/uniqueness.hpp"
 #include "run/omissions.hpp"
+#include "solver/arguments.hpp"
 #include "solver/clusters.hpp"
 
 namespace kiteopt::detail {
@@ -26,19 +27,42 @@ Stats to_stats(const Counts& counts) {
   return stats;
 }
 
-// The narrowest tells the place best.
-void find_unbounded_box(Run& run) {
+// Of the lowest boxes, the narrowest tells the place best.
+void find_stalled_box(Run& run) {
   const std::size_t n = run.input.sides.size();
-  double least = infinity;
-  for (const Record* box : run.group().boxes()) {
-    if (box->lower_bound > -infinity) continue;
+  const auto rank = [n](const Record* box) {
     double size = 0;
     for (const Interval side : std::span(box->sides(), n))
       size += std::min(side.upper() - side.lower(), 1e300);
-    if (size >= least && !run.unbounded_box.empty()) continue;
-    least = size;
-    run.unbounded_box.assign(box->sides(), box->sides() + n);
+    return std::pair(box->lower_bound, size);
+  };
+  const std::vector<const Record*> boxes = run.group().boxes();
+  if (boxes.empty()) return;
+  const Record* const lowest = std::ranges::min(boxes, {}, rank);
+  run.stalled_box.assign(lowest->sides(), lowest->sides() + n);
+}
+
+// A limit that ends only work beyond what the caller asked for leaves the problem solved.
+bool has_done_what_was_asked(const Run& run, Reason stopped) {
+  const Tolerance& tolerance = run.input.tolerance;
+  const bool beyond = run.phases().is_in_overtime() || tolerance.scales_widths ||
+                      tolerance.accepted > tolerance.absolute;
+  return beyond && stopped != Reason::interrupt && run.is_accepted();
+}
+
+void note_unfinished_work(const Run& run, Reason stopped, Result& result) {
+  const bool ended_by_limit = stopped != Reason::none && !run.is_over();
+  if (!ended_by_limit && !run.phases().ran_out_of_overtime()) return;
+  std::string note = run.is_closed()
+                         ? "Narrowing the boxes"
+                         : "Closing the gap to the scale of the objective's small values";
+  if (ended_by_limit) {
+    note += stopped == Reason::time ? " ended at the time limit." : " ended at the memory limit.";
+  } else {
+    note +=
+        " ended at the effort that it gets by default. With a time limit, it goes on until then.";
   }
+  result.notes.push_back(std::move(note));
 }
 
 void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
@@ -50,13 +74,13 @@ void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
 }
 
 void list_minimizers(Run& run, Result& result) {
-  const Pool& pool = run.state().pool;
   const std::vector<const Record*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
+  const std::vector<double> widths = widths_of(run.input);
+  std::vector<double> distances = widths;
   // Neighbouring integers stay apart.
-  const double near =
-      run.feasible ? std::min(run.input.tolerance.width, 0.5) : run.input.tolerance.width;
-  Clusters clusters = cluster(boxes, pool.variables(), near, hurried);
+  for (double& distance : distances) distance = run.feasible ? std::min(distance, 0.5) : distance;
+  Clusters clusters = cluster(boxes, distances, hurried);
   if (!hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost) {
     prove_unique(run, clusters.list);
     // Clusters that lie close beside one minimizer have each become a box around it.
@@ -64,8 +88,7 @@ void list_minimizers(Run& run, Result& result) {
   }
   result.minimizers = std::move(clusters.list);
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const Record* box) {
-    return std::all_of(box->sides(), box->sides() + pool.variables(),
-                       [&](Interval side) { return is_narrow(side, run.input.tolerance.width); });
+    return is_narrow({box->sides(), widths.size()}, widths);
   });
 }
 
@@ -79,15 +102,15 @@ Result verdict_of(Run& run, Reason stopped) {
   if (run.feasible) result.status = Status::infeasible;
   if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
     result.minimum = minimum;
-    if (stopped != Reason::none && !run.is_over()) {
+    if (stopped != Reason::none && !run.is_over() && !has_done_what_was_asked(run, stopped)) {
       result.status = Status::limit;
       result.reason = stopped;
-    } else if (run.is_closed()) {
+    } else if (run.is_accepted()) {
       result.status = Status::solved;
     } else {
       result.status = Status::stalled;
       result.reason = Reason::precision;
-      if (minimum.lower() == -infinity) find_unbounded_box(run);
+      find_stalled_box(run);
     }
   }
   result.best_point = known.best_point;
@@ -96,10 +119,12 @@ Result verdict_of(Run& run, Reason stopped) {
     const bool stalled = result.status == Status::stalled;
     constraints::describe(run.feasible->functions(),
                           stalled ? run.group().boxes() : std::vector<const Record*>(), result);
-    if (result.reason == Reason::feasibility) run.unbounded_box.clear();
+    if (result.reason == Reason::feasibility) run.stalled_box.clear();
   }
   result.stats = to_stats(run.counts());
   result.notes = omissions_of(run.prepared, run.input);
+  if (!known.lifting_note.empty()) result.notes.push_back(known.lifting_note);
+  if (result.status == Status::solved) note_unfinished_work(run, stopped, result);
   return result;
 }
 

@@ -77,6 +77,13 @@ void check(const Parameters& parameters, std::size_t needed) {
   }
 }
 
+// A side far from 0 cannot be made narrower than its doubles allow.
+double scale_of(Interval side) {
+  const double size =
+      std::max(side.upper() - side.lower(), 0x1p-20 * std::max(-side.lower(), side.upper()));
+  return size > 0 && size < small_scale ? size : 1;
+}
+
 Side make_side(const Bounds& bounds, std::size_t i) {
   const auto [lower, upper] = bounds;
   const char* fault = nullptr;
@@ -93,7 +100,18 @@ Side make_side(const Bounds& bounds, std::size_t i) {
   const Interval outer{lower.lower(), upper.upper()};
   return {outer,
           {std::clamp(lower.upper(), -largest, outer.upper()),
-           std::clamp(upper.lower(), outer.lower(), largest)}};
+           std::clamp(upper.lower(), outer.lower(), largest)},
+          scale_of(outer)};
+}
+
+EqualityTolerance equality_tolerance(const Options& options) {
+  EqualityTolerance tolerance(options.equality_tol);
+  if (const WrittenBound& written = options.written_equality_tol;
+      written.range.contains(options.equality_tol) && is_bounded(written.range)) {
+    tolerance.range = written.range;
+    tolerance.exact = written.exact;
+  }
+  return tolerance;
 }
 
 void check_start(const std::vector<double>& start, const std::vector<Side>& sides) {
@@ -151,6 +169,12 @@ std::vector<Interval> outer_box(std::span<const Side> sides) {
   return box;
 }
 
+std::vector<double> widths_of(const SearchInput& input) {
+  std::vector<double> widths(input.sides.size());
+  for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = input.width(static_cast<int>(i));
+  return widths;
+}
+
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
   std::vector<Interval> box(point.begin(), point.end());
   for (std::size_t i = 0; i < box.size(); ++i) {
@@ -169,10 +193,11 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   }
   check(options.parameters, static_cast<std::size_t>(prepared.layout->parameters));
   check_data(options.data, prepared.layout->data_columns);
-  const double equality = prepared.layout->tolerance_slot != 0 ? options.equality_tol : 0;
+  const EqualityTolerance equality =
+      prepared.layout->tolerance_slot != 0 ? equality_tolerance(options) : EqualityTolerance();
   SearchInput input{.sides = {},
                     .constants = bind_constants(*prepared.layout, prepared.tables,
-                                                options.parameters, options.data, equality),
+                                                options.parameters, options.data, equality.range),
                     .method = prepared.method,
                     .tolerance = {options.abs_tol, options.rel_tol, options.x_tol, equality},
                     .value_only = options.value_only,
@@ -180,6 +205,9 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   if (variables >= checked_length) check_limits(variables * sizeof(Side));
   input.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));
+  input.tolerance.scales_widths =
+      options.x_tol == usual_x_tol && !options.value_only &&
+      std::ranges::any_of(input.sides, [](const Side& side) { return side.scale < 1; });
   const std::span<const ExactSide> exact = BoxAccess::exact_sides(box);
   input.exact_sides.assign(exact.begin(), exact.end());
   input.formulate = [&prepared](const SearchInput& own) { return formulation_of(prepared, own); };

@@ -5,6 +5,12 @@
 
 namespace kiteopt::detail {
 
+// A side or an objective below this size is small: the default tolerances are then relative to it.
+inline constexpr double small_scale = 0.01;
+
+// SearchInput::width of each side.
+std::vector<double> widths_of(const SearchInput& input);
+
 // The box that holds the sides, whatever their exact bounds are.
 std::vector<Interval> outer_box(std::span<const Side> sides);
 

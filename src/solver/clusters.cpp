@@ -9,6 +9,7 @@ namespace kiteopt::detail {
 namespace {
 
 using Sides = std::vector<Interval>;
+using Distances = std::span<const double>;
 
 void absorb(Sides& hull, const Interval* box) {
   for (std::size_t i = 0; i < hull.size(); ++i) {
@@ -17,9 +18,9 @@ void absorb(Sides& hull, const Interval* box) {
   }
 }
 
-bool touch(const Sides& a, const Sides& b, double distance) {
+bool touch(const Sides& a, const Sides& b, Distances distances) {
   for (std::size_t i = 0; i < a.size(); ++i) {
-    if (a[i].lower() > b[i].upper() + distance || b[i].lower() > a[i].upper() + distance)
+    if (a[i].lower() > b[i].upper() + distances[i] || b[i].lower() > a[i].upper() + distances[i])
       return false;
   }
   return true;
@@ -30,17 +31,17 @@ bool comes_before(const Minimizer& a, const Minimizer& b) {
 }
 
 // One sweep along the first direction. It gives up once it has spent its comparisons.
-bool sweep(std::vector<Minimizer>& list, double distance, std::ptrdiff_t& comparisons) {
+bool sweep(std::vector<Minimizer>& list, Distances distances, std::ptrdiff_t& comparisons) {
   std::ranges::sort(list, comes_before);
   std::vector<Minimizer> joined;
   std::vector<std::size_t> active;
   for (Minimizer& next : list) {
     std::erase_if(active, [&](std::size_t k) {
-      return joined[k].box[0].upper() + distance < next.box[0].lower();
+      return joined[k].box[0].upper() + distances[0] < next.box[0].lower();
     });
     if ((comparisons -= std::ssize(active)) < 0) return false;
     const auto found = std::ranges::find_if(
-        active, [&](std::size_t k) { return touch(joined[k].box, next.box, distance); });
+        active, [&](std::size_t k) { return touch(joined[k].box, next.box, distances); });
     if (found != active.end()) {
       absorb(joined[*found].box, next.box.data());
       joined[*found].unique = false;
@@ -54,10 +55,11 @@ bool sweep(std::vector<Minimizer>& list, double distance, std::ptrdiff_t& compar
 }
 
 // Hulls grow into each other, so this sweeps until nothing changes.
-bool join(std::vector<Minimizer>& list, double distance, std::ptrdiff_t comparisons = 50'000'000) {
+bool join(std::vector<Minimizer>& list, Distances distances,
+          std::ptrdiff_t comparisons = 50'000'000) {
   for (std::size_t before = 0; list.size() > 1 && list.size() != before;) {
     before = list.size();
-    if (!sweep(list, distance, comparisons)) return false;
+    if (!sweep(list, distances, comparisons)) return false;
   }
   return true;
 }
@@ -92,8 +94,9 @@ std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variable
 
 }  // namespace
 
-Clusters cluster(std::span<const Record* const> boxes, int variables, double distance,
+Clusters cluster(std::span<const Record* const> boxes, std::span<const double> distances,
                  bool hurried) {
+  const auto variables = static_cast<int>(distances.size());
   const std::size_t most_sides = hurried ? 1U << 16U : 1U << 19U;
   Clusters clusters;
   if (variables == 0 || boxes.empty()) {
@@ -103,25 +106,27 @@ Clusters cluster(std::span<const Record* const> boxes, int variables, double dis
   if (boxes.size() == 1 || boxes.size() * static_cast<std::size_t>(variables + 4) <= most_sides) {
     for (const Record* box : boxes)
       clusters.list.push_back({.box = {box->sides(), box->sides() + variables}});
-    if (hurried ? join(clusters.list, distance, 5'000'000) : join(clusters.list, distance))
+    if (hurried ? join(clusters.list, distances, 5'000'000) : join(clusters.list, distances))
       return clusters;
   }
   clusters = {.list = gather(boxes, variables, most_sides), .coarse = true};
   // A sweep that gives up has moved boxes out of the list.
-  if (!join(clusters.list, distance)) clusters.list = gather(boxes, variables, most_sides);
+  if (!join(clusters.list, distances)) clusters.list = gather(boxes, variables, most_sides);
   return clusters;
 }
 
-bool is_narrow(Interval side, double width) {
-  return side.upper() - side.lower() <=
-             std::max(width, 0x1p-50 * std::max(-side.lower(), side.upper()) + smallest_normal) &&
-         is_bounded(side);
+bool is_narrow(std::span<const Interval> box, std::span<const double> widths) {
+  return std::ranges::equal(box, widths, [](Interval side, double width) {
+    const double rounding = 0x1p-50 * std::max(-side.lower(), side.upper()) + smallest_normal;
+    return side.upper() - side.lower() <= std::max(width, rounding) && is_bounded(side);
+  });
 }
 
 bool join_overlapping(std::vector<Minimizer>& list) {
   if (list.size() < 2) return false;
   std::vector<Minimizer> joined = list;
-  if (!join(joined, 0) || joined.size() == list.size()) return false;
+  if (!join(joined, std::vector<double>(list[0].box.size(), 0.0)) || joined.size() == list.size())
+    return false;
   list = std::move(joined);
   return true;
 }

@@ -16,13 +16,13 @@ struct Clusters {
   bool coarse = false;
 };
 
-// Boxes that come within `distance` of each other in every direction count as touching. In a hurry
-// it tells fewer apart.
-Clusters cluster(std::span<const Record* const> boxes, int variables, double distance,
+// Boxes that come within these distances of each other, one for each variable, count as touching.
+// In a hurry it tells fewer apart.
+Clusters cluster(std::span<const Record* const> boxes, std::span<const double> distances,
                  bool hurried);
 
-// Whether the side is within this width, or as narrow as doubles allow.
-bool is_narrow(Interval side, double width);
+// Whether each side is within its width, or as narrow as doubles allow.
+bool is_narrow(std::span<const Interval> box, std::span<const double> widths);
 
 // Replaces clusters that have a point in common by their hull, which is not `unique`. Returns
 // whether there were any.

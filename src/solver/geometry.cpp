@@ -48,7 +48,8 @@ double draw_from(Interval side, std::uint64_t& seed) {
 
 Interval inflate(Interval side, const Side& limits, double relative) {
   const double size = std::max(-side.lower(), side.upper());
-  const double margin = 0.25 * (side.upper() - side.lower()) + relative * (0x1p-4 + size);
+  const double margin =
+      0.25 * (side.upper() - side.lower()) + relative * (0x1p-4 * limits.scale + size);
   const double lower = side.lower() - margin;
   const double upper = side.upper() + margin;
   return {

@@ -7,6 +7,15 @@
 
 namespace kiteopt::detail {
 
+void Pool::push(double lower_bound, std::span<const Interval> sides) {
+  Record* const record = allocate();
+  *record = {.lower_bound = lower_bound, .cuts = {}};
+  std::fill_n(record->sides(), length_, Interval(-infinity, -infinity));
+  std::ranges::copy(sides, record->sides());
+  if (variables_ > 0) record->cuts = {0, variables_ > 1 ? 1 : 0};
+  push(record);
+}
+
 Record* Pool::pop() {
   std::ranges::pop_heap(open_, [](const Entry& a, const Entry& b) { return after(a, b); });
   return open_.pop().record;

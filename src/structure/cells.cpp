@@ -26,7 +26,8 @@ double point_of(Interval side, double share) {
 Cell centred_cell(Interval side) { return make_cell(side, point_of(side, 0.5)); }
 
 std::vector<Cell> first_cells(const Side& side) {
-  const auto [outer, inner] = side;
+  const Interval outer = side.outer;
+  const Interval inner = side.inner;
   if (inner.lower() >= inner.upper()) {
     Cell only = centred_cell(outer);
     only.lowest = only.highest = true;
@@ -164,7 +165,7 @@ void mark_cells_of(const Forest& forest, const Bag& bag, std::size_t t, const Fo
     if (cell.lowest || cell.highest) continue;
     const double share = tuple.is_rough() ? size : width(bag.slope(t, i)) * 0.5 * size;
     second_order += share;
-    const bool may_split = size > focus.width && cell.left > 0 && cell.right > 0;
+    const bool may_split = size > focus.widths[bag.variables[i]] && cell.left > 0 && cell.right > 0;
     merit[i] = may_split ? (focus.error > 0 ? share : size) : 0;
     most = std::max(most, merit[i]);
   }

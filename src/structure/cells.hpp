@@ -28,8 +28,8 @@ struct Focus {
   double below;
   // A tuple whose own bound is tighter than this is left alone.
   double error;
-  // No cell of this width or less.
-  double width;
+  // For each variable: no cell of this width or less.
+  std::span<const double> widths;
 };
 bool mark_cells(Forest& forest, const Focus& focus, SolveContext& context);
 

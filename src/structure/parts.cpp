@@ -39,8 +39,7 @@ Minimizer hull_of(const std::vector<Minimizer>& list) {
 class WithinPart {
  public:
   WithinPart(SolveContext& context, const Run& whole, const Run& part)
-      : context_(context), bytes_(whole.group().bytes()) {
-    context.set_aside += bytes_;
+      : context_(context), memory_of_whole_(context, whole.group().bytes()) {
     outer_ = context.follow([this, meter = ProgressMeter(part)]() mutable {
       Progress progress = outer_();
       const Progress own = meter();
@@ -51,14 +50,11 @@ class WithinPart {
   }
   WithinPart(const WithinPart&) = delete;
   WithinPart& operator=(const WithinPart&) = delete;
-  ~WithinPart() {
-    context_.set_aside -= bytes_;
-    context_.follow(std::move(outer_));
-  }
+  ~WithinPart() { context_.follow(std::move(outer_)); }
 
  private:
   SolveContext& context_;
-  std::size_t bytes_;
+  SolveContext::SetAside memory_of_whole_;
   SolveContext::Describe outer_;
 };
 
@@ -74,31 +70,51 @@ class Parts {
     find_distinct_parts();
   }
 
+  // No part goes into overtime before all are solved, so that it cannot take the others' time.
   std::optional<Result> solve() {
-    constexpr int most_passes = 8;
-    const double best = whole_.state().best;
-    double allowed =
-        best < infinity ? best - input_.tolerance.threshold(best) : input_.tolerance.absolute;
-    // How much of a gap the sum may have is only known once it is solved.
-    for (int pass = 1; pass <= most_passes; ++pass) {
-      const Interval sum = solve_each(0.5 * allowed / static_cast<double>(count_));
-      const std::optional<double> bound = outer_bound(sum);
-      if (!bound) return std::nullopt;
-      whole_.raise_bound(*bound);
-      defined_above_ = sum.is_empty() || outer_bound({sum.lower(), infinity}).has_value();
-      try_best_points();
-      const auto is_open = [](const Result& part) { return part.status != Status::solved; };
-      if (whole_.is_closed() || any_part(is_open)) break;
-      const Interval minimum = whole_.bounds();
-      const double ratio =
-          (minimum.upper() - input_.tolerance.threshold(minimum.upper())) / minimum.width();
-      allowed =
-          ratio > 0 ? std::min(allowed, sum.width()) * ratio * (pass == 1 ? 1 : 0.25 * ratio) : 0;
-    }
+    Tolerance accepted = input_.tolerance;
+    accepted.absolute = accepted.accepted;
+    if (!close_gap(accepted)) return std::nullopt;
+    const auto is_open = [](const Result& part) { return part.status != Status::solved; };
+    in_overtime_ =
+        input_.allows_overtime && !any_part(is_open) && whole_.is_accepted() &&
+        (!whole_.is_closed() || std::ranges::any_of(distinct_, &Distinct::wants_overtime));
+    if (in_overtime_ && !close_gap(input_.tolerance)) return std::nullopt;
     return result();
   }
 
  private:
+  // Returns false if the outer function gives no bound.
+  bool close_gap(const Tolerance& tolerance) {
+    constexpr int most_passes = 8;
+    const double best = whole_.state().best;
+    double allowed = best < infinity ? best - tolerance.threshold(best) : tolerance.absolute;
+    // How much of a gap the sum may have is only known once it is solved.
+    for (int pass = 1; pass <= most_passes; ++pass) {
+      const double gap_of_a_part = 0.5 * allowed / static_cast<double>(count_);
+      const Interval sum = solve_each(gap_of_a_part);
+      const std::optional<double> bound = outer_bound(sum);
+      if (!bound) return false;
+      whole_.raise_bound(*bound);
+      defined_above_ = sum.is_empty() || outer_bound({sum.lower(), infinity}).has_value();
+      try_best_points();
+      const Interval minimum = whole_.bounds();
+      const double goal = tolerance.threshold(minimum.upper());
+      const auto is_open = [&](const Result& part) {
+        return part.status != Status::solved ||
+               (in_overtime_ && part.minimum.width() > 2 * gap_of_a_part);
+      };
+      if (minimum.lower() >= goal || any_part(is_open)) {
+        if (!in_overtime_) accepted_of_a_part_ = gap_of_a_part;
+        break;
+      }
+      const double ratio = (minimum.upper() - goal) / minimum.width();
+      allowed =
+          ratio > 0 ? std::min(allowed, sum.width()) * ratio * (pass == 1 ? 1 : 0.25 * ratio) : 0;
+    }
+    return true;
+  }
+
   [[nodiscard]] const Piece& piece(std::size_t k) const {
     return decomposition_.structure.pieces[static_cast<int>(k)];
   }
@@ -107,8 +123,9 @@ class Parts {
   struct Distinct {
     std::size_t first;
     Result result{};
-    std::vector<Interval> unbounded_box{};
+    std::vector<Interval> stalled_box{};
     bool done = false;
+    bool wants_overtime = false;
   };
 
   void find_distinct_parts() {
@@ -204,6 +221,9 @@ class Parts {
                       .method = input_.method,
                       .tolerance = {tolerance, 0, input_.tolerance.width},
                       .value_only = input_.value_only};
+    input.tolerance.accepted = std::max(tolerance, accepted_of_a_part_);
+    input.tolerance.scales_widths = input_.tolerance.scales_widths;
+    input.allows_overtime = in_overtime_;
     input.exact_sides = exact_sides_of(k);
     input.formulate = [this, k](const SearchInput& /*own*/) { return formulate(k); };
     input.limits = limits_within_a_box(*prepared.layout, input.constants, context_.limits);
@@ -217,11 +237,13 @@ class Parts {
     // About a millisecond's worth.
     constexpr std::uint64_t boxes_before_threads = 2000;
     std::uint64_t boxes = 0;
-    for (Distinct& part : distinct_) part.done = false;
+    for (Distinct& part : distinct_)
+      part.done = in_overtime_ && !part.wants_overtime && part.result.minimum.width() <= tolerance;
     for (std::size_t d = 0, untried = 0; d < distinct_.size(); ++d) {
-      if (d >= untried && boxes >= boxes_before_threads && context_.threads() > 1)
+      if (!in_overtime_ && d >= untried && boxes >= boxes_before_threads && context_.threads() > 1)
         untried = try_side_by_side(d, tolerance);
       Distinct& part = distinct_[d];
+      if (in_overtime_ && context_.reason() != Reason::none) break;
       if (!part.done && context_.is_overdue()) throw LimitReached(context_.reason());
       if (!part.done) solve_alone(prepare(part.first, tolerance), part);
       whole_.credit(part.result.stats);
@@ -234,9 +256,15 @@ class Parts {
     return sum;
   }
 
-  static void finish(Run& run, const Part& part, Distinct& outcome) {
-    outcome.result = detail::finish(run, part.key);
-    outcome.unbounded_box = std::move(run.unbounded_box);
+  void finish(Run& run, const Part& part, Distinct& outcome) const {
+    Result result = detail::finish(run, part.key);
+    if (in_overtime_ && result.status != Status::solved) {
+      outcome.result.stats = std::move(result.stats);
+      return;
+    }
+    outcome.result = std::move(result);
+    outcome.wants_overtime = run.phases().ran_out_of_overtime();
+    outcome.stalled_box = std::move(run.stalled_box);
   }
 
   // With all threads and ranks.
@@ -348,28 +376,30 @@ class Parts {
     return complete;
   }
 
-  // That of the first part that has one, with the other parts at their best points.
-  void find_unbounded_box() {
+  // That of the part with the widest gap, with the other parts at their best points.
+  void find_stalled_box() {
     std::vector<Interval> box = outer_box(input_.sides);
     bool found = false;
+    const Distinct& worst = *std::ranges::max_element(
+        distinct_, {}, [](const Distinct& part) { return part.result.minimum.width(); });
     for (std::size_t k = 0; k < count_; ++k) {
       const Distinct& part = distinct_[distinct_of_[k]];
       const std::vector<double>& best = part.result.best_point;
-      if (!found && !part.unbounded_box.empty()) {
-        scatter(part.unbounded_box, k, box);
+      if (!found && &part == &worst && !part.stalled_box.empty()) {
+        scatter(part.stalled_box, k, box);
         found = true;
       } else if (!best.empty()) {
         scatter(std::vector<Interval>(best.begin(), best.end()), k, box);
       }
     }
-    if (found) whole_.unbounded_box = std::move(box);
+    if (found) whole_.stalled_box = std::move(box);
   }
 
   Result result() {
-    const bool stopped = any_part([](const Result& part) { return part.status == Status::limit; });
+    const bool stopped = context_.reason() == Reason::interrupt ||
+                         any_part([](const Result& part) { return part.status == Status::limit; });
     Result result = verdict_of(whole_, stopped ? context_.reason() : Reason::none);
-    if (result.status == Status::stalled && result.minimum.lower() == -infinity)
-      find_unbounded_box();
+    if (result.status == Status::stalled) find_stalled_box();
     // The steps that matter are those of the parts.
     result.notes.clear();
     for (const Distinct& part : distinct_) {
@@ -403,6 +433,9 @@ class Parts {
   // For each part.
   std::vector<std::size_t> distinct_of_;
   bool defined_above_ = false;
+  bool in_overtime_ = false;
+  // The gap of each part when the whole was first within the accepted one.
+  double accepted_of_a_part_ = 0;
 };
 
 }  // namespace

@@ -20,6 +20,7 @@
 #include <cmath>
 #include <string>
 
+#include "solver/arguments.hpp"
 #include "solver/clusters.hpp"
 #include "structure/methods.hpp"
 #include "structure/quadratic_form.hpp"
@@ -293,8 +294,7 @@ std::optional<Result> solve_quadratic(const Model& model, Run& whole, SolveConte
   result.structure = std::string(strictly ? "a strictly" : "a") + " convex quadratic in " +
                      std::to_string(box.size()) + " variables";
   if (input.value_only) return result;
-  result.narrowed = std::ranges::all_of(
-      box, [&](Interval side) { return is_narrow(side, input.tolerance.width); });
+  result.narrowed = is_narrow(box, widths_of(input));
   result.minimizers = {{.box = std::move(box), .unique = strictly}};
   return result;
 }

@@ -7,6 +7,7 @@
 #include "checkpoint/keys.hpp"
 #include "kernel/interpreter.hpp"
 #include "kiteopt/graph/compile.hpp"
+#include "solver/arguments.hpp"
 #include "structure/cells.hpp"
 #include "structure/cover.hpp"
 #include "structure/methods.hpp"
@@ -167,11 +168,13 @@ class TreeSearch {
     const auto terms = static_cast<double>(forest_.bags.size());
     const double error = gap / terms;
     const double near = std::clamp(1.2 / terms, 0.05, 0.3) * gap;
-    const double width = closed ? input_.tolerance.width : 0;
+    const std::vector<double> widths =
+        closed ? widths_of(input_) : std::vector<double>(input_.sides.size(), 0.0);
     const double open = closed ? best : input_.tolerance.threshold(best);
     const double lowest = closed ? best : std::min(open, bound_ + near);
-    const bool marked = (gap < infinity && mark_cells(forest_, {lowest, error, width}, context_)) ||
-                        mark_cells(forest_, {open, 0, width}, context_);
+    const bool marked =
+        (gap < infinity && mark_cells(forest_, {lowest, error, widths}, context_)) ||
+        mark_cells(forest_, {open, 0, widths}, context_);
     if (marked) counts_ = count_refined(forest_, context_);
     return marked && reserve(counts_);
   }

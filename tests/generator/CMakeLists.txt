@@ -22,7 +22,8 @@ kiteopt_test(generator_emitted SOURCES emitted_test.cpp models.cpp LIBRARIES kit
 set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/models.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 find_package(Python3 REQUIRED)
-foreach(script tool build report exact notes limits fit everyday constraints relaxations ampl)
+foreach(script tool build report exact notes limits fit everyday constraints relaxations ampl
+               usefulness)
   add_test(NAME generator_${script}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)
   set_tests_properties(generator_${script} PROPERTIES

@@ -44,6 +44,8 @@ class Notes(ToolCase):
     def test_a_minimum_without_a_digit_names_the_flag(self):
         tiny = "variables x in [-2,2]; minimize 1e-9*(x^4 - x^2 + sin(9*x) + 2);"
         flags = "--value-only", "--method", "bisection"
+        self.assertEqual(self.solve(tiny, *flags)["notes"], [])
+        flags += "--abs-tol", "1e-7"
         self.assertRegex(self.solve(tiny, *flags)["notes"][0], "No digit.*--abs-tol")
         self.assertIn("No digit", self.call("solve", "model.bch", *flags).stdout)
         self.assertEqual(self.solve(tiny, *flags, "--abs-tol", "0")["notes"], [])

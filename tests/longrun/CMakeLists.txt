@@ -4,7 +4,7 @@ endif()
 
 # .ci/tsan builds this target alone.
 kiteopt_test(longrun_library SOURCES cases.cpp threads_test.cpp checkpoint_test.cpp
-             LIBRARIES kiteopt_core)
+             interrupt_test.cpp             LIBRARIES kiteopt_core)
 target_include_directories(longrun_library PRIVATE ${PROJECT_SOURCE_DIR}/src)
 
 kiteopt_add_solver(longrun_grid ${PROJECT_SOURCE_DIR}/bench/scaling/grid.bch --method bisection)

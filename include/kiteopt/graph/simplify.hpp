@@ -188,11 +188,11 @@ class Simplifier {
 
 // The one place that decides what a power means. It is an integer power, which allows any base,
 // exactly if its exponent is written without variables and parameters, and its value is an integer.
-constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent, NodeId base,
+constexpr NodeId simplify_power(Simplifier& build, bool written_as_constant, NodeId base,
                                 NodeId exponent) {
   const Node b = build.graph[exponent];
   // One such as y − y or 0 · p + 2 has become a constant by now, which `apply` would act on.
-  if (!written_exponent.is_constant())
+  if (!written_as_constant)
     return b.folded ? build.graph.apply(Op::pow, base, exponent)
                     : build.apply(Op::pow, base, exponent);
 
@@ -212,10 +212,14 @@ constexpr NodeId simplify_power(Simplifier& build, const Node& written_exponent,
   return build.graph.apply(alike ? Op::pow : Op::pow_by_constant, base, exponent);
 }
 
+// A model that a user wrote, or one that was made from a simplified model, as by substituting a
+// variable. The meaning of each power in the latter has been decided already.
+enum class Origin : std::uint8_t { written, derived };
+
 // The simplified model, which is always to be minimized. Nodes are visited depth first from the
 // root, so the result does not depend on the order in which a front end made them. A constraint
 // holds for the whole problem wherever it stands, and moves to the top.
-constexpr Model simplify(const Model& source) {
+constexpr Model simplify(const Model& source, Origin origin = Origin::written) {
   Model result{.graph = {},
                .variables = source.variables,
                .parameters = source.parameters,
@@ -241,7 +245,8 @@ constexpr Model simplify(const Model& source) {
     if (node.a == no_node) {
       made = result.graph.intern(node);
     } else if (node.op == Op::pow) {
-      made = simplify_power(build, source.graph[node.b], image[node.a], image[node.b]);
+      const bool constant = origin == Origin::written && source.graph[node.b].is_constant();
+      made = simplify_power(build, constant, image[node.a], image[node.b]);
     } else if (is_condition(node.op)) {
       if (result.graph[image[node.b]].loop != 0)
         throw std::invalid_argument("kiteopt: a constraint cannot depend on one row of a sum");

@@ -61,7 +61,7 @@ void check_data(const DataRows& data, int columns);
 // Runs the prologue. Needs upward rounding.
 Constants bind_constants(const Layout& layout, const Tables& tables,
                          std::span<const Interval> parameters, const DataRows& data = {},
-                         double equality_tol = 0);
+                         Interval equality_tol = 0);
 
 // The columns of the data that the program reads.
 DataRows data_of(const Layout& layout, const Tables& tables, const Constants& constants);

@@ -120,12 +120,12 @@ class Branching {
 
   static void set_aside(B& batch, Record* record) {
     State& state = batch.state;
-    // One box without a bound is kept, to tell the user where that happened. With constraints, some
-    // that hold the gap open are kept, to look for a feasible point in them.
-    const bool telling = batch.is_constrained()
-                             ? record->lower_bound < batch.input.tolerance.threshold(state.best) &&
-                                   state.pool.parked().size() < 1000
-                             : record->lower_bound == -infinity && state.pool.parked().empty();
+    // The lowest of the boxes that hold the gap open are kept, to tell the user why it stays open.
+    // With constraints, the others are of use too: a feasible point is sought in them.
+    const std::vector<Record*>& kept = state.pool.parked();
+    const bool telling =
+        record->lower_bound < batch.input.tolerance.threshold(state.best) && kept.size() < 1000 &&
+        (batch.is_constrained() || kept.empty() || record->lower_bound < kept.back()->lower_bound);
     if (batch.input.value_only && !telling) {
       state.floor = std::min(state.floor, record->lower_bound);
       state.pool.release(record);
@@ -211,7 +211,7 @@ class Branching {
   // asks for it to be narrower.
   static M is_eligible(const B& batch, int i) {
     const I side = batch.box[i];
-    const double enough = batch.state.phase == Phase::narrowing ? batch.input.tolerance.width : 0;
+    const double enough = batch.state.phase == Phase::narrowing ? batch.input.width(i) : 0;
     const V next_double =
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
     const M flat =
@@ -328,8 +328,8 @@ class Branching {
     } else {
       M wide{};
       for (int i = 0; i < batch.size() && any(uncuttable); ++i) {
-        wide = wide || (magnitude(batch.gradient[i]) == 0.0 &&
-                        width(batch.box[i]) > batch.input.tolerance.width);
+        wide = wide ||
+               (magnitude(batch.gradient[i]) == 0.0 && width(batch.box[i]) > batch.input.width(i));
       }
       // A centre that is better than the best value is not feasible.
       const M plausible = batch.is_constrained() ? centre.upper >= threshold : batch.alive;

@@ -83,6 +83,9 @@ class Pool {
     open_[hole] = entry;
   }
 
+  // A new box, of which nothing is known but this bound.
+  void push(double lower_bound, std::span<const Interval> sides);
+
   Record* pop();
 
   // Sets a box aside until `reopen`.

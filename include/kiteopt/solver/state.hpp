@@ -6,6 +6,7 @@
 #include <functional>
 #include <memory>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kiteopt/graph/tape.hpp"
@@ -24,21 +25,46 @@ namespace kiteopt::detail {
 struct Side {
   Interval outer;
   Interval inner;
+  // The size of the range if that is small, as in a model in SI units, and otherwise 1.
+  double scale = 1;
+};
+
+// How far the two sides of an equation may differ. It is part of the problem, so a decimal such as
+// 0.3 is enclosed: points are refuted by the upper end, and proved feasible by the lower.
+struct EqualityTolerance {
+  EqualityTolerance(double tolerance = 0) : nearest(tolerance), range(tolerance) {}
+  [[nodiscard]] bool is_zero() const { return range.upper() == 0; }
+
+  // For reports and heuristics.
+  double nearest;
+  Interval range;
+  // Unknown unless it is a short decimal that no double equals.
+  Exact exact;
 };
 
 struct Tolerance {
+  // The gap that the search aims at. It is closed when either is met.
   double absolute = 0;
   double relative = 0;
+  // How narrow to make the minimizers' boxes. See SearchInput::width.
   double width = 0;
-  // Of the equations.
-  double equality = 0;
+  EqualityTolerance equality{};
+  // The absolute gap that suffices for the status `solved`. It exceeds `absolute` where the caller
+  // left the default, and the values of f are too small for that to mean anything.
+  double accepted = absolute;
+  // Whether `width` is relative to each side's scale.
+  bool scales_widths = false;
 
   // A lower bound at or above this closes the gap. Needs upward rounding.
-  [[nodiscard]] double threshold(double best) const {
+  [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
+  [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
+
+ private:
+  [[nodiscard]] double threshold(double best, double gap) const {
     if (best == infinity) return best;
     // r / (1 + r) of |best| is at most r of either bound's size.
     const double share = (best < 0 ? best : -best) * -(-relative / (1 + relative));
-    return best + (share < -absolute ? share : -absolute);
+    return best + (share < -gap ? share : -gap);
   }
 };
 
@@ -60,6 +86,13 @@ struct SearchInput {
   std::vector<ExactSide> exact_sides{};
   // Any thread may call it, with this input. It gives null for a formula that is too large.
   std::function<std::shared_ptr<const Formulation>(const SearchInput&)> formulate{};
+  // Whether the search may go into overtime, as run/phases.hpp describes it.
+  bool allows_overtime = true;
+
+  // How narrow to make side i of a minimizer's box.
+  [[nodiscard]] double width(int i) const {
+    return tolerance.width * (tolerance.scales_widths ? sides.data()[i].scale : 1);
+  }
 };
 
 enum class StepId : std::uint8_t {
@@ -133,6 +166,8 @@ struct State {
   // What the linear programs of constraints have taken, in vector instructions.
   double work = 0;
   Proposal proposal{};
+  // Why lifting is off, if the problem's size is the cause.
+  std::string lifting_note{};
 };
 
 // The functions of a constrained problem on a box, as its FunctionTable numbers them.

@@ -92,7 +92,7 @@ class Asymptotics {
     M last = singular && !(width(batch.range) <= batch.input.tolerance.absolute);
     for (int i = 0; i < batch.size() && any(last); ++i) {
       const V size = mignitude(batch.box[i]);
-      const V narrow = batch.input.tolerance.width + 0x1p-50 * size + smallest_normal;
+      const V narrow = batch.input.width(i) + 0x1p-50 * size + smallest_normal;
       last = last &&
              (width(batch.box[i]) <= narrow || size > 0x1p1000 ||
               (batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0));

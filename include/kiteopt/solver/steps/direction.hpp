@@ -22,7 +22,7 @@ KITEOPT_INLINE typename B::V rule_weight(const B& batch, int i) {
 template <class B>
 typename B::M may_bisect(const B& batch, int i) {
   const typename B::V size = width(batch.box[i]);
-  return magnitude(batch.gradient[i]) > 0.0 && size > batch.input.tolerance.width &&
+  return magnitude(batch.gradient[i]) > 0.0 && size > batch.input.width(i) &&
          magnitude(batch.offset(i)) <= 0.75 * size;
 }
 
