@@ -7,12 +7,7 @@
 
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/interpreted.hpp"
-#include "kiteopt/solver/solve.hpp"
-#include "kiteopt/solver/steps/baumann.hpp"
-#include "kiteopt/solver/steps/concavity.hpp"
-#include "kiteopt/solver/steps/gauss_seidel.hpp"
-#include "kiteopt/solver/steps/kite.hpp"
-#include "kiteopt/solver/steps/monotonicity.hpp"
+#include "kiteopt/solver/steps.hpp"
 
 namespace papers {
 namespace {
@@ -43,9 +38,9 @@ class Run {
       : loop_(loop),
         tolerance_(tolerance),
         n_(code.layout().variables),
-        state_(empty_state(n_)),
-        batch_(code, input, state_),
-        hessian_(code.tables().row_end, code.layout().hessian_entries()),
+        state_(input),
+        batch_(code, state_),
+        hessian_(batch_),
         gauss_seidel_(batch_),
         kite_(batch_),
         tent_(batch_) {
@@ -76,7 +71,7 @@ class Run {
       batch_.evaluate<Tape::value>();
       test_gradient();
     };
-    evaluate_gradient(batch_);
+    GradientEvaluation::run(batch_);
     enter();
     while (take_first()) {
       choose_centre(batch_, false);
@@ -89,8 +84,8 @@ class Run {
       bisect();
       for_each_part([&] {
         test();
-        if (batch_.alive) evaluate_hessian(batch_, hessian_);
-        test_concavity(batch_, hessian_);
+        if (batch_.alive) hessian_(batch_);
+        ConcavityTest::run(batch_, hessian_);
         if (!batch_.alive) return;
         newton_step();
         for_each_part([&] {
@@ -106,11 +101,11 @@ class Run {
     const auto examine = [&] {
       // The paper counts F(U) and F′(U) apart, and one tape gives both.
       ++state_.counts.function;
-      evaluate_gradient(batch_);
-      test_monotonicity(batch_);
+      GradientEvaluation::run(batch_);
+      MonotonicityTest::run(batch_);
       if (!batch_.alive) return;
       choose_centre(batch_, false);
-      if (batch_.method.baumann) tent_.move_centre(batch_);
+      if (batch_.method.baumann) move_centre_for_tent(batch_);
       evaluate_centre(batch_, false);
       if (batch_.method.centred_form) bound_by_centred_form(batch_);
       cut_off();
@@ -122,7 +117,7 @@ class Run {
     while (take_first()) {
       if (batch_.method.kite) kite_(batch_);
       if (batch_.method.baumann) tent_(batch_);
-      if (batch_.method.support) prune_by_support(batch_, direction());
+      if (batch_.method.support) prune_and_divide(batch_, direction());
       if (batch_.alive && !batch_.divided) bisect();
       for_each_part(examine);
     }
@@ -134,19 +129,17 @@ class Run {
     const double lower = list_.empty() ? accepted_ : std::min(accepted_, list_.begin()->first);
     return {{real(counts.function), real(counts.gradient), real(counts.hessian), real(longest_)},
             !unfinished_,
-            {lower, state_.best}};
+            {lower, state_.incumbent.value()}};
   }
 
  private:
-  // Its pool only collects the parts that a step makes.
-  static State empty_state(int n) { return {.pool = {n, 2 * n}, .best_point = {}, .counts = {}}; }
-
-  void lower_best(double value) { state_.best = std::min(state_.best, value); }
-  void cut_off() { list_.erase(list_.upper_bound(state_.best), list_.end()); }
+  // The model algorithm takes the upper end of a range, and keeps no point.
+  void lower_best(double value) { state_.incumbent.offer(value, {}); }
+  void cut_off() { list_.erase(list_.upper_bound(state_.incumbent.value()), list_.end()); }
 
   void test_gradient() {
-    if (batch_.alive) evaluate_gradient(batch_);
-    test_monotonicity(batch_);
+    if (batch_.alive) GradientEvaluation::run(batch_);
+    MonotonicityTest::run(batch_);
   }
 
   // Unlike evaluate_centre, this takes no upper bound from the centre.
@@ -154,7 +147,7 @@ class Run {
     choose_centre(batch_, false);
     for (int i = 0; i < n_; ++i) batch_.probe[i] = exactly(batch_.centre[i]);
     const auto outputs = batch_.run<Tape::gradient>(batch_.probe, true);
-    for (int i = 0; i < n_; ++i) batch_.centre_gradient[i] = outputs[2 + i];
+    for (int i = 0; i < n_; ++i) batch_.centre_gradient[i] = outputs.gradient(i);
     // Equal gaps go by the merit of their direction, and equal merits by its index.
     if (loop_ == Loop::ratz_first_gap) std::fill_n(batch_.gradient, n_, entire<double>());
     gauss_seidel_(batch_, hessian_);
@@ -183,7 +176,7 @@ class Run {
   void bisect() {
     const int i = direction();
     const I side = batch_.box[i];
-    batch_.spawn(true, i, between(middle(side), side.upper));
+    batch_.split_off(true, i, between(middle(side), side.upper));
     batch_.narrow(true, i, between(side.lower(), middle(side)));
   }
 
@@ -255,9 +248,10 @@ class Run {
   Loop loop_;
   double tolerance_;
   int n_;
+  // Its pool only collects the parts that a step makes.
   State state_;
   B batch_;
-  SkylineMatrix<I> hessian_;
+  Hessian<B> hessian_;
   GaussSeidel<B> gauss_seidel_;
   Kite<B> kite_;
   BaumannTent<B> tent_;

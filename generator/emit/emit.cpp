@@ -7,8 +7,8 @@
 #include "emit/tapes.hpp"
 #include "emit/terms.hpp"
 #include "kiteopt/graph/roll.hpp"
-#include "kiteopt/solver/solve.hpp"
 #include "kiteopt/solver/specialization.hpp"
+#include "kiteopt/solver/steps.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -38,9 +38,13 @@ std::string method_declaration(const Method& method) {
                   usual.preconditioner);
   text +=
       setting("combination", "Combination", combinations, method.combination, usual.combination);
-  for (const auto& [name, step] : method_steps) {
-    if (method.*step == usual.*step) continue;
-    text.append("  chosen.").append(name).append(method.*step ? " = true;\n" : " = false;\n");
+  for (const Switch& flag : method_switches()) {
+    if (flag.is_on(method) == flag.is_on(usual)) continue;
+    const std::string name(flag.name);
+    const std::string value = flag.is_on(method) ? "true" : "false";
+    text += flag.field != nullptr
+                ? "  chosen." + name + " = " + value + ";\n"
+                : "  kiteopt::detail::Switch{\"" + name + "\"}.set(chosen, " + value + ");\n";
   }
   return text + "  return chosen;\n}();\n";
 }

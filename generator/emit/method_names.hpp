@@ -1,11 +1,11 @@
-// The parts of a Method by name, for the command line and for emitted C++. A name has '-' on the
-// command line where it has '_' here.
+// The presets and the choices of a Method by name, for the command line and for emitted C++. A name
+// has '-' on the command line where it has '_' here.
 #pragma once
 
 #include <array>
 #include <string_view>
 
-#include "kiteopt/method.hpp"
+#include "kiteopt/solver/step_info.hpp"
 
 namespace kiteopt::detail {
 
@@ -14,35 +14,6 @@ struct Named {
   std::string_view name;
   T value;
 };
-
-// Every bool field of Method.
-inline constexpr auto method_steps = std::to_array<Named<bool Method::*>>({
-    {"centred_form", &Method::centred_form},
-    {"monotonicity", &Method::monotonicity},
-    {"concavity", &Method::concavity},
-    {"gauss_seidel", &Method::gauss_seidel},
-    {"zero_gaps", &Method::zero_gaps},
-    {"hansen_greenberg", &Method::hansen_greenberg},
-    {"kite", &Method::kite},
-    {"support", &Method::support},
-    {"face_bounds", &Method::face_bounds},
-    {"baumann", &Method::baumann},
-    {"contraction", &Method::contraction},
-    {"gradient_contraction", &Method::gradient_contraction},
-    {"local_search", &Method::local_search},
-    {"taylor_form", &Method::taylor_form},
-    {"convexity", &Method::convexity},
-    {"least_squares", &Method::least_squares},
-    {"structure", &Method::structure},
-    {"adaptive", &Method::adaptive},
-    {"linear_unknowns", &Method::linear_unknowns},
-    {"relaxation", &Method::relaxation},
-    {"asymptotics", &Method::asymptotics},
-    {"reduction", &Method::reduction},
-    {"linearization", &Method::linearization},
-    {"lifting", &Method::lifting},
-    {"shaving", &Method::shaving},
-});
 
 inline constexpr auto method_presets = std::to_array<Named<Method>>({
     {"automatic", methods::automatic},

@@ -11,7 +11,7 @@
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/graph/structure.hpp"
 #include "kiteopt/kernel/compiled.hpp"
-#include "kiteopt/solver/solve.hpp"
+#include "kiteopt/solver/steps.hpp"
 
 namespace kiteopt::detail::emit {
 namespace {

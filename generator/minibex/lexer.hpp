@@ -1,4 +1,4 @@
-// Cuts Minibex text into tokens.
+// BranchingVariables Minibex text into tokens.
 #pragma once
 
 #include <cstddef>

@@ -55,6 +55,8 @@ struct Method {
   bool linearization = true;
   bool lifting = true;
   bool shaving = true;
+  // Internal: a bit for each step that is off and has no field above.
+  std::uint64_t switched_off = 0;
 
   friend constexpr bool operator==(const Method&, const Method&) = default;
 };
@@ -78,7 +80,8 @@ inline constexpr Method bisection{.concavity = false,
                                   .linear_unknowns = false,
                                   .relaxation = false,
                                   .asymptotics = false,
-                                  .reduction = false};
+                                  .reduction = false,
+                                  .switched_off = ~std::uint64_t{0}};
 
 inline constexpr Method gauss_seidel = [] {
   Method method = bisection;

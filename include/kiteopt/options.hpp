@@ -16,6 +16,7 @@
 namespace kiteopt {
 namespace detail {
 class SearchTrace;
+struct KnownMinimizers;
 
 inline constexpr double usual_abs_tol = 1e-8;
 inline constexpr double usual_x_tol = 1e-6;
@@ -112,6 +113,13 @@ struct Options {
   double equality_tol = 0;
   // Internal, for --equality-tol: the decimal that `equality_tol` was rounded from.
   detail::WrittenBound written_equality_tol{};
+  // Ends the run after about these many boxes, with the reason `boxes`. On one thread that is the
+  // same on every run.
+  std::uint64_t box_limit = std::numeric_limits<std::uint64_t>::max();
+  // Internal, for tests: see solver/known_minimizers.hpp.
+  const detail::KnownMinimizers* known_minimizers = nullptr;
+  // Internal: the listed boxes also hold each point where the minimized function is at most this.
+  double kept_level = -std::numeric_limits<double>::infinity();
 };
 
 }  // namespace kiteopt

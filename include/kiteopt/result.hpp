@@ -11,7 +11,7 @@ namespace kiteopt {
 
 enum class Status : std::uint8_t {
   solved,      // the gap is closed
-  limit,       // time, memory or an interrupt ended the run
+  limit,       // a limit or an interrupt ended the run
   stalled,     // the gap cannot be closed
   undefined,   // f is defined nowhere in the box
   unverified,  // only `search` gives this
@@ -26,7 +26,8 @@ enum class Reason : std::uint8_t {
   interrupt,
   precision,
   unbounded,
-  feasibility
+  feasibility,
+  boxes
 };
 
 // A cluster of touching boxes that may hold global minimizers.

@@ -33,7 +33,7 @@ void keep_result(Checkpoint& checkpoint, std::uint64_t key, const SearchInput& i
                  const Result& result, std::uint64_t earlier_boxes) {
   const Interval minimum = result.minimum.is_empty() ? Interval(infinity) : result.minimum;
   const Summary summary{.minimum = minimum,
-                        .floor = input.value_only ? minimum.lower() : infinity,
+                        .floor = input.goal.is_value_only() ? minimum.lower() : infinity,
                         .goal = input.tolerance.threshold(minimum.upper()),
                         .cells_exhausted = true,
                         .boxes = earlier_boxes + result.stats.boxes,

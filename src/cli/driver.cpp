@@ -145,6 +145,10 @@ void add_solve_flags(Flags& flags, Request& request) {
   flags.option(
       "--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
       amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
+  flags.option("--box-limit", "N", "Stop with valid bounds after N boxes (none)",
+               [&options](const std::string& value) {
+                 options.box_limit = read_number(value, std::uint64_t{0}, "a whole number");
+               });
   flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
                options.checkpoint);
   flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",

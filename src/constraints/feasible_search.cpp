@@ -10,11 +10,8 @@
 namespace kiteopt::detail::constraints {
 
 void FeasibleSearch::try_near(const std::vector<double>& point) {
-  std::optional<Feasible> found = prove_feasible(functions_, point);
-  if (!found || !(found->upper_bound < state_.best)) return;
-  state_.best = found->upper_bound;
-  state_.best_point = std::move(found->point);
-  state_.best_box = std::move(found->box);
+  if (const std::optional<Feasible> found = prove_feasible(functions_, point))
+    state_.incumbent.offer(found->upper_bound, found->point, found->box);
 }
 
 // Integers are first taken for real numbers, and then rounded and fixed.
@@ -60,7 +57,7 @@ bool FeasibleSearch::dive(std::span<const Interval> sides, std::vector<double>& 
   std::vector<Range> box(sides.size());
   std::ranges::transform(sides, box.begin(), [](Interval side) { return broadcast<double>(side); });
   const auto is_possible = [&](std::vector<Range> part) {
-    Range objective = between(-infinity, threshold());
+    Range objective = between(-infinity, state_.threshold());
     if (functions_.limits.must_stop() || !step.narrow(part, objective, state_)) return false;
     box = std::move(part);
     std::copy_n(step.point().begin(), point.size(), point.begin());
@@ -120,17 +117,19 @@ void FeasibleSearch::look_in(std::span<const Pool::Entry> open) {
 
 void FeasibleSearch::look_if_due() {
   if (state_.proposal.is_promising() && proposals_.is_due()) {
-    const double before = threshold();
+    const double before = state_.threshold();
     try_near(std::exchange(state_.proposal, {}).point);
-    proposals_.record(state_.best < before ? 1 : 0, 1);
+    proposals_.record(state_.incumbent.value() < before ? 1 : 0, 1);
   }
   if (search_work() < next_) return;
   const double work = functions_.work;
-  const double goal = threshold();
+  const double goal = state_.threshold();
   const std::span<const Pool::Entry> open = state_.pool.open();
   if (!open.empty() && (open[0].record->lower_bound < goal || state_.phase != Phase::closing))
     look_in(open);
-  failures_ = state_.best < goal ? 0 : std::min(failures_ + 1, state_.best == infinity ? 3 : 20);
+  failures_ = state_.incumbent.value() < goal
+                  ? 0
+                  : std::min(failures_ + 1, state_.incumbent.value() == infinity ? 3 : 20);
   next_ = search_work() + 16 * box_cost_ + (1 + failures_) * (functions_.work - work);
 }
 
@@ -143,12 +142,12 @@ std::uint64_t FeasibleSearch::boxes_until_due() const {
   return 1 + static_cast<std::uint64_t>(std::min((next_ - search_work()) / each, 1e9));
 }
 
-void FeasibleSearch::try_boxes(std::vector<const Record*> boxes) {
+void FeasibleSearch::try_boxes(std::vector<const StoredBox*> boxes) {
   constexpr std::size_t most_tried = 16;
-  sort_stably(boxes, &Record::lower_bound);
+  sort_stably(boxes, &StoredBox::lower_bound);
   boxes.resize(std::min(boxes.size(), most_tried));
-  for (const Record* box : boxes) {
-    if (box->lower_bound >= threshold() || functions_.limits.must_stop()) return;
+  for (const StoredBox* box : boxes) {
+    if (box->lower_bound >= state_.threshold() || functions_.limits.must_stop()) return;
     try_near(functions_.centre_of(sides_of(*box)));
   }
 }

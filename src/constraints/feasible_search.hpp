@@ -26,7 +26,7 @@ class FeasibleSearch {
   // It takes half of the work at first, and ever less while it finds nothing.
   void look_if_due();
   // The lowest few of those that hold the gap open.
-  void try_boxes(std::vector<const Record*> boxes);
+  void try_boxes(std::vector<const StoredBox*> boxes);
   void try_start(std::span<const double> point);
 
   // What the boxes have taken, in vector instructions.
@@ -35,15 +35,12 @@ class FeasibleSearch {
   }
 
  private:
-  [[nodiscard]] double threshold() const {
-    return functions_.input.tolerance.threshold(state_.best);
-  }
   [[nodiscard]] bool has_integers(std::span<const Interval> box) const;
   void look_in(std::span<const Pool::Entry> open);
   bool dive(std::span<const Interval> sides, std::vector<double>& point);
   void try_near(const std::vector<double>& point);
   void descend_from(std::vector<double> point, std::span<const Interval> region);
-  [[nodiscard]] std::span<const Interval> sides_of(const Record& box) const {
+  [[nodiscard]] std::span<const Interval> sides_of(const StoredBox& box) const {
     return {box.sides(), functions_.input.sides.size()};
   }
 

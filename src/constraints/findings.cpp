@@ -48,14 +48,14 @@ void measure_violations(Functions& functions, Result& result) {
 
 }  // namespace
 
-void describe(Functions& functions, const std::vector<const Record*>& boxes, Result& result) {
+void describe(Functions& functions, const std::vector<const StoredBox*>& boxes, Result& result) {
   const std::vector<Side>& sides = functions.input.sides;
   result.equality_tol = functions.input.tolerance.equality.nearest;
   result.constraints.resize(functions.table.count() - 1);
   const bool unbounded = result.minimum.lower() == -infinity && !result.best_point.empty();
   if (!boxes.empty() && !unbounded) {
     const std::span<const Interval> lowest(
-        std::ranges::min(boxes, {}, &Record::lower_bound)->sides(), sides.size());
+        std::ranges::min(boxes, {}, &StoredBox::lower_bound)->sides(), sides.size());
     if (find_undecided(functions, lowest, result)) {
       result.reason = Reason::feasibility;
       result.nearly_feasible_point = functions.within_box(functions.centre_of(lowest));

@@ -47,18 +47,9 @@ Dense<Range> Functions::slopes_of(std::span<const int> chosen) const {
   Dense<Range> matrix(static_cast<int>(chosen.size()), table.variables());
   for (int r = 0; r < matrix.rows(); ++r) {
     for (int e = table.begin(chosen[r]); e < table.end(chosen[r]); ++e)
-      matrix[r][table.variable_of(e)] = last_.slopes[e];
+      matrix[r][table.variable_of(e)] = last_.derivatives[e];
   }
   return matrix;
-}
-
-bool Functions::is_square_system() const {
-  int spare = 0;
-  for (int i = 0; i < table.variables(); ++i)
-    spare += table.is_integer(i) || is_point(input.sides[i].outer) ? 0 : 1;
-  for (int j = 1; j < table.count(); ++j) spare -= table.kind(j) == Op::if_zero ? 1 : 0;
-  return table.end(0) == 0 && !layout_.omitted.jacobian && spare <= 0 &&
-         input.tolerance.equality.is_zero();
 }
 
 const Formulation* Functions::formulation() {

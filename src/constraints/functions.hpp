@@ -35,9 +35,6 @@ class Functions {
     return last_.levels[j] >= regularity::defined &&
            holds_for(table.kind(j), input.tolerance.equality, last_.values[j]);
   }
-  // Whether the objective is constant, and there is an exact equation for each variable that is no
-  // integer.
-  [[nodiscard]] bool is_square_system() const;
   // Null if it is too large.
   const Formulation* formulation();
 

@@ -12,7 +12,7 @@ Range minus(double bound) { return bound < infinity ? exactly(-bound) : entire<d
 }  // namespace
 
 LagrangeStep::LagrangeStep(const FunctionTable& table, const Layout& layout,
-                           const SearchInput& input, Worker& worker, LinearStep& step)
+                           const SearchInput& input, Worker& worker, BoxRelaxations& step)
     : table_(table),
       input_(input),
       worker_(worker),
@@ -32,7 +32,7 @@ bool LagrangeStep::applies() const {
 }
 
 bool LagrangeStep::is_near_best_point() const {
-  return std::ranges::equal(step_.box, worker_.state.best_point, [](Range side, double x) {
+  return std::ranges::equal(step_.box, worker_.state.incumbent.point(), [](Range side, double x) {
     return mignitude(side - exactly(x)) <= 0.5 * width(side) + 1e-6 * (1 + std::abs(x));
   });
 }
@@ -41,8 +41,8 @@ void LagrangeStep::expand() {
   const bool near = is_near_best_point();
   for (int i = 0; i < n_; ++i) {
     const Range side = step_.box[i];
-    const double x =
-        std::clamp(near ? worker_.state.best_point[i] : midpoint(side), side.lower(), side.upper);
+    const double x = std::clamp(near ? worker_.state.incumbent.point()[i] : midpoint(side),
+                                side.lower(), side.upper);
     point_[i] = x;
     offsets_[i] = side - exactly(x);
   }
@@ -62,7 +62,7 @@ void LagrangeStep::choose_multipliers() {
   for (int j = table_.count() - 1; j >= 0; --j) {
     if (j > 0 && table_.kind(j) == Op::if_integer) continue;
     for (int e = table_.begin(j); e < table_.end(j); ++e)
-      system_.add(table_.variable_of(e), at_point_.slopes[e]);
+      system_.add(table_.variable_of(e), at_point_.derivatives[e]);
     if (j > 0) rows[j] = system_.end_row(allowed(j) - at_point_.values[j]);
   }
   system_.end_objective(entire<double>());
@@ -110,12 +110,12 @@ void LagrangeStep::add_constraint(int j, double curvature) {
   double slope = smallest_normal;
   double spread = 0;
   const auto radius = [&](int e) {
-    return magnitude(step_.on_box.slopes[e] - exactly(estimate(at_point_.slopes[e])));
+    return magnitude(step_.on_box.derivatives[e] - exactly(estimate(at_point_.derivatives[e])));
   };
   for (int e = table_.begin(j); e < table_.end(j); ++e) {
     const double size = magnitude(offsets_[table_.variable_of(e)]);
     if (size == 0) continue;
-    terms_.push_back({table_.variable_of(e), exactly(estimate(at_point_.slopes[e]))});
+    terms_.push_back({table_.variable_of(e), exactly(estimate(at_point_.derivatives[e]))});
     slope = std::max(slope, magnitude(terms_.back().factor) * size);
     spread += radius(e) * size;
   }
@@ -148,7 +148,7 @@ void LagrangeStep::add_slopes() {
     quadratic_.add(n_, n_, times(multiplier, at_point_.values[j]));
     for (int e = table_.begin(j); e < table_.end(j); ++e)
       slopes[table_.variable_of(e)] =
-          slopes[table_.variable_of(e)] + times(multiplier, at_point_.slopes[e]);
+          slopes[table_.variable_of(e)] + times(multiplier, at_point_.derivatives[e]);
   }
   for (int i = 0; i < n_; ++i) {
     const Range side = offsets_[i];

@@ -10,7 +10,7 @@
 #include <span>
 #include <vector>
 
-#include "kiteopt/solver/linear_step.hpp"
+#include "kiteopt/solver/box_relaxations.hpp"
 #include "linear/linear_system.hpp"
 #include "linear/quadratic.hpp"
 
@@ -23,7 +23,7 @@ class LagrangeStep {
  public:
   // All must outlive it. The worker has Tape::lagrangian.
   LagrangeStep(const FunctionTable& table, const Layout& layout, const SearchInput& input,
-               Worker& worker, LinearStep& step);
+               Worker& worker, BoxRelaxations& step);
 
   // Whether all functions are smooth on the step's box, and that is bounded.
   [[nodiscard]] bool applies() const;
@@ -47,7 +47,7 @@ class LagrangeStep {
   FunctionTable table_;
   const SearchInput& input_;
   Worker& worker_;
-  LinearStep& step_;
+  BoxRelaxations& step_;
   int n_;
   double kernels_cost_;
   // The point m, and the functions there.

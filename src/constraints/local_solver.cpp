@@ -51,7 +51,8 @@ class AugmentedLagrangian {
     for (int j = 0; j < table_.count(); ++j) {
       double change = j == 0 ? 0 : mignitude(at.values[j] - functions_.allowed(j));
       for (int e = table_.begin(j); e < table_.end(j); ++e)
-        change = std::max(change, std::abs(estimate(at.slopes[e])) * reach(table_.variable_of(e)));
+        change =
+            std::max(change, std::abs(estimate(at.derivatives[e])) * reach(table_.variable_of(e)));
       if (change > 1e-12 && change < 1e100) scales_[j] = 1 / change;
     }
   }
@@ -91,7 +92,7 @@ class AugmentedLagrangian {
   }
 
   [[nodiscard]] double scaled_slope(int j, int e) const {
-    return scales_[j] * estimate(at_->slopes[e]) * reach(table_.variable_of(e));
+    return scales_[j] * estimate(at_->derivatives[e]) * reach(table_.variable_of(e));
   }
 
   Eigen::MatrixXd hessian() {

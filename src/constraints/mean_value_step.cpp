@@ -7,7 +7,8 @@
 
 namespace kiteopt::detail::constraints {
 
-MeanValueStep::MeanValueStep(const FunctionTable& table, const SearchInput& input, LinearStep& step)
+MeanValueStep::MeanValueStep(const FunctionTable& table, const SearchInput& input,
+                             BoxRelaxations& step)
     : table_(table),
       input_(input),
       step_(step),
@@ -19,7 +20,8 @@ MeanValueStep::MeanValueStep(const FunctionTable& table, const SearchInput& inpu
 }
 
 bool MeanValueStep::start(Range objective) {
-  if (input_.method.monotonicity) slide_to_faces(table_, input_, step_.on_box, step_.box);
+  if (input_.method.monotonicity && input_.goal.keeps_only_minimizers())
+    slide_to_faces(table_, input_, step_.on_box, step_.box);
   const EqualityTolerance& tolerance = input_.tolerance.equality;
   undecided_.clear();
   for (int j = 0; j < table_.count(); ++j) {
@@ -38,7 +40,7 @@ bool MeanValueStep::start(Range objective) {
 
 void MeanValueStep::add_terms(int j) {
   for (int e = table_.begin(j); e < table_.end(j); ++e)
-    system_.add(table_.variable_of(e), step_.on_box.slopes[e]);
+    system_.add(table_.variable_of(e), step_.on_box.derivatives[e]);
   system_.add(table_.variables() + j, exactly(-1.0));
 }
 

@@ -9,7 +9,7 @@
 
 #include <vector>
 
-#include "kiteopt/solver/linear_step.hpp"
+#include "kiteopt/solver/box_relaxations.hpp"
 #include "linear/linear_system.hpp"
 
 namespace kiteopt::detail::constraints {
@@ -17,7 +17,7 @@ namespace kiteopt::detail::constraints {
 class MeanValueStep {
  public:
   // The input and the box must outlive it.
-  MeanValueStep(const FunctionTable& table, const SearchInput& input, LinearStep& step);
+  MeanValueStep(const FunctionTable& table, const SearchInput& input, BoxRelaxations& step);
 
   // Narrows the step's box, and the range of f. Returns false if the box has no minimizer.
   bool narrow(Range& objective);
@@ -42,7 +42,7 @@ class MeanValueStep {
 
   FunctionTable table_;
   const SearchInput& input_;
-  LinearStep& step_;
+  BoxRelaxations& step_;
   // The offsets from the centre, and then the values of the functions.
   std::vector<Range> unknowns_;
   std::vector<int> offsets_;

@@ -9,12 +9,12 @@ std::vector<int> ways_down(const FunctionTable& table, const SearchInput& input,
   std::vector<int> way(table.variables(), 0);
   for (int e = 0; e < table.end(0); ++e)
     way[table.variable_of(e)] =
-        on_box.slopes[e].lower() > 0 ? 1 : (on_box.slopes[e].upper < 0 ? -1 : 0);
+        on_box.derivatives[e].lower() > 0 ? 1 : (on_box.derivatives[e].upper < 0 ? -1 : 0);
   for (int j = 1; j < table.count(); ++j) {
     if (holds_for(table.kind(j), input.tolerance.equality, on_box.values[j])) continue;
     for (int e = table.begin(j); e < table.end(j); ++e) {
       const int i = table.variable_of(e);
-      const Range slope = way[i] > 0 ? on_box.slopes[e] : -on_box.slopes[e];
+      const Range slope = way[i] > 0 ? on_box.derivatives[e] : -on_box.derivatives[e];
       // With a slope of exactly ±1, whole steps change the value by an integer.
       const bool whole = table.is_integer(i) && width(slope) == 0 && magnitude(slope) == 1;
       const bool harmless =

@@ -57,7 +57,7 @@ class Projector {
       bool movable = false;
       for (int e = table_.begin(j); e < table_.end(j); ++e) {
         const int i = table_.variable_of(e);
-        noise += 0x1p-53 * std::abs(estimate(at.slopes[e]) * made_.point[i]);
+        noise += 0x1p-53 * std::abs(estimate(at.derivatives[e]) * made_.point[i]);
         movable = movable || !table_.is_integer(i);
       }
       const double value = midpoint(at.values[j]);

@@ -55,7 +55,6 @@ class Limits final : public LimitCheck {
   // Why the search should end at its next pause, if it should. It throws what the callback has
   // thrown within a check.
   Reason reason();
-  [[nodiscard]] bool has_time_limit() const { return seconds_ < infinity; }
 
   // Ends the search earlier by the time that its result will take.
   void reserve_for_report(double seconds) { report_seconds_ = seconds; }

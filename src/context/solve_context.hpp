@@ -2,6 +2,7 @@
 // Only the caller's thread may change it.
 #pragma once
 
+#include <algorithm>
 #include <chrono>
 #include <cstddef>
 #include <cstdint>
@@ -40,6 +41,7 @@ class SolveContext {
   // Whether the run may go on.
   bool allows() {
     stop(limits.reason());
+    if (boxes_left_ == 0) stop(Reason::boxes);
     if (options_.trace != nullptr) sample(seconds());
     if (reason_ == Reason::none && limits.is_report_due()) report();
     return reason_ == Reason::none;
@@ -52,11 +54,15 @@ class SolveContext {
   }
   // Whether the run has had to end for so long that nothing more should be added to its result.
   [[nodiscard]] bool is_overdue() const {
-    return reason_ != Reason::none && seconds() > stopped_at_ + 0.05;
+    // A limit on boxes gives the same result on every run, so no clock has a say in it.
+    return reason_ != Reason::none && reason_ != Reason::boxes && seconds() > stopped_at_ + 0.05;
   }
   // For work that cannot pause: throws LimitReached, unless the work is needed for a checkpoint.
   void abandon_past_limits() const {
     if (checkpoint == nullptr) limits.check();
+  }
+  [[nodiscard]] bool has_limit_on_effort() const {
+    return options_.time_limit < infinity || options_.box_limit < UINT64_MAX;
   }
   // Why the run has to end, if it has to.
   [[nodiscard]] Reason reason() const { return reason_; }
@@ -81,6 +87,10 @@ class SolveContext {
     SolveContext& context_;
     std::size_t bytes_;
   };
+
+  // Counts the boxes of all searches against Options::box_limit.
+  void count_boxes(std::uint64_t boxes) { boxes_left_ -= std::min(boxes, boxes_left_); }
+  [[nodiscard]] std::uint64_t boxes_left() const { return boxes_left_; }
 
   // What all searches have spent in overtime (run/phases.hpp), in vector instructions.
   double overtime = 0;
@@ -118,6 +128,7 @@ class SolveContext {
   Describe describe_;
   Clock::time_point start_ = Clock::now();
   double stopped_at_ = 0;
+  std::uint64_t boxes_left_ = options_.box_limit;
   std::size_t overhead_ = 0;
   Reason reason_ = Reason::none;
   std::size_t threads_ = 0;

@@ -1,5 +1,5 @@
-// Cuts a text into records and cells. Each view points into the text, so that a message can give
-// its line and column.
+// BranchingVariables a text into records and cells. Each view points into the text, so that a
+// message can give its line and column.
 #pragma once
 
 #include <cstddef>

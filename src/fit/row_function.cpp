@@ -48,7 +48,7 @@ RowFunction::RowFunction(const FitProblem& problem, NodeId node)
 }
 
 template <Tape tape, class Unknowns>
-RowFunction::RowMachine::Outputs RowFunction::run(const Unknowns& unknowns,
+Outputs<tape, Intervals<double>> RowFunction::run(const Unknowns& unknowns,
                                                   std::span<const Interval> row) {
   Intervals<double>* input = machine_.inputs();
   for (const auto unknown : unknowns) *input++ = broadcast<double>(Interval(unknown));
@@ -60,12 +60,12 @@ bool RowFunction::is_undefined(const Box& box, std::span<const Interval> row) {
   std::vector<Interval> sides;
   sides.reserve(box.size());
   for (const Bounds& side : box) sides.emplace_back(side.lower.lower(), side.upper.upper());
-  return run<Tape::value>(sides, row)[0].upper == regularity::nowhere;
+  return run<Tape::value>(sides, row).level() == regularity::nowhere;
 }
 
 double RowFunction::value(std::span<const double> unknowns, std::span<const Interval> row) {
   const auto outputs = run<Tape::value>(unknowns, row);
-  return outputs[0].upper == regularity::nowhere ? no_number : estimate_of(outputs[1]);
+  return outputs.level() == regularity::nowhere ? no_number : estimate_of(outputs.value());
 }
 
 std::vector<double> RowFunction::values(std::span<const double> unknowns) {
@@ -79,7 +79,7 @@ std::vector<double> RowFunction::slopes(std::span<const double> unknowns,
   std::vector<double> found(unknowns.size());
   const auto outputs = run<Tape::gradient>(unknowns, row);
   for (std::size_t i = 0; i < found.size(); ++i)
-    found[i] = estimate_of(outputs[2 + static_cast<int>(i)]);
+    found[i] = estimate_of(outputs.gradient(static_cast<int>(i)));
   for (std::size_t i = 0; i < found.size(); ++i) {
     if (std::isnan(found[i])) found[i] = difference_quotient(unknowns, i, row);
   }

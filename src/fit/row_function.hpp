@@ -35,7 +35,7 @@ class RowFunction {
   using RowMachine = Machine<Interpreted, Intervals<double>>;
 
   template <Tape tape, class Unknowns>
-  RowMachine::Outputs run(const Unknowns& unknowns, std::span<const Interval> row);
+  Outputs<tape, Intervals<double>> run(const Unknowns& unknowns, std::span<const Interval> row);
   double difference_quotient(std::span<const double> unknowns, std::size_t i,
                              std::span<const Interval> row);
 

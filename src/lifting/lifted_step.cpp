@@ -49,10 +49,12 @@ LiftedStep::LiftedStep(Lifted lifted, const SearchInput& input)
 }
 
 void LiftedStep::follow(const State& state) {
-  if (state.best == favourite_value_ || std::ssize(state.best_point) != lifted_.variables) return;
-  favourite_value_ = state.best;
+  if (state.incumbent.value() == favourite_value_ ||
+      std::ssize(state.incumbent.point()) != lifted_.variables)
+    return;
+  favourite_value_ = state.incumbent.value();
   const std::span<Range> values = evaluation_.ranges();
-  std::ranges::transform(state.best_point, values.begin(), exactly<double>);
+  std::ranges::transform(state.incumbent.point(), values.begin(), exactly<double>);
   evaluation_.evaluate();
   favourite_.resize(values.size());
   std::ranges::transform(values, favourite_.begin(), estimate);
@@ -80,7 +82,7 @@ bool LiftedStep::narrow(std::span<Range> box, Range& objective, const State& sta
   for (int k = 0; k < lifted_.size(); ++k)
     whole_widths_[k] = std::max(whole_widths_[k], width(ranges_[k]));
   envelopes_.write(favourite_);
-  const double goal = input_.tolerance.threshold(state.best);
+  const double goal = state.threshold();
   // Tangents are added while a round closes a good part of the gap.
   constexpr int most_rounds = 20;
   double before = -infinity;

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <string_view>
 
-#include "kiteopt/solver/tracer.hpp"
+#include "kiteopt/solver/observer.hpp"
 #include "page/figures.hpp"
 #include "page/markup.hpp"
 #include "page/style.hpp"
@@ -73,9 +73,7 @@ std::string step_cell(std::size_t step, const std::string& name) {
 std::string steps_table(const Stats& stats) {
   std::string rows = table_row("th", {"step", "boxes", "removed", "shrunk"});
   for (const StepStats& step : stats.steps) {
-    const auto is_it = [&](std::string_view name) { return name == step.name; };
-    const auto k =
-        static_cast<std::size_t>(std::ranges::find_if(step_names, is_it) - step_names.begin());
+    const auto k = static_cast<std::size_t>(step_number(step.name));
     rows += table_row("td", {step_cell(k, step.name), std::to_string(step.boxes),
                              std::to_string(step.removed), std::to_string(step.shrunk)});
   }

@@ -8,12 +8,15 @@
 namespace kiteopt::detail::page {
 namespace {
 
-// One for each step, and a last for the boxes that they all left.
-constexpr std::array step_colours{"#b3cde3", "#4e79a7", "#76b7b2", "#f2c14e", "#59a14f", "#d4a6c8",
-                                  "#9c755f", "#b6d957", "#8e6bb0", "#f28e2b", "#e15759", "#ff9da7",
-                                  "#17becf", "#b07aa1", "#5f5f5f", "#2b6a5e", "#c98b2e", "#7a3b69",
-                                  "#3d8f3d", "#c2562b", "#e4e4e4"};
-static_assert(step_colours.size() == step_names.size() + 1);
+// One for each name of a step, in the order of the list, and a last for the boxes that they all
+// left.
+constexpr std::array step_colours{"#7f9c3a", "#4e79a7", "#c2562b", "#b3cde3", "#3d8f3d", "#e0a0ff",
+                                  "#008b8b", "#a5643a", "#2b6a5e", "#c98b2e", "#76b7b2", "#9c755f",
+                                  "#f2c14e", "#5f5f5f", "#59a14f", "#d4a6c8", "#b6d957", "#8e6bb0",
+                                  "#f28e2b", "#e15759", "#ff9da7", "#b07aa1", "#17becf", "#6b6ecf",
+                                  "#7a3b69", "#dbdb8d", "#393b79", "#843c39", "#9edae5", "#e7969c",
+                                  "#637939", "#bd9e39", "#e4e4e4"};
+static_assert(step_colours.size() == most_step_names + 1);
 
 constexpr std::array band_colours{"#14285f", "#1a3f80", "#1f579b", "#2470ad", "#2b89b8", "#39a1bd",
                                   "#55b6bd", "#7ac7b9", "#a0d7b6", "#c3e5b6", "#e0f0bf", "#f5f9d4"};

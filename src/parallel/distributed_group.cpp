@@ -24,7 +24,8 @@ double length_of_a_round(std::span<const Load> loads, std::size_t threads, doubl
 void DistributedGroup::order(std::size_t rank, Command command,
                              std::span<const std::uint64_t> details) {
   WordBuffer words;
-  words.put(static_cast<std::uint64_t>(command), name_, lead().state.best, lead().state.best_point);
+  words.put(static_cast<std::uint64_t>(command), name_, lead().state.incumbent.value(),
+            lead().state.incumbent.point());
   words.insert(words.end(), details.begin(), details.end());
   ranks_.order(rank, words);
 }
@@ -34,7 +35,7 @@ WordBuffer DistributedGroup::answer_of(std::size_t rank) {
   WordReader in(words);
   const Report report = Report::read(in);
   State& known = lead().state;
-  offer_best(known, report.best, report.best_point);
+  known.incumbent.offer(report.best, report.best_point);
   known.floor = std::min(known.floor, report.floor);
   add(known.counts, report.counts);
   loads_[rank] = report.load;

@@ -47,8 +47,8 @@ void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
   out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width,
           tolerance.equality.nearest, tolerance.equality.range, word(tolerance.scales_widths),
-          word(input.value_only), static_cast<const std::vector<Interval>&>(input.constants),
-          word(input.sides.size()));
+          word(input.goal.keeps), input.goal.level,
+          static_cast<const std::vector<Interval>&>(input.constants), word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner, side.scale);
   out.put(word(input.exact_sides.size()));
   for (const ExactSide& side : input.exact_sides) {
@@ -69,7 +69,7 @@ Assignment Assignment::read(WordReader& in) {
   input.tolerance = {in.real(), in.real(), in.real(), in.real()};
   input.tolerance.equality.range = in.interval();
   input.tolerance.scales_widths = in.whole() != 0;
-  input.value_only = in.whole() != 0;
+  input.goal = {static_cast<Goal::Keeps>(in.whole()), in.real()};
   input.constants.resize(in.whole());
   for (Interval& parameter : input.constants) parameter = in.interval();
   input.sides.resize(in.whole());

@@ -77,8 +77,8 @@ class Share {
   }
 
   Report report() {
-    return {.best = state().best,
-            .best_point = state().best_point,
+    return {.best = state().incumbent.value(),
+            .best_point = state().incumbent.point(),
             .floor = std::exchange(state().floor, infinity),
             .counts = std::exchange(state().counts, {}),
             .load = group_.load(),
@@ -118,7 +118,7 @@ void serve(Ranks& ranks, const PreparedModel& prepared, SolveContext& context) {
     if (command == Command::begin)
       shares.try_emplace(name, Assignment::read(in), prepared, context);
     Share& share = shares.at(name);
-    offer_best(share.state(), best, best_point);
+    share.state().incumbent.offer(best, best_point);
     const WordBuffer rest = share.obey(command, in);
     WordBuffer answer;
     share.report().put(answer);

@@ -41,8 +41,8 @@ std::int64_t cost_of_options(const Method& method, const Layout& layout) {
 // Every second of the most urgent boxes goes, so that both sides have urgent work.
 template <class Visit>
 void take_out(Pool& pool, std::size_t count, Visit visit) {
-  std::vector<Record*> urgent(std::min(2 * count, pool.open().size()));
-  for (Record*& record : urgent) record = pool.pop();
+  std::vector<StoredBox*> urgent(std::min(2 * count, pool.open().size()));
+  for (StoredBox*& record : urgent) record = pool.pop();
   for (std::size_t k = urgent.size(); k-- > 0;) {
     if (k % 2 == 0) {
       pool.push(urgent[k]);
@@ -79,13 +79,6 @@ void add(Counts& sum, const Counts& more) {
     sum.steps[k].removed += more.steps[k].removed;
     sum.steps[k].shrunk += more.steps[k].shrunk;
   }
-}
-
-void offer_best(State& state, double value, const std::vector<double>& point) {
-  if (value >= state.best) return;
-  state.best_point = point;
-  state.best_box.clear();
-  state.best = value;
 }
 
 WorkerGroup::WorkerGroup(const PreparedModel& prepared, const SearchInput& input,
@@ -155,7 +148,7 @@ void WorkerGroup::balance() {
   context_.for_each(moves.size(), [&](std::size_t k) {
     Pool& to = pool(moves[k].to);
     take_out(pool(moves[k].from), moves[k].boxes,
-             [&](const Record& box) { to.push(to.copy(box)); });
+             [&](const StoredBox& box) { to.push(to.copy(box)); });
   });
 }
 
@@ -167,7 +160,7 @@ void WorkerGroup::work(std::uint64_t boxes, double seconds, double horizon) {
   State& known = lead_->state;
   std::vector<Worker*> busy;
   for (std::size_t k = 0; k < size(); ++k) {
-    offer_best(worker(k).state, known.best, known.best_point);
+    worker(k).state.incumbent.offer(known.incumbent);
     if (load_of(pool(k)).has_work(horizon)) busy.push_back(&worker(k));
   }
   const double end = context_.seconds() + seconds;
@@ -177,20 +170,20 @@ void WorkerGroup::work(std::uint64_t boxes, double seconds, double horizon) {
     const State& own = busy[k]->state;
     const std::uint64_t first = own.counts.boxes;
     const std::uint64_t share = std::max<std::uint64_t>(boxes / busy.size(), 1);
-    const double best = own.best;
+    const double best = own.incumbent.value();
     const auto bytes = [&own] { return static_cast<double>(own.pool.bytes_in_use()); };
     const double most_bytes = bytes() + growth;
     do {
       busy[k]->advance(std::min(1 + slice() / steps_in_a_slice, share));
-      if (!load_of(own.pool).has_work(horizon) || own.best < best || bytes() > most_bytes ||
-          context_.seconds() >= end) {
+      if (!load_of(own.pool).has_work(horizon) || own.incumbent.value() < best ||
+          bytes() > most_bytes || context_.seconds() >= end) {
         over = true;
       }
     } while (!over && own.counts.boxes - first < share);
   });
   for (const std::unique_ptr<Worker>& helper : helpers_) {
     State& own = helper->state;
-    offer_best(known, own.best, own.best_point);
+    known.incumbent.offer(own.incumbent);
     known.floor = std::min(known.floor, std::exchange(own.floor, infinity));
     add(known.counts, std::exchange(own.counts, {}));
   }
@@ -222,14 +215,14 @@ void WorkerGroup::gather() {
     for (std::size_t k = 0; k < size(); ++k) pool(k).forget();
     pool(0).push(least, outer_box(input_.sides));
   }
-  for (std::size_t k = 0; k < size(); ++k) pool(k).cut_off(lead_->state.best);
+  for (std::size_t k = 0; k < size(); ++k) pool(k).cut_off(lead_->state.cutoff());
 }
 
 // Depth first, a list grows no further than the tree is deep. A pool reuses only its own records,
 // so each has an equal share of the limit.
 void WorkerGroup::keep_memory() {
   const State& known = lead_->state;
-  const bool improved = known.best < cut_at_;
+  const bool improved = known.cutoff() < cut_at_;
   context_.measure_overhead(bytes());
   // To free the boxes takes about 0.15 s for each GB. Out of order, their least bound takes a pass.
   const bool ordered = pool(0).order() == Order::lowest_first;
@@ -239,7 +232,7 @@ void WorkerGroup::keep_memory() {
     const double used = context_.memory_share(size() * pool(k).bytes_in_use());
     const bool depth_first = pool(k).order() == Order::newest_first;
     if (depth_first ? used > 0.85 && improved : used > 0.75) {
-      pool(k).cut_off(cut_at_ = known.best);
+      pool(k).cut_off(cut_at_ = known.cutoff());
       pool(k).reorder(Order::newest_first);
     } else if (depth_first && used < 0.5) {
       pool(k).reorder(usual_order(known.phase));
@@ -278,12 +271,12 @@ double WorkerGroup::lower_bound() {
   return least;
 }
 
-std::vector<const Record*> WorkerGroup::boxes(std::size_t first, std::size_t count) const {
-  std::vector<const Record*> some;
+std::vector<const StoredBox*> WorkerGroup::boxes(std::size_t first, std::size_t count) const {
+  std::vector<const StoredBox*> some;
   some.reserve(count);
-  const auto take_from = [&](const auto& list, auto record_of) {
+  const auto take_from = [&](const auto& list, auto stored_copy) {
     for (std::size_t k = first; k < list.size() && some.size() < count; ++k)
-      some.push_back(std::invoke(record_of, list[k]));
+      some.push_back(std::invoke(stored_copy, list[k]));
     first -= std::min(first, list.size());
   };
   for (std::size_t k = 0; k < size(); ++k) {
@@ -299,8 +292,8 @@ std::size_t WorkerGroup::handful() const {
 
 WordBuffer WorkerGroup::copy_handful(std::size_t first) const {
   WordBuffer some;
-  for (const Record* box : boxes(first, handful())) {
-    if (box->lower_bound <= lead_->state.best)
+  for (const StoredBox* box : boxes(first, handful())) {
+    if (box->lower_bound <= lead_->state.cutoff())
       some.put_box(box->lower_bound, {box->sides(), input_.sides.size()});
   }
   return some;
@@ -339,7 +332,7 @@ WordBuffer WorkerGroup::give(std::size_t count) {
   WordBuffer given;
   const std::size_t open = std::max<std::size_t>(load().open, 1);
   for (std::size_t k = 0; k < size(); ++k) {
-    take_out(pool(k), (count * pool(k).open().size() + open - 1) / open, [&](const Record& box) {
+    take_out(pool(k), (count * pool(k).open().size() + open - 1) / open, [&](const StoredBox& box) {
       given.put_box(box.lower_bound, {box.sides(), input_.sides.size()});
     });
   }

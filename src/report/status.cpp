@@ -13,6 +13,7 @@ std::string explanation(const Result& result) {
   switch (result.reason) {
     case Reason::time: return "the time limit ended the run; the bounds hold";
     case Reason::memory: return "the memory limit ended the run; the bounds hold";
+    case Reason::boxes: return "the limit on boxes ended the run; the bounds hold";
     case Reason::interrupt: return "the run was interrupted; the bounds hold";
     case Reason::precision:
       if (!directed::is_finite(far_end)) return unbounded + "; the bounds hold";
@@ -54,6 +55,7 @@ const char* reason_name(Reason reason) {
     case Reason::precision: return "precision";
     case Reason::unbounded: return "unbounded";
     case Reason::feasibility: return "feasibility";
+    case Reason::boxes: return "boxes";
     case Reason::none: break;
   }
   return "";

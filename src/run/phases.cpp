@@ -40,12 +40,12 @@ void Phases::restart() {
 
 bool Phases::closing_ends(double outside_bound) {
   State& known = group_.lead().state;
-  if (known.best < input_.tolerance.threshold(best_at_review_)) {
-    best_at_review_ = known.best;
+  if (known.incumbent.value() < input_.tolerance.threshold(best_at_review_)) {
+    best_at_review_ = known.incumbent.value();
     known.counts.rounding_limited /= 2;
   }
   return group_.open_boxes() == 0 || known.counts.rounding_limited > most_rounding_limited ||
-         outside_bound >= input_.tolerance.threshold(known.best) ||
+         outside_bound >= known.threshold() ||
          stall_probe_.finds_stall(group_.lead(), input_.tolerance, context_) ||
          (has_accepted_gap(outside_bound) && !go_on_in_overtime());
 }
@@ -59,7 +59,7 @@ bool Phases::has_accepted_gap(double outside_bound) {
     return false;
   next_gap_check_ = known.counts.boxes + known.counts.boxes / 8;
   return std::max(outside_bound, std::min(known.floor, group_.lower_bound())) >=
-         input_.tolerance.accepted_threshold(known.best);
+         input_.tolerance.accepted_threshold(known.incumbent.value());
 }
 
 bool Phases::go_on_in_overtime() {
@@ -69,13 +69,13 @@ bool Phases::go_on_in_overtime() {
   context_.overtime += std::max(work - work_at_review_, 0.0);
   work_at_review_ = work;
   const bool used_up = context_.overtime > most_overtime || group_.bytes() > most_overtime_bytes;
-  if (!input_.allows_overtime || (used_up && !context_.limits.has_time_limit()))
+  if (!input_.allows_overtime || (used_up && !context_.has_limit_on_effort()))
     out_of_overtime_ = true;
   return !out_of_overtime_;
 }
 
 void Phases::begin_narrowing(std::uint64_t earlier_boxes) {
-  over_ = input_.value_only;
+  over_ = input_.goal.is_value_only();
   if (over_) return;
   group_.begin_narrowing();
   const std::int64_t affordable = narrowing_cost / (curves_ ? 32 : 1) / group_.box_cost();
@@ -87,9 +87,11 @@ void Phases::begin_narrowing(std::uint64_t earlier_boxes) {
 bool Phases::narrowing_ends() {
   const Counts& counts = group_.lead().state.counts;
   const std::size_t open = group_.open_boxes();
-  if (open == 0 || (!points_ && minimizers_spread())) return true;
-  const bool is_usual = points_ ? open + counts.finished + counts.flat <= most_listed
-                                : counts.boxes <= usual_narrowing_end_ + earned_by(counts);
+  // Every solution of a system is as good as optimal, which is no evidence of anything.
+  const bool of_a_system = input_.goal.keeps == Goal::Keeps::solutions;
+  if (open == 0 || (!of_a_system && minimizers_spread())) return true;
+  const bool is_usual = of_a_system ? open + counts.finished + counts.flat <= most_listed
+                                    : counts.boxes <= usual_narrowing_end_ + earned_by(counts);
   if (is_usual) return false;
   return curves_ || counts.finished + counts.flat > most_listed ||
          continuum_probe_.finds_continuum(group_.lead(), input_, context_) || !go_on_in_overtime();

@@ -32,9 +32,6 @@ class Phases {
   void restart();
   // The minimizers are known not to be isolated, so narrowing gets little effort.
   void expect_curves() { curves_ = true; }
-  // All solutions of as many equations as unknowns are wanted. Every box is then as good as
-  // optimal, and narrowing is the search itself.
-  void expect_points() { points_ = true; }
   [[nodiscard]] bool is_over() const { return over_; }
   [[nodiscard]] bool is_in_overtime() const { return work_at_review_ < infinity; }
   // Whether a phase was given up because overtime was used up, or not allowed.
@@ -65,7 +62,6 @@ class Phases {
   StallProbe stall_probe_;
   ContinuumProbe continuum_probe_;
   bool curves_ = false;
-  bool points_ = false;
   bool over_ = false;
   bool out_of_overtime_ = false;
 };

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kiteopt/solver/tracer.hpp"
+#include "kiteopt/solver/observer.hpp"
 #include "run/run.hpp"
 
 namespace kiteopt::detail {
@@ -37,7 +37,7 @@ class Sampler {
     if (!run.feasible) return;
     constexpr std::size_t most_equations = 12;
     const FunctionTable& table = run.feasible->functions().table;
-    const bool has_point = run.state().best < infinity;
+    const bool has_point = run.state().incumbent.value() < infinity;
     for (int j = 1; j < table.count(); ++j) {
       bool moves = false;
       for (int e = table.begin(j); e < table.end(j); ++e)
@@ -72,7 +72,8 @@ class Sampler {
     for (int e = table_->begin(j); e < table_->end(j); ++e) {
       for (const int axis : {0, 1}) {
         if (table_->variable_of(e) == portrait_.variables[axis])
-          sum += smaller(magnitude(functions_.slopes[e]) * portrait_.window[axis].width(), 1e100);
+          sum +=
+              smaller(magnitude(functions_.derivatives[e]) * portrait_.window[axis].width(), 1e100);
       }
     }
     return sum;

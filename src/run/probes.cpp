@@ -10,7 +10,7 @@ namespace {
 
 // A box that was set aside with a bound below the threshold cannot be cut.
 double least_set_aside(const Pool& pool, double floor) {
-  for (const Record* box : pool.parked()) floor = std::min(floor, box->lower_bound);
+  for (const StoredBox* box : pool.parked()) floor = std::min(floor, box->lower_bound);
   return floor;
 }
 
@@ -103,7 +103,7 @@ bool ContinuumProbe::finds_continuum(Worker& worker, const SearchInput& input,
     const std::vector<Sides> faces = faces_of(cube_around(*found, input), input);
     return dive(worker, faces, state.counts.boxes + boxes / 16, context).has_value();
   };
-  const Sides best(state.best_point.begin(), state.best_point.end());
+  const Sides best(state.incumbent.point().begin(), state.incumbent.point().end());
   if (!best.empty() && is_continuum_in(cube_around(best, input), boxes / 16)) return true;
   const std::uint64_t end = state.counts.boxes + boxes / 16;
   for (std::uint64_t k = 1;
@@ -121,11 +121,13 @@ bool StallProbe::finds_stall(Worker& worker, const Tolerance& tolerance, SolveCo
   if (state.counts.boxes < next_look_ || state.pool.open().empty()) return false;
   next_look_ = 2 * state.counts.boxes;
   const double lower = std::min(state.floor, state.pool.lower_bound());
-  if (lower > near(std::exchange(lower_at_last_look_, lower), state.best)) return false;
+  if (lower > near(std::exchange(lower_at_last_look_, lower), state.incumbent.value()))
+    return false;
   // A finite gap may yet be closed by a better point.
   if (lower > -infinity && state.counts.boxes < 1U << 18U) return false;
   const auto is_stuck = [&](double bound) {
-    return bound < tolerance.threshold(state.best) && bound <= near(lower, state.best);
+    return bound < tolerance.threshold(state.incumbent.value()) &&
+           bound <= near(lower, state.incumbent.value());
   };
   if (is_stuck(least_set_aside(state.pool, state.floor))) return true;
 
@@ -136,7 +138,7 @@ bool StallProbe::finds_stall(Worker& worker, const Tolerance& tolerance, SolveCo
   const std::uint64_t end = state.counts.boxes + state.counts.boxes / 16;
   while (!probe.open().empty() && state.counts.boxes < end && context.allows()) {
     if (is_stuck(advance_aside(worker, probe, 8))) return true;
-    probe.cut_off(near(lower, state.best));
+    probe.cut_off(near(lower, state.incumbent.value()));
   }
   return false;
 }

@@ -17,7 +17,7 @@ class ProgressMeter {
       shown_bound_ = std::max(shown_bound_, run_->bounds().lower());
       next_survey_ = now + 50 * (run_->context.seconds() - now);
     }
-    const double best = run_->state().best;
+    const double best = run_->state().incumbent.value();
     return {.minimum = {std::min(shown_bound_, best), best},
             .boxes = run_->counts().boxes,
             .open_boxes = run_->group().open_boxes()};

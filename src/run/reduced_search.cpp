@@ -34,7 +34,7 @@ Searched search_aside(const Run& run, Formulation formulation, std::vector<Side>
       .method = method,
       .tolerance = {tolerance.absolute / 4, tolerance.relative / 4,
                     value_only ? 0 : tolerance.width},
-      .value_only = value_only,
+      .goal = {value_only ? Goal::Keeps::value : Goal::Keeps::minimizers},
       .formulate = [&own](const SearchInput& /*same*/) { return own; }};
   input.tolerance.scales_widths = tolerance.scales_widths;
   input.limits = limits_within_a_box(*prepared->layout, input.constants, run.context.limits);
@@ -91,7 +91,7 @@ ReducedBound search_substituted(const Run& run, const Formulation& formulation,
   const Model simplified =
       with_nearest_rounding([&] { return simplify(made.model, Origin::derived); });
   const auto [result, over] = search_aside(run, {simplified, made.parameters}, substituted->sides,
-                                           run.input.value_only, boxes);
+                                           run.input.goal.is_value_only(), boxes);
   ReducedBound found{result.minimum.lower(), result.stats, !over};
   NodeValues values(made.model, made.parameters, made.model.graph.size() - 1);
   if (!result.best_point.empty()) {

@@ -12,12 +12,12 @@ void save_search(const Run& run, const BlockSink& sink) {
   const State& known = run.state();
   const Summary summary{.minimum = run.bounds(),
                         .floor = known.floor,
-                        .goal = run.input.tolerance.threshold(known.best),
+                        .goal = known.threshold(),
                         .cells_exhausted = run.cells_exhausted,
                         .boxes = run.earlier_boxes + run.counts().boxes,
-                        .best_point = known.best_point,
+                        .best_point = known.incumbent.point(),
                         .width = run.input.tolerance.width,
-                        .best_box = known.best_box};
+                        .best_box = known.incumbent.box()};
   sink(BlockKind::search, summary.words());
   run.group().copy_boxes([&](const WordBuffer& boxes) { sink(BlockKind::boxes, boxes); });
 }
@@ -26,21 +26,19 @@ void save_search(const Run& run, const BlockSink& sink) {
 // has dropped some that this one needs, to list the minimizers or to close a narrower gap.
 bool adopt(Run& run, const Summary& summary) {
   State& known = run.state();
-  const bool better = summary.minimum.upper() < known.best;
-  offer_best(known, summary.minimum.upper(), summary.best_point);
-  if (better) known.best_box = summary.best_box;
+  known.incumbent.offer(summary.minimum.upper(), summary.best_point, summary.best_box);
   run.earlier_boxes = summary.boxes;
-  const bool all_there = summary.floor == infinity || summary.floor > known.best;
-  const bool enough = run.input.value_only && run.input.tolerance.threshold(known.best) <=
-                                                  std::max(summary.floor, summary.goal);
+  const bool all_there = summary.floor == infinity || summary.floor > known.cutoff();
+  const bool enough =
+      run.input.goal.is_value_only() && known.threshold() <= std::max(summary.floor, summary.goal);
   if (!all_there && !enough) return false;
   run.group().clear();
   known.floor = summary.floor;
   run.raise_bound(summary.minimum.lower());
   // For a narrower gap or narrower boxes, cells may be of use again.
-  run.cells_exhausted = summary.cells_exhausted &&
-                        run.input.tolerance.threshold(known.best) <= summary.goal &&
-                        (run.input.value_only || run.input.tolerance.width >= summary.width);
+  run.cells_exhausted =
+      summary.cells_exhausted && known.threshold() <= summary.goal &&
+      (run.input.goal.is_value_only() || run.input.tolerance.width >= summary.width);
   return true;
 }
 
@@ -56,7 +54,8 @@ void resume(Run& run, const Checkpoint& checkpoint) {
 }
 
 Result search_to_the_end(Run& run) {
-  if (const StructureInfo* structure = run.prepared.structure)
+  const StructureInfo* const structure = run.prepared.structure;
+  if (structure != nullptr && run.input.goal.keeps_only_minimizers())
     return structure->solve(*structure, run);
   run.advance(Run::to_the_end);
   return result_of(run, run.context.reason());

@@ -1,7 +1,6 @@
 #include "run/run.hpp"
 
 #include <algorithm>
-#include <string_view>
 
 #include "parallel/distributed_group.hpp"
 #include "run/reduced_search.hpp"
@@ -24,7 +23,6 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
                                                            group_->box_cost());
   // A box with constraints costs as much as a hundred without.
   next_reduction_ = 24;
-  if (feasible->functions().is_square_system()) phases_.expect_points();
 }
 
 void Run::try_start(std::span<const double> point) {
@@ -45,7 +43,10 @@ void Run::advance(std::uint64_t boxes) {
     // A trace needs samples of the bounds from short searches too.
     std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
     if (feasible) brief = std::min(brief, feasible->boxes_until_due());
-    group_->advance(std::min(brief, boxes - (state().counts.boxes - first)));
+    const std::uint64_t before = state().counts.boxes;
+    group_->advance(std::min(
+        {brief, boxes - (before - first), std::max<std::uint64_t>(context.boxes_left(), 1)}));
+    context.count_boxes(state().counts.boxes - before);
     if (feasible) feasible->look_if_due();
     if (feasible && group_->open_boxes() == 0) try_lowest_boxes();
     if (state().counts.boxes >= next_reduction_) try_reduction();
@@ -60,8 +61,8 @@ void Run::advance(std::uint64_t boxes) {
 // With one bound for all boxes along a curve, the search follows one of them down to a good point.
 void Run::try_reduction() {
   next_reduction_ = to_the_end;
-  if (!input.method.reduction || input.sides.size() < 2 || state().phase != Phase::closing ||
-      is_closed())
+  if (!input.method.reduction || !input.goal.keeps_only_minimizers() || input.sides.size() < 2 ||
+      state().phase != Phase::closing || is_closed())
     return;
   const ReducedBound found = search_reduced(*this, state().counts.boxes);
   credit(found.stats);
@@ -92,7 +93,7 @@ double Run::own_bound() const { return std::min(state().floor, group_->lower_bou
 Interval Run::bounds() const {
   const State& known = state();
   const double lower = std::max(own_bound(), outside_bound_);
-  return {std::min(lower, known.best), known.best};
+  return {std::min(lower, known.incumbent.value()), known.incumbent.value()};
 }
 
 bool Run::is_closed() const {
@@ -107,11 +108,7 @@ bool Run::is_accepted() const {
 
 void Run::credit(const Stats& stats) {
   Counts more{stats.boxes, stats.function, stats.gradient, stats.hessian, stats.max_list};
-  for (const StepStats& step : stats.steps) {
-    const auto is_it = [&](std::string_view name) { return name == step.name; };
-    more.steps[static_cast<std::size_t>(std::ranges::find_if(step_names, is_it) -
-                                        step_names.begin())] = step;
-  }
+  for (const StepStats& step : stats.steps) more.steps[step_number(step.name)] = step;
   add(elsewhere_, more);
 }
 

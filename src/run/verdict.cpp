@@ -18,11 +18,11 @@ constexpr std::int64_t hurried_proof_cost = 50'000'000;
 Stats to_stats(const Counts& counts) {
   Stats stats{
       counts.boxes, counts.function, counts.gradient, counts.hessian, counts.max_list, 0, {}};
-  stats.steps.reserve(counts.steps.size());
+  stats.steps.reserve(step_names().size());
   for (std::size_t k = 0; k < counts.steps.size(); ++k) {
     if (counts.steps[k].boxes == 0) continue;
     stats.steps.push_back(counts.steps[k]);
-    stats.steps.back().name = step_names[k];
+    stats.steps.back().name = step_names()[k];
   }
   return stats;
 }
@@ -30,15 +30,15 @@ Stats to_stats(const Counts& counts) {
 // Of the lowest boxes, the narrowest tells the place best.
 void find_stalled_box(Run& run) {
   const std::size_t n = run.input.sides.size();
-  const auto rank = [n](const Record* box) {
+  const auto rank = [n](const StoredBox* box) {
     double size = 0;
     for (const Interval side : std::span(box->sides(), n))
       size += std::min(side.upper() - side.lower(), 1e300);
     return std::pair(box->lower_bound, size);
   };
-  const std::vector<const Record*> boxes = run.group().boxes();
+  const std::vector<const StoredBox*> boxes = run.group().boxes();
   if (boxes.empty()) return;
-  const Record* const lowest = std::ranges::min(boxes, {}, rank);
+  const StoredBox* const lowest = std::ranges::min(boxes, {}, rank);
   run.stalled_box.assign(lowest->sides(), lowest->sides() + n);
 }
 
@@ -57,7 +57,9 @@ void note_unfinished_work(const Run& run, Reason stopped, Result& result) {
                          ? "Narrowing the boxes"
                          : "Closing the gap to the scale of the objective's small values";
   if (ended_by_limit) {
-    note += stopped == Reason::time ? " ended at the time limit." : " ended at the memory limit.";
+    note += stopped == Reason::boxes ? " ended at the limit on boxes."
+                                     : (stopped == Reason::time ? " ended at the time limit."
+                                                                : " ended at the memory limit.");
   } else {
     note +=
         " ended at the effort that it gets by default. With a time limit, it goes on until then.";
@@ -74,20 +76,23 @@ void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
 }
 
 void list_minimizers(Run& run, Result& result) {
-  const std::vector<const Record*> boxes = run.group().boxes();
+  const std::vector<const StoredBox*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
   const std::vector<double> widths = widths_of(run.input);
   std::vector<double> distances = widths;
   // Neighbouring integers stay apart.
   for (double& distance : distances) distance = run.feasible ? std::min(distance, 0.5) : distance;
   Clusters clusters = cluster(boxes, distances, hurried);
-  if (!hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost) {
+  const bool affordable =
+      !hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
+  // A proof shrinks its cluster to the minimizer.
+  if (affordable && run.input.goal.keeps_only_minimizers()) {
     prove_unique(run, clusters.list);
     // Clusters that lie close beside one minimizer have each become a box around it.
     if (join_overlapping(clusters.list)) prove_unique(run, clusters.list);
   }
   result.minimizers = std::move(clusters.list);
-  result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const Record* box) {
+  result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const StoredBox* box) {
     return is_narrow({box->sides(), widths.size()}, widths);
   });
 }
@@ -113,12 +118,12 @@ Result verdict_of(Run& run, Reason stopped) {
       find_stalled_box(run);
     }
   }
-  result.best_point = known.best_point;
-  result.best_box = known.best_box;
+  result.best_point = known.incumbent.point();
+  result.best_box = known.incumbent.box();
   if (run.feasible) {
     const bool stalled = result.status == Status::stalled;
     constraints::describe(run.feasible->functions(),
-                          stalled ? run.group().boxes() : std::vector<const Record*>(), result);
+                          stalled ? run.group().boxes() : std::vector<const StoredBox*>(), result);
     if (result.reason == Reason::feasibility) run.stalled_box.clear();
   }
   result.stats = to_stats(run.counts());
@@ -130,7 +135,7 @@ Result verdict_of(Run& run, Reason stopped) {
 
 Result result_of(Run& run, Reason stopped) {
   Result result = verdict_of(run, stopped);
-  if (!run.input.value_only && !result.minimum.is_empty()) list_minimizers(run, result);
+  if (!run.input.goal.is_value_only() && !result.minimum.is_empty()) list_minimizers(run, result);
   return result;
 }
 

@@ -114,6 +114,25 @@ EqualityTolerance equality_tolerance(const Options& options) {
   return tolerance;
 }
 
+// Whether the objective is constant, and there is an exact equation for each variable that is no
+// integer.
+bool is_square_system(const PreparedModel& prepared, const SearchInput& input) {
+  const Layout& layout = *prepared.layout;
+  if (layout.constraints == 0 || layout.omitted.jacobian) return false;
+  const FunctionTable table(layout, prepared.tables);
+  int spare = 0;
+  for (int i = 0; i < table.variables(); ++i)
+    spare += table.is_integer(i) || is_point(input.sides[i].outer) ? 0 : 1;
+  for (int j = 1; j < table.count(); ++j) spare -= table.kind(j) == Op::if_zero ? 1 : 0;
+  return table.end(0) == 0 && spare <= 0 && input.tolerance.equality.is_zero();
+}
+
+Goal goal_of(const PreparedModel& prepared, const SearchInput& input, const Options& options) {
+  if (options.value_only) return {Goal::Keeps::value};
+  if (options.kept_level > -infinity) return {Goal::Keeps::sublevel_set, options.kept_level};
+  return {is_square_system(prepared, input) ? Goal::Keeps::solutions : Goal::Keeps::minimizers};
+}
+
 void check_start(const std::vector<double>& start, const std::vector<Side>& sides) {
   if (!start.empty() && start.size() != sides.size()) {
     refuse("start has " + counted(start.size(), "value") + ", but the box has " +
@@ -200,11 +219,12 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
                                                 options.parameters, options.data, equality.range),
                     .method = prepared.method,
                     .tolerance = {options.abs_tol, options.rel_tol, options.x_tol, equality},
-                    .value_only = options.value_only,
-                    .trace = variables > 0 ? options.trace : nullptr};
+                    .trace = variables > 0 ? options.trace : nullptr,
+                    .known_minimizers = options.known_minimizers};
   if (variables >= checked_length) check_limits(variables * sizeof(Side));
   input.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));
+  input.goal = goal_of(prepared, input, options);
   input.tolerance.scales_widths =
       options.x_tol == usual_x_tol && !options.value_only &&
       std::ranges::any_of(input.sides, [](const Side& side) { return side.scale < 1; });

@@ -65,15 +65,15 @@ bool join(std::vector<Minimizer>& list, Distances distances,
 }
 
 // The hulls of the boxes in each of up to 1024 cells, made by halving the first directions in turn.
-std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variables,
+std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int variables,
                               std::size_t most_sides) {
   int halvings = 10;
   while (halvings > 0 && static_cast<std::size_t>(variables) << halvings > most_sides) --halvings;
   Sides whole(boxes[0]->sides(), boxes[0]->sides() + variables);
-  for (const Record* box : boxes) absorb(whole, box->sides());
+  for (const StoredBox* box : boxes) absorb(whole, box->sides());
   std::vector<Minimizer> cells(1U << halvings);
   Sides cell;
-  for (const Record* box : boxes) {
+  for (const StoredBox* box : boxes) {
     cell.assign(whole.begin(), whole.begin() + std::min(variables, halvings));
     std::size_t index = 0;
     for (int k = 0; k < halvings; ++k) {
@@ -94,7 +94,7 @@ std::vector<Minimizer> gather(std::span<const Record* const> boxes, int variable
 
 }  // namespace
 
-Clusters cluster(std::span<const Record* const> boxes, std::span<const double> distances,
+Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double> distances,
                  bool hurried) {
   const auto variables = static_cast<int>(distances.size());
   const std::size_t most_sides = hurried ? 1U << 16U : 1U << 19U;
@@ -104,7 +104,7 @@ Clusters cluster(std::span<const Record* const> boxes, std::span<const double> d
     return clusters;
   }
   if (boxes.size() == 1 || boxes.size() * static_cast<std::size_t>(variables + 4) <= most_sides) {
-    for (const Record* box : boxes)
+    for (const StoredBox* box : boxes)
       clusters.list.push_back({.box = {box->sides(), box->sides() + variables}});
     if (hurried ? join(clusters.list, distances, 5'000'000) : join(clusters.list, distances))
       return clusters;

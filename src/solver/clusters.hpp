@@ -18,7 +18,7 @@ struct Clusters {
 
 // Boxes that come within these distances of each other, one for each variable, count as touching.
 // In a hurry it tells fewer apart.
-Clusters cluster(std::span<const Record* const> boxes, std::span<const double> distances,
+Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double> distances,
                  bool hurried);
 
 // Whether each side is within its width, or as narrow as doubles allow.

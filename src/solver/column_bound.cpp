@@ -13,7 +13,7 @@
 // which has the same form with Σ uᵢ² σᵢₖ / 2 taken from Aₖ. Poles in the box do no harm to it.
 //
 // Nothing here depends on how u was chosen.
-#include "kiteopt/solver/column_bound.hpp"
+#include "kiteopt/solver/fit/column_bound.hpp"
 
 #include <algorithm>
 

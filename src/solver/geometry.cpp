@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "kiteopt/solver/batch.hpp"
-#include "kiteopt/solver/steps/levenberg_marquardt.hpp"
+#include "kiteopt/solver/fit/levenberg_marquardt.hpp"
 #include "kiteopt/solver/uniqueness.hpp"
 
 namespace kiteopt::detail {

@@ -8,30 +8,30 @@
 namespace kiteopt::detail {
 
 void Pool::push(double lower_bound, std::span<const Interval> sides) {
-  Record* const record = allocate();
-  *record = {.lower_bound = lower_bound, .cuts = {}};
+  StoredBox* const record = allocate();
+  *record = {.lower_bound = lower_bound, .branching = {}};
   std::fill_n(record->sides(), length_, Interval(-infinity, -infinity));
   std::ranges::copy(sides, record->sides());
-  if (variables_ > 0) record->cuts = {0, variables_ > 1 ? 1 : 0};
+  if (variables_ > 0) record->branching = {0, variables_ > 1 ? 1 : 0};
   push(record);
 }
 
-Record* Pool::pop() {
+StoredBox* Pool::pop() {
   std::ranges::pop_heap(open_, [](const Entry& a, const Entry& b) { return after(a, b); });
   return open_.pop().record;
 }
 
 void Pool::reopen() {
-  for (Record* const record : parked_) {
+  for (StoredBox* const record : parked_) {
     record->fresh = true;
     push(record);
   }
   parked_.clear();
 }
 
-void Pool::cut_off(double best) {
-  const auto drop = [&](Record* record) {
-    const bool above = record->lower_bound > best;
+void Pool::cut_off(double cutoff) {
+  const auto drop = [&](StoredBox* record) {
+    const bool above = record->lower_bound > cutoff;
     if (above) release(record);
     return above;
   };
@@ -43,7 +43,7 @@ void Pool::cut_off(double best) {
 }
 
 void Pool::clear() {
-  for (Record* const record : parked_) release(record);
+  for (StoredBox* const record : parked_) release(record);
   for (const Entry& entry : open_) release(entry.record);
   parked_.clear();
   open_.truncate(0);
@@ -57,13 +57,13 @@ void Pool::reorder(Order order) {
 
 double Pool::lower_bound() const {
   double least = infinity;
-  for (const Record* record : parked_) least = std::min(least, record->lower_bound);
+  for (const StoredBox* record : parked_) least = std::min(least, record->lower_bound);
   if (order_ == Order::lowest_first) return open_.empty() ? least : std::min(least, open_[0].key);
   for (const Entry& entry : open_) least = std::min(least, entry.record->lower_bound);
   return least;
 }
 
-double Pool::other_key(const Record& record) const {
+double Pool::other_key(const StoredBox& record) const {
   double key = 0;
   for (int i = 0; order_ == Order::widest_first && i < variables_; ++i) {
     key = std::min(key, record.sides()[i].lower() - record.sides()[i].upper());
@@ -83,7 +83,7 @@ void Pool::grow() {
   if (allocated_ == 0) open_.reserve(4 * first_records);
   blocks_.emplace_back(new std::byte[records * bytes]);
   allocated_ += records;
-  for (std::size_t k = records; k-- > 0;) release(new (&blocks_.back()[k * bytes]) Record);
+  for (std::size_t k = records; k-- > 0;) release(new (&blocks_.back()[k * bytes]) StoredBox);
 }
 
 }  // namespace kiteopt::detail

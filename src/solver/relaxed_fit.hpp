@@ -5,7 +5,7 @@
 
 #include <vector>
 
-#include "kiteopt/solver/column_bound.hpp"
+#include "kiteopt/solver/fit/column_bound.hpp"
 #include "solver/cone_fit.hpp"
 
 namespace kiteopt::detail {

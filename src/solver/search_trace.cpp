@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "kiteopt/solver/tracer.hpp"
+#include "kiteopt/solver/observer.hpp"
 
 namespace kiteopt::detail {
 

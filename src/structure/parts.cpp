@@ -12,6 +12,7 @@
 #include "checkpoint/keys.hpp"
 #include "checkpoint/summary.hpp"
 #include "generic/generic.hpp"
+#include "kiteopt/solver/known_minimizers.hpp"
 #include "run/progress.hpp"
 #include "run/resumption.hpp"
 #include "solver/arguments.hpp"
@@ -87,7 +88,7 @@ class Parts {
   // Returns false if the outer function gives no bound.
   bool close_gap(const Tolerance& tolerance) {
     constexpr int most_passes = 8;
-    const double best = whole_.state().best;
+    const double best = whole_.state().incumbent.value();
     double allowed = best < infinity ? best - tolerance.threshold(best) : tolerance.absolute;
     // How much of a gap the sum may have is only known once it is solved.
     for (int pass = 1; pass <= most_passes; ++pass) {
@@ -170,6 +171,7 @@ class Parts {
     PreparedModel prepared;
     SearchInput input;
     std::uint64_t key;
+    std::unique_ptr<KnownMinimizers> known_minimizers;
   };
 
   [[nodiscard]] std::vector<ExactSide> exact_sides_of(std::size_t k) const {
@@ -220,7 +222,7 @@ class Parts {
                                                   decomposition_.arguments(piece(k))),
                       .method = input_.method,
                       .tolerance = {tolerance, 0, input_.tolerance.width},
-                      .value_only = input_.value_only};
+                      .goal = input_.goal};
     input.tolerance.accepted = std::max(tolerance, accepted_of_a_part_);
     input.tolerance.scales_widths = input_.tolerance.scales_widths;
     input.allows_overtime = in_overtime_;
@@ -229,7 +231,20 @@ class Parts {
     input.limits = limits_within_a_box(*prepared.layout, input.constants, context_.limits);
     const std::uint64_t key =
         key_of_part(whole_.key, piece(k).variables[0], key_of(known.fingerprint, prepared, input));
-    return {shape, prepared, std::move(input), key};
+    std::unique_ptr<KnownMinimizers> minimizers = known_minimizers_of(k);
+    input.known_minimizers = minimizers.get();
+    return {shape, prepared, std::move(input), key, std::move(minimizers)};
+  }
+
+  // Null unless those of the whole are known.
+  [[nodiscard]] std::unique_ptr<KnownMinimizers> known_minimizers_of(std::size_t k) const {
+    if (input_.known_minimizers == nullptr) return nullptr;
+    auto own = std::make_unique<KnownMinimizers>();
+    for (const std::vector<Interval>& whole : input_.known_minimizers->points) {
+      std::vector<Interval>& point = own->points.emplace_back();
+      for (const int v : piece(k).variables) point.push_back(whole[static_cast<std::size_t>(v)]);
+    }
+    return own;
   }
 
   // Returns the enclosure of the least sum, which is empty if a part is defined nowhere.
@@ -278,7 +293,8 @@ class Parts {
   // the next parts, and keeps the results of those that end in it. Returns where to try again.
   std::size_t try_side_by_side(std::size_t first, double tolerance) {
     const std::size_t count = std::min(distinct_.size() - first, 16 * context_.threads());
-    if (count < 2 || context_.reason() != Reason::none) return distinct_.size();
+    if (count < 2 || context_.reason() != Reason::none || context_.boxes_left() < UINT32_MAX)
+      return distinct_.size();
     std::vector<Part> parts;
     parts.reserve(count);
     for (std::size_t k = 0; k < count; ++k)
@@ -317,8 +333,8 @@ class Parts {
         code, bind_constants(code.layout(), code.tables(), decomposition_.arguments(outer)));
     machine.inputs()[0] = broadcast<double>(sum);
     const auto outputs = machine.run<Tape::value>();
-    if (outputs[0].upper < regularity::continuous) return std::nullopt;
-    return outputs[1].lower();
+    if (outputs.level() < regularity::continuous) return std::nullopt;
+    return outputs.value().lower();
   }
 
   void try_best_points() {
@@ -416,7 +432,8 @@ class Parts {
       result.structure += ", among them " + nested->result.structure;
     if (decomposition_.has_outer_function && !result.structure.empty())
       result.structure.insert(0, "a monotone function of ");
-    if (!input_.value_only && result.status != Status::undefined && !combine_minimizers(result)) {
+    if (!input_.goal.is_value_only() && result.status != Status::undefined &&
+        !combine_minimizers(result)) {
       result.structure +=
           "; their minimizers have too many combinations to list, so each box encloses many";
     }

@@ -104,7 +104,7 @@ class ConvexQuadratic {
       : whole_(whole),
         sides_(whole.input.sides),
         middle_(middle),
-        point_(whole.state().best_point),
+        point_(whole.state().incumbent.point()),
         centre_(sides_.size()),
         gradient_(sides_.size()) {
     point_.resize(sides_.size());
@@ -293,7 +293,7 @@ std::optional<Result> solve_quadratic(const Model& model, Run& whole, SolveConte
   Result result = verdict_of(whole, Reason::none);
   result.structure = std::string(strictly ? "a strictly" : "a") + " convex quadratic in " +
                      std::to_string(box.size()) + " variables";
-  if (input.value_only) return result;
+  if (input.goal.is_value_only()) return result;
   result.narrowed = is_narrow(box, widths_of(input));
   result.minimizers = {{.box = std::move(box), .unique = strictly}};
   return result;

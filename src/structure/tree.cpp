@@ -83,7 +83,7 @@ class TreeSearch {
     std::int64_t effort_to_close = effort;
     for (std::int64_t work = 0; prune(); work = grow()) {
       // The ordinary search is quicker once few cells are left, and sometimes from the start.
-      const double best = whole_.state().best;
+      const double best = whole_.state().incumbent.value();
       const bool ahead = best - whole_.own_bound() < 0.9 * (best - bound_) && !whole_.is_closed();
       if (const double progress = halvings(forest_, first_widths_);
           !ahead && progress >= handed_over + 1) {
@@ -153,7 +153,7 @@ class TreeSearch {
     if (!context_.allows()) return false;
     if (const std::vector<double> point = passes.best_centres(); !point.empty())
       whole_.try_start(point);
-    bound_ = passes.downward(whole_.state().best);
+    bound_ = passes.downward(whole_.state().incumbent.value());
     if (!context_.allows()) return false;
     whole_.raise_bound(bound_);
     if (input_.method.monotonicity) drop_monotone(forest_, context_);
@@ -162,7 +162,7 @@ class TreeSearch {
 
   // Splitting where the bound is lowest raises it, which rules most other tuples out as they are.
   bool choose_cells() {
-    const double best = whole_.state().best;
+    const double best = whole_.state().incumbent.value();
     const double gap = best - bound_;
     const bool closed = whole_.is_closed();
     const auto terms = static_cast<double>(forest_.bags.size());
@@ -189,6 +189,7 @@ class TreeSearch {
 
   void evaluate_fresh(const Selection& fresh) {
     const std::size_t done = evaluate(forest_, fresh, context_);
+    context_.count_boxes(done);
     whole_.credit({done, done, done, 0, static_cast<std::uint64_t>(forest_.tuples()), 0, {}});
   }
 

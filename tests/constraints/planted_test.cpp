@@ -113,11 +113,13 @@ class Planter {
 
 Result solve_and_judge(const ConstrainedProblem& problem, const NamedMethod& method, Random& random,
                        Tally& tally) {
+  const detail::KnownMinimizers known = known_minimizers_of(problem);
   const Options options{.x_tol = random.pick({1e-6, 1e-6, 0.01}),
                         .value_only = random.one_in(8),
                         .threads = random.one_in(16) ? 2 : 1,
-                        .time_limit = 0.01,
-                        .equality_tol = problem.equality_tol};
+                        .equality_tol = problem.equality_tol,
+                        .box_limit = 600,
+                        .known_minimizers = &known};
   Model model = problem.whole();
   model.maximize = random.one_in(6);
   if (model.maximize) model.root = model.graph.apply(Op::negate, model.root);
@@ -155,7 +157,9 @@ TEST_CASE(
   });
   std::printf("%d solved, %d stalled, %d with a unique box, %d with a best_box that is no point\n",
               tally.statuses[0], tally.statuses[2], tally.unique, boxes);
-  CHECK(((tally.has_reached("linearization") && tally.unique > 0 && boxes > 0) || !enough));
+  CHECK(((tally.has_reached("linearization") && tally.has_reached("lifting") &&
+          tally.statuses[0] > 300 && tally.unique > 0 && boxes > 0) ||
+         !enough));
 }
 
 // Each well's depth is a variable, which its equation defines. The last is defined by the others.

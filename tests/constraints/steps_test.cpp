@@ -3,7 +3,7 @@
 
 #include "constraints/witness.hpp"
 #include "generic/generic.hpp"
-#include "kiteopt/solver/linear_step.hpp"
+#include "kiteopt/solver/box_relaxations.hpp"
 #include "linear/linear_system.hpp"
 #include "solver/arguments.hpp"
 #include "solver/formulation.hpp"
@@ -107,22 +107,28 @@ void examine_a_box(const Anchored& problem, const detail::PreparedModel& prepare
   const auto reach = [&] { return random.one_in(4) ? 0 : random.uniform(0, size); };
   std::vector<Interval> box;
   std::vector<Interval> centre;
-  detail::LinearStep step({*prepared.layout, prepared.tables}, *prepared.layout, input, *worker);
+  detail::BoxRelaxations step({*prepared.layout, prepared.tables}, *prepared.layout, *worker);
+  std::vector<double> incumbent;
   for (std::size_t i = 0; i < problem.point.size(); ++i) {
     const double lower = std::max(problem.point[i] - reach(), input.sides[i].outer.lower());
     box.emplace_back(lower, std::min(problem.point[i] + reach(), input.sides[i].outer.upper()));
     step.box[i] = detail::broadcast<double>(box[i]);
     step.centre[i] = detail::point_within(box[i], 0.5);
     centre.emplace_back(step.centre[i]);
-    worker->state.best_point.push_back(problem.point[i] + reach() - reach());
+    incumbent.push_back(problem.point[i] + reach() - reach());
   }
-  worker->state.best = random.one_in(6) ? detail::infinity : problem.value.upper();
+  if (!random.one_in(6)) worker->state.incumbent.offer(problem.value.upper(), incumbent);
   worker->state.phase = detail::Phase::narrowing;
   worker->linearize(centre, step.on_box);
   step.at_centre = step.on_box.values;
   worker->linearize(box, step.on_box);
   INFO("on ", text_of(box));
-  const double bound = step();
+  step.begin_box();
+  step.bound_by_mean_values();
+  if (step.lagrangian_applies(true) || step.lagrangian_applies(false)) step.bound_by_lagrangian();
+  if (step.lifting_applies()) step.bound_by_lifting();
+  if (step.tightening_applies()) step.tighten_bounds();
+  const double bound = step.lower_bound();
   REQUIRE(bound <= problem.value.upper());
   bool narrowed = false;
   for (std::size_t i = 0; i < box.size(); ++i) {

@@ -25,7 +25,7 @@ struct Kernels::Parts {
         detail::with_upward_rounding([&] { return machine->template run<tape>(); });
     Sides outputs;
     for (int i = 0; tape < Tape::residuals && i < program.layout[tape].outputs; ++i)
-      outputs.push_back(detail::lane(results[i], lane));
+      outputs.push_back(detail::lane(results.at(i), lane));
     return outputs;
   }
 };
@@ -64,23 +64,25 @@ Sides Kernels::run(Tape tape, const Sides& inputs) {
 std::vector<Sides> Kernels::residuals(const Sides& box) {
   const auto& machine = *parts_->machine;
   std::vector<Sides> all(1);
-  const auto collect = [&](Tape tape, int first, int step, int count) {
+  const auto collect = [&](int count, auto output) {
     std::size_t next = 1;
     for (int k = 0; k < program().layout.residuals; ++k) {
       const int loop = program().residual_loops[k];
       for (int row = 0; row < (loop == 0 ? 1 : machine.rows_of(loop)); ++row, ++next) {
         all.resize(std::max(all.size(), next + 1));
         for (int i = 0; i < count; ++i)
-          all[next].push_back(
-              lane(machine.column(tape, first + k * step + i, loop)[row], parts_->lane));
+          all[next].push_back(lane(output(k, i, loop)[row], parts_->lane));
       }
     }
   };
   parts_->run<Tape::residual_values>(box);
-  all[0].push_back(lane(machine.column(Tape::residual_values, 1, 0)[0], parts_->lane));
-  collect(Tape::residual_values, 2, 1, 1);
+  const auto values = machine.outputs<Tape::residual_values>();
+  all[0].push_back(lane(values.value(), parts_->lane));
+  collect(1, [&](int k, int /*i*/, int loop) { return values.residual(k, loop); });
   parts_->run<Tape::residuals>(box);
-  collect(Tape::residuals, 3, program().layout.variables + 1, program().layout.variables);
+  collect(program().layout.variables, [&](int k, int i, int loop) {
+    return machine.outputs<Tape::residuals>().residual_derivative(k, i, loop);
+  });
   return all;
 }
 

@@ -4,13 +4,7 @@
 
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/kernel/interpreted.hpp"
-#include "kiteopt/solver/solve.hpp"
-#include "kiteopt/solver/steps/baumann.hpp"
-#include "kiteopt/solver/steps/concavity.hpp"
-#include "kiteopt/solver/steps/gauss_seidel.hpp"
-#include "kiteopt/solver/steps/kite.hpp"
-#include "kiteopt/solver/steps/monotonicity.hpp"
-#include "kiteopt/solver/steps/whole_box.hpp"
+#include "kiteopt/solver/steps.hpp"
 #include "minibex/reader.hpp"
 #include "solver/methods.hpp"
 
@@ -27,7 +21,7 @@ using Part = std::array<Interval, 6>;
 class Rig {
  public:
   Rig(const Program& program, const Method& method, Side side = {{-10, 10}, {-10, 10}})
-      : code_(program), input_(input_for(code_, method, side)), batch(code_, input_, state) {}
+      : code_(program), input_(input_for(code_, method, side)), batch(code_, state) {}
 
   void load(const Part& part) {
     for (std::size_t i = 0; i < 3; ++i) {
@@ -37,26 +31,25 @@ class Rig {
     batch.alive = true;
     batch.divided = false;
     batch.lower_bound = -infinity;
-    evaluate_gradient(batch);
+    GradientEvaluation::run(batch);
     choose_centre(batch, false);
   }
 
-  // Leaves the best value as it is.
+  // Leaves the incumbent as it is.
   void expand() {
-    const double best = std::exchange(state.best, -infinity);
-    const auto outputs = batch.evaluate_at<Tape::gradient>(batch.centre.data(), true);
-    batch.centre_value = outputs[1];
-    for (int i = 0; i < 3; ++i) batch.centre_gradient[i] = outputs[2 + i];
-    state.best = best;
+    batch.aim_probe(batch.centre);
+    const auto outputs = batch.run<Tape::gradient>(batch.probe, true);
+    batch.centre_value = outputs.value();
+    for (int i = 0; i < 3; ++i) batch.centre_gradient[i] = outputs.gradient(i);
   }
 
   Interval value_at(const Point& point) {
     for (std::size_t i = 0; i < 3; ++i) batch.probe[i] = exactly(point[i]);
-    return lane(batch.run<Tape::value>(batch.probe, true)[1], 0);
+    return lane(batch.run<Tape::value>(batch.probe, true).value(), 0);
   }
 
   std::vector<Part> parts() {
-    if (batch.alive) state.pool.push(batch.record_of(0));
+    if (batch.alive) state.pool.push(batch.stored_copy(0));
     std::vector<Part> all;
     while (!state.pool.open().empty()) {
       all.emplace_back().fill({-infinity, -infinity});
@@ -79,7 +72,7 @@ class Rig {
   SearchInput input_;
 
  public:
-  State state{.pool = {3, 6}, .best_point = {}, .counts = {}};
+  State state{input_};
   B batch;
 };
 
@@ -118,11 +111,11 @@ void prune(Rig& rig, const Part& part, int direction) {
   B& batch = rig.batch;
   BaumannTent<B> tent(batch);
   rig.load(part);
-  if (batch.method.baumann) tent.move_centre(batch);
+  if (batch.method.baumann) move_centre_for_tent(batch);
   rig.expand();
   if (batch.method.kite) Kite<B>{batch}(batch);
   if (batch.method.baumann) tent(batch);
-  if (batch.method.support) prune_by_support(batch, static_cast<double>(direction));
+  if (batch.method.support) prune_and_divide(batch, static_cast<double>(direction));
 }
 
 void check_faces(Rig& rig, const Part& part, Random& random) {
@@ -141,8 +134,10 @@ int check_pruning(Rig& rig, Random& random) {
   Part part = part_of(side(), side(), side());
   int pruned = 0;
   for (int generation = 0; generation < 6; ++generation) {
-    for (int k = 0; k < 3; ++k)
-      rig.state.best = std::min(rig.state.best, rig.value_at(point_in(part, random)).upper());
+    for (int k = 0; k < 3; ++k) {
+      const Point point = point_in(part, random);
+      rig.state.incumbent.offer(rig.value_at(point).upper(), point);
+    }
     prune(rig, part, random.below(3));
     const double bound = rig.batch.alive ? rig.batch.lower_bound : -infinity;
     const bool whole = !rig.batch.divided && !rig.batch.method.kite;
@@ -151,7 +146,7 @@ int check_pruning(Rig& rig, Random& random) {
       const Point point = point_in(part, random);
       const double value = rig.value_at(point).upper();
       const bool kept = std::ranges::any_of(parts, [&](const Part& p) { return holds(p, point); });
-      REQUIRE((kept || value > rig.state.best));
+      REQUIRE((kept || value > rig.state.incumbent.value()));
       REQUIRE((!whole || !kept || value >= bound));
       pruned += kept || parts.empty() ? 0 : 1;
     }
@@ -186,10 +181,10 @@ std::vector<Part> newton_step(const std::string& model, const Method& method, co
   const Program program = program_of(model);
   return with_upward_rounding([&] {
     Rig rig(program, method);
-    SkylineMatrix<B::I> hessian(program.row_end.begin(), program.layout.hessian_entries());
+    Hessian<B> hessian(rig.batch);
     rig.load(box);
     rig.expand();
-    evaluate_hessian(rig.batch, hessian);
+    hessian(rig.batch);
     GaussSeidel<B>{rig.batch}(rig.batch, hessian);
     return rig.parts();
   });
@@ -202,10 +197,9 @@ TEST_CASE("the test of the whole box keeps all of a face whose bound is a decima
   const std::vector<Part> parts = with_upward_rounding([&] {
     Rig rig(program, methods::automatic,
             {{low.lower(), high.upper()}, {low.upper(), high.lower()}});
-    SkylineMatrix<B::I> hessian(program.row_end.begin(), program.layout.hessian_entries());
-    Convexity<B> convexity(rig.batch);
-    rig.state.best_point = {low.upper(), high.lower(), 0.25};
-    CHECK(close_if_convex(rig.batch, hessian, convexity));
+    const Point near{low.upper(), high.lower(), 0.25};
+    rig.state.incumbent.offer(rig.value_at(near).upper(), near);
+    CHECK(close_if_convex(rig.batch));
     return rig.parts();
   });
   REQUIRE(!parts.empty());

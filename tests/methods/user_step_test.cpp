@@ -64,6 +64,20 @@ TEST_CASE("what a step says is used") {
                1);
 }
 
+TEST_CASE("a step that contradicts the known minimizers is named at once") {
+  const detail::KnownMinimizers known{{{-1.0, 2.0}, {1.0, 2.0}}, -5.0};
+  check_solved(solve([](BoxView) {}, {.known_minimizers = &known}), 2);
+  for (const AnyStep& faulty : {AnyStep([](BoxView box) { box.narrow(0, {0, 9}); }),
+                                AnyStep([](BoxView box) { box.enclose({-1000, 4.9}); })}) {
+    CHECK_THROWS_WITH_AS(solve(faulty, {.known_minimizers = &known}),
+                         doctest::Contains("the step \"user\" has lost known minimizer 0"),
+                         detail::LostMinimizer);
+  }
+  const detail::KnownMinimizers too_high{{}, -4.0};
+  CHECK_THROWS_WITH(solve([](BoxView) {}, {.known_minimizers = &too_high}),
+                    doctest::Contains("\"centred form\" has a value below the minimum"));
+}
+
 TEST_CASE("a NaN says nothing") {
   constexpr double nan = std::numeric_limits<double>::quiet_NaN();
   check_solved(solve([](BoxView box) {

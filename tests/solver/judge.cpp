@@ -104,12 +104,14 @@ Options random_options(const Problem& problem, Random& random) {
           .value_only = random.one_in(8),
           .parameters = problem.parameters,
           .threads = random.one_in(16) ? 2 : 1,
-          .time_limit = 0.004};
+          .box_limit = random.pick<std::uint64_t>({40, 1000, 4000, 4000, 6000})};
 }
 
 // Maximizing −f must say the same.
-Result solve_either_way(const Problem& problem, const Method& method, const Options& options,
+Result solve_either_way(const Problem& problem, const Method& method, Options options,
                         bool maximize) {
+  const detail::KnownMinimizers known = known_minimizers_of(problem);
+  options.known_minimizers = &known;
   Model model = problem.model;
   if (maximize) model.root = model.graph.apply(Op::negate, model.root);
   model.maximize = maximize;
@@ -152,6 +154,10 @@ Preconditioner optimal_if_built() {
     return Preconditioner::inverse_midpoint;
   }
   return Preconditioner::optimal;
+}
+
+detail::KnownMinimizers known_minimizers_of(const Problem& problem) {
+  return {problem.minimizers, problem.minimum.value_or(Interval::entire())};
 }
 
 std::string text_of(const Problem& problem) {
@@ -260,6 +266,9 @@ Tally print_tally() {
       solved + limit + stalled + undefined, solved, limit, stalled, undefined, tally.unique,
       tally.structured);
   REQUIRE(unverified + infeasible == 0);
+  // A search that did nothing would pass every other check.
+  const int solves = solved + limit + stalled + undefined;
+  CHECK((solves < 100 || 3 * solved > solves));
   return std::exchange(tally, {});
 }
 

@@ -10,6 +10,7 @@
 
 #include "graph/expressions.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "kiteopt/solver/known_minimizers.hpp"
 #include "solver/methods.hpp"
 
 namespace kiteopt::testing {
@@ -28,6 +29,9 @@ struct Problem {
   std::vector<Interval> parameters{};
 };
 
+// With these in its options, a search throws at the first step that loses one, and names it.
+detail::KnownMinimizers known_minimizers_of(const Problem& problem);
+
 std::string text_of(const Problem& problem);
 std::string text_of(const Result& result);
 
@@ -39,7 +43,7 @@ void check_result(const Problem& problem, const Options& options, const Result& 
 // Whether one of the result's boxes has a point in common with this one.
 bool meets(const Result& result, const Minimizer& cluster);
 
-// Solves with each method, under random options and a short time limit, since a result must be
+// Solves with each method, under random options and a limit on boxes, since a result must be
 // right whatever its status. Checks each result, and then all against samples and each other.
 void solve_and_check(const Problem& problem, const std::vector<NamedMethod>& methods,
                      Random& random);
@@ -56,7 +60,7 @@ struct Tally {
   [[nodiscard]] bool has_reached(std::string_view words) const;
 };
 
-// Prints and returns the tally of solve_and_check since the last call.
+// Prints and returns the tally of solve_and_check since the last call. A third must be `solved`.
 Tally print_tally();
 
 }  // namespace kiteopt::testing

@@ -1,11 +1,11 @@
-// The methods that the property tests run. A new step gets a row here and a line in random_method.
+// The methods that the property tests run.
 #pragma once
 
 #include <string>
 #include <vector>
 
 #include "graph/cases.hpp"
-#include "kiteopt/method.hpp"
+#include "kiteopt/solver/step_info.hpp"
 
 namespace kiteopt::testing {
 
@@ -93,33 +93,9 @@ inline NamedMethod random_method(Random& random) {
   m.combination =
       random.pick({Combination::by_form, Combination::by_centre, Combination::by_volume});
   std::string switches;
-  for (bool* on : {&m.centred_form,
-                   &m.monotonicity,
-                   &m.concavity,
-                   &m.gauss_seidel,
-                   &m.zero_gaps,
-                   &m.hansen_greenberg,
-                   &m.kite,
-                   &m.support,
-                   &m.face_bounds,
-                   &m.baumann,
-                   &m.contraction,
-                   &m.gradient_contraction,
-                   &m.local_search,
-                   &m.taylor_form,
-                   &m.convexity,
-                   &m.least_squares,
-                   &m.structure,
-                   &m.adaptive,
-                   &m.linear_unknowns,
-                   &m.relaxation,
-                   &m.asymptotics,
-                   &m.reduction,
-                   &m.linearization,
-                   &m.lifting,
-                   &m.shaving}) {
-    *on = random.one_in(2);
-    switches += *on ? '1' : '0';
+  for (const detail::Switch& flag : detail::method_switches()) {
+    flag.set(m, random.one_in(2));
+    switches += flag.is_on(m) ? '1' : '0';
   }
   return {"random, with the switches " + switches, m};
 }

@@ -1,6 +1,7 @@
 // No step loses a minimizer: on problems where they are planted, and on random ones.
 #include <numeric>
 
+#include "graph/exact.hpp"
 #include "solver/planted.hpp"
 
 namespace kiteopt::testing {
@@ -24,6 +25,86 @@ TEST_CASE("planted minimizers are found") {
     solve_and_check(problem, some_methods(random), random);
   });
   print_tally();
+}
+
+// A weight couples each variable to two others, so the problem has no structure to use.
+TEST_CASE("planted minimizers are kept among dozens of variables") {
+  for_each_case(30, [](Random& random) {
+    Problem problem{.model = {}, .box = {}, .minimizers = {{}}, .minimum = 0.0};
+    problem.model.variables = random.from(24, 48);
+    const std::vector<Expr> x = variables_of(problem.model.graph, problem.model.variables);
+    const auto any_variable = [&] { return x[random.bits() % x.size()]; };
+    Expr f = x[0].number(0);
+    for (const Expr variable : x) {
+      const int place = random.from(-20, 20);
+      problem.box.push_back(
+          {tenths(place - random.from(0, 12)), tenths(place + random.from(0, 12))});
+      problem.minimizers[0].push_back(tenths(place));
+      f = f + square(variable - tenths(place)) *
+                  random_weight(random, {any_variable(), any_variable()});
+    }
+    problem.model.root = f.id;
+    solve_and_check(problem, {automatic, random_method(random)}, random);
+  });
+  CHECK(print_tally().statuses[0] > 0);
+}
+
+// No step may use an optimality condition then.
+TEST_CASE("a search for a sublevel set keeps each point below its level") {
+  int kept = 0;
+  int excluded = 0;
+  const bool enough = for_each_case(150, [&](Random& random) {
+    Problem problem;
+    const std::vector<Expr> x = variables_of(problem.model.graph, random.from(1, 3));
+    Expr f = random_weight(random, x);
+    for (const Expr variable : x) f = f + square(variable - random_constant(random));
+    problem.model.root = f.id;
+    problem.model.variables = static_cast<int>(x.size());
+    problem.box.assign(x.size(), {-3, 3});
+    std::vector<std::pair<double, Point>> samples;
+    for (int k = 0; k < 40; ++k) {
+      Point point;
+      for (std::size_t i = 0; i < x.size(); ++i) point.emplace_back(random.uniform(-3, 3));
+      const Exact value = exact_value(problem.model, exact_point(128, point));
+      if (value.is_defined()) samples.emplace_back(value.enclosure().upper(), point);
+    }
+    if (samples.size() < 10) return;
+    std::ranges::sort(samples, {}, &std::pair<double, Point>::first);
+    detail::KnownMinimizers below;
+    for (std::size_t k = 0; k < 5; ++k) below.points.push_back(samples[k].second);
+    const NamedMethod method = some_methods(random)[random.bits() % 3];
+    const Result result = detail::GenericSolver(problem.model, method.method)
+                              .solve(problem.box, {.x_tol = 0.05,
+                                                   .box_limit = 3000,
+                                                   .known_minimizers = &below,
+                                                   .kept_level = samples[4].first});
+    INFO(text_of(problem), "\n", method.name, ": ", text_of(result));
+    const auto is_listed = [&](const Point& point) {
+      return std::ranges::any_of(result.minimizers,
+                                 [&](const Minimizer& each) { return holds(each.box, point); });
+    };
+    for (const Point& point : below.points) REQUIRE(is_listed(point));
+    kept += 5;
+    excluded += is_listed(samples.back().second) ? 0 : 1;
+  });
+  CHECK(((kept > 500 && excluded > 50) || !enough));
+}
+
+TEST_CASE("a limit on boxes ends a run at the same place each time") {
+  for_each_case(40, [](Random& random) {
+    Problem problem;
+    const std::vector<Expr> x = random_box(problem, random, 3);
+    problem.model.root = random_expression(random, x, 8, Palette::everything).id;
+    const auto solve = [&] {
+      return detail::GenericSolver(problem.model, methods::bisection)
+          .solve(problem.box, {.box_limit = 100});
+    };
+    const Result result = solve();
+    CHECK(result.stats.boxes < 100 + 8);
+    CHECK((result.status != Status::limit ||
+           (result.reason == Reason::boxes && result.stats.boxes >= 100)));
+    CHECK(text_of(solve()) == text_of(result));
+  });
 }
 
 void solve_random_objectives(std::uint64_t usual, Palette palette) {
@@ -151,7 +232,7 @@ TEST_CASE("the minimizer of a convex function is found, also by one test of the 
     solve_and_check(problem, with_and_without(&Method::convexity, random), random);
     const Method method = changed(methods::automatic, [](Method& m) { m.structure = false; });
     const Result result =
-        detail::GenericSolver(problem.model, method).solve(problem.box, {.time_limit = 0.01});
+        detail::GenericSolver(problem.model, method).solve(problem.box, {.box_limit = 4000});
     INFO(text_of(problem), "\n", text_of(result));
     check_result(problem, {}, result);
     const Stats& stats = result.stats;

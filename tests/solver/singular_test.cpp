@@ -190,7 +190,7 @@ TEST_CASE("no point of a singular formula is below its lower bound") {
   Tally tally;
   const bool enough = for_each_case(300, [&](Random& random) {
     const Singular made = random_singular(random);
-    const Options options{.time_limit = 0.02};
+    const Options options{.box_limit = 4000};
     const Result result = detail::GenericSolver(made.problem.model, {})
                               .solve(detail::BoxAccess::of(made.sides), options);
     INFO(text_of(made.problem), "\n", text_of(result));
@@ -249,11 +249,11 @@ TEST_CASE("a reduced problem has no greater infimum") {
     std::vector<Bounds> box;
     for (const Interval side : reduced->sides) box.push_back({side.lower(), side.upper()});
     const Result result = detail::GenericSolver(reduced->formulation.model, {})
-                              .solve(box, {.value_only = true, .time_limit = 0.004});
+                              .solve(box, {.value_only = true, .box_limit = 4000});
     INFO(text_of(problem), "\n", text_of(result));
     for (int k = 0; k < 40; ++k) {
       Point point;
-      for (const auto [side, inner] : sides)
+      for (const auto [side, inner, scale] : sides)
         point.emplace_back(
             random.pick({side.lower(), side.upper(), random.uniform(side.lower(), side.upper())}));
       const Exact value = value_at(problem.model, point);

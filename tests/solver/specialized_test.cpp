@@ -89,7 +89,7 @@ TEST_CASE("an exponent means the same in an expression template and in a Formula
         result.minimizers, [](const Minimizer& cluster) { return holds(cluster.box, {-0.5, 0}); }));
   }
   const Result either =
-      minimize(pow(x[0], 2 + sqrt(0.1_d * 10 - 1)), {{-2, -1}}, {.time_limit = 0.01});
+      minimize(pow(x[0], 2 + sqrt(0.1_d * 10 - 1)), {{-2, -1}}, {.box_limit = 10'000});
   CHECK(either.minimum.contains(1.0));
   CHECK_THROWS_AS(minimize(pow(x[0], 0.1_d * 20), {{-2, -1}}), std::invalid_argument);
 }

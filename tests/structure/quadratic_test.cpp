@@ -89,7 +89,7 @@ TEST_CASE("a quadratic that is not convex, if only just, is not taken for one") 
     }
     const double bend = random.pick({1.0, 1e-6, 1e-12, 1e-17});
     const Result result =
-        minimize(f - bend * sqr(total), Box(n, {-1e6, 1e6}), {.time_limit = 0.01}, structure_alone);
+        minimize(f - bend * sqr(total), Box(n, {-1e6, 1e6}), {.box_limit = 200}, structure_alone);
     CHECK(result.structure.empty());
     CHECK(result.minimum.lower() <= -bend * 1e12 * n * n);
   });

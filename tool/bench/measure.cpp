@@ -91,8 +91,8 @@ std::vector<StepShare> measure_shares(const Contender& clocked, const Box& box,
   }
   std::vector<StepShare> shares;
   double rest = 1;
-  for (std::size_t k = 0; k < step_names.size(); ++k) {
-    shares.push_back({step_names[k], ((*clocked.step_seconds)[k] - before[k]) / total});
+  for (std::size_t k = 0; k < step_names().size(); ++k) {
+    shares.push_back({step_names()[k], ((*clocked.step_seconds)[k] - before[k]) / total});
     rest -= shares.back().share;
   }
   shares.push_back({"pool, branching and set-up", rest});

@@ -26,9 +26,9 @@ std::string choices(const Table& table) {
 }
 
 template <class Table>
-auto choose(const Table& table, std::string_view word) {
+const auto& entry_for(const Table& table, std::string_view word) {
   for (const auto& entry : table) {
-    if (spelled(entry.name) == spelled(word)) return entry.value;
+    if (spelled(entry.name) == spelled(word)) return entry;
   }
   throw std::invalid_argument("among " + choices(table));
 }
@@ -40,18 +40,23 @@ MethodFlags::MethodFlags(Flags& flags) {
     changes_.emplace_back([=](Method& method) { method.*field = value; });
   };
   const auto pick = [set](auto field, const auto& table) {
-    return [set, field, &table](const std::string& word) { set(field, choose(table, word)); };
+    return
+        [set, field, &table](const std::string& word) { set(field, entry_for(table, word).value); };
   };
-  const auto turn = [set](bool on) {
-    return [set, on](const std::string& list) {
-      for (const std::string_view word : split(list, ",")) set(choose(method_steps, word), on);
+  const auto turn = [this](bool on) {
+    return [this, on](const std::string& list) {
+      for (const std::string_view word : split(list, ",")) {
+        const Switch flag = entry_for(method_switches(), word);
+        changes_.emplace_back([=](Method& method) { flag.set(method, on); });
+      }
     };
   };
   flags.group("Method");
   flags.option("--method", "NAME,...", choices(method_presets), [this](const std::string& list) {
-    for (const auto word : split(list, ",")) presets_.push_back(choose(method_presets, word));
+    for (const auto word : split(list, ","))
+      presets_.push_back(entry_for(method_presets, word).value);
   });
-  flags.option("--rule", "RULE", "The direction of a cut: A, B, C or D",
+  flags.option("--rule", "RULE", "The variable to branch on: A, B, C or D",
                pick(&Method::rule, rules));
   flags.option("--splitting", "NAME", choices(splittings), pick(&Method::splitting, splittings));
   flags.flag("--zero-gaps", zero_gaps_, "Also split at gaps of width zero");
@@ -59,14 +64,15 @@ MethodFlags::MethodFlags(Flags& flags) {
                pick(&Method::preconditioner, preconditioners));
   flags.option("--combination", "NAME", choices(combinations),
                pick(&Method::combination, combinations));
-  flags.option("--with", "STEP,...", "Switch on: " + choices(method_steps), turn(true));
+  flags.option("--with", "STEP,...", "Switch on: " + choices(method_switches()), turn(true));
   flags.option("--without", "STEP,...", "Switch off any of the same", turn(false));
 }
 
 Method MethodFlags::method() const {
   Method method = presets_.empty() ? methods::automatic : presets_.front();
   for (const Method& preset : presets_) {
-    for (const auto& step : method_steps) method.*step.value |= preset.*step.value;
+    for (const Switch& flag : method_switches())
+      flag.set(method, flag.is_on(method) || flag.is_on(preset));
   }
   method.zero_gaps |= zero_gaps_;
   for (const auto& change : changes_) change(method);

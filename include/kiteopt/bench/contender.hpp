@@ -35,7 +35,7 @@ struct Workload {
   int rounds = 1;
 };
 
-using StepSeconds = std::array<double, step_names.size()>;
+using StepSeconds = std::array<double, most_step_names>;
 
 struct Contender {
   int lanes = 1;
@@ -64,7 +64,7 @@ double time_kernel(const C& code, const Workload& workload) {
       for (int batch = 0; batch < workload_boxes / lanes; ++batch) {
         const auto outputs = machine.template run<Tape::gradient>(batches.data() + batch * n);
         // Keeps the optimizer from dropping a run whose outputs nobody reads.
-        asm volatile("" : : "r"(&outputs[0]) : "memory");
+        asm volatile("" : : "r"(&outputs.value()) : "memory");
       }
     }
     return watch.seconds() / workload.rounds / workload_boxes;

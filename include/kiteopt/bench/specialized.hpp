@@ -28,10 +28,10 @@ struct ClockedMethod : FixedMethod<methods::automatic> {
   using FixedMethod::FixedMethod;
 
   template <class Work>
-  static void around(StepId id, Work& work) {
+  static void around(int step, const Work& work) {
     const Stopwatch watch;
     work();
-    seconds[static_cast<std::size_t>(id)] += watch.seconds();
+    seconds[static_cast<std::size_t>(step)] += watch.seconds();
   }
 
   static inline StepSeconds seconds{};

@@ -44,23 +44,21 @@ struct Instruction {
   int exponent;
 };
 
-// The outputs of each are the level and the value of f, and then what the comment says. For a fit,
-// f = k + Σ r², the tapes of the residuals have k in place of f, and the level of the rows at hand.
+// kernel/outputs.hpp says what each one gives.
 enum class Tape : std::uint8_t {
-  value,                 // the value of each constraint
-  gradient,              // the gradient
-  hessian,               // the gradient, and the Hessian as a skyline
-  contraction,           // the level of the narrowing, and the narrowed variables
-  gradient_contraction,  // the same, and the gradient
-  relaxation,            // R and G of a linear bound
-  constraints,           // the own level and the value of each function, and then all their slopes
-  lagrangian,            // the Hessian of the functions' weighted sum, as a skyline
-  residuals,             // each r with its gradient
-  residual_values,       // the r
-  columns,               // each column of each r, with its own level and the slopes that it has,
-                         // and in the end those of each divisor
-  column_values,         // the columns
-  prologue,              // no outputs: it runs once for each solve
+  value,
+  gradient,
+  hessian,
+  contraction,           // forward-backward, by the range that is allowed to f
+  gradient_contraction,  // the same, and by the ranges that are allowed to its gradient
+  relaxation,            // a linear bound of a sum of losses
+  constraints,           // each function with its own regularity, and their Jacobian
+  lagrangian,            // the Hessian of the functions' weighted sum
+  residuals,             // for a fit f = k + Σ r²: each r with its gradient
+  residual_values,
+  columns,  // for a fit with linear unknowns: each column of each r, with its derivatives
+  column_values,
+  prologue,  // no outputs: it runs once for each solve
 };
 
 inline constexpr std::size_t tape_count = 1 + static_cast<std::size_t>(Tape::prologue);
@@ -73,6 +71,15 @@ struct Wanted {
   bool residuals = false;
   bool columns = false;
   bool relaxation = false;
+
+  constexpr void add(Tape tape) {
+    hessian = hessian || tape == Tape::hessian;
+    contraction = contraction || tape == Tape::contraction;
+    gradient_contraction = gradient_contraction || tape == Tape::gradient_contraction;
+    residuals = residuals || tape == Tape::residuals;
+    columns = columns || tape == Tape::columns;
+    relaxation = relaxation || tape == Tape::relaxation;
+  }
 };
 
 struct Pass {

@@ -1,6 +1,7 @@
 // The floating-point environment that all interval code on lanes runs in.
 #pragma once
 
+#include <cassert>
 #include <cstdint>
 
 #include "kiteopt/interval/compiler_flags.hpp"
@@ -59,6 +60,16 @@ class FloatingPointState {
   explicit FloatingPointState(Saved saved) : saved_(saved) {}
   Saved saved_;
 };
+
+// Interval arithmetic on lanes is wrong in any other mode. The code that begins such work calls
+// this, which checks the mode unless NDEBUG is defined.
+KITEOPT_INLINE void assert_upward_rounding() {
+#ifndef NDEBUG
+  const volatile double one = 1;
+  const volatile double tiny = 0x1p-80;
+  assert(one + tiny > one && "interval arithmetic needs with_upward_rounding");
+#endif
+}
 
 // Puts back the state that it found, also when an exception passes.
 class RestoreOnExit {

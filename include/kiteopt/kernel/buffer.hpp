@@ -30,6 +30,7 @@ class Buffer {
   KITEOPT_INLINE T& operator[](int i) { return items_[i]; }
   KITEOPT_INLINE const T& operator[](int i) const { return items_[i]; }
   KITEOPT_INLINE T* data() { return items_; }
+  [[nodiscard]] KITEOPT_INLINE const T* data() const { return items_; }
 
  private:
   std::unique_ptr<std::byte[]> block_;

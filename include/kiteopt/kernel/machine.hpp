@@ -8,8 +8,10 @@
 
 #include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/arithmetic.hpp"
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/kernel/buffer.hpp"
 #include "kiteopt/kernel/constants.hpp"
+#include "kiteopt/kernel/outputs.hpp"
 
 namespace kiteopt::detail {
 
@@ -25,7 +27,7 @@ concept Code =
 // The tapes of the residuals run on these many rows of each loop at a time.
 inline constexpr int block_rows = 2048;
 
-// T is Intervals<V>, or V for plain floating point. Needs upward rounding.
+// T is Intervals<V>, or V for plain floating point.
 template <Code C, class T>
 class Machine {
  public:
@@ -44,28 +46,24 @@ class Machine {
   // The variables, and then the ranges of f and of its gradient. Tapes leave them as they are.
   [[nodiscard]] T* inputs() { return &slots_[scratch_slots]; }
 
-  // Valid until the next run.
-  class Outputs {
-   public:
-    Outputs(const T* slots, const int* indices) : slots_(slots), indices_(indices) {}
-    KITEOPT_INLINE const T& operator[](int k) const { return slots_[indices_[k]]; }
-    // Those from the k-th on.
-    [[nodiscard]] KITEOPT_INLINE Outputs from(int k) const { return {slots_, indices_ + k}; }
-
-   private:
-    const T* slots_;
-    const int* indices_;
-  };
-
   template <Tape tape>
-  KITEOPT_INLINE Outputs run(int block = 0) {
+  KITEOPT_INLINE Outputs<tape, T> run(int block = 0) {
+    assert_upward_rounding();
     if (code_.layout().loops > 0) place_rows(tape, block);
     code_.template run<tape>(slots_.data(), rows_.data());
-    return {slots_.data(), code_.tables().outputs + code_.layout()[tape].first_output};
+    return outputs<tape>();
+  }
+
+  // Those of the last run, which was of this tape.
+  template <Tape tape>
+  [[nodiscard]] KITEOPT_INLINE Outputs<tape, T> outputs() const {
+    const Layout& layout = code_.layout();
+    return {layout, code_.tables().outputs + layout[tape].first_output, slots_.data(),
+            rows_.data()};
   }
 
   template <Tape tape>
-  KITEOPT_INLINE Outputs run(const T* variables, int block = 0) {
+  KITEOPT_INLINE Outputs<tape, T> run(const T* variables, int block = 0) {
     T* const to = inputs();
     for (int i = 0; i < code_.layout().variables; ++i) to[i] = variables[i];
     return run<tape>(block);
@@ -85,19 +83,6 @@ class Machine {
       const int count = loop != 0 ? rows_of(loop) : (block == 0 ? 1 : 0);
       if (count > 0) visit(k, loop, count);
     }
-  }
-
-  // An output of the last run that may have a value in each row of a loop.
-  struct Column {
-    const T* first;
-    std::ptrdiff_t step;
-    KITEOPT_INLINE const T& operator[](int row) const { return first[row * step]; }
-  };
-
-  [[nodiscard]] KITEOPT_INLINE Column column(Tape tape, int output, int loop) const {
-    const int slot = code_.tables().outputs[code_.layout()[tape].first_output + output];
-    if (code_.layout().loops == 0 || slot < first_kept) return {&slots_[slot], 0};
-    return {rows_[loop - 1].frames + (slot - first_kept), rows_[loop - 1].kept};
   }
 
   [[nodiscard]] const C& code() const { return code_; }

@@ -14,12 +14,12 @@ class PointFunction {
   PointFunction(const C& code, std::span<const Interval> parameters, const DataRows& data)
       : machine_(code, bind_constants(code.layout(), code.tables(), parameters, data)) {}
 
-  double value(const double* point) { return machine_.template run<Tape::value>(point)[1]; }
+  double value(const double* point) { return machine_.template run<Tape::value>(point).value(); }
 
   double gradient(const double* point, double* gradient) {
     const auto outputs = machine_.template run<Tape::gradient>(point);
-    for (int i = 0; i < machine_.code().layout().variables; ++i) gradient[i] = outputs[2 + i];
-    return outputs[1];
+    for (int i = 0; i < machine_.code().layout().variables; ++i) gradient[i] = outputs.gradient(i);
+    return outputs.value();
   }
 
  private:

@@ -21,7 +21,6 @@ struct TermBatch {
 
 using TermKernel = void (*)(const TermBatch& batch);
 
-// Needs upward rounding.
 template <LaneType V, Code C>
 void evaluate_terms(const C& code, const TermBatch& batch) {
   Machine<C, Intervals<V>> machine(code, batch.constants);
@@ -42,8 +41,8 @@ void evaluate_terms(const C& code, const TermBatch& batch) {
       inputs[i] = exactly(centre);
     }
     const auto at_centre = machine.template run<Tape::value>();
-    const V centre_level = at_centre[0].upper;
-    const Intervals<V> centre_value = at_centre[1];
+    const V centre_level = at_centre.level();
+    const Intervals<V> centre_value = at_centre.value();
     for (std::size_t i = 0; i < n; ++i) {
       Intervals<V> side{};
       for_each_lane([&](int k, std::size_t box) { set_lane(side, k, batch.sides[box * n + i]); });
@@ -52,10 +51,11 @@ void evaluate_terms(const C& code, const TermBatch& batch) {
     const auto on_box = machine.template run<Tape::gradient>();
     for_each_lane([&](int k, std::size_t box) {
       Interval* const out = batch.results + box * (n + 3);
-      out[0] = {lane(on_box[0].upper, k), lane(centre_level, k)};
-      out[1] = lane(on_box[1], k);
+      out[0] = {lane(on_box.level(), k), lane(centre_level, k)};
+      out[1] = lane(on_box.value(), k);
       out[2] = lane(centre_value, k);
-      for (std::size_t i = 0; i < n; ++i) out[3 + i] = lane(on_box[2 + static_cast<int>(i)], k);
+      for (std::size_t i = 0; i < n; ++i)
+        out[3 + i] = lane(on_box.gradient(static_cast<int>(i)), k);
     });
   }
 }

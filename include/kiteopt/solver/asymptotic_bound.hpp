@@ -1,4 +1,4 @@
-// The door to the enclosures of src/asymptotics, and what a search may spend on them. They are
+// The interface of the enclosures of src/asymptotics, and what a search may spend on them. They are
 // interpreted, and one costs as much as a hundred boxes.
 #pragma once
 
@@ -43,7 +43,7 @@ class AsymptoticBound {
 
   // The last enclosure has raised a bound by this many times its own width.
   void reward(double ratio);
-  // It has done what cuts hardly could.
+  // It has done what branching hardly could.
   void refund(double share) { spent_ -= share * last_cost_; }
   // It has given a box its first finite bound.
   void reward_first_bound();

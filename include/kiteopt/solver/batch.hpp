@@ -47,7 +47,7 @@ double point_by_magnitude(Interval side, double share);
 // A benchmark hides `around` to clock the steps.
 struct Unobserved {
   template <class Work>
-  KITEOPT_INLINE static void around(StepId /*id*/, Work& work) {
+  KITEOPT_INLINE static void around(int /*step*/, const Work& work) {
     work();
   }
 };
@@ -80,52 +80,64 @@ template <class C>
 inline constexpr bool may_be_large =
     !requires { requires C::fixed_layout.variables < many_variables&& C::fixed_layout.loops == 0; };
 
+// False if a specialized solver is known not to have this tape.
 template <class C>
-inline constexpr bool may_be_a_fit = !requires { requires C::fixed_layout.residuals == 0; };
+constexpr bool may_have([[maybe_unused]] Tape tape) {
+  if constexpr (requires { C::fixed_layout; }) return C::fixed_layout.has(tape);
+  return true;
+}
 
-template <class C>
-inline constexpr bool may_have_columns =
-    !requires { requires C::fixed_layout.linear.columns == 0; };
-
-template <class C>
-inline constexpr bool may_be_relaxed =
-    !requires { requires !C::fixed_layout.has(Tape::relaxation); };
-
-template <class C>
-inline constexpr bool may_have_constraints =
-    !requires { requires C::fixed_layout.constraints == 0; };
+// What the steps so far have established of the boxes in a batch, so that no later one repeats it.
+struct Known {
+  // A step for fits has bounded them, and has left little for the general steps to do.
+  bool fit_bound = false;
+  // The group of first-order steps has begun.
+  bool first_order = false;
+  // Forward-backward contraction has run in that group.
+  bool contracted = false;
+  // `gradient`, and `centre` with `centre_value`, have been computed in that group.
+  bool gradient = false;
+  bool centre = false;
+  // The second-order steps are going to run, and will need `centre_gradient`.
+  bool second_order_follows = false;
+  bool centre_gradient = false;
+};
 
 // A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
-template <Code C, LaneType Lane, class MethodHolder>
+template <detail::Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
  public:
+  using Code = C;
   using V = Lane;
   using I = Intervals<V>;
   using M = Mask<V>;
   static constexpr int lanes = width_of<V>;
-  static constexpr bool may_fit = may_be_a_fit<C> || may_be_relaxed<C>;
-  static constexpr bool may_be_constrained = may_have_constraints<C>;
-  static constexpr bool may_be_advised = may_have_columns<C>;
 
-  Batch(const C& code, const SearchInput& given, State& shared)
-      : MethodHolder(given.method),
-        input(given),
+  // The worker is needed only with constraints.
+  Batch(const C& code, State& shared, Worker* owner = nullptr)
+      : MethodHolder(shared.input.method),
+        input(shared.input),
         state(shared),
-        machine(code, given.constants),
-        storage_(6 * size()),
-        centre(size()),
-        box(storage_.data()),
+        worker(owner),
+        machine(code, input.constants),
+        intervals_(6 * size()),
+        numbers_(2 * size()),
+        candidate_(size()),
+        box(intervals_.data()),
         inner(box + size()),
         gradient(inner + size()),
         probe(gradient + size()),
         centre_gradient(probe + size()),
-        faces(centre_gradient + size()) {
+        faces(centre_gradient + size()),
+        centre(numbers_.data()),
+        scores(centre + size()) {
     for (int i = 0; i < size(); ++i) {
-      const Side& side = given.sides[static_cast<std::size_t>(i)];
+      const Side& side = input.sides[static_cast<std::size_t>(i)];
       box[i] = broadcast<V>(side.outer);
       inner[i] = broadcast<V>(side.inner);
       gradient[i] = entire<V>();
       faces[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
+      scores[i] = V{};
     }
   }
 
@@ -133,8 +145,15 @@ class Batch : public MethodHolder {
   [[nodiscard]] KITEOPT_INLINE const Layout& layout() const { return machine.code().layout(); }
   [[nodiscard]] KITEOPT_INLINE int size() const { return layout().variables; }
 
+  // Whether the model has this tape, and its rows are few enough for it.
+  [[nodiscard]] bool can_run(Tape tape) const {
+    if (tape == Tape::columns) return input.constants.allows_columns(layout());
+    return layout().has(tape) &&
+           (!layout().keeps_all_rows(tape) || input.constants.allows_contraction());
+  }
+
   [[nodiscard]] KITEOPT_INLINE bool is_constrained() const {
-    return may_be_constrained && layout().constraints > 0;
+    return may_have<C>(Tape::constraints) && layout().constraints > 0;
   }
   [[nodiscard]] KITEOPT_INLINE FunctionTable functions() const {
     return {layout(), machine.code().tables()};
@@ -154,7 +173,22 @@ class Batch : public MethodHolder {
     return input.limits != nullptr && input.limits->must_stop();
   }
 
-  [[nodiscard]] KITEOPT_INLINE V best() const { return broadcast<V>(state.best); }
+  // The coordinator checks the limits and looks for feasible points between two calls of a worker.
+  // So the worker returns early if a step asks for that, or once the linear programs have taken a
+  // millisecond.
+  void ask_for_a_pause() { pause_at_work_ = -infinity; }
+  [[nodiscard]] KITEOPT_INLINE bool needs_a_pause() const { return state.work > pause_at_work_; }
+  void resume() {
+    pause_at_work_ = state.work + 4e6;
+    if (state.proposal.is_promising()) state.proposal = {};
+  }
+
+  // A step may discard each point at which f is above this, and no other for its value.
+  [[nodiscard]] KITEOPT_INLINE V cutoff() const { return broadcast<V>(state.cutoff()); }
+  [[nodiscard]] KITEOPT_INLINE V incumbent_value() const {
+    return broadcast<V>(state.incumbent.value());
+  }
+  // The boxes on which f has this regularity.
   [[nodiscard]] KITEOPT_INLINE M at_least(double level) const {
     return alive && regularity >= level;
   }
@@ -187,17 +221,21 @@ class Batch : public MethodHolder {
 
   KITEOPT_INLINE void discard(M where) { alive = alive && !where; }
 
-  // A box whose bound equals the best value stays. A NaN is no bound.
+  // The cut-off test. A box whose bound equals the cut-off stays.
+  KITEOPT_INLINE void cut_off() { discard(lower_bound > cutoff()); }
+
+  // A NaN is no bound.
   KITEOPT_INLINE void bound_below(M where, V bound) {
     lower_bound = where ? larger(bound, lower_bound) : lower_bound;
-    discard(lower_bound > best());
+    cut_off();
   }
 
+  // Intersects side i with the limit, and discards the box if nothing is left.
   KITEOPT_INLINE void narrow(M where, int i, I limit) {
     const I side = intersect(box[i], limit);
     discard(where && is_crossed(side));
     const I narrowed = select(where && alive, side, box[i]);
-    kept *= smaller(width(narrowed) / width(box[i]), broadcast<V>(1));
+    volume_kept *= smaller(width(narrowed) / width(box[i]), broadcast<V>(1));
     if (stores_faces(this->method)) faces[i] = faces_of(i, narrowed);
     box[i] = narrowed;
   }
@@ -209,10 +247,10 @@ class Batch : public MethodHolder {
             part.upper == box[i].upper ? faces[i].upper : none};
   }
 
-  // Copies the box of a lane into a new record.
-  Record* record_of(int k) {
-    Record* const record = state.pool.allocate();
-    *record = {.lower_bound = lane(lower_bound, k), .cuts = {}};
+  // Copies the box of a lane for the pool.
+  StoredBox* stored_copy(int k) {
+    StoredBox* const record = state.pool.allocate();
+    *record = {.lower_bound = lane(lower_bound, k), .branching = {}};
     Interval* const sides = record->sides();
     for (int i = 0; i < size(); ++i) sides[i] = lane(box[i], k);
     for (int i = 0; stores_faces(this->method) && i < size(); ++i) {
@@ -221,13 +259,14 @@ class Batch : public MethodHolder {
     return record;
   }
 
-  // Sends the part of each box with this side to the pool, perhaps with a `cut` to be made first.
-  [[gnu::noinline]] void spawn(M where, int i, I side, int cut = no_cut) {
+  // Sends the part of each box with this side to the pool, perhaps with a variable to branch on
+  // first.
+  [[gnu::noinline]] void split_off(M where, int i, I side, int variable = no_variable) {
     for (const int k : EachLane(where && alive)) {
-      Record* const record = record_of(k);
+      StoredBox* const record = stored_copy(k);
       record->sides()[i] = lane(side, k);
-      record->cuts.first = cut;
-      record->fresh = cut == no_cut;
+      record->branching.first = variable;
+      record->fresh = variable == no_variable;
       if (stores_faces(this->method)) {
         const I kept_faces = faces_of(i, side);
         record->sides()[size() + i] = {lane(kept_faces.negated_lower, k),
@@ -249,8 +288,8 @@ class Batch : public MethodHolder {
   template <Tape tape>
   KITEOPT_INLINE auto evaluate() {
     const auto outputs = run<tape>(box, alive);
-    take_range(outputs[0].upper, outputs[1]);
-    return outputs.from(2);
+    take_range(outputs.level(), outputs.value());
+    return outputs;
   }
 
   // Runs a tape on other boxes, and counts the lanes that are `used`.
@@ -274,68 +313,75 @@ class Batch : public MethodHolder {
 
   // Takes an upper bound from the level and the value of f on such a probe, where f is defined.
   KITEOPT_INLINE void offer(const V* point, M used, V level, I value) {
-    const M better = used && level >= regularity::defined && value.upper < best();
+    const M better = used && level >= regularity::defined && value.upper < incumbent_value();
     if (any(better)) improve(point, value.upper, better);
   }
 
+  // Runs a tape at one point for each lane, and offers the points to the incumbent.
   template <Tape tape>
   KITEOPT_INLINE auto evaluate_at(const V* point, M used) {
     aim_probe(point);
     const auto outputs = run<tape>(probe, used);
-    offer(point, used, outputs[0].upper, outputs[1]);
+    offer(point, used, outputs.level(), outputs.value());
     return outputs;
   }
 
   const SearchInput& input;
   State& state;
+  Worker* const worker;
   Machine<C, I> machine;
+  const bool is_observed = input.trace != nullptr || input.known_minimizers != nullptr;
 
  private:
   [[gnu::noinline]] void improve(const V* point, V value, M better) {
     int winner = *EachLane(better);
     for (const int k : EachLane(better)) winner = lane(value, k) < lane(value, winner) ? k : winner;
-    state.best = lane(value, winner);
-    state.best_box.clear();
-    state.best_point.resize(static_cast<std::size_t>(size()));
-    for (int i = 0; i < size(); ++i) {
-      const V feasible = smaller(larger(point[i], inner[i].lower()), inner[i].upper);
-      state.best_point[static_cast<std::size_t>(i)] = lane(feasible, winner);
-    }
-    if (!this->method.adaptive) state.pool.cut_off(state.best);
+    for (int i = 0; i < size(); ++i)
+      candidate_[i] = lane(smaller(larger(point[i], inner[i].lower()), inner[i].upper), winner);
+    state.incumbent.offer(lane(value, winner), {candidate_.data(), input.sides.size()});
+    if (!this->method.adaptive) state.pool.cut_off(state.cutoff());
   }
 
-  Buffer<I> storage_;
+  Buffer<I> intervals_;
+  Buffer<V> numbers_;
+  Buffer<double> candidate_;
+  double pause_at_work_ = infinity;
 
  public:
-  // A point of each box. `gradient` and `regularity` hold for a box around both it and the box.
-  Buffer<V> centre;
+  // Each of these has an item for each variable.
   I* const box;
+  // Side::inner, on lanes.
   I* const inner;
+  // It and `regularity` hold for a box around both the box and its centre.
   I* const gradient;
+  // Scratch space for the boxes and points at which a step runs a tape.
   I* const probe;
   I* const centre_gradient;
   // For support functions: lower bounds of f on the two faces in each direction, not an interval.
   I* const faces;
+  // The point of each box around which f is expanded.
+  V* const centre;
+  // Where `scored` holds, a step knows better than the method's rule what branching on each
+  // variable would gain, for each unit of its width.
+  V* const scores;
 
   M alive{};
+  M scored{};
+  // Where the centre is Baumann's point, and not the middle.
+  M centred_for_tent{};
+  // Where a step has sent a part of the box to the pool.
+  M divided{};
   V lower_bound{};
   // How regular f is on each box: one of the levels in interval/regularity.hpp.
   V regularity{};
   I range{};
+  // Empty if no step has evaluated the centre.
   I centre_value{};
   // The share of its volume that the current step has left of each box.
-  V kept{};
-  // Where a step has sent a part of the box to the pool.
-  M divided{};
-  // Where a step knows better than the rule what a cut would gain, for each unit of a side's width.
-  M advised{};
-  std::array<V, may_have_columns<C> ? most_fitted : 0> advice{};
-  // With constraints, the same for every box.
-  const V* merits = nullptr;
-  // And whether boxes are cut just to use all lanes.
-  bool fills_lanes = true;
-  // Whether `centre`, `centre_value` and `gradient` are those of these boxes.
-  bool expanded = true;
+  V volume_kept{};
+  Known known;
+  // Whether a box costs so much that an empty lane is cheaper than a needless branching.
+  bool is_costly = false;
 };
 
 }  // namespace kiteopt::detail

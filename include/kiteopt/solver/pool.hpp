@@ -13,21 +13,21 @@
 
 namespace kiteopt::detail {
 
-inline constexpr int no_cut = -1;
+inline constexpr int no_variable = -1;
 
-// The two best directions to cut a box in.
-struct Cuts {
-  int first = no_cut;
-  int second = no_cut;
+// The variables to branch on in a box, and then in its parts.
+struct BranchingVariables {
+  int first = no_variable;
+  int second = no_variable;
 };
 
 // A stored box. Its sides follow it in memory, and then any bounds of f on its faces.
-struct alignas(Interval) Record {
+struct alignas(Interval) StoredBox {
   double lower_bound = 0;
-  Cuts cuts;
-  // Whether the box is worth examining as it is, without a cut.
+  BranchingVariables branching;
+  // Whether the box is worth examining as it is, without branching.
   bool fresh = true;
-  Record* next_free = nullptr;
+  StoredBox* next_free = nullptr;
 
   Interval* sides() { return reinterpret_cast<Interval*>(this + 1); }
   [[nodiscard]] const Interval* sides() const {
@@ -42,7 +42,7 @@ class Pool {
   struct Entry {
     double key;
     std::uint64_t age;
-    Record* record;
+    StoredBox* record;
   };
 
   // It grows in place: a vector's copy would take a quarter more memory than the limit allows.
@@ -54,26 +54,26 @@ class Pool {
   [[nodiscard]] int variables() const { return variables_; }
   [[nodiscard]] int length() const { return length_; }
 
-  Record* allocate() {
+  StoredBox* allocate() {
     if (free_ == nullptr) grow();
-    Record* const record = free_;
+    StoredBox* const record = free_;
     free_ = record->next_free;
     return record;
   }
 
-  Record* copy(const Record& original) {
-    Record* const record = allocate();
+  StoredBox* copy(const StoredBox& original) {
+    StoredBox* const record = allocate();
     *record = original;
     std::copy_n(original.sides(), length_, record->sides());
     return record;
   }
 
-  void release(Record* record) {
+  void release(StoredBox* record) {
     record->next_free = free_;
     free_ = record;
   }
 
-  void push(Record* record) {
+  void push(StoredBox* record) {
     const Entry entry{key_of(*record), ++pushes_, record};
     int hole = open_.size();
     open_.push(entry);
@@ -86,14 +86,14 @@ class Pool {
   // A new box, of which nothing is known but this bound.
   void push(double lower_bound, std::span<const Interval> sides);
 
-  Record* pop();
+  StoredBox* pop();
 
   // Sets a box aside until `reopen`.
-  void park(Record* record) { parked_.push_back(record); }
+  void park(StoredBox* record) { parked_.push_back(record); }
   void reopen();
 
-  // The cut-off test: drops the boxes on which f is above the best value.
-  void cut_off(double best);
+  // The cut-off test: drops the boxes on which f is above this value.
+  void cut_off(double cutoff);
   void clear();
   // The same at once, but their records are not used again.
   void forget() {
@@ -105,13 +105,13 @@ class Pool {
   [[nodiscard]] Order order() const { return order_; }
 
   [[nodiscard]] std::span<const Entry> open() const { return {open_.begin(), open_.end()}; }
-  [[nodiscard]] const std::vector<Record*>& parked() const { return parked_; }
+  [[nodiscard]] const std::vector<StoredBox*>& parked() const { return parked_; }
 
   // The least lower bound of all boxes, open and parked.
   [[nodiscard]] double lower_bound() const;
 
   [[nodiscard]] std::size_t record_bytes() const {
-    return sizeof(Record) + static_cast<std::size_t>(length_) * sizeof(Interval);
+    return sizeof(StoredBox) + static_cast<std::size_t>(length_) * sizeof(Interval);
   }
 
   // The memory that it holds, and the part of that which no new box can use.
@@ -127,11 +127,11 @@ class Pool {
     return a.key > b.key || (a.key == b.key && a.age < b.age);
   };
 
-  [[nodiscard]] double key_of(const Record& record) const {
+  [[nodiscard]] double key_of(const StoredBox& record) const {
     return order_ == Order::lowest_first ? record.lower_bound : other_key(record);
   }
 
-  [[nodiscard]] double other_key(const Record& record) const;
+  [[nodiscard]] double other_key(const StoredBox& record) const;
   void grow();
 
   int variables_;
@@ -139,8 +139,8 @@ class Pool {
   Order order_ = Order::lowest_first;
   std::uint64_t pushes_ = 0;
   Entries open_;
-  std::vector<Record*> parked_;
-  Record* free_ = nullptr;
+  std::vector<StoredBox*> parked_;
+  StoredBox* free_ = nullptr;
   std::size_t allocated_ = 0;
   std::vector<std::unique_ptr<std::byte[]>> blocks_;
 };

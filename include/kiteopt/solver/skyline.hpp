@@ -28,9 +28,9 @@ class SkylineMatrix {
     return low < first(high) ? T{} : row(high)[low];
   }
 
-  template <class Outputs>
-  KITEOPT_INLINE void assign(const Outputs& outputs, int entries) {
-    for (int k = 0; k < entries; ++k) entries_[k] = outputs[k];
+  template <Tape tape>
+  KITEOPT_INLINE void assign(const Outputs<tape, T>& outputs, int entries) {
+    for (int k = 0; k < entries; ++k) entries_[k] = outputs.hessian(k);
   }
 
  private:

@@ -1,4 +1,4 @@
-// The door from the templates to the precompiled coordinator.
+// The interface between the templates and the precompiled coordinator.
 #pragma once
 
 #include <memory>
@@ -12,16 +12,6 @@
 namespace kiteopt::detail {
 
 class Limits;
-
-constexpr Wanted tapes_for(const Method& method) {
-  return {
-      .hessian = method.concavity || method.gauss_seidel || method.convexity || method.taylor_form,
-      .contraction = method.contraction,
-      .gradient_contraction = method.gradient_contraction,
-      .residuals = method.least_squares,
-      .columns = method.least_squares && method.linear_unknowns,
-      .relaxation = method.relaxation};
-}
 
 // A model that is ready to be searched.
 struct PreparedModel {

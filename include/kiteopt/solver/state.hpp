@@ -3,126 +3,18 @@
 
 #include <array>
 #include <cstdint>
-#include <functional>
-#include <memory>
 #include <span>
 #include <string>
 #include <vector>
 
-#include "kiteopt/graph/tape.hpp"
 #include "kiteopt/interval/arithmetic.hpp"
-#include "kiteopt/interval/written_bound.hpp"
-#include "kiteopt/kernel/constants.hpp"
-#include "kiteopt/method.hpp"
 #include "kiteopt/result.hpp"
+#include "kiteopt/solver/incumbent.hpp"
+#include "kiteopt/solver/input.hpp"
 #include "kiteopt/solver/pool.hpp"
+#include "kiteopt/solver/step_info.hpp"
 
 namespace kiteopt::detail {
-
-// One variable's range as written. Its true lower bound is somewhere from outer.lower() to
-// inner.lower(), and likewise above; the inner ends cross if the two enclosures overlap. An
-// infinite bound has the largest double as its inner end, so what lies beyond counts as a face.
-struct Side {
-  Interval outer;
-  Interval inner;
-  // The size of the range if that is small, as in a model in SI units, and otherwise 1.
-  double scale = 1;
-};
-
-// How far the two sides of an equation may differ. It is part of the problem, so a decimal such as
-// 0.3 is enclosed: points are refuted by the upper end, and proved feasible by the lower.
-struct EqualityTolerance {
-  EqualityTolerance(double tolerance = 0) : nearest(tolerance), range(tolerance) {}
-  [[nodiscard]] bool is_zero() const { return range.upper() == 0; }
-
-  // For reports and heuristics.
-  double nearest;
-  Interval range;
-  // Unknown unless it is a short decimal that no double equals.
-  Exact exact;
-};
-
-struct Tolerance {
-  // The gap that the search aims at. It is closed when either is met.
-  double absolute = 0;
-  double relative = 0;
-  // How narrow to make the minimizers' boxes. See SearchInput::width.
-  double width = 0;
-  EqualityTolerance equality{};
-  // The absolute gap that suffices for the status `solved`. It exceeds `absolute` where the caller
-  // left the default, and the values of f are too small for that to mean anything.
-  double accepted = absolute;
-  // Whether `width` is relative to each side's scale.
-  bool scales_widths = false;
-
-  // A lower bound at or above this closes the gap. Needs upward rounding.
-  [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
-  [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
-
- private:
-  [[nodiscard]] double threshold(double best, double gap) const {
-    if (best == infinity) return best;
-    // r / (1 + r) of |best| is at most r of either bound's size.
-    const double share = (best < 0 ? best : -best) * -(-relative / (1 + relative));
-    return best + (share < -gap ? share : -gap);
-  }
-};
-
-class SearchTrace;
-struct Formulation;
-
-// The fixed inputs of one solve.
-struct SearchInput {
-  std::vector<Side> sides;
-  Constants constants;
-  Method method;
-  Tolerance tolerance;
-  bool value_only = false;
-  // Null unless the search is to be drawn.
-  SearchTrace* trace = nullptr;
-  // Null unless the problem is so large that the limits have to be checked within a box.
-  LimitCheck* limits = nullptr;
-  // One for each side, or none.
-  std::vector<ExactSide> exact_sides{};
-  // Any thread may call it, with this input. It gives null for a formula that is too large.
-  std::function<std::shared_ptr<const Formulation>(const SearchInput&)> formulate{};
-  // Whether the search may go into overtime, as run/phases.hpp describes it.
-  bool allows_overtime = true;
-
-  // How narrow to make side i of a minimizer's box.
-  [[nodiscard]] double width(int i) const {
-    return tolerance.width * (tolerance.scales_widths ? sides.data()[i].scale : 1);
-  }
-};
-
-enum class StepId : std::uint8_t {
-  range,
-  contraction,
-  gradient_contraction,
-  monotonicity,
-  centred_form,
-  local_search,
-  least_squares,
-  taylor_form,
-  concavity,
-  convexity,
-  gauss_seidel,
-  kite,
-  support,
-  baumann,
-  user,
-  linear_unknowns,
-  relaxation,
-  asymptotics,
-  linearization,
-  shaving,
-};
-
-inline constexpr std::array step_names{
-    "range",           "contraction",   "gradient contraction", "monotonicity",  "centred form",
-    "local search",    "least squares", "Taylor form",          "concavity",     "convexity",
-    "Gauss-Seidel",    "kite",          "support functions",    "Baumann tent",  "user",
-    "linear unknowns", "relaxation",    "asymptotics",          "linearization", "shaving"};
 
 struct Counts {
   std::uint64_t boxes = 0;
@@ -137,52 +29,62 @@ struct Counts {
   std::uint64_t near_optimal = 0;
   // And those that are done though wide, as f is proved constant along a side.
   std::uint64_t flat = 0;
-  std::array<StepStats, step_names.size()> steps{};
+  // In the order of step_names().
+  std::array<StepStats, most_step_names> steps{};
 };
 
 // A search first closes the gap, and then narrows the boxes that are left.
 enum class Phase : std::uint8_t { closing, narrowing };
 
-// Where a relaxation was least, for the search for feasible points. It proves nothing.
+// The solution of a box's relaxation, as a start for the search for feasible points.
 struct Proposal {
   std::vector<double> point;
   // How far it is from feasible, as a share of the ranges.
-  double miss = infinity;
+  double violation = infinity;
 
-  [[nodiscard]] bool is_promising() const { return miss < 1e-3; }
+  [[nodiscard]] bool is_promising() const { return violation < 1e-3; }
 };
 
-// The invariant: f(best_point) ≤ best, and every global minimizer lies in a box of the pool or in
-// one that was dropped with a lower bound of `floor` or more. Only a value-only run drops any.
+// The invariant: each point that the goal keeps lies in a box of the pool, or in one that was
+// dropped with a lower bound of `floor` or more. Only a search for the value alone drops any.
 struct State {
+  explicit State(const SearchInput& given);
+
+  // A box whose lower bound is above this holds no point that the goal keeps.
+  [[nodiscard]] double cutoff() const { return input.goal.cutoff(incumbent.value()); }
+  // A lower bound at or above this closes the gap. Needs upward rounding.
+  [[nodiscard]] double threshold() const { return input.tolerance.threshold(incumbent.value()); }
+  // A box with this lower bound needs no more work in the present phase.
+  [[nodiscard]] double target() const { return phase == Phase::closing ? threshold() : infinity; }
+
+  const SearchInput& input;
   Pool pool;
   Phase phase = Phase::closing;
-  double best = infinity;
-  std::vector<double> best_point;
-  // Unless it is empty, only some point of this box is proved feasible, with such a value.
-  std::vector<Interval> best_box{};
+  Incumbent incumbent;
   double floor = infinity;
   Counts counts;
-  // What the linear programs of constraints have taken, in vector instructions.
+  // In vector instructions: what the linear programs of constraints have taken in all, and what
+  // one box has lately taken.
   double work = 0;
-  Proposal proposal{};
+  double work_per_box = 1000;
+  Proposal proposal;
   // Why lifting is off, if the problem's size is the cause.
-  std::string lifting_note{};
+  std::string lifting_note;
 };
 
 // The functions of a constrained problem on a box, as its FunctionTable numbers them.
 struct Linearization {
-  // Each has its own, whatever the others do.
+  // The regularity of each, whatever the others do.
   std::vector<double> levels;
   std::vector<Intervals<double>> values;
-  // Those of a function hold where it is continuous.
-  std::vector<Intervals<double>> slopes;
+  // The nonzero entries of the Jacobian. Those of a function hold where it is continuous.
+  std::vector<Intervals<double>> derivatives;
 };
 
 // A search as its coordinator sees it, which calls it once for thousands of boxes.
 class Worker {
  public:
-  explicit Worker(const SearchInput& input);
+  explicit Worker(const SearchInput& input) : state(input) {}
   Worker(const Worker&) = delete;
   Worker& operator=(const Worker&) = delete;
   virtual ~Worker();

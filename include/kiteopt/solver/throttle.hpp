@@ -2,9 +2,8 @@
 #pragma once
 
 #include <algorithm>
-#include <limits>
 
-#include "kiteopt/solver/skyline.hpp"
+#include "kiteopt/kernel/constants.hpp"
 
 namespace kiteopt::detail {
 
@@ -15,7 +14,8 @@ class Throttle {
 
   bool is_due() { return --wait_ < 0; }
 
-  void retire() { wait_ = std::numeric_limits<int>::max(); }
+  // Whether `is_due` is going to say so.
+  [[nodiscard]] bool is_ready() const { return wait_ <= 0; }
 
   // A step that has used up its credit rests, and each time for twice as long.
   void record(double gain, double boxes) {
@@ -34,37 +34,24 @@ class Throttle {
   int wait_ = 0;
 };
 
-// One for each optional step. Its price is its cost, in vector instructions, over that of the
-// first-order steps. The factors were tuned on some 80 problems, and the optimum is flat.
-struct Throttles {
-  Throttle contraction, gradient_contraction, least_squares, second_order, gauss_seidel, kite,
-      relaxation;
-  // All of them, after the step for linear unknowns.
-  Throttle general_steps{0.4};
+// What the parts of a search cost, in vector instructions, for a step to state its price in. The
+// steps' factors were tuned on some 80 problems, and the optimum is flat.
+struct Costs {
+  Costs(const Layout& given_layout, const Constants& given_constants)
+      : layout(given_layout), constants(given_constants) {}
 
-  static Throttles for_program(const Layout& layout, const Constants& constants) {
-    const auto cost = [&](Tape tape) {
-      return static_cast<double>(constants.cost_of(tape, layout));
-    };
-    const double n = layout.variables;
-    const double entries = layout.hessian_entries();
-    const double value = cost(Tape::value);
-    const double gradient = cost(Tape::gradient);
-    const double basic = value + cost(Tape::contraction) + gradient + 500 + 200 * n;
-    const double fit =
-        (30 + n) * n * static_cast<double>(constants.residuals(layout)) + 8 * n * n * n;
-    const double preconditioning = n <= 64 ? 20 * entries + 2 * n * n : 0;
-    // The least-squares step finds a gradient of its own.
-    const double spared = layout.residuals > 0 ? 0 : gradient;
-    const auto at = [basic](double factor, double work) { return Throttle(factor * work / basic); };
-    return {at(0.25, cost(Tape::contraction)),
-            at(0.4, cost(Tape::gradient_contraction) - spared),
-            at(0.1, cost(Tape::residual_values) + cost(Tape::residuals) + fit),
-            at(0.25, cost(Tape::hessian) + gradient - value + 60 * entries + 200 * n),
-            at(0.5, (preconditioning + 30 * n + 150) * n),
-            at(0.7, 3 * value + 40 * n + 100),
-            at(0.1, cost(Tape::relaxation))};
+  [[nodiscard]] double of(Tape tape) const {
+    return static_cast<double>(constants.cost_of(tape, layout));
   }
+  // This work as a multiple of what each box takes in any case: the first-order steps.
+  [[nodiscard]] double relative(double work) const {
+    return work / (of(Tape::value) + of(Tape::contraction) + of(Tape::gradient) + 500 + 200 * n);
+  }
+
+  const Layout& layout;
+  const Constants& constants;
+  double n = layout.variables;
+  double hessian_entries = layout.hessian_entries();
 };
 
 }  // namespace kiteopt::detail

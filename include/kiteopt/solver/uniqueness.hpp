@@ -13,7 +13,6 @@
 #include <span>
 
 #include "kiteopt/solver/steps/centred_form.hpp"
-#include "kiteopt/solver/steps/concavity.hpp"
 #include "kiteopt/solver/steps/convexity.hpp"
 
 namespace kiteopt::detail {
@@ -24,7 +23,7 @@ Interval inflate(Interval side, const Side& limits, double relative);
 
 // Tries one cluster in each lane, and replaces the box of each that it proves.
 template <class B>
-void try_uniqueness(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B>& convexity,
+void try_uniqueness(B& batch, Hessian<B>& hessian, Convexity<B>& convexity,
                     std::span<Minimizer> clusters, double margin) {
   using V = typename B::V;
   using M = typename B::M;
@@ -40,7 +39,7 @@ void try_uniqueness(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B
   batch.alive = wanted > 0.0;
   if (!any(batch.alive)) return;
   batch.lower_bound = broadcast<V>(-infinity);
-  evaluate_hessian(batch, hessian);
+  hessian(batch);
 
   M proved = batch.at_least(regularity::smooth);
   for (int i = 0; i < n; ++i) {
@@ -74,8 +73,9 @@ void try_uniqueness(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B
 }
 
 template <class B>
-void prove_unique(B& batch, SkylineMatrix<typename B::I>& hessian, Convexity<B>& convexity,
-                  std::span<Minimizer> clusters) {
+void prove_unique(B& batch, std::span<Minimizer> clusters) {
+  Hessian<B> hessian(batch);
+  Convexity<B> convexity(batch);
   for (std::size_t first = 0; first < clusters.size(); first += B::lanes) {
     const auto group =
         clusters.subspan(first, std::min<std::size_t>(B::lanes, clusters.size() - first));

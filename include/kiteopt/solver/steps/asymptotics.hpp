@@ -23,23 +23,23 @@ class Asymptotics {
  public:
   explicit Asymptotics(const B& batch) : bound_(batch.input, batch.layout()) {}
 
-  // The boxes that it is to try.
-  KITEOPT_INLINE M chosen(const B& batch) const {
+  KITEOPT_INLINE Demand demand(const B& batch) {
     // An undecided constraint lowers the level too, and is no pole.
     const M partial =
         batch.is_constrained() ? rounded_points(batch) : batch.regularity < regularity::defined;
     const M singular = batch.alive && (partial || magnitude(batch.range) == infinity);
-    return any(singular) || bound_.tries_all_boxes(batch.state.counts.boxes) ||
-                   bound_.has_vast_sides()
-               ? choose(batch, singular)
-               : M{};
+    if (!any(singular) && !bound_.tries_all_boxes(batch.state.counts.boxes) &&
+        !bound_.has_vast_sides())
+      return Demand::no;
+    chosen_ = choose(batch, singular);
+    return any(chosen_) ? Demand::yes : Demand::no;
   }
 
-  [[gnu::cold, gnu::noinline]] void operator()(B& batch, M where) {
-    const double best = batch.state.best;
-    const double tolerance = best < infinity ? best - batch.input.tolerance.threshold(best) : 0;
+  [[gnu::cold, gnu::noinline]] void operator()(B& batch) {
+    const double best = batch.state.incumbent.value();
+    const double tolerance = best < infinity ? best - batch.state.threshold() : 0;
     M improved{};
-    for (const int k : EachLane(where)) {
+    for (const int k : EachLane(chosen_)) {
       const Interval range = enclose(batch, batch.box, k);
       const double bound = range.lower();
       const double before = lane(batch.lower_bound, k);
@@ -60,12 +60,11 @@ class Asymptotics {
     }
     if (any(improved && batch.alive) && (bound_.knows_poles() || batch.is_constrained()))
       try_centres(batch, improved && batch.alive);
+    if (bound_.needs_a_pause()) batch.ask_for_a_pause();
   }
 
-  bool needs_a_pause() { return bound_.needs_a_pause(); }
-
  private:
-  // A point of integers cannot be cut, and only exact arithmetic can bound it better.
+  // A point of integers cannot be divided, and only exact arithmetic can bound it better.
   static M rounded_points(const B& batch) {
     M point =
         batch.at_least(regularity::defined) && width(batch.range) > batch.input.tolerance.absolute;
@@ -76,12 +75,11 @@ class Asymptotics {
 
   // A box is done for now once its bound is here.
   static double goal_of(const B& batch) {
-    return batch.state.phase == Phase::closing ? batch.input.tolerance.threshold(batch.state.best)
-                                               : batch.state.best;
+    return batch.state.phase == Phase::closing ? batch.state.threshold() : batch.state.cutoff();
   }
 
-  // A few cuts end most overestimated poles, so a short search tries only boxes that are cut no
-  // more.
+  // A few branchings end most overestimated poles, so a short search tries only boxes that are
+  // divided no more.
   [[nodiscard, gnu::noinline]] M choose(const B& batch, M singular) const {
     constexpr std::uint64_t short_search = 256;
     const std::uint64_t boxes = batch.state.counts.boxes;
@@ -112,17 +110,25 @@ class Asymptotics {
   // Near 0/0, the plain value at a point has lost most of its digits.
   void try_centres(B& batch, M where) {
     for (int i = 0; i < batch.size(); ++i) batch.centre[i] = middle(batch.box[i]);
-    const V level = batch.template evaluate_at<Tape::value>(batch.centre.data(), where)[0].upper;
+    const V level = batch.template evaluate_at<Tape::value>(batch.centre, where).level();
     for (const int k :
          EachLane(where && level >= regularity::defined && batch.lower_bound < goal_of(batch))) {
       const Interval value = enclose(batch, batch.probe, k);
-      if (!value.is_empty())
-        batch.offer(batch.centre.data(), only_lane<V>(k), level, broadcast<V>(value));
+      if (!value.is_empty()) batch.offer(batch.centre, only_lane<V>(k), level, broadcast<V>(value));
     }
   }
 
   AsymptoticBound bound_;
+  // The boxes that it is to try.
+  M chosen_{};
   std::vector<Interval> box_;
+};
+
+struct AsymptoticsStep {
+  static constexpr StepInfo info{.name = "asymptotics",
+                                 .flag = {"asymptotics", &Method::asymptotics}};
+  template <class B>
+  using Work = Asymptotics<B>;
 };
 
 }  // namespace kiteopt::detail

@@ -1,6 +1,6 @@
 // Pruning and dividing by the Baumann tent, alone or with support functions (Tóth 2008).
 //
-// If f(c) is above the best value, the centred form stays above it on a box around c, the hole,
+// If f(c) is above the cut-off, the centred form stays above it on a box around c, the hole,
 // as long as its falls in all directions add up to less than that excess. Up to 2n boxes remain.
 //
 // With constraints, it acts where all of a box is feasible, which the level `continuous` says.
@@ -26,16 +26,6 @@ Hole best_hole(double* falls, int n, double excess);
 // Bisection is better than a hole that is worth less.
 inline constexpr double pruning_index = 0.05;
 
-// The point of a side at which the centred form falls least (Baumann 1988).
-template <class V>
-V baumann_point(Intervals<V> side, Intervals<V> slope, V fallback) {
-  const V fall = larger(slope.negated_lower, V{});
-  const V point = side.lower() + fall / (fall + larger(slope.upper, V{})) * width(side);
-  return absolute(point) < infinity ? smaller(point, side.upper) : fallback;
-}
-
-constexpr bool uses_tent(const Method& method) { return method.baumann; }
-
 template <class B>
 class BaumannTent {
   using V = typename B::V;
@@ -43,46 +33,18 @@ class BaumannTent {
   using M = typename B::M;
 
  public:
-  explicit BaumannTent(const B& batch)
-      : falls_(batch.method.baumann ? batch.size() : 0),
-        hole_(batch.method.baumann ? batch.size() : 0) {}
-
-  void move_centre(B& batch) {
-    if constexpr (may_use<B>(uses_tent)) choose_boxes(batch);
-  }
+  explicit BaumannTent(const B& batch) : falls_(batch.size()), hole_(batch.size()) {}
 
   void operator()(B& batch) {
-    if constexpr (may_use<B>(uses_tent)) prune(batch);
-  }
-
- private:
-  // Those that get the tent have their centres moved to the Baumann point.
-  void choose_boxes(B& batch) {
-    V spread{};
-    M central = batch.alive;
-    for (int i = 0; i < batch.size(); ++i) {
-      const V point = baumann_point(batch.box[i], batch.gradient[i], batch.centre[i]);
-      spread += width(batch.gradient[i] * batch.offset(i));
-      central = central && absolute(point - middle(batch.box[i])) <= 0.25 * width(batch.box[i]);
-    }
-    chosen_ = batch.at_least(regularity::continuous);
-    if (is_combined(batch, Combination::by_form)) chosen_ = chosen_ && spread < width(batch.range);
-    if (is_combined(batch, Combination::by_centre)) chosen_ = chosen_ && central;
-    for (int i = 0; i < batch.size(); ++i) {
-      const V point = baumann_point(batch.box[i], batch.gradient[i], batch.centre[i]);
-      batch.centre[i] = chosen_ ? point : batch.centre[i];
-    }
-  }
-
-  void prune(B& batch) {
-    const V excess = -(batch.best() + batch.centre_value.negated_lower);
-    M wanted = chosen_ && !batch.divided && excess > 0.0 && negated_centred_form(batch) < infinity;
+    const V excess = -(batch.cutoff() + batch.centre_value.negated_lower);
+    M wanted = batch.centred_for_tent && !batch.divided && excess > 0.0 &&
+               negated_centred_form(batch) < infinity;
     for (int i = 0; i < batch.size(); ++i) wanted = wanted && holds_zero(batch.offset(i));
     if (!any(wanted)) return;
     V rival = broadcast<V>(pruning_index);
     // Support functions leave two boxes.
-    if (is_combined(batch, Combination::by_volume))
-      rival = larger(0.5 * plan_support(batch, broadcast<V>(no_cut)).removed, rival);
+    if (is_combined(batch.method, Combination::by_volume))
+      rival = larger(0.5 * plan_support(batch, broadcast<V>(no_variable)).removed, rival);
 
     V spanned{};
     V fall{};
@@ -101,10 +63,7 @@ class BaumannTent {
     if (any(wanted)) remove_hole(batch, wanted && prove_hole(batch, spanned, fall));
   }
 
-  static bool is_combined(const B& batch, Combination way) {
-    return batch.method.support && batch.method.combination == way;
-  }
-
+ private:
   // The proof is the centred form on the hole, however its ends were chosen.
   M prove_hole(const B& batch, V spanned, V fall) {
     V negated = batch.centre_value.negated_lower;
@@ -116,7 +75,7 @@ class BaumannTent {
       hole_[i] = select(descent(batch, i) <= spanned, batch.box[i], intersect(batch.box[i], reach));
       negated += (slope * (hole_[i] - exactly(c))).negated_lower;
     }
-    return -negated > batch.best();
+    return -negated > batch.cutoff();
   }
 
   // Peels the box down to the hole, the steepest direction first, as its parts are the largest.
@@ -162,14 +121,21 @@ class BaumannTent {
       batch.narrow(here, i, part);
       if (stores_faces(batch.method)) batch.faces[i] = select(here, faces, batch.faces[i]);
     } else {
-      spawn_with_faces(batch, here, i, part, faces);
+      split_off_with_faces(batch, here, i, part, faces);
       batch.narrow(here, i, above ? between(side.lower(), cut) : between(cut, side.upper));
     }
   }
 
-  M chosen_{};
   Buffer<double> falls_;
   Buffer<I> hole_;
+};
+
+struct BaumannTentStep {
+  static constexpr StepInfo info{.name = "Baumann tent",
+                                 .flag = {"baumann", &Method::baumann},
+                                 .regularity = regularity::continuous};
+  template <class B>
+  using Work = BaumannTent<B>;
 };
 
 }  // namespace kiteopt::detail

@@ -5,7 +5,7 @@
 #pragma once
 
 #include "kiteopt/interval/inverse.hpp"
-#include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/step_list.hpp"
 
 namespace kiteopt::detail {
 
@@ -17,13 +17,13 @@ KITEOPT_INLINE V middle(Intervals<V> side) {
   return point;
 }
 
-// The middle of each box. The best point serves instead in a box that holds it: expanded around a
+// The middle of each box. The incumbent serves instead in a box that holds it: expanded around a
 // minimizer, the second-order steps finish that box at once.
 template <class B>
-void choose_centre(B& batch, bool prefer_best_point) {
+void choose_centre(B& batch, bool prefer_incumbent) {
   using V = typename B::V;
-  const std::vector<double>& best = batch.state.best_point;
-  Mask<V> holds_best = prefer_best_point && !best.empty() ? batch.alive : Mask<V>{};
+  const std::vector<double>& best = batch.state.incumbent.point();
+  Mask<V> holds_best = prefer_incumbent && !best.empty() ? batch.alive : Mask<V>{};
   for (int i = 0; i < batch.size() && any(holds_best); ++i) {
     holds_best = holds_best && holds_zero(batch.box[i] -
                                           exactly(broadcast<V>(best[static_cast<std::size_t>(i)])));
@@ -35,18 +35,51 @@ void choose_centre(B& batch, bool prefer_best_point) {
   }
 }
 
+// The point of a side at which the centred form falls least (Baumann 1988).
+template <class V>
+V baumann_point(Intervals<V> side, Intervals<V> slope, V fallback) {
+  const V fall = larger(slope.negated_lower, V{});
+  const V point = side.lower() + fall / (fall + larger(slope.upper, V{})) * width(side);
+  return absolute(point) < infinity ? smaller(point, side.upper) : fallback;
+}
+
+// Whether support functions and the Baumann tent share the boxes in this way.
+constexpr bool is_combined(const Method& method, Combination way) {
+  return method.support && method.combination == way;
+}
+
+// The boxes that are to get the Baumann tent have their centres moved to that point.
+template <class B>
+void move_centre_for_tent(B& batch) {
+  using V = typename B::V;
+  V spread{};
+  Mask<V> central = batch.alive;
+  for (int i = 0; i < batch.size(); ++i) {
+    const V point = baumann_point(batch.box[i], batch.gradient[i], batch.centre[i]);
+    spread += width(batch.gradient[i] * batch.offset(i));
+    central = central && absolute(point - middle(batch.box[i])) <= 0.25 * width(batch.box[i]);
+  }
+  Mask<V> chosen = batch.at_least(regularity::continuous);
+  if (is_combined(batch.method, Combination::by_form))
+    chosen = chosen && spread < width(batch.range);
+  if (is_combined(batch.method, Combination::by_centre)) chosen = chosen && central;
+  for (int i = 0; i < batch.size(); ++i) {
+    const V point = baumann_point(batch.box[i], batch.gradient[i], batch.centre[i]);
+    batch.centre[i] = chosen ? point : batch.centre[i];
+  }
+  batch.centred_for_tent = chosen;
+}
+
 template <class B>
 void evaluate_centre(B& batch, bool with_gradient) {
   if (with_gradient) {
-    const auto outputs =
-        batch.template evaluate_at<Tape::gradient>(batch.centre.data(), batch.alive);
-    batch.centre_value = outputs[1];
-    for (int i = 0; i < batch.size(); ++i) batch.centre_gradient[i] = outputs[2 + i];
+    const auto outputs = batch.template evaluate_at<Tape::gradient>(batch.centre, batch.alive);
+    batch.centre_value = outputs.value();
+    for (int i = 0; i < batch.size(); ++i) batch.centre_gradient[i] = outputs.gradient(i);
   } else {
-    batch.centre_value =
-        batch.template evaluate_at<Tape::value>(batch.centre.data(), batch.alive)[1];
+    batch.centre_value = batch.template evaluate_at<Tape::value>(batch.centre, batch.alive).value();
   }
-  batch.discard(batch.lower_bound > batch.best());
+  batch.cut_off();
 }
 
 // How far the centred form may fall along one direction. Not negative if the side holds the centre.
@@ -76,8 +109,32 @@ template <class B>
       const V end = (choices >> 63U != 0) == opposite ? batch.box[i].lower() : batch.box[i].upper;
       batch.centre[i] = smaller(larger(end, broadcast<V>(-largest)), broadcast<V>(largest));
     }
-    batch.template evaluate_at<Tape::value>(batch.centre.data(), rough);
+    batch.template evaluate_at<Tape::value>(batch.centre, rough);
   }
 }
+
+// It evaluates the centre in any case, which gives the incumbents and serves the later steps. Its
+// switch turns off only the bound.
+struct CentredForm {
+  static constexpr StepInfo info{.name = "centred form"};
+
+  template <class B>
+  static void run(B& batch) {
+    const Method& method = batch.method;
+    const bool with_gradient =
+        batch.known.second_order_follows && any(batch.at_least(regularity::smooth));
+    const bool rough = any(batch.alive && batch.regularity < regularity::continuous);
+    if (rough) try_corners(batch);
+    if (!batch.known.centre || rough || with_gradient || method.baumann || method.support) {
+      choose_centre(batch, with_gradient && method.convexity);
+      if constexpr (may_use<B>([](const Method& chosen) { return chosen.baumann; })) {
+        if (method.baumann) move_centre_for_tent(batch);
+      }
+      evaluate_centre(batch, with_gradient);
+      batch.known.centre_gradient = with_gradient;
+    }
+    if (method.centred_form) bound_by_centred_form(batch);
+  }
+};
 
 }  // namespace kiteopt::detail

@@ -1,114 +1,190 @@
-// What a box of a constrained problem gets besides contraction: integers are rounded inward, its
-// centre is tried, and the constraints are linearized for the LinearStep.
+// The relaxations of a problem with constraints. The head of their group evaluates all functions
+// and their Jacobian on the lanes. Its members then take one box at a time, as they solve linear
+// programs; box_relaxations.hpp has their interface, and says where the proof of each is.
 #pragma once
 
-#include "kiteopt/solver/linear_step.hpp"
+#include <vector>
+
+#include "kiteopt/solver/box_relaxations.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
-#include "kiteopt/solver/steps/shaving.hpp"
 
 namespace kiteopt::detail {
 
-// From the outputs of Tape::constraints, without the first two.
-template <class Outputs>
-void read_linearization(const Outputs& outputs, int k, const FunctionTable& table,
-                        Linearization& functions) {
-  const auto in_lane = [&](int output) { return broadcast<double>(lane(outputs[output], k)); };
-  functions.levels.clear();
-  functions.values.clear();
-  functions.slopes.clear();
-  for (int j = 0; j < table.count(); ++j) {
-    functions.levels.push_back(in_lane(2 * j).upper);
-    functions.values.push_back(in_lane(2 * j + 1));
-  }
-  for (int e = 0; e < table.slopes(); ++e)
-    functions.slopes.push_back(in_lane(2 * table.count() + e));
+// Copies lane k of the outputs.
+template <class V>
+void read_linearization(const Outputs<Tape::constraints, Intervals<V>>& outputs, int k,
+                        const FunctionTable& table, Linearization& functions) {
+  functions.levels.resize(static_cast<std::size_t>(table.count()));
+  functions.values.resize(functions.levels.size());
+  functions.derivatives.resize(static_cast<std::size_t>(table.slopes()));
+  for (int j = 0; double& level : functions.levels) level = lane(outputs.function_level(j++), k);
+  for (int j = 0; auto& value : functions.values)
+    value = broadcast<double>(lane(outputs.function(j++), k));
+  for (int e = 0; auto& entry : functions.derivatives)
+    entry = broadcast<double>(lane(outputs.jacobian(e++), k));
 }
 
 template <class B>
-void round_integers(B& batch) {
-  for (int i = 0; i < batch.size(); ++i) {
-    if (batch.is_integer(i))
-      batch.narrow(batch.alive, i, operations::IfInteger::integers_in(batch.box[i]));
-  }
-}
-
-template <class B>
-class ConstraintStep {
+class RelaxedBoxes {
   using V = typename B::V;
   using I = typename B::I;
 
  public:
-  ConstraintStep(B& batch, Worker& worker)
-      : table_(batch.functions()),
-        linear_(table_, batch.layout(), batch.input, worker),
-        on_boxes_(outputs()),
-        at_centres_(table_.count()),
-        merits_(batch.size()),
-        shaving_(batch) {
-    batch.merits = merits_.data();
-    batch.fills_lanes = !linear_.is_costly;
+  explicit RelaxedBoxes(B& batch)
+      : relaxations(batch.functions(), batch.layout(), *batch.worker),
+        table_(batch.functions()),
+        at_centres_(table_.count()) {
+    batch.is_costly = true;
   }
-
-  void shave(B& batch) { shaving_(batch, linear_.usual_work); }
 
   void operator()(B& batch) {
-    evaluate(batch);
-    if (!any(batch.alive)) return;
-    for (int i = 0; i < batch.size(); ++i) {
-      const V point = middle(batch.box[i]);
-      batch.centre[i] = batch.is_integer(i) ? ceiling(point) : point;
-      batch.centre[i] = smaller(batch.centre[i], batch.box[i].upper);
-    }
-    const auto at_centres =
-        batch.template evaluate_at<Tape::value>(batch.centre.data(), batch.alive);
-    batch.centre_value = at_centres[1];
-    for (int j = 0; j < table_.count(); ++j) at_centres_[j] = at_centres[1 + j];
-    for (const int k : EachLane(batch.alive)) {
-      if (batch.must_stop()) return;
-      take_lane(batch, k);
-    }
-  }
-
- private:
-  static std::size_t index(int i) { return static_cast<std::size_t>(i); }
-  [[nodiscard]] int outputs() const { return 2 * table_.count() + table_.slopes(); }
-
-  void evaluate(B& batch) {
-    const auto functions = batch.template evaluate<Tape::constraints>();
-    for (int k = 0; k < outputs(); ++k) on_boxes_[k] = functions[k];
-    // Without slopes, that of f is not known to be 0.
+    const auto on_boxes = batch.template evaluate<Tape::constraints>();
+    // Without a Jacobian, the gradient of f is not known to be 0.
     for (int i = 0; i < batch.size(); ++i)
       batch.gradient[i] = batch.layout().omitted.jacobian ? entire<V>() : I{};
     for (int e = 0; e < table_.end(0); ++e)
-      batch.gradient[table_.variable_of(e)] = functions[2 * table_.count() + e];
+      batch.gradient[table_.variable_of(e)] = on_boxes.jacobian(e);
+    for (const int k : EachLane(batch.alive))
+      read_linearization(on_boxes, k, table_, on_boxes_[static_cast<std::size_t>(k)]);
+    if (any(batch.alive)) evaluate_centres(batch);
   }
 
-  void take_lane(B& batch, int k) {
-    read_linearization(on_boxes_, k, table_, linear_.on_box);
-    for (int j = 0; j < table_.count(); ++j)
-      linear_.at_centre[index(j)] = broadcast<double>(lane(at_centres_[j], k));
-    for (int i = 0; i < batch.size(); ++i) {
-      linear_.box[index(i)] = broadcast<double>(lane(batch.box[i], k));
-      linear_.centre[index(i)] = lane(batch.centre[i], k);
+  // Runs the members with only one lane alive at a time.
+  template <class RunMembers>
+  void for_each_box(B& batch, RunMembers run_members) {
+    Mask<V> others = batch.alive;
+    for (const int k : EachLane(batch.alive)) {
+      batch.alive = only_lane<V>(k);
+      others = others && !batch.alive;
+      load(batch, k);
+      run_members();
+      relaxations.end_box();
+      others = others || batch.alive;
     }
-    const double bound = linear_();
-    batch.fills_lanes = !linear_.is_costly;
-    const Mask<V> here = only_lane<V>(k);
-    if (bound == infinity) return batch.discard(here);
-    batch.bound_below(here, broadcast<V>(bound));
-    for (int i = 0; i < batch.size(); ++i) {
-      const Interval side = lane(linear_.box[index(i)], 0);
-      if (!same(side, lane(batch.box[i], k))) batch.narrow(here, i, broadcast<V>(side));
-      set_lane(merits_[i], k, linear_.merits[index(i)]);
+    batch.alive = others;
+    if (batch.state.proposal.is_promising()) batch.ask_for_a_pause();
+  }
+
+  // Gives the lane what a member has proved of the box in hand. Returns the member's gain.
+  double update(B& batch, double gain = 0) const {
+    const int k = *EachLane(batch.alive);
+    batch.bound_below(batch.alive, broadcast<V>(relaxations.lower_bound()));
+    if (relaxations.lower_bound() == infinity) batch.discard(batch.alive);
+    for (int i = 0; i < batch.size() && any(batch.alive); ++i) {
+      const Interval side = lane(relaxations.box[static_cast<std::size_t>(i)], 0);
+      if (!same(side, lane(batch.box[i], k))) batch.narrow(batch.alive, i, broadcast<V>(side));
     }
+    return gain;
+  }
+
+  BoxRelaxations relaxations;
+
+ private:
+  void evaluate_centres(B& batch) {
+    for (int i = 0; i < batch.size(); ++i) {
+      const V point = middle(batch.box[i]);
+      batch.centre[i] = smaller(batch.is_integer(i) ? ceiling(point) : point, batch.box[i].upper);
+    }
+    const auto outputs = batch.template evaluate_at<Tape::value>(batch.centre, batch.alive);
+    batch.centre_value = outputs.value();
+    for (int j = 0; j < table_.count(); ++j) at_centres_[j] = outputs.function(j);
+  }
+
+  void load(const B& batch, int k) {
+    std::swap(relaxations.on_box, on_boxes_[static_cast<std::size_t>(k)]);
+    for (int j = 0; auto& value : relaxations.at_centre)
+      value = broadcast<double>(lane(at_centres_[j++], k));
+    for (int i = 0; auto& side : relaxations.box) side = broadcast<double>(lane(batch.box[i++], k));
+    for (int i = 0; double& x : relaxations.centre) x = lane(batch.centre[i++], k);
+    relaxations.begin_box();
   }
 
   FunctionTable table_;
-  LinearStep linear_;
-  Buffer<I> on_boxes_;
+  std::array<Linearization, B::lanes> on_boxes_;
   Buffer<I> at_centres_;
-  Buffer<V> merits_;
-  Shaving<B> shaving_;
+};
+
+struct ConstraintLinearization {
+  static constexpr StepInfo info{
+      .name = "range", .problems = Problems::constrained, .tape = Tape::constraints};
+  template <class B>
+  using Work = RelaxedBoxes<B>;
+};
+
+// Its switches `linearization` and `monotonicity` each turn off a part of it.
+struct MeanValueRelaxation {
+  static constexpr StepInfo info{.name = "linearization"};
+
+  template <class B>
+  static void run(B& batch, RelaxedBoxes<B>& box) {
+    box.relaxations.bound_by_mean_values();
+    box.update(batch);
+  }
+};
+
+// It pays far more often near the incumbent, so those boxes have a throttle of their own.
+enum class NearIncumbent : bool { no, yes };
+
+template <NearIncumbent near>
+struct LagrangianTaylorForm {
+  static constexpr StepInfo info{.name = "Lagrangian",
+                                 .flag = {"taylor_form", &Method::taylor_form},
+                                 .tape = Tape::lagrangian};
+
+  template <class B>
+  static Demand demand(const B& /*batch*/, const RelaxedBoxes<B>& box) {
+    return box.relaxations.lagrangian_applies(near == NearIncumbent::yes) ? Demand::if_it_pays
+                                                                          : Demand::no;
+  }
+
+  template <class B>
+  static double run(B& batch, RelaxedBoxes<B>& box) {
+    return box.update(batch, box.relaxations.bound_by_lagrangian());
+  }
+};
+
+struct LiftedRelaxation {
+  static constexpr StepInfo info{.name = "lifting", .flag = {"lifting", &Method::lifting}};
+
+  template <class B>
+  static Demand demand(const B& /*batch*/, const RelaxedBoxes<B>& box) {
+    return box.relaxations.lifting_applies() ? Demand::if_it_pays : Demand::no;
+  }
+
+  template <class B>
+  static double run(B& batch, RelaxedBoxes<B>& box) {
+    batch.is_costly = true;
+    return box.update(batch, box.relaxations.bound_by_lifting());
+  }
+};
+
+struct BoundTightening {
+  static constexpr StepInfo info{.name = "bound tightening", .flag = LiftedRelaxation::info.flag};
+
+  template <class B>
+  static Demand demand(const B& /*batch*/, const RelaxedBoxes<B>& box) {
+    return box.relaxations.tightening_applies() ? Demand::if_it_pays : Demand::no;
+  }
+
+  template <class B>
+  static double run(B& batch, RelaxedBoxes<B>& box) {
+    return box.update(batch, box.relaxations.tighten_bounds());
+  }
+};
+
+// It changes no box, and so has no name in the statistics.
+struct ConstraintBranchingScores {
+  static constexpr StepInfo info{};
+
+  template <class B>
+  static void run(B& batch, RelaxedBoxes<B>& box) {
+    BoxRelaxations& relaxations = box.relaxations;
+    relaxations.compute_scores();
+    const int k = *EachLane(batch.alive);
+    for (int i = 0; const double score : relaxations.scores) set_lane(batch.scores[i++], k, score);
+    batch.scored = batch.scored || batch.alive;
+    if (relaxations.is_open() && !relaxations.was_lifted()) batch.is_costly = false;
+  }
 };
 
 }  // namespace kiteopt::detail

@@ -1,42 +1,123 @@
-// Forward-backward contraction (Benhamou, Goualard, Granvilliers and Puget 1999).
-//
-// With constraints, they are part of the domain, so the first pass narrows by all of them. The
-// second is off.
+// Forward-backward contraction, or HC4-revise (Benhamou, Goualard, Granvilliers and Puget 1999). It
+// keeps the points where f is defined and at most the cut-off. Constraints are part of the domain
+// of f, so it narrows by all of them too.
 #pragma once
 
-#include "kiteopt/solver/batch.hpp"
+#include <utility>
+
+#include "kiteopt/solver/step_list.hpp"
 
 namespace kiteopt::detail {
 
-// Keeps the points where f is defined and at most the best value.
+// The input of both tapes of contraction that follows the variables.
 template <class B>
-void contract(B& batch) {
-  using V = typename B::V;
-  batch.machine.inputs()[batch.size()] = between(broadcast<V>(-infinity), batch.best());
-  const auto outputs = batch.template evaluate<Tape::contraction>();
-  batch.discard(outputs[0].upper == regularity::nowhere);
-  for (int i = 0; i < batch.size(); ++i) batch.narrow(batch.alive, i, outputs[1 + i]);
+KITEOPT_INLINE void allow_values_up_to_cutoff(B& batch) {
+  batch.machine.inputs()[batch.size()] =
+      between(broadcast<typename B::V>(-infinity), batch.cutoff());
 }
 
-// Where f is smooth, also keeps only the points where each partial derivative is zero, or pushes
-// against a face of the search box. Leaves the gradient of the box as it was before.
 template <class B>
-void contract_gradient(B& batch) {
-  using V = typename B::V;
-  const int n = batch.size();
-  Intervals<V>* const ranges = batch.machine.inputs() + n;
-  ranges[0] = between(broadcast<V>(-infinity), batch.best());
-  for (int i = 0; i < n; ++i) {
-    ranges[1 + i] = {level_if<V>(batch.touches_upper(i), infinity, 0),
-                     level_if<V>(batch.touches_lower(i), infinity, 0)};
-  }
-  const auto outputs = batch.template evaluate<Tape::gradient_contraction>();
-  const Mask<V> smooth = batch.at_least(regularity::smooth);
-  batch.discard(smooth && outputs[0].upper == regularity::nowhere);
-  for (int i = 0; i < n; ++i) {
-    batch.narrow(smooth, i, outputs[1 + i]);
-    batch.gradient[i] = outputs[1 + n + i];
-  }
+void contract(B& batch) {
+  allow_values_up_to_cutoff(batch);
+  const auto outputs = batch.template evaluate<Tape::contraction>();
+  batch.discard(outputs.is_emptied());
+  for (int i = 0; i < batch.size(); ++i) batch.narrow(batch.alive, i, outputs.narrowed(i));
 }
+
+struct ContractionStep {
+  static constexpr StepInfo info{.name = "contraction",
+                                 .flag = {"contraction", &Method::contraction},
+                                 .tape = Tape::contraction};
+  static double price(const Costs& costs) {
+    return 0.25 * costs.relative(costs.of(Tape::contraction));
+  }
+
+  template <class B>
+  static void run(B& batch) {
+    contract(batch);
+    batch.known.contracted = true;
+  }
+};
+
+// Where the domain of f ends, or f is steep, no other step may narrow the box. So contraction runs
+// there even while it rests.
+struct ContractionAtDomainEdge {
+  static constexpr StepInfo info = ContractionStep::info;
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    const bool irregular = any(batch.alive && batch.regularity < regularity::lipschitz);
+    return irregular && !batch.known.contracted ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  static void run(B& batch) {
+    // The gradient is that of the box as it is now, and so must its regularity be.
+    const typename B::V level = batch.regularity;
+    contract(batch);
+    batch.regularity = level;
+  }
+};
+
+// With constraints it is repeated for as long as it takes much from some box.
+struct ConstraintPropagation {
+  static constexpr StepInfo info{.name = "contraction",
+                                 .flag = ContractionStep::info.flag,
+                                 .problems = Problems::constrained,
+                                 .tape = Tape::contraction};
+
+  template <class B>
+  static void run(B& batch) {
+    using V = typename B::V;
+    constexpr int most_rounds = 30;
+    bool gains = true;
+    for (int round = 0; round < most_rounds && gains && !batch.must_stop(); ++round) {
+      const V before = std::exchange(batch.volume_kept, broadcast<V>(1));
+      contract(batch);
+      gains = any(batch.alive && batch.volume_kept < (round < 3 ? 0.75 : 0.25));
+      batch.volume_kept *= before;
+    }
+  }
+};
+
+// Where f is smooth, it also keeps only the points where each partial derivative is zero, or pushes
+// against a face of the search box. A problem with constraints has no such tape.
+struct GradientContraction {
+  static constexpr StepInfo info{.name = "gradient contraction",
+                                 .flag = {"gradient_contraction", &Method::gradient_contraction},
+                                 .tape = Tape::gradient_contraction,
+                                 .uses_optimality = true};
+  // It spares the gradient's tape, unless the least-squares step would have done so.
+  static double price(const Costs& costs) {
+    const double spared = costs.layout.residuals > 0 ? 0 : costs.of(Tape::gradient);
+    return 0.4 * costs.relative(costs.of(Tape::gradient_contraction) - spared);
+  }
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.known.fit_bound && batch.method.adaptive ? Demand::no : Demand::if_it_pays;
+  }
+
+  // Leaves the gradient of the box as it was before.
+  template <class B>
+  static void run(B& batch) {
+    using V = typename B::V;
+    const int n = batch.size();
+    allow_values_up_to_cutoff(batch);
+    Intervals<V>* const allowed_gradient = batch.machine.inputs() + n + 1;
+    for (int i = 0; i < n; ++i) {
+      allowed_gradient[i] = {level_if<V>(batch.touches_upper(i), infinity, 0),
+                             level_if<V>(batch.touches_lower(i), infinity, 0)};
+    }
+    const auto outputs = batch.template evaluate<Tape::gradient_contraction>();
+    const Mask<V> smooth = batch.at_least(regularity::smooth);
+    batch.discard(smooth && outputs.is_emptied());
+    for (int i = 0; i < n; ++i) {
+      batch.narrow(smooth, i, outputs.narrowed(i));
+      batch.gradient[i] = outputs.gradient(i);
+    }
+    batch.known.gradient = true;
+  }
+};
 
 }  // namespace kiteopt::detail

@@ -12,7 +12,7 @@
 // it.
 #pragma once
 
-#include "kiteopt/solver/skyline.hpp"
+#include "kiteopt/solver/steps/hessian.hpp"
 
 namespace kiteopt::detail {
 
@@ -25,14 +25,16 @@ class Convexity {
  public:
   explicit Convexity(const B& batch)
       : factors_(batch.machine.code().tables().row_end, batch.layout().hessian_entries()),
-        rows_(batch.layout().has(Tape::hessian) ? batch.size() : 0) {}
+        rows_(batch.size()) {}
+
+  void operator()(B& batch, const Hessian<B>& hessian) { bound_and_narrow(batch, hessian); }
 
   // Returns where f is strictly convex.
-  M operator()(B& batch, const SkylineMatrix<I>& hessian) {
+  M bound_and_narrow(B& batch, const SkylineMatrix<I>& hessian) {
     const M convex = factor(batch, hessian);
     if (!any(convex)) return convex;
     batch.bound_below(convex, lower_bound_);
-    locate(batch, batch.best(), true);
+    locate(batch, batch.cutoff(), true);
     for (int i = 0; i < batch.size(); ++i)
       batch.narrow(convex && !rows_[i].fixed, i, image(batch, i));
     return convex;
@@ -145,6 +147,16 @@ class Convexity {
   // Where no variable that is not fixed touches a face, so that a minimizer is stationary in all.
   M interior_{};
   V lower_bound_{};
+};
+
+struct ConvexityStep {
+  static constexpr StepInfo info{.name = "convexity",
+                                 .flag = {"convexity", &Method::convexity},
+                                 .tape = Tape::hessian,
+                                 .regularity = regularity::smooth,
+                                 .uses_optimality = true};
+  template <class B>
+  using Work = Convexity<B>;
 };
 
 }  // namespace kiteopt::detail

@@ -1,11 +1,11 @@
-// The rules for the direction of a cut (Csendes and Ratz 1997).
+// The rules for the variable to branch on (Csendes and Ratz 1997).
 #pragma once
 
 #include "kiteopt/solver/batch.hpp"
 
 namespace kiteopt::detail {
 
-// The merit of a direction for each unit of its width.
+// The score of a variable for each unit of its width.
 template <class B>
 KITEOPT_INLINE typename B::V rule_weight(const B& batch, int i) {
   using V = typename B::V;
@@ -17,7 +17,7 @@ KITEOPT_INLINE typename B::V rule_weight(const B& batch, int i) {
   }
 }
 
-// Whether a step may cut at the centre without removing anything, and still come to an end: f
+// Whether a step may bisect at the centre without removing anything, and still come to an end: f
 // depends on the variable, the side is wider than the result needs, and neither part is a sliver.
 template <class B>
 typename B::M may_bisect(const B& batch, int i) {
@@ -29,21 +29,21 @@ typename B::M may_bisect(const B& batch, int i) {
 // The rule's choice for the box of lane k, once one of its sides is half as wide.
 template <class B>
 int direction_after_halving(const B& batch, int halved, int k) {
-  int direction = no_cut;
+  int direction = no_variable;
   double most = 0;
   for (int i = 0; i < batch.size(); ++i) {
-    const double merit =
+    const double score =
         lane(rule_weight(batch, i) * width(batch.box[i]), k) / (i == halved ? 2 : 1);
-    if (merit > most && any(may_bisect(batch, i) && only_lane<typename B::V>(k))) {
+    if (score > most && any(may_bisect(batch, i) && only_lane<typename B::V>(k))) {
       direction = i;
-      most = merit;
+      most = score;
     }
   }
   return direction;
 }
 
 // A step that can prune one direction again and again would starve the others, as the parts that it
-// makes are not cut. So it divides no side that is this narrow: a millionth of the widest.
+// makes are not bisected. So it divides no side that is this narrow: a millionth of the widest.
 template <class B>
 typename B::V starving_width(const B& batch) {
   typename B::V widest{};

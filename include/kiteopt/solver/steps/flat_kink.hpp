@@ -6,7 +6,7 @@
 // With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
 
-#include "kiteopt/solver/steps/baumann.hpp"
+#include "kiteopt/solver/steps/centred_form.hpp"
 
 namespace kiteopt::detail {
 
@@ -15,23 +15,36 @@ KITEOPT_INLINE typename B::M at_a_kink(const B& batch) {
   return batch.at_least(regularity::continuous) && batch.regularity < regularity::smooth;
 }
 
-// It moves the centres, so no step that needs them may follow.
-template <class B>
-[[gnu::noinline]] void bound_flat_kinks(B& batch) {
-  using V = typename B::V;
-  V usual{};
-  V fall{};
-  for (int i = 0; i < batch.size(); ++i) {
-    usual += magnitude(batch.gradient[i]) * width(batch.box[i]);
-    batch.centre[i] = baumann_point(batch.box[i], batch.gradient[i], middle(batch.box[i]));
-    fall += descent(batch, i);
+struct FlatKinks {
+  static constexpr StepInfo info{
+      .name = "flat kinks", .flag = {"flat_kinks"}, .regularity = regularity::continuous};
+  static constexpr bool is_wanted(const Method& method) {
+    return method.centred_form && method.adaptive;
   }
-  const Mask<V> wanted = at_a_kink(batch) && 64.0 * fall < usual &&
-                         batch.lower_bound < batch.input.tolerance.threshold(batch.state.best);
-  if (!any(wanted)) return;
-  const Intervals<V> value =
-      batch.template evaluate_at<Tape::value>(batch.centre.data(), wanted)[1];
-  batch.bound_below(wanted, -(value.negated_lower + fall));
-}
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return any(at_a_kink(batch)) ? Demand::yes : Demand::no;
+  }
+
+  // It moves the centres, so no step that needs them may follow.
+  template <class B>
+  [[gnu::noinline]] static void run(B& batch) {
+    using V = typename B::V;
+    V usual{};
+    V fall{};
+    for (int i = 0; i < batch.size(); ++i) {
+      usual += magnitude(batch.gradient[i]) * width(batch.box[i]);
+      batch.centre[i] = baumann_point(batch.box[i], batch.gradient[i], middle(batch.box[i]));
+      fall += descent(batch, i);
+    }
+    const Mask<V> wanted =
+        at_a_kink(batch) && 64.0 * fall < usual && batch.lower_bound < batch.state.threshold();
+    if (!any(wanted)) return;
+    const Intervals<V> value =
+        batch.template evaluate_at<Tape::value>(batch.centre, wanted).value();
+    batch.bound_below(wanted, -(value.negated_lower + fall));
+  }
+};
 
 }  // namespace kiteopt::detail

@@ -14,8 +14,8 @@
 #include <utility>
 
 #include "kiteopt/interval/inverse.hpp"
-#include "kiteopt/solver/skyline.hpp"
 #include "kiteopt/solver/steps/direction.hpp"
+#include "kiteopt/solver/steps/hessian.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 
 namespace kiteopt::detail {
@@ -31,7 +31,7 @@ class GaussSeidel {
 
  public:
   explicit GaussSeidel(const B& batch)
-      : preconditioning_(batch), row_(size_for(batch)), columns_(size_for(batch)) {}
+      : preconditioning_(batch), row_(batch.size()), columns_(batch.size()) {}
 
   void operator()(B& batch, const SkylineMatrix<I>& hessian) {
     const M smooth = batch.at_least(regularity::smooth);
@@ -63,10 +63,6 @@ class GaussSeidel {
     V first_width;
     I tail;
   };
-
-  static int size_for(const B& batch) {
-    return batch.method.gauss_seidel && batch.layout().has(Tape::hessian) ? batch.size() : 0;
-  }
 
   // Algorithm 2. Hansen and Greenberg first take the rows that cannot split, as they narrow the
   // others' sides.
@@ -155,11 +151,12 @@ class GaussSeidel {
     if (!any(open)) return;
     const I upper_part = between(column.gap_end, batch.box[i].upper);
     if (batch.method.zero_gaps) {
-      // Without a cut by the rule, the first part would be halved in direction 0 again and again.
+      // Without a branching by the rule, the first part would be halved in direction 0 again and
+      // again.
       for (const int k : EachLane(open))
-        batch.spawn(only_lane<V>(k), i, upper_part, direction_after_halving(batch, i, k));
+        batch.split_off(only_lane<V>(k), i, upper_part, direction_after_halving(batch, i, k));
     } else {
-      batch.spawn(open, i, upper_part);
+      batch.split_off(open, i, upper_part);
     }
     batch.narrow(open, i, between(batch.box[i].lower(), column.gap_begin));
   }
@@ -183,7 +180,7 @@ class GaussSeidel {
       if (!any(lost)) return;
       const M nothing = is_crossed(stationary);
       const M apart = lost && !nothing && distance > little;
-      if (any(apart)) batch.spawn(apart, i, face);
+      if (any(apart)) batch.split_off(apart, i, face);
       stationary =
           select(lost && !apart, select(nothing, face, hull(stationary, face)), stationary);
     };
@@ -206,23 +203,23 @@ class GaussSeidel {
       std::size_t found = 0;
       for (; found < wanted; ++found) {
         chosen[found] = widest_gap(batch, k, std::span(chosen).first(found));
-        if (chosen[found] == no_cut) break;
+        if (chosen[found] == no_variable) break;
       }
       split_at(batch, k, std::span(chosen).first(found), true);
     }
   }
 
-  // Equal gaps, as those of width zero are, go by the merit of their direction.
+  // Equal gaps, as those of width zero are, go by the score of their direction.
   [[nodiscard]] int widest_gap(const B& batch, int k, std::span<const int> taken) const {
     const auto rank = [&](int i) {
       return std::pair(lane(columns_[i].gap_end - columns_[i].gap_begin, k),
                        lane(rule_weight(batch, i) * width(batch.box[i]), k));
     };
-    int widest = no_cut;
+    int widest = no_variable;
     for (int i = 0; i < batch.size(); ++i) {
       const bool open =
           any(is_open(batch, i) && only_lane<V>(k)) && std::ranges::find(taken, i) == taken.end();
-      if (open && (widest == no_cut || rank(i) > rank(widest))) widest = i;
+      if (open && (widest == no_variable || rank(i) > rank(widest))) widest = i;
     }
     return widest;
   }
@@ -231,7 +228,7 @@ class GaussSeidel {
   void split_at(B& batch, int k, std::span<const int> directions, bool keep) {
     const M here = only_lane<V>(k);
     if (directions.empty()) {
-      if (!keep) batch.spawn(here, 0, batch.box[0]);
+      if (!keep) batch.split_off(here, 0, batch.box[0]);
       return;
     }
     const int i = directions.front();
@@ -249,6 +246,22 @@ class GaussSeidel {
   Preconditioning<B> preconditioning_;
   Buffer<I> row_;
   Buffer<Column> columns_;
+};
+
+struct GaussSeidelStep {
+  static constexpr StepInfo info{.name = "Gauss-Seidel",
+                                 .flag = {"gauss_seidel", &Method::gauss_seidel},
+                                 .tape = Tape::hessian,
+                                 .regularity = regularity::smooth,
+                                 .uses_optimality = true};
+  static double price(const Costs& costs) {
+    const double n = costs.n;
+    const double preconditioning =
+        n <= most_preconditioned ? 20 * costs.hessian_entries + 2 * n * n : 0;
+    return 0.5 * costs.relative((preconditioning + 30 * n + 150) * n);
+  }
+  template <class B>
+  using Work = GaussSeidel<B>;
 };
 
 }  // namespace kiteopt::detail

@@ -1,7 +1,7 @@
 // Componentwise kite pruning (Vinkó and Ratz 2004).
 //
 // In each direction, f is evaluated on the slices at both ends and at a centre. Where they stay
-// above the best value they cut the side down to two pieces at most, of which one goes to the pool.
+// above the cut-off they cut the side down to two pieces at most, of which one goes to the pool.
 //
 // With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
@@ -33,7 +33,7 @@ class Kite {
   using M = typename B::M;
 
  public:
-  explicit Kite(const B& batch) : merit_(batch.method.kite ? batch.size() : 0) {}
+  explicit Kite(const B& batch) : score_(batch.size()) {}
 
   // Takes the directions in the order of rule C, until one prunes nothing. `auto` takes the first
   // alone, through its middle, and has its throttle for a guard.
@@ -42,9 +42,9 @@ class Kite {
     widest_slice_ = broadcast<V>(100);
     for (int i = 0; i < batch.size(); ++i) {
       const I slope = batch.gradient[i];
-      const V merit = magnitude(slope) * width(batch.box[i]);
-      merit_[i] = smaller(slope.negated_lower, slope.upper) > 0.0 && merit < infinity ? merit : V{};
-      widest_slice_ = larger(merit, widest_slice_);
+      const V score = magnitude(slope) * width(batch.box[i]);
+      score_[i] = smaller(slope.negated_lower, slope.upper) > 0.0 && score < infinity ? score : V{};
+      widest_slice_ = larger(score, widest_slice_);
     }
     const int turns = batch.method.adaptive ? 1 : batch.size();
     for (int turn = 0; turn < turns && any(going_) && !batch.must_stop(); ++turn)
@@ -53,17 +53,17 @@ class Kite {
 
  private:
   void prune_next_direction(B& batch) {
-    V direction = broadcast<V>(no_cut);
-    V merit{};
+    V direction = broadcast<V>(no_variable);
+    V score{};
     Slices<V> slices;
     for (int i = 0; i < batch.size(); ++i) {
-      const M leads = merit_[i] > merit;
+      const M leads = score_[i] > score;
       direction = leads ? broadcast<V>(i) : direction;
-      merit = leads ? merit_[i] : merit;
+      score = leads ? score_[i] : score;
       slices.side = select(leads, batch.box[i], slices.side);
       slices.slope = select(leads, batch.gradient[i], slices.slope);
     }
-    going_ = going_ && batch.alive && merit > 0.0;
+    going_ = going_ && batch.alive && score > 0.0;
     slices.left = bound_slice(batch, direction, slices.side.lower());
     slices.right = bound_slice(batch, direction, slices.side.upper);
     slices.centre = batch.method.adaptive ? middle(slices.side) : kite_centre(slices);
@@ -71,7 +71,7 @@ class Kite {
     if (!any(going_)) return;
     // The range test.
     if (!batch.method.adaptive) batch.bound_below(going_, slices.least());
-    keep(batch, direction, slices.pieces(batch.best()), width(slices.side));
+    keep(batch, direction, slices.pieces(batch.cutoff()), width(slices.side));
   }
 
   // The guard: a box whose slice is too wide an interval is left to bisection.
@@ -91,16 +91,33 @@ class Kite {
     for (int i = 0; i < batch.size(); ++i) {
       const M here = going_ && direction == static_cast<double>(i);
       if (!any(here)) continue;
-      merit_[i] = here ? V{} : merit_[i];
-      if (any(here && apart)) batch.spawn(here && apart, i, pieces.second);
+      score_[i] = here ? V{} : score_[i];
+      if (any(here && apart)) batch.split_off(here && apart, i, pieces.second);
       batch.narrow(here, i, rest);
     }
     going_ = going_ && width(rest) < size;
   }
 
-  Buffer<V> merit_;
+  Buffer<V> score_;
   M going_{};
   V widest_slice_{};
+};
+
+struct KiteStep {
+  static constexpr StepInfo info{
+      .name = "kite", .flag = {"kite", &Method::kite}, .regularity = regularity::continuous};
+  static double price(const Costs& costs) {
+    return 0.7 * costs.relative(3 * costs.of(Tape::value) + 40 * costs.n + 100);
+  }
+
+  // It hardly ever pays after a bound that is made for fits.
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.known.fit_bound && batch.method.adaptive ? Demand::no : Demand::if_it_pays;
+  }
+
+  template <class B>
+  using Work = Kite<B>;
 };
 
 }  // namespace kiteopt::detail

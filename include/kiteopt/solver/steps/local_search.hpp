@@ -6,23 +6,45 @@
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"
+#include "kiteopt/solver/step_list.hpp"
 
 namespace kiteopt::detail {
 
-template <class B, class C>
+template <class B>
 class LocalSearch {
+  using C = typename B::Code;
   using V = typename B::V;
   using M = typename B::M;
 
  public:
-  LocalSearch(const B& batch, const C& code)
-      : machine_(code, batch.input.constants),
-        factors_(code.tables().row_end, batch.layout().hessian_entries()),
+  explicit LocalSearch(const B& batch)
+      : machine_(batch.machine.code(), batch.input.constants),
+        factors_(batch.machine.code().tables().row_end, batch.layout().hessian_entries()),
         point_(batch.size()),
         variables_(batch.size()) {}
 
-  // Returns the number of steps.
-  int operator()(B& batch, const V* start, M active) {
+  void begin(const B& batch) { value_before_ = batch.state.incumbent.value(); }
+
+  // After a real improvement by the steps before it, and each time that the search has doubled.
+  Demand demand(const B& batch) {
+    const State& state = batch.state;
+    const bool doubled = state.counts.boxes >= next_ && state.phase == Phase::closing;
+    if (doubled) next_ = 2 * state.counts.boxes;
+    const double value = state.incumbent.value();
+    return doubled || value_before_ - value > value - state.threshold() ? Demand::yes : Demand::no;
+  }
+
+  void operator()(B& batch) {
+    descend(batch, batch.alive);
+    batch.cut_off();
+  }
+
+  void start_from(B& batch) { descend(batch, V{} == 0.0); }
+
+ private:
+  // From the centres of these lanes.
+  void descend(B& batch, M active) {
+    const V* const start = batch.centre;
     constexpr int most_steps = 40;
     const int n = batch.size();
     const M started = active;
@@ -33,17 +55,16 @@ class LocalSearch {
     }
     V value = broadcast<V>(infinity);
     V length = broadcast<V>(1);
-    int steps = 0;
-    for (; steps < most_steps && any(active) && !batch.must_stop(); ++steps) {
-      const auto outputs = derivatives(batch);
-      const M better = active && outputs[1] < value;
-      const V gain = value - outputs[1];
-      value = better ? outputs[1] : value;
+    for (int steps = 0; steps < most_steps && any(active) && !batch.must_stop(); ++steps) {
+      const auto outputs = differentiate(batch);
+      const M better = active && outputs.value() < value;
+      const V gain = value - outputs.value();
+      value = better ? outputs.value() : value;
       length = better ? smaller(2.0 * length, broadcast<V>(longest(batch))) : 0.25 * length;
       if (any(better)) {
         for (int i = 0; i < n; ++i) point_[i] = better ? trial[i] : point_[i];
-        const V promise = choose_step(batch, outputs.from(2), better);
-        const V leader = broadcast<V>(least(value, batch.state.best));
+        const V promise = choose_step(batch, outputs, better);
+        const V leader = broadcast<V>(least(value, batch.state.incumbent.value()));
         const M converged = promise <= 0x1p-52 * absolute(value) + negligible(batch);
         const M hopeless = value - 4.0 * larger(promise, gain) > leader;
         active = active && !(better && (converged || hopeless));
@@ -52,25 +73,25 @@ class LocalSearch {
       for (int i = 0; i < n; ++i)
         trial[i] = feasible(batch, i, multiply_add(length, variables_[i].step, point_[i]));
     }
-    const M promising = started && value < batch.best();
+    const M promising = started && value < batch.incumbent_value();
     if (any(promising)) batch.template evaluate_at<Tape::value>(point_.data(), promising);
-    return steps;
   }
 
- private:
   struct Variable {
     V step, y;
     M free;
   };
 
-  // A specialized solver compiles only the tape that it runs.
-  auto derivatives(const B& batch) {
-    if constexpr (requires { C::fixed_layout; }) {
-      return machine_
-          .template run<C::fixed_layout.has(Tape::hessian) ? Tape::hessian : Tape::gradient>();
+  // The Hessian's tape begins with the outputs of the gradient's. A specialized solver compiles
+  // only the one that it runs.
+  auto differentiate(const B& batch) {
+    constexpr bool is_specialized = requires { C::fixed_layout; };
+    if constexpr (is_specialized) {
+      return machine_.template run<may_have<C>(Tape::hessian) ? Tape::hessian : Tape::gradient>();
     } else {
-      return batch.layout().has(Tape::hessian) ? machine_.template run<Tape::hessian>()
-                                               : machine_.template run<Tape::gradient>();
+      return batch.layout().has(Tape::hessian)
+                 ? machine_.template run<Tape::hessian>().first_order()
+                 : machine_.template run<Tape::gradient>();
     }
   }
 
@@ -78,7 +99,7 @@ class LocalSearch {
 
   // Narrowing gains from a value that is far better than the gap needs.
   static double negligible(const B& batch) {
-    return batch.input.tolerance.absolute * (batch.input.value_only ? 0x1p-4 : 0x1p-26);
+    return batch.input.tolerance.absolute * (batch.input.goal.is_value_only() ? 0x1p-4 : 0x1p-26);
   }
 
   static double least(V values, double bound) {
@@ -97,11 +118,15 @@ class LocalSearch {
   V choose_step(const B& batch, const Outputs& outputs, M where) {
     const int n = batch.size();
     const bool newton = batch.layout().has(Tape::hessian);
-    if (newton) factors_.assign(outputs.from(n), batch.layout().hessian_entries());
+    if constexpr (may_have<C>(Tape::hessian)) {
+      if (newton)
+        factors_.assign(machine_.template outputs<Tape::hessian>(),
+                        batch.layout().hessian_entries());
+    }
     V promise{};
     for (int i = 0; i < n; ++i) {
       if (newton && batch.must_stop()) return promise;
-      const V slope = outputs[i];
+      const V slope = outputs.gradient(i);
       const M free =
           slope > 0.0 ? point_[i] > batch.inner[i].lower() : point_[i] < batch.inner[i].upper;
       variables_[i].free = free;
@@ -150,6 +175,15 @@ class LocalSearch {
   SkylineMatrix<V> factors_;
   Buffer<V> point_;
   Buffer<Variable> variables_;
+  double value_before_ = infinity;
+  std::uint64_t next_ = 32;
+};
+
+struct LocalSearchStep {
+  static constexpr StepInfo info{.name = "local search",
+                                 .flag = {"local_search", &Method::local_search}};
+  template <class B>
+  using Work = LocalSearch<B>;
 };
 
 }  // namespace kiteopt::detail

@@ -64,8 +64,8 @@ class Preconditioning {
       : weights_(entries(batch, true)),
         numbers_(2 * entries(batch, !batch.method.adaptive || uses_optimal_rows(batch.method))),
         rows_(entries(batch, uses_optimal_rows(batch.method))),
-        ends_(is_needed(batch) && !is_on(batch) ? batch.size() : 0) {
-    if (is_needed(batch) && !is_on(batch)) find_ends(batch);
+        ends_(!is_on(batch) ? batch.size() : 0) {
+    if (!is_on(batch)) find_ends(batch);
     if constexpr (may_use<B>(uses_optimal_rows)) {
       if (uses_optimal_rows(batch.method)) require_optimal_weights();
     }
@@ -159,12 +159,8 @@ class Preconditioning {
     return constant;
   }
 
-  static bool is_needed(const B& batch) {
-    return batch.method.gauss_seidel && batch.layout().has(Tape::hessian);
-  }
-
   static bool is_on(const B& batch) {
-    return is_needed(batch) && batch.method.preconditioner != Preconditioner::none &&
+    return batch.method.preconditioner != Preconditioner::none &&
            batch.size() <= most_preconditioned;
   }
 

@@ -4,8 +4,7 @@
 
 #include <vector>
 
-#include "kiteopt/solver/batch.hpp"
-#include "kiteopt/solver/throttle.hpp"
+#include "kiteopt/solver/steps/contraction.hpp"
 
 namespace kiteopt::detail {
 
@@ -20,24 +19,24 @@ class Shaving {
  public:
   explicit Shaving(const B& batch) : hull_(batch.size()), throttles_(batch.size(), Throttle(0.5)) {}
 
-  // `box_cost` is what else a box takes, in vector instructions.
-  void operator()(B& batch, double box_cost) {
+  void operator()(B& batch) {
     const auto cost = static_cast<double>(
         slices *
         (batch.input.constants.cost_of(Tape::contraction, batch.layout()) + 20 * batch.size()));
-    V all_kept = batch.kept;
+    V all_kept = batch.volume_kept;
     for (int i = 0; i < batch.size() && any(batch.alive) && !batch.must_stop(); ++i) {
       const M before = batch.alive;
       if (!any(before && width(batch.box[i]) > 0.0) || !throttles_[i].is_due()) continue;
-      batch.kept = broadcast<V>(1);
+      batch.volume_kept = broadcast<V>(1);
       shave(batch, i);
       double gain = 0;
-      for (const int k : EachLane(before)) gain += 1 - lane(batch.alive ? batch.kept : V{}, k);
-      throttles_[i].record(gain, cost / box_cost + 0.05 * count(before));
+      for (const int k : EachLane(before))
+        gain += 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
+      throttles_[i].record(gain, cost / batch.state.work_per_box + 0.05 * count(before));
       batch.state.work += cost;
-      all_kept *= batch.kept;
+      all_kept *= batch.volume_kept;
     }
-    batch.kept = all_kept;
+    batch.volume_kept = all_kept;
   }
 
  private:
@@ -53,12 +52,12 @@ class Shaving {
       end = smaller(larger(end, begin), side.upper);
       std::copy_n(batch.box, n, batch.probe);
       batch.probe[i] = between(smaller(begin, broadcast<V>(largest)), end);
-      batch.machine.inputs()[n] = between(broadcast<V>(-infinity), batch.best());
+      allow_values_up_to_cutoff(batch);
       const auto outputs = batch.template run<Tape::contraction>(batch.probe, batch.alive);
-      M left = outputs[0].upper > regularity::nowhere && outputs[2].upper > regularity::nowhere;
-      for (int j = 0; j < n; ++j) left = left && !is_crossed(outputs[3 + j]);
+      M left = outputs.level() > regularity::nowhere && !outputs.is_emptied();
+      for (int j = 0; j < n; ++j) left = left && !is_crossed(outputs.narrowed(j));
       for (int j = 0; j < n; ++j) {
-        const I& part = outputs[3 + j];
+        const I& part = outputs.narrowed(j);
         hull_[j] =
             s == 1 ? part : select(left, select(inhabited, hull(hull_[j], part), part), hull_[j]);
       }
@@ -71,6 +70,23 @@ class Shaving {
 
   Buffer<I> hull_;
   std::vector<Throttle> throttles_;
+};
+
+struct ShavingStep {
+  static constexpr StepInfo info{.name = "shaving",
+                                 .flag = {"shaving", &Method::shaving},
+                                 .problems = Problems::constrained,
+                                 .tape = Tape::contraction};
+  static constexpr bool is_wanted(const Method& method) { return method.contraction; }
+
+  // An easy problem is solved before it could pay.
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.state.counts.boxes > 16 ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  using Work = Shaving<B>;
 };
 
 }  // namespace kiteopt::detail

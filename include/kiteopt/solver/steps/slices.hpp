@@ -35,12 +35,12 @@ struct Slices {
   // Lower bounds of f at the lower end, the centre and the upper end. They may be −∞.
   V left{}, middle{}, right{};
 
-  // Where f may be `best` or less, below and above the centre. Each quotient is the negated reach
+  // Where f may be `cutoff` or less, below and above the centre. Each quotient is the negated reach
   // of a slice, so rounding it up shortens the reach.
-  [[nodiscard]] KITEOPT_INLINE Pieces<V> pieces(V best) const {
-    const V room = smaller(best - middle, V{});
-    const I rest{side.negated_lower + smaller(best - left, V{}) / slope.negated_lower,
-                 side.upper + smaller(best - right, V{}) / slope.upper};
+  [[nodiscard]] KITEOPT_INLINE Pieces<V> pieces(V cutoff) const {
+    const V room = smaller(cutoff - middle, V{});
+    const I rest{side.negated_lower + smaller(cutoff - left, V{}) / slope.negated_lower,
+                 side.upper + smaller(cutoff - right, V{}) / slope.upper};
     return {{rest.negated_lower, smaller(centre + room / slope.upper, rest.upper)},
             {smaller(room / slope.negated_lower - centre, rest.negated_lower), rest.upper}};
   }
@@ -68,7 +68,7 @@ typename B::I evaluate_slice(B& batch, typename B::V direction, typename B::V at
   for (int i = 0; i < batch.size(); ++i) {
     batch.probe[i] = select(direction == static_cast<double>(i), exactly(at), batch.box[i]);
   }
-  return batch.template run<Tape::value>(batch.probe, used)[1];
+  return batch.template run<Tape::value>(batch.probe, used).value();
 }
 
 }  // namespace kiteopt::detail

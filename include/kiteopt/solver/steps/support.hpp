@@ -9,15 +9,15 @@
 #include <utility>
 
 #include "kiteopt/solver/steps/centred_form.hpp"
-#include "kiteopt/solver/steps/direction.hpp"
 #include "kiteopt/solver/steps/slices.hpp"
+#include "kiteopt/solver/variable_selection.hpp"
 
 namespace kiteopt::detail {
 
-// A direction for each box, or no_cut, and the share of the box that pruning it removes.
+// A direction for each box, or no_variable, and the share of the box that pruning it removes.
 template <class V>
 struct SupportPlan {
-  V direction = broadcast<V>(no_cut);
+  V direction = broadcast<V>(no_variable);
   V removed{};
   Slices<V> slices;
 
@@ -64,8 +64,8 @@ SupportPlan<typename B::V> plan_support(const B& batch, typename B::V fallback) 
                            size > 0.0 && magnitude(slices.slope) * size < infinity;
     const V highest = larger(larger(slices.left, slices.right), slices.middle);
     V share{};
-    if (any(highest > batch.best()))
-      share = highest > batch.best() ? 1.0 - slices.pieces(batch.best()).length() / size : V{};
+    if (any(highest > batch.cutoff()))
+      share = highest > batch.cutoff() ? 1.0 - slices.pieces(batch.cutoff()).length() / size : V{};
     const Mask<V> stands_in = plan.removed == 0.0 && fallback == static_cast<double>(i);
     const Mask<V> wins = usable && (share > plan.removed || stands_in);
     if (any(wins)) plan.take(wins, i, larger(share, V{}), slices);
@@ -73,19 +73,19 @@ SupportPlan<typename B::V> plan_support(const B& batch, typename B::V fallback) 
   return plan;
 }
 
-// As Batch::spawn, for a part with these bounds on its two faces.
+// As Batch::split_off, for a part with these bounds on its two faces.
 template <class B>
-void spawn_with_faces(B& batch, typename B::M where, int i, typename B::I side,
-                      typename B::I faces) {
+void split_off_with_faces(B& batch, typename B::M where, int i, typename B::I side,
+                          typename B::I faces) {
   const typename B::I whole = std::exchange(batch.box[i], side);
   const typename B::I old_faces = std::exchange(batch.faces[i], faces);
-  batch.spawn(where, i, side);
+  batch.split_off(where, i, side);
   batch.box[i] = whole;
   batch.faces[i] = old_faces;
 }
 
 // The bounds on the faces of a piece. An end that is none of the three slices was made by pruning,
-// which stops where the bound has come down to the best value.
+// which stops where the bound has come down to the cut-off.
 template <class V>
 Intervals<V> faces_of_piece(const Slices<V>& slices, Intervals<V> piece, V best) {
   const auto at = [&](V end) {
@@ -97,7 +97,8 @@ Intervals<V> faces_of_piece(const Slices<V>& slices, Intervals<V> piece, V best)
 }
 
 // Prunes one direction and divides the box there, so that both parts inherit the slice's bound.
-// `fallback` is the direction in which the box would be bisected, or no_cut if it is not to be.
+// `fallback` is the direction in which the box would be bisected, or no_variable if it is not to
+// be.
 template <class B>
 void prune_and_divide(B& batch, typename B::V fallback) {
   using V = typename B::V;
@@ -114,14 +115,14 @@ void prune_and_divide(B& batch, typename B::V fallback) {
   }
   batch.bound_below(planned, slices.least());
 
-  const Pieces<V> pieces = slices.pieces(batch.best());
+  const Pieces<V> pieces = slices.pieces(batch.cutoff());
   const V size = width(slices.side);
-  // Dividing a direction of little merit doubles the boxes, and improves the bound of neither.
-  V most_merit{};
+  // Dividing a direction of a low score doubles the boxes, and improves the bound of neither.
+  V most_score{};
   for (int i = 0; i < batch.size(); ++i)
-    most_merit = larger(magnitude(batch.gradient[i]) * width(batch.box[i]), most_merit);
+    most_score = larger(magnitude(batch.gradient[i]) * width(batch.box[i]), most_score);
   const M has_gap = pieces.first.upper < pieces.second.lower() && size > starving_width(batch) &&
-                    8.0 * magnitude(slices.slope) * size > most_merit;
+                    8.0 * magnitude(slices.slope) * size > most_score;
   const M bisects = plan.direction == fallback && slices.centre == middle(slices.side);
   // A centre near an end would only cut off a sliver.
   const M halves = pieces.both() &&
@@ -132,19 +133,34 @@ void prune_and_divide(B& batch, typename B::V fallback) {
   for (int i = 0; i < batch.size(); ++i) {
     const M here = batch.alive && plan.direction == static_cast<double>(i);
     if (!any(here)) continue;
-    spawn_with_faces(batch, here && divide, i, pieces.second,
-                     faces_of_piece(slices, pieces.second, batch.best()));
+    split_off_with_faces(batch, here && divide, i, pieces.second,
+                         faces_of_piece(slices, pieces.second, batch.cutoff()));
     batch.narrow(here, i, rest);
     if (stores_faces(batch.method))
-      batch.faces[i] = select(here, faces_of_piece(slices, rest, batch.best()), batch.faces[i]);
+      batch.faces[i] = select(here, faces_of_piece(slices, rest, batch.cutoff()), batch.faces[i]);
   }
 }
 
-constexpr bool uses_support(const Method& method) { return method.support; }
+struct SupportFunctions {
+  static constexpr StepInfo info{.name = "support functions",
+                                 .flag = {"support", &Method::support},
+                                 .regularity = regularity::continuous};
 
-template <class B>
-void prune_by_support(B& batch, typename B::V fallback) {
-  if constexpr (may_use<B>(uses_support)) prune_and_divide(batch, fallback);
-}
+  template <class B>
+  class Work {
+   public:
+    explicit Work(const B& batch) : selection_(batch) {}
+
+    void operator()(B& batch) const {
+      const auto choose = [&](auto rules) {
+        return selection_.choose(batch, rules, nullptr).first;
+      };
+      prune_and_divide(batch, with_branching_rules(batch, choose));
+    }
+
+   private:
+    VariableSelection<B> selection_;
+  };
+};
 
 }  // namespace kiteopt::detail

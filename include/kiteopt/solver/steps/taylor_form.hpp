@@ -6,41 +6,52 @@
 // it.
 #pragma once
 
-#include "kiteopt/solver/skyline.hpp"
+#include "kiteopt/solver/steps/centred_form.hpp"
+#include "kiteopt/solver/steps/hessian.hpp"
 
 namespace kiteopt::detail {
 
-template <class B>
-void bound_by_taylor_form(B& batch, const SkylineMatrix<typename B::I>& hessian) {
-  using V = typename B::V;
-  using I = typename B::I;
-  const Mask<V> smooth = batch.at_least(regularity::smooth);
-  // Row by row, without the diagonal.
-  I* const mixed = batch.probe;
-  for (int i = 0; i < batch.size(); ++i) {
-    const I* const h = hessian.row(i);
-    const I d = batch.offset(i);
-    mixed[i] = I{};
-    for (int j = hessian.first(i); j < i; ++j) {
-      mixed[i] = mixed[i] + h[j] * batch.offset(j);
-      mixed[j] = mixed[j] + h[j] * d;
+struct TaylorForm {
+  static constexpr StepInfo info{.name = "Taylor form",
+                                 .flag = {"taylor_form", &Method::taylor_form},
+                                 .tape = Tape::hessian,
+                                 .regularity = regularity::smooth};
+
+  template <class B>
+  static void run(B& batch, const Hessian<B>& hessian) {
+    using V = typename B::V;
+    using I = typename B::I;
+    // The gradient of a fit came from its residuals, in which a constant f does not show.
+    if (batch.layout().has(Tape::residuals) && batch.method.centred_form)
+      bound_by_centred_form(batch);
+    const Mask<V> smooth = batch.at_least(regularity::smooth);
+    // Row by row, without the diagonal.
+    I* const mixed = batch.probe;
+    for (int i = 0; i < batch.size(); ++i) {
+      const I* const h = hessian.row(i);
+      const I d = batch.offset(i);
+      mixed[i] = I{};
+      for (int j = hessian.first(i); j < i; ++j) {
+        mixed[i] = mixed[i] + h[j] * batch.offset(j);
+        mixed[j] = mixed[j] + h[j] * d;
+      }
     }
+    const V half = broadcast<V>(0.5);
+    V negated = batch.centre_value.negated_lower;
+    for (int i = 0; i < batch.size(); ++i) {
+      const I d = batch.offset(i);
+      const I curvature = hessian.row(i)[i];
+      const I slope = batch.centre_gradient[i] + scale(half, mixed[i]);
+      const V plain =
+          (slope * d + multiply_nonnegative(scale(half, sqr(d)), curvature)).negated_lower;
+      const V vertex = half * magnitude(slope) * magnitude(slope) / curvature.lower();
+      negated += curvature.negated_lower < 0.0 ? smaller(vertex, plain) : plain;
+      const I gradient =
+          intersect(batch.gradient[i], batch.centre_gradient[i] + mixed[i] + curvature * d);
+      batch.gradient[i] = select(smooth, gradient, batch.gradient[i]);
+    }
+    batch.bound_below(smooth, -negated);
   }
-  const V half = broadcast<V>(0.5);
-  V negated = batch.centre_value.negated_lower;
-  for (int i = 0; i < batch.size(); ++i) {
-    const I d = batch.offset(i);
-    const I curvature = hessian.row(i)[i];
-    const I slope = batch.centre_gradient[i] + scale(half, mixed[i]);
-    const V plain =
-        (slope * d + multiply_nonnegative(scale(half, sqr(d)), curvature)).negated_lower;
-    const V vertex = half * magnitude(slope) * magnitude(slope) / curvature.lower();
-    negated += curvature.negated_lower < 0.0 ? smaller(vertex, plain) : plain;
-    const I gradient =
-        intersect(batch.gradient[i], batch.centre_gradient[i] + mixed[i] + curvature * d);
-    batch.gradient[i] = select(smooth, gradient, batch.gradient[i]);
-  }
-  batch.bound_below(smooth, -negated);
-}
+};
 
 }  // namespace kiteopt::detail

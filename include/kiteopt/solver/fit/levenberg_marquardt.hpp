@@ -5,7 +5,8 @@
 // With constraints, it is off.
 #pragma once
 
-#include "kiteopt/solver/steps/linear_fit.hpp"
+#include "kiteopt/solver/fit/linear_fit.hpp"
+#include "kiteopt/solver/step_list.hpp"
 
 namespace kiteopt::detail {
 
@@ -28,8 +29,19 @@ class LevenbergMarquardt {
       is_linear_[linear.variable_of(k)] = true;
   }
 
-  // Returns the number of evaluations.
-  [[gnu::noinline]] int operator()(B& batch) {
+  [[nodiscard]] bool is_due(const B& batch) const { return batch.state.counts.boxes >= next_; }
+
+  // This takes a third of the search's work at first, and ever less.
+  [[gnu::noinline]] void operator()(B& batch) {
+    next_ = UINT64_MAX;
+    if (batch.state.phase != Phase::closing) return;
+    descend(batch);
+    const std::uint64_t boxes = batch.state.counts.boxes;
+    next_ = boxes + static_cast<std::uint64_t>(B::lanes * evaluations_) * (1 + boxes / 2048);
+  }
+
+ private:
+  void descend(B& batch) {
     constexpr int most_steps = 100;
     evaluations_ = 0;
     draw_starts(batch);
@@ -45,23 +57,21 @@ class LevenbergMarquardt {
       fit_.take(n_, trial_fit_, better);
       damping *= better ? broadcast<V>(0x1p-3) : broadcast<V>(16);
       // A start is given up once it would take too many such steps to beat the best.
-      const V behind = value + constant_ - batch.best();
+      const V behind = value + constant_ - batch.incumbent_value();
       const V needed = larger(behind * (steps < 4 ? 0 : 0x1p-6), 0x1p-44 * value);
       active = active && value < infinity && damping < 0x1p20 && !(better && gain <= needed);
       for (int i = 0; i < n_; ++i) trial_[i] = point_[i];
       trial_fit_.take(n_, fit_, V{} == 0.0);
       move(batch, active, damping, false);
     }
-    const M promising = value + constant_ < batch.best();
+    const M promising = value + constant_ < batch.incumbent_value();
     if (any(promising)) batch.template evaluate_at<Tape::value>(point_, promising);
-    return evaluations_;
   }
 
- private:
   // Every other start is the best point with some unknowns drawn anew, as one peak or one frequency
   // may be all that is out of place. Or two terms may have taken each other's place.
   void draw_starts(const B& batch) {
-    const std::vector<double>& best = batch.state.best_point;
+    const std::vector<double>& best = batch.state.incumbent.point();
     seed_ += batch.state.counts.boxes;
     for (int k = 0; k < B::lanes; ++k) {
       const bool near_best = ++starts_ % 2 == 0 && !best.empty();
@@ -76,7 +86,7 @@ class LevenbergMarquardt {
 
   // Starts from the best point, with the next pair of unknowns that fit in each other's sides.
   void swap_two(const B& batch, int k) {
-    const double* const best = batch.state.best_point.data();
+    const double* const best = batch.state.incumbent.point().data();
     const auto takes = [&](int i, int j) {
       return !is_linear_[i] && batch.input.sides.data()[i].outer.contains(best[j]);
     };
@@ -112,20 +122,18 @@ class LevenbergMarquardt {
     V squares{};
     for (int block = 0; block < batch.machine.blocks(); ++block) {
       const auto outputs = batch.machine.template run<Tape::residuals>(batch.probe, block);
-      squares = outputs[0].upper >= regularity::defined ? squares : broadcast<V>(infinity);
-      constant_ = midpoint(outputs[1]);
-      batch.machine.for_each_residual(block, [&](int k, int loop, int rows) {
-        squares += add_rows(batch, 2 + k * (1 + n_), loop, rows);
-      });
+      squares = outputs.level() >= regularity::defined ? squares : broadcast<V>(infinity);
+      constant_ = midpoint(outputs.value());
+      batch.machine.for_each_residual(
+          block, [&](int k, int loop, int rows) { squares += add_rows(outputs, k, loop, rows); });
     }
     return squares;
   }
 
-  V add_rows(const B& batch, int output, int loop, int rows) {
-    const auto residuals = batch.machine.column(Tape::residuals, output, loop);
-    std::remove_const_t<decltype(residuals)> gradient[most_fitted];
-    for (int i = 0; i < n_; ++i)
-      gradient[i] = batch.machine.column(Tape::residuals, output + 1 + i, loop);
+  V add_rows(const Outputs<Tape::residuals, Intervals<V>>& outputs, int k, int loop, int rows) {
+    const auto residuals = outputs.residual(k, loop);
+    RowValues<Intervals<V>> gradient[most_fitted];
+    for (int i = 0; i < n_; ++i) gradient[i] = outputs.residual_derivative(k, i, loop);
     V squares{};
     for (int row = 0; row < rows; ++row) {
       V slopes[most_fitted];
@@ -170,6 +178,17 @@ class LevenbergMarquardt {
   int starts_ = 0;
   int pair_ = 0;
   std::uint64_t seed_ = 0;
+  // In boxes.
+  std::uint64_t next_ = 200;
+};
+
+struct FitMultistart {
+  static constexpr StepInfo info{.name = "local search",
+                                 .flag = {"local_search", &Method::local_search},
+                                 .tape = Tape::residuals};
+  static constexpr bool is_wanted(const Method& method) { return method.least_squares; }
+  template <class B>
+  using Work = LevenbergMarquardt<B>;
 };
 
 }  // namespace kiteopt::detail

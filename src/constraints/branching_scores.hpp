@@ -10,16 +10,16 @@
 namespace kiteopt::detail::constraints {
 
 // A side's merit is the sum of its shares in several kinds of error.
-class Merits {
+class BranchingScores {
  public:
   // The step must outlive it.
-  Merits(const FunctionTable& table, LinearStep& step);
+  BranchingScores(const FunctionTable& table, BoxRelaxations& step);
 
   // Sets the step's merits. `gap` is how far the bound has yet to rise, and `lifted` may be null.
   void weigh(const MeanValueStep& mean_value, const LiftedStep* lifted, double gap);
 
  private:
-  [[nodiscard]] double size(int i) const { return std::min(width(step_.box[i]), widest_cut); }
+  [[nodiscard]] double size(int i) const { return std::min(width(step_.box[i]), widest_counted); }
   [[nodiscard]] double error_of(int slope) const;
   void weigh_slopes(const MeanValueStep& mean_value, double weight, double gap);
   void weigh_fractions(std::span<const double> point);
@@ -27,7 +27,7 @@ class Merits {
   void add_shares(double weight, double needed = 0);
 
   FunctionTable table_;
-  LinearStep& step_;
+  BoxRelaxations& step_;
   std::vector<double> shares_;
   // The greatest width that each side has had.
   std::vector<double> wholes_;

@@ -37,7 +37,7 @@ struct BoxOfFit {
   std::array<double, most_fitted> centre;
   // About what share of ‖r‖² is lost through each side's effect on divisors. This proves nothing.
   std::array<double, most_fitted> swings;
-  // Where f is at most the best value, ‖r‖² is at most this.
+  // Where f is at most the cut-off, ‖r‖² is at most this.
   double room;
   // A bound of ‖r‖² from here on needs no more work. This proves nothing.
   double enough;

@@ -10,8 +10,8 @@
 // With constraints, it is off.
 #pragma once
 
+#include "kiteopt/solver/fit/linear_fit.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
-#include "kiteopt/solver/steps/linear_fit.hpp"
 
 namespace kiteopt::detail {
 
@@ -23,13 +23,12 @@ class LeastSquares {
 
  public:
   explicit LeastSquares(const B& batch)
-      : fit_(batch.layout().residuals > 0 ? batch.size() : 0),
-        centred_(batch.residuals_in_a_block()) {}
+      : fit_(batch.size()), centred_(batch.residuals_in_a_block()) {}
 
   void operator()(B& batch) {
     const int n = batch.size();
     choose_centre(batch, false);
-    batch.aim_probe(batch.centre.data());
+    batch.aim_probe(batch.centre);
     batch.state.counts.function += count(batch.alive);
     batch.state.counts.gradient += count(batch.alive);
 
@@ -46,8 +45,9 @@ class LeastSquares {
     }
     for (int i = 0; i < n; ++i) batch.gradient[i] = batch.gradient[i] + batch.gradient[i];
     batch.centre_value = constant_ + at_centre_.squares;
-    batch.offer(batch.centre.data(), batch.alive, at_centre_.level, batch.centre_value);
+    batch.offer(batch.centre, batch.alive, at_centre_.level, batch.centre_value);
     batch.take_range(on_box_.level, constant_ + on_box_.squares);
+    batch.known.gradient = batch.known.centre = true;
     const M continuous = batch.at_least(regularity::continuous);
     if (!any(continuous)) return;
 
@@ -91,11 +91,11 @@ class LeastSquares {
     const int n = batch.size();
     for_each_residual(batch, block,
                       [&](int k, int loop, std::span<I> centred) KITEOPT_INLINE_LAMBDA {
-                        const int first = 2 + k * (1 + n);
-                        const auto on_box = batch.machine.column(Tape::residuals, first, loop);
-                        std::remove_const_t<decltype(on_box)> gradient[most_fitted];
+                        const auto outputs = batch.machine.template outputs<Tape::residuals>();
+                        const RowValues<I> on_box = outputs.residual(k, loop);
+                        RowValues<I> gradient[most_fitted];
                         KITEOPT_UNROLL for (int i = 0; i < n; ++i) gradient[i] =
-                            batch.machine.column(Tape::residuals, first + 1 + i, loop);
+                            outputs.residual_derivative(k, i, loop);
                         for (int j = 0; j < std::ssize(centred); ++j)
                           visit(centred.data()[j], on_box[j],
                                 [&gradient, j](int i)
@@ -105,20 +105,20 @@ class LeastSquares {
 
   void evaluate(B& batch, int block) {
     const auto outputs = batch.machine.template run<Tape::residual_values>(batch.probe, block);
-    at_centre_.level = smaller(at_centre_.level, outputs[0].upper);
-    constant_ = outputs[1];
+    at_centre_.level = smaller(at_centre_.level, outputs.level());
+    constant_ = outputs.value();
     for_each_residual(batch, block, [&](int k, int loop, std::span<I> centred) {
-      const auto values = batch.machine.column(Tape::residual_values, 2 + k, loop);
+      const auto values = outputs.residual(k, loop);
       int j = 0;
       for (I& value : centred) value = values[j++];
     });
     on_box_.level = smaller(on_box_.level,
-                            batch.machine.template run<Tape::residuals>(batch.box, block)[0].upper);
+                            batch.machine.template run<Tape::residuals>(batch.box, block).level());
   }
 
-  // The most that ‖r‖ can be where f is at most the best value.
+  // The most that ‖r‖ can be where f is at most the cut-off.
   [[nodiscard]] V room(const B& batch) const {
-    return square_root(larger(batch.best() + constant_.negated_lower, V{}));
+    return square_root(larger(batch.cutoff() + constant_.negated_lower, V{}));
   }
 
   // A residual counts for less the less linear it is, and for nothing if it is too large.
@@ -192,7 +192,7 @@ class LeastSquares {
     batch.bound_below(continuous && negated < 0.0,
                       -(constant_.negated_lower + negated * -negated / norm_squared));
 
-    // Where f is at most the best value, uᵀr is at most ‖u‖ · room.
+    // Where f is at most the cut-off, uᵀr is at most ‖u‖ · room.
     const V slack = square_root(norm_squared) * room(batch) + negated;
     const M narrows = continuous && slack < infinity;
     for (int i = 0; i < n; ++i) {
@@ -210,6 +210,20 @@ class LeastSquares {
   Values on_box_;
   Values at_centre_;
   V typical_{};
+};
+
+struct LeastSquaresStep {
+  static constexpr StepInfo info{.name = "least squares",
+                                 .flag = {"least_squares", &Method::least_squares},
+                                 .tape = Tape::residuals};
+  static double price(const Costs& costs) {
+    const double n = costs.n;
+    const auto residuals = static_cast<double>(costs.constants.residuals(costs.layout));
+    return 0.1 * costs.relative(costs.of(Tape::residual_values) + costs.of(Tape::residuals) +
+                                (30 + n) * n * residuals + 8 * n * n * n);
+  }
+  template <class B>
+  using Work = LeastSquares<B>;
 };
 
 }  // namespace kiteopt::detail

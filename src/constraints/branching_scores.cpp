@@ -1,4 +1,4 @@
-#include "constraints/merits.hpp"
+#include "constraints/branching_scores.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -6,30 +6,30 @@
 
 namespace kiteopt::detail::constraints {
 
-Merits::Merits(const FunctionTable& table, LinearStep& step)
+BranchingScores::BranchingScores(const FunctionTable& table, BoxRelaxations& step)
     : table_(table), step_(step), shares_(table.variables()), wholes_(table.variables()) {}
 
 // Errors that add up to far less than `needed` do not explain the gap, and count for less.
-void Merits::add_shares(double weight, double needed) {
+void BranchingScores::add_shares(double weight, double needed) {
   const double total = std::accumulate(shares_.begin(), shares_.end(), needed);
   for (int i = 0; i < table_.variables(); ++i) {
     if (total > 0 && total < infinity && size(i) > 1e-300)
-      step_.merits[i] += weight * (shares_[i] / total) / size(i);
+      step_.scores[i] += weight * (shares_[i] / total) / size(i);
     shares_[i] = 0;
   }
 }
 
 // A variable that all functions are linear in has none, and so is left to the equation that defines
 // it.
-double Merits::error_of(int slope) const {
-  const Range range = step_.on_box.slopes[slope];
+double BranchingScores::error_of(int slope) const {
+  const Range range = step_.on_box.derivatives[slope];
   const int i = table_.variable_of(slope);
   const double spread = width(range) > 0x1p-40 * mignitude(range) ? width(range) : 0;
   return std::min(spread + (table_.is_integer(i) ? magnitude(range) : 0), 1e100) * size(i);
 }
 
 // The errors of the bound, and those of the undecided functions against their ranges.
-void Merits::weigh_slopes(const MeanValueStep& mean_value, double weight, double gap) {
+void BranchingScores::weigh_slopes(const MeanValueStep& mean_value, double weight, double gap) {
   for (const int j : mean_value.undecided()) {
     const double multiplier = mean_value.multiplier(j);
     for (int e = table_.begin(j); e < table_.end(j) && multiplier > 0; ++e)
@@ -39,14 +39,15 @@ void Merits::weigh_slopes(const MeanValueStep& mean_value, double weight, double
   for (const int j : mean_value.undecided()) {
     double range = 0;
     for (int e = table_.begin(j); e < table_.end(j); ++e)
-      range += std::min(magnitude(step_.on_box.slopes[e]), 1e100) * size(table_.variable_of(e));
+      range +=
+          std::min(magnitude(step_.on_box.derivatives[e]), 1e100) * size(table_.variable_of(e));
     for (int e = table_.begin(j); e < table_.end(j) && range > 0; ++e)
       shares_[table_.variable_of(e)] += error_of(e) / range;
   }
   add_shares(0.5 * weight, 0.1);
 }
 
-void Merits::weigh_fractions(std::span<const double> point) {
+void BranchingScores::weigh_fractions(std::span<const double> point) {
   double greatest = 0;
   for (int i = 0; i < table_.variables(); ++i) {
     const double miss =
@@ -58,17 +59,17 @@ void Merits::weigh_fractions(std::span<const double> point) {
 }
 
 // Without a bound, the vast sides go first.
-void Merits::weigh_widths(bool bounded) {
+void BranchingScores::weigh_widths(bool bounded) {
   for (int i = 0; i < table_.variables(); ++i) {
     wholes_[i] = std::max(wholes_[i], size(i));
     const double whole = std::min(wholes_[i], 10 * (1 + mignitude(step_.box[i])));
-    shares_[i] = std::min(size(i) / (smallest_normal + whole), bounded ? 1 : widest_cut);
+    shares_[i] = std::min(size(i) / (smallest_normal + whole), bounded ? 1 : widest_counted);
   }
   add_shares(bounded ? 0.1 : 1);
 }
 
-void Merits::weigh(const MeanValueStep& mean_value, const LiftedStep* lifted, double gap) {
-  std::ranges::fill(step_.merits, 0.0);
+void BranchingScores::weigh(const MeanValueStep& mean_value, const LiftedStep* lifted, double gap) {
+  std::ranges::fill(step_.scores, 0.0);
   weigh_widths(gap < infinity);
   if (gap == infinity) gap = 0;
   const auto has_slopes = [&](int j) { return mean_value.has_slopes(j); };

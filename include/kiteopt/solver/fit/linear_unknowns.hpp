@@ -3,26 +3,26 @@
 // Each column φₖ is enclosed on the box in θ, as a linear function and an interval. That is its
 // mean value form where it is continuous and the form is tighter, and else its range. The bound
 // that src/solver/column_bound.cpp makes of these has an excess of second order in θ, however wide
-// the sides of the cₖ are. So only θ has to be cut, and the cₖ are narrowed.
+// the sides of the cₖ are. So only θ has to be branched on, and the cₖ are narrowed.
 //
 // If the residuals are fractions over D = Σₖ cₖ dₖ, the square of each D is bounded by its chord.
 //
 // With constraints, it is off.
 #pragma once
 
-#include "kiteopt/solver/column_bound.hpp"
+#include "kiteopt/solver/fit/column_bound.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
 
 namespace kiteopt::detail {
 
 template <class B>
-class LinearUnknownsStep {
+class LinearUnknownsBound {
   using V = typename B::V;
   using I = typename B::I;
   using M = typename B::M;
 
  public:
-  explicit LinearUnknownsStep(const B& batch)
+  explicit LinearUnknownsBound(const B& batch)
       : centred_(batch.residuals_in_a_block() * batch.layout().linear.columns),
         ranges_(batch.residuals_in_a_block()),
         bound_(batch.layout().linear, batch.size(),
@@ -30,12 +30,14 @@ class LinearUnknownsStep {
     for (int k = 0; k < B::lanes; ++k) forms_[k] = bound_.forms(k);
   }
 
-  // Returns the lanes that it could do nothing for.
-  M operator()(B& batch) {
+  // It can do nothing for a vast box, and gives it no scores.
+  void operator()(B& batch) {
+    batch.known.fit_bound = true;
+    batch.centre_value = broadcast<V>(Interval::empty());
+    for (int i = 0; i < batch.size(); ++i) batch.gradient[i] = entire<V>();
     M vast{};
     for (int i = 0; i < batch.size(); ++i) vast = vast || !(magnitude(batch.box[i]) < 0x1p60);
-    vast = vast && batch.alive;
-    if (!any(batch.alive && !vast)) return vast;
+    if (!any(batch.alive && !vast)) return;
     for (int i = 0; i < batch.size(); ++i) {
       batch.centre[i] = middle(batch.box[i]);
       batch.probe[i] = exactly(batch.centre[i]);
@@ -52,8 +54,8 @@ class LinearUnknownsStep {
     for (int block = 0; block < batch.machine.blocks(); ++block) {
       evaluate_centres(batch, block);
       const auto outputs = batch.machine.template run<Tape::columns>(batch.box, block);
-      level = smaller(level, outputs[0].upper);
-      constant = outputs[1];
+      level = smaller(level, outputs.level());
+      constant = outputs.value();
       const I* centred = centred_.data();
       batch.machine.for_each_residual(block, [&](int residual, int loop, int rows) {
         enclose_rows(batch, residual, loop, rows, centred);
@@ -62,18 +64,16 @@ class LinearUnknownsStep {
     }
     batch.take_range(level, constant + squares_);
     conclude(batch, batch.alive && !vast, constant);
-    return vast && batch.alive;
   }
 
  private:
   void evaluate_centres(B& batch, int block) {
     const int columns = batch.layout().linear.columns;
-    batch.machine.template run<Tape::column_values>(batch.probe, block);
+    const auto outputs = batch.machine.template run<Tape::column_values>(batch.probe, block);
     I* next = centred_.data();
     batch.machine.for_each_residual(block, [&](int residual, int loop, int rows) {
       for (int k = 0; k < columns; ++k) {
-        const auto values =
-            batch.machine.column(Tape::column_values, 2 + residual * columns + k, loop);
+        const auto values = outputs.column(residual, k, loop);
         for (int row = 0; row < rows; ++row) *next++ = values[row];
       }
     });
@@ -81,28 +81,25 @@ class LinearUnknownsStep {
 
   void enclose_rows(const B& batch, int residual, int loop, int rows, const I* centred) {
     const LinearUnknowns& linear = batch.layout().linear;
-    const int first = 2 + residual * (2 * linear.columns + linear.slopes);
+    const auto outputs = batch.machine.template outputs<Tape::columns>();
     for (int k = 0; k < linear.columns; ++k, centred += rows) {
-      const int output = first + 2 * k + linear.begin(k);
-      const auto ranges = batch.machine.column(Tape::columns, output, loop);
+      const auto ranges = outputs.column(residual, k, loop);
       const I factor = batch.box[k == 0 ? 0 : linear.variable_of(k)];
       for (int row = 0; row < rows; ++row)
         ranges_[row] = k == 0 ? ranges[row] : ranges_[row] + factor * ranges[row];
-      enclose_column(batch, k, output, loop, rows, centred);
+      enclose_column(batch, residual, k, loop, rows, centred);
     }
     if (linear.divided) enclose_divisors(batch, residual, loop, rows);
     for (int row = 0; row < rows; ++row) squares_ = squares_ + sqr(ranges_[row]);
     next_row_ += rows;
   }
 
-  // For a ≤ D ≤ b, D² ≤ (a + b) D − a b. A trifle more keeps that away from zero.
+  // For a ≤ D ≤ b, D² ≤ (a + b) D − a b. A little more keeps that away from zero.
   void enclose_divisors(const B& batch, int residual, int loop, int rows) {
     const LinearUnknowns& linear = batch.layout().linear;
-    const int first = 2 + batch.layout().residuals * (2 * linear.columns + linear.slopes) +
-                      residual * linear.columns;
-    decltype(batch.machine.column(Tape::columns, 0, 0)) terms[most_fitted + 1];
-    for (int k = 0; k < linear.columns; ++k)
-      terms[k] = batch.machine.column(Tape::columns, first + k, loop);
+    const auto outputs = batch.machine.template outputs<Tape::columns>();
+    RowValues<I> terms[most_fitted + 1];
+    for (int k = 0; k < linear.columns; ++k) terms[k] = outputs.divisor_column(residual, k, loop);
     for (int row = 0; row < rows; ++row) {
       I divisor = terms[0][row];
       for (int k = 1; k < linear.columns; ++k)
@@ -123,16 +120,17 @@ class LinearUnknownsStep {
     }
   }
 
-  void enclose_column(const B& batch, int k, int output, int loop, int rows, const I* centred) {
+  void enclose_column(const B& batch, int residual, int k, int loop, int rows, const I* centred) {
     const LinearUnknowns& linear = batch.layout().linear;
     const int first = linear.begin(k);
     const int slopes = linear.end(k) - first;
-    const auto ranges = batch.machine.column(Tape::columns, output, loop);
-    const auto levels = batch.machine.column(Tape::columns, output + 1, loop);
-    std::remove_const_t<decltype(ranges)> gradient[most_fitted];
+    const auto outputs = batch.machine.template outputs<Tape::columns>();
+    const auto ranges = outputs.column(residual, k, loop);
+    const auto levels = outputs.column_level(residual, k, loop);
+    RowValues<I> gradient[most_fitted];
     V reach[most_fitted];
     for (int t = 0; t < slopes; ++t) {
-      gradient[t] = batch.machine.column(Tape::columns, output + 2 + t, loop);
+      gradient[t] = outputs.column_derivative(residual, k, t, loop);
       reach[t] = reach_[linear.along(first + t)];
     }
     for (int row = 0; row < rows; ++row) {
@@ -169,7 +167,7 @@ class LinearUnknownsStep {
 
   void conclude(B& batch, M wanted, I constant) {
     const auto n = static_cast<std::size_t>(batch.size());
-    const double best = batch.state.best;
+    const double cutoff = batch.state.cutoff();
     const bool closing = batch.state.phase == Phase::closing;
     V least{};
     I sides[most_fitted];
@@ -179,24 +177,23 @@ class LinearUnknownsStep {
       for (std::size_t i = 0; i < n; ++i) {
         box.sides[i] = broadcast<double>(lane(sides[i], k));
         box.swings[i] = lane(swings_[i], k) / next_row_;
-        box.centre[i] = lane(batch.centre.data()[i], k);
+        box.centre[i] = lane(batch.centre[i], k);
       }
       const double shift = lane(constant.negated_lower, k);
-      box.room = std::max(best + shift, 0.0);
+      box.room = std::max(cutoff + shift, 0.0);
       box.enough =
-          (closing && batch.input.value_only ? batch.input.tolerance.threshold(best) : best) +
-          shift;
+          (closing && batch.input.goal.is_value_only() ? batch.state.threshold() : cutoff) + shift;
       bound_(k, box);
       set_lane(least, k, box.least);
       for (std::size_t i = 0; i < n; ++i) {
         set_lane(sides[i], k, lane(box.sides[i], 0));
-        set_lane(batch.advice[i], k, box.gains[i] / (width(box.sides[i]) + smallest_normal));
+        set_lane(batch.scores[i], k, box.gains[i] / (width(box.sides[i]) + smallest_normal));
       }
     }
     batch.discard(wanted && least == infinity);
     batch.bound_below(wanted, -(constant.negated_lower - least));
     for (int i = 0; i < batch.size(); ++i) batch.narrow(wanted && batch.alive, i, sides[i]);
-    batch.advised = wanted && batch.alive;
+    batch.scored = wanted && batch.alive;
   }
 
   // The columns of one block at the centre, and the range of one residual in each of its rows.
@@ -209,6 +206,22 @@ class LinearUnknownsStep {
   V swings_[most_fitted];
   I squares_{};
   int next_row_ = 0;
+};
+
+struct LinearUnknownsStep {
+  static constexpr StepInfo info{.name = "linear unknowns",
+                                 .flag = {"linear_unknowns", &Method::linear_unknowns},
+                                 .tape = Tape::columns};
+  static constexpr bool is_wanted(const Method& method) { return method.least_squares; }
+
+  // The general steps often end an easy search in its first batch.
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.state.counts.boxes > B::lanes || !batch.method.adaptive ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  using Work = LinearUnknownsBound<B>;
 };
 
 }  // namespace kiteopt::detail

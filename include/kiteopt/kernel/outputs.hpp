@@ -1,0 +1,150 @@
+// The outputs of each tape, by name. graph/compile.hpp writes them in this order.
+#pragma once
+
+#include <cstddef>
+
+#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/interval/regularity.hpp"
+#include "kiteopt/kernel/rows.hpp"
+
+namespace kiteopt::detail {
+
+// An output that has a value in each row of a loop. One outside all loops has the step 0.
+template <class T>
+struct RowValues {
+  const T* first;
+  std::ptrdiff_t step;
+  KITEOPT_INLINE const T& operator[](int row) const { return first[row * step]; }
+};
+
+// A view of a machine's slots, which is valid until its next run.
+template <Tape tape, class T>
+class Outputs {
+  static constexpr bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+  static constexpr bool has_residuals = tape == Tape::residuals || tape == Tape::residual_values;
+
+ public:
+  Outputs(const Layout& layout, const int* slot_of, const T* slots, const Rows<T>* rows)
+      : layout_(layout), slot_of_(slot_of), slots_(slots), rows_(rows) {}
+
+  // The regularity of f, and its value. The tapes of a fit f = k + Σ r² have k for the value, and
+  // the regularity in the rows at hand.
+  [[nodiscard]] KITEOPT_INLINE auto level() const { return at(0).upper; }
+  [[nodiscard]] KITEOPT_INLINE const T& value() const { return at(1); }
+
+  [[nodiscard]] KITEOPT_INLINE const T& gradient(int i) const
+    requires(tape == Tape::gradient || tape == Tape::hessian || tape == Tape::gradient_contraction)
+  {
+    return at((contracts ? 3 + layout_.variables : 2) + i);
+  }
+  // The entries of the skyline, row after row.
+  [[nodiscard]] KITEOPT_INLINE const T& hessian(int entry) const
+    requires(tape == Tape::hessian || tape == Tape::lagrangian)
+  {
+    return at(2 + (tape == Tape::hessian ? layout_.variables : 0) + entry);
+  }
+
+  [[nodiscard]] KITEOPT_INLINE Outputs<Tape::gradient, T> first_order() const
+    requires(tape == Tape::hessian)
+  {
+    return {layout_, slot_of_, slots_, rows_};
+  }
+
+  // Where the backward pass has found that no point is left, and otherwise what is left of a side.
+  [[nodiscard]] KITEOPT_INLINE auto is_emptied() const
+    requires contracts
+  {
+    return at(2).upper == regularity::nowhere;
+  }
+  [[nodiscard]] KITEOPT_INLINE const T& narrowed(int i) const
+    requires contracts
+  {
+    return at(3 + i);
+  }
+
+  // f(x) ∈ intercept + Σ coefficient(i) · xᵢ.
+  [[nodiscard]] KITEOPT_INLINE const T& intercept() const
+    requires(tape == Tape::relaxation)
+  {
+    return at(2);
+  }
+  [[nodiscard]] KITEOPT_INLINE const T& coefficient(int i) const
+    requires(tape == Tape::relaxation)
+  {
+    return at(3 + i);
+  }
+
+  // The functions and the entries of their Jacobian are numbered as a FunctionTable has them.
+  [[nodiscard]] KITEOPT_INLINE const T& function(int j) const
+    requires(tape == Tape::value || tape == Tape::constraints)
+  {
+    return at(tape == Tape::value ? 1 + j : 3 + 2 * j);
+  }
+  [[nodiscard]] KITEOPT_INLINE auto function_level(int j) const
+    requires(tape == Tape::constraints)
+  {
+    return at(2 + 2 * j).upper;
+  }
+  [[nodiscard]] KITEOPT_INLINE const T& jacobian(int entry) const
+    requires(tape == Tape::constraints)
+  {
+    return at(4 + 2 * layout_.constraints + entry);
+  }
+
+  // Residual r of a fit, in the rows of its loop, and its derivative by variable i.
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> residual(int r, int loop) const
+    requires has_residuals
+  {
+    return in_rows(2 + r * (tape == Tape::residuals ? 1 + layout_.variables : 1), loop);
+  }
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> residual_derivative(int r, int i, int loop) const
+    requires(tape == Tape::residuals)
+  {
+    return in_rows(3 + r * (1 + layout_.variables) + i, loop);
+  }
+
+  // Column k of residual r, as LinearUnknowns describes it; its regularity, in the upper end; its
+  // t-th derivative that is not zero; and column k of the residual's divisor.
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> column(int r, int k, int loop) const
+    requires(tape == Tape::columns || tape == Tape::column_values)
+  {
+    return in_rows(first_of_column(r, k), loop);
+  }
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> column_level(int r, int k, int loop) const
+    requires(tape == Tape::columns)
+  {
+    return in_rows(first_of_column(r, k) + 1, loop);
+  }
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> column_derivative(int r, int k, int t, int loop) const
+    requires(tape == Tape::columns)
+  {
+    return in_rows(first_of_column(r, k) + 2 + t, loop);
+  }
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> divisor_column(int r, int k, int loop) const
+    requires(tape == Tape::columns)
+  {
+    return in_rows(first_of_column(layout_.residuals, 0) + r * layout_.linear.columns + k, loop);
+  }
+
+  // By position, for code that treats all tapes alike.
+  [[nodiscard]] KITEOPT_INLINE const T& at(int output) const { return slots_[slot_of_[output]]; }
+  [[nodiscard]] KITEOPT_INLINE RowValues<T> in_rows(int output, int loop) const {
+    const int slot = slot_of_[output];
+    if (layout_.loops == 0 || slot < first_kept) return {slots_ + slot, 0};
+    return {rows_[loop - 1].frames + (slot - first_kept), rows_[loop - 1].kept};
+  }
+
+ private:
+  [[nodiscard]] KITEOPT_INLINE int first_of_column(int r, int k) const {
+    const LinearUnknowns& linear = layout_.linear;
+    if (tape == Tape::column_values) return 2 + r * linear.columns + k;
+    return 2 + r * (2 * linear.columns + linear.slopes) + 2 * k + linear.begin(k);
+  }
+
+  const Layout& layout_;
+  const int* slot_of_;
+  const T* slots_;
+  const Rows<T>* rows_;
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,79 @@
+// The interface of the precompiled relaxations, which bound one box of a problem with constraints.
+// Each keeps the feasible points of the box at which f is at most the cut-off.
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "kiteopt/solver/state.hpp"
+
+namespace kiteopt::detail {
+
+// To the branching scores, no side is wider than this.
+inline constexpr double widest_counted = 1e100;
+
+class BoxRelaxations {
+ public:
+  // It calls the worker's kernels, and adds the work of each box to the worker's state.
+  BoxRelaxations(const FunctionTable& table, const Layout& layout, Worker& worker);
+  BoxRelaxations(const BoxRelaxations&) = delete;
+  BoxRelaxations& operator=(const BoxRelaxations&) = delete;
+  ~BoxRelaxations();
+
+  // The caller fills these four before `begin_box`. The centre is a point of the box.
+  std::vector<Intervals<double>> box;
+  std::vector<double> centre;
+  Linearization on_box;
+  std::vector<Intervals<double>> at_centre;
+  void begin_box();
+  void end_box();
+
+  // Each of these narrows `box` and raises `lower_bound`, and they come in this order. Those that
+  // return a number return their gain, as step_list.hpp defines it.
+  //
+  // src/constraints/mean_value_step.hpp.
+  void bound_by_mean_values();
+  // src/constraints/lagrange_step.hpp.
+  [[nodiscard]] bool lagrangian_applies(bool near_incumbent) const;
+  double bound_by_lagrangian();
+  // src/lifting/lifted_step.hpp: its linear program, and then optimization-based bound tightening.
+  [[nodiscard]] bool lifting_applies() const;
+  double bound_by_lifting();
+  [[nodiscard]] bool tightening_applies() const;
+  double tighten_bounds();
+
+  // Of f at the points that are kept. ∞ if there are none.
+  [[nodiscard]] double lower_bound() const { return objective_.lower(); }
+  // Whether the box needs more work in the search's present phase.
+  [[nodiscard]] bool is_open() const { return lower_bound() < target_; }
+  [[nodiscard]] bool was_lifted() const { return was_lifted_; }
+
+  // What branching on each variable would gain, for each unit of its width.
+  void compute_scores();
+  std::vector<double> scores;
+
+ private:
+  struct Parts;
+
+  [[nodiscard]] double work() const;
+  [[nodiscard]] double work_on_this_box() const;
+  template <class Relaxation>
+  double attempt(double price, double cost_without, Relaxation relaxation);
+  [[nodiscard]] double share_left(double bound_before) const;
+
+  State& state_;
+  std::unique_ptr<Parts> parts_;
+  // The values of f that matter in the box, and the bound at which it is done.
+  Intervals<double> objective_{};
+  double target_ = 0;
+  // In vector instructions: before this box, and what its mean value forms took.
+  double work_before_ = 0;
+  double basic_work_ = 0;
+  bool was_lifted_ = false;
+  bool lifting_helped_ = false;
+  // Of the latest attempt.
+  std::vector<Intervals<double>> box_before_;
+  double share_left_ = 1;
+};
+
+}  // namespace kiteopt::detail

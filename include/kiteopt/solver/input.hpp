@@ -1,0 +1,94 @@
+// What a search is given, and never changes.
+#pragma once
+
+#include <functional>
+#include <memory>
+#include <vector>
+
+#include "kiteopt/interval/written_bound.hpp"
+#include "kiteopt/kernel/constants.hpp"
+#include "kiteopt/method.hpp"
+#include "kiteopt/solver/goal.hpp"
+
+namespace kiteopt::detail {
+
+// One variable's range as written. Its true lower bound is somewhere from outer.lower() to
+// inner.lower(), and likewise above; the inner ends cross if the two enclosures overlap. An
+// infinite bound has the largest double as its inner end, so what lies beyond counts as a face.
+struct Side {
+  Interval outer;
+  Interval inner;
+  // The size of the range if that is small, as in a model in SI units, and otherwise 1.
+  double scale = 1;
+};
+
+// How far the two sides of an equation may differ. It is part of the problem, so a decimal such as
+// 0.3 is enclosed: points are refuted by the upper end, and proved feasible by the lower.
+struct EqualityTolerance {
+  EqualityTolerance(double tolerance = 0) : nearest(tolerance), range(tolerance) {}
+  [[nodiscard]] bool is_zero() const { return range.upper() == 0; }
+
+  // For reports and heuristics.
+  double nearest;
+  Interval range;
+  // Unknown unless it is a short decimal that no double equals.
+  Exact exact;
+};
+
+struct Tolerance {
+  // The gap that the search aims at. It is closed when either is met.
+  double absolute = 0;
+  double relative = 0;
+  // How narrow to make the minimizers' boxes. See SearchInput::width.
+  double width = 0;
+  EqualityTolerance equality{};
+  // The absolute gap that suffices for the status `solved`. It exceeds `absolute` where the caller
+  // left the default, and the values of f are too small for that to mean anything.
+  double accepted = absolute;
+  // Whether `width` is relative to each side's scale.
+  bool scales_widths = false;
+
+  // A lower bound at or above this closes the gap. Needs upward rounding.
+  [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
+  [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
+
+ private:
+  [[nodiscard]] double threshold(double best, double gap) const {
+    if (best == infinity) return best;
+    // r / (1 + r) of |best| is at most r of either bound's size.
+    const double share = (best < 0 ? best : -best) * -(-relative / (1 + relative));
+    return best + (share < -gap ? share : -gap);
+  }
+};
+
+class SearchTrace;
+struct Formulation;
+struct KnownMinimizers;
+
+// The fixed inputs of one solve.
+struct SearchInput {
+  std::vector<Side> sides;
+  Constants constants;
+  Method method;
+  Tolerance tolerance;
+  Goal goal{};
+  // Null unless the search is to be drawn.
+  SearchTrace* trace = nullptr;
+  // Null unless a test watches over these points.
+  const KnownMinimizers* known_minimizers = nullptr;
+  // Null unless the problem is so large that the limits have to be checked within a box.
+  LimitCheck* limits = nullptr;
+  // One for each side, or none.
+  std::vector<ExactSide> exact_sides{};
+  // Any thread may call it, with this input. It gives null for a formula that is too large.
+  std::function<std::shared_ptr<const Formulation>(const SearchInput&)> formulate{};
+  // Whether the search may go into overtime, as run/phases.hpp describes it.
+  bool allows_overtime = true;
+
+  // How narrow to make side i of a minimizer's box.
+  [[nodiscard]] double width(int i) const {
+    return tolerance.width * (tolerance.scales_widths ? sides.data()[i].scale : 1);
+  }
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,106 @@
+// Which variable to branch on in each box of a batch. No proof rests on it.
+#pragma once
+
+#include "kiteopt/solver/branching_rules.hpp"
+#include "kiteopt/solver/steps/direction.hpp"
+
+namespace kiteopt::detail {
+
+template <class B>
+class VariableSelection {
+  using V = typename B::V;
+  using I = typename B::I;
+  using M = typename B::M;
+
+ public:
+  struct Choice {
+    // For the next two branchings, or no_variable.
+    V first, second;
+    // Where the steps have narrowed the box as much as a branching would.
+    M narrowed_enough;
+  };
+
+  explicit VariableSelection(const B& batch) : inverse_ranges_(batch.size()) {
+    for (int i = 0; i < batch.size(); ++i) {
+      const Interval outer = batch.input.sides[static_cast<std::size_t>(i)].outer;
+      const double full = outer.upper() - outer.lower();
+      inverse_ranges_[i] = full > smallest_normal && full < 0x1p40 ? 1 / full : 0;
+    }
+  }
+
+  // The scores decide, unless they are not finite, or would starve a variable by branching on one
+  // that is a million times narrower: then the relative width does. `widths_before` are those
+  // before the steps, and may be null.
+  template <class Rules>
+  Choice choose(const B& batch, Rules /*rules*/, const V* widths_before) const {
+    Ranking by_score;
+    Ranking by_width;
+    V chosen_share{};
+    V score_before{};
+    V share_before{};
+    M finite = batch.regularity >= regularity::continuous || batch.scored;
+    for (int i = 0; i < batch.size(); ++i) {
+      const M eligible = is_eligible(batch, i) && !Rules::is_within_rounding(batch, i);
+      const V size = Rules::counted_width(width(batch.box[i]));
+      const V unit = batch.scored ? batch.scores[i] : rule_weight(batch, i);
+      const V inverse_scale = Rules::inverse_scale(batch, i, inverse_ranges_[i]);
+      const V share = Rules::counted_share(
+          eligible ? larger(smaller(size, broadcast<V>(largest)) * inverse_scale,
+                            broadcast<V>(smallest_normal))
+                   : V{});
+      const V score = eligible ? unit * size : V{};
+      finite = finite && score < infinity;
+      chosen_share = score > by_score.first_score ? share : chosen_share;
+      by_score.offer(i, score);
+      by_width.offer(i, share);
+      if (widths_before == nullptr) continue;
+      // A side that cannot be halved would make the others seem to have shrunk, for ever.
+      const V before = eligible ? Rules::counted_width(widths_before[i]) : V{};
+      score_before = larger(unit * before, score_before);
+      share_before = larger(smaller(before, broadcast<V>(largest)) * inverse_scale, share_before);
+    }
+    const M trusted = finite && chosen_share * 0x1p20 > by_width.first_score;
+    return {trusted ? by_score.first : by_width.first,
+            trusted ? by_score.runner_up() : by_width.runner_up(),
+            trusted ? by_score.first_score < 0.5 * score_before
+                    : by_width.first_score < 0.5 * Rules::counted_share(share_before)};
+  }
+
+ private:
+  // A variable is eligible if there is a double inside its side, f depends on it, and the phase
+  // asks for it to be narrower.
+  static M is_eligible(const B& batch, int i) {
+    const I side = batch.box[i];
+    const bool narrowing = batch.state.phase == Phase::narrowing;
+    const double enough = narrowing && !batch.is_integer(i) ? batch.input.width(i) : 0;
+    const V next_double =
+        larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
+    const M flat =
+        batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
+    return width(side) > enough && next_double < side.upper && !flat;
+  }
+
+  struct Ranking {
+    V first = broadcast<V>(no_variable);
+    V second = broadcast<V>(no_variable);
+    V first_score{};
+    V second_score{};
+
+    void offer(int i, V score) {
+      const M wins = score > first_score;
+      const M places = score > second_score;
+      second = wins ? first : (places ? broadcast<V>(i) : second);
+      second_score = wins ? first_score : (places ? score : second_score);
+      first = wins ? broadcast<V>(i) : first;
+      first_score = wins ? score : first_score;
+    }
+
+    // After one branching the first variable has half its score.
+    [[nodiscard]] V runner_up() const { return 2.0 * second_score >= first_score ? second : first; }
+  };
+
+  // 0 for a range that is vast, or a point.
+  Buffer<double> inverse_ranges_;
+};
+
+}  // namespace kiteopt::detail
