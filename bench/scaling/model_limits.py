@@ -27,7 +27,7 @@ def run(command: list[str], seconds: float, interrupt: bool) -> tuple[float, flo
             interrupt = False
         time.sleep(0.002)
     process.returncode = os.waitstatus_to_exitcode(status)
-    if process.returncode not in (0, 3, 4):
+    if process.returncode not in (0, 2, 3, 4):  # 2 is for a model that the reader refuses.
         raise RuntimeError(f"{command} has the exit code {process.returncode}")
     return time.monotonic() - start - seconds, usage.ru_maxrss * 1024 / 1e6
 
