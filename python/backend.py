@@ -6,6 +6,7 @@ KITEOPT_BUILD may name a build folder to use, and KITEOPT_PACKAGE a target of cm
 
 import base64
 import hashlib
+import io
 import os
 import re
 import subprocess
@@ -19,7 +20,7 @@ from typing import Any
 SOURCE = Path(__file__).resolve().parents[1]
 VERSION = re.findall(r"project\(kiteopt VERSION (\S+)", (SOURCE / "CMakeLists.txt").read_text())[0]
 NAME = f"kiteopt-{VERSION}"
-METADATA = f"""Metadata-Version: 2.1
+METADATA = f"""Metadata-Version: 2.2
 Name: kiteopt
 Version: {VERSION}
 Summary: Global optimization with proofs
@@ -85,16 +86,36 @@ def build_wheel(wheel_directory: str, config_settings: Any = None,
     return wheel.name
 
 
+def source_files(output: Path) -> list[str]:
+    """Those that git knows. An unpacked sdist has no repository, and there they are all files but
+    those that building and running leave behind."""
+    if (SOURCE / ".git").exists():
+        listed = subprocess.check_output(["git", "-C", SOURCE, "ls-files", "-z"], text=True)
+        return listed.split("\0")[:-1]
+
+    def is_left_behind(folder: Path) -> bool:
+        is_build = folder.parent == SOURCE and re.fullmatch(r"build.*|dist|\.cache", folder.name)
+        return bool(is_build or folder == output or (folder / "pyvenv.cfg").exists()
+                    or folder.name in ("__pycache__", ".mypy_cache"))
+
+    names = []
+    for parent, folders, files in os.walk(SOURCE):
+        folders[:] = [name for name in folders if not is_left_behind(Path(parent, name))]
+        names += [str(Path(parent, name).relative_to(SOURCE)) for name in files]
+    return sorted(set(names) - {"PKG-INFO", f"{NAME}.tar.gz"})
+
+
 def build_sdist(sdist_directory: str, config_settings: Any = None) -> str:
-    """The files that git knows."""
-    names = subprocess.check_output(["git", "-C", SOURCE, "ls-files"], text=True).splitlines()
-    described = Path(sdist_directory, "PKG-INFO")
-    described.write_bytes(METADATA)
-    with tarfile.open(Path(sdist_directory, f"{NAME}.tar.gz"), "w:gz") as archive:
+    output = Path(sdist_directory).resolve()
+    names = source_files(output)
+    output.mkdir(parents=True, exist_ok=True)
+    with tarfile.open(output / f"{NAME}.tar.gz", "w:gz", format=tarfile.PAX_FORMAT) as archive:
         for name in names:
             archive.add(SOURCE / name, f"{NAME}/{name}")
-        archive.add(described, f"{NAME}/PKG-INFO")
-    described.unlink()
+        described = tarfile.TarInfo(f"{NAME}/PKG-INFO")
+        described.size = len(METADATA)
+        described.mtime = int((SOURCE / "README.md").stat().st_mtime)
+        archive.addfile(described, io.BytesIO(METADATA))
     return f"{NAME}.tar.gz"
 
 

@@ -6,10 +6,14 @@
 that hold every point where it is reached.
 """
 
-from ._calls import curve_fit, maximize, minimize
 from ._core import native as _native
+from ._dispatch import add_methods as _add_methods
+from ._fitting import curve_fit
+from ._optimizing import maximize, minimize
 from ._results import (Constraint, FitResult, Interrupted, Minimizer, Progress, Result, Stats)
 from ._symbols import Symbol, Symbols
+
+_add_methods()
 
 __version__: str = _native.version.split()[1]
 __all__ = ["Constraint", "FitResult", "Interrupted", "Minimizer", "Progress", "Result", "Stats",

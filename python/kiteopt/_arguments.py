@@ -1,14 +1,14 @@
-"""Bounds, constraints and integers, in the forms that SciPy takes."""
+"""Bounds, extra arguments and integers, in the forms that SciPy takes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, cast
 
 import numpy as np
 
-from ._functions import matmul, number
-from ._symbols import USE_STACK, Symbols, Traced, as_floats
+from ._symbols import as_floats
 
 Pairs = list[tuple[float, float]]
 
@@ -46,49 +46,31 @@ def pairs_of(bounds: Any, count: int | None) -> Pairs:
     return pairs
 
 
-def within(values: Any, lower: Any, upper: Any) -> Iterator[Any]:
-    values = values.ravel()
-    for value, (low, high) in zip(values, from_ends(lower, upper, len(values))):
-        if low == high:
-            yield value == low
-            continue
-        if low != -np.inf:
-            yield value >= low
-        if high != np.inf:
-            yield value <= high
+def point_of(given: Any) -> list[float]:
+    return cast(list[float], as_floats(given).ravel().tolist())
 
 
-def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
-    """Each gets symbols of its own, as it may write to them."""
-    if isinstance(constraints, Traced):
-        yield constraints
-    elif isinstance(constraints, (bool, np.bool_)):
-        if not constraints:
-            raise ValueError("kiteopt: a constraint is plain False, as when a list is compared. " +
-                             USE_STACK)
-    elif isinstance(constraints, Mapping):
-        kind = str(constraints.get("type")).lower()
-        if kind not in ("eq", "ineq") or "fun" not in constraints:
-            raise ValueError(
-                "kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
-        values = constraints["fun"](v.copy(), *constraints.get("args", ()))
-        yield from within(number([v], values), 0, 0 if kind == "eq" else np.inf)
-    elif hasattr(constraints, "lb"):
-        if hasattr(constraints, "A"):
-            values = matmul(
-                constraints.A if hasattr(constraints.A, "toarray") else np.asarray(constraints.A),
-                v)
-        else:
-            values = number([v], constraints.fun(v.copy())) if hasattr(constraints, "fun") else v
-        yield from within(values, constraints.lb, constraints.ub)
-    elif callable(constraints):
-        yield from comparisons_of(constraints(v.copy()), v)
-    elif hasattr(constraints, "__iter__") and not isinstance(constraints, str):
-        for each in constraints:
-            yield from comparisons_of(each, v)
-    else:
-        raise TypeError("kiteopt: a constraint is a comparison, such as v[0] + v[1] <= 1, and not "
-                        f"{constraints!r:.40}")
+def extra_arguments(function: Callable[..., Any], args: Any, has_x0: bool) -> tuple[Any, ...]:
+    """scipy.optimize.minimize, which needs x0, unpacks only a tuple. differential_evolution unpacks
+    a list or an array too, and takes None as no arguments."""
+    if isinstance(args, tuple):
+        return args
+    is_sequence = isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim > 0)
+    if has_x0 or not (is_sequence or args is None):
+        return (args,)
+    # A function that has no room for the entries can only mean the sequence as a whole.
+    count = 0 if args is None else len(args)
+    if not _takes(function, 1 + count) and _takes(function, 2):
+        return (args,)
+    return () if args is None else tuple(args)
+
+
+def _takes(function: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:

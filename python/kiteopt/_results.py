@@ -77,26 +77,39 @@ class Result:
 
 @dataclass(repr=False, eq=False)
 class FitResult(Result):
-    """It unpacks to `x` and `covariance`, as SciPy's does. Statistics are no part of the proof."""
+    """It is also SciPy's pair of `x` and `covariance`. Statistics are no part of the proof."""
 
     standard_errors: Vector = field(default_factory=lambda: np.zeros(0))
     covariance: Vector = field(default_factory=lambda: np.zeros((0, 0)))
     warnings: list[str] = field(default_factory=list)
 
     def __iter__(self) -> Iterator[Any]:
+        return iter(self._pair())
+
+    def __getitem__(self, index: int | slice) -> Any:
+        return self._pair()[index]
+
+    def __len__(self) -> int:
+        return 2
+
+    def _pair(self) -> tuple[Any, Vector]:
         # The pair has no room for a status.
         if not self.success:
             raise RuntimeError(f"kiteopt: the fit is not proved best: {self.message}. Its result, "
                                "if you do not unpack it, has the best fit that was found.")
-        return iter((self.x, self.covariance))
+        return self.x, self.covariance
 
 
 class Interrupted(KeyboardInterrupt):
-    """Ctrl-C has ended a search. The bounds of its `result` hold."""
+    """Ctrl-C has ended a call. The bounds of its `result` hold."""
 
     def __init__(self, result: Result) -> None:
         super().__init__(f"the optimum is in {list(result.minimum or ())}")
         self.result = result
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # By default an exception is rebuilt from its message.
+        return type(self), (self.result,), self.__dict__
 
 
 def _for_python(text: str) -> str:

@@ -1,4 +1,4 @@
-"""Runs a task under a call's options."""
+"""Traces, checks and solves a problem under a call's options."""
 
 from __future__ import annotations
 
@@ -11,13 +11,25 @@ import tempfile
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
+from ._arguments import Pairs
 from ._core import PREFIX, native
 from ._results import Interrupted, Progress, Result, result_of
+from ._spot_check import SpotCheck
 
-OWN_OPTIONS = ["compile", "progress", "quiet", "report"]
+OWN_OPTIONS = ["check", "compile", "progress", "quiet", "report"]
 OPTIONS = [name for name in vars(native.Options) if not name.startswith("_")]
+
+
+class Problem(NamedTuple):
+    """`prepare` traces the function, and gives the native task and the check of its trace."""
+
+    prepare: Callable[[], tuple[Any, SpotCheck]]
+    box: Pairs
+    maximizes: bool = False
+    # Only a fit has these.
+    unknowns: list[str] | None = None
 
 
 @functools.cache
@@ -73,17 +85,46 @@ def watcher(progress: Callable[[Progress], Any]) -> Callable[..., bool]:
     return goes_on
 
 
-def solve(task: Any, request: Any, options: dict[str, Any]) -> Result:
-    solver = compiled(task.source()) if options.get("compile") else None
+def unsearched(problem: Problem, request: Any, limits: Any) -> Result:
+    fields = native.unsearched(request, limits, problem.box, problem.unknowns or [],
+                               problem.maximizes)
+    if problem.unknowns:
+        fields.update(standard_errors=[], correlations=[], warnings=[])
+    return result_of(fields)
+
+
+def search(task: Any, request: Any, solver: Any, options: dict[str, Any]) -> Result:
     progress = options.get("progress")
     silent = progress or options.get("quiet") or sys.stderr is None
     fields, error = task.run(request, solver, watcher(progress) if progress else None,
                              None if silent else write_progress, not silent and sys.stderr.isatty())
     if failure := fields.pop("checkpoint_error", None):
-        warnings.warn(failure, RuntimeWarning, stacklevel=3)
+        warnings.warn(failure, RuntimeWarning, stacklevel=4)
     result = result_of(fields)
     if isinstance(error, KeyboardInterrupt):
         raise Interrupted(result)
     if error is not None:
         raise error
+    return result
+
+
+def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) -> Result:
+    try:
+        task, check = problem.prepare()
+        # The time limit leaves out the compiler, which could never finish under a short one.
+        limits.leave_rest_to(request.options)
+        request.options.time_limit -= check.seconds_to_reserve()
+        solver = compiled(task.source()) if options.get("compile") else None
+    except native.LimitReached:
+        return unsearched(problem, request, limits)
+    except KeyboardInterrupt:
+        raise Interrupted(unsearched(problem, request, limits)) from None
+    result = search(task, request, solver, options)
+    try:
+        check.at_best_point(result.x)
+    except KeyboardInterrupt:
+        raise Interrupted(result) from None
+    for note in check.notes():
+        result.notes.append(note)
+        result.text += f"\n{note}"
     return result

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import numbers
 import weakref
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from decimal import Decimal
 from fractions import Fraction
 from typing import Any
@@ -12,25 +13,23 @@ from typing import Any
 import numpy as np
 
 from ._core import native
+from ._refusals import (NOT_A_NUMBER, NOT_A_TRUTH, NOT_AN_INDEX, NOT_AN_INTEGER, USE_NUMPY, blaming,
+                        library_call)
 
 Op = native.Op
 NO_NODE = -1
-NOT_A_NUMBER = (
-    "kiteopt: a symbol has no value to turn into a number. Call NumPy's functions, as np.exp for "
-    "math.exp. Collect symbols in a list or in np.zeros_like(v), not in an array of floats.")
-USE_NUMPY = "give the data to the symbols as .to_numpy()"
-USE_STACK = "Make an array of symbols with np.stack, not with np.array or np.asarray."
-NOT_A_TRUTH = (
-    "kiteopt: a symbol has no value to branch on. For if, write np.where(condition, a, b), and for "
-    "max and min, np.maximum and np.minimum. Join conditions with & and |, as in (0 <= v) & "
-    "(v <= 1). " + USE_STACK)
+BOOL, INT, FLOAT = np.dtype(bool), np.dtype(int), np.dtype(float)
+NODE_BYTES = np.dtype(np.intc).itemsize
+# A loop in Python over the entries of an array checks the limits after so many.
+CHUNK = 4096
 
 
 class Tracer(native.Tracer):  # type: ignore
     """The graph of one call, and what else its symbols have to know of each other."""
 
-    def __init__(self, variables: int) -> None:
-        super().__init__(variables)
+    def __init__(self, limits: Any, variables: int) -> None:
+        super().__init__(limits, variables)
+        self.limits = limits
         self.variables = variables
         # The first error that was raised, in case that NumPy or the function catches it.
         self.refusal = ""
@@ -38,21 +37,32 @@ class Tracer(native.Tracer):  # type: ignore
         self.shown: list[tuple[weakref.ref[Any], Any]] = []
         # The index that all pandas Series in the function share.
         self.labels: Any = None
+        # The sizes in bytes of the floating-point types that NumPy would compute in.
+        self.float_sizes = {FLOAT.itemsize}
 
     def refuse(self, message: str) -> TypeError:
+        message = blaming(library_call(), message)
         self.refusal = self.refusal or message
         return TypeError(message)
 
+    def note_precision(self, dtype: Any) -> None:
+        if getattr(dtype, "kind", "") == "f":
+            self.float_sizes.add(dtype.itemsize)
+
 
 class Traced:
-    """What Symbol and Symbols share. _functions.py adds the operators."""
+    """What Symbol and Symbols share. _dispatch.py adds the operators.
 
-    __slots__ = ("tracer", "ids")
+    `numeric_type` is the dtype that the value would have on numbers: bool, a type of integers, or
+    float. `dtype` itself is `object`, so that np.zeros(n, v.dtype) can hold symbols.
+    """
+
+    __slots__ = ("tracer", "ids", "numeric_type")
     # So that pandas, and SciPy's matrices, leave an operation to the symbol.
     __array_priority__ = __pandas_priority__ = 10_000
 
-    def __init__(self, tracer: Any, ids: Any) -> None:
-        self.tracer, self.ids = tracer, ids
+    def __init__(self, tracer: Any, ids: Any, numeric_type: Any = FLOAT) -> None:
+        self.tracer, self.ids, self.numeric_type = tracer, ids, numeric_type
 
     def __bool__(self) -> bool:
         raise self.tracer.refuse(NOT_A_TRUTH)
@@ -61,13 +71,16 @@ class Traced:
         raise self.tracer.refuse(NOT_A_NUMBER)
 
     def __int__(self) -> int:
-        raise self.tracer.refuse(NOT_A_NUMBER)
+        raise self.tracer.refuse(NOT_AN_INTEGER)
+
+    def __round__(self, digits: Any = None) -> Any:
+        raise self.tracer.refuse(NOT_AN_INTEGER)
 
     def __repr__(self) -> str:
         return f"<kiteopt symbols of shape {self.shape}>" if self.shape else "<kiteopt symbol>"
 
     def __copy__(self, memo: Any = None) -> Any:
-        return self.copy()
+        return self.copy("K")
 
     __deepcopy__ = __copy__
 
@@ -89,18 +102,26 @@ class Traced:
 
     @property
     def T(self) -> Any:
-        return wrap(self.tracer, np.transpose(self.ids))
+        return self.with_ids(np.transpose(self.ids))
 
     @property
     def real(self) -> Any:
         return self
 
-    def copy(self) -> Any:
-        return wrap(self.tracer, np.array(self.ids, dtype=np.intc))
+    @property
+    def imag(self) -> Any:
+        return np.zeros(self.shape)[()]
 
-    def astype(self, dtype: Any, copy: bool = True) -> Any:
-        check_real(dtype)
-        return self.copy() if copy else self
+    def copy(self, order: Any = "C") -> Any:
+        self.tracer.reserve(self.size, NODE_BYTES)
+        return self.with_ids(np.array(self.ids, dtype=np.intc, order=order))
+
+    def with_ids(self, ids: Any) -> Any:
+        return wrap(self.tracer, ids, self.numeric_type)
+
+    def with_type(self, numeric_type: Any) -> Any:
+        """A view of the same nodes."""
+        return type(self)(self.tracer, self.ids, numeric_type)
 
     def check_unlabelled(self, what: str) -> None:
         labels = self.tracer.labels
@@ -108,7 +129,7 @@ class Traced:
                 len(labels), ) and self.ids.max() >= self.tracer.variables:
             raise TypeError(f"kiteopt: {what} means something else to pandas; {USE_NUMPY}")
 
-    # The type checker cannot see the methods that _functions.py adds.
+    # The type checker cannot see the methods that _dispatch.py adds.
     def __getattr__(self, name: str) -> Any:
         raise AttributeError(f"kiteopt: a symbol has no {name!r}; docs/python.md lists what it has")
 
@@ -117,6 +138,10 @@ class Symbol(Traced):
     """One number that depends on the variables."""
 
     __slots__ = ()
+
+
+# np.isscalar goes by this.
+numbers.Real.register(Symbol)
 
 
 class Symbols(Traced):
@@ -128,41 +153,53 @@ class Symbols(Traced):
         return len(self.ids)
 
     def __iter__(self) -> Iterator[Any]:
-        return (wrap(self.tracer, ids) for ids in self.ids)
+        return (self.with_ids(ids) for ids in self.ids)
 
     def __getitem__(self, index: Any) -> Any:
         if type(index) is not tuple:
             self.check_unlabelled("an index")
-        return wrap(self.tracer, self.ids[_plain(index)])
+        return self.with_ids(self.ids[_plain(index)])
 
-    def __setitem__(self, index: Any, value: Any) -> None:
-        self.ids[_plain(index)] = ids_of(self.tracer, value)
+    def write(self, index: Any, nodes: Any) -> None:
+        self.ids[_plain(index)] = nodes
         self.tracer.shown = [each for each in self.tracer.shown if each[0]() is not None]
         for reference, ids in self.tracer.shown:
             if np.may_share_memory(ids, self.ids) and (objects := reference()) is not None:
                 objects.flags.writeable = True
-                objects[...] = Symbols(self.tracer, ids).as_objects()
+                objects[...] = self.with_ids(ids).as_objects()
                 objects.flags.writeable = False
 
     def __array__(self, dtype: Any = None, copy: Any = None) -> Any:
         """Unless it is a copy, it follows these symbols, and cannot be written to."""
-        check_real(dtype)
-        objects = self.as_objects()
+        objects = self.with_type(requested_type(dtype, self.numeric_type)).as_objects()
         if not copy:
             objects.flags.writeable = False
             self.tracer.shown.append((weakref.ref(objects), self.ids))
         return objects
 
     def as_objects(self) -> Any:
-        objects = np.empty(self.shape, dtype=object)
-        objects.reshape(-1)[:] = [Symbol(self.tracer, node) for node in self.ids.ravel().tolist()]
+        self.tracer.reserve(self.size, np.dtype(object).itemsize)
+        objects = np.empty(self.size, dtype=object)
+        for start in range(0, self.size, CHUNK):
+            self.tracer.limits.check()
+            objects[start:start + CHUNK] = [Symbol(self.tracer, node, self.numeric_type)
+                                            for node in self.ids.flat[start:start + CHUNK].tolist()]
+        # Unlike reshape, this leaves it the owner of its entries.
+        objects.resize(self.shape, refcheck=False)
         return objects
 
 
-def check_real(dtype: Any) -> None:
-    if dtype is not None and np.dtype(dtype) not in (np.dtype(float), np.dtype(object)):
-        raise TypeError(f"kiteopt: symbols are real numbers, and not {np.dtype(dtype)}; to round "
-                        "them, use np.floor")
+def requested_type(dtype: Any, present: Any) -> Any:
+    """The numeric type that an argument `dtype` gives to symbols that have the `present` one."""
+    if dtype is None:
+        return present
+    wanted = np.dtype(dtype)
+    if wanted in (FLOAT, np.dtype(object)):
+        return FLOAT
+    if wanted == BOOL or (wanted.kind in "iu" and present != FLOAT):
+        return wanted
+    raise TypeError(f"kiteopt: symbols are real numbers, and not {wanted}; " +
+                    ("to round them, use np.floor" if wanted.kind in "iu" else "write float"))
 
 
 def _check_meaning(tracer: Tracer, value: Any) -> None:
@@ -179,14 +216,18 @@ def _check_meaning(tracer: Tracer, value: Any) -> None:
 
 def _plain(index: Any) -> Any:
     if any(isinstance(part, Traced) for part in (index if type(index) is tuple else [index])):
-        raise TypeError(
-            "kiteopt: a symbol cannot be an index or a mask; write np.where(mask, a, b)")
+        raise TypeError(NOT_AN_INDEX)
     return index
 
 
-def wrap(tracer: Any, ids: Any) -> Any:
-    return Symbols(tracer, ids) if isinstance(ids, np.ndarray) and ids.ndim else Symbol(
-        tracer, int(ids))
+def wrap(tracer: Any, ids: Any, numeric_type: Any = FLOAT) -> Any:
+    if isinstance(ids, np.ndarray) and ids.ndim:
+        return Symbols(tracer, ids, numeric_type)
+    return Symbol(tracer, int(ids), numeric_type)
+
+
+def variables_of(tracer: Tracer) -> Symbols:
+    return Symbols(tracer, np.arange(tracer.variables, dtype=np.intc))
 
 
 def as_ids(data: bytearray, shape: tuple[int, ...]) -> Any:
@@ -212,17 +253,51 @@ def ids_of(tracer: Any, value: Any) -> Any:
     if isinstance(value, (Fraction, Decimal)):
         return tracer.apply(Op.divide, *(_whole(tracer, part) for part in value.as_integer_ratio()),
                             NO_NODE)
+    return _from_array(tracer, value).ids
+
+
+def symbols_of(tracer: Any, value: Any) -> Any:
+    """The same nodes as symbols, with the type that np.asarray would give the numbers."""
+    if isinstance(value, (Traced, float, int, Fraction, Decimal)):
+        return wrap(tracer, ids_of(tracer, value), _type_of_entry(value))
+    return _from_array(tracer, value)
+
+
+def _type_of_entry(value: Any) -> Any:
+    if isinstance(value, Traced):
+        return value.numeric_type
+    if isinstance(value, (bool, np.bool_)):
+        return BOOL
+    return INT if isinstance(value, (int, np.integer)) else FLOAT
+
+
+def _from_array(tracer: Any, value: Any) -> Any:
     _check_meaning(tracer, value)
+    tracer.note_precision(getattr(value, "dtype", None))
     array = np.asanyarray(value)
     if array.dtype.kind in "SU" or value is None:
         raise TypeError(f"kiteopt: expected numbers or symbols, not {value!r:.40}")
+    tracer.reserve(array.size, FLOAT.itemsize)
     if array.dtype != object:
-        ids = as_ids(tracer.constants(as_floats(array)), array.shape)
-    elif array.ndim == 0 and array.item() is value:
+        tracer.note_precision(array.dtype)
+        return wrap(tracer, as_ids(tracer.constants(as_floats(array)), array.shape),
+                    array.dtype if array.dtype.kind in "biu" else FLOAT)
+    if array.ndim == 0 and array.item() is value:
         raise TypeError(f"kiteopt: expected numbers or symbols, not {type(value).__name__}")
-    else:
-        ids = np.array([ids_of(tracer, each) for each in array.flat], np.intc).reshape(array.shape)
-    return ids if ids.ndim else int(ids)
+    ids, types = np.empty(array.size, np.intc), set()
+    for start in range(0, array.size, CHUNK):
+        tracer.limits.check()
+        entries = array.flat[start:start + CHUNK].tolist()
+        ids[start:start + CHUNK] = [ids_of(tracer, each) for each in entries]
+        types.update(map(_type_of_entry, entries))
+    return wrap(tracer, ids.reshape(array.shape), np.result_type(*types or [FLOAT]))
+
+
+def result_nodes(tracer: Any, value: Any) -> Any:
+    """The array of nodes for what the user's function has returned."""
+    ids = np.array(ids_of(tracer, value), np.intc, order="C")
+    tracer.check_finite(ids)
+    return ids
 
 
 def _whole(tracer: Any, number: int) -> int:
@@ -240,36 +315,3 @@ def tracer_of(values: Any) -> Any:
         if isinstance(value, (list, tuple)) and (found := tracer_of(value)) is not None:
             return found
     return None
-
-
-def operation(op: Any) -> Callable[..., Any]:
-    """A function that broadcasts its operands. One of them is a symbol."""
-    def apply(*operands: Any) -> Any:
-        tracer = tracer_of(operands)
-        ids = [ids_of(tracer, each) for each in operands]
-        if np.ndarray not in map(type, ids):
-            return Symbol(tracer, tracer.apply(op, *(ids + [NO_NODE, NO_NODE])[:3]))
-        stacked = np.array(np.broadcast_arrays(*ids), dtype=np.intc, order="C")
-        return Symbols(tracer, as_ids(tracer.apply_to_all(op, stacked), stacked.shape[1:]))
-    return apply
-
-
-def reduction(op: Any, empty: float | None) -> Callable[..., Any]:
-    def reduce(array: Traced, axis: Any = None, dtype: Any = None, out: None = None,
-               keepdims: bool = False, **others: Any) -> Any:
-        check_real(dtype)
-        if out is not None or others:
-            raise TypeError(
-                f"kiteopt: a reduction of symbols takes no {min(others, default='out')!r}")
-        axes = range(array.ndim) if axis is None else np.atleast_1d(axis).tolist()
-        ids = np.moveaxis(np.asarray(array.ids, np.intc), axes, range(-len(axes), 0))
-        kept = ids.shape[:ids.ndim - len(axes)]
-        length = math.prod(ids.shape[len(kept):])
-        if length:
-            ids = as_ids(array.tracer.fold(op, np.ascontiguousarray(ids), length), kept)
-        elif empty is None:
-            raise ValueError("kiteopt: an empty array has no least or greatest entry")
-        else:
-            ids = np.full(kept, array.tracer.constant(empty), np.intc)
-        return wrap(array.tracer, np.expand_dims(ids, tuple(axes)) if keepdims else ids)
-    return reduce

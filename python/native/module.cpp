@@ -3,62 +3,25 @@
 #include <pybind11/pybind11.h>
 #include <pybind11/stl.h>
 
-#include <algorithm>
+#include <memory>
 #include <optional>
-#include <stdexcept>
 #include <utility>
 
+#include "call_limits.hpp"
 #include "cli/progress_line.hpp"
 #include "fit/fit_and_report.hpp"
+#include "gil.hpp"
+#include "parameters/parameters.hpp"
 #include "task.hpp"
+#include "tracer_bindings.hpp"
 
 namespace kiteopt::detail::python {
 namespace {
 
-namespace py = pybind11;
-
-template <class T>
-std::vector<T> values_of(const py::buffer& array) {
-  const py::buffer_info info = array.request();
-  if (info.itemsize != sizeof(T) || PyBuffer_IsContiguous(info.view(), 'C') == 0)
-    throw std::invalid_argument("kiteopt: an array has the wrong layout");
-  const T* const first = static_cast<const T*>(info.ptr);
-  return {first, first + info.size};
-}
-
-py::bytearray bytes_of(const std::vector<NodeId>& ids) {
-  return {reinterpret_cast<const char*>(ids.data()), ids.size() * sizeof(NodeId)};
-}
-
-py::bytearray constants(Tracer& tracer, const py::buffer& numbers) {
-  std::vector<NodeId> ids;
-  for (const double number : values_of<double>(numbers)) ids.push_back(tracer.constant(number));
-  return bytes_of(ids);
-}
-
-// The operands stand one array after another.
-py::bytearray apply_to_all(Tracer& tracer, Op op, const py::buffer& operands) {
-  std::vector<NodeId> ids = values_of<NodeId>(operands);
-  const std::size_t count = ids.size() / static_cast<std::size_t>(traits(op).arity);
-  for (std::size_t k = 0; k < count; ++k)
-    ids[k] = tracer.operate(op, ids[k], ids[(k + count) % ids.size()],
-                            ids[(k + 2 * count) % ids.size()]);
-  ids.resize(count);
-  return bytes_of(ids);
-}
-
-// Each run of `length` operands becomes one node.
-py::bytearray fold(Tracer& tracer, Op op, const py::buffer& operands, std::size_t length) {
-  std::vector<NodeId> ids;
-  std::size_t k = 0;
-  for (const NodeId id : values_of<NodeId>(operands)) {
-    if (k++ % length == 0) {
-      ids.push_back(id);
-    } else {
-      ids.back() = tracer.apply(op, ids.back(), id, no_node);
-    }
-  }
-  return bytes_of(ids);
+// Runs the handlers of pending signals. It needs the interpreter lock.
+bool raise_if_interrupted() {
+  if (PyErr_CheckSignals() != 0) throw py::error_already_set();
+  return false;
 }
 
 using Pairs = std::vector<std::pair<double, double>>;
@@ -110,61 +73,83 @@ py::dict fields_of(const Result& result, const Subject& subject) {
   return fields;
 }
 
+// The fields of a call that ended before it had a task. `names` may be empty.
+py::dict unsearched_fields(const Request& request, const CallLimits& limits, const Pairs& sides,
+                           const std::vector<std::string>& names, bool maximize) {
+  const Reason why = limits.reached() == Reason::none ? Reason::interrupt : limits.reached();
+  const Subject subject{entry_names(names, sides.size(), 'x'), {}, request.options};
+  return fields_of(unsearched(box_of(sides), request.options, maximize, why), subject);
+}
+
+template <class... Arguments>
+py::object call(const py::object& function, Arguments... arguments) {
+  const py::tuple packed = py::make_tuple(arguments...);
+  PyObject* const answer =
+      sleeping_at_exit([&] { return PyObject_CallObject(function.ptr(), packed.ptr()); });
+  if (answer == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(answer);
+}
+
 // Returns the result's fields, and the exception that ended the search, or None. `write` may be
 // None too, and so may `watch`, which gets the fields of each Progress and says whether to go on.
 py::tuple run(Task& task, Request request, const std::optional<py::capsule>& solver,
               const py::object& watch, const py::object& write, bool terminal) {
   py::object error = py::none();
   py::dict fields;
-  ProgressLine line(write.is_none(), terminal, [&write](const std::string& text) { write(text); });
-  request.options.progress = [&](const Progress& progress) {
-    const py::gil_scoped_acquire held;
-    try {
-      if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-      line.update(progress);
-      return watch.is_none() ||
-             watch(pair_of(progress.minimum), progress.boxes, progress.open_boxes, progress.seconds)
-                 .cast<bool>();
-    } catch (const py::error_already_set& raised) {
-      error = raised.value();
-      return false;
-    }
-  };
-  request.quiet = true;
-  request.take = [&](const Result& result, const Subject& subject) {
-    const py::gil_scoped_acquire held;
-    line.close();
-    fields = fields_of(result, subject);
-    if (!result.checkpoint_error.empty()) fields["checkpoint_error"] = result.checkpoint_error;
-  };
+  ProgressLine line(write.is_none(), terminal,
+                    [&write](const std::string& text) { call(write, text); });
   const Task::Solver compiled =
       solver ? reinterpret_cast<Task::Solver>(solver->get_pointer()) : nullptr;
   {
-    const py::gil_scoped_release released;
-    task.run(std::move(request), compiled);
+    const GilReleased gil;
+    // False if Python has raised an exception, now or before, or if `wants_more` says so.
+    const auto goes_on = [&](const auto& wants_more) {
+      return gil.holding([&] {
+        try {
+          return error.is_none() && !raise_if_interrupted() && wants_more();
+        } catch (const py::error_already_set& raised) {
+          error = raised.value();
+          return false;
+        }
+      });
+    };
+    request.options.progress = [&](const Progress& progress) {
+      return goes_on([&] {
+        line.update(progress);
+        return watch.is_none() || call(watch, pair_of(progress.minimum), progress.boxes,
+                                       progress.open_boxes, progress.seconds)
+                                      .cast<bool>();
+      });
+    };
+    request.quiet = true;
+    request.take = [&](const Result& result, const Subject& subject) {
+      gil.holding([&] {
+        line.close();
+        fields = fields_of(result, subject);
+        if (!result.checkpoint_error.empty()) fields["checkpoint_error"] = result.checkpoint_error;
+      });
+    };
+    task.run(std::move(request), compiled, [&] { return !goes_on([] { return true; }); });
   }
   return py::make_tuple(fields, error);
 }
 
-void add_tracer(py::module_& module) {
-  py::enum_<Op> operations(module, "Op", py::module_local());
-#define KITEOPT_NAME(op, Type) operations.value(#op, Op::op);
-  KITEOPT_OPERATIONS(KITEOPT_NAME)
-#undef KITEOPT_NAME
-  py::class_<Tracer>(module, "Tracer", py::module_local())
-      .def(py::init<int>())
-      .def("constant", &Tracer::constant)
-      .def("constants", constants)
-      .def("apply", &Tracer::operate)
-      .def("is_truth", &Tracer::is_truth)
-      .def("apply_to_all", apply_to_all)
-      .def("fold", fold)
-      .def("require", &Tracer::require)
-      .def("require_integer", &Tracer::require_integer);
+void add_limits(py::module_& module) {
+  // Like KeyboardInterrupt, it passes the `except Exception` of a traced function.
+  py::register_local_exception<LimitReached>(module, "LimitReached", PyExc_BaseException);
+  py::class_<CallLimits>(module, "CallLimits", py::module_local())
+      .def(py::init([](const Options& options) {
+        return std::make_unique<CallLimits>(options, raise_if_interrupted);
+      }))
+      .def("check", [](CallLimits& limits) { limits.enforce(0, [] {}); })
+      .def("seconds_left", &CallLimits::seconds_left)
+      .def("leave_rest_to", &CallLimits::leave_rest_to);
+  module.def("unsearched", unsearched_fields);
 }
 
 void add_request(py::module_& module) {
   py::class_<Options>(module, "Options", py::module_local())
+      .def(py::init<>())
       .def_readwrite("abs_tol", &Options::abs_tol)
       .def_readwrite("rel_tol", &Options::rel_tol)
       .def_readwrite("x_tol", &Options::x_tol)
@@ -191,18 +176,21 @@ void add_request(py::module_& module) {
 void add_task(py::module_& module) {
   using Named = std::vector<std::pair<std::string, py::buffer>>;
   py::class_<Task>(module, "Task", py::module_local())
-      .def(py::init([](Tracer& tracer, const Pairs& box, NodeId objective, bool maximize) {
-        return Task(tracer, box_of(box), objective, maximize);
+      .def(py::init([](LimitedTracer& traced, const Pairs& box, NodeId objective, bool maximize) {
+        return traced.limits.enforce(
+            0, [&] { return Task(traced.tracer, box_of(box), objective, maximize); });
       }))
-      .def(py::init([](Tracer& tracer, const Pairs& box, std::vector<std::string> unknowns,
+      .def(py::init([](LimitedTracer& traced, const Pairs& box, std::vector<std::string> unknowns,
                        const py::buffer& predicted, const py::buffer& observed,
                        const py::buffer& sigma, const Named& independent) {
-        Measurements given{
-            {"y", values_of<double>(observed)}, {"sigma", values_of<double>(sigma)}, {}};
-        for (const auto& [name, values] : independent)
-          given.independent.push_back({name, values_of<double>(values)});
-        return Task(tracer, box_of(box), std::move(unknowns), values_of<NodeId>(predicted),
-                    std::move(given));
+        return traced.limits.enforce(0, [&] {
+          Measurements given{
+              {"y", values_of<double>(observed)}, {"sigma", values_of<double>(sigma)}, {}};
+          for (const auto& [name, values] : independent)
+            given.independent.push_back({name, values_of<double>(values)});
+          return Task(traced.tracer, box_of(box), std::move(unknowns), values_of<NodeId>(predicted),
+                      std::move(given));
+        });
       }))
       .def("source", &Task::source)
       .def("run", run);
@@ -216,7 +204,9 @@ void add_task(py::module_& module) {
 
 PYBIND11_MODULE(_native, module) {
   module.attr("version") = kiteopt::detail::version();
-  kiteopt::detail::python::add_tracer(module);
   kiteopt::detail::python::add_request(module);
+  kiteopt::detail::python::add_limits(module);
+  kiteopt::detail::python::add_tracer(module);
+  kiteopt::detail::python::add_rounded_formula(module);
   kiteopt::detail::python::add_task(module);
 }

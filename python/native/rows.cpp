@@ -25,6 +25,8 @@ class Gatherer {
 
   NodeId common_form(const Nodes& rows) {
     if (const auto known = known_.find(rows); known != known_.end()) return known->second;
+    // A column of doubles, or a few lists of nodes.
+    check_limits(2 * sizeof(double) * rows.size());
     // docs/python.md has the same figures.
     if (++parts_ > 5000 || parts_ * rows.size() > 200'000'000)
       throw std::invalid_argument(
@@ -136,7 +138,11 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
   DataRows data;
   data.rows = predicted.size();
   data.width = gatherer.columns.size();
+  // The driver copies the table into the options of the solve.
+  check_limits(2 * data.rows * data.width * sizeof(Interval));
+  data.cells.reserve(data.rows * data.width);
   for (std::size_t k = 0; k < data.rows; ++k) {
+    check_limits_now_and_then();
     for (const Column& column : gatherer.columns) data.cells.emplace_back(column.values[k]);
   }
   return data;

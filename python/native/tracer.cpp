@@ -11,6 +11,11 @@ namespace {
 // docs/python.md has the same figure.
 constexpr int most_traced = 10'000'000;
 
+[[noreturn]] void refuse_size() {
+  throw std::invalid_argument("kiteopt: the function takes more than the limit of " +
+                              std::to_string(most_traced) + " operations");
+}
+
 }  // namespace
 
 Tracer::Tracer(int variables) {
@@ -21,25 +26,35 @@ Tracer::Tracer(int variables) {
 
 void Tracer::check(NodeId id) const {
   if (id < 0 || id >= graph.size()) throw std::invalid_argument("kiteopt: this is no symbol");
-  if (graph.size() > most_traced)
-    throw std::invalid_argument("kiteopt: the function takes more than the limit of " +
-                                std::to_string(most_traced) + " operations");
+  if (graph.size() > most_traced) refuse_size();
 }
 
-NodeId Tracer::constant(double value) {
-  if (!std::isfinite(value))
+void Tracer::check_array_size(double entries) {
+  if (entries > most_traced) refuse_size();
+}
+
+void Tracer::check_finite(NodeId id) const {
+  if (id == not_finite_)
     throw std::invalid_argument(
         "kiteopt: the function computes with a NaN or an infinity. Look for one in its data, and "
         "for a region to avoid write a constraint.");
+}
+
+NodeId Tracer::constant(double value) {
   check(zero_);
-  return graph.constant(value, unnamed);
+  if (std::isfinite(value)) return graph.constant(value, unnamed);
+  // An interval without a name equals no other node.
+  if (not_finite_ == no_node) not_finite_ = graph.constant(Interval(-1, 1), unnamed);
+  return not_finite_;
 }
 
 NodeId Tracer::apply(Op op, NodeId a, NodeId b, NodeId c) {
   const int arity = traits(op).arity;
   for (const NodeId operand : {a, arity > 1 ? b : a, arity > 2 ? c : a}) check(operand);
+  if (a == not_finite_) return a;
   if (op == Op::if_nonpositive) return graph.apply(Op::chi, a, one_, zero_);
   if (op == Op::chi) return choose(a, b, c);
+  if (arity > 1 && b == not_finite_) return b;
   const NodeId made = graph.apply(op, a, arity > 1 ? b : no_node);
   if ((op == Op::min || op == Op::max) && is_truth(a) && is_truth(b)) joined_truths_.insert(made);
   return made;
@@ -49,7 +64,7 @@ bool Tracer::is_truth(NodeId id) const {
   check(id);
   const auto is_bit = [this](NodeId each) { return each == zero_ || each == one_; };
   const Node& node = graph[id];
-  return is_bit(id) || joined_truths_.contains(id) ||
+  return is_bit(id) || id == not_finite_ || joined_truths_.contains(id) ||
          (node.op == Op::chi && is_bit(node.b) && is_bit(node.c));
 }
 
@@ -57,6 +72,7 @@ NodeId Tracer::choose(NodeId truth, NodeId yes, NodeId no) {
   if (yes == one_ && no == zero_ && is_truth(truth)) return truth;
   const Node node = graph[truth];
   if (node.op == Op::constant) return truth == zero_ ? no : yes;
+  if (yes == not_finite_ || no == not_finite_) return not_finite_;
   if (node.op == Op::chi && node.b == one_ && node.c == zero_)
     return graph.apply(Op::chi, node.a, yes, no);
   if (node.op == Op::chi && node.b == zero_ && node.c == one_)
@@ -64,19 +80,9 @@ NodeId Tracer::choose(NodeId truth, NodeId yes, NodeId no) {
   return graph.apply(Op::chi, graph.apply(Op::abs, truth), no, yes);
 }
 
-NodeId Tracer::operate(Op op, NodeId a, NodeId b, NodeId c) {
-  const auto is_comparison = [this](NodeId id) {
-    return is_truth(id) && graph[id].op != Op::constant;
-  };
-  if ((op == Op::add || op == Op::subtract) && is_comparison(a) && is_comparison(b))
-    throw std::invalid_argument(
-        "kiteopt: to NumPy a sum of two comparisons means 'or'. Write | for that, and to count "
-        "them, multiply one by 1.");
-  return apply(op, a, b, c);
-}
-
 void Tracer::require(NodeId truth) {
   check(truth);
+  check_finite(truth);
   for (std::vector<NodeId> left{truth}; !left.empty();) {
     const NodeId id = left.back();
     const Node node = graph[id];

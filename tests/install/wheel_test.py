@@ -1,11 +1,13 @@
 """pip installs the package into a fresh environment, where its tests and the docs' examples run.
 
 Usage: python3 tests/install/wheel_test.py [Wheel] [Source], after `make python`. Source builds it
-anew, from the last commit. The folders are named as for outside_test.py.
+anew, from the last commit and from an sdist.
+The folders are named as for outside_test.py.
 """
 
 import os
 import shutil
+import tarfile
 import unittest
 from decimal import Decimal
 
@@ -22,6 +24,14 @@ class Environment(Outside):
     def python(self, *words):
         return self.call("env/bin/python", *words,
                          PATH=f"{self.folder}/env/bin:{os.environ['PATH']}")
+
+    def sdist_of(self, source, name):
+        """It calls the hook of PEP 517, as pip and `python -m build` do."""
+        self.call("/usr/bin/python3", "-B", "-c",
+                  "import backend, sys; backend.build_sdist(sys.argv[1])", self.folder / name,
+                  PYTHONPATH=f"{source}/python")
+        [sdist] = (self.folder / name).iterdir()
+        return sdist
 
     def check_package(self):
         [prefix] = self.folder.glob("env/lib/*/site-packages/kiteopt/prefix")
@@ -48,10 +58,25 @@ class Wheel(Environment):
             self.assertTrue(blocks)
             self.python("-c", "\n".join(blocks))
 
+    def test_the_sdist_configures_and_packs_itself(self):
+        with tarfile.open(self.sdist_of(SOURCE, "first")) as archive:
+            names = sorted(archive.getnames())
+            self.call("tar", "xf", archive.name)
+        unpacked = self.folder / names[0].split("/")[0]
+        self.assertTrue((unpacked / "PKG-INFO").read_text().startswith("Metadata-Version: 2.2\n"))
+        self.call("cmake", "-S", unpacked, "-B", unpacked / "build/pip", "-DKITEOPT_TESTS=OFF",
+                  "-DKITEOPT_PYTHON=/usr/bin/python3")
+        with tarfile.open(self.sdist_of(unpacked, "second")) as archive:
+            self.assertEqual(sorted(archive.getnames()), names)
+
 
 class Source(Environment):
     def test_a_git_url(self):
         self.install(f"git+{SOURCE.as_uri()}")
+        self.check_package()
+
+    def test_an_sdist(self):
+        self.install(self.sdist_of(SOURCE, "dist"))
         self.check_package()
 
 

@@ -7,12 +7,14 @@ import os
 import pickle
 import signal
 import subprocess
+import sys
 import tempfile
 import threading
 import unittest
 from pathlib import Path
 
 import numpy as np
+import pandas
 import scipy.optimize as so
 import scipy.sparse
 
@@ -74,6 +76,19 @@ class Minimize(Case):
         self.assert_at(kiteopt.minimize(bowl, so.Bounds([-2, -2], [2, 2])), [2, -2])
         self.assert_at(kiteopt.minimize(bowl, [9, 0], bounds=so.Bounds(-2, 2)), [2, -2])
         self.assert_at(kiteopt.minimize(bowl, np.zeros(2)), [3, -3])
+
+    def test_args_are_unpacked_as_by_the_function_of_scipy_that_takes_the_call(self):
+        def shifted(v, a=0, b=0):
+            return np.sum((v[0] - np.asarray(a)) ** 2) + (v[1] - b) ** 2
+
+        for args in [0.5, 1.5], np.array([0.5, 1.5]):
+            self.assert_at(kiteopt.minimize(shifted, SQUARE, args), [0.5, 1.5])
+            self.assert_at(kiteopt.minimize(shifted, bounds=SQUARE, args=args), [0.5, 1.5])
+            self.assert_at(kiteopt.minimize(shifted, [0, 0], args, bounds=SQUARE), [1, 0])
+            self.assert_at(kiteopt.minimize(lambda v, both: np.sum((v - both)**2), SQUARE, args),
+                           [0.5, 1.5])
+        self.assert_at(kiteopt.minimize(shifted, SQUARE, None), [0, 0])
+        self.assert_at(kiteopt.minimize(shifted, SQUARE, 0.5), [0.5, 0])
 
     def test_the_forms_of_constraints(self):
         on_the_circle = so.NonlinearConstraint(lambda v: v @ v, 1, 1)
@@ -172,6 +187,31 @@ class LongRuns(Case):
             self.solve(quiet=True)
         self.assertEqual(caught.exception.result.reason, "interrupt")
         self.assertLess(*caught.exception.result.minimum)
+        copied = pickle.loads(pickle.dumps(caught.exception))
+        self.assertEqual((type(copied), str(copied), copied.result.minimum),
+                         (kiteopt.Interrupted, str(caught.exception),
+                          caught.exception.result.minimum))
+
+    def test_python_exits_while_daemon_threads_solve(self):
+        """One is in a callback at that time. The slow destructor lets both ask for the GIL."""
+        script = """if True:
+            import sys, threading, time, kiteopt, numpy as np
+            searching = threading.Semaphore(0)
+            def solve(pause, threads):
+                kiteopt.minimize(lambda v: np.sum(np.sin(np.outer(v, v) + np.arange(20))),
+                                 bounds=20 * [(-5, 5)], threads=threads,
+                                 progress=lambda _: searching.release() or time.sleep(pause))
+            class Slow:
+                def __del__(self, sleep=time.sleep):
+                    sleep(0.4)
+            sys.slow = Slow()
+            for arguments in (0, 2), (0.2, 1):
+                threading.Thread(target=solve, args=arguments, daemon=True).start()
+            for _ in range(6):
+                searching.acquire()
+            """
+        done = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+        self.assertEqual((done.returncode, done.stderr), (0, ""))
 
     def test_python_keeps_its_rounding(self):
         one, thirds = 1.0, []
@@ -217,6 +257,38 @@ class CurveFit(Case):
                 [1.5, 0.75])
         self.assert_at(kiteopt.curve_fit(lambda t, level: level, TIMES, VALUES), [VALUES.mean()])
 
+    def test_pandas_data_mean_what_they_mean_to_scipy(self):
+        table = pandas.DataFrame({"t": TIMES + 0.5, "y": VALUES})[::-1]
+        for number, (xdata, model) in enumerate([
+                (table.t, lambda t, a, b: a * (t - t.mean()) / t.std() + b),
+                (table.t, lambda t, a, k: a * np.exp(-k * (t - t[0]))),
+                (table.t, lambda t, a, k: a * np.exp(-k * (t - t.iloc[0]) / 9)),
+                (table.t, lambda t, a, b: a * t.shift(1).fillna(0) + b),
+                (table.t, lambda t, a, b: np.where(t < 9 + a**2, a * t, 0) + (t - b).mean()),
+                (table.t.astype(np.float32), lambda t, a, b: a * (t / 4) + b),
+                (table.t > 2, lambda late, a, b: a * ~late + b),
+                (table, lambda data, a, k: a * np.exp(-k * data.t))]):
+            with self.subTest(number):
+                expected = so.curve_fit(model, xdata, table.y, bounds=(-9, 9), diff_step=1e-3)[0]
+                np.testing.assert_allclose(
+                    kiteopt.curve_fit(model, xdata, table.y, bounds=(-9, 9))[0], expected, 1e-3)
+
+    def test_an_array_stands_in_for_a_series_only_where_nothing_changes(self):
+        times = pandas.Series(TIMES)
+        fitted = kiteopt.curve_fit(lambda t, a: a * t / t[-1], times, TIMES, bounds=(0, 9))
+        self.assert_at(fitted, [4])
+        self.assertIn("y ~ a*x", str(kiteopt.curve_fit(lambda t, a: a * t, times, TIMES)))
+        with self.assertRaisesRegex(TypeError, "to_numpy"):
+            kiteopt.curve_fit(lambda t, a: (a * t)[3] * t / t.std(), times, TIMES, check=False)
+        with self.assertRaisesRegex(ValueError, r"xdata\[3\] is nan"):
+            kiteopt.curve_fit(decay, times.where(times.index != 3), VALUES)
+
+    def test_the_result_is_a_pair_too(self):
+        fitted = kiteopt.curve_fit(decay, TIMES, VALUES, bounds=(0, 5))
+        self.assertIs(fitted[0], fitted.x)
+        self.assertIs(fitted[-1], fitted.covariance)
+        self.assertEqual((len(fitted), len(fitted[:1])), (2, 1))
+
     def test_a_negative_base_and_unknowns_that_are_named_like_columns(self):
         steps = np.arange(9.0)
         result = kiteopt.curve_fit(lambda n, x, y: x * y**n, steps, 2 * (-0.7)**steps,
@@ -229,6 +301,8 @@ class CurveFit(Case):
         self.assertFalse(result.success)
         with self.assertRaisesRegex(RuntimeError, "not proved best"):
             point, covariance = result
+        with self.assertRaisesRegex(RuntimeError, "not proved best"):
+            result[0]
 
     def test_bad_data(self):
         def stepped(t, a, k):

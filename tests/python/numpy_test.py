@@ -9,6 +9,7 @@ from fractions import Fraction
 
 import numpy as np
 import pandas
+import scipy.integrate
 import scipy.optimize
 import scipy.sparse
 import scipy.special
@@ -48,6 +49,54 @@ def unpacked(v):
     return a / b - sum(rest)
 
 
+def written_into_truths_and_integers(v):
+    flags, counts = np.zeros_like(v > 0), np.where(v > 0.5, 1, 0)
+    flags[1:] = v[1:] - v[1]
+    counts[:2] = [-9 * v[0], 2.7]
+    counts[::-1][0] = 9 * v[3]
+    either = v > 0.7
+    alias = either
+    alias += v < 0.3
+    np.copyto(flags[:1], v[:1] > 0.5)
+    return [1 * flags, counts, 1 * either, np.full_like(counts, 2.5), np.insert(counts, 0, 2.5)[:4]]
+
+
+def written_behind_views(v):
+    square = np.outer(v, v)
+    views = [np.diag(square), np.einsum("ii->i", square), np.broadcast_arrays(square[0], v)[0],
+             np.atleast_1d(v[0], square[1])[1], np.rollaxis(square, 1)[2]]
+    # A copy is in C's order, so its ravel is a view.
+    copied = square.T.copy()
+    copied.ravel()[1] = 7
+    square += 1
+    return [*views, copied[0]]
+
+
+MASK = np.array([True, False, True, False])
+ON_TRUTHS_AND_INTEGERS = [
+    written_into_truths_and_integers,
+    lambda v: (v > 0.2) * (v < 0.8) + (v > 0.5),
+    lambda v: (v > 0.3) + MASK,
+    lambda v: MASK + (v > 0.3) + True,
+    lambda v: 1 * (v > 0.2) + (v > 0.5),
+    lambda v: (v > 0.2).astype(float) + (v > 0.5).astype(float),
+    lambda v: (v > 0.2).astype(int) + (v - v[0]).astype(bool),
+    lambda v: np.add(v > 0.2, v > 0.3, dtype=float),
+    lambda v: [(v > 0.2) @ MASK, np.dot(v > 0.2, v > 0.3), np.inner(v > 0.2, MASK)],
+    lambda v: [(v > 0.2) @ (1 * MASK), np.sum(v > 0.2), np.mean(v > 0.2), sum(v > 0.2)],
+    lambda v: np.sum([v[0] > 0.2, v[1] > 0.2, True]),
+    lambda v: np.outer(v > 0.2, MASK) + np.diag(v > 0.3),
+    lambda v: np.cumsum(v > 0.2) + np.linalg.norm(v > 0.2),
+    lambda v: np.diff(v > 0.5),
+    lambda v: np.concatenate([v > 0.2, MASK]) + np.tile(v > 0.3, 2),
+    lambda v: np.concatenate([v > 0.2, v]) + np.tile(v > 0.3, 2),
+    lambda v: np.where(v > 0.5, v > 0.6, MASK) + np.maximum(v > 0.3, MASK) + abs(v > 0.1),
+    lambda v: np.ones_like(v > 0) + np.max(v > 0.3) + (v > 0.2).T.copy()[::-1],
+    lambda v: ~np.where(v > 0.5, 1, 0),
+    lambda v: np.reciprocal(np.where(v > 0.5, 1, 2)),
+    lambda v: np.where(v > 0.5, 1, 2) / 4,
+]
+
 UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log10 log1p cbrt
     sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil
     trunc deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2
@@ -58,7 +107,12 @@ PROGRAMS = [
     unpacked,
     filled_in_a_loop,
     written_through_numpy,
+    written_behind_views,
     scipy.optimize.rosen,
+    lambda v: v[0] if np.isscalar(v[0]) and not np.isscalar(v) else -v[0],
+    lambda v: np.dot(v[:3], np.stack([A, A])),
+    lambda v: np.repeat(v, 2) + np.tile(v, 2) + v.repeat([1, 2, 0, 5]) + np.kron(v, [1, 2]),
+    lambda v: v[:3] @ scipy.sparse.csc_array(A) if isinstance(v, kiteopt.Symbols) else v[:3] @ A,
     lambda v: np.arccosh(1 + v),
     lambda v: 2**v - v**2 + (-v)**3 + 1 / v + 7 % v + 3 // v,
     lambda v: np.trunc(-3 * v) + -v % 0.3,
@@ -127,6 +181,20 @@ class Symbols(unittest.TestCase):
             with self.subTest(number):
                 self.check(program)
 
+    def test_truths_and_integers_have_numpys_arithmetic(self):
+        for number, program in enumerate(ON_TRUTHS_AND_INTEGERS):
+            with self.subTest(number):
+                self.check(program)
+
+    def test_an_infinity_may_stand_in_a_branch_that_the_data_rule_out(self):
+        with np.errstate(divide="ignore"):
+            logarithms = np.log(T)
+        self.check(lambda v: np.where(T > 0, v[0] * logarithms + v[1], 0))
+        for function in (lambda v: np.sum(np.where(T >= 0, v[0] * logarithms, 0)),
+                         lambda v: np.where(v[0] > 0.5, v[0], np.inf)):
+            with self.assertRaisesRegex(ValueError, "NaN or an infinity"):
+                kiteopt.minimize(function, bounds=[(0, 1)])
+
     def test_fractions_and_decimals_are_exact(self):
         for tenth in Fraction(1, 10), Decimal("0.1"), Fraction(10**30 + 1, 10**31):
             lower, upper = kiteopt.minimize(lambda v: v[0] + tenth, bounds=[(0, 1)]).minimum
@@ -149,6 +217,32 @@ class Symbols(unittest.TestCase):
                          lambda v: (v[0] - times).var(), lambda v: np.sum(v * times.to_frame())):
             with self.assertRaisesRegex(TypeError, "to_numpy"):
                 kiteopt.minimize(function, bounds=[(0, 1)])
+
+    def test_errors_name_the_call_that_needs_numbers(self):
+        for cause, function in [
+                ("odeint needs numbers.*fixed steps",
+                 lambda v: scipy.integrate.odeint(lambda y, t: -y, v, T)[-1, 0]),
+                ("odeint needs numbers",
+                 lambda v: scipy.integrate.odeint(lambda y, t: -v[0] * y[0], 1.0, T)[-1, 0]),
+                ("solve_ivp needs numbers",
+                 lambda v: scipy.integrate.solve_ivp(lambda t, y: -v[0] * y, (0, 1), [1.0]).y),
+                ("quad needs numbers",
+                 lambda v: scipy.integrate.quad(lambda t: math.exp(v[0] * t), 0, 1)[0]),
+                ("brentq needs numbers", lambda v: scipy.optimize.brentq(lambda x: x - v[0], 0, 1)),
+                ("np.interp needs numbers.*ramps", lambda v: np.interp(v[0], T, T**2)),
+                ("np.interp needs numbers", lambda v: np.interp(0.5, [0, 1], [v[0], v[1]])),
+                ("np.linalg.solve needs numbers", lambda v: np.linalg.solve(np.eye(2), v)[0]),
+                ("np.linalg.det needs numbers", lambda v: np.linalg.det(np.outer(v, v))),
+                ("np.sort needs numbers", lambda v: np.sort(v)[0]),
+                ("np.median needs numbers", np.median),
+                ("np.stack", lambda v: np.max([v[0], v[1]])),
+                ("into an int", lambda v: int(v[0])), ("into an int", lambda v: round(v[0])),
+                ("index, a mask", lambda v: np.where(v > 0)[0])]:
+            with self.subTest(cause), warnings.catch_warnings():
+                warnings.simplefilter("ignore")
+                with self.assertRaisesRegex(TypeError, cause) as caught:
+                    kiteopt.minimize(function, bounds=[(0, 1), (0, 1)])
+                self.assertNotIn("np.exp", str(caught.exception))
 
     def test_errors_name_the_cure(self):
         def into_floats(v):

@@ -1,0 +1,98 @@
+"""Constraints in the forms that SciPy takes, and as functions that return comparisons."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ._arguments import from_ends
+from ._functions import matmul
+from ._refusals import USE_STACK
+from ._symbols import Traced, Tracer, as_floats, result_nodes, variables_of, wrap
+
+
+class Rows(NamedTuple):
+    """Values that must lie between two ends, or truths that must hold if there are no ends."""
+
+    values: Any
+    ends: tuple[Any, Any] | None = None
+
+
+def reusable(constraints: Any) -> Any:
+    """With a list for each iterator, as the constraints are evaluated more than once."""
+    if isinstance(constraints, (Iterator, list, tuple)) and not hasattr(constraints, "lb"):
+        return [reusable(each) for each in constraints]
+    return constraints
+
+
+def _rows_of(constraints: Any, v: Any) -> Iterator[Rows | Any]:
+    """On symbols or on numbers. Each function gets a copy of them, as it may write to it.
+
+    A LinearConstraint or a Bounds runs none of the user's code, and is passed on as it is.
+    """
+    if isinstance(constraints, (Traced, bool, np.bool_)) or (
+            isinstance(constraints, np.ndarray) and constraints.dtype == bool):
+        yield Rows(constraints)
+    elif isinstance(constraints, Mapping):
+        kind = str(constraints.get("type")).lower()
+        if kind not in ("eq", "ineq") or "fun" not in constraints:
+            raise ValueError(
+                "kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
+        values = constraints["fun"](v.copy(), *constraints.get("args", ()))
+        yield Rows(values, (0, 0 if kind == "eq" else np.inf))
+    elif hasattr(constraints, "lb"):
+        if hasattr(constraints, "fun") and not hasattr(constraints, "A"):
+            yield Rows(constraints.fun(v.copy()), (constraints.lb, constraints.ub))
+        else:
+            yield constraints
+    elif callable(constraints):
+        yield from _rows_of(constraints(v.copy()), v)
+    elif hasattr(constraints, "__iter__") and not isinstance(constraints, str):
+        for each in constraints:
+            yield from _rows_of(each, v)
+    else:
+        raise TypeError("kiteopt: a constraint is a comparison, such as v[0] + v[1] <= 1, and not "
+                        f"{constraints!r:.40}")
+
+
+def _require_within(tracer: Tracer, nodes: Any, lower: Any, upper: Any) -> None:
+    for node, (low, high) in zip(nodes.flat, from_ends(lower, upper, nodes.size)):
+        value = wrap(tracer, node)
+        if low == high:
+            tracer.require((value == low).ids)
+            continue
+        if low != -np.inf:
+            tracer.require((value >= low).ids)
+        if high != np.inf:
+            tracer.require((value <= high).ids)
+
+
+def impose(constraints: Any, tracer: Tracer) -> Any:
+    """Adds them to the graph. Returns a node for each of the `constraint_values`."""
+    v = variables_of(tracer)
+    computed = [np.zeros(0, np.intc)]
+    for rows in _rows_of(constraints, v):
+        if not isinstance(rows, Rows):
+            matrix = getattr(rows, "A", None)
+            values = v if matrix is None else matmul(
+                matrix if hasattr(matrix, "tocsr") else np.asarray(matrix), v)
+            _require_within(tracer, result_nodes(tracer, values), rows.lb, rows.ub)
+            continue
+        if rows.ends is None and not isinstance(rows.values, Traced) and not np.all(rows.values):
+            raise ValueError(
+                "kiteopt: a constraint is plain False, as when a list is compared. " + USE_STACK)
+        computed.append(nodes := result_nodes(tracer, rows.values).ravel())
+        if rows.ends is not None:
+            _require_within(tracer, nodes, *rows.ends)
+            continue
+        for node in nodes.flat:
+            tracer.require(node)
+    return np.concatenate(computed)
+
+
+def constraint_values(constraints: Any, point: Any) -> Any:
+    """What the user's functions give on numbers, with 0 and 1 for the truths."""
+    return np.concatenate([as_floats(rows.values).ravel() for rows in _rows_of(constraints, point)
+                           if isinstance(rows, Rows)])

@@ -1,0 +1,82 @@
+"""minimize and maximize."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from typing import Any
+
+import numpy as np
+
+from ._arguments import extra_arguments, indices_of, pairs_of, point_of
+from ._constraints import constraint_values, impose, reusable
+from ._core import native
+from ._refusals import explained
+from ._results import Result
+from ._solving import Problem, request_for, solve
+from ._spot_check import Output, SpotCheck
+from ._symbols import Tracer, result_nodes, variables_of
+
+
+def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
+             constraints: Any = (), integers: Any = (), integrality: Any = None,
+             **options: Any) -> Result:
+    """Proves the global minimum of `fun(v, *args)`.
+
+    x0           a point to try first; or else the bounds, as differential_evolution takes them
+    args         a tuple; without x0, a list or an array is unpacked too
+    bounds       a pair (lower, upper) for each variable, or scipy.optimize.Bounds
+    constraints  a function of v that gives comparisons with <=, >= or ==, or SciPy's constraints
+    integers     the indices of the variables that are whole, or True or False for each
+    integrality  the same as a mask, as SciPy has it
+    options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit,
+                 memory_limit, checkpoint, checkpoint_interval, start, progress, quiet, report,
+                 check and compile
+    """
+    return _optimize(False, fun, x0, args, bounds, constraints, integers, integrality, options)
+
+
+def maximize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
+             constraints: Any = (), integers: Any = (), integrality: Any = None,
+             **options: Any) -> Result:
+    """As `minimize`. `minimum` and `minimizers` then hold the maximum and its points."""
+    return _optimize(True, fun, x0, args, bounds, constraints, integers, integrality, options)
+
+
+def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, bounds: Any,
+              constraints: Any, integers: Any, integrality: Any, options: dict[str, Any]) -> Result:
+    request = request_for(fun, options, fit=False)
+    limits = native.CallLimits(request.options)
+    if bounds is None and (hasattr(x0, "lb") or np.ndim(x0) == 2):
+        x0, bounds = None, x0
+    start = None if x0 is None else point_of(x0)
+    box = pairs_of(bounds, None if start is None else len(start))
+    if start is not None and "start" not in options:
+        # SciPy moves it into the bounds too.
+        request.options.start = [min(max(x, low), high) for x, (low, high) in zip(start, box)]
+    extra = extra_arguments(fun, args, has_x0=start is not None)
+    constraints = reusable(() if constraints is None else constraints)
+
+    def objective(v: Any) -> Any:
+        return fun(v, *extra)
+
+    def trace(tracer: Tracer) -> list[Output]:
+        nodes = result_nodes(tracer, explained(tracer, lambda: objective(variables_of(tracer))))
+        if nodes.size != 1:
+            raise ValueError(f"kiteopt: the function gives {nodes.size} numbers, and must give "
+                             "one; np.sum may be missing")
+        outputs = [Output("the function", nodes.ravel(), objective)]
+        if (imposed := explained(tracer, lambda: impose(constraints, tracer))).size:
+            outputs.append(
+                Output("the constraints", imposed, lambda v: constraint_values(constraints, v)))
+        return outputs
+
+    def prepare() -> tuple[Any, SpotCheck]:
+        whole = indices_of(() if integers is None else integers, integrality, len(box))
+        tracer = Tracer(limits, len(box))
+        check = SpotCheck(trace, tracer, options.get("check"))
+        for index in whole:
+            tracer.require_integer(index)
+        check.at_sample_points(box, whole)
+        return native.Task(tracer, box, int(check.outputs[0].nodes[0]), maximizes), check
+
+    return solve(Problem(prepare, box, maximizes), request, limits, options)
