@@ -135,7 +135,8 @@ def main() -> int:
     arguments = parser.parse_args()
     if arguments.call:
         make_call(arguments.call[0], json.loads(arguments.call[1]))
-    print("| call | most seconds late | after Ctrl-C | most MB over |\n| --- | ---: | ---: | ---: |")
+    print("| call | most seconds late | after Ctrl-C | most MB over |")
+    print("| --- | ---: | ---: | ---: |")
     kept = True
     for name in (name for name in CALLS if arguments.only in name):
         late = max(run(name, time_limit=limit)[0] - limit for limit in SECONDS)

@@ -7,10 +7,12 @@ from collections.abc import Callable, Mapping
 from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ._symbols import as_floats
 
-Pairs = list[tuple[float, float]]
+# A row (lower, upper) for each variable.
+Pairs = NDArray[np.float64]
 
 
 def from_ends(lower: Any, upper: Any, count: int | None) -> Pairs:
@@ -21,7 +23,9 @@ def from_ends(lower: Any, upper: Any, count: int | None) -> Pairs:
     if any(end.shape not in ((1,), (count,)) for end in ends):
         raise ValueError(f"kiteopt: there are {count} unknowns, but {ends[0].size} lower and "
                          f"{ends[1].size} upper bounds")
-    return list(zip(*(np.broadcast_to(end, count).tolist() for end in ends)))
+    pairs = np.empty((count, 2))
+    pairs[:, 0], pairs[:, 1] = ends
+    return pairs
 
 
 def pairs_of(bounds: Any, count: int | None) -> Pairs:
@@ -33,14 +37,16 @@ def pairs_of(bounds: Any, count: int | None) -> Pairs:
     if hasattr(bounds, "lb"):
         return from_ends(bounds.lb, bounds.ub, count)
     try:
-        pairs = [(-np.inf if lower is None else float(lower),
-                  np.inf if upper is None else float(upper)) for lower, upper in bounds]
+        ends = (end for lower, upper in bounds
+                for end in (-np.inf if lower is None else float(lower),
+                            np.inf if upper is None else float(upper)))
+        pairs = np.fromiter(ends, float).reshape(-1, 2)
     except (TypeError, ValueError):
         raise ValueError("kiteopt: bounds has a pair (lower, upper) for each variable, as in "
                          f"[(0, 1), (-2, 2)], and not {bounds!r:.60}") from None
     if count and len(pairs) == 1:
-        return pairs * count
-    if not pairs or len(pairs) != (count or len(pairs)):
+        return pairs.repeat(count, axis=0)
+    if not len(pairs) or len(pairs) != (count or len(pairs)):
         raise ValueError(
             f"kiteopt: there are {len(pairs)} pairs of bounds for {count or 'no'} variables")
     return pairs
@@ -75,6 +81,8 @@ def _takes(function: Callable[..., Any], count: int) -> bool:
 
 def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:
     """The first has indices, or True or False for each variable. The second is SciPy's mask."""
+    if integrality is None and isinstance(integers, tuple) and not integers:
+        return []
     is_list = hasattr(integers, "__iter__") and not isinstance(integers, (Mapping, str))
     given = np.array(list(integers) if is_list else [])
     if given.dtype == bool and given.shape == (count,):

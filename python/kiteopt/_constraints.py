@@ -59,6 +59,7 @@ def _rows_of(constraints: Any, v: Any) -> Iterator[Rows | Any]:
 
 def _require_within(tracer: Tracer, nodes: Any, lower: Any, upper: Any) -> None:
     for node, (low, high) in zip(nodes.flat, from_ends(lower, upper, nodes.size)):
+        tracer.limits.check()
         value = wrap(tracer, node)
         if low == high:
             tracer.require((value == low).ids)

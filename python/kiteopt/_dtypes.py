@@ -22,8 +22,8 @@ PREDICATES = """less less_equal greater greater_equal equal not_equal logical_an
     logical_not bitwise_and bitwise_or invert""".split()
 # What these ufuncs compute where their result is a truth.
 ON_TRUTHS = {"add": "logical_or", "multiply": "logical_and"}
-# Given a list, these add its entries with +, where on numbers they would count the truths.
-COUNTING = {f"np.{name}" for name in "sum mean average cumsum var std".split()}
+# Given a list, these join its entries with + or *, where on numbers they take truths as integers.
+COUNTING = {f"np.{name}" for name in "sum mean average cumsum var std prod cumprod".split()}
 
 
 def cast(value: Traced, numeric_type: Any) -> Any:
@@ -79,11 +79,13 @@ def _on_other_types(name: str, formulas: dict[str, Function], operands: Any) -> 
     types = [each.numeric_type if isinstance(each, Traced) else each.dtype for each in given]
     reals = [each.with_type(FLOAT) if isinstance(each, Traced) else each for each in given]
     numeric_type = numeric_type_for(tracer, _result_type(name, *types))
-    if numeric_type == BOOL and name == "add" and not (given[0].ndim or given[1].ndim):
-        if library_call() not in COUNTING:
+    if numeric_type == BOOL and name in ON_TRUTHS and not (given[0].ndim or given[1].ndim):
+        if library_call() in COUNTING:
+            numeric_type = INT
+        elif name == "add":
+            # It may also be an array of objects that counts, so neither meaning is safe.
             raise TypeError("kiteopt: to NumPy a sum of two comparisons means 'or'. Write | for "
                             "that, and to count them, multiply one by 1.")
-        numeric_type = INT
     if numeric_type == BOOL:
         return truth(formulas[ON_TRUTHS.get(name, name)](*reals))
     if name == "invert" and numeric_type.kind == "i":

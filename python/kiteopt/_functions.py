@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from ._dtypes import cast, typed
+from ._on_objects import on_objects
 from ._operations import choose, fold, number, operation, reduction, symbols_in, truncate, truth
 from ._refusals import NOT_AN_INDEX
 from ._symbols import BOOL, FLOAT, NODE_BYTES, Op, Traced, requested_type, wrap
@@ -162,6 +163,13 @@ def dot(a: Any, b: Any) -> Any:
     return np.tensordot(a, b, (-1, -2))
 
 
+def diff(a: Any, n: int = 1, axis: int = -1, *more: Any, **ends: Any) -> Any:
+    """NumPy's difference of truths is 'exclusive or', so each order is a truth again."""
+    if n > 1 and getattr(a, "numeric_type", FLOAT) == BOOL:
+        return diff(diff(a, 1, axis, *more, **ends), n - 1, axis)
+    return on_objects(np.diff, (a, n, axis, *more), ends)
+
+
 def filled(value: float) -> Function:
     def make(like: Traced, dtype: Any = None, shape: Any = None) -> Any:
         numeric_type = like.numeric_type if dtype is None else requested_type(dtype, BOOL)
@@ -179,6 +187,6 @@ METHODS: dict[str, Function] = {
 }
 FUNCTIONS: dict[str, Function] = {
     **METHODS, "amin": METHODS["min"], "amax": METHODS["max"], "where": where, "norm": norm,
-    "outer": outer, "shape": lambda a: a.shape, "ndim": lambda a: a.ndim,
+    "outer": outer, "diff": diff, "shape": lambda a: a.shape, "ndim": lambda a: a.ndim,
     "zeros_like": filled(0), "empty_like": filled(0), "ones_like": filled(1),
 }

@@ -52,7 +52,7 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
     box = pairs_of(bounds, None if start is None else len(start))
     if start is not None and "start" not in options:
         # SciPy moves it into the bounds too.
-        request.options.start = [min(max(x, low), high) for x, (low, high) in zip(start, box)]
+        request.options.start = np.clip(start, *box.T).tolist()
     extra = extra_arguments(fun, args, has_x0=start is not None)
     constraints = reusable(() if constraints is None else constraints)
 

@@ -49,8 +49,8 @@ CURES = {
     "no callable": "kiteopt: this array has numbers among its symbols. " + USE_STACK,
 }
 # How they say that they cannot compute with an array of objects.
-ABOUT_OBJECTS = re.compile(
-    r"dtype\('O'\)|[oO]bject arrays|object_|dtype.{0,9}object|not supported for the input types")
+ABOUT_OBJECTS = re.compile(r"dtype\('O'\)|[oO]bject arrays|object_|dtype.{0,9}object|"
+                           "not supported for the input types|invalid data type for einsum")
 
 
 def _package_of(frame: FrameType) -> str:
@@ -110,14 +110,13 @@ def _cure_for(error: Exception) -> str:
     text = str(error)
     if text.startswith("kiteopt") or not isinstance(error, (TypeError, ValueError)):
         return ""
+    name = library_call([frame for frame, _ in traceback.walk_tb(error.__traceback__)][::-1])
     for part, cure in CURES.items():
         if part in text:
-            return cure
+            return blaming(name, cure) if name.startswith("pandas") else cure
     if not ABOUT_OBJECTS.search(text):
         return ""
-    frames = [frame for frame, _ in traceback.walk_tb(error.__traceback__)]
-    return blaming(library_call(frames[::-1]),
-                   f"kiteopt: this operation of NumPy needs numbers ({text}). {USE_STACK}")
+    return blaming(name, f"kiteopt: this operation of NumPy needs numbers ({text}). {USE_STACK}")
 
 
 def explained(tracer: Any, call: Callable[[], Any]) -> Any:

@@ -109,16 +109,20 @@ def search(task: Any, request: Any, solver: Any, options: dict[str, Any]) -> Res
 
 
 def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) -> Result:
+    ended_by: type[BaseException] | None = None
     try:
         task, check = problem.prepare()
         # The time limit leaves out the compiler, which could never finish under a short one.
         limits.leave_rest_to(request.options)
         request.options.time_limit -= check.seconds_to_reserve()
         solver = compiled(task.source()) if options.get("compile") else None
-    except native.LimitReached:
+    except (native.LimitReached, KeyboardInterrupt) as stop:
+        ended_by = type(stop)
+    # Outside the handler, whose traceback keeps the graph in memory.
+    if ended_by is native.LimitReached:
         return unsearched(problem, request, limits)
-    except KeyboardInterrupt:
-        raise Interrupted(unsearched(problem, request, limits)) from None
+    if ended_by is not None:
+        raise Interrupted(unsearched(problem, request, limits))
     result = search(task, request, solver, options)
     try:
         check.at_best_point(result.x)

@@ -12,7 +12,7 @@ from __future__ import annotations
 import functools
 import time
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -48,27 +48,23 @@ def _precision(sizes: frozenset[int]) -> Any:
                             float(narrowest.max), sizes != {FLOAT.itemsize})
 
 
-@functools.lru_cache(maxsize=16)
-def _shares(count: int) -> Any:
-    """For each sample point, how far along each side it lies. They have no symmetry."""
-    golden_steps = np.arange(1, count + 1) * (5**0.5 - 1) / 2
-    return (golden_steps + (np.arange(SAMPLES) / SAMPLES + 0.1)[:, None]) % 1
-
-
-def sample_points(box: Pairs, whole: list[int]) -> Any:
+def sample_points(box: Pairs, whole: list[int]) -> Iterator[Any]:
     """The first lies near the origin, as a function may overflow in the bulk of a wide box."""
-    lower, upper = np.array(box).T
+    lower, upper = box.T
     nearest = np.minimum(np.maximum(lower, 0), upper)
-    reach = np.full((SAMPLES, 1), 1e6)
-    reach[0] = 2
-    reach = reach * (1 + abs(nearest))
-    shares = _shares(len(box))
-    points = (np.maximum(lower, nearest - reach) * (1 - shares) +
-              np.minimum(upper, nearest + reach) * shares)
-    if whole:
-        points[:, whole] = np.rint(points[:, whole])
-        lower[whole], upper[whole] = np.ceil(lower[whole]), np.floor(upper[whole])
-    return np.minimum(np.maximum(points, lower), upper)
+    # Steps of the golden ratio leave no symmetry between the coordinates.
+    shares = np.arange(1, len(box) + 1) * ((5**0.5 - 1) / 2)
+    for k in range(SAMPLES):
+        if k < 2:
+            reach = (1 + abs(nearest)) * (1e6 if k else 2)
+            start = np.maximum(lower, nearest - reach)
+            width = np.minimum(upper, nearest + reach) - start
+        point = start + width * ((shares + (0.1 + k / SAMPLES)) % 1)
+        if whole:
+            point[whole] = np.clip(np.rint(point[whole]), np.ceil(lower[whole]),
+                                   np.floor(upper[whole]))
+        # Where the width has overflowed, fmin takes the bound in place of a NaN.
+        yield np.fmin(point, upper)
 
 
 class SpotCheck:

@@ -235,6 +235,8 @@ def as_ids(data: bytearray, shape: tuple[int, ...]) -> Any:
 
 
 def as_floats(value: Any) -> Any:
+    if isinstance(value, float) or (type(value) is np.ndarray and value.dtype == FLOAT):
+        return np.asarray(value, order="C")
     if np.ma.is_masked(value):
         raise ValueError("kiteopt: an array has masked entries; leave them out first")
     if np.iscomplexobj(value):
@@ -284,7 +286,8 @@ def _from_array(tracer: Any, value: Any) -> Any:
                     array.dtype if array.dtype.kind in "biu" else FLOAT)
     if array.ndim == 0 and array.item() is value:
         raise TypeError(f"kiteopt: expected numbers or symbols, not {type(value).__name__}")
-    ids, types = np.empty(array.size, np.intc), set()
+    ids = np.empty(array.size, np.intc)
+    types: set[Any] = set()
     for start in range(0, array.size, CHUNK):
         tracer.limits.check()
         entries = array.flat[start:start + CHUNK].tolist()

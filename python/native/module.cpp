@@ -24,12 +24,12 @@ bool raise_if_interrupted() {
   return false;
 }
 
-using Pairs = std::vector<std::pair<double, double>>;
-
-Box box_of(const Pairs& sides) {
+// The array has a lower and an upper bound for each variable.
+Box box_of(const py::buffer& array) {
+  const auto ends = entries_of<double>(array);
   std::vector<Bounds> box;
-  box.reserve(sides.size());
-  for (const auto& [lower, upper] : sides) box.push_back({lower, upper});
+  box.reserve(ends.size() / 2);
+  for (std::size_t k = 0; k + 1 < ends.size(); k += 2) box.push_back({ends[k], ends[k + 1]});
   return box;
 }
 
@@ -74,11 +74,13 @@ py::dict fields_of(const Result& result, const Subject& subject) {
 }
 
 // The fields of a call that ended before it had a task. `names` may be empty.
-py::dict unsearched_fields(const Request& request, const CallLimits& limits, const Pairs& sides,
-                           const std::vector<std::string>& names, bool maximize) {
+py::dict unsearched_fields(const Request& request, const CallLimits& limits,
+                           const py::buffer& sides, const std::vector<std::string>& names,
+                           bool maximize) {
   const Reason why = limits.reached() == Reason::none ? Reason::interrupt : limits.reached();
-  const Subject subject{entry_names(names, sides.size(), 'x'), {}, request.options};
-  return fields_of(unsearched(box_of(sides), request.options, maximize, why), subject);
+  const Box box = box_of(sides);
+  const Subject subject{entry_names(names, box.size(), 'x'), {}, request.options};
+  return fields_of(unsearched(box, request.options, maximize, why), subject);
 }
 
 template <class... Arguments>
@@ -176,13 +178,15 @@ void add_request(py::module_& module) {
 void add_task(py::module_& module) {
   using Named = std::vector<std::pair<std::string, py::buffer>>;
   py::class_<Task>(module, "Task", py::module_local())
-      .def(py::init([](LimitedTracer& traced, const Pairs& box, NodeId objective, bool maximize) {
-        return traced.limits.enforce(
-            0, [&] { return Task(traced.tracer, box_of(box), objective, maximize); });
-      }))
-      .def(py::init([](LimitedTracer& traced, const Pairs& box, std::vector<std::string> unknowns,
-                       const py::buffer& predicted, const py::buffer& observed,
-                       const py::buffer& sigma, const Named& independent) {
+      .def(py::init(
+          [](LimitedTracer& traced, const py::buffer& box, NodeId objective, bool maximize) {
+            return traced.limits.enforce(
+                0, [&] { return Task(traced.tracer, box_of(box), objective, maximize); });
+          }))
+      .def(py::init([](LimitedTracer& traced, const py::buffer& box,
+                       std::vector<std::string> unknowns, const py::buffer& predicted,
+                       const py::buffer& observed, const py::buffer& sigma,
+                       const Named& independent) {
         return traced.limits.enforce(0, [&] {
           Measurements given{
               {"y", values_of<double>(observed)}, {"sigma", values_of<double>(sigma)}, {}};

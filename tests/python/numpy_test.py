@@ -88,6 +88,8 @@ ON_TRUTHS_AND_INTEGERS = [
     lambda v: np.outer(v > 0.2, MASK) + np.diag(v > 0.3),
     lambda v: np.cumsum(v > 0.2) + np.linalg.norm(v > 0.2),
     lambda v: np.diff(v > 0.5),
+    lambda v: np.diff((v > 0) * MASK, 2),
+    lambda v: np.prod([v[0] > 0, v[1] > 0]) + (v[2] > 0),
     lambda v: np.concatenate([v > 0.2, MASK]) + np.tile(v > 0.3, 2),
     lambda v: np.concatenate([v > 0.2, v]) + np.tile(v > 0.3, 2),
     lambda v: np.where(v > 0.5, v > 0.6, MASK) + np.maximum(v > 0.3, MASK) + abs(v > 0.1),
