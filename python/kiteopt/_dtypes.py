@@ -62,9 +62,11 @@ def typed(name: str, formulas: dict[str, Function]) -> Function:
     """The ufunc of this name, from its formula on real numbers."""
     formula = formulas[name]
     on_reals = BOOL if name in PREDICATES else FLOAT
+    # One real operand makes the result real, but NumPy 1 keeps a narrow base narrow in a square.
+    deciding = slice(1 if name == "power" else None)
 
     def apply(*operands: Any) -> Any:
-        for each in operands:
+        for each in operands[deciding]:
             if isinstance(each, Traced) and each.numeric_type is FLOAT:
                 value = formula(*operands)
                 value.numeric_type = on_reals
@@ -79,6 +81,10 @@ def _on_other_types(name: str, formulas: dict[str, Function], operands: Any) -> 
     types = [each.numeric_type if isinstance(each, Traced) else each.dtype for each in given]
     reals = [each.with_type(FLOAT) if isinstance(each, Traced) else each for each in given]
     numeric_type = numeric_type_for(tracer, _result_type(name, *types))
+    # Narrow integers, such as the int8 that a power of truths may be, lead on to half precision.
+    if (numeric_type.kind in "iu" and numeric_type.itemsize < 4) or (
+            name == "power" and types[0] == BOOL):
+        tracer.note_precision(np.dtype(np.float16))
     if numeric_type == BOOL and name in ON_TRUTHS and not (given[0].ndim or given[1].ndim):
         if library_call() in COUNTING:
             numeric_type = INT

@@ -119,6 +119,7 @@ class NoDifferences(unittest.TestCase):
                 lambda v: np.sum((v[0] - SINGLE[95:96]) * 1e9),
                 lambda v: np.sum(np.polyval(v, SINGLE)) + np.float32(0.1) * v[0],
                 lambda v: np.sum(v[0] * T.astype(np.float16)),
+                lambda v: np.sum(np.logaddexp(3, (v > 0) ** 2)),
                 lambda v: np.sum(np.exp(v > 0)) + np.sum(scipy.special.erf(v > 0))]):
             with self.subTest(number):
                 self.check(function, [float(SINGLE[95]) + 1e-9, 2])
