@@ -20,9 +20,9 @@ Options valid_limits(const Options& options) {
 
 }  // namespace
 
-Interruptible::Interruptible(LimitCheck& limits, std::function<bool()> is_interrupted)
+Interruptible::Interruptible(LimitCheck& limits, std::function<void()> raise_if_interrupted)
     : limits_(limits),
-      is_interrupted_(std::move(is_interrupted)),
+      raise_if_interrupted_(std::move(raise_if_interrupted)),
       next_poll_(std::chrono::steady_clock::now() + poll_period) {}
 
 void Interruptible::require(std::size_t bytes) {
@@ -37,18 +37,17 @@ void Interruptible::claim(void* block, std::size_t used, std::size_t bytes) {
 
 void Interruptible::poll() {
   const auto now = std::chrono::steady_clock::now();
-  if (std::this_thread::get_id() != owner_ || now < next_poll_) return;
+  if (now < next_poll_) return;
   next_poll_ = now + poll_period;
   // A signal handler is Python code, which expects rounding to nearest and none of our limits.
   const LimitsInForce handlers_own(nullptr);
-  if (with_nearest_rounding([this] { return is_interrupted_(); }))
-    throw LimitReached(Reason::interrupt);
+  with_nearest_rounding([this] { raise_if_interrupted_(); });
 }
 
-CallLimits::CallLimits(const Options& options, std::function<bool()> is_interrupted)
+CallLimits::CallLimits(const Options& options, std::function<void()> raise_if_interrupted)
     : seconds_(valid_limits(options).time_limit),
       limits_(valid_limits(options)),
-      check_(limits_, std::move(is_interrupted)) {
+      check_(limits_, std::move(raise_if_interrupted)) {
   try {
     limits_.require(0);
   } catch (const LimitReached& limit) {

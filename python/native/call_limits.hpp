@@ -6,17 +6,16 @@
 
 #include <chrono>
 #include <functional>
-#include <thread>
 
 #include "context/limits.hpp"
 
 namespace kiteopt::detail::python {
 
 // Makes the loops that check `limits` notice an interrupt too. Python only handles a signal when
-// it is asked to, so `is_interrupted` is polled, from the thread that made this object.
+// it is asked to, so this polls `raise_if_interrupted`, whose exception passes through the loops.
 class Interruptible final : public LimitCheck {
  public:
-  Interruptible(LimitCheck& limits, std::function<bool()> is_interrupted);
+  Interruptible(LimitCheck& limits, std::function<void()> raise_if_interrupted);
 
   void require(std::size_t bytes) override;
   void claim(void* block, std::size_t used, std::size_t bytes) override;
@@ -26,15 +25,14 @@ class Interruptible final : public LimitCheck {
   void poll();
 
   LimitCheck& limits_;
-  std::function<bool()> is_interrupted_;
-  std::thread::id owner_ = std::this_thread::get_id();
+  std::function<void()> raise_if_interrupted_;
   std::chrono::steady_clock::time_point next_poll_;
 };
 
 class CallLimits {
  public:
   // Starts the clock, and takes the size of the process.
-  CallLimits(const Options& options, std::function<bool()> is_interrupted);
+  CallLimits(const Options& options, std::function<void()> raise_if_interrupted);
 
   // Runs `work` with the limits in force, if they leave room for these many more bytes. Once a
   // limit has been reached, each later call throws LimitReached too: the traced function may have

@@ -19,9 +19,8 @@ namespace kiteopt::detail::python {
 namespace {
 
 // Runs the handlers of pending signals. It needs the interpreter lock.
-bool raise_if_interrupted() {
+void raise_if_interrupted() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
-  return false;
 }
 
 // The array has a lower and an upper bound for each variable.
@@ -104,23 +103,18 @@ py::tuple run(Task& task, Request request, const std::optional<py::capsule>& sol
       solver ? reinterpret_cast<Task::Solver>(solver->get_pointer()) : nullptr;
   {
     const GilReleased gil;
-    // False if Python has raised an exception, now or before, or if `wants_more` says so.
-    const auto goes_on = [&](const auto& wants_more) {
+    request.options.progress = [&](const Progress& progress) {
       return gil.holding([&] {
         try {
-          return error.is_none() && !raise_if_interrupted() && wants_more();
+          raise_if_interrupted();
+          line.update(progress);
+          return watch.is_none() || call(watch, pair_of(progress.minimum), progress.boxes,
+                                         progress.open_boxes, progress.seconds)
+                                        .cast<bool>();
         } catch (const py::error_already_set& raised) {
           error = raised.value();
           return false;
         }
-      });
-    };
-    request.options.progress = [&](const Progress& progress) {
-      return goes_on([&] {
-        line.update(progress);
-        return watch.is_none() || call(watch, pair_of(progress.minimum), progress.boxes,
-                                       progress.open_boxes, progress.seconds)
-                                      .cast<bool>();
       });
     };
     request.quiet = true;
@@ -131,7 +125,7 @@ py::tuple run(Task& task, Request request, const std::optional<py::capsule>& sol
         if (!result.checkpoint_error.empty()) fields["checkpoint_error"] = result.checkpoint_error;
       });
     };
-    task.run(std::move(request), compiled, [&] { return !goes_on([] { return true; }); });
+    task.run(std::move(request), compiled);
   }
   return py::make_tuple(fields, error);
 }

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "ampl/powers.hpp"
-#include "call_limits.hpp"
+#include "context/limits.hpp"
 #include "emit/emit.hpp"
 #include "fit/fit_and_report.hpp"
 #include "kiteopt/solver/generic.hpp"
@@ -50,13 +50,11 @@ Task::Solver Task::load(const std::string& library) {
   return solver;
 }
 
-void Task::run(Request request, Solver solver, const std::function<bool()>& is_interrupted) {
+void Task::run(Request request, Solver solver) {
   Problem& problem = fit_.problem;
   const auto solve = [&](const Box& box, const Options& options) {
     if (solver != nullptr) return solver(box, options);
     return within_limits(box, options, problem.model.maximize, [&](Limits& limits) {
-      Interruptible check(limits, is_interrupted);
-      const LimitsInForce checked(&check);
       return GenericSolver(std::move(problem.model), {}).solve(box, options, limits);
     });
   };

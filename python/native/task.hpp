@@ -1,7 +1,6 @@
 // One call from Python: a problem or a fit, and its way through the driver.
 #pragma once
 
-#include <functional>
 #include <string>
 
 #include "cli/driver.hpp"
@@ -23,8 +22,8 @@ class Task {
   using Solver = Result (*)(const Box&, const Options&);
   static Solver load(const std::string& library);
 
-  // Only once. Without a solver it uses the generic version, whose set-up polls `is_interrupted`.
-  void run(Request request, Solver solver, const std::function<bool()>& is_interrupted);
+  // Only once. Without a solver it uses the generic version.
+  void run(Request request, Solver solver);
 
  private:
   [[nodiscard]] bool is_fit() const { return data_.rows > 0; }
