@@ -114,7 +114,8 @@ def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) 
         task, check = problem.prepare()
         # The time limit leaves out the compiler, which could never finish under a short one.
         limits.leave_rest_to(request.options)
-        request.options.time_limit -= check.seconds_to_reserve()
+        # The standard errors of a fit take about two passes over its rows.
+        request.options.time_limit -= check.seconds_to_reserve(2 if problem.unknowns else 0)
         solver = compiled(task.source()) if options.get("compile") else None
     except (native.LimitReached, KeyboardInterrupt) as stop:
         ended_by = type(stop)

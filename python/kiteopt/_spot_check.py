@@ -96,10 +96,11 @@ class SpotCheck:
                 if time.monotonic() > end:
                     break
 
-    def seconds_to_reserve(self) -> float:
-        """How much earlier the search should end, for the check of its best point."""
-        is_worth_it = OVERTIME < self._seconds < self._limits.seconds_left() / 2
-        return self._seconds if self._is_wanted and is_worth_it else 0
+    def seconds_to_reserve(self, other_passes: int) -> float:
+        """How much earlier the search should end, for the check of its best point and for so many
+        other passes over the formula. The search keeps at least half of the time."""
+        seconds = (self._is_wanted + other_passes) * self._seconds
+        return min(seconds, max(self._limits.seconds_left(), 0) / 2) if seconds > OVERTIME else 0
 
     def at_best_point(self, point: Any) -> None:
         if self._is_wanted and point is not None and self._has_time(calls=1):
