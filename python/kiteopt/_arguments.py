@@ -1,16 +1,18 @@
-"""Bounds, constraints and integers, in the forms that SciPy takes."""
+"""Bounds, extra arguments and integers, in the forms that SciPy takes."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
-from typing import Any
+import inspect
+from collections.abc import Callable, Mapping
+from typing import Any, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
-from ._functions import matmul, number
-from ._symbols import USE_STACK, Symbols, Traced, as_floats
+from ._symbols import as_floats
 
-Pairs = list[tuple[float, float]]
+# A row (lower, upper) for each variable.
+Pairs = NDArray[np.float64]
 
 
 def from_ends(lower: Any, upper: Any, count: int | None) -> Pairs:
@@ -21,7 +23,9 @@ def from_ends(lower: Any, upper: Any, count: int | None) -> Pairs:
     if any(end.shape not in ((1,), (count,)) for end in ends):
         raise ValueError(f"kiteopt: there are {count} unknowns, but {ends[0].size} lower and "
                          f"{ends[1].size} upper bounds")
-    return list(zip(*(np.broadcast_to(end, count).tolist() for end in ends)))
+    pairs = np.empty((count, 2))
+    pairs[:, 0], pairs[:, 1] = ends
+    return pairs
 
 
 def pairs_of(bounds: Any, count: int | None) -> Pairs:
@@ -33,66 +37,52 @@ def pairs_of(bounds: Any, count: int | None) -> Pairs:
     if hasattr(bounds, "lb"):
         return from_ends(bounds.lb, bounds.ub, count)
     try:
-        pairs = [(-np.inf if lower is None else float(lower),
-                  np.inf if upper is None else float(upper)) for lower, upper in bounds]
+        ends = (end for lower, upper in bounds
+                for end in (-np.inf if lower is None else float(lower),
+                            np.inf if upper is None else float(upper)))
+        pairs = np.fromiter(ends, float).reshape(-1, 2)
     except (TypeError, ValueError):
         raise ValueError("kiteopt: bounds has a pair (lower, upper) for each variable, as in "
                          f"[(0, 1), (-2, 2)], and not {bounds!r:.60}") from None
     if count and len(pairs) == 1:
-        return pairs * count
-    if not pairs or len(pairs) != (count or len(pairs)):
+        return pairs.repeat(count, axis=0)
+    if not len(pairs) or len(pairs) != (count or len(pairs)):
         raise ValueError(
             f"kiteopt: there are {len(pairs)} pairs of bounds for {count or 'no'} variables")
     return pairs
 
 
-def within(values: Any, lower: Any, upper: Any) -> Iterator[Any]:
-    values = values.ravel()
-    for value, (low, high) in zip(values, from_ends(lower, upper, len(values))):
-        if low == high:
-            yield value == low
-            continue
-        if low != -np.inf:
-            yield value >= low
-        if high != np.inf:
-            yield value <= high
+def point_of(given: Any) -> list[float]:
+    return cast(list[float], as_floats(given).ravel().tolist())
 
 
-def comparisons_of(constraints: Any, v: Symbols) -> Iterator[Any]:
-    """Each gets symbols of its own, as it may write to them."""
-    if isinstance(constraints, Traced):
-        yield constraints
-    elif isinstance(constraints, (bool, np.bool_)):
-        if not constraints:
-            raise ValueError("kiteopt: a constraint is plain False, as when a list is compared. " +
-                             USE_STACK)
-    elif isinstance(constraints, Mapping):
-        kind = str(constraints.get("type")).lower()
-        if kind not in ("eq", "ineq") or "fun" not in constraints:
-            raise ValueError(
-                "kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
-        values = constraints["fun"](v.copy(), *constraints.get("args", ()))
-        yield from within(number([v], values), 0, 0 if kind == "eq" else np.inf)
-    elif hasattr(constraints, "lb"):
-        if hasattr(constraints, "A"):
-            values = matmul(
-                constraints.A if hasattr(constraints.A, "toarray") else np.asarray(constraints.A),
-                v)
-        else:
-            values = number([v], constraints.fun(v.copy())) if hasattr(constraints, "fun") else v
-        yield from within(values, constraints.lb, constraints.ub)
-    elif callable(constraints):
-        yield from comparisons_of(constraints(v.copy()), v)
-    elif hasattr(constraints, "__iter__") and not isinstance(constraints, str):
-        for each in constraints:
-            yield from comparisons_of(each, v)
-    else:
-        raise TypeError("kiteopt: a constraint is a comparison, such as v[0] + v[1] <= 1, and not "
-                        f"{constraints!r:.40}")
+def extra_arguments(function: Callable[..., Any], args: Any, has_x0: bool) -> tuple[Any, ...]:
+    """scipy.optimize.minimize, which needs x0, unpacks only a tuple. differential_evolution unpacks
+    a list or an array too, and takes None as no arguments."""
+    if isinstance(args, tuple):
+        return args
+    is_sequence = isinstance(args, list) or (isinstance(args, np.ndarray) and args.ndim > 0)
+    if has_x0 or not (is_sequence or args is None):
+        return (args,)
+    # A function that has no room for the entries can only mean the sequence as a whole.
+    count = 0 if args is None else len(args)
+    if not _takes(function, 1 + count) and _takes(function, 2):
+        return (args,)
+    return () if args is None else tuple(args)
+
+
+def _takes(function: Callable[..., Any], count: int) -> bool:
+    try:
+        inspect.signature(function).bind(*[None] * count)
+    except (TypeError, ValueError):
+        return False
+    return True
 
 
 def indices_of(integers: Any, integrality: Any, count: int) -> list[int]:
     """The first has indices, or True or False for each variable. The second is SciPy's mask."""
+    if integrality is None and isinstance(integers, tuple) and not integers:
+        return []
     is_list = hasattr(integers, "__iter__") and not isinstance(integers, (Mapping, str))
     given = np.array(list(integers) if is_list else [])
     if given.dtype == bool and given.shape == (count,):
