@@ -5,6 +5,7 @@
 #include <limits>
 
 #include "kiteopt/interval/directed.hpp"
+#include "kiteopt/interval/limits_of_double.hpp"
 
 namespace kiteopt {
 
@@ -110,3 +111,10 @@ constexpr bool is_bounded(Interval a) {
 
 }  // namespace detail
 }  // namespace kiteopt
+
+// For Interval and Constant. It is partial, so a program's own specialization takes precedence.
+template <kiteopt::detail::KindOf<kiteopt::Interval> T>
+struct std::numeric_limits<T> : kiteopt::detail::LimitsOfDouble<T> {
+  static constexpr T infinity() { return std::numeric_limits<double>::infinity(); }
+  static constexpr T quiet_NaN() { return std::numeric_limits<double>::quiet_NaN(); }
+};
