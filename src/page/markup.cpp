@@ -1,12 +1,13 @@
 #include "page/markup.hpp"
 
 #include "text/numbers.hpp"
+#include "text/source.hpp"
 
 namespace kiteopt::detail::page {
 
 std::string escape(std::string_view text) {
   std::string safe;
-  for (const char c : text) {
+  for (const char c : valid_utf8(text)) {
     if (std::string_view("&<>\"'").find(c) == std::string_view::npos) {
       safe += c;
     } else {

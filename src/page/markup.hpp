@@ -8,7 +8,7 @@
 
 namespace kiteopt::detail::page {
 
-// Text that no browser takes for markup.
+// Text in valid UTF-8 that no browser takes for markup.
 std::string escape(std::string_view text);
 
 struct Attribute {

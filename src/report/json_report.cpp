@@ -4,6 +4,7 @@
 
 #include "report/report.hpp"
 #include "text/numbers.hpp"
+#include "text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -11,7 +12,7 @@ namespace {
 std::string string(std::string_view text) {
   constexpr std::string_view hexadecimal = "0123456789abcdef";
   std::string json = "\"";
-  for (const char c : text) {
+  for (const char c : valid_utf8(text)) {
     const auto byte = static_cast<unsigned char>(c);
     if (byte < ' ') {
       json += {'\\', 'u', '0', '0', hexadecimal[byte / 16], hexadecimal[byte % 16]};

@@ -3,6 +3,7 @@
 #include <string>
 #include <string_view>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "text/source.hpp"
 
 namespace kiteopt::detail {
@@ -16,6 +17,8 @@ char32_t byte_at(std::string_view bytes, std::size_t i) {
   return static_cast<unsigned char>(bytes[i]);
 }
 
+constexpr bool is_surrogate(char32_t point) { return point >= 0xd800 && point < 0xe000; }
+
 // Half of a surrogate pair becomes a replacement: such characters can only matter in comments.
 template <class Put>
 void from_units(std::string_view bytes, std::size_t width, bool big_endian, Put put) {
@@ -24,7 +27,7 @@ void from_units(std::string_view bytes, std::size_t width, bool big_endian, Put 
     for (std::size_t k = 0; k < width; ++k) {
       point = point << 8U | byte_at(bytes, i + (big_endian ? k : width - 1 - k));
     }
-    put(point >= 0xd800 && point < 0xe000 ? replacement : point);
+    put(is_surrogate(point) ? replacement : point);
   }
   if (bytes.size() % width != 0) put(replacement);
 }
@@ -40,7 +43,8 @@ std::optional<char32_t> take_utf8(std::string_view& bytes) {
     if (!is_continuation(bytes[k])) return std::nullopt;
     point = point << 6U | (byte_at(bytes, k) & 0x3fU);
   }
-  if (length > 2 && point < 0x800) return std::nullopt;
+  const bool is_overlong = (length == 3 && point < 0x800) || (length == 4 && point < 0x10000);
+  if (is_overlong || is_surrogate(point) || point > 0x10ffff) return std::nullopt;
   bytes.remove_prefix(length);
   return point;
 }
@@ -105,9 +109,12 @@ void append_plain(std::string& text, char32_t point) {
 
 std::string decode(std::string_view bytes) {
   std::string text;
-  text.reserve(bytes.size());
+  // Latin-1 may double. Pages that stay untouched take no memory, but growing would make a copy.
+  text.reserve(2 * bytes.size());
   char32_t previous = 0;
+  std::size_t count = 0;
   for_each_point(bytes, [&](char32_t point) {
+    if (++count % (1U << 20U) == 0) check_limits();
     if (point >= ' ' && point < 0x80) {
       text += static_cast<char>(point);
     } else if (point != '\n' || previous != '\r') {
@@ -117,6 +124,25 @@ std::string decode(std::string_view bytes) {
   });
   // DOS ends a file with Ctrl-Z.
   if (previous == U'\x1a') text.pop_back();
+  return text;
+}
+
+std::string valid_utf8(std::string_view bytes) {
+  std::string text;
+  while (!bytes.empty()) {
+    const std::string_view before = bytes;
+    const char32_t byte = byte_at(bytes, 0);
+    if (take_utf8(bytes)) {
+      text += before.substr(0, before.size() - bytes.size());
+      continue;
+    }
+    if (byte < 0x80) {
+      text += bytes.front();
+    } else {
+      append_plain(text, byte);
+    }
+    bytes.remove_prefix(1);
+  }
   return text;
 }
 

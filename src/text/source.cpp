@@ -1,9 +1,12 @@
 #include "text/source.hpp"
 
+#include <fcntl.h>
+#include <poll.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cerrno>
-#include <cstdio>
 #include <fstream>
 #include <memory>
 #include <numeric>
@@ -70,31 +73,53 @@ namespace {
   throw std::invalid_argument("kiteopt: cannot read '" + printable(name) + "': " + why);
 }
 
-std::string read_stream(const std::string& name, std::FILE* stream) {
+[[noreturn]] void refuse_reading(const std::string& name) {
+  refuse_reading(name, std::generic_category().message(errno));
+}
+
+// A pipe or a terminal may stay silent for ever, and the limits hold meanwhile.
+void wait_for_input(int descriptor) {
+  constexpr int milliseconds = 50;
+  pollfd input{.fd = descriptor, .events = POLLIN, .revents = 0};
+  // `read` reports any other error.
+  for (int ready = 0;
+       (ready = poll(&input, 1, milliseconds)) == 0 || (ready < 0 && errno == EINTR);)
+    check_limits();
+}
+
+std::string read_descriptor(const std::string& name, int descriptor, std::size_t enough) {
   std::string bytes;
   std::array<char, 65536> block{};
-  while (const std::size_t count = std::fread(block.data(), 1, block.size(), stream)) {
+  while (bytes.size() < enough) {
+    wait_for_input(descriptor);
+    const ssize_t count = read(descriptor, block.data(), block.size());
+    if (count == 0) break;
+    if (count < 0 && (errno == EAGAIN || errno == EINTR)) continue;
+    if (count < 0) refuse_reading(name);
     // Decoding takes as much again.
     if (bytes.size() >= 16 * block.size()) check_limits(bytes.size());
-    bytes.append(block.data(), count);
+    bytes.append(block.data(), static_cast<std::size_t>(count));
     if (bytes.size() > most_file_bytes)
       refuse_reading(
           name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
   }
-  if (std::ferror(stream) != 0) refuse_reading(name, std::generic_category().message(errno));
   return bytes;
 }
 
 }  // namespace
 
-std::string read_bytes(const std::string& path) {
-  const auto close = [](std::FILE* open) { std::fclose(open); };
-  const std::unique_ptr<std::FILE, decltype(close)> file(std::fopen(path.c_str(), "rb"), close);
-  if (!file) refuse_reading(path, std::generic_category().message(errno));
-  return read_stream(path, file.get());
+std::string read_bytes(const std::string& path, std::size_t enough) {
+  // Without O_NONBLOCK, opening a named pipe would wait for its writer.
+  int descriptor = open(path.c_str(), O_RDONLY | O_NONBLOCK | O_CLOEXEC);
+  if (descriptor < 0) refuse_reading(path);
+  const auto release = [](const int* opened) { close(*opened); };
+  const std::unique_ptr<int, decltype(release)> closer(&descriptor, release);
+  return read_descriptor(path, descriptor, enough);
 }
 
-std::string read_standard_input() { return read_stream("<stdin>", stdin); }
+std::string read_standard_input() {
+  return read_descriptor("<stdin>", STDIN_FILENO, std::string::npos);
+}
 
 Source read_source(const std::string& path) { return {path, decode(read_bytes(path))}; }
 
@@ -103,13 +128,13 @@ void write_file(const std::string& path, std::string_view text) {
   file << text;
   file.close();
   if (!file) {
-    throw std::runtime_error("kiteopt: cannot write '" + path +
+    throw std::runtime_error("kiteopt: cannot write '" + printable(path) +
                              "': " + std::generic_category().message(errno));
   }
 }
 
 std::string printable(std::string_view text) {
-  std::string shown(text);
+  std::string shown = valid_utf8(text);
   for (char& c : shown) {
     if (static_cast<unsigned char>(c) < ' ' || c == '\x7f') c = c == '\t' ? ' ' : '?';
   }

@@ -14,6 +14,10 @@ inline constexpr std::size_t most_file_bytes = std::size_t{32} << 20U;
 // space, minus and apostrophe for their typographic kin.
 std::string decode(std::string_view bytes);
 
+// Text that did not come from `decode`, such as a file name, may be in any encoding. This keeps
+// what is UTF-8 as it is, and reads each other byte as Latin-1.
+std::string valid_utf8(std::string_view bytes);
+
 struct Source {
   std::string name;
   std::string text;  // decoded
@@ -30,14 +34,14 @@ struct Source {
 
 // Throws std::invalid_argument if the file is unreadable or too large.
 Source read_source(const std::string& path);
-// The same, without decoding.
-std::string read_bytes(const std::string& path);
+// The same, without decoding. It stops once it has `enough` bytes.
+std::string read_bytes(const std::string& path, std::size_t enough = std::string::npos);
 std::string read_standard_input();
 
 // Throws std::runtime_error if the text does not arrive.
 void write_file(const std::string& path, std::string_view text);
 
-// The text without control characters, so that it is safe to show on a terminal.
+// The text in valid UTF-8 and without control characters, so that it is safe to show on a terminal.
 std::string printable(std::string_view text);
 
 // How many characters a text in UTF-8 has.

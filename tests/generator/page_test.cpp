@@ -20,6 +20,21 @@ TEST_CASE("a name stays text on the page") {
   CHECK(html.find("&#60;script&#62;a&#38;b") != std::string::npos);
 }
 
+TEST_CASE("a program's names in Latin-1 are UTF-8 on the page and in the JSON") {
+  const std::vector<std::string> names{"\xb5m", "\xf0\x9f\x8e\x88"};
+  Result result;
+  result.best_point = {0.5, 0.5};
+  const SearchTrace trace(Box(2, {0, 1}), {0, 1});
+  const Subject subject{.variables = names, .parameters = {}, .options = {}};
+  std::string json;
+  write_json_report(result, subject, [&json](std::string_view piece) { json += piece; });
+  CHECK(json.find("[\"µm\", \"" + names[1] + "\"]") != std::string::npos);
+  const std::string html =
+      page::html(page_words(result, subject, nullptr), result, Box(2, {0, 1}), names, trace);
+  CHECK(html.find(">µm<") != std::string::npos);
+  CHECK(html.find(" \xb5m") == std::string::npos);
+}
+
 TEST_CASE("a sketch keeps the largest tiles, and ever fewer samples") {
   SearchTrace trace(Box(2, {0, 1}), {0, 1});
   for (int i = 1; i <= 200; ++i) {

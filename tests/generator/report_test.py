@@ -1,10 +1,11 @@
 """The page of --report."""
 
+import os
 import re
 import unittest
 from html.parser import HTMLParser
 
-from harness import ToolCase
+from harness import BOWL, ToolCase
 
 CAMEL = """variables u in [-2,2]; v in [-2,2];
 minimize 4*u^2 - 2.1*u^4 + u^6/3 + u*v - 4*v^2 + 4*v^4;"""
@@ -146,6 +147,28 @@ class Report(ToolCase):
                 for key in {"x", "y", "x1", "y1", "width", "height", "d", "cx", "cy"
                             } & set(attributes):
                     self.assertNotRegex(attributes[key], "nan|inf", model)
+
+    def test_names_in_other_encodings_become_utf_8(self):
+        # The page, the output and the messages are all decoded strictly.
+        name = os.fsdecode(b"gr\xf6\xdfe")
+        self.call("solve", self.write(name + ".bch", BOWL), "--report", "page.html")
+        self.assertIn("<h1>größe.bch</h1>", (self.folder / "page.html").read_text("utf-8"))
+        self.refused("größe.nl", "solve", name + ".nl")
+        # Latin-1, half a surrogate pair, an overlong form, and a number beyond Unicode.
+        odd = b"\xb5 \xed\xa0\x80 \xf0\x82\x82\xac \xf4\x90\x80\x80"
+        (self.folder / (name + ".csv")).write_bytes(b"x (" + odd + b"),y\n1,2\n2,4.1\n3,\n")
+        result = self.result("fit", name + ".csv", "y ~ a*x", "a=0:5", "--report", "page.html")
+        self.assertRegex(result["data"]["columns"][1], "^x \\(µ í")
+        self.assertIn("x (µ í", (self.folder / "page.html").read_text("utf-8"))
+        self.write("m.nl", "g3 1 1 0\n1 1 1 0 0\n0 0\n0 0\n1 1 1\n0 0 0 1\n0 0 0 0 0\n0 0\n0 0\n"
+                   "0 0 0 0 0\nC0\nv0\nO0 0\nv0\nr\n2 1\nb\n0 0 2\n")
+        for beside in "m.col", "m.row":
+            (self.folder / beside).write_bytes(odd + b"\n")
+        result = self.result("solve", "m.nl", "--report", "page.html")
+        self.assertEqual(result["variables"], [result["constraints"][0]["name"]])
+        self.assertIn("µ í", (self.folder / "page.html").read_text("utf-8"))
+        for style in [], ["--table"], ["--tapes"]:
+            self.assertTrue(self.call("emit", "m.nl", *style).stdout.isascii())
 
     def test_refuses_before_the_search(self):
         solve = ("solve", "bowl.bch", "--report")
