@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <filesystem>
 #include <sstream>
+#include <stdexcept>
 #include <utility>
 
 #include "ampl/expressions.hpp"
 #include "ampl/powers.hpp"
 #include "kiteopt/graph/conditions.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::ampl {
 namespace {
@@ -22,6 +24,13 @@ struct Row {
   NodeId nonlinear = no_node;
   NodeId linear = no_node;
 };
+
+template <class T>
+void reserve_within_limits(std::vector<T>& list, std::ptrdiff_t count) {
+  const auto size = static_cast<std::size_t>(count);
+  if (count >= checked_length) check_limits(size * sizeof(T));
+  list.reserve(size);
+}
 
 class Reader {
  public:
@@ -52,12 +61,16 @@ class Reader {
   void build(const Names& names) {
     for (int j = 0; j < header_.constraints; ++j)
       constrain(sum_of(rows_[j]), ranges_[j], names.rows[j]);
-    std::vector<Bounds> box;
-    box.reserve(sides_.size());
-    for (int i = 0; i < header_.variables; ++i) box.push_back(side_of(i, names.variables[i]));
-    problem_.box = std::move(box);
+    std::vector<Bounds> sides;
+    reserve_within_limits(sides, header_.variables);
+    for (int i = 0; i < header_.variables; ++i) {
+      check_limits_at(i);
+      sides.push_back(side_of(i, names.variables[i]));
+    }
+    sides_ = std::vector<Range>();
+    Box box(std::move(sides));
     for (std::size_t i = 0; i < problem_.start.size(); ++i) {
-      const Bounds& side = std::as_const(problem_.box)[i];
+      const Bounds& side = std::as_const(box)[i];
       problem_.start[i] = std::clamp(problem_.start[i], side.lower.lower(), side.upper.upper());
     }
     Model& model = problem_.model;
@@ -65,7 +78,9 @@ class Reader {
     model.variables = header_.variables;
     if (model.variables > 0) mention(model, conditions_, graph_.variable(model.variables - 1));
     model.root = chain_of(graph_, model.root, conditions_);
-    model.root = complete_powers(graph_, model.root, problem_.box).back();
+    model.root = complete_powers(graph_, model.root, box).back();
+    // Last, so that a report of a limit never has the variables without their names.
+    problem_.box = std::move(box);
   }
 
  private:
@@ -127,6 +142,7 @@ class Reader {
   void read_ranges(std::vector<Range>& ranges, int count) {
     refuse_repeat(!ranges.empty());
     in_.end_line();
+    reserve_within_limits(ranges, count);
     for (; count > 0; --count) {
       const char kind = in_.letter();
       if (kind == '5') in_.fail("complementarity constraints are not supported");
@@ -232,8 +248,11 @@ std::vector<std::string> lines_beside(std::filesystem::path path, const char* ex
   std::error_code unreadable;
   if (!std::filesystem::is_regular_file(path.replace_extension(extension), unreadable))
     return names;
-  std::istringstream text(read_source(path).text);
+  std::string whole = read_source(path).text;
+  reserve_within_limits(names, std::ranges::count(whole, '\n') + 1);
+  std::istringstream text(std::move(whole));
   for (std::string line; std::getline(text >> std::ws, line);) {
+    check_limits_now_and_then();
     line.erase(line.find_last_not_of(" \t") + 1);
     std::ranges::replace(line, '[', '(');
     std::ranges::replace(line, ']', ')');
@@ -247,8 +266,9 @@ bool complete(std::vector<std::string>& names, int count, int spare, char letter
   const bool fit = std::ssize(names) >= count && std::ssize(names) <= count + spare;
   if (fit) return true;
   const bool absent = names.empty();
-  names.resize(count);
-  for (int k = 0; k < count; ++k) names[k] = letter + std::to_string(k);
+  names.clear();
+  reserve_within_limits(names, count);
+  for (int k = 0; k < count; ++k) names.push_back(letter + std::to_string(k));
   return absent;
 }
 
@@ -262,6 +282,16 @@ bool is_nl_file(std::string_view path, std::string_view bytes) {
 
 Names read_names(const std::string& path) {
   return {lines_beside(path, ".col"), lines_beside(path, ".row")};
+}
+
+Header read_header_of(const std::string& path) {
+  // Ten lines of numbers and short comments.
+  constexpr std::size_t longest_header = 1U << 16U;
+  // What was taken from a pipe is gone, and waiting for more would ignore the limit.
+  if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown))
+    throw std::runtime_error("kiteopt: a limit was reached while reading " + quote(path));
+  Scanner in(path, read_bytes(path, longest_header));
+  return read_header(in);
 }
 
 Header read_file(const std::string& name, std::string bytes, Names names, Problem& problem,

@@ -22,6 +22,9 @@ bool is_nl_file(std::string_view path, std::string_view bytes);
 // From the files beside the one at this path, if they exist.
 Names read_names(const std::string& path);
 
+// Reads only the start of the file, which is all that a .sol file without a point needs.
+Header read_header_of(const std::string& path);
+
 // Throws std::invalid_argument, with the place in the file.
 Header read_file(const std::string& name, std::string bytes, Names names, Problem& problem,
                  std::vector<std::string>& warnings);

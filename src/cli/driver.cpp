@@ -11,8 +11,8 @@
 #include <span>
 #include <stdexcept>
 #include <system_error>
+#include <utility>
 
-#include "cli/monitor.hpp"
 #include "context/limits.hpp"
 #include "parallel/ranks.hpp"
 #include "parameters/parameters.hpp"
@@ -149,7 +149,10 @@ bool read_flags(Request& request, bool has_data, int argc, const char* const* ar
     flags.group("Data");
     flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
   }
-  return flags.parse(argc, argv);
+  if (!flags.parse(argc, argv)) return false;
+  // The first rank counts on the others until it dismisses them.
+  if (!is_first_rank()) request.options.time_limit = HUGE_VAL;
+  return true;
 }
 
 CsvColumns read_data(const Request& request, const std::vector<std::string>& names,
@@ -186,12 +189,31 @@ Options options_for(const Request& request, int count, const Description& descri
   return options;
 }
 
+SolveFunction no_search(Reason why) {
+  return [why](const Box& box, const Options& options) {
+    return unsearched(box, options, false, why);
+  };
+}
+
+Reason prepare_within_limits(const Request& request, const std::function<void()>& step) {
+  try {
+    const LimitsInForce checked(request.limits != nullptr ? request.limits : limits_in_force);
+    step();
+    if (request.limits != nullptr) request.limits->check_signals();
+    return Reason::none;
+  } catch (const LimitReached& reached) {
+    return reached.reason;
+  }
+}
+
 int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
-                     const Description& description, const Request& request,
-                     const std::function<FitFindings(const Result&)>& examine) {
+                     const Description& description, Request request, const Examine& examine) {
+  // The rows may take most of the memory, so they are moved and not copied.
+  DataRows rows = std::exchange(request.options.data, {});
   Subject subject{entry_names(description.variables, box.size(), 'x'),
                   entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
                   options_for(request, parameters, description), request.data};
+  subject.options.data = std::move(rows);
   subject.constraints = description.constraints;
   subject.title = request.title;
   Options& options = subject.options;
@@ -204,13 +226,16 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   } else if (!request.report.across.empty() || !request.report.up.empty()) {
     throw std::invalid_argument("kiteopt: --report-x and --report-y need --report FILE.html");
   }
-  const Result result = [&] {
-    if (request.take) return solve(box, options);
-    Monitor monitor(request.quiet || !is_first_rank());
-    options.progress = [&monitor](const Progress& progress) { return monitor.update(progress); };
-    return solve(box, options);
-  }();
-  if (examine && is_first_rank()) subject.fit = examine(result);
+  ProgramLimits* const limits = request.limits;
+  if (limits != nullptr) limits->begin_search(options);
+  const Result result = solve(box, options);
+  if (limits != nullptr) limits->end_search();
+  if (examine && is_first_rank()) {
+    const LimitsInForce checked(limits != nullptr ? limits : limits_in_force);
+    subject.fit = examine(result, options.data);
+  }
+  if (limits != nullptr) limits->release_signals();
+  const LimitsInForce unchecked(nullptr);
   // Neither is lost because the other cannot be written.
   try {
     if (request.take) {
@@ -230,6 +255,7 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
 
 int report_unsearched(const Box& box, bool maximize, const Description& description,
                       const Request& request, Reason why) {
+  if (request.limits != nullptr) request.limits->release_signals();
   const Subject subject{entry_names(description.variables, box.size(), 'x'), {}, request.options};
   write_report(unsearched(box, request.options, maximize, why), subject, request.json);
   if (!request.report.path.empty())
@@ -276,9 +302,20 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
   const auto program = [&] {
     Request request;
     if (argc > 0 && !read_flags(request, columns > 0, argc, argv)) return 0;
-    if (columns > 0)
-      use_data(request, read_data(request, description.columns, static_cast<std::size_t>(columns)));
-    return solve_and_report(solve, box, parameters, description, request);
+    ProgramLimits limits(request.options, request.quiet);
+    request.limits = &limits;
+    try {
+      const LimitsInForce checked(&limits);
+      Request with_data = request;
+      if (columns > 0) {
+        use_data(with_data,
+                 read_data(request, description.columns, static_cast<std::size_t>(columns)));
+        limits.check_signals();
+      }
+      return solve_and_report(solve, box, parameters, description, std::move(with_data));
+    } catch (const LimitReached& reached) {
+      return report_unsearched(box, false, description, request, reached.reason);
+    }
   };
   return guarded([&] { return on_all_ranks(program); });
 }

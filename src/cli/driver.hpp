@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "cli/flags.hpp"
+#include "cli/program_limits.hpp"
 #include "data/csv.hpp"
 #include "kiteopt/description.hpp"
 #include "report/report_file.hpp"
@@ -35,6 +36,8 @@ struct Request {
   // A caller that has this gets the result in place of a report, and keeps its signals and its
   // `options.progress`.
   std::function<void(const Result&, const Subject&)> take{};
+  // Those of a program, which started before its input was read. A caller with `take` has none.
+  ProgramLimits* limits = nullptr;
 };
 
 void add_parameter_flags(Flags& flags, Request& request);
@@ -55,11 +58,20 @@ Options options_for(const Request& request, int count, const Description& descri
 
 using SolveFunction = std::function<Result(const Box&, const Options&)>;
 
+// Stands in for the solver where a limit was reached before the search.
+SolveFunction no_search(Reason why);
+
+// Runs a step before the search under the request's limits. Returns the limit that ended it, or
+// Reason::none.
+Reason prepare_within_limits(const Request& request, const std::function<void()>& step);
+
+// Gets the result, and the rows that were summed over.
+using Examine = std::function<FitFindings(const Result&, const DataRows&)>;
+
 // Solves with progress and signals, prints the report, and returns the exit code. With `examine`,
 // the report is that of a fit.
 int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
-                     const Description& description, const Request& request,
-                     const std::function<FitFindings(const Result&)>& examine = {});
+                     const Description& description, Request request, const Examine& examine = {});
 
 // The same for a problem whose limits ran out before its search.
 int report_unsearched(const Box& box, bool maximize, const Description& description,

@@ -4,6 +4,7 @@
 #include <CLI/Config.hpp>
 #include <CLI/Formatter.hpp>
 
+#include <algorithm>
 #include <stdexcept>
 #include <utility>
 #include <vector>
@@ -17,6 +18,8 @@ struct Flags::State {
   CLI::App app;
   std::string heading = "Options";
   std::vector<std::string> names;
+  // Those among them that take no value.
+  std::vector<std::string> flag_names;
 };
 
 Flags::Flags(const std::string& program, const std::string& purpose)
@@ -31,6 +34,7 @@ void Flags::group(const std::string& heading) { state_->heading = heading; }
 
 void Flags::flag(const std::string& name, bool& target, const std::string& help) {
   state_->names.push_back(name);
+  state_->flag_names.push_back(name);
   state_->app.add_flag_callback(name, [&target] { target = true; }, help)->group(state_->heading);
 }
 
@@ -80,6 +84,11 @@ void Flags::words(const std::string& placeholder, std::vector<std::string>& targ
   state_->app.add_option(placeholder, CLI::callback_t(store), help)
       ->expected(1, -1)
       ->allow_extra_args();
+}
+
+Flags::Kind Flags::kind_of(const std::string& name) const {
+  if (std::ranges::count(state_->flag_names, name) > 0) return Kind::flag;
+  return std::ranges::count(state_->names, name) > 0 ? Kind::option : Kind::unknown;
 }
 
 bool Flags::parse(int argc, const char* const* argv) {

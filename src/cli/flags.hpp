@@ -1,6 +1,7 @@
 // A command line. This hides CLI11, which is slow to compile, from all but one source file.
 #pragma once
 
+#include <cstdint>
 #include <functional>
 #include <memory>
 #include <string>
@@ -32,6 +33,10 @@ class Flags {
   void word(const std::string& placeholder, std::string& target, const std::string& help);
   void words(const std::string& placeholder, std::vector<std::string>& target,
              const std::string& help);
+
+  // For a name such as "--json". A flag takes no value, and an option takes one.
+  enum class Kind : std::uint8_t { unknown, flag, option };
+  [[nodiscard]] Kind kind_of(const std::string& name) const;
 
   // False if --help or --version has done all that was asked. Throws std::invalid_argument.
   bool parse(int argc, const char* const* argv);

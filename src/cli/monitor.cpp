@@ -56,6 +56,8 @@ Monitor::~Monitor() {
   sigaction(SIGXFSZ, &old_file_size_, nullptr);
 }
 
+bool Monitor::is_interrupted() { return interrupted; }
+
 bool Monitor::update(const Progress& progress) {
   if (progress.checkpoint_error != checkpoint_error_) {
     checkpoint_error_ = progress.checkpoint_error;

@@ -18,6 +18,8 @@ class Monitor {
 
   // For Options::progress.
   bool update(const Progress& progress);
+  // Whether one of the signals has come since the latest Monitor was made.
+  static bool is_interrupted();
 
  private:
   ProgressLine line_;

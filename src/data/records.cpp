@@ -23,7 +23,6 @@ bool ends_cell(std::string_view text, std::size_t i, char separator) {
 
 bool RecordReader::next(CsvRecord& record) {
   while (!rest_.empty()) {
-    check_limits_now_and_then();
     const char* const start = rest_.data();
     record.line = line_;
     skip_padding(rest_);
@@ -67,6 +66,7 @@ std::size_t RecordReader::comment_mark_length() const {
 void RecordReader::take_cells(std::string_view& text, Cells& cells) {
   cells.clear();
   while (true) {
+    check_limits_now_and_then();
     skip_padding(text);
     const std::optional<std::string_view> quoted = take_quoted(text);
     const std::string_view cell = quoted ? *quoted : take_bare(text);

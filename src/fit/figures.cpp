@@ -1,5 +1,7 @@
 #include "fit/figures.hpp"
 
+#include "context/limits.hpp"
+#include "fit/findings.hpp"
 #include "fit/row_function.hpp"
 #include "page/markup.hpp"
 #include "page/scatter.hpp"
@@ -14,7 +16,7 @@ constexpr int data_height = 560;
 constexpr int residual_height = 280;
 
 Series column_series(const FitProblem& problem, std::size_t column) {
-  Series series{problem.description.columns[column], std::vector<double>(problem.data.rows)};
+  Series series{problem.description.columns[column], problem.one_for_each_row()};
   for (std::size_t k = 0; k < problem.data.rows; ++k)
     series.values[k] = middle_of(problem.row(k)[column]);
   return series;
@@ -31,10 +33,12 @@ std::string heading_and_caption(const char* heading, const char* caption) {
   return element("h2", {}, heading) + element("p", {}, caption);
 }
 
-}  // namespace
-
-std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns) {
+std::string draw_fit(const FitProblem& problem, std::span<const double> unknowns) {
   constexpr std::size_t most_columns_drawn = 4;
+  // So many numbers for each row are held at once, with the copies that choose a scale.
+  constexpr std::size_t most_series = 6;
+  if (problem.data.rows >= checked_length)
+    check_limits(most_series * problem.data.rows * sizeof(double));
   RowFunction predicted(problem, problem.formula.predicted);
   const std::vector<std::size_t>& columns = predicted.columns();
   const Series observed{left_side_of(problem.formula.text),
@@ -73,6 +77,16 @@ std::string fit_figures(const FitProblem& problem, std::span<const double> unkno
                              "The left side less the right. A pattern in them is something that "
                              "the formula misses.") +
          residual_markup;
+}
+
+}  // namespace
+
+std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns) {
+  try {
+    return draw_fit(problem, unknowns);
+  } catch (const LimitReached& reached) {
+    return element("p", {}, "The data are not drawn, as " + limit_in_words(reached.reason) + '.');
+  }
 }
 
 }  // namespace kiteopt::detail

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "context/limits.hpp"
 #include "fit/jacobian.hpp"
 #include "fit/row_function.hpp"
 #include "text/numbers.hpp"
@@ -65,10 +66,19 @@ std::vector<double> trial_point(const Box& box, int k) {
   return point;
 }
 
+// An infinite end gives no scale, so a side that has one counts by its other end.
+Interval finite_part(Interval side) {
+  if (is_bounded(side)) return side;
+  if (std::isfinite(side.lower())) return side.lower();
+  return std::isfinite(side.upper()) ? side.upper() : 0;
+}
+
 // Narrowing can leave several boxes near each other around one fit.
 bool are_one_fit(const Minimizer& a, const Minimizer& b) {
   return !(a.unique && b.unique) && std::ranges::equal(a.box, b.box, [](Interval u, Interval v) {
     const double apart = std::max(u.lower() - v.upper(), v.lower() - u.upper());
+    u = finite_part(u);
+    v = finite_part(v);
     const double size = std::max({-u.lower(), u.upper(), -v.lower(), v.upper()});
     return apart <= 1e-3 * size + u.width() + v.width();
   });
@@ -84,21 +94,25 @@ std::size_t count_fits(const std::vector<Minimizer>& boxes, std::size_t most) {
   return fits.size();
 }
 
+bool is_infinite(double value) { return std::isinf(value); }
+
 class Examiner {
  public:
   Examiner(const FitProblem& problem, const Result& result)
       : problem_(problem),
         result_(result),
-        residual_(problem, problem.residual()),
         found_{problem.formula.text},
-        undetermined_(problem.box.size()) {}
+        undetermined_(problem.box.size()),
+        runs_to_(problem.box.size()) {}
 
   FitFindings findings() {
     if (result_.status == Status::undefined) name_undefined_row();
     if (result_.best_point.empty()) return found_;
     found_.standard_errors.resize(problem_.box.size());
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) runs_to_[i] = infinite_limit_of(i);
     estimate_errors();
     warn_of_bounds();
+    warn_of_infinite_ranges();
     if (result_.status == Status::solved) warn_of_ties();
     return found_;
   }
@@ -109,18 +123,25 @@ class Examiner {
     return problem_.description.variables[i];
   }
 
-  void name_undefined_row() {
+  void name_undefined_row() try {
+    RowFunction residual(problem_, problem_.residual());
     for (std::size_t k = 0; k < problem_.data.rows; ++k) {
-      if (!residual_.is_undefined(problem_.box, problem_.row(k))) continue;
+      if (!residual.is_undefined(problem_.box, problem_.row(k))) continue;
       return warn("The residual is undefined in " + row_in_words(problem_, k) +
                   ", whatever the unknowns are.");
     }
+  } catch (const LimitReached& reached) {
+    warn("The row in which the residual is undefined was not found, as " +
+         limit_in_words(reached.reason) + '.');
   }
 
   // The errors are s·sqrt(diag (JᵀJ)⁻¹), where s² is the sum of squares for each degree of freedom.
-  void estimate_errors() {
+  void estimate_errors() try {
+    RowFunction residual(problem_, problem_.residual());
     const std::vector<double>& point = result_.best_point;
-    const auto [sensitivities, length, fault] = linearize(problem_, residual_, point);
+    const auto [sensitivities, length, fault] = linearize(problem_, residual, point);
+    if (!fault.empty() && std::ranges::any_of(runs_to_, is_infinite))
+      return warn("There are no standard errors, as the fit may lie at infinity.");
     if (!fault.empty())
       return warn("There are no standard errors, as the formula has no derivative by " + fault +
                   '.');
@@ -138,6 +159,8 @@ class Examiner {
       if (std::isfinite(error)) found_.standard_errors[i] = error;
     }
     warn_of_dependence(sensitivities.unknowns);
+  } catch (const LimitReached& reached) {
+    warn("There are no standard errors, as " + limit_in_words(reached.reason) + '.');
   }
 
   void warn_of_dependence(const std::vector<Sensitivity>& unknowns) {
@@ -147,6 +170,8 @@ class Examiner {
     std::vector<std::string> nearly;
     for (std::size_t i = 0; i < unknowns.size(); ++i) {
       if (is_held(problem_.box[i])) continue;
+      // Far out, a derivative vanishes because the formula levels off.
+      if (unknowns[i].length == 0 && is_infinite(runs_to_[i])) continue;
       undetermined_[i] = unknowns[i].dependent;
       if (unknowns[i].dependent) {
         (unknowns[i].length > 0 ? dependent : idle).push_back(name(i));
@@ -171,8 +196,9 @@ class Examiner {
 
   // The best point may lie a little beside a bound on which its box is proved to be.
   [[nodiscard]] bool is_at(Interval bound, std::size_t i) const {
+    if (!is_bounded(bound)) return false;
     const Interval range{problem_.box[i].lower.upper(), problem_.box[i].upper.lower()};
-    const double scale = is_bounded(range) ? range.width() : std::abs(bound.lower());
+    const double scale = is_bounded(range.width()) ? range.width() : std::abs(bound.lower());
     const auto is_on_it = [&](const Minimizer& cluster) {
       const Interval side = cluster.box[i];
       return side.lower() <= bound.upper() && bound.lower() <= side.upper() &&
@@ -194,6 +220,43 @@ class Examiner {
     }
   }
 
+  // The infinity toward which the best fits of an unknown run, or else 0. The evidence is a box
+  // that is left at that end of the range, or without boxes a best point whose square overflows. A
+  // search that was stopped has not yet looked there, and a box over the whole range singles out no
+  // end.
+  [[nodiscard]] double infinite_limit_of(std::size_t i) const {
+    const Interval range{problem_.box[i].lower.lower(), problem_.box[i].upper.upper()};
+    const double best = result_.best_point[i];
+    const double ahead = best < 0 ? range.lower() : range.upper();
+    if (is_infinite(ahead) && is_infinite(best * best)) return ahead;
+    if (result_.status == Status::limit) return 0;
+    for (const Minimizer& cluster : result_.minimizers) {
+      const Interval side = cluster.box[i];
+      if (is_bounded(side) || side.contains(range)) continue;
+      return is_infinite(side.upper()) ? side.upper() : side.lower();
+    }
+    return 0;
+  }
+
+  void warn_of_infinite_ranges() {
+    std::vector<std::string> open;
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) {
+      const auto is_open = [i](const Minimizer& cluster) { return !is_bounded(cluster.box[i]); };
+      if (undetermined_[i]) continue;
+      if (is_infinite(runs_to_[i])) {
+        warn("The best fit may be approached only as " + name(i) + " goes to " +
+             (runs_to_[i] < 0 ? "minus infinity" : "infinity") +
+             ", and then its value and standard error mean nothing. Put that limit in the formula, "
+             "or give it a finite range.");
+      } else if (std::ranges::any_of(result_.minimizers, is_open)) {
+        open.push_back(name(i));
+      }
+    }
+    if (open.empty()) return;
+    warn("The search has not ruled out arbitrarily large values of " + in_words(open) +
+         ". Finite ranges make the proof easier.");
+  }
+
   // Unknowns that are not determined give a whole curve of fits, which is no news by now.
   void warn_of_ties() {
     constexpr std::size_t most = 1000;
@@ -208,9 +271,10 @@ class Examiner {
 
   const FitProblem& problem_;
   const Result& result_;
-  RowFunction residual_;
   FitFindings found_;
   std::vector<bool> undetermined_;
+  // For each unknown, what infinite_limit_of gives.
+  std::vector<double> runs_to_;
 };
 
 }  // namespace
@@ -235,6 +299,11 @@ std::string warning_before_search(const FitProblem& problem) {
   if (suspects.size() < 2 || evidence < least_evidence) return "";
   return "kiteopt: the data do not seem to tell " + in_words(suspects) +
          " apart, so the proof may take long; Ctrl-C gives the best fit so far";
+}
+
+std::string limit_in_words(Reason why) {
+  if (why == Reason::interrupt) return "the run was interrupted";
+  return why == Reason::memory ? "the memory limit was reached" : "the time limit was reached";
 }
 
 FitFindings findings_of(const FitProblem& problem, const Result& result) {

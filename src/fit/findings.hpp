@@ -12,4 +12,7 @@ std::string warning_before_search(const FitProblem& problem);
 // Without figures.
 FitFindings findings_of(const FitProblem& problem, const Result& result);
 
+// Such as "the time limit was reached".
+std::string limit_in_words(Reason why);
+
 }  // namespace kiteopt::detail

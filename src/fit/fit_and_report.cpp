@@ -16,20 +16,29 @@ Request fit_request() {
 }
 
 int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const Box& box,
-                   const Description& description, Request request) {
+                   const Description& description, Request request, Reason stopped) {
   Options& options = request.options;
-  const FitProblem problem{formula, box, description, options.data, request.absolute_sigma};
-  if (options.abs_tol == by_the_problem) options.abs_tol = default_abs_tol(problem);
-  if (options.x_tol == by_the_problem) options.x_tol = default_x_tol(box);
-  if (const std::string warning = request.quiet ? "" : warning_before_search(problem);
-      !warning.empty())
-    write_message(warning);
-  return solve_and_report(solve, box, 0, description, request, [&](const Result& result) {
+  const bool absolute_sigma = request.absolute_sigma;
+  const bool has_page = !request.report.path.empty();
+  if (stopped == Reason::none) {
+    stopped = prepare_within_limits(request, [&] {
+      const FitProblem problem{formula, box, description, options.data, absolute_sigma};
+      if (options.abs_tol == by_the_problem) options.abs_tol = default_abs_tol(problem);
+      if (options.x_tol == by_the_problem) options.x_tol = default_x_tol(box);
+      if (const std::string warning = request.quiet ? "" : warning_before_search(problem);
+          !warning.empty())
+        write_message(warning);
+    });
+  }
+  const auto examine = [&](const Result& result, const DataRows& rows) {
+    const FitProblem problem{formula, box, description, rows, absolute_sigma};
     FitFindings findings = findings_of(problem, result);
-    if (!request.report.path.empty() && !result.best_point.empty())
+    if (has_page && !result.best_point.empty())
       findings.figures = fit_figures(problem, result.best_point);
     return findings;
-  });
+  };
+  return solve_and_report(stopped == Reason::none ? solve : no_search(stopped), box, 0, description,
+                          std::move(request), examine);
 }
 
 int drive_fit(Result (*solve)(const Box&, const Options&), const FitFormula& formula,
@@ -37,8 +46,12 @@ int drive_fit(Result (*solve)(const Box&, const Options&), const FitFormula& for
   const auto program = [&] {
     Request request = fit_request();
     if (argc > 0 && !read_flags(request, true, argc, argv)) return 0;
-    use_data(request, read_data(request, description.columns, description.columns.size()));
-    return fit_and_report(solve, formula, box, description, std::move(request));
+    ProgramLimits limits(request.options, request.quiet);
+    request.limits = &limits;
+    const Reason stopped = prepare_within_limits(request, [&] {
+      use_data(request, read_data(request, description.columns, description.columns.size()));
+    });
+    return fit_and_report(solve, formula, box, description, std::move(request), stopped);
   };
   return guarded([&] { return on_all_ranks(program); });
 }

@@ -3,8 +3,10 @@
 
 #include <algorithm>
 #include <span>
+#include <vector>
 
 #include "kiteopt/fit/formula.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail {
 
@@ -19,6 +21,11 @@ struct FitProblem {
   [[nodiscard]] NodeId residual() const { return formula.residual.size - 1; }
   [[nodiscard]] std::span<const Interval> row(std::size_t k) const {
     return std::span(data.cells).subspan(k * data.width, data.width);
+  }
+  // Zeros, if the memory limit allows them.
+  [[nodiscard]] std::vector<double> one_for_each_row() const {
+    if (data.rows >= checked_length) check_limits(data.rows * sizeof(double));
+    return std::vector<double>(data.rows);
   }
 };
 

@@ -3,10 +3,15 @@
 #include <cmath>
 #include <numeric>
 
+#include "kiteopt/interval/limit_check.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
 using Column = std::vector<double>;
+
+// From here on, the work on the triangle outweighs that of evaluating the rows.
+constexpr std::size_t many_unknowns = 64;
 
 double dot(const Column& a, const Column& b) {
   return std::inner_product(a.begin(), a.end(), b.begin(), 0.0);
@@ -34,6 +39,7 @@ std::vector<Column> orthogonalize(std::vector<Column>& a) {
   for (int sweep = 0; turned && sweep < most_sweeps; ++sweep) {
     turned = false;
     for (std::size_t i = 0; i < a.size(); ++i) {
+      if (a.size() >= many_unknowns) check_limits();
       for (std::size_t j = 0; j < i; ++j) {
         const double first = dot(a[i], a[i]);
         const double second = dot(a[j], a[j]);
@@ -53,6 +59,7 @@ std::vector<Column> orthogonalize(std::vector<Column>& a) {
 }  // namespace
 
 void ReducedJacobian::add_row(std::vector<double> row) {
+  if (row.size() >= many_unknowns) check_limits();
   for (std::size_t i = 0; i < row.size(); ++i) {
     if (row[i] == 0) continue;
     const double length = std::hypot(columns_[i][i], row[i]);

@@ -4,6 +4,7 @@
 #include <limits>
 
 #include "kiteopt/graph/compile.hpp"
+#include "kiteopt/interval/limit_check.hpp"
 #include "kiteopt/interval/regularity.hpp"
 #include "kiteopt/interval/rounding.hpp"
 
@@ -50,6 +51,13 @@ RowFunction::RowFunction(const FitProblem& problem, NodeId node)
 template <Tape tape, class Unknowns>
 RowFunction::RowMachine::Outputs RowFunction::run(const Unknowns& unknowns,
                                                   std::span<const Interval> row) {
+  // Some milliseconds of instructions. A small fit never gets that far.
+  constexpr int work_between_checks = 1 << 18;
+  constexpr int work_of_a_call = 16;
+  if (work_ += program_.code.size() + work_of_a_call; work_ >= work_between_checks) {
+    work_ = 0;
+    check_limits();
+  }
   Intervals<double>* input = machine_.inputs();
   for (const auto unknown : unknowns) *input++ = broadcast<double>(Interval(unknown));
   for (const Interval cell : row) *input++ = broadcast<double>(cell);
@@ -69,7 +77,7 @@ double RowFunction::value(std::span<const double> unknowns, std::span<const Inte
 }
 
 std::vector<double> RowFunction::values(std::span<const double> unknowns) {
-  std::vector<double> all(problem_.data.rows);
+  std::vector<double> all = problem_.one_for_each_row();
   for (std::size_t k = 0; k < all.size(); ++k) all[k] = value(unknowns, problem_.row(k));
   return all;
 }

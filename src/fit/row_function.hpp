@@ -10,6 +10,7 @@
 
 namespace kiteopt::detail {
 
+// Its evaluations throw LimitReached if limits are in force, and they end it.
 class RowFunction {
  public:
   RowFunction(const FitProblem& problem, NodeId node);
@@ -42,6 +43,8 @@ class RowFunction {
   FitProblem problem_;
   Program program_;
   RowMachine machine_;
+  // Instructions since the limits were last checked.
+  int work_ = 0;
   bool has_unknowns_ = false;
   std::vector<std::size_t> columns_;
 };

@@ -11,13 +11,14 @@ Scale Scale::around(std::vector<double> values, bool may_be_logarithmic) {
   Scale scale(-1, 1);
   std::erase_if(values, [](double value) { return !(std::abs(value) < 1e300); });
   if (values.empty()) return scale;
-  std::ranges::sort(values);
+  const auto [least, greatest] = std::ranges::minmax(values);
+  const auto median = values.begin() + std::ssize(values) / 2;
+  std::ranges::nth_element(values, median);
   // A series of dilutions would else be drawn in one heap.
-  scale.logarithmic_ = may_be_logarithmic && values.front() > 0 &&
-                       values.back() > 1000 * values.front() &&
-                       values.back() > 10 * values[values.size() / 2];
-  const double low = scale.spread(values.front());
-  const double high = scale.spread(values.back());
+  scale.logarithmic_ =
+      may_be_logarithmic && least > 0 && greatest > 1000 * least && greatest > 10 * *median;
+  const double low = scale.spread(least);
+  const double high = scale.spread(greatest);
   const double size = std::max({-low, high, 1e-280});
   const double margin = std::max(0.04 * (high - low), (low < high ? 1e-14 : 0.1) * size);
   scale.low_ = low - margin;

@@ -5,6 +5,7 @@
 #include <set>
 #include <utility>
 
+#include "kiteopt/interval/limit_check.hpp"
 #include "page/plot.hpp"
 
 namespace kiteopt::detail::page {
@@ -18,6 +19,7 @@ std::string dots(const Series& across, const Series& up, const Scale& x, const S
   std::set<std::pair<int, int>> taken;
   std::string path;
   for (std::size_t k = 0; k < across.values.size(); ++k) {
+    check_limits_at(static_cast<int>(k));
     const double right = x.share(across.values[k]);
     const double above = y.share(up.values[k]);
     if (!(right >= 0 && right <= 1 && above >= 0 && above <= 1)) continue;
@@ -35,7 +37,9 @@ std::string dots(const Series& across, const Series& up, const Scale& x, const S
 std::string scatter_figure(const Series& across, const Series& up,
                            const std::function<double(double)>& curve, int height) {
   const Scale x = Scale::around(across.values, true);
-  std::vector<double> heights = up.values;
+  std::vector<double> heights;
+  heights.reserve(up.values.size() + across.values.size());
+  heights = up.values;
   for (const double at : across.values) heights.push_back(curve(at));
   const Scale y = Scale::around(std::move(heights), false);
   Plot plot(height);

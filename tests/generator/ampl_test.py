@@ -198,6 +198,73 @@ class Protocol(ToolCase):
                                     kiteopt_options="equality_tol=0.5 threads 1")
         self.assertIn("equations are relaxed by 0.25", message)
 
+    def files_after(self, *options, **environment):
+        """Those that a run writes, besides the solution."""
+        self.answer(MODEL, *options, **environment)
+        written = [path for path in self.folder.iterdir()
+                   if path.suffix not in (".nl", ".sol", ".bch")]
+        for path in written:
+            path.unlink()
+        return sorted(path.name for path in written)
+
+    def test_the_forms_of_an_option_in_the_environment(self):
+        for options, name in {
+                "checkpoint run.ck": "run.ck", "checkpoint = run.ck": "run.ck",
+                "checkpoint= run.ck": "run.ck", "\tCheckPoint\n=run.ck ": "run.ck",
+                'checkpoint="my run.ck"': "my run.ck", "checkpoint 'it''s.ck'": "it's.ck",
+                'checkpoint="a""b=c"': 'a"b=c', "checkpoint=it's.ck": "it's.ck",
+                "checkpoint=a\\b": "a\\b", "checkpoint=my\\ run.ck": "my run.ck",
+                "'checkpoint=my run.ck'": "my run.ck", "checkpoint=start": "start",
+                "quiet checkpoint run.ck": "run.ck", "--checkpoint run.ck": "run.ck"}.items():
+            with self.subTest(options):
+                self.assertEqual(
+                    self.files_after(kiteopt_options=f"method auto {options} threads 1"), [name])
+
+    def test_the_forms_of_an_option_in_the_arguments(self):
+        for arguments, name in {
+                ('checkpoint="my run.ck"', 'method="auto"', 'time_limit="5 m"'): "my run.ck",
+                ('checkpoint="a "b" c"', ): 'a "b" c',
+                ("checkpoint", "run.ck", "threads", "=", "1"): "run.ck",
+                ("checkpoint=run.ck threads=1", ): "run.ck",
+                ("--checkpoint", "my run.ck", "--quiet"): "my run.ck"}.items():
+            with self.subTest(arguments):
+                self.assertEqual(self.files_after(*arguments), [name])
+
+    def test_pyomo_gives_each_option_twice(self):
+        self.assertEqual(
+            self.files_after("checkpoint=my run.ck", "quiet=True",
+                             kiteopt_options='checkpoint="my run.ck" quiet=True'), ["my run.ck"])
+
+    def test_a_switch(self):
+        self.write("m.nl", MODEL)
+
+        def lists_boxes(*options, preset=""):
+            return self.result("m", "-AMPL", *options, kiteopt_options=preset)["minimizers"] != []
+
+        for off in 'value_only="0"', "value_only=False", "value_only=0.0", "value_only=no":
+            self.assertTrue(lists_boxes(off), off)
+        self.assertTrue(lists_boxes(preset="value_only 0"))
+        self.assertFalse(lists_boxes())
+        for on in "value_only", 'value_only="1"', "value_only=true":
+            self.assertFalse(lists_boxes(on, preset="value_only = 0"), on)
+        self.assertIn("status ", self.call("m", "-AMPL", "json=0", kiteopt_options="json").stdout)
+        self.refused("must be 0 or 1", "m", "-AMPL", "value_only=perhaps")
+
+    def test_a_missing_value_takes_no_other_option(self):
+        self.write("m.nl", MODEL)
+        for words in ["checkpoint"], ["checkpoint", "threads=1"], ["checkpoint=", "quiet"], [
+                'checkpoint=""'], ["checkpoint=?"]:
+            self.refused("'checkpoint' needs a value", "m", "-AMPL", *words)
+            self.refused("'checkpoint' needs a value", "m", "-AMPL",
+                         kiteopt_options=" ".join(words))
+
+    def test_a_limit_that_ends_the_reading_leaves_a_solution(self):
+        large = text(header(3), "O0 0, o54, 2000000," + "v0," * 2_000_000 + "b, 3, 3, 3")
+        message, point, code = self.answer(large, "memory_limit=1")
+        self.assertEqual((point, code), ([], 401))
+        self.assertIn("[-inf, inf]", message)
+        self.assertIn("\n0\n0\n3\n0\nobjno", (self.folder / "m.pyomo.sol").read_text())
+
     def test_a_refusal_leaves_no_solution(self):
         self.write("m.nl", MODEL)
         self.refused("--colour", "m", "-AMPL", "colour=red")

@@ -201,6 +201,35 @@ class Words(FitCase):
         held = self.fit(*DECAY[:4], "c=3:3")
         self.assertEqual((held["notes"], held["fit"]["standard_errors"][2]), ([], None))
 
+    def test_an_infinite_end_is_no_bound(self):
+        self.table("step.csv", "x,y", [(0, 5), (1, 1), (2, 1), (3, 1)])
+        self.table("zero.csv", "x,y", [(1, 0), (2, 0), (3, 0)])
+        for limit, words in [
+                ("infinity", ["step.csv", "y ~ a*exp(-k*x) + c", "a=0:10", "k=0:oo", "c=0:2"]),
+                ("minus infinity", ["zero.csv", "y ~ x*exp(k)", "k=-oo:0"]),
+                ("infinity", ["zero.csv", "y ~ x/k", "k=1:oo"]),
+                ("infinity", ["zero.csv", "y ~ x/ln(k)", "k=2:oo", "--value-only"])]:
+            with self.subTest(words):
+                text = self.text(*words, code=(0, 3))
+                self.assertIn(f"only as k goes to {limit},", text)
+                self.assertEqual(text.count("warning"), 1, text)
+
+    def test_an_infinite_range_is_blamed_only_where_it_is_the_cause(self):
+        self.table("line.csv", "x,y", [(1, 1.1), (2, 1.9), (3, 3.2), (4, 3.9)])
+        self.table("zero.csv", "x,y", [(1, 0), (2, 0), (3, 0)])
+        line = "line.csv", "y ~ a*x + b", "b=-oo:oo"
+        self.assertEqual(self.fit(*line, "a=-oo:oo")["notes"], [])
+        for cause, words in [
+                ("a is at its lower bound 2.", [*line, "a=2:oo"]),
+                ("cannot tell a and b apart", ["line.csv", "y ~ a*b*x", "a=-oo:oo", "b=-oo:oo"]),
+                ("say nothing about k", ["zero.csv", "y ~ a*x^k", "a=0:1", "k=-oo:oo"]),
+                ("not ruled out arbitrarily large values of a and k",
+                 ["line.csv", "y ~ a*x/(k + x)", "a=0:oo", "k=0:oo", "--time-limit", "0.1"])]:
+            with self.subTest(words):
+                text = self.text(*words, code=(0, 3))
+                self.assertIn(cause, text)
+                self.assertNotRegex(text, "bound -?inf|goes to")
+
     def test_warns_of_ties_and_encloses_them_all(self):
         text = self.text("decay.csv", "signal ~ a^2*exp(-k*time) + c", "a=-9:9", *DECAY[3:])
         self.assertIn("2 fits tie", text)

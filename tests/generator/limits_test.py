@@ -1,8 +1,12 @@
 """Large models stop at their limits with valid bounds. bench/scaling/limits.py times them."""
 
+import json
+import os
+import signal
+import subprocess
 import unittest
 
-from harness import ToolCase
+from harness import TOOL, ToolCase
 
 EARLY = "while the problem was being read or prepared"
 CHAIN = "variables x[150000] in [-5,5]; minimize sum(i=2:150000, sin(x(i)*x(i-1)));"
@@ -53,6 +57,65 @@ class Limits(ToolCase):
         result = self.result("solve", "equal.bch", "--value-only")
         self.assertTrue(result["minimum"][0] <= -20000 <= result["minimum"][1])
         self.assertLess(result["stats"]["boxes"], 1000)
+
+
+class Reading(ToolCase):
+    FIT = ("fit", "table.csv", "y ~ a*x", "a=0:5")
+
+    def assert_unsearched(self, result, reason):
+        self.assertEqual((result["status"], result["reason"], result["minimum"]),
+                         ("limit", reason, ["-inf", "inf"]))
+        self.assertIn(EARLY, result["notes"][0])
+
+    def interrupted(self, pipe, *command):
+        """The report after Ctrl-C while the input is still to come."""
+        os.mkfifo(self.folder / pipe)
+        with subprocess.Popen([*command, "--json"], cwd=self.folder,
+                              stdout=subprocess.PIPE) as process:
+            # This returns once the program has begun to read.
+            with open(self.folder / pipe, "w"):
+                process.send_signal(signal.SIGINT)
+                output = process.communicate(timeout=60)[0]
+        self.assertEqual(process.returncode, 3)
+        (self.folder / pipe).unlink()
+        return json.loads(output)
+
+    def test_ctrl_c_gives_a_report(self):
+        self.assert_unsearched(self.interrupted("m.bch", TOOL, "solve", "m.bch"), "interrupt")
+        self.assert_unsearched(self.interrupted("table.csv", TOOL, *self.FIT), "interrupt")
+
+    def test_the_time_limit_ends_the_wait_for_a_table(self):
+        os.mkfifo(self.folder / "table.csv")
+        result = self.result(*self.FIT, "--time-limit", "0.1", code=3)
+        self.assert_unsearched(result, "time")
+        self.assertEqual(result["minimizers"][0]["box"], [[0, 5]])
+        self.assertEqual(result["fit"]["standard_errors"], [])
+
+    def test_the_memory_limit_ends_the_reading_of_a_table(self):
+        self.write("table.csv", "x,y\n" + "1,2\n" * 900_000)
+        result = self.result(*self.FIT, "--memory-limit", "5", "--report", "page.html", code=3)
+        self.assert_unsearched(result, "memory")
+        self.assertEqual(result["fit"]["rows"], 0)
+
+    def test_compiled_solvers_read_within_their_limits(self):
+        self.write("table.csv", "x,y\n1,2\n")
+        self.call(*self.FIT, "--build", "fitter")
+        self.write("rows.cpp", """#include <kiteopt/kiteopt.hpp>
+            using namespace kiteopt;
+            constexpr auto f = sum_over_rows([](auto row) { return sqr(row[1] - x[0] * row[0]); });
+            int main(int argc, char** argv) { return run<f>({{0, 5}}, argc, argv); }""")
+        self.call("build", "rows.cpp", "-o", "summer")
+        self.write("table.csv", "x,y\n" + "1,2\n" * 900_000)
+        for solver in self.folder / "fitter", self.folder / "summer":
+            self.assert_unsearched(self.interrupted("pipe", solver, "--data", "pipe"), "interrupt")
+            result = self.result("--data", "table.csv", "--memory-limit", "5", program=solver,
+                                 code=3)
+            self.assert_unsearched(result, "memory")
+            self.assertIsNone(result["data"])
+        self.write("table.csv", "x,y\n1,2\n")
+        self.assert_unsearched(
+            self.interrupted("pipe", self.folder / "summer", "--data", "table.csv", "--params",
+                             "pipe"), "interrupt")
 
 
 if __name__ == "__main__":

@@ -1,5 +1,6 @@
 // `kiteopt fit`.
 #include <algorithm>
+#include <optional>
 #include <stdexcept>
 #include <utility>
 
@@ -29,10 +30,8 @@ CsvColumns columns_for(const minibex::Fit& fit, const Source& file) {
 }
 
 // The words say which columns to look for, and only the header that is found with them can overrule
-// what they seem to say.
-std::pair<minibex::Fit, CsvColumns> read_words_and_file(const minibex::FitWords& words,
-                                                        const std::string& path) {
-  minibex::Fit fit = minibex::read_fit(words);
+// what they seem to say. Then `fit` is read again.
+CsvColumns read_table(const minibex::FitWords& words, const std::string& path, minibex::Fit& fit) {
   const Source file = read_source(path);
   CsvColumns table = columns_for(fit, file);
   const auto is_heading = [&table](const std::string& name) {
@@ -51,7 +50,7 @@ std::pair<minibex::Fit, CsvColumns> read_words_and_file(const minibex::FitWords&
     throw std::invalid_argument("kiteopt: every name is a column, so there is nothing to fit");
   for (const std::string& warning : fit.problem.warnings.messages) write_message(warning);
   if (!table.skipped_lines.empty()) write_message(skipped_rows_message(file, table));
-  return {std::move(fit), std::move(table)};
+  return table;
 }
 
 // A formula such as -ln(y) ~ a*x would be taken for a flag, but not with a space before it.
@@ -91,24 +90,32 @@ int fit_command(int argc, const char* const* argv) {
   // The first rank counts on the others until it dismisses them.
   if (!is_first_rank()) request.options.time_limit = infinity;
 
-  Limits limits(request.options);
-  std::pair<minibex::Fit, CsvColumns> input = read_words_and_file(words, request.data.file);
-  const minibex::Fit& fit = input.first;
   if (!output.empty()) {
+    minibex::Fit fit = minibex::read_fit(words);
+    read_table(words, request.data.file, fit);
     if (is_first_rank()) build_text(emit_fit_solver(fit, choice.method()), output);
     return 0;
   }
-  use_data(request, std::move(input.second));
+
+  ProgramLimits limits(request.options, request.quiet);
+  request.limits = &limits;
+  minibex::Fit fit;
+  std::optional<GenericSolver> solver;
+  const Reason stopped = prepare_within_limits(request, [&] {
+    fit = minibex::read_fit(words);
+    use_data(request, read_table(words, request.data.file, fit));
+    solver.emplace(std::move(fit.problem.model), choice.method());
+  });
   const auto solve = [&](const Box& box, const Options& options) {
     try {
-      const LimitsInForce checked(&limits);
-      return GenericSolver(fit.problem.model, choice.method()).solve(box, options, limits);
+      const LimitsInForce checked(&limits.for_search());
+      return solver->solve(box, options, limits.for_search());
     } catch (const LimitReached& reached) {
       return unsearched(box, options, false, reached.reason);
     }
   };
   return fit_and_report(solve, fit.formula(), fit.problem.box, fit.problem.description,
-                        std::move(request));
+                        std::move(request), stopped);
 }
 
 }  // namespace kiteopt::detail

@@ -46,14 +46,17 @@ void load_words(const ProblemWords& words, minibex::File& problem,
 
 int solve_problem(const Loader& load, Request request, const Method& method,
                   const std::function<void(const Result&)>& take) {
-  Limits limits(request.options);
+  ProgramLimits program(request.options, request.quiet);
+  request.limits = &program;
+  Limits& limits = program.for_search();
   minibex::File problem;
   try {
-    const LimitsInForce checked(&limits);
+    const LimitsInForce checked(&program);
     load(problem, [&] {
       const std::size_t names = problem.box.size() + problem.description.defaults.size();
       limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
     });
+    program.check_signals();
     if (request.options.start.empty()) request.options.start = problem.start;
     const int parameters = problem.model.parameters;
     // What only the emitter needs takes as much memory as the graph does.
@@ -61,6 +64,7 @@ int solve_problem(const Loader& load, Request request, const Method& method,
     problem.trace = {};
     std::optional<GenericSolver> solver(std::in_place, std::move(problem.model), method);
     const auto solve = [&](const Box& box, const Options& options) {
+      const LimitsInForce of_search(&limits);
       Result result = solver->solve(box, options, limits);
       solver.reset();
       if (take) take(result);
