@@ -39,7 +39,7 @@ Dynamic<T> large_of(const Vector<T>& v) {
 template <class Derived>
 typename Derived::Scalar weighted(const Eigen::DenseBase<Derived>& expression) {
   using T = typename Derived::Scalar;
-  const auto entries = expression.eval();
+  const auto& entries = expression.eval();
   T total(0);
   for (Eigen::Index i = 0; i < entries.rows(); ++i) {
     for (Eigen::Index j = 0; j < entries.cols(); ++j) total += entries(i, j) * T(1 + i + 3 * j);
