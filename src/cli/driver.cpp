@@ -199,7 +199,6 @@ Reason prepare_within_limits(const Request& request, const std::function<void()>
   try {
     const LimitsInForce checked(request.limits != nullptr ? request.limits : limits_in_force);
     step();
-    if (request.limits != nullptr) request.limits->check_signals();
     return Reason::none;
   } catch (const LimitReached& reached) {
     return reached.reason;
@@ -310,7 +309,6 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
       if (columns > 0) {
         use_data(with_data,
                  read_data(request, description.columns, static_cast<std::size_t>(columns)));
-        limits.check_signals();
       }
       return solve_and_report(solve, box, parameters, description, std::move(with_data));
     } catch (const LimitReached& reached) {

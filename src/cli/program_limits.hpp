@@ -13,6 +13,7 @@ namespace kiteopt::detail {
 
 // While it is in force, the long loops throw LimitReached at a limit, and also after a signal. It
 // is not for the search, which has to pause first in order to keep its bounds and its checkpoint.
+// A small problem meets no check, so it gets its first bounds however early the signal comes.
 class ProgramLimits final : public LimitCheck {
  public:
   // Starts the clock, and catches the signals.
@@ -21,10 +22,6 @@ class ProgramLimits final : public LimitCheck {
   void require(std::size_t bytes) override;
   void claim(void* block, std::size_t used, std::size_t bytes) override;
   bool must_stop() override;
-
-  // Throws LimitReached after a signal. Ctrl-C also ends the writer of a pipe, so call this after
-  // reading: the input may have been cut short.
-  void check_signals() const;
 
   // For a search that runs on the same clock.
   Limits& for_search() { return limits_; }
@@ -43,6 +40,7 @@ class ProgramLimits final : public LimitCheck {
   [[nodiscard]] double elapsed() const {
     return std::chrono::duration<double>(Clock::now() - start_).count();
   }
+  void check_signals() const;
   void require_after_search(std::size_t bytes);
 
   Clock::time_point start_ = Clock::now();

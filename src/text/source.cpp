@@ -103,6 +103,8 @@ std::string read_descriptor(const std::string& name, int descriptor, std::size_t
       refuse_reading(
           name, "it is larger than the limit of " + std::to_string(most_file_bytes >> 20U) + " MB");
   }
+  // Ctrl-C also ends the writer of a pipe, and what came until then is not the whole input.
+  if (lseek(descriptor, 0, SEEK_CUR) < 0) check_limits();
   return bytes;
 }
 

@@ -56,7 +56,6 @@ int solve_problem(const Loader& load, Request request, const Method& method,
       const std::size_t names = problem.box.size() + problem.description.defaults.size();
       limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
     });
-    program.check_signals();
     if (request.options.start.empty()) request.options.start = problem.start;
     const int parameters = problem.model.parameters;
     // What only the emitter needs takes as much memory as the graph does.
