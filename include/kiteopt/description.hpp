@@ -29,7 +29,7 @@ namespace detail {
 
 // The precompiled body of `run`.
 int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters, int columns,
-          const Description& description, int argc, const char* const* argv);
+          const Description& description, int argc, const char* const* argv, bool maximize = false);
 
 }  // namespace detail
 }  // namespace kiteopt

@@ -15,7 +15,7 @@ int run_specialized(const Box& box, int argc, const char* const* argv,
                     const Description& description) {
   constexpr PackedModel written = WrittenModel<f, maximize>::packed;
   return drive(solve_specialized<SpecializationOf<f, method, maximize>, method>, box,
-               written.parameters, written.data_columns, description, argc, argv);
+               written.parameters, written.data_columns, description, argc, argv, maximize);
 }
 
 }  // namespace detail

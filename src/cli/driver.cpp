@@ -312,7 +312,7 @@ int on_all_ranks(const std::function<int()>& program) {
 }
 
 int drive(Result (*solve)(const Box&, const Options&), const Box& box, int parameters, int columns,
-          const Description& description, int argc, const char* const* argv) {
+          const Description& description, int argc, const char* const* argv, bool maximize) {
   const auto program = [&] {
     Request request;
     if (argc > 0 && !read_flags(request, columns > 0, argc, argv)) return 0;
@@ -327,7 +327,7 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
       }
       return solve_and_report(solve, box, parameters, description, std::move(with_data));
     } catch (const LimitReached& reached) {
-      return report_unsearched(box, false, description, request, reached.reason);
+      return report_unsearched(box, maximize, description, request, reached.reason);
     }
   };
   return guarded([&] { return on_all_ranks(program); });

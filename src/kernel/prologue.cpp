@@ -54,6 +54,26 @@ std::shared_ptr<BoundTables> bind_tables(const Layout& layout, const Tables& tab
   return bound;
 }
 
+// A long formula on many rows takes seconds, so the limits are checked between blocks of rows.
+void run_prologue(const Instruction* code, std::span<const Pass> passes, Intervals<double>* slots,
+                  std::span<const Rows<TableCell>> tables) {
+  for (const Pass& pass : passes) {
+    if (pass.loop == 0) {
+      interpret(code + pass.begin, code + pass.end, slots);
+      continue;
+    }
+    const int block = static_cast<int>(1 + 4'000'000 / (1 + pass.cost));
+    Rows<TableCell> rows = tables[static_cast<std::size_t>(pass.loop - 1)];
+    for (int left = rows.count; left > 0; left -= rows.count) {
+      rows.count = std::min(left, block);
+      interpret(code, pass, slots, rows);
+      rows.cells += std::ptrdiff_t{rows.count} * rows.width;
+      rows.frames += std::ptrdiff_t{rows.count} * rows.kept;
+      if (left > block) check_limits();
+    }
+  }
+}
+
 }  // namespace
 
 Constants bind_constants(const Layout& layout, const Tables& tables,
@@ -81,7 +101,7 @@ Constants bind_constants(const Layout& layout, const Tables& tables,
   const auto first = static_cast<std::size_t>(layout.first_parameter);
   std::vector<Intervals<double>> slots(first + values.size());
   for (std::size_t k = 0; k < values.size(); ++k) slots[first + k] = broadcast<double>(values[k]);
-  interpret(tables.prologue, passes, slots.data(), rows.data());
+  run_prologue(tables.prologue, passes, slots.data(), rows);
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = lane(slots[first + k], 0);
   return values;
 }
