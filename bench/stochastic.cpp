@@ -11,7 +11,7 @@
 #include <string>
 #include <vector>
 
-#include "kernel/interpreter.hpp"
+#include "core/interpreter.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/generic.hpp"
@@ -226,7 +226,7 @@ int main() {
   for (const Published& paper : published) {
     const std::string name = paper.name;
     const auto problem =
-        minibex::read_file(read_source(KITEOPT_PROBLEMS "/classic/" + name + ".bch"));
+        minibex::read_file(io::read_source(KITEOPT_PROBLEMS "/classic/" + name + ".bch"));
     const Result truth = GenericSolver(problem.model, {}).solve(problem.box, {});
     const Program program = compile(rolled_and_simplified(problem.model), {});
     const BlackBox objective = kernel_box(Interpreted(program), {});

@@ -27,9 +27,9 @@ endfunction()
 kiteopt_unite(${PROJECT_SOURCE_DIR})
 
 # The speed of the generic version should not depend on what else the optimizer sees.
-set_source_files_properties(src/generic/generic.cpp src/kernel/interpreter.cpp src/linear/eigenvalues.cpp
+set_source_files_properties(src/coordinator/generic.cpp src/core/interpreter.cpp src/algebra/eigenvalues.cpp
   TARGET_DIRECTORY kiteopt_core PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 
 # A test links another object in this one's place.
-set_source_files_properties(src/solver/optimal_weights.cpp TARGET_DIRECTORY kiteopt_core
+set_source_files_properties(src/core/solver/optimal_weights.cpp TARGET_DIRECTORY kiteopt_core
   PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)

@@ -3,7 +3,7 @@
 find_package(Threads REQUIRED)
 
 kiteopt_library(kiteopt_core
-  FOLDERS support interval graph kernel expression asymptotics linear lifting constraints solver stochastic checkpoint context parallel run generic structure
+  FOLDERS core algebra model relax points coordinator stochastic
   LIBRARIES kiteopt_headers Threads::Threads)
 
 # Eigen is needed to build this library, and not to use it.
@@ -16,7 +16,7 @@ option(KITEOPT_CLP "Use Clp for the optimal preconditioner, if it is installed" 
 find_path(KITEOPT_CLP_INCLUDE Clp_C_Interface.h PATH_SUFFIXES coin coin-or clp/coin)
 find_library(KITEOPT_CLP_LIBRARY Clp)
 if(KITEOPT_CLP AND KITEOPT_CLP_INCLUDE AND KITEOPT_CLP_LIBRARY)
-  set_source_files_properties(solver/optimal_weights.cpp PROPERTIES
+  set_source_files_properties(core/solver/optimal_weights.cpp PROPERTIES
     COMPILE_DEFINITIONS KITEOPT_CLP_LIBRARY="${KITEOPT_CLP_LIBRARY}"
     COMPILE_OPTIONS "-isystem;${KITEOPT_CLP_INCLUDE}")
   target_link_libraries(kiteopt_core PRIVATE ${CMAKE_DL_LIBS})
@@ -34,7 +34,7 @@ if(KITEOPT_MPI AND KITEOPT_MPI_INCLUDE AND KITEOPT_MPI_LIBRARY)
   file(STRINGS ${KITEOPT_MPI_INCLUDE}/mpi.h is_open_mpi REGEX "^#define OPEN_MPI ")
 endif()
 if(is_open_mpi)
-  set_source_files_properties(parallel/mpi.cpp PROPERTIES
+  set_source_files_properties(coordinator/parallel/mpi.cpp PROPERTIES
     COMPILE_DEFINITIONS KITEOPT_MPI_LIBRARY="${KITEOPT_MPI_LIBRARY}"
     COMPILE_OPTIONS "-isystem;${KITEOPT_MPI_INCLUDE}")
   set_target_properties(kiteopt_core PROPERTIES KITEOPT_HAS_MPI ON)
@@ -43,12 +43,13 @@ else()
   message(STATUS "kiteopt: built without Open MPI")
 endif()
 
-kiteopt_library(kiteopt_text FOLDERS text LIBRARIES kiteopt_core)
+kiteopt_library(kiteopt_text FOLDERS io/text LIBRARIES kiteopt_core)
 
 find_package(CLI11 2.0 REQUIRED CONFIG)
-kiteopt_library(kiteopt_driver FOLDERS parameters data page report cli fit LIBRARIES kiteopt_text)
+kiteopt_library(kiteopt_driver
+  FOLDERS io/parameters io/data io/page io/report io/cli io/fit LIBRARIES kiteopt_text)
 target_link_libraries(kiteopt_driver PRIVATE CLI11::CLI11)
-set_source_files_properties(cli/flags.cpp PROPERTIES
+set_source_files_properties(io/cli/flags.cpp PROPERTIES
   COMPILE_DEFINITIONS KITEOPT_VERSION="${PROJECT_VERSION}")
 
 target_link_libraries(kiteopt INTERFACE kiteopt_core kiteopt_driver)

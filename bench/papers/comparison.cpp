@@ -131,7 +131,7 @@ std::vector<Row> read_rows(const Comparison& comparison) {
 Measured measure(const Comparison& comparison, const Row& row, double least_seconds) {
   const std::size_t at = row.problem.find('@');
   const std::string path = KITEOPT_ROOT "/problems/classic/" + row.problem.substr(0, at) + ".bch";
-  auto problem = detail::minibex::read_file(detail::read_source(path));
+  auto problem = detail::minibex::read_file(detail::io::read_source(path));
   if (at != std::string::npos) {
     const double radius = std::stod(row.problem.substr(at + 1));
     problem.box = Box(problem.box.size(), {-radius, radius});

@@ -112,7 +112,7 @@ NodeId Expressions::read_leaf(char letter) {
     return constant(static_cast<double>(in_.integer(letter == 's' ? 2 : 4)));
   if (letter == 'f') in_.fail("imported functions are not supported");
   if (letter == 'h') in_.fail("strings are not supported");
-  in_.fail("expected an operation, a number or a variable, not " + quote({&letter, 1}));
+  in_.fail("expected an operation, a number or a variable, not " + io::quote({&letter, 1}));
 }
 
 Expressions::Pending Expressions::read_operation(std::size_t first) {
@@ -132,9 +132,10 @@ Expressions::Pending Expressions::read_operation(std::size_t first) {
     return with(2);
   const auto* refused = entry_of(refused_opcodes, opcode);
   const std::string code = "o" + std::to_string(opcode);
-  in_.fail("the operation " +
-           (refused == refused_opcodes.end() ? code : quote(refused->second) + " (" + code + ')') +
-           " is not supported");
+  in_.fail(
+      "the operation " +
+      (refused == refused_opcodes.end() ? code : io::quote(refused->second) + " (" + code + ')') +
+      " is not supported");
 }
 
 NodeId Expressions::read() {

@@ -107,7 +107,7 @@ class Reader {
       case 'S': return read_suffix();
       case 'F': in_.fail("imported functions are not supported");
       case 'L': in_.fail("logical constraints are not supported");
-      default: in_.fail("no segment begins with " + quote({&letter, 1}));
+      default: in_.fail("no segment begins with " + io::quote({&letter, 1}));
     }
   }
 
@@ -146,7 +146,8 @@ class Reader {
     for (; count > 0; --count) {
       const char kind = in_.letter();
       if (kind == '5') in_.fail("complementarity constraints are not supported");
-      if (kind < '0' || kind > '4') in_.fail("expected a kind of bound, not " + quote({&kind, 1}));
+      if (kind < '0' || kind > '4')
+        in_.fail("expected a kind of bound, not " + io::quote({&kind, 1}));
       Range& range = ranges.emplace_back();
       if (kind == '0' || kind == '2' || kind == '4') range.lower = in_.real();
       if (kind == '0' || kind == '1') range.upper = in_.real();
@@ -190,7 +191,7 @@ class Reader {
     const int count = in_.index(most_variables + 1, "a count");
     const std::string name = in_.word();
     if (name == "sosno" || name == "ref" || name == "sos" || name == "sosref")
-      in_.fail("special ordered sets (SOS, suffix " + quote(name) + ") are not supported");
+      in_.fail("special ordered sets (SOS, suffix " + io::quote(name) + ") are not supported");
     skip_values(count, kind >= 4);
   }
 
@@ -248,7 +249,7 @@ std::vector<std::string> lines_beside(std::filesystem::path path, const char* ex
   std::error_code unreadable;
   if (!std::filesystem::is_regular_file(path.replace_extension(extension), unreadable))
     return names;
-  std::string whole = read_source(path).text;
+  std::string whole = io::read_source(path).text;
   reserve_within_limits(names, std::ranges::count(whole, '\n') + 1);
   std::istringstream text(std::move(whole));
   for (std::string line; std::getline(text >> std::ws, line);) {
@@ -256,7 +257,7 @@ std::vector<std::string> lines_beside(std::filesystem::path path, const char* ex
     line.erase(line.find_last_not_of(" \t") + 1);
     std::ranges::replace(line, '[', '(');
     std::ranges::replace(line, ']', ')');
-    names.push_back(printable(line));
+    names.push_back(io::printable(line));
   }
   return names;
 }
@@ -276,8 +277,8 @@ bool complete(std::vector<std::string>& names, int count, int spare, char letter
 
 bool is_nl_file(std::string_view path, std::string_view bytes) {
   const bool begins_so = bytes.size() > 2 && (bytes[0] == 'g' || bytes[0] == 'b') &&
-                         is_digit(bytes[1]) && bytes[2] == ' ';
-  return begins_so || lower_case(path).ends_with(".nl");
+                         io::is_digit(bytes[1]) && bytes[2] == ' ';
+  return begins_so || io::lower_case(path).ends_with(".nl");
 }
 
 Names read_names(const std::string& path) {
@@ -289,15 +290,15 @@ Header read_header_of(const std::string& path) {
   constexpr std::size_t longest_header = 1U << 16U;
   // What was taken from a pipe is gone, and waiting for more would ignore the limit.
   if (std::error_code unknown; !std::filesystem::is_regular_file(path, unknown))
-    throw std::runtime_error("kiteopt: a limit was reached while reading " + quote(path));
-  Scanner in(path, read_bytes(path, longest_header));
+    throw std::runtime_error("kiteopt: a limit was reached while reading " + io::quote(path));
+  Scanner in(path, io::read_bytes(path, longest_header));
   return read_header(in);
 }
 
 Header read_file(const std::string& name, std::string bytes, Names names, Problem& problem,
                  std::vector<std::string>& warnings) {
   const auto warn = [&](const std::string& what) {
-    warnings.push_back(printable(name) + ": warning: " + what);
+    warnings.push_back(io::printable(name) + ": warning: " + what);
   };
   Scanner in(name, std::move(bytes));
   Header header = read_header(in);

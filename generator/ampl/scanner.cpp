@@ -8,13 +8,13 @@
 #include <stdexcept>
 #include <utility>
 
+#include "io/text/numbers.hpp"
 #include "kiteopt/interval/limit_check.hpp"
-#include "text/numbers.hpp"
 
 namespace kiteopt::detail::ampl {
 
 Scanner::Scanner(std::string name, std::string bytes)
-    : source_{std::move(name), bytes.starts_with('b') ? std::move(bytes) : decode(bytes)} {
+    : source_{std::move(name), bytes.starts_with('b') ? std::move(bytes) : io::decode(bytes)} {
   skip_empty_lines();
 }
 
@@ -40,7 +40,7 @@ void Scanner::end_line() {
   check_limits_now_and_then();
   if (binary_) return;
   ends_in_a_number_ = is_at_end();
-  if (!is_at_end_of_line()) fail("the line should end before " + quote(token()));
+  if (!is_at_end_of_line()) fail("the line should end before " + io::quote(token()));
   skip_empty_lines();
 }
 
@@ -77,7 +77,7 @@ std::int64_t Scanner::integer(std::size_t bytes) {
   std::int64_t value = 0;
   const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
   if (error != std::errc() || end != text.data() + text.size())
-    fail("expected a whole number, not " + quote(text));
+    fail("expected a whole number, not " + io::quote(text));
   return value;
 }
 
@@ -97,9 +97,9 @@ double Scanner::real() {
     if (text.starts_with('+') && !text.starts_with("+-")) text.remove_prefix(1);
     const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), value);
     if (error == std::errc::invalid_argument || end != text.data() + text.size())
-      fail(is_at_end() ? "the file is cut off" : "expected a number, not " + quote(text));
+      fail(is_at_end() ? "the file is cut off" : "expected a number, not " + io::quote(text));
     const std::optional<Interval> beyond =
-        error == std::errc::result_out_of_range ? read_enclosure(text) : std::nullopt;
+        error == std::errc::result_out_of_range ? io::read_enclosure(text) : std::nullopt;
     if (beyond && !is_bounded(*beyond)) value = text.starts_with('-') ? -infinity : infinity;
   }
   if (std::isnan(value)) fail("a number is NaN");
@@ -113,7 +113,7 @@ std::string Scanner::word() {
 
 void Scanner::fail(const std::string& message) const {
   if (!binary_) source_.fail(last_, message);
-  throw std::invalid_argument(printable(source_.name) + ": byte " + std::to_string(last_) +
+  throw std::invalid_argument(io::printable(source_.name) + ": byte " + std::to_string(last_) +
                               ": error: " + message);
 }
 

@@ -6,7 +6,7 @@
 #include <string>
 #include <string_view>
 
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail::ampl {
 
@@ -41,7 +41,7 @@ class Scanner {
   std::string_view token();
   void skip_empty_lines();
 
-  Source source_;
+  io::Source source_;
   std::size_t at_ = 0;
   // Where messages point.
   std::size_t last_ = 0;

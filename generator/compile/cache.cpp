@@ -12,7 +12,7 @@
 
 #include "compile/digest.hpp"
 #include "compile/process.hpp"
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -108,7 +108,7 @@ void Cache::store(const std::string& name, const fs::path& file) const {
     fs::permissions(draft, fs::perms::owner_read | fs::perms::owner_write);
   };
   const auto seal = [&](const std::string& draft) {
-    write_file(draft, digest_of_file(file) + ' ' + name + '\n');
+    io::write_file(draft, digest_of_file(file) + ' ' + name + '\n');
   };
   if (put_in_place(path(name), copy)) put_in_place(path(name + ".digest"), seal);
   trim();
@@ -116,7 +116,7 @@ void Cache::store(const std::string& name, const fs::path& file) const {
 
 int Cache::count(const std::string& name) const {
   const std::string tally = first_line(path(name)).substr(0, 99) + '|';
-  put_in_place(path(name), [&](const std::string& draft) { write_file(draft, tally); });
+  put_in_place(path(name), [&](const std::string& draft) { io::write_file(draft, tally); });
   return static_cast<int>(tally.size());
 }
 

@@ -7,7 +7,7 @@
 #include "compile/digest.hpp"
 #include "compile/inputs.hpp"
 #include "compile/prelude.hpp"
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -62,7 +62,7 @@ fs::path cached_object(const Toolchain& toolchain, const Cache& cache, const fs:
   if (std::error_code ignored; fs::is_regular_file(source, ignored)) text = contents_of(source);
   const Prelude prelude(text);
   const fs::path prelude_file = scratch / "prelude.hpp";
-  write_file(prelude_file, prelude.includes);
+  io::write_file(prelude_file, prelude.includes);
 
   // For kiteopt's own text, one run of the preprocessor gives both keys.
   const bool is_plain = source.parent_path() == scratch && prelude.is_all;

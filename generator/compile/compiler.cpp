@@ -12,8 +12,8 @@
 #include "compile/cache.hpp"
 #include "compile/cached_object.hpp"
 #include "compile/toolchain.hpp"
-#include "support/replacement.hpp"
-#include "text/source.hpp"
+#include "core/replacement.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -22,7 +22,7 @@ namespace fs = std::filesystem;
 
 fs::path file_behind(const fs::path& output) {
   const auto refuse = [&](const std::string& why) {
-    return std::invalid_argument("kiteopt: the output " + quote(output.string()) + ' ' + why);
+    return std::invalid_argument("kiteopt: the output " + io::quote(output.string()) + ' ' + why);
   };
   std::error_code ignored;
   if (fs::exists(output, ignored) && !fs::is_regular_file(output, ignored))
@@ -34,7 +34,7 @@ fs::path file_behind(const fs::path& output) {
     throw refuse("cannot be written: " + error.code().message());
   }
   if (is_cpp(target) || target.extension() == ".bch")
-    throw refuse("links to the source file " + quote(target.filename().string()));
+    throw refuse("links to the source file " + io::quote(target.filename().string()));
   return target;
 }
 
@@ -59,7 +59,7 @@ void compile_program(const fs::path& file, const std::string& text, const fs::pa
   const fs::path made = staging.path() / "solver";
   // An absolute path cannot be taken for a flag.
   const fs::path source = file.empty() ? staging.path() / "solver.cpp" : fs::absolute(file);
-  if (file.empty()) write_file(source, text);
+  if (file.empty()) io::write_file(source, text);
   try {
     const Toolchain toolchain(extra_flags);
     if (cache && toolchain.is_predictable()) {
@@ -71,10 +71,10 @@ void compile_program(const fs::path& file, const std::string& text, const fs::pa
     if (!fs::exists(made)) throw CompilerFailure{toolchain.name(), 0};
   } catch (const CompilerFailure& failure) {
     const int code = failure.code;
-    throw std::runtime_error("kiteopt: the compiler " + quote(failure.compiler) +
+    throw std::runtime_error("kiteopt: the compiler " + io::quote(failure.compiler) +
                              (code > 128 ? " was stopped by signal " + std::to_string(code - 128)
                                          : " failed with the exit code " + std::to_string(code)) +
-                             ", and " + quote(output.string()) + " was not written");
+                             ", and " + io::quote(output.string()) + " was not written");
   }
   keep_permissions(target, made);
   fs::rename(made, target);

@@ -11,7 +11,7 @@
 #include "compile/digest.hpp"
 #include "compile/flag_kinds.hpp"
 #include "compile/recipe.hpp"
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -43,7 +43,8 @@ bool defines_clang(const Words& compiler) {
     fault = error.code().message();
   }
   if (fault.empty()) return macros.find("__clang__") != std::string::npos;
-  throw std::runtime_error("kiteopt: cannot run the compiler " + quote(compiler[0]) + ": " + fault +
+  throw std::runtime_error("kiteopt: cannot run the compiler " + io::quote(compiler[0]) + ": " +
+                           fault +
                            ".\nInstall g++ or clang++, or name one in CXX. 'kiteopt solve' needs "
                            "no compiler.");
 }

@@ -35,7 +35,7 @@ bool is_reserved(const std::string& name) {
     if (name == enumerator(static_cast<Op>(op))) return true;
   }
   // Other macros have two capitals, or an underscore after a well-known start.
-  const bool loud = std::ranges::count_if(name, is_capital) >= 2 && name.size() > 2;
+  const bool loud = std::ranges::count_if(name, io::is_capital) >= 2 && name.size() > 2;
   const auto starts = [&name](const char* start) { return name.starts_with(start); };
   return loud || reserved.find(' ' + name + ' ') != std::string_view::npos ||
          std::ranges::any_of(std::array{"L_", "M_", "P_", "math_", "pthread_", "sa_", "sched_",
@@ -71,7 +71,7 @@ std::string tidied(std::string_view name) {
     if (c != '_' || (!tidy.empty() && tidy.back() != '_')) tidy += c;
   }
   if (tidy.ends_with('_')) tidy.pop_back();
-  return tidy.empty() || is_digit(tidy[0]) ? 'v' + tidy : tidy;
+  return tidy.empty() || io::is_digit(tidy[0]) ? 'v' + tidy : tidy;
 }
 
 }  // namespace

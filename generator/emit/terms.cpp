@@ -30,7 +30,7 @@ Kind kind_of(const Table& table) {
 void collect_words(std::string_view code, std::unordered_set<std::string>& words) {
   std::string word;
   for (const char c : code) {
-    if (is_letter(c) || is_digit(c) || c == '_') {
+    if (io::is_letter(c) || io::is_digit(c) || c == '_') {
       word += c;
     } else if (!word.empty()) {
       words.insert(std::exchange(word, {}));

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "text/numbers.hpp"
-#include "text/source.hpp"
+#include "io/text/numbers.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail::emit {
 namespace {
@@ -66,7 +66,7 @@ Text shifted(Text text, int step) {
 Text lifted(Text text) {
   if (text.kind == Kind::interval) return {"0_d + " + text.code, Kind::expression, Level::sum};
   if (text.kind != Kind::integer && text.kind != Kind::number) return text;
-  if (text.kind == Kind::integer && std::ranges::all_of(text.code, is_digit)) {
+  if (text.kind == Kind::integer && std::ranges::all_of(text.code, io::is_digit)) {
     return {text.code + "_d"};
   }
   return {"Constant(" + text.code + ')'};
@@ -112,7 +112,7 @@ const char* enumerator(Op op) {
 
 std::string literal(double value) {
   if (std::isinf(value)) return value < 0 ? "-oo" : "oo";
-  const std::string digits = print_double(value);
+  const std::string digits = io::print_double(value);
   return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 

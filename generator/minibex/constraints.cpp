@@ -11,7 +11,7 @@ std::string brief(std::string_view text) {
   std::string line;
   for (const char c : text) {
     const bool blank = static_cast<unsigned char>(c) <= ' ';
-    if (line.size() >= longest && !is_continuation(c)) return line + "...";
+    if (line.size() >= longest && !io::is_continuation(c)) return line + "...";
     if (!blank || !line.ends_with(' ')) line += blank ? ' ' : c;
   }
   return line;

@@ -12,7 +12,7 @@ namespace kiteopt::detail::minibex {
 class ConstraintReader {
  public:
   // It adds a name for each condition to the file's description.
-  ConstraintReader(const Source& source, File& file, Scalars& scalars, Matrices& matrices,
+  ConstraintReader(const io::Source& source, File& file, Scalars& scalars, Matrices& matrices,
                    Evaluator& evaluator)
       : source_(&source),
         file_(&file),
@@ -28,7 +28,7 @@ class ConstraintReader {
   void take_entry(const Term& term, NodeId left, NodeId right, const std::string& name);
   void add(Op kind, NodeId node, std::string name);
 
-  const Source* source_;
+  const io::Source* source_;
   File* file_;
   Scalars* scalars_;
   Matrices* matrices_;

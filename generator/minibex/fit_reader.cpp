@@ -7,17 +7,17 @@ namespace kiteopt::detail::minibex {
 namespace {
 
 // Every name without a range is a column or a constant.
-void find_columns(const std::vector<Source>& words, const std::vector<std::string>& headings,
+void find_columns(const std::vector<io::Source>& words, const std::vector<std::string>& headings,
                   Fit& fit) {
   const std::vector<std::string>& unknowns = fit.problem.description.variables;
   std::vector<std::string>& columns = fit.problem.description.columns;
   std::vector<std::string> used;
-  for (const Source& word : words) {
+  for (const io::Source& word : words) {
     for (const Mention& mention : names_in(word, unknowns)) {
       const std::string& name = mention.name;
       used.push_back(name);
       if (has_name(unknowns, name) || has_name(columns, name)) continue;
-      if (has_name({"pi", "π", "oo"}, lower_case(name)) && !has_name(headings, name)) {
+      if (has_name({"pi", "π", "oo"}, io::lower_case(name)) && !has_name(headings, name)) {
         fit.constants.push_back(name);
       } else {
         fit.columns.push_back(mention);
@@ -27,14 +27,14 @@ void find_columns(const std::vector<Source>& words, const std::vector<std::strin
   }
   for (const Mention& unknown : fit.unknowns) {
     if (has_name(used, unknown.name)) continue;
-    unknown.fail(quote(unknown.name) + " has a range, but is not in the formula" +
-                 suggestion(unknown.name, columns));
+    unknown.fail(io::quote(unknown.name) + " has a range, but is not in the formula" +
+                 io::suggestion(unknown.name, columns));
   }
   if (columns.empty())
     words.front().fail(0, "the formula uses no column of the data; a column takes no range");
 }
 
-void read_residual(const std::vector<Source>& words, Fit& fit) {
+void read_residual(const std::vector<io::Source>& words, Fit& fit) {
   WordReader reader(words.front(), fit.problem.box);
   for (const Mention& unknown : fit.unknowns) reader.add_variable(unknown.name);
   for (const Mention& column : fit.columns) reader.add_variable(column.name);
@@ -82,17 +82,17 @@ void complete_fit(Graph graph, NodeId residual, Fit& fit) {
 }
 
 Fit read_fit(const FitWords& words, const std::vector<std::string>& headings) {
-  std::vector<Source> texts{word_named("formula", words.formula)};
+  std::vector<io::Source> texts{word_named("formula", words.formula)};
   if (texts.front().text.find('~') == std::string::npos) {
     texts.front().fail(0,
                        "expected '~' between what is measured and its model, as in "
                        "'y ~ a*x + b'; the formula needs quotes");
   }
   Fit fit;
-  fit.text = printable(texts.front().text);
+  fit.text = io::printable(texts.front().text);
   if (!words.sigma.empty()) {
     texts.push_back(word_named("--sigma", words.sigma));
-    fit.text += ", with sigma " + printable(texts.back().text);
+    fit.text += ", with sigma " + io::printable(texts.back().text);
   }
   fit.unknowns = read_ranges(words.ranges, fit.problem);
   find_columns(texts, headings, fit);

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "text/numbers.hpp"
+#include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::minibex {
 namespace {
@@ -28,12 +28,12 @@ constexpr std::array<std::pair<char32_t, char32_t>, 15> letter_blocks{{{0xb5, 0x
 
 // The bytes of the first character of a text in UTF-8.
 std::string_view first_character(std::string_view text) {
-  return {text.begin(), std::ranges::find_if_not(text.substr(1), is_continuation)};
+  return {text.begin(), std::ranges::find_if_not(text.substr(1), io::is_continuation)};
 }
 
 bool is_name_part(std::string_view character) {
   const char first = character[0];
-  if (character.size() == 1) return is_letter(first) || is_digit(first) || first == '_';
+  if (character.size() == 1) return io::is_letter(first) || io::is_digit(first) || first == '_';
   char32_t code =
       static_cast<unsigned char>(first) & (0x7fU >> std::min<std::size_t>(character.size(), 4));
   for (const char c : character.substr(1))
@@ -55,10 +55,10 @@ std::size_t name_length(std::string_view text) {
 // Only "end", "End" and "END" are the keyword, so "eNd" stays free for a name, as in IBEX.
 const std::string* keyword_for(std::string_view word) {
   const std::string_view rest = word.substr(1);
-  if (std::ranges::any_of(rest, is_capital) && !std::ranges::all_of(word, is_capital)) {
+  if (std::ranges::any_of(rest, io::is_capital) && !std::ranges::all_of(word, io::is_capital)) {
     return nullptr;
   }
-  const auto found = std::ranges::find(keywords(), lower_case(word));
+  const auto found = std::ranges::find(keywords(), io::lower_case(word));
   return found == keywords().end() || (*found == "in" && word != "in") ? nullptr : &*found;
 }
 
@@ -71,7 +71,7 @@ const std::vector<std::string>& keywords() {
   return all;
 }
 
-Lexer::Lexer(const Source& source, const SizeLimits& limits)
+Lexer::Lexer(const io::Source& source, const SizeLimits& limits)
     : source_(&source), longest_(static_cast<std::size_t>(limits.token_length)) {
   take();
 }
@@ -104,7 +104,7 @@ bool Lexer::is_at_counter() const {
 }
 
 void Lexer::expect(std::string_view text) {
-  if (!accept(text)) fail_expecting(quote(text));
+  if (!accept(text)) fail_expecting(io::quote(text));
 }
 
 void Lexer::fail_expecting(std::string_view what) const {
@@ -112,8 +112,8 @@ void Lexer::fail_expecting(std::string_view what) const {
   if (token_.kind == Token::Kind::end)
     source_->fail(previous_end_, start + (source_->is_file ? "the file ends" : "nothing follows"));
   const bool word = token_.kind == Token::Kind::name;
-  source_->fail(token_.offset, start + "found " + quote(token_.text) +
-                                   (word ? suggestion(token_.text, keywords()) : ""));
+  source_->fail(token_.offset, start + "found " + io::quote(token_.text) +
+                                   (word ? io::suggestion(token_.text, keywords()) : ""));
 }
 
 void Lexer::skip_blanks_and_comments() {
@@ -137,7 +137,7 @@ Token Lexer::scan() const {
   using Kind = Token::Kind;
   const std::string_view rest = std::string_view(source_->text).substr(position_);
   if (rest.empty()) return {Kind::end, rest, position_};
-  if (const std::size_t length = decimal_length(rest)) {
+  if (const std::size_t length = io::decimal_length(rest)) {
     return {Kind::number, rest.substr(0, length), position_};
   }
   if (const std::string_view word = rest.substr(0, name_length(rest)); !word.empty()) {
@@ -153,7 +153,7 @@ Token Lexer::scan() const {
   }
   const std::string_view character = first_character(rest);
   const bool comment = rest[0] == '#' || rest[0] == '%';
-  source_->fail(position_, "the character " + quote(character) + " has no meaning in Minibex" +
+  source_->fail(position_, "the character " + io::quote(character) + " has no meaning in Minibex" +
                                (comment ? "; a comment starts with //" : ""));
 }
 

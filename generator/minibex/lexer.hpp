@@ -7,8 +7,8 @@
 #include <string_view>
 #include <vector>
 
+#include "io/text/source.hpp"
 #include "minibex/limits.hpp"
-#include "text/source.hpp"
 
 namespace kiteopt::detail::minibex {
 
@@ -24,7 +24,7 @@ const std::vector<std::string>& keywords();
 
 class Lexer {
  public:
-  Lexer(const Source& source, const SizeLimits& limits);
+  Lexer(const io::Source& source, const SizeLimits& limits);
 
   [[nodiscard]] const Token& peek() const { return token_; }
   Token take();
@@ -46,7 +46,7 @@ class Lexer {
   void skip_blanks_and_comments();
   [[nodiscard]] Token scan() const;
 
-  const Source* source_;
+  const io::Source* source_;
   std::size_t longest_;
   std::size_t position_ = 0;
   std::size_t previous_end_ = 0;

@@ -43,7 +43,7 @@ TermId Parser::constraint() {
   const SymbolId known = first.kind == Token::Kind::name ? find(first.text) : none;
   const bool assigns = lexer_.is_at_counter();
   if (first.kind == Token::Kind::name && known == none &&
-      (assigns || lower_case(first.text) == "integer")) {
+      (assigns || io::lower_case(first.text) == "integer")) {
     Symbol temporary = head(Symbol::Kind::temporary);
     lexer_.expect(assigns ? "=" : "(");
     in_constraints_ = false;
@@ -60,7 +60,7 @@ TermId Parser::constraint() {
   if (assigns && known != none && syntax_.symbols[known].kind == Symbol::Kind::temporary)
     warnings_->add(
         *source_, first.offset,
-        "as in IBEX, this is an equation: " + quote(first.text) + " already has a meaning");
+        "as in IBEX, this is an equation: " + io::quote(first.text) + " already has a meaning");
   relation_ = none;
   const TermId left = expression();
   if (relation_ == none && !accept_relation(left)) lexer_.fail_expecting("a comparison");
@@ -77,7 +77,8 @@ bool Parser::accept_relation(TermId left) {
     return false;
   lexer_.take();
   if (text == "<" || text == ">")
-    warnings_->add(*source_, symbol.offset, "as in IBEX, " + quote(text) + " also allows equality");
+    warnings_->add(*source_, symbol.offset,
+                   "as in IBEX, " + io::quote(text) + " also allows equality");
   in_constraints_ = false;
   const TermId right = expression();
   in_constraints_ = true;
@@ -104,7 +105,7 @@ void Parser::warn_of_unused_abbreviations() {
     if (term.form != Form::abbreviation || used[term.symbol]) continue;
     warnings_->add(
         *source_, term.offset,
-        quote(syntax_.symbols[term.symbol].name) +
+        io::quote(syntax_.symbols[term.symbol].name) +
             " is a new name, so this is no equation but an abbreviation, and it is never used");
   }
 }

@@ -28,7 +28,7 @@ constexpr auto builtins = std::to_array<Builtin>(
 
 std::string wrong_count(std::string_view name, std::size_t wanted, bool or_more,
                         std::size_t given) {
-  return quote(name) + " takes " + std::to_string(wanted) + (or_more ? " or more" : "") +
+  return io::quote(name) + " takes " + std::to_string(wanted) + (or_more ? " or more" : "") +
          (wanted == 1 ? " argument" : " arguments") + ", not " + std::to_string(given);
 }
 
@@ -149,7 +149,7 @@ TermId Parser::primary() {
   if (lexer_.peek().kind == Token::Kind::number) {
     const Token digits = lexer_.take();
     Term number{Form::number, digits.offset};
-    number.integer = digits.text.size() < 10 && std::ranges::all_of(digits.text, is_digit);
+    number.integer = digits.text.size() < 10 && std::ranges::all_of(digits.text, io::is_digit);
     return add(std::move(number));
   }
   descend();
@@ -189,7 +189,7 @@ TermId Parser::named() {
   term.symbol = id;
   const Symbol::Kind kind = syntax_.symbols[id].kind;
   if (kind == Symbol::Kind::variable && in_function_) {
-    source_->fail(name.offset, "a function cannot see the variable " + quote(name.text) +
+    source_->fail(name.offset, "a function cannot see the variable " + io::quote(name.text) +
                                    "; pass it as an argument");
   }
   if (kind == Symbol::Kind::function) {
@@ -208,7 +208,7 @@ TermId Parser::named() {
 }
 
 TermId Parser::builtin(const Token& name) {
-  const std::string word = lower_case(name.text);
+  const std::string word = io::lower_case(name.text);
   if (word == "pi" || word == "π") return add({Form::pi, name.offset});
   if (word == "oo") return add({Form::infinity, name.offset});
   if (word == "sum" || word == "prod") return fold(name, word == "sum" ? Op::add : Op::multiply);
@@ -260,7 +260,7 @@ std::vector<TermId> Parser::arguments() {
 void Parser::fail_unknown(const Token& name) const {
   for (const std::string_view word : {"diff", "inf", "mid", "sup"}) {
     if (name.text != word) continue;
-    source_->fail(name.offset, "IBEX's operator " + quote(word) + " is not supported" +
+    source_->fail(name.offset, "IBEX's operator " + io::quote(word) + " is not supported" +
                                    (word == "inf" ? "; infinity is written oo" : ""));
   }
   std::vector<std::string> known;
@@ -268,7 +268,8 @@ void Parser::fail_unknown(const Token& name) const {
   for (const auto& [id, hidden] : scope_) known.push_back(syntax_.symbols[id].name);
   for (const Builtin& function : builtins) known.emplace_back(function.name);
   known.insert(known.end(), {"sum", "prod", "pi", "oo"});
-  source_->fail(name.offset, "unknown name " + quote(name.text) + suggestion(name.text, known));
+  source_->fail(name.offset,
+                "unknown name " + io::quote(name.text) + io::suggestion(name.text, known));
 }
 
 }  // namespace kiteopt::detail::minibex

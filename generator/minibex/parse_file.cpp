@@ -43,7 +43,7 @@ std::vector<TermId> Parser::expressions(int count, std::string_view separator,
   }
   std::vector<TermId> terms{expression()};
   while (std::ssize(terms) < count) {
-    if (!lexer_.accept(separator)) lexer_.fail_expecting("an operator or " + quote(separator));
+    if (!lexer_.accept(separator)) lexer_.fail_expecting("an operator or " + io::quote(separator));
     terms.push_back(expression());
   }
   if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("an operator");
@@ -59,8 +59,8 @@ Symbol Parser::head(Kind kind) {
   const bool section = kind == Kind::constant || kind == Kind::variable;
   if (section && !lexer_.at("in") && !lexer_.at("=") && !lexer_.at("[") && !lexer_.at(";") &&
       !lexer_.at(",")) {
-    const std::string hint = name.text.size() > 3 ? suggestion(name.text, keywords()) : "";
-    if (!hint.empty()) source_->fail(name.offset, "unknown keyword " + quote(name.text) + hint);
+    const std::string hint = name.text.size() > 3 ? io::suggestion(name.text, keywords()) : "";
+    if (!hint.empty()) source_->fail(name.offset, "unknown keyword " + io::quote(name.text) + hint);
   }
   const bool shaped = section || kind == Kind::parameter || kind == Kind::argument;
   while (shaped && symbol.dimensions.size() < 2 && lexer_.accept("[")) {
@@ -95,8 +95,9 @@ void Parser::variables() {
     if (bounded) symbol.definition = expression();
     if (bounded && bare != none) {
       warnings_->add(*source_, syntax_.symbols[bare].offset,
-                     quote(syntax_.symbols[bare].name) + " has no bounds: as in IBEX, those that " +
-                         "follow belong to " + quote(symbol.name) + " alone");
+                     io::quote(syntax_.symbols[bare].name) +
+                         " has no bounds: as in IBEX, those that " + "follow belong to " +
+                         io::quote(symbol.name) + " alone");
     }
     const SymbolId id = declare(std::move(symbol));
     syntax_.globals.push_back(id);
@@ -123,7 +124,7 @@ void Parser::functions() {
       Symbol temporary = head(Kind::temporary);
       if (!lexer_.accept("=")) {
         source_->fail(temporary.offset, "expected an assignment or 'return'" +
-                                            suggestion(temporary.name, keywords()));
+                                            io::suggestion(temporary.name, keywords()));
       }
       temporary.definition = expression();
       function.temporaries.push_back(declare(std::move(temporary)));
@@ -144,10 +145,10 @@ SymbolId Parser::declare(Symbol symbol) {
     const Kind old = syntax_.symbols[hidden].kind;
     const bool global = symbol.kind <= Kind::function;
     if (global || (symbol.kind == Kind::argument && old == Kind::argument)) {
-      source_->fail(symbol.offset, quote(symbol.name) + " is declared twice");
+      source_->fail(symbol.offset, io::quote(symbol.name) + " is declared twice");
     }
     if (old == Kind::constant || old == Kind::parameter) {
-      warnings_->add(*source_, symbol.offset, quote(symbol.name) + " hides a constant");
+      warnings_->add(*source_, symbol.offset, io::quote(symbol.name) + " hides a constant");
     }
   }
   const auto id = static_cast<SymbolId>(syntax_.symbols.size());

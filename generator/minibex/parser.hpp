@@ -13,7 +13,7 @@ namespace kiteopt::detail::minibex {
 
 class Parser {
  public:
-  Parser(const Source& source, const SizeLimits& limits, Syntax& syntax, Warnings& warnings)
+  Parser(const io::Source& source, const SizeLimits& limits, Syntax& syntax, Warnings& warnings)
       : source_(&source),
         limits_(limits),
         warnings_(&warnings),
@@ -66,7 +66,7 @@ class Parser {
   // Forgets all but the first `count` declarations that are in scope.
   void leave_scope(std::size_t count);
 
-  const Source* source_;
+  const io::Source* source_;
   SizeLimits limits_;
   Warnings* warnings_;
   Lexer lexer_;

@@ -22,7 +22,7 @@ std::string declared_name(const Symbol& symbol, const Matrix& value) {
 
 class Reader {
  public:
-  Reader(const Source& source, const SizeLimits& limits, File& file)
+  Reader(const io::Source& source, const SizeLimits& limits, File& file)
       : file_(&file),
         scalars_(source, limits, file),
         matrices_(scalars_),
@@ -40,7 +40,7 @@ class Reader {
     sides_.clear();
   }
 
-  void objective(const Source& source) {
+  void objective(const io::Source& source) {
     evaluator_.follow_syntax();
     Model& model = file_->model;
     const TermId written = file_->syntax.objective;
@@ -117,7 +117,7 @@ class Reader {
 
 }  // namespace
 
-void read_file(const Source& source, File& file, const std::function<void()>& when_declared,
+void read_file(const io::Source& source, File& file, const std::function<void()>& when_declared,
                const SizeLimits& limits) {
   Parser parser(source, limits, file.syntax, file.warnings);
   Reader reader(source, limits, file);
@@ -129,7 +129,7 @@ void read_file(const Source& source, File& file, const std::function<void()>& wh
   reader.objective(source);
 }
 
-File read_file(const Source& source, const SizeLimits& limits) {
+File read_file(const io::Source& source, const SizeLimits& limits) {
   File file;
   read_file(source, file, [] {}, limits);
   return file;

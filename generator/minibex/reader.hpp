@@ -62,10 +62,10 @@ struct File : Problem {
 };
 
 // Throws std::invalid_argument, with the place in the file.
-File read_file(const Source& source, const SizeLimits& limits = {});
+File read_file(const io::Source& source, const SizeLimits& limits = {});
 // The same in place, for a reading that the limits of a solve may end. The box is empty until all
 // variables are declared, which it announces.
-void read_file(const Source& source, File& file, const std::function<void()>& when_declared,
+void read_file(const io::Source& source, File& file, const std::function<void()>& when_declared,
                const SizeLimits& limits = {});
 
 }  // namespace kiteopt::detail::minibex

@@ -35,11 +35,11 @@ constexpr bool is_small_integer(const Node& node) {
 
 class Scalars {
  public:
-  Scalars(const Source& source, const SizeLimits& limits, File& file)
+  Scalars(const io::Source& source, const SizeLimits& limits, File& file)
       : source_(&source), limits_(limits), file_(&file) {}
 
   // The text of the terms that follow. Those before it must stay alive.
-  void turn_to(const Source& source) { source_ = &source; }
+  void turn_to(const io::Source& source) { source_ = &source; }
 
   // Where messages point.
   std::size_t offset = 0;
@@ -88,7 +88,7 @@ class Scalars {
   Bounds set_of(NodeId id);
   std::uint64_t fresh_name() { return last_name_ += 10; }
 
-  const Source* source_;
+  const io::Source* source_;
   SizeLimits limits_;
   File* file_;
   std::int64_t steps_ = 0;

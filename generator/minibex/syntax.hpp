@@ -7,9 +7,9 @@
 #include <string>
 #include <vector>
 
+#include "io/text/source.hpp"
 #include "kiteopt/graph/op.hpp"
 #include "minibex/limits.hpp"
-#include "text/source.hpp"
 
 namespace kiteopt::detail::minibex {
 
@@ -98,7 +98,7 @@ struct Syntax {
 // Keeps the first few, since one habit may repeat in every line of a generated file.
 class Warnings {
  public:
-  void add(const Source& source, std::size_t offset, std::string_view message) {
+  void add(const io::Source& source, std::size_t offset, std::string_view message) {
     constexpr std::size_t most = 10;
     if (offsets_.size() > most) return;
     for (const std::size_t seen : offsets_) {

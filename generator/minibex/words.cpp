@@ -7,7 +7,7 @@ namespace kiteopt::detail::minibex {
 namespace {
 
 // Takes the name from NAME=LOW:HIGH.
-Mention unknown_of(const Source& range) {
+Mention unknown_of(const io::Source& range) {
   Lexer lexer(range, {});
   const Token name = lexer.take();
   if (name.kind != Token::Kind::name || !lexer.at("=") ||
@@ -20,7 +20,7 @@ Mention unknown_of(const Source& range) {
 
 WrittenSide side_of(const Mention& unknown) {
   const std::string& text = unknown.word.text;
-  const Source ends{"range of " + unknown.name, text.substr(text.find('=') + 1), false};
+  const io::Source ends{"range of " + unknown.name, text.substr(text.find('=') + 1), false};
   WordReader reader(ends);
   const std::vector<NodeId> nodes = reader.expressions(ends, 2, ":");
   Scalars& scalars = reader.scalars();
@@ -32,8 +32,8 @@ WrittenSide side_of(const Mention& unknown) {
 
 }  // namespace
 
-Source word_named(const char* name, const std::string& text) {
-  Source word{name, decode(text), false};
+io::Source word_named(const char* name, const std::string& text) {
+  io::Source word{name, io::decode(text), false};
   // `a//b` would silently be `a`.
   const std::size_t comment = std::min(word.text.find("//"), word.text.find("/*"));
   if (comment != std::string::npos) word.fail(comment, "a comment is not allowed here");
@@ -44,7 +44,7 @@ bool has_name(const std::vector<std::string>& names, const std::string& name) {
   return std::ranges::find(names, name) != names.end();
 }
 
-std::vector<Mention> names_in(const Source& word, const std::vector<std::string>& unknowns) {
+std::vector<Mention> names_in(const io::Source& word, const std::vector<std::string>& unknowns) {
   std::vector<Mention> found;
   std::vector<std::string> seen;
   for (Lexer lexer(word, {}); lexer.peek().kind != Token::Kind::end;) {
@@ -52,7 +52,7 @@ std::vector<Mention> names_in(const Source& word, const std::vector<std::string>
     const std::string name(token.text);
     if (token.kind != Token::Kind::name || has_name(seen, name)) continue;
     if (lexer.at("(") && !has_name(unknowns, name)) {
-      const bool folds = has_name({"sum", "prod"}, lower_case(name));
+      const bool folds = has_name({"sum", "prod"}, io::lower_case(name));
       if (folds && lexer.accept("(") && lexer.is_at_counter()) seen.emplace_back(lexer.take().text);
       continue;
     }
@@ -68,7 +68,7 @@ std::vector<Mention> read_ranges(const std::vector<std::string>& ranges, Problem
   std::vector<std::string>& names = problem.description.variables;
   for (const std::string& range : ranges) {
     const Mention& unknown = unknowns.emplace_back(unknown_of(word_named("range", range)));
-    if (has_name(names, unknown.name)) unknown.fail(quote(unknown.name) + " has two ranges");
+    if (has_name(names, unknown.name)) unknown.fail(io::quote(unknown.name) + " has two ranges");
     sides.push_back(side_of(unknown));
     names.push_back(unknown.name);
   }
@@ -77,22 +77,23 @@ std::vector<Mention> read_ranges(const std::vector<std::string>& ranges, Problem
 }
 
 File read_formula(const std::string& formula, const std::vector<std::string>& ranges) {
-  const Source word = word_named("formula", formula);
+  const io::Source word = word_named("formula", formula);
   File problem;
   const std::vector<Mention> unknowns = read_ranges(ranges, problem);
   const std::vector<std::string>& names = problem.description.variables;
   std::vector<std::string> used;
   for (const Mention& use : names_in(word, names)) {
     used.push_back(use.name);
-    if (has_name(names, use.name) || has_name({"pi", "π", "oo"}, lower_case(use.name))) continue;
-    use.fail(quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
-             "=-oo:oo" + suggestion(use.name, names));
+    if (has_name(names, use.name) || has_name({"pi", "π", "oo"}, io::lower_case(use.name)))
+      continue;
+    use.fail(io::quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
+             "=-oo:oo" + io::suggestion(use.name, names));
   }
   if (unknowns.empty()) word.fail(0, "the formula has no variable");
   WordReader reader(word, problem.box);
   for (const Mention& unknown : unknowns) {
     if (!has_name(used, unknown.name))
-      unknown.fail(quote(unknown.name) + " has a range, but is not in the formula");
+      unknown.fail(io::quote(unknown.name) + " has a range, but is not in the formula");
     reader.add_variable(unknown.name);
   }
   const NodeId root = reader.expressions(word, 1, "").front();

@@ -14,24 +14,24 @@ namespace kiteopt::detail::minibex {
 // Where a name stands in a word.
 struct Mention {
   std::string name;
-  Source word;
+  io::Source word;
   std::size_t offset = 0;
 
   [[noreturn]] void fail(std::string_view message) const { word.fail(offset, message); }
 };
 
-Source word_named(const char* name, const std::string& text);
+io::Source word_named(const char* name, const std::string& text);
 
 bool has_name(const std::vector<std::string>& names, const std::string& name);
 
 // The names in a word that are no function, and no counter of a sum or a product.
-std::vector<Mention> names_in(const Source& word, const std::vector<std::string>& unknowns);
+std::vector<Mention> names_in(const io::Source& word, const std::vector<std::string>& unknowns);
 
 // Evaluates words into one graph.
 class WordReader {
  public:
   // The box has the ranges of the first variables.
-  explicit WordReader(const Source& first, const Box& box = {}) : scalars_(first, {}, file_) {
+  explicit WordReader(const io::Source& first, const Box& box = {}) : scalars_(first, {}, file_) {
     file_.box = box;
   }
 
@@ -44,7 +44,7 @@ class WordReader {
   }
 
   // The word must outlive this.
-  std::vector<NodeId> expressions(const Source& word, int count, std::string_view separator) {
+  std::vector<NodeId> expressions(const io::Source& word, int count, std::string_view separator) {
     Parser parser(word, {}, file_.syntax, file_.warnings);
     const std::vector<TermId> terms = parser.expressions(count, separator, file_.syntax.globals);
     scalars_.turn_to(word);

@@ -7,7 +7,7 @@
 #include <chrono>
 #include <functional>
 
-#include "context/limits.hpp"
+#include "core/limits.hpp"
 
 namespace kiteopt::detail::python {
 

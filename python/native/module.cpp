@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "call_limits.hpp"
-#include "cli/progress_line.hpp"
-#include "fit/fit_and_report.hpp"
 #include "gil.hpp"
-#include "parameters/parameters.hpp"
+#include "io/cli/progress_line.hpp"
+#include "io/fit/fit_and_report.hpp"
+#include "io/parameters/parameters.hpp"
 #include "task.hpp"
 #include "tracer_bindings.hpp"
 
@@ -43,7 +43,7 @@ py::list list_of(const std::vector<Interval>& box) {
 }
 
 // Under the names of kiteopt.Result.
-py::dict fields_of(const Result& result, const Subject& subject) {
+py::dict fields_of(const Result& result, const io::Subject& subject) {
   using namespace py::literals;
   py::list minimizers;
   for (const Minimizer& each : result.minimizers)
@@ -53,14 +53,15 @@ py::dict fields_of(const Result& result, const Subject& subject) {
     constraints.append(
         py::make_tuple(pair_of(each.value), each.active, each.undecided, each.violation));
   std::string text;
-  write_text_report(result, subject, [&text](std::string_view part) { text += part; });
+  io::write_text_report(result, subject, [&text](std::string_view part) { text += part; });
   const Stats& stats = result.stats;
-  py::dict fields("status"_a = status_name(result.status), "reason"_a = reason_name(result.reason),
-                  "message"_a = explanation(result), "minimum"_a = pair_of(result.minimum),
+  py::dict fields("status"_a = io::status_name(result.status),
+                  "reason"_a = io::reason_name(result.reason),
+                  "message"_a = io::explanation(result), "minimum"_a = pair_of(result.minimum),
                   "x"_a = result.best_point, "minimizers"_a = minimizers,
                   "best_box"_a = list_of(result.best_box), "constraints"_a = constraints,
                   "maximized"_a = result.maximized, "narrowed"_a = result.narrowed,
-                  "notes"_a = notes_of(result, subject),
+                  "notes"_a = io::notes_of(result, subject),
                   "stats"_a = py::make_tuple(stats.boxes, stats.function, stats.gradient,
                                              stats.hessian, stats.max_list, stats.seconds),
                   "text"_a = text);
@@ -73,12 +74,12 @@ py::dict fields_of(const Result& result, const Subject& subject) {
 }
 
 // The fields of a call that ended before it had a task. `names` may be empty.
-py::dict unsearched_fields(const Request& request, const CallLimits& limits,
+py::dict unsearched_fields(const io::Request& request, const CallLimits& limits,
                            const py::buffer& sides, const std::vector<std::string>& names,
                            bool maximize) {
   const Reason why = limits.reached() == Reason::none ? Reason::interrupt : limits.reached();
   const Box box = box_of(sides);
-  const Subject subject{entry_names(names, box.size(), 'x'), {}, request.options};
+  const io::Subject subject{io::entry_names(names, box.size(), 'x'), {}, request.options};
   return fields_of(unsearched(box, request.options, maximize, why), subject);
 }
 
@@ -93,12 +94,12 @@ py::object call(const py::object& function, Arguments... arguments) {
 
 // Returns the result's fields, and the exception that ended the search, or None. `write` may be
 // None too, and so may `watch`, which gets the fields of each Progress and says whether to go on.
-py::tuple run(Task& task, Request request, const std::optional<py::capsule>& solver,
+py::tuple run(Task& task, io::Request request, const std::optional<py::capsule>& solver,
               const py::object& watch, const py::object& write, bool terminal) {
   py::object error = py::none();
   py::dict fields;
-  ProgressLine line(write.is_none(), terminal,
-                    [&write](const std::string& text) { call(write, text); });
+  io::ProgressLine line(write.is_none(), terminal,
+                        [&write](const std::string& text) { call(write, text); });
   const Task::Solver compiled =
       solver ? reinterpret_cast<Task::Solver>(solver->get_pointer()) : nullptr;
   {
@@ -118,7 +119,7 @@ py::tuple run(Task& task, Request request, const std::optional<py::capsule>& sol
       });
     };
     request.quiet = true;
-    request.take = [&](const Result& result, const Subject& subject) {
+    request.take = [&](const Result& result, const io::Subject& subject) {
       gil.holding([&] {
         line.close();
         fields = fields_of(result, subject);
@@ -157,16 +158,16 @@ void add_request(py::module_& module) {
       .def_readwrite("checkpoint", &Options::checkpoint)
       .def_readwrite("checkpoint_interval", &Options::checkpoint_interval)
       .def_readwrite("start", &Options::start);
-  py::class_<Request>(module, "Request", py::module_local())
+  py::class_<io::Request>(module, "Request", py::module_local())
       .def(py::init([](bool fit, std::string page, std::string title) {
-        Request request = fit ? fit_request() : Request();
+        io::Request request = fit ? io::fit_request() : io::Request();
         request.options.threads = Options().threads;
         request.report.path = std::move(page);
         request.title = std::move(title);
         return request;
       }))
-      .def_readwrite("options", &Request::options)
-      .def_readwrite("absolute_sigma", &Request::absolute_sigma);
+      .def_readwrite("options", &io::Request::options)
+      .def_readwrite("absolute_sigma", &io::Request::absolute_sigma);
 }
 
 void add_task(py::module_& module) {
@@ -201,7 +202,7 @@ void add_task(py::module_& module) {
 }  // namespace kiteopt::detail::python
 
 PYBIND11_MODULE(_native, module) {
-  module.attr("version") = kiteopt::detail::version();
+  module.attr("version") = kiteopt::detail::io::version();
   kiteopt::detail::python::add_request(module);
   kiteopt::detail::python::add_limits(module);
   kiteopt::detail::python::add_tracer(module);

@@ -6,7 +6,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "kernel/interpreter.hpp"
+#include "core/interpreter.hpp"
 #include "kiteopt/interval/rounding.hpp"
 
 namespace kiteopt::detail::python {

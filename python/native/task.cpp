@@ -6,9 +6,9 @@
 #include <utility>
 
 #include "ampl/powers.hpp"
-#include "context/limits.hpp"
+#include "core/limits.hpp"
 #include "emit/emit.hpp"
-#include "fit/fit_and_report.hpp"
+#include "io/fit/fit_and_report.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail::python {
@@ -50,7 +50,7 @@ Task::Solver Task::load(const std::string& library) {
   return solver;
 }
 
-void Task::run(Request request, Solver solver) {
+void Task::run(io::Request request, Solver solver) {
   Problem& problem = fit_.problem;
   const auto solve = [&](const Box& box, const Options& options) {
     if (solver != nullptr) return solver(box, options);
@@ -61,9 +61,9 @@ void Task::run(Request request, Solver solver) {
   if (is_fit()) {
     request.options.data = std::move(data_);
     request.data.columns = problem.description.columns;
-    fit_and_report(solve, fit_.formula(), problem.box, problem.description, std::move(request));
+    io::fit_and_report(solve, fit_.formula(), problem.box, problem.description, std::move(request));
   } else {
-    solve_and_report(solve, problem.box, 0, problem.description, request);
+    io::solve_and_report(solve, problem.box, 0, problem.description, request);
   }
 }
 

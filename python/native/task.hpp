@@ -3,7 +3,7 @@
 
 #include <string>
 
-#include "cli/driver.hpp"
+#include "io/cli/driver.hpp"
 #include "rows.hpp"
 #include "tracer.hpp"
 
@@ -23,7 +23,7 @@ class Task {
   static Solver load(const std::string& library);
 
   // Only once. Without a solver it uses the generic version.
-  void run(Request request, Solver solver);
+  void run(io::Request request, Solver solver);
 
  private:
   [[nodiscard]] bool is_fit() const { return data_.rows > 0; }

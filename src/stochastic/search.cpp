@@ -6,8 +6,8 @@
 #include <utility>
 
 #include "candidates.hpp"
+#include "core/sorting.hpp"
 #include "dog_leg.hpp"
-#include "solver/sorting.hpp"
 
 namespace kiteopt::detail {
 namespace stochastic {

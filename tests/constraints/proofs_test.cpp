@@ -4,13 +4,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "constraints/feasibility.hpp"
-#include "constraints/uniqueness.hpp"
-#include "context/limits.hpp"
-#include "generic/generic.hpp"
+#include "coordinator/arguments.hpp"
+#include "coordinator/generic.hpp"
+#include "core/limits.hpp"
+#include "core/solver/sides.hpp"
 #include "kiteopt/kiteopt.hpp"
 #include "minibex/reader.hpp"
-#include "solver/arguments.hpp"
+#include "points/feasibility.hpp"
+#include "points/uniqueness.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -20,34 +21,34 @@ bool with_functions(const std::string& objective, const std::string& conditions,
   const minibex::File file =
       minibex::read_file({"test", "variables x in [-2,2]; y in [-2,2]; minimize " + objective +
                                       "; constraints " + conditions + "; end"});
-  const auto code = GenericCode::of(file.model, {});
+  const auto code = coordinator::GenericCode::of(file.model, {});
   const StoredModel written(file.model);
   const PreparedModel prepared = code->prepared(written.view());
   const Options options;
   Limits limits(options);
   return with_upward_rounding([&] {
-    const SearchInput input = make_input(prepared, file.box, options);
+    const SearchInput input = coordinator::make_input(prepared, file.box, options);
     const std::unique_ptr<Worker> worker = prepared.make_worker(prepared.code, input);
-    constraints::Functions functions(prepared, input, *worker, limits);
+    points::Functions functions(prepared, input, *worker, limits);
     return work(functions);
   });
 }
 
 bool is_proved_feasible(const std::string& conditions, double x, double y) {
-  return with_functions("x", conditions, [&](constraints::Functions& functions) {
-    return prove_feasible(functions, {x, y}).has_value();
+  return with_functions("x", conditions, [&](points::Functions& functions) {
+    return points::prove_feasible(functions, {x, y}).has_value();
   });
 }
 
 bool is_proved_unique(const std::string& objective, const std::string& conditions, double x,
                       double y) {
-  return with_functions(objective, conditions, [&](constraints::Functions& functions) {
+  return with_functions(objective, conditions, [&](points::Functions& functions) {
     const Interval near(-1e-7, 1e-7);
     const Interval side(-2, 2);
     Minimizer cluster{{x + near, y + near}};
     for (Interval& own : cluster.box)
       own = {std::max(own.lower(), side.lower()), std::min(own.upper(), side.upper())};
-    prove_unique(functions, cluster);
+    points::prove_unique(functions, cluster);
     return cluster.unique;
   });
 }

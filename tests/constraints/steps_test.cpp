@@ -1,17 +1,18 @@
 // The steps on one box keep each feasible point whose value is at most the best, however narrowly.
 #include <cstdio>
 
+#include "algebra/lp/linear_system.hpp"
 #include "constraints/witness.hpp"
-#include "generic/generic.hpp"
+#include "coordinator/arguments.hpp"
+#include "coordinator/generic.hpp"
+#include "core/solver/sides.hpp"
 #include "kiteopt/solver/box_relaxations.hpp"
-#include "linear/linear_system.hpp"
-#include "solver/arguments.hpp"
-#include "solver/formulation.hpp"
+#include "model/formulation.hpp"
 
 namespace kiteopt::testing {
 namespace {
 
-using detail::constraints::Range;
+using detail::Range;
 
 // Functions of the kinds that are rewritten or have envelopes of their own.
 class Kinds {
@@ -149,15 +150,15 @@ TEST_CASE("the relaxations and the Lagrangian keep a feasible point that has the
     // Monotonicity keeps only minimizers.
     const Method method{
         .monotonicity = false, .linearization = random.one_in(2), .lifting = !random.one_in(4)};
-    const auto code = detail::GenericCode::of(problem.whole(), method);
+    const auto code = detail::coordinator::GenericCode::of(problem.whole(), method);
     const detail::StoredModel written(problem.whole());
     const detail::PreparedModel prepared = code->prepared(written.view());
     if (prepared.layout->constraints == 0) return;
     detail::with_upward_rounding([&] {
       detail::SearchInput input =
-          make_input(prepared, problem.box, {.equality_tol = problem.equality_tol});
+          coordinator::make_input(prepared, problem.box, {.equality_tol = problem.equality_tol});
       input.formulate = [&](const detail::SearchInput& own) {
-        return formulation_of(prepared, own);
+        return model::formulation_of(prepared, own);
       };
       for (int k = 0; k < 8; ++k) examine_a_box(problem, prepared, input, random, effects);
       return 0;
@@ -181,7 +182,7 @@ void solve_a_planted_program(Random& random) {
     moved.push_back(i);
   }
   unknowns.push_back(detail::entire<double>());
-  detail::constraints::LinearSystem system;
+  detail::algebra::LinearSystem system;
   system.reset(unknowns, moved);
   std::vector<double> costs(n);
   double least = 0;
@@ -208,9 +209,9 @@ void solve_a_planted_program(Random& random) {
 }
 
 TEST_CASE("a row whose limit overflows takes no steps") {
-  detail::constraints::Simplex program;
-  program.reset(std::array<detail::constraints::Simplex::Limits, 1>{{{0, 1}}});
-  program.add_row(std::array<detail::constraints::Simplex::Entry, 1>{{{0, 1}}},
+  detail::algebra::Simplex program;
+  program.reset(std::array<detail::algebra::Simplex::Limits, 1>{{{0, 1}}});
+  program.add_row(std::array<detail::algebra::Simplex::Entry, 1>{{{0, 1}}},
                   {detail::infinity, detail::infinity});
   program.start({});
   program.most_work = 1e6;

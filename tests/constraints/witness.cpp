@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include "solver/sorting.hpp"
+#include "core/sorting.hpp"
 
 namespace kiteopt::testing {
 namespace {

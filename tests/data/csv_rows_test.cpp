@@ -7,7 +7,7 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -15,7 +15,7 @@ namespace {
 TEST_CASE("read_csv_rows takes columns by heading or in order") {
   const std::string path =
       std::filesystem::temp_directory_path() / ("kiteopt-csv-" + std::to_string(getpid()));
-  detail::write_file(path, "t;y\n1;0,1\n2;NA\n3;8\n");
+  detail::io::write_file(path, "t;y\n1;0,1\n2;NA\n3;8\n");
   const CsvRows named = read_csv_rows(path, {"y", "t"});
   const CsvRows first = read_csv_rows(path, 1);
   CHECK_THROWS_AS(read_csv_rows(path, {"z"}), std::invalid_argument);

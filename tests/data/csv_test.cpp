@@ -1,5 +1,5 @@
 // What the CSV reader accepts, skips and refuses.
-#include "data/csv.hpp"
+#include "io/data/csv.hpp"
 
 #include <doctest/doctest.h>
 
@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "text/numbers.hpp"
+#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -17,17 +17,17 @@ using namespace detail;
 using Words = std::vector<std::string>;
 using Pairs = std::vector<std::pair<std::string, std::string>>;
 
-CsvColumns columns(const std::string& bytes, const Words& names, std::size_t count) {
-  return read_csv({"t.csv", decode(bytes)}, names, count);
+io::CsvColumns columns(const std::string& bytes, const Words& names, std::size_t count) {
+  return io::read_csv({"t.csv", io::decode(bytes)}, names, count);
 }
 
 // The numbers, each of which must be a double, and the skipped lines; or else the error.
 std::string outcome(const std::string& bytes, const Words& names, std::size_t count) {
   try {
-    const CsvColumns table = columns(bytes, names, count);
+    const io::CsvColumns table = columns(bytes, names, count);
     std::string text;
     for (const Interval cell : table.cells) {
-      text += same(cell, cell.lower()) ? print_double(cell.lower()) + ' ' : "inexact ";
+      text += same(cell, cell.lower()) ? io::print_double(cell.lower()) + ' ' : "inexact ";
     }
     for (const std::size_t line : table.skipped_lines) text += '-' + std::to_string(line) + "- ";
     return text.substr(0, text.size() - 1);
@@ -166,10 +166,10 @@ TEST_CASE("the file decides what 1,125 means, or is refused") {
 }
 
 TEST_CASE("decimals are enclosed") {
-  const CsvColumns table = columns("x;y\n0,1;-1.000,1\n", {"x", "y"}, 2);
+  const io::CsvColumns table = columns("x;y\n0,1;-1.000,1\n", {"x", "y"}, 2);
   CHECK(table.cells.at(0).lower() < table.cells.at(0).upper());
-  CHECK(same(table.cells.at(0), read_enclosure("0.1").value()));
-  CHECK(same(table.cells.at(1), read_enclosure("-1000.1").value()));
+  CHECK(same(table.cells.at(0), io::read_enclosure("0.1").value()));
+  CHECK(same(table.cells.at(1), io::read_enclosure("-1000.1").value()));
 }
 
 TEST_CASE("a row with a missing value is skipped and counted") {
@@ -181,7 +181,7 @@ TEST_CASE("a row with a missing value is skipped and counted") {
               {"x   z   y\n1   7   2\n3   7\n5       6\n", "1 2 5 6 -3-"}},
              {"x", "y"}, 2);
   const auto message = [](const std::string& text) {
-    return skipped_rows_message({"t.csv", text}, columns(text, {}, 2));
+    return io::skipped_rows_message({"t.csv", text}, columns(text, {}, 2));
   };
   CHECK(message("1,2\n").empty());
   CHECK(message("1,2\n3,\n") == "t.csv: skipped 1 row with a missing value (line 2)");
@@ -216,7 +216,7 @@ TEST_CASE("a table past the limits is refused") {
   const auto refused = [](const std::string& text, const std::string& part) {
     return outcome(text, {"x"}, 1).find(part) != std::string::npos;
   };
-  CHECK(refused("x\n" + repeated("1\n", most_csv_rows + 1), "limit of 1000000 rows"));
+  CHECK(refused("x\n" + repeated("1\n", io::most_csv_rows + 1), "limit of 1000000 rows"));
   CHECK(refused("x" + repeated(",a", 20'000) + "\n1\n", "limit of 16384 columns"));
   CHECK(refused("x,y\n1,2\n1" + repeated(",2", 20'000), "limit of 16384 columns"));
   CHECK(refused(repeated("title\n", 1'000) + "x\n1\n", "within the first 1000 lines"));

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
-#include "data/csv.hpp"
-#include "text/numbers.hpp"
+#include "io/data/csv.hpp"
+#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -54,7 +54,7 @@ class RandomTable {
 
   Texts names;
   std::size_t count = 0;
-  CsvColumns expected;
+  io::CsvColumns expected;
 
  private:
   std::size_t below(std::size_t end) { return random_() % end; }
@@ -133,7 +133,7 @@ class RandomTable {
     const std::string sign = pick({"", "", "-"});
     const std::string decimals = digits(shows_mark ? 4 + below(16) : below(5));
     const std::string exponent = whole.size() == 1 ? pick({"", "", "e-7", "E+12"}) : "";
-    value = read_enclosure(sign + whole + '.' + decimals + exponent).value();
+    value = io::read_enclosure(sign + whole + '.' + decimals + exponent).value();
     for (std::size_t end = whole.size(); end > 3 && !decimals.empty(); end -= 3) {
       whole.insert(end - 3, between_groups_);
     }
@@ -187,13 +187,13 @@ class RandomTable {
 TEST_CASE("a random table in a random dialect reads back") {
   for (std::uint64_t seed = 0; seed < 3'000; ++seed) {
     RandomTable table(seed);
-    const Source source{"random.csv", decode(table.bytes())};
+    const io::Source source{"random.csv", io::decode(table.bytes())};
     CAPTURE(seed);
     CAPTURE(table.names.size());
     CAPTURE(table.count);
     CAPTURE(source.text);
-    CsvColumns found;
-    REQUIRE_NOTHROW(found = read_csv(source, table.names, table.count));
+    io::CsvColumns found;
+    REQUIRE_NOTHROW(found = io::read_csv(source, table.names, table.count));
     REQUIRE(found.rows == table.expected.rows);
     REQUIRE(found.skipped_lines == table.expected.skipped_lines);
     REQUIRE(found.header == table.expected.header);

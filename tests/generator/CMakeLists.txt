@@ -44,8 +44,8 @@ if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   # From the sources: the libraries would bring the whole solver, which the readers do not need.
   set(src ${PROJECT_SOURCE_DIR}/src)
   set(generator ${PROJECT_SOURCE_DIR}/generator)
-  file(GLOB readers CONFIGURE_DEPENDS ${src}/text/*.cpp ${src}/parameters/*.cpp ${src}/data/*.cpp
-       ${src}/interval/*.cpp ${src}/graph/*.cpp ${src}/kernel/*.cpp ${generator}/minibex/*.cpp
+  file(GLOB readers CONFIGURE_DEPENDS ${src}/io/text/*.cpp ${src}/io/parameters/*.cpp
+       ${src}/io/data/*.cpp ${src}/core/*.cpp ${generator}/minibex/*.cpp
        ${generator}/ampl/*.cpp ${generator}/emit/*.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
   target_include_directories(generator_fuzz PRIVATE ${src} ${generator})

@@ -7,7 +7,7 @@
 #include <map>
 #include <tuple>
 
-#include "checkpoint/fingerprint.hpp"
+#include "coordinator/checkpoint/fingerprint.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "minibex/reader.hpp"
 
@@ -50,14 +50,14 @@ TEST_CASE("an emitted model is the problem that was read") {
   for (const Emitted& emitted : models) {
     CAPTURE(emitted.path);
     CAPTURE(emitted.table_asked_for);
-    const minibex::File problem = minibex::read_file(read_source(emitted.path));
+    const minibex::File problem = minibex::read_file(io::read_source(emitted.path));
     Shapes shapes;
     CHECK(shapes.of(emitted.model) == shapes.of(problem.model));
     // The readable style makes each use of an interval constant another number.
     const bool alike =
         emitted.table_asked_for || !std::string_view(emitted.path).ends_with("numbers.bch");
-    CHECK(alike == (fingerprint(emitted.model, Hashing::written) ==
-                    fingerprint(problem.model, Hashing::written)));
+    CHECK(alike == (coordinator::fingerprint(emitted.model, coordinator::Hashing::written) ==
+                    coordinator::fingerprint(problem.model, coordinator::Hashing::written)));
     CHECK(emitted.model.variables == problem.model.variables);
     CHECK(emitted.model.parameters == problem.model.parameters);
     CHECK(std::ranges::equal(emitted.box, problem.box, [](const Bounds& a, const Bounds& b) {

@@ -7,10 +7,10 @@
 #include <vector>
 
 #include "ampl/reader.hpp"
-#include "data/csv.hpp"
 #include "emit/emit.hpp"
+#include "io/data/csv.hpp"
+#include "io/parameters/parameters.hpp"
 #include "kiteopt/graph/simplify.hpp"
-#include "parameters/parameters.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -37,9 +37,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
     } catch (const std::invalid_argument&) {
     }
   }
-  const Source source{"fuzz", decode(std::string(data, data + size))};
+  const io::Source source{"fuzz", io::decode(std::string(data, data + size))};
   try {
-    read_parameters(source, {"a", "b", "c"});
+    io::read_parameters(source, {"a", "b", "c"});
   } catch (const std::invalid_argument&) {
   }
   const std::size_t count = 1 + size % 3;
@@ -47,9 +47,9 @@ extern "C" int LLVMFuzzerTestOneInput(const std::uint8_t* data, std::size_t size
   for (const std::size_t named : {count, std::size_t{0}}) {
     names.resize(named);
     try {
-      const CsvColumns table = read_csv(source, names, count);
+      const io::CsvColumns table = io::read_csv(source, names, count);
       if (table.rows == 0 || table.cells.size() != table.rows * count) std::abort();
-      skipped_rows_message(source, table);
+      io::skipped_rows_message(source, table);
     } catch (const std::invalid_argument&) {
     }
   }

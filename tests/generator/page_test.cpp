@@ -1,8 +1,8 @@
-#include "page/page.hpp"
+#include "io/page/page.hpp"
 
 #include <doctest/doctest.h>
 
-#include "report/page_words.hpp"
+#include "io/report/page_words.hpp"
 
 using namespace kiteopt;
 using namespace kiteopt::detail;
@@ -12,9 +12,10 @@ TEST_CASE("a name stays text on the page") {
   Result result;
   result.best_point = {0.5, 0.5};
   const SearchTrace trace(Box(2, {0, 1}), {0, 1});
-  const Subject subject{.variables = names, .parameters = {}, .options = {}, .title = "<script>"};
-  const std::string html =
-      page::html(page_words(result, subject, nullptr), result, Box(2, {0, 1}), names, trace);
+  const io::Subject subject{
+      .variables = names, .parameters = {}, .options = {}, .title = "<script>"};
+  const std::string html = io::page::html(io::page_words(result, subject, nullptr), result,
+                                          Box(2, {0, 1}), names, trace);
   CHECK(html.find("<script") == std::string::npos);
   CHECK(html.find("\" onload") == std::string::npos);
   CHECK(html.find("&#60;script&#62;a&#38;b") != std::string::npos);
@@ -25,12 +26,12 @@ TEST_CASE("a program's names in Latin-1 are UTF-8 on the page and in the JSON") 
   Result result;
   result.best_point = {0.5, 0.5};
   const SearchTrace trace(Box(2, {0, 1}), {0, 1});
-  const Subject subject{.variables = names, .parameters = {}, .options = {}};
+  const io::Subject subject{.variables = names, .parameters = {}, .options = {}};
   std::string json;
-  write_json_report(result, subject, [&json](std::string_view piece) { json += piece; });
+  io::write_json_report(result, subject, [&json](std::string_view piece) { json += piece; });
   CHECK(json.find("[\"µm\", \"" + names[1] + "\"]") != std::string::npos);
-  const std::string html =
-      page::html(page_words(result, subject, nullptr), result, Box(2, {0, 1}), names, trace);
+  const std::string html = io::page::html(io::page_words(result, subject, nullptr), result,
+                                          Box(2, {0, 1}), names, trace);
   CHECK(html.find(">µm<") != std::string::npos);
   CHECK(html.find(" \xb5m") == std::string::npos);
 }

@@ -5,7 +5,7 @@
 #include <vector>
 
 #include "generator/reading.hpp"
-#include "parameters/parameters.hpp"
+#include "io/parameters/parameters.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -16,10 +16,10 @@ struct Declared {
   Texts names;
 
   Declared(const Texts& declared, std::size_t count)
-      : names(detail::entry_names(declared, count, 'p')) {}
+      : names(detail::io::entry_names(declared, count, 'p')) {}
 
   [[nodiscard]] Parameters from(const std::string& text) const {
-    return detail::read_parameters({"p.csv", detail::decode(text)}, names);
+    return detail::io::read_parameters({"p.csv", detail::io::decode(text)}, names);
   }
 
   // Each file gives the parameters the values 1, 2, 3 and so on.
@@ -128,7 +128,7 @@ TEST_CASE("--param matches names as a file does") {
   const Declared problem({"rate", "Km", "kM", "m[2][2]"}, 7);
   const auto set = [&](const std::string& assignment) {
     const Parameters values =
-        detail::choose_parameters(problem.names, std::vector(7, Interval(0)), "", {assignment});
+        detail::io::choose_parameters(problem.names, std::vector(7, Interval(0)), "", {assignment});
     return std::ranges::find_if(values, [](Interval value) { return detail::same(value, 1); }) -
            values.begin();
   };

@@ -9,7 +9,7 @@
 namespace kiteopt::testing {
 
 inline detail::minibex::File read(const std::string& text) {
-  return detail::minibex::read_file({"test.bch", detail::decode(text)});
+  return detail::minibex::read_file({"test.bch", detail::io::decode(text)});
 }
 
 // The message with which the work is refused.

@@ -6,8 +6,8 @@
 #include <vector>
 
 #include "generator/reading.hpp"
-#include "parameters/parameters.hpp"
-#include "text/numbers.hpp"
+#include "io/parameters/parameters.hpp"
+#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -37,12 +37,12 @@ TEST_CASE("a file gives the same text however it was saved") {
            widened(u"// é\nx -1\n", false),
            widened(u"// é\nx -1\n", true),
        }) {
-    CHECK(decode(bytes) == "// é\nx -1\n");
+    CHECK(io::decode(bytes) == "// é\nx -1\n");
   }
 }
 
 Parameters parameters(const std::string& bytes) {
-  return read_parameters({"test.csv", decode(bytes)}, {"a", "b", "c"});
+  return io::read_parameters({"test.csv", io::decode(bytes)}, {"a", "b", "c"});
 }
 
 TEST_CASE("a parameter file may have any usual form") {
@@ -92,15 +92,15 @@ TEST_CASE("printed bounds are rounded outward, by less than two doubles") {
   for (int k = 0; k < 2000; ++k) {
     const auto value = std::bit_cast<double>(random());
     if (!directed::is_finite(value)) continue;
-    CAPTURE(print_double(value));
-    const Interval below = read_enclosure(print_lower(value)).value_or(Interval::entire());
-    const Interval above = read_enclosure(print_upper(value)).value_or(Interval::entire());
+    CAPTURE(io::print_double(value));
+    const Interval below = io::read_enclosure(io::print_lower(value)).value_or(Interval::entire());
+    const Interval above = io::read_enclosure(io::print_upper(value)).value_or(Interval::entire());
     CHECK((below.upper() <= value && value <= above.lower()));
     CHECK(directed::rank(above.upper()) - directed::rank(below.lower()) <= 2);
   }
-  CHECK(print_interval({0.1, 0.1}) == "[0.1, 0.10000000000000001]");
-  CHECK(print_interval({-0.9999, 0.9999}, 2) == "[-1, 1]");
-  CHECK(print_interval(Interval::entire()) == "[-inf, inf]");
+  CHECK(io::print_interval({0.1, 0.1}) == "[0.1, 0.10000000000000001]");
+  CHECK(io::print_interval({-0.9999, 0.9999}, 2) == "[-1, 1]");
+  CHECK(io::print_interval(Interval::entire()) == "[-inf, inf]");
 }
 
 }  // namespace

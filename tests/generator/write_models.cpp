@@ -12,7 +12,7 @@ int main(int argc, char** argv) {
   std::ostringstream list;
   output << "#include \"generator/emitted.hpp\"\n";
   for (int k = 2; k < argc; ++k) {
-    const minibex::File problem = minibex::read_file(read_source(argv[k]));
+    const minibex::File problem = minibex::read_file(io::read_source(argv[k]));
     for (const bool table : {false, true}) {
       const std::string space = (table ? "table" : "readable") + std::to_string(k);
       const std::string text = emit_model(problem, kiteopt::testing::unusual_method,

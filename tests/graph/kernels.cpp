@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <optional>
 
-#include "kernel/interpreter.hpp"
+#include "core/interpreter.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/kernel/machine.hpp"

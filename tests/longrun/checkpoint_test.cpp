@@ -7,7 +7,7 @@
 #include <set>
 #include <stdexcept>
 
-#include "checkpoint/fingerprint.hpp"
+#include "coordinator/checkpoint/fingerprint.hpp"
 #include "longrun/cases.hpp"
 
 namespace kiteopt::testing {
@@ -167,7 +167,8 @@ TEST_CASE("a foreign or damaged file is refused, and left as it is") {
 
 template <class T>
 std::uint64_t print_of(const T& f) {
-  return detail::fingerprint(detail::to_model(f), detail::Hashing::written);
+  return detail::coordinator::fingerprint(detail::to_model(f),
+                                          detail::coordinator::Hashing::written);
 }
 
 TEST_CASE("the place of a sign is no part of a fingerprint") {

@@ -6,8 +6,8 @@
 #include <stdexcept>
 #include <thread>
 
-#include "context/limits.hpp"
-#include "context/thread_pool.hpp"
+#include "coordinator/thread_pool.hpp"
+#include "core/limits.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -46,7 +46,7 @@ TEST_CASE("so does the calling thread while it waits for another") {
   const detail::LimitsInForce checked(&limits);
   std::atomic<bool> helper_works = false;
   std::atomic<bool> stopped = false;
-  detail::ThreadPool(2).for_each(2, [&](std::size_t /*task*/) {
+  detail::coordinator::ThreadPool(2).for_each(2, [&](std::size_t /*task*/) {
     if (std::this_thread::get_id() == caller) {
       while (!helper_works) std::this_thread::yield();
     } else {

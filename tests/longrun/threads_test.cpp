@@ -8,7 +8,7 @@
 #include <thread>
 #include <utility>
 
-#include "context/thread_pool.hpp"
+#include "coordinator/thread_pool.hpp"
 #include "kiteopt/interval/rounding.hpp"
 #include "longrun/cases.hpp"
 
@@ -70,7 +70,7 @@ TEST_CASE("one thread repeats exactly") {
 
 TEST_CASE("the tasks of a team run once each, side by side, and round upward") {
   constexpr std::size_t count = 4;
-  detail::ThreadPool threads(count);
+  detail::coordinator::ThreadPool threads(count);
   std::atomic<std::size_t> begun = 0;
   std::vector<int> upward(count);
   detail::with_upward_rounding([&] {

@@ -13,5 +13,5 @@ kiteopt_test(methods_user_step SOURCES user_step_test.cpp LIBRARIES kiteopt_core
 
 # This source takes the place of the library's, as a build without Clp has it.
 kiteopt_test(methods_without_clp
-  SOURCES without_clp_test.cpp ${PROJECT_SOURCE_DIR}/src/solver/optimal_weights.cpp
+  SOURCES without_clp_test.cpp ${PROJECT_SOURCE_DIR}/src/core/solver/optimal_weights.cpp
   LIBRARIES kiteopt_minibex)

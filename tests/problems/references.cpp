@@ -4,18 +4,18 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
-#include "text/numbers.hpp"
+#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
 
-detail::Source source(const std::string& folder, const std::string& file) {
-  return detail::read_source(KITEOPT_PROBLEMS "/" + folder + "/" + file);
+detail::io::Source source(const std::string& folder, const std::string& file) {
+  return detail::io::read_source(KITEOPT_PROBLEMS "/" + folder + "/" + file);
 }
 
 Interval enclose(const std::string& text) {
   if (text == "-inf") return -std::numeric_limits<double>::infinity();
-  if (const auto enclosure = detail::read_enclosure(text)) return *enclosure;
+  if (const auto enclosure = detail::io::read_enclosure(text)) return *enclosure;
   throw std::invalid_argument("not a number: " + text);
 }
 

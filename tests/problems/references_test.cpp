@@ -5,9 +5,9 @@
 #include <algorithm>
 #include <cmath>
 
+#include "io/report/report.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "problems/references.hpp"
-#include "report/report.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -18,7 +18,7 @@ Result solve(const std::string& folder, const std::string& name, const Options& 
 }
 
 void check_minimum(const Result& result, const Reference& reference) {
-  const std::string status = detail::status_name(result.status);
+  const std::string status = detail::io::status_name(result.status);
   CAPTURE(status);
   CHECK(std::ranges::count(reference.statuses, status) == 1);
   if (reference.minimum) CHECK(meet(result.minimum, *reference.minimum));

@@ -3,12 +3,12 @@
 #include <cmath>
 #include <cstdio>
 
-#include "asymptotics/enclosure.hpp"
 #include "graph/exact.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
+#include "model/presolve/reduction.hpp"
+#include "relax/asymptotics/enclosure.hpp"
 #include "solver/judge.hpp"
-#include "solver/reduction.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -162,11 +162,11 @@ TEST_CASE("the enclosure by leading terms holds every value") {
   int bounded = 0;
   const bool enough = for_each_case(1500, [&](Random& random) {
     const Singular made = random_singular(random);
-    const detail::Formulation formulation{detail::simplify(made.problem.model), {}};
+    const detail::model::Formulation formulation{detail::simplify(made.problem.model), {}};
     const Box whole = detail::BoxAccess::of(made.sides);
     auto encloser = detail::with_upward_rounding([&] {
-      return std::make_unique<detail::asymptotics::Encloser>(formulation,
-                                                             detail::BoxAccess::exact_sides(whole));
+      return std::make_unique<detail::relax::asymptotics::Encloser>(
+          formulation, detail::BoxAccess::exact_sides(whole));
     });
     for (int k = 0; k < 8; ++k) {
       const Point point = random_point(made, random);
@@ -243,7 +243,7 @@ TEST_CASE("a reduced problem has no greater infimum") {
       problem.box.push_back({side.lower(), side.upper()});
     }
     const auto reduced = detail::with_upward_rounding(
-        [&] { return detail::reduce({detail::simplify(problem.model), {}}, sides); });
+        [&] { return detail::model::reduce({detail::simplify(problem.model), {}}, sides); });
     if (!reduced) return;
     ++reduced_ones;
     std::vector<Bounds> box;

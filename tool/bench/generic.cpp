@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "bench/contenders.hpp"
-#include "generic/generic.hpp"
+#include "coordinator/generic.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/solver/branch_and_bound.hpp"
 
@@ -25,7 +25,7 @@ Contender generic(const Problem& problem, const Method& method) {
 
 // Only the search is scalar. The structured methods, if they take over, keep their lanes.
 Contender generic_scalar(const Problem& problem) {
-  const auto code = GenericCode::of(problem.model, {});
+  const auto code = coordinator::GenericCode::of(problem.model, {});
   const auto program = std::make_shared<const Program>(program_of(problem));
   const StoredModel written(problem.model);
   return {1,

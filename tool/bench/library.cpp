@@ -11,7 +11,7 @@
 #include "compile/compiler.hpp"
 #include "compile/process.hpp"
 #include "emit/emit.hpp"
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail::bench {
 namespace {
@@ -51,7 +51,7 @@ Library build_library(const minibex::File& problem, bool instrumented,
   compile_text(source, library.path,
                {"-shared", "-fPIC", "-fvisibility=hidden", "-Wl,--exclude-libs,ALL"});
   library.compile_seconds = watch.seconds();
-  write_file(note, std::to_string(library.compile_seconds));
+  io::write_file(note, std::to_string(library.compile_seconds));
   return library;
 }
 

@@ -5,10 +5,10 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
-#include "cli/driver.hpp"
 #include "compile/process.hpp"
+#include "io/cli/driver.hpp"
+#include "io/text/source.hpp"
 #include "kiteopt/bench/contender.hpp"
-#include "text/source.hpp"
 
 namespace kiteopt::detail::bench {
 namespace {
@@ -33,7 +33,7 @@ std::string output_of(const std::string& command, const std::string& path, doubl
   std::string output;
   const int code = run_process(words, &output);
   if (code == 126 || code == 127) {
-    throw std::invalid_argument("kiteopt: cannot run the peer " + quote(command));
+    throw std::invalid_argument("kiteopt: cannot run the peer " + io::quote(command));
   }
   if (code == 128 + SIGINT || code == 128 + SIGTERM)
     throw std::runtime_error("kiteopt: interrupted");
@@ -55,9 +55,10 @@ PeerSolve run_once(const std::string& command, const std::string& path, double t
     peer.solve = {true, minimum, stats.at("boxes").get<std::uint64_t>(),
                   summarize({stats.at("seconds").get<double>()})};
     if (peer.solve.time.median > 0) return peer;
-    write_message("kiteopt: the peer " + quote(command) + " reports no time");
+    io::write_message("kiteopt: the peer " + io::quote(command) + " reports no time");
   } catch (const nlohmann::json::exception& error) {
-    write_message("kiteopt: the peer " + quote(command) + " gave no result: " + error.what());
+    io::write_message("kiteopt: the peer " + io::quote(command) +
+                      " gave no result: " + error.what());
   }
   return {command, "failed", {}};
 }

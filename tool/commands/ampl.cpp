@@ -8,17 +8,17 @@
 #include "ampl/reader.hpp"
 #include "ampl/solution.hpp"
 #include "ampl_options.hpp"
-#include "cli/flags.hpp"
 #include "commands.hpp"
 #include "compile/process.hpp"
+#include "io/cli/flags.hpp"
 #include "method_flags.hpp"
 
 namespace kiteopt::detail {
 
 int ampl_command(int argc, const char* const* argv) {
-  Request request;
-  Flags flags("kiteopt solve", "Solves a .nl file, and writes a .sol file.");
-  add_solve_flags(flags, request);
+  io::Request request;
+  io::Flags flags("kiteopt solve", "Solves a .nl file, and writes a .sol file.");
+  io::add_solve_flags(flags, request);
   MethodFlags choice(flags);
   // A .sol file has room for one point, so `value_only` is on by default.
   const std::vector<std::string> given = ampl_options_as_flags(
@@ -35,16 +35,16 @@ int ampl_command(int argc, const char* const* argv) {
   std::optional<ampl::Header> header;
   const auto load = [&](Problem& problem, const std::function<void()>& when_declared) {
     std::vector<std::string> warnings;
-    std::string bytes = read_bytes(path);
+    std::string bytes = io::read_bytes(path);
     header = ampl::read_file(path, std::move(bytes), ampl::read_names(path), problem, warnings);
-    for (const std::string& warning : warnings) write_message(warning);
+    for (const std::string& warning : warnings) io::write_message(warning);
     when_declared();
   };
   solve_problem(load, request, choice.method(), [&](const Result& result) {
     // A limit has ended the reading, but the answer has to repeat the sizes of the problem.
     if (!header) header = ampl::read_header_of(path);
-    write_file(std::filesystem::path(path).replace_extension(".sol"),
-               ampl::solution_text(version(), *header, result));
+    io::write_file(std::filesystem::path(path).replace_extension(".sol"),
+                   ampl::solution_text(io::version(), *header, result));
   });
   // Clients take any other code for a crash.
   return 0;

@@ -4,7 +4,7 @@
 #include <charconv>
 #include <stdexcept>
 
-#include "text/source.hpp"
+#include "io/text/source.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -25,19 +25,19 @@ std::string_view leading_key(std::string_view text) {
 
 std::string flag_for(std::string_view key) {
   if (key.starts_with('-')) return std::string(key);
-  std::string name = "--" + lower_case(key);
+  std::string name = "--" + io::lower_case(key);
   std::ranges::replace(name, '_', '-');
   return name;
 }
 
 bool is_switched_on(std::string_view key, const std::string& value) {
-  const std::string word = lower_case(value);
+  const std::string word = io::lower_case(value);
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
   double number = 0;
   const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
   if (error == std::errc() && end == word.data() + word.size()) return number != 0;
-  throw std::invalid_argument("kiteopt: the option " + quote(key) + " is " + quote(value) +
+  throw std::invalid_argument("kiteopt: the option " + io::quote(key) + " is " + io::quote(value) +
                               ", but must be 0 or 1");
 }
 
@@ -46,7 +46,7 @@ bool is_switched_on(std::string_view key, const std::string& value) {
 class AmplOptionReader {
  public:
   // Adds to `words`.
-  AmplOptionReader(const Flags& flags, std::vector<std::string>& words)
+  AmplOptionReader(const io::Flags& flags, std::vector<std::string>& words)
       : flags_(flags), words_(words) {}
 
   void read_environment(std::string_view text) {
@@ -72,7 +72,7 @@ class AmplOptionReader {
 
   [[nodiscard]] bool starts_with_key(std::string_view text) const {
     return text.starts_with("--") ||
-           flags_.kind_of(flag_for(leading_key(text))) != Flags::Kind::unknown;
+           flags_.kind_of(flag_for(leading_key(text))) != io::Flags::Kind::unknown;
   }
 
   void read_option() {
@@ -84,20 +84,20 @@ class AmplOptionReader {
     }
     const std::string_view key = leading_key(rest_);
     if (key.empty())
-      throw std::invalid_argument("kiteopt: an option lacks its key: " + quote(rest_));
+      throw std::invalid_argument("kiteopt: an option lacks its key: " + io::quote(rest_));
     rest_.remove_prefix(key.size());
     const std::string name = flag_for(key);
-    const Flags::Kind kind = flags_.kind_of(name);
+    const io::Flags::Kind kind = flags_.kind_of(name);
     const std::string value = take_value();
-    if (kind == Flags::Kind::flag) {
+    if (kind == io::Flags::Kind::flag) {
       std::erase(words_, name);
       if (value.empty() || is_switched_on(key, value)) words_.push_back(name);
-    } else if (kind == Flags::Kind::unknown) {
+    } else if (kind == io::Flags::Kind::unknown) {
       words_.push_back(name);
     } else if (value.empty() || value == "?") {
       // ASL prints the current value for a question mark.
-      throw std::invalid_argument("kiteopt: the option " + quote(key) + " needs a value, as in " +
-                                  std::string(key) + "=VALUE");
+      throw std::invalid_argument("kiteopt: the option " + io::quote(key) +
+                                  " needs a value, as in " + std::string(key) + "=VALUE");
     } else {
       words_.push_back(name + '=' + value);
     }
@@ -159,7 +159,7 @@ class AmplOptionReader {
     return std::string(value);
   }
 
-  const Flags& flags_;
+  const io::Flags& flags_;
   std::vector<std::string>& words_;
   std::string_view rest_;
   std::span<const char* const> later_;
@@ -168,7 +168,7 @@ class AmplOptionReader {
 
 }  // namespace
 
-std::vector<std::string> ampl_options_as_flags(const Flags& flags, std::string_view preset,
+std::vector<std::string> ampl_options_as_flags(const io::Flags& flags, std::string_view preset,
                                                std::span<const char* const> arguments) {
   std::vector<std::string> words;
   AmplOptionReader(flags, words).read_environment(preset);

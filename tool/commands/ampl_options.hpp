@@ -12,14 +12,14 @@
 #include <string_view>
 #include <vector>
 
-#include "cli/flags.hpp"
+#include "io/cli/flags.hpp"
 
 namespace kiteopt::detail {
 
 // The same options as words for `flags`: time_limit=10 is --time-limit=10. `preset` is the text of
 // the environment variable, which the arguments override. Throws std::invalid_argument if a value
 // is missing, and leaves it to `flags` to refuse an unknown key.
-std::vector<std::string> ampl_options_as_flags(const Flags& flags, std::string_view preset,
+std::vector<std::string> ampl_options_as_flags(const io::Flags& flags, std::string_view preset,
                                                std::span<const char* const> arguments);
 
 }  // namespace kiteopt::detail

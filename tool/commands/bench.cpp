@@ -8,12 +8,12 @@
 
 #include "bench/measure.hpp"
 #include "bench/peer.hpp"
-#include "cli/driver.hpp"
 #include "commands/commands.hpp"
 #include "compile/process.hpp"
 #include "emit/emit.hpp"
-#include "parameters/parameters.hpp"
-#include "text/read_number.hpp"
+#include "io/cli/driver.hpp"
+#include "io/parameters/parameters.hpp"
+#include "io/text/read_number.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -28,7 +28,7 @@ struct Plan {
   std::string save;
   bool details = false;
   int jobs = 1;
-  Request request{
+  io::Request request{
       .options = {.time_limit = 10}, .parameter_file = {}, .assignments = {}, .report = {}};
   double peer_limit = 20;
 };
@@ -40,16 +40,16 @@ struct Entry {
   bench::Libraries libraries;
 };
 
-Flags::Handler seconds(double& target) {
+io::Flags::Handler seconds(double& target) {
   return [&target](const std::string& value) {
-    target = read_number(value, 1e-3, "a number, 0.001 or more");
+    target = io::read_number(value, 1e-3, "a number, 0.001 or more");
   };
 }
 
-void add_flags(Flags& flags, Plan& plan) {
+void add_flags(io::Flags& flags, Plan& plan) {
   flags.file(plan.path, "A Minibex or .nl file, or a folder of them");
   flags.option("--only", "NAME,...", "Of a folder, just these", [&plan](const std::string& names) {
-    for (const std::string_view name : split(names, ", ")) {
+    for (const std::string_view name : io::split(names, ", ")) {
       if (!name.empty()) plan.only.emplace_back(name);
     }
   });
@@ -63,12 +63,12 @@ void add_flags(Flags& flags, Plan& plan) {
                });
   flags.option("--peer-limit", "S", "For each run of a peer (20)", seconds(plan.peer_limit));
   flags.option("--jobs", "N", "Compilers at a time (1)", [&plan](const std::string& value) {
-    plan.jobs = read_number(value, 1, "a whole number, 1 or more");
+    plan.jobs = io::read_number(value, 1, "a whole number, 1 or more");
   });
   flags.option("--cache", "FOLDER", "Keep the compiled problems there", plan.cache);
   flags.flag("--json", plan.request.json, "Print JSON in place of the tables");
   flags.option("--save", "FILE", "Write the JSON there as well", plan.save);
-  add_parameter_flags(flags, plan.request);
+  io::add_parameter_flags(flags, plan.request);
 }
 
 std::vector<fs::path> files_of(const Plan& plan) {
@@ -83,13 +83,13 @@ std::vector<fs::path> files_of(const Plan& plan) {
     if (extension == ".bch" || extension == ".nl") stems.insert(file.path().stem());
   }
   if (stems.empty())
-    throw std::invalid_argument("kiteopt: no .bch file or .nl file in " + quote(plan.path));
+    throw std::invalid_argument("kiteopt: no .bch file or .nl file in " + io::quote(plan.path));
   const std::vector<std::string> names(stems.begin(), stems.end());
   std::vector<fs::path> files;
   for (const std::string& name : plan.only.empty() ? names : plan.only) {
     if (!std::ranges::binary_search(names, name)) {
-      throw std::invalid_argument("kiteopt: the folder has no problem " + quote(name) +
-                                  suggestion(name, names));
+      throw std::invalid_argument("kiteopt: the folder has no problem " + io::quote(name) +
+                                  io::suggestion(name, names));
     }
     const fs::path stem = fs::path(plan.path) / name;
     files.emplace_back(stem.string() +
@@ -104,7 +104,7 @@ void compile_all(std::vector<Entry>& entries, const Plan& plan, const fs::path& 
     try {
       for (std::size_t k = next++; k < entries.size(); k = next++) {
         Entry& entry = entries[k];
-        write_message("compiling " + quote(entry.path.stem().string()));
+        io::write_message("compiling " + io::quote(entry.path.stem().string()));
         entry.libraries.specialized = bench::build_library(entry.problem, false, folder);
         if (plan.details)
           entry.libraries.instrumented = bench::build_library(entry.problem, true, folder);
@@ -123,7 +123,7 @@ void compile_all(std::vector<Entry>& entries, const Plan& plan, const fs::path& 
 
 int bench_command(int argc, const char* const* argv) {
   Plan plan;
-  Flags flags("kiteopt bench", "Times the specialized solver against the generic version.");
+  io::Flags flags("kiteopt bench", "Times the specialized solver against the generic version.");
   add_flags(flags, plan);
   if (!flags.parse(argc, argv)) return 0;
 
@@ -132,7 +132,7 @@ int bench_command(int argc, const char* const* argv) {
     minibex::File problem = load_problem(path);
     // For its message, if the problem is too large.
     emit_model(problem, {}, Style::tapes);
-    Options options = options_for(plan.request, problem.model.parameters, problem.description);
+    Options options = io::options_for(plan.request, problem.model.parameters, problem.description);
     entries.push_back({path, std::move(problem), std::move(options), {}});
   }
   plan.jobs = std::min(plan.jobs, static_cast<int>(entries.size()));
@@ -143,15 +143,15 @@ int bench_command(int argc, const char* const* argv) {
 
   bench::Report report{{}, bench::cycles_per_second(), plan.jobs};
   for (const Entry& entry : entries) {
-    write_message("timing " + quote(entry.path.stem().string()));
+    io::write_message("timing " + io::quote(entry.path.stem().string()));
     bench::Figures figures = bench::measure(entry.problem, entry.libraries, entry.options);
     figures.name = entry.path.stem();
     figures.peers = bench::run_peers(plan.peers, fs::absolute(entry.path),
                                      figures.specialized.value_only.minimum, plan.peer_limit);
     report.problems.push_back(std::move(figures));
   }
-  write_output(plan.request.json ? as_json(report) : as_table(report));
-  if (!plan.save.empty()) write_file(plan.save, as_json(report));
+  io::write_output(plan.request.json ? as_json(report) : as_table(report));
+  if (!plan.save.empty()) io::write_file(plan.save, as_json(report));
   return 0;
 }
 

@@ -2,12 +2,12 @@
 #include <filesystem>
 #include <stdexcept>
 
-#include "cli/driver.hpp"
 #include "commands/commands.hpp"
 #include "commands/method_flags.hpp"
 #include "compile/compiler.hpp"
 #include "compile/process.hpp"
 #include "emit/emit.hpp"
+#include "io/cli/driver.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -21,7 +21,7 @@ std::string solver_source(const std::string& path, const Method& method, Style s
 void refuse_overwriting(const std::string& input, const std::string& output) {
   std::error_code missing;
   if (std::filesystem::equivalent(input, output, missing)) {
-    throw std::invalid_argument("kiteopt: the output " + quote(output) + " is the input file");
+    throw std::invalid_argument("kiteopt: the output " + io::quote(output) + " is the input file");
   }
 }
 
@@ -30,7 +30,7 @@ void refuse_overwriting(const std::string& input, const std::string& output) {
 void check_program_name(const std::string& input, const std::string& output) {
   refuse_overwriting(input, output);
   if (is_cpp(output) || output.ends_with(".bch") || output.ends_with(".nl")) {
-    throw std::invalid_argument("kiteopt: the output is a program, but " + quote(output) +
+    throw std::invalid_argument("kiteopt: the output is a program, but " + io::quote(output) +
                                 " is the name of a source file");
   }
 }
@@ -40,7 +40,7 @@ int emit_command(int argc, const char* const* argv) {
   std::string output;
   bool table = false;
   bool tapes = false;
-  Flags flags("kiteopt emit", "Prints a model as the source of a C++ solver.");
+  io::Flags flags("kiteopt emit", "Prints a model as the source of a C++ solver.");
   flags.file(path, "A Minibex or .nl file");
   flags.option("-o,--output", "FILE", "Write to this file instead", output);
   flags.flag("--table", table, "List the operations one by one");
@@ -51,9 +51,9 @@ int emit_command(int argc, const char* const* argv) {
   const std::string text = solver_source(
       path, choice.method(), tapes ? Style::tapes : (table ? Style::table : Style::readable));
   if (output.empty()) {
-    write_output(text);
+    io::write_output(text);
   } else {
-    write_file(output, text);
+    io::write_file(output, text);
   }
   return 0;
 }
@@ -61,7 +61,8 @@ int emit_command(int argc, const char* const* argv) {
 int build_command(int argc, const char* const* argv) {
   std::string path;
   std::string output;
-  Flags flags("kiteopt build", "Compiles a specialized solver, with the compiler that CXX names.");
+  io::Flags flags("kiteopt build",
+                  "Compiles a specialized solver, with the compiler that CXX names.");
   flags.file(path, "A Minibex or .nl file, or a C++ source");
   flags.option("-o,--output", "SOLVER", "The program to write", output);
   bool piped = false;
@@ -80,11 +81,11 @@ int build_command(int argc, const char* const* argv) {
     throw std::invalid_argument("kiteopt: a C++ source names its own method, as in run<f, method>");
   }
   if (piped) {
-    build_text(read_standard_input(), output);
+    build_text(io::read_standard_input(), output);
     return 0;
   }
   // For its message, if the file is missing.
-  read_source(path);
+  io::read_source(path);
   build_file(path, output);
   return 0;
 }

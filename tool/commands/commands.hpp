@@ -4,7 +4,7 @@
 #include <functional>
 #include <string>
 
-#include "cli/driver.hpp"
+#include "io/cli/driver.hpp"
 #include "kiteopt/method.hpp"
 #include "minibex/reader.hpp"
 
@@ -25,7 +25,7 @@ using Loader =
     std::function<void(minibex::File& problem, const std::function<void()>& when_declared)>;
 
 // Loads, solves and reports within the request's limits, and returns the exit code.
-int solve_problem(const Loader& load, Request request, const Method& method,
+int solve_problem(const Loader& load, io::Request request, const Method& method,
                   const std::function<void(const Result&)>& take = {});
 
 // Throws std::invalid_argument if writing the program would destroy the input or another source.

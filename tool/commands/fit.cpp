@@ -7,33 +7,34 @@
 #include "commands/commands.hpp"
 #include "commands/method_flags.hpp"
 #include "compile/compiler.hpp"
-#include "context/limits.hpp"
-#include "data/missing_column.hpp"
+#include "core/limits.hpp"
 #include "emit/fit_solver.hpp"
-#include "fit/fit_and_report.hpp"
+#include "io/data/missing_column.hpp"
+#include "io/fit/fit_and_report.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail {
 namespace {
 
 // A name that is no column may be misspelt, or an unknown that lacks its range.
-CsvColumns columns_for(const minibex::Fit& fit, const Source& file) {
+io::CsvColumns columns_for(const minibex::Fit& fit, const io::Source& file) {
   const std::vector<std::string>& names = fit.problem.description.columns;
   try {
-    return read_csv(file, names, names.size());
-  } catch (const MissingColumn& missing) {
+    return io::read_csv(file, names, names.size());
+  } catch (const io::MissingColumn& missing) {
     const minibex::Mention& use = fit.columns[missing.index];
-    use.fail(quote(use.name) + " is no column of " + quote(file.name) + ", which has " +
-             quote_all(missing.headings) + "; as an unknown it needs " + use.name + "=LOW:HIGH" +
-             suggestion(use.name, missing.headings));
+    use.fail(io::quote(use.name) + " is no column of " + io::quote(file.name) + ", which has " +
+             io::quote_all(missing.headings) + "; as an unknown it needs " + use.name +
+             "=LOW:HIGH" + io::suggestion(use.name, missing.headings));
   }
 }
 
 // The words say which columns to look for, and only the header that is found with them can overrule
 // what they seem to say. Then `fit` is read again.
-CsvColumns read_table(const minibex::FitWords& words, const std::string& path, minibex::Fit& fit) {
-  const Source file = read_source(path);
-  CsvColumns table = columns_for(fit, file);
+io::CsvColumns read_table(const minibex::FitWords& words, const std::string& path,
+                          minibex::Fit& fit) {
+  const io::Source file = io::read_source(path);
+  io::CsvColumns table = columns_for(fit, file);
   const auto is_heading = [&table](const std::string& name) {
     return std::ranges::find(table.all_headings, name) != table.all_headings.end();
   };
@@ -43,18 +44,18 @@ CsvColumns read_table(const minibex::FitWords& words, const std::string& path, m
   }
   for (const minibex::Mention& unknown : fit.unknowns) {
     if (!is_heading(unknown.name)) continue;
-    unknown.fail(quote(unknown.name) + " is a column of " + quote(path) +
+    unknown.fail(io::quote(unknown.name) + " is a column of " + io::quote(path) +
                  ", so it takes no range; give the unknown another name");
   }
   if (fit.unknowns.empty())
     throw std::invalid_argument("kiteopt: every name is a column, so there is nothing to fit");
-  for (const std::string& warning : fit.problem.warnings.messages) write_message(warning);
-  if (!table.skipped_lines.empty()) write_message(skipped_rows_message(file, table));
+  for (const std::string& warning : fit.problem.warnings.messages) io::write_message(warning);
+  if (!table.skipped_lines.empty()) io::write_message(io::skipped_rows_message(file, table));
   return table;
 }
 
 // A formula such as -ln(y) ~ a*x would be taken for a flag, but not with a space before it.
-bool parse_with_formula(Flags& flags, int argc, const char* const* argv, std::string& formula) {
+bool parse_with_formula(io::Flags& flags, int argc, const char* const* argv, std::string& formula) {
   std::vector<const char*> arguments(argv, argv + argc);
   const auto signed_formula = std::ranges::find_if(arguments, [](std::string_view word) {
     return word.starts_with('-') && !word.starts_with("--") && word.find('~') != word.npos;
@@ -70,40 +71,40 @@ bool parse_with_formula(Flags& flags, int argc, const char* const* argv, std::st
 }  // namespace
 
 int fit_command(int argc, const char* const* argv) {
-  Request request = fit_request();
+  io::Request request = io::fit_request();
   minibex::FitWords words;
   std::string output;
-  Flags flags("kiteopt fit",
-              "Proves the best least-squares fit of a formula to data, as in\n"
-              "  kiteopt fit decay.csv 'signal ~ a*exp(-k*time)' a=0:100 k=0:5");
+  io::Flags flags("kiteopt fit",
+                  "Proves the best least-squares fit of a formula to data, as in\n"
+                  "  kiteopt fit decay.csv 'signal ~ a*exp(-k*time)' a=0:100 k=0:5");
   flags.file(request.data.file, "A CSV file with a header");
   flags.word("FORMULA", words.formula, "LEFT ~ RIGHT, in columns and unknowns");
   flags.words("RANGE", words.ranges, "NAME=LOW:HIGH, for each unknown");
   flags.group("The fit");
   flags.option("--sigma", "EXPR", "Divide each residual by this", words.sigma);
   flags.option("--build", "SOLVER", "Only compile it, for any file with these columns", output);
-  add_solve_flags(flags, request);
+  io::add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!parse_with_formula(flags, argc, argv, words.formula)) return 0;
   if (!output.empty()) check_program_name(request.data.file, output);
   request.title = request.data.file;
   // The first rank counts on the others until it dismisses them.
-  if (!is_first_rank()) request.options.time_limit = infinity;
+  if (!io::is_first_rank()) request.options.time_limit = infinity;
 
   if (!output.empty()) {
     minibex::Fit fit = minibex::read_fit(words);
     read_table(words, request.data.file, fit);
-    if (is_first_rank()) build_text(emit_fit_solver(fit, choice.method()), output);
+    if (io::is_first_rank()) build_text(emit_fit_solver(fit, choice.method()), output);
     return 0;
   }
 
-  ProgramLimits limits(request.options, request.quiet);
+  io::ProgramLimits limits(request.options, request.quiet);
   request.limits = &limits;
   minibex::Fit fit;
   std::optional<GenericSolver> solver;
-  const Reason stopped = prepare_within_limits(request, [&] {
+  const Reason stopped = io::prepare_within_limits(request, [&] {
     fit = minibex::read_fit(words);
-    use_data(request, read_table(words, request.data.file, fit));
+    io::use_data(request, read_table(words, request.data.file, fit));
     solver.emplace(std::move(fit.problem.model), choice.method());
   });
   const auto solve = [&](const Box& box, const Options& options) {
@@ -114,8 +115,8 @@ int fit_command(int argc, const char* const* argv) {
       return unsearched(box, options, false, reached.reason);
     }
   };
-  return fit_and_report(solve, fit.formula(), fit.problem.box, fit.problem.description,
-                        std::move(request), stopped);
+  return io::fit_and_report(solve, fit.formula(), fit.problem.box, fit.problem.description,
+                            std::move(request), stopped);
 }
 
 }  // namespace kiteopt::detail

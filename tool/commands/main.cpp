@@ -7,11 +7,11 @@
 #include <vector>
 
 #include "ampl/reader.hpp"
-#include "cli/driver.hpp"
 #include "commands/commands.hpp"
 #include "compile/compiler.hpp"
 #include "compile/process.hpp"
-#include "parallel/ranks.hpp"
+#include "coordinator/parallel/ranks.hpp"
+#include "io/cli/driver.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -24,11 +24,11 @@ struct Command {
 };
 
 int solve_on_all_ranks(int argc, const char* const* argv) {
-  return on_all_ranks([&] { return solve_command(argc, argv); });
+  return io::on_all_ranks([&] { return solve_command(argc, argv); });
 }
 
 int fit_on_all_ranks(int argc, const char* const* argv) {
-  return on_all_ranks([&] { return fit_command(argc, argv); });
+  return io::on_all_ranks([&] { return fit_command(argc, argv); });
 }
 
 constexpr std::array commands{
@@ -69,7 +69,7 @@ int dispatch(int argc, const char* const* argv) {
   if (argc > 2 && argv[2] == std::string_view("-AMPL")) return ampl_command(argc - 1, argv + 1);
   const bool asks_version = word == "--version" || word == "-v";
   if (asks_version || word == "--help" || word == "-h" || word == "help") {
-    write_output((asks_version ? version() : usage()) + '\n');
+    io::write_output((asks_version ? io::version() : usage()) + '\n');
     return 0;
   }
   std::vector<std::string> names;
@@ -77,8 +77,8 @@ int dispatch(int argc, const char* const* argv) {
     if (command.name == word) return command.run(argc - 1, argv + 1);
     names.emplace_back(command.name);
   }
-  throw std::invalid_argument("kiteopt: unknown command " + quote(word) + suggestion(word, names) +
-                              "\n\n" + usage());
+  throw std::invalid_argument("kiteopt: unknown command " + io::quote(word) +
+                              io::suggestion(word, names) + "\n\n" + usage());
 }
 
 // A package holds a whole build of the tool for each part in cmake/parts.cmake. In one program the
@@ -106,19 +106,20 @@ void load_problem(const std::string& path, minibex::File& problem,
     throw std::invalid_argument(
         "kiteopt: this command reads Minibex and .nl; 'kiteopt build' takes C++");
   }
-  if (path == "-" && Ranks::current() != nullptr && Ranks::current()->size() > 1)
+  if (path == "-" && coordinator::Ranks::current() != nullptr &&
+      coordinator::Ranks::current()->size() > 1)
     throw std::invalid_argument("kiteopt: only one rank gets the standard input; name a file");
   const std::string name = path == "-" ? "<stdin>" : path;
-  std::string bytes = path == "-" ? read_standard_input() : read_bytes(path);
+  std::string bytes = path == "-" ? io::read_standard_input() : io::read_bytes(path);
   if (ampl::is_nl_file(path, bytes)) {
     ampl::read_file(name, std::move(bytes), path == "-" ? ampl::Names() : ampl::read_names(path),
                     problem, problem.warnings.messages);
     when_declared();
   } else {
-    const Source source{name, decode(std::exchange(bytes, {}))};
+    const io::Source source{name, io::decode(std::exchange(bytes, {}))};
     minibex::read_file(source, problem, when_declared);
   }
-  for (const std::string& warning : problem.warnings.messages) write_message(warning);
+  for (const std::string& warning : problem.warnings.messages) io::write_message(warning);
 }
 
 minibex::File load_problem(const std::string& path) {
@@ -131,5 +132,5 @@ minibex::File load_problem(const std::string& path) {
 
 int main(int argc, char** argv) {
   kiteopt::detail::hand_over_to_widest_part(argv);
-  return kiteopt::detail::guarded([&] { return kiteopt::detail::dispatch(argc, argv); });
+  return kiteopt::detail::io::guarded([&] { return kiteopt::detail::dispatch(argc, argv); });
 }

@@ -5,7 +5,7 @@
 #include <string>
 
 #include "emit/method_names.hpp"
-#include "parameters/parameters.hpp"
+#include "io/parameters/parameters.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -13,7 +13,7 @@ namespace {
 std::string spelled(std::string_view name) {
   if (name == "automatic") return "auto";
   if (name == "n_plus_1") return "n+1";
-  std::string word = lower_case(name);
+  std::string word = io::lower_case(name);
   std::ranges::replace(word, '_', '-');
   return word;
 }
@@ -35,7 +35,7 @@ const auto& entry_for(const Table& table, std::string_view word) {
 
 }  // namespace
 
-MethodFlags::MethodFlags(Flags& flags) {
+MethodFlags::MethodFlags(io::Flags& flags) {
   const auto set = [this](auto field, auto value) {
     changes_.emplace_back([=](Method& method) { method.*field = value; });
   };
@@ -45,7 +45,7 @@ MethodFlags::MethodFlags(Flags& flags) {
   };
   const auto turn = [this](bool on) {
     return [this, on](const std::string& list) {
-      for (const std::string_view word : split(list, ",")) {
+      for (const std::string_view word : io::split(list, ",")) {
         const Switch flag = entry_for(method_switches(), word);
         changes_.emplace_back([=](Method& method) { flag.set(method, on); });
       }
@@ -53,7 +53,7 @@ MethodFlags::MethodFlags(Flags& flags) {
   };
   flags.group("Method");
   flags.option("--method", "NAME,...", choices(method_presets), [this](const std::string& list) {
-    for (const auto word : split(list, ","))
+    for (const auto word : io::split(list, ","))
       presets_.push_back(entry_for(method_presets, word).value);
   });
   flags.option("--rule", "RULE", "The variable to branch on: A, B, C or D",

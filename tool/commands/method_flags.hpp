@@ -4,14 +4,14 @@
 #include <functional>
 #include <vector>
 
-#include "cli/flags.hpp"
+#include "io/cli/flags.hpp"
 #include "kiteopt/method.hpp"
 
 namespace kiteopt::detail {
 
 class MethodFlags {
  public:
-  explicit MethodFlags(Flags& flags);
+  explicit MethodFlags(io::Flags& flags);
   // The flags point into it.
   MethodFlags(const MethodFlags&) = delete;
   MethodFlags& operator=(const MethodFlags&) = delete;

@@ -1,23 +1,23 @@
 #include <cmath>
 
-#include "cli/driver.hpp"
-#include "cli/monitor.hpp"
 #include "commands/commands.hpp"
-#include "kernel/interpreter.hpp"
+#include "core/interpreter.hpp"
+#include "io/cli/driver.hpp"
+#include "io/cli/monitor.hpp"
+#include "io/parameters/parameters.hpp"
+#include "io/report/report.hpp"
+#include "io/text/numbers.hpp"
+#include "io/text/read_number.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
-#include "parameters/parameters.hpp"
-#include "report/report.hpp"
-#include "text/numbers.hpp"
-#include "text/read_number.hpp"
 
 namespace kiteopt::detail {
 namespace {
 
 std::string coordinates(const std::vector<double>& point, const char* separator) {
   std::string text;
-  for (const double x : point) text += (text.empty() ? "" : separator) + print_double(x);
+  for (const double x : point) text += (text.empty() ? "" : separator) + io::print_double(x);
   return text;
 }
 
@@ -27,14 +27,14 @@ std::string json_of(const SearchResult& result, bool maximized) {
     points += (points.empty() ? "[" : ",\n            [") + coordinates(point, ", ") + ']';
   }
   const SearchStats& stats = result.stats;
-  return std::string(R"({"format": 1, "status": ")") + status_name(SearchResult::status) +
+  return std::string(R"({"format": 1, "status": ")") + io::status_name(SearchResult::status) +
          R"(", "sense": ")" + (maximized ? "maximize" : "minimize") + "\",\n \"best_value\": " +
-         (std::isfinite(result.best_value) ? print_double(result.best_value) : "null") +
+         (std::isfinite(result.best_value) ? io::print_double(result.best_value) : "null") +
          ",\n \"best_point\": [" + coordinates(result.best_point, ", ") + "],\n \"points\": [" +
          points + "],\n \"stats\": {\"evaluations\": " + std::to_string(stats.evaluations) +
          ", \"boxes\": " + std::to_string(stats.boxes) +
          ", \"restarts\": " + std::to_string(stats.restarts) +
-         ", \"seconds\": " + print_double(stats.seconds) + "}}\n";
+         ", \"seconds\": " + io::print_double(stats.seconds) + "}}\n";
 }
 
 std::string text_of(const SearchResult& result, const std::vector<std::string>& names) {
@@ -42,14 +42,14 @@ std::string text_of(const SearchResult& result, const std::vector<std::string>& 
   const SearchStats& stats = result.stats;
   std::string text =
       "status      unverified: there may be better points\nbest value  " +
-      (result.points.empty() ? "none: no value was finite" : print_double(result.best_value)) +
+      (result.points.empty() ? "none: no value was finite" : io::print_double(result.best_value)) +
       "\nsearch      " + std::to_string(stats.evaluations) + " evaluations in " +
-      print_roughly(stats.seconds, 3) + " s, " + std::to_string(stats.boxes) + " boxes\n";
+      io::print_roughly(stats.seconds, 3) + " s, " + std::to_string(stats.boxes) + " boxes\n";
   for (std::size_t k = 0; k < std::min(result.points.size(), most_shown); ++k) {
     text +=
         "\npoint " + std::to_string(k + 1) + " of " + std::to_string(result.points.size()) + '\n';
     for (std::size_t i = 0; i < names.size(); ++i) {
-      text += "  " + names[i] + " = " + print_double(result.points[k][i]) + '\n';
+      text += "  " + names[i] + " = " + io::print_double(result.points[k][i]) + '\n';
     }
   }
   if (result.points.size() > most_shown) text += "\n--json lists the other points.\n";
@@ -59,17 +59,18 @@ std::string text_of(const SearchResult& result, const std::vector<std::string>& 
 }
 
 template <class Number>
-Flags::Handler at_least(Number least, Number& target, const char* allowed) {
-  return [=, &target](const std::string& value) { target = read_number(value, least, allowed); };
+io::Flags::Handler at_least(Number least, Number& target, const char* allowed) {
+  return
+      [=, &target](const std::string& value) { target = io::read_number(value, least, allowed); };
 }
 
 }  // namespace
 
 int search_command(int argc, const char* const* argv) {
   std::string path;
-  Request request;
+  io::Request request;
   SearchOptions options;
-  Flags flags("kiteopt search", "Looks for the global optimum of a model, without proof.");
+  io::Flags flags("kiteopt search", "Looks for the global optimum of a model, without proof.");
   flags.file(path, "A Minibex or .nl file");
   flags.flag("--json", request.json, "Print the result as JSON");
   flags.option("--max-evaluations", "N", "Stop after N (100000, or none with a time limit)",
@@ -78,23 +79,23 @@ int search_command(int argc, const char* const* argv) {
                at_least(0.0, options.time_limit, "a number, 0 or more"));
   flags.option("--seed", "N", "For the random points (0)",
                at_least<std::uint64_t>(0, options.seed, "a whole number, 0 or more"));
-  add_parameter_flags(flags, request);
+  io::add_parameter_flags(flags, request);
   if (!flags.parse(argc, argv)) return 0;
 
   const Problem problem = load_problem(path);
   const bool maximize = problem.model.maximize;
   options.parameters =
-      options_for(request, problem.model.parameters, problem.description).parameters;
+      io::options_for(request, problem.model.parameters, problem.description).parameters;
   const Program program = compile(rolled_and_simplified(problem.model), {});
   SearchResult result = [&] {
-    Monitor signals(true);
+    io::Monitor signals(true);
     options.stop = [&signals](double /*best*/) { return !signals.update({}); };
     return search_code(Interpreted(program), problem.box, options);
   }();
   if (maximize) result.best_value = 0 - result.best_value;
-  const auto names = entry_names(problem.description.variables, problem.box.size(), 'x');
-  write_output(request.json ? json_of(result, maximize) : text_of(result, names));
-  return exit_code(SearchResult::status);
+  const auto names = io::entry_names(problem.description.variables, problem.box.size(), 'x');
+  io::write_output(request.json ? json_of(result, maximize) : text_of(result, names));
+  return io::exit_code(SearchResult::status);
 }
 
 }  // namespace kiteopt::detail

@@ -1,10 +1,10 @@
 #include <optional>
 #include <utility>
 
-#include "cli/driver.hpp"
 #include "commands/commands.hpp"
 #include "commands/method_flags.hpp"
-#include "context/limits.hpp"
+#include "core/limits.hpp"
+#include "io/cli/driver.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "minibex/words.hpp"
 
@@ -26,7 +26,7 @@ void load_words(const ProblemWords& words, minibex::File& problem,
   if (words.formula) {
     problem = minibex::read_formula(*words.formula, words.arguments);
     problem.model.maximize = words.maximize;
-    for (const std::string& warning : problem.warnings.messages) write_message(warning);
+    for (const std::string& warning : problem.warnings.messages) io::write_message(warning);
     return;
   }
   if (words.arguments.empty())
@@ -34,7 +34,7 @@ void load_words(const ProblemWords& words, minibex::File& problem,
         "kiteopt: FILE is required, or -e FORMULA with ranges\nRun 'kiteopt solve --help' for the "
         "flags.");
   if (words.arguments.size() > 1)
-    throw std::invalid_argument("kiteopt: unexpected argument " + quote(words.arguments[1]) +
+    throw std::invalid_argument("kiteopt: unexpected argument " + io::quote(words.arguments[1]) +
                                 "; ranges follow -e FORMULA");
   if (words.maximize)
     throw std::invalid_argument(
@@ -44,9 +44,9 @@ void load_words(const ProblemWords& words, minibex::File& problem,
 
 }  // namespace
 
-int solve_problem(const Loader& load, Request request, const Method& method,
+int solve_problem(const Loader& load, io::Request request, const Method& method,
                   const std::function<void(const Result&)>& take) {
-  ProgramLimits program(request.options, request.quiet);
+  io::ProgramLimits program(request.options, request.quiet);
   request.limits = &program;
   Limits& limits = program.for_search();
   minibex::File problem;
@@ -69,23 +69,23 @@ int solve_problem(const Loader& load, Request request, const Method& method,
       if (take) take(result);
       return result;
     };
-    return solve_and_report(solve, problem.box, parameters, problem.description, request);
+    return io::solve_and_report(solve, problem.box, parameters, problem.description, request);
   } catch (const LimitReached& reached) {
     problem.model.graph = {};
     problem.trace = {};
     if (take)
       take(unsearched(problem.box, request.options, problem.model.maximize, reached.reason));
-    return report_unsearched(problem.box, problem.model.maximize, problem.description, request,
-                             reached.reason);
+    return io::report_unsearched(problem.box, problem.model.maximize, problem.description, request,
+                                 reached.reason);
   }
 }
 
 int solve_command(int argc, const char* const* argv) {
   ProblemWords words;
-  Request request;
-  Flags flags("kiteopt solve",
-              "Proves the global optimum of a model file, or of a formula, as in\n"
-              "  kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2");
+  io::Request request;
+  io::Flags flags("kiteopt solve",
+                  "Proves the global optimum of a model file, or of a formula, as in\n"
+                  "  kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2");
   flags.words("FILE", words.arguments,
               "A Minibex or .nl file, or - for the standard input; after -e, NAME=LOW:HIGH for "
               "each variable");
@@ -95,13 +95,13 @@ int solve_command(int argc, const char* const* argv) {
                  words.formula = value;
                });
   flags.flag("--maximize", words.maximize, "Find the formula's maximum");
-  add_solve_flags(flags, request);
+  io::add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
   if (!words.formula && !words.arguments.empty() && words.arguments[0] != "-")
     request.title = words.arguments[0];
   // The first rank counts on the others until it dismisses them.
-  if (!is_first_rank()) request.options.time_limit = infinity;
+  if (!io::is_first_rank()) request.options.time_limit = infinity;
   return solve_problem(std::bind_front(load_words, words), request, choice.method());
 }
 

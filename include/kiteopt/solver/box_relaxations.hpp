@@ -31,12 +31,13 @@ class BoxRelaxations {
   // Each of these narrows `box` and raises `lower_bound`, and they come in this order. Those that
   // return a number return their gain, as step_list.hpp defines it.
   //
-  // src/constraints/mean_value_step.hpp.
+  // src/relax/mean_value_step.hpp.
   void bound_by_mean_values();
-  // src/constraints/lagrange_step.hpp.
+  // src/relax/lagrange_step.hpp.
   [[nodiscard]] bool lagrangian_applies(bool near_incumbent) const;
   double bound_by_lagrangian();
-  // src/lifting/lifted_step.hpp: its linear program, and then optimization-based bound tightening.
+  // src/relax/lifting/lifted_step.hpp: its linear program, and then optimization-based bound
+  // tightening.
   [[nodiscard]] bool lifting_applies() const;
   double bound_by_lifting();
   [[nodiscard]] bool tightening_applies() const;

@@ -11,8 +11,10 @@
 
 namespace kiteopt::detail {
 
-class GenericCode;
 class Limits;
+namespace coordinator {
+class GenericCode;
+}
 
 // Differentiates once, and then solves for any box and parameters, from any number of threads.
 class GenericSolver {
@@ -26,7 +28,7 @@ class GenericSolver {
 
  private:
   StoredModel written_;
-  std::shared_ptr<const GenericCode> code_;
+  std::shared_ptr<const coordinator::GenericCode> code_;
 };
 
 // An enclosure of a node that depends on no variable and no parameter. Empty unless it is proved

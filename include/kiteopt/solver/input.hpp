@@ -62,8 +62,10 @@ struct Tolerance {
 };
 
 class SearchTrace;
-struct Formulation;
 struct KnownMinimizers;
+namespace model {
+struct Formulation;
+}
 
 // The fixed inputs of one solve.
 struct SearchInput {
@@ -81,7 +83,7 @@ struct SearchInput {
   // One for each side, or none.
   std::vector<ExactSide> exact_sides{};
   // Any thread may call it, with this input. It gives null for a formula that is too large.
-  std::function<std::shared_ptr<const Formulation>(const SearchInput&)> formulate{};
+  std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
   // Whether the search may go into overtime, as run/phases.hpp describes it.
   bool allows_overtime = true;
 

@@ -15,7 +15,9 @@
 
 namespace kiteopt::detail {
 
+namespace coordinator {
 struct Portrait;
+}
 
 // One variable's range, in pixels. A vast range is spread by magnitude.
 class Axis {
@@ -64,7 +66,7 @@ class SearchTrace {
 
   // The solve makes one at its end, if that is wanted.
   bool wants_portrait = true;
-  std::shared_ptr<const Portrait> portrait;
+  std::shared_ptr<const coordinator::Portrait> portrait;
 
  private:
   std::array<Axis, 2> axes_;

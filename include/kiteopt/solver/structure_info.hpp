@@ -15,7 +15,9 @@
 namespace kiteopt::detail {
 
 struct PreparedModel;
+namespace coordinator {
 class Run;
+}
 
 // Past this size the structured methods do nearly all the work. The objective as a whole is then
 // not compiled, so that compile time hardly grows with the number of variables.
@@ -37,7 +39,7 @@ struct StructureInfo {
   PackedModel model{};
   // The other shapes are interpreted.
   std::span<const CompiledShape> shapes{};
-  Result (*solve)(const StructureInfo&, Run&) = nullptr;
+  Result (*solve)(const StructureInfo&, coordinator::Run&) = nullptr;
   // For a part of the objective that another rank sends.
   std::shared_ptr<const PreparedModel> (*prepare)(const PackedModel&, const Method&) = nullptr;
 
@@ -49,7 +51,7 @@ struct StructureInfo {
   }
 };
 
-Result solve_with_structure(const StructureInfo& structure, Run& run);
+Result solve_with_structure(const StructureInfo& structure, coordinator::Run& run);
 std::shared_ptr<const PreparedModel> prepare_generic(const PackedModel& model,
                                                      const Method& method);
 

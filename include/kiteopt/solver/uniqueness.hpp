@@ -6,7 +6,7 @@
 // (faces of the search box apart): the Newton image then holds a stationary point, or the least
 // value on K is not at its edge.
 //
-// With constraints, it acts only at the level `smooth`. src/constraints/uniqueness.hpp covers
+// With constraints, it acts only at the level `smooth`. src/points/uniqueness.hpp covers
 // active ones.
 #pragma once
 

@@ -2,8 +2,8 @@
 //
 // Each column φₖ is enclosed on the box in θ, as a linear function and an interval. That is its
 // mean value form where it is continuous and the form is tighter, and else its range. The bound
-// that src/solver/column_bound.cpp makes of these has an excess of second order in θ, however wide
-// the sides of the cₖ are. So only θ has to be branched on, and the cₖ are narrowed.
+// that column_bound_work.hpp makes of these has an excess of second order in θ, however
+// wide the sides of the cₖ are. So only θ has to be branched on, and the cₖ are narrowed.
 //
 // If the residuals are fractions over D = Σₖ cₖ dₖ, the square of each D is bounded by its chord.
 //

@@ -1,8 +1,8 @@
 // Bounds by leading terms, on boxes where terms are infinite or 0/0, and on those near such a
 // place.
 //
-// The step only raises lower bounds. src/asymptotics/enclosure.hpp says why they hold. They ask for
-// no regularity, as they are over the points where f is defined.
+// The step only raises lower bounds. src/relax/asymptotics/enclosure.hpp says why they hold. They
+// ask for no regularity, as they are over the points where f is defined.
 //
 // With constraints, it bounds f on all of the box, and so on its feasible points.
 #pragma once

@@ -4,7 +4,7 @@
 // Lipschitz around the box and the search box goes on below, f is lower still beyond that face.
 //
 // With constraints, it acts where all of a box is feasible, and drops a box only if its
-// surroundings are too. src/constraints/monotonicity.hpp has the test for other boxes.
+// surroundings are too. src/relax/monotonicity.hpp has the test for other boxes.
 #pragma once
 
 #include "kiteopt/solver/step_list.hpp"

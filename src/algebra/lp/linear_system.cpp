@@ -1,0 +1,178 @@
+#include "algebra/lp/linear_system.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace kiteopt::detail::algebra {
+namespace {
+
+// In its units, no variable of the program goes further from 0.
+constexpr double reach = 1e7;
+// For one system, in vector instructions. Any vertex on the way gives a valid bound.
+constexpr double most_work = 1e8;
+
+}  // namespace
+
+void LinearSystem::reset(std::span<Range> unknowns, std::span<const int> moved) {
+  unknowns_ = unknowns;
+  scalings_.assign(unknowns.size(), {});
+  latest_.assign(unknowns.size(), -1);
+  moved_.clear();
+  bounds_.clear();
+  for (const int k : moved) {
+    const Range& range = unknowns[k];
+    const double origin = std::clamp(0.0, range.lower(), range.upper);
+    const double unit = std::min(width(range), 100 * (1 + std::abs(origin)));
+    if (!(unit > 0x1p-48 * std::abs(origin) && unit > 1e-100 && unit < 1e100)) continue;
+    scalings_[k] = {static_cast<int>(moved_.size()), origin, unit};
+    moved_.push_back(k);
+    bounds_.push_back({std::max((range.lower() - origin) / unit, -reach),
+                       std::min((range.upper - origin) / unit, reach)});
+  }
+  program_.reset(bounds_);
+  program_.most_work = program_.work + most_work;
+  rows_.clear();
+  terms_.clear();
+  costs_.clear();
+  objective_ = {};
+  next_ = 0;
+  started_ = false;
+}
+
+void LinearSystem::add(int unknown, Range factor) {
+  int& latest = latest_[unknown];
+  if (latest >= next_ && latest < std::ssize(terms_) && terms_[latest].unknown == unknown) {
+    terms_[latest].factor = terms_[latest].factor + factor;
+  } else {
+    latest = static_cast<int>(terms_.size());
+    terms_.push_back({unknown, factor});
+  }
+}
+
+// The program's row is `entries_`, with one number for each factor.
+LinearSystem::Row LinearSystem::finish_row(Range range, Simplex::Limits& limits) {
+  Row row{next_, static_cast<int>(terms_.size()), range};
+  entries_.clear();
+  for (int e = row.first; e < row.end; ++e) {
+    const auto [k, factor] = terms_[e];
+    const Scaling& scaling = scalings_[k];
+    const double number = scaling.variable < 0 || holds_zero(factor) ? 0 : estimate(factor);
+    // What rounding has made of a number is left out, since an unknown may be unbounded.
+    if (number == 0 || width(factor) > 0x1p-40 * std::abs(number))
+      range = range - (factor - exactly(number)) * unknowns_[k];
+    if (number == 0) continue;
+    range = range - exactly(number * scaling.origin);
+    entries_.push_back({scaling.variable, number * scaling.unit});
+    row.size = std::max(row.size, std::abs(entries_.back().value));
+  }
+  if (!(row.size > 1e-200 && row.size < 1e200)) row.size = 0;
+  const double inverse = 1 / row.size;
+  for (Simplex::Entry& entry : entries_) entry.value *= inverse;
+  limits = {range.lower() * inverse, range.upper * inverse};
+  program_.work += 100 + 40 * (row.end - row.first);
+  return row;
+}
+
+int LinearSystem::end_row(Range range) {
+  Simplex::Limits limits{};
+  const Row row = finish_row(range, limits);
+  if (row.size == 0 || !(limits.lower > -infinity || limits.upper < infinity)) {
+    terms_.resize(next_);
+    return -1;
+  }
+  next_ = row.end;
+  program_.add_row(entries_, limits);
+  rows_.push_back(row);
+  return rows() - 1;
+}
+
+// It is a row too, but only its upper limit: the lower would leave no multipliers to the others.
+void LinearSystem::end_objective(Range range) {
+  Simplex::Limits limits{};
+  objective_ = finish_row(range, limits);
+  next_ = objective_.end;
+  if (objective_.size == 0) return;
+  costs_ = entries_;
+  program_.add_row(entries_, {-infinity, limits.upper});
+  rows_.push_back(objective_);
+}
+
+void LinearSystem::add_row(const Row& row, double weight) {
+  if (!(std::abs(weight) < infinity)) return;
+  total_ = total_ + times(weight, row.range);
+  for (int e = row.first; e < row.end; ++e) add(terms_[e].unknown, times(weight, terms_[e].factor));
+  program_.work += 20 + 40 * (row.end - row.first);
+}
+
+bool LinearSystem::conclude(int line) {
+  const bool with_objective = line == program_.cost_line();
+  const double size = with_objective && objective_.size > 0 ? objective_.size : 1;
+  total_ = {};
+  if (with_objective) add_row(objective_, 1);
+  program_.weights_of(line, entries_);
+  for (const auto [index, weight] : entries_) {
+    if (index < std::ssize(moved_)) {
+      Scaling& scaling = scalings_[moved_[index]];
+      if (with_objective) scaling.reduced_cost = std::abs(weight) * size / scaling.unit;
+      continue;
+    }
+    Row& row = rows_[index - moved_.size()];
+    const double multiplier = -weight * size / row.size;
+    if (with_objective) row.multiplier = multiplier;
+    add_row(row, multiplier);
+  }
+  const bool possible = solver_.narrow(std::span(terms_).subspan(next_), total_, unknowns_);
+  terms_.resize(next_);
+  return possible;
+}
+
+bool LinearSystem::minimize() {
+  if (!std::exchange(started_, true)) {
+    // A factor that should be 0 has to err to the side where its unknown is bounded.
+    for (int v = 0; v < std::ssize(moved_); ++v) {
+      const double lean =
+          (bounds_[v].lower == -reach ? 1 : 0) - (bounds_[v].upper == reach ? 1 : 0);
+      if (lean != 0) costs_.push_back({v, 1e-11 * lean});
+    }
+    program_.start(costs_);
+  }
+  if (!program_.minimize() && !conclude(program_.contradiction())) return false;
+  for (Row& row : rows_) row.multiplier = 0;
+  for (const int k : moved_) scalings_[k].reduced_cost = 0;
+  return conclude(program_.cost_line());
+}
+
+bool LinearSystem::tighten(std::span<const int> chosen) {
+  // An end that some vertex comes near has little to lose.
+  reached_.assign(2 * chosen.size(), 0);
+  for (std::size_t end = 0; end < reached_.size(); ++end) {
+    for (std::size_t c = end / 2; c < chosen.size(); ++c) {
+      const Range range = unknowns_[chosen[c]];
+      const double near = 0.02 * unit(chosen[c]);
+      if (value(chosen[c]) <= range.lower() + near) reached_[2 * c] = 1;
+      if (value(chosen[c]) >= range.upper - near) reached_[2 * c + 1] = 1;
+    }
+    const int variable = scalings_[chosen[end / 2]].variable;
+    if (variable < 0 || reached_[end] != 0) continue;
+    program_.push(variable, end % 2 == 1);
+    if (!program_.is_at_bound(variable) && !conclude(variable)) return false;
+  }
+  return true;
+}
+
+bool LinearSystem::solve_basis() {
+  program_.eliminate_equations();
+  for (int v = 0; v < std::ssize(moved_); ++v) {
+    if (!program_.is_at_bound(v) && !conclude(v)) return false;
+  }
+  return true;
+}
+
+double LinearSystem::value(int unknown) const {
+  const Scaling& scaling = scalings_[unknown];
+  if (scaling.variable < 0) return estimate(unknowns_[unknown]);
+  return scaling.origin + scaling.unit * program_.value(scaling.variable);
+}
+
+}  // namespace kiteopt::detail::algebra

@@ -1,0 +1,51 @@
+// One linear equation with intervals for its factors, solved for each of its unknowns.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "algebra/dense.hpp"
+
+namespace kiteopt::detail::algebra {
+
+// Some number of the range `factor`, times an unknown.
+struct LinearTerm {
+  int unknown;
+  Range factor;
+};
+
+class TermSolver {
+ public:
+  // Keeps the values for which the sum of the terms can be in `total`. Returns false if there are
+  // none. No unknown may be in two terms.
+  bool narrow(std::span<const LinearTerm> terms, Range total, std::span<Range> unknowns) {
+    if (parts_.size() < terms.size()) parts_.resize(terms.size());
+    Range after = -total;
+    for (std::size_t k = terms.size(); k-- > 0;) {
+      parts_[k] = {terms[k].factor * unknowns[terms[k].unknown], after};
+      after = after + parts_[k].product;
+    }
+    if (!holds_zero(after)) return false;
+    const double room = std::min(after.negated_lower, after.upper);
+    Range before{};
+    for (std::size_t k = 0; k < terms.size(); ++k) {
+      // Only a term that is wider than the room on one side can lose anything.
+      if (width(parts_[k].product) >= room) {
+        Range& unknown = unknowns[terms[k].unknown];
+        unknown = narrow_factor(-(before + parts_[k].after), unknown, terms[k].factor);
+        if (is_crossed(unknown)) return false;
+      }
+      before = before + parts_[k].product;
+    }
+    return true;
+  }
+
+ private:
+  struct Part {
+    Range product;
+    Range after;
+  };
+  std::vector<Part> parts_;
+};
+
+}  // namespace kiteopt::detail::algebra

@@ -1,0 +1,64 @@
+#include "coordinator/omissions.hpp"
+
+#include "algebra/lp/linear_system.hpp"
+#include "kiteopt/graph/compile.hpp"
+#include "kiteopt/solver/steps/preconditioner.hpp"
+#include "points/functions.hpp"
+#include "relax/lagrange_step.hpp"
+
+namespace kiteopt::detail::coordinator {
+
+std::vector<std::string> omissions_of(const PreparedModel& prepared, const SearchInput& input) {
+  const Layout& layout = *prepared.layout;
+  std::vector<std::string> notes;
+  const auto past = [&](const char* method, int size, const char* unit) {
+    notes.push_back(method + (" is off past " + std::to_string(size)) + unit);
+  };
+  if (layout.omitted.hessian) {
+    notes.emplace_back(
+        "The search has no Hessian, which would take too many operations. So the Taylor form, "
+        "concavity, convexity and Gauss-Seidel are off.");
+  }
+  if (layout.omitted.jacobian) {
+    notes.emplace_back(
+        "The constraints' slopes would take too many operations. So the linearization is off, and "
+        "only points that are feasible themselves give upper bounds.");
+  } else if (layout.omitted.lagrangian) {
+    notes.emplace_back(
+        "The constraints' Hessians would take too many operations, so no box is proved unique.");
+  }
+  if (layout.constraints > 0 && layout.variables > points::most_dense)
+    past("The search for feasible points", points::most_dense, " variables.");
+  if (layout.constraints > 0 && layout.variables > algebra::most_moved)
+    past("The linear program of a box", algebra::most_moved, " variables.");
+  if (layout.has(Tape::lagrangian) && prepared.method.taylor_form &&
+      layout.variables > relax::most_expanded)
+    past("The Taylor form of the Lagrangian", relax::most_expanded, " variables.");
+  if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");
+  if ((layout.has(Tape::contraction) || layout.has(Tape::gradient_contraction)) &&
+      !input.constants.allows_contraction())
+    past("Contraction", most_contracted_rows, " rows.");
+  if (layout.omitted.gradient_contraction)
+    past("Gradient contraction", most_gradient_contracted, " operations.");
+  if (layout.omitted.residuals && layout.variables > most_fitted) {
+    past("The least-squares step", most_fitted, " variables.");
+  } else if (layout.omitted.residuals) {
+    notes.emplace_back(
+        "The least-squares step is off: its Jacobian would take too many operations.");
+  }
+  if (layout.omitted.relaxation) past("The relaxation", most_relaxed, " operations.");
+  if (layout.keeps_all_rows(Tape::relaxation) && !input.constants.allows_contraction())
+    past("The relaxation of a function of a sum", most_contracted_rows, " rows.");
+  if (layout.omitted.columns)
+    notes.emplace_back("Linear unknowns are cut like others: their columns have too many slopes.");
+  if (layout.has(Tape::columns) && !input.constants.allows_columns(layout))
+    past("The step for linear unknowns", most_residuals_in_columns(layout.linear), " residuals.");
+  if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&
+      prepared.method.preconditioner != Preconditioner::none &&
+      layout.variables > most_preconditioned) {
+    past("The preconditioner of Gauss-Seidel", most_preconditioned, " variables.");
+  }
+  return notes;
+}
+
+}  // namespace kiteopt::detail::coordinator

@@ -1,0 +1,132 @@
+#include "coordinator/polish.hpp"
+
+#include <algorithm>
+#include <utility>
+
+#include "coordinator/stationary.hpp"
+#include "kiteopt/solver/batch.hpp"
+
+namespace kiteopt::detail::coordinator {
+namespace {
+
+double distance(const std::vector<double>& point, const Minimizer& cluster) {
+  double most = 0;
+  for (std::size_t i = 0; i < point.size(); ++i)
+    most = std::max({most, cluster.box[i].lower() - point[i], point[i] - cluster.box[i].upper()});
+  return most;
+}
+
+// The box between two points. As in Batch::evaluate_at, a side that may hold no double counts as a
+// whole.
+std::vector<Interval> box_between(const std::vector<double>& a, const std::vector<double>& b,
+                                  const SearchInput& input) {
+  std::vector<Interval> box(a.size());
+  for (std::size_t i = 0; i < a.size(); ++i)
+    box[i] = {std::min(a[i], b[i]), std::max({a[i], b[i], input.sides[i].inner.lower()})};
+  return box;
+}
+
+// Whether f(to) ≤ f(from) is proved. Near a minimizer their enclosures differ by rounding alone, so
+// this bounds the change of f on each stretch of a path by the gradient there.
+bool falls(const std::vector<double>& from, const std::vector<double>& to, int stretches,
+           Worker& worker, const SearchInput& input) {
+  std::vector<Interval> gradient(from.size());
+  std::vector<double> here = from;
+  std::vector<double> next = to;
+  Interval change;
+  for (int k = 1; k <= stretches; ++k, here.swap(next)) {
+    for (std::size_t i = 0; i < from.size(); ++i) {
+      const auto [low, high] = std::minmax(from[i], to[i]);
+      next[i] = k == stretches ? to[i]
+                               : std::clamp(from[i] + (to[i] - from[i]) * k / stretches, low, high);
+    }
+    if (worker.enclose(box_between(here, next, input), gradient).is_empty()) return false;
+    for (std::size_t i = 0; i < from.size(); ++i)
+      change = change + gradient[i] * (Interval(next[i]) - Interval(here[i]));
+  }
+  return change.upper() <= 0;
+}
+
+struct Candidate {
+  std::vector<double> point;
+  Interval value = Interval::entire();
+};
+
+// The middle of the box, or its point that is nearest to `from`.
+Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<double>& from,
+                       Worker& worker, const SearchInput& input) {
+  std::vector<double> point(from.size());
+  for (std::size_t i = 0; i < from.size(); ++i) {
+    const Interval side = cluster.box[i];
+    const Interval inner = input.sides[i].inner;
+    const double wanted =
+        middle && is_bounded(side) ? 0.5 * side.lower() + 0.5 * side.upper() : from[i];
+    const double inside = std::clamp(wanted, side.lower(), side.upper());
+    point[i] = std::min(std::max(inside, inner.lower()), inner.upper());
+  }
+  if (distance(point, cluster) > 0) return {};
+  const Interval value = worker.enclose(box_between(point, point, input), {});
+  return value.is_empty() ? Candidate() : Candidate{std::move(point), value};
+}
+
+// Returns whether the best point is in a box, or has been moved into one.
+bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
+  constexpr std::size_t most_tried = 4;
+  constexpr int most_stretches = 256;
+  const double best = result.minimum.upper();
+  std::vector<std::pair<double, const Minimizer*>> nearest;
+  for (const Minimizer& cluster : result.minimizers) {
+    const double away = distance(result.best_point, cluster);
+    if (away == 0) return true;
+    nearest.emplace_back(away, &cluster);
+  }
+  std::ranges::sort(nearest);
+  nearest.resize(std::min(nearest.size(), most_tried));
+  Candidate chosen;
+  for (const auto& [away, cluster] : nearest) {
+    for (const bool middle : {true, false}) {
+      if (chosen.value.upper() <= best) break;
+      Candidate next = candidate_in(*cluster, middle, result.best_point, worker, input);
+      if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
+    }
+  }
+  if (chosen.point.empty() || chosen.value.lower() > best) return false;
+  bool no_worse = chosen.value.upper() <= best;
+  for (int stretches = 4; !no_worse && stretches <= most_stretches; stretches *= 4)
+    no_worse = falls(result.best_point, chosen.point, stretches, worker, input);
+  if (!no_worse) return false;
+  result.best_point = std::move(chosen.point);
+  result.minimum = {result.minimum.lower(), std::min(best, chosen.value.upper())};
+  return true;
+}
+
+// The upper bound becomes that of the new point. It may rise by rounding, if the gap stays closed.
+bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& result) {
+  const std::vector<double> point = stationary_point(result.best_point, worker, input);
+  if (point.empty()) return false;
+  const auto nearest = std::ranges::min_element(
+      result.minimizers, {}, [&](const Minimizer& cluster) { return distance(point, cluster); });
+  Minimizer target{.box = {point.begin(), point.end()}, .unique = false};
+  if (nearest != result.minimizers.end()) target = *nearest;
+  Candidate chosen = candidate_in(target, false, point, worker, input);
+  const double best = result.minimum.upper();
+  const double upper = chosen.value.upper();
+  const bool closed = result.minimum.lower() >= input.tolerance.threshold(upper);
+  if (chosen.point.empty() || chosen.value.lower() > best || (upper > best && !closed))
+    return false;
+  result.best_point = std::move(chosen.point);
+  result.minimum = {result.minimum.lower(), upper};
+  return true;
+}
+
+}  // namespace
+
+void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result) {
+  if (result.best_point.empty()) return;
+  if (all_digits && move_to_stationary_point(worker, input, result)) return;
+  if (result.minimizers.empty() || move_into_a_box(worker, input, result)) return;
+  if (!all_digits && std::ranges::any_of(result.minimizers, &Minimizer::unique))
+    move_to_stationary_point(worker, input, result);
+}
+
+}  // namespace kiteopt::detail::coordinator

@@ -1,0 +1,121 @@
+#include "coordinator/run.hpp"
+
+#include <algorithm>
+
+#include "coordinator/parallel/distributed_group.hpp"
+#include "coordinator/reduced_search.hpp"
+
+namespace kiteopt::detail::coordinator {
+
+Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& shared, Ranks* others,
+         const Model* part)
+    : prepared(model),
+      input(given),
+      context(shared),
+      ranks(others),
+      group_(others == nullptr
+                 ? std::make_unique<WorkerGroup>(model, given, shared)
+                 : std::make_unique<DistributedGroup>(model, given, shared, *others, part)),
+      phases_(*group_, given, shared) {
+  group_->add_search_box();
+  if (model.layout->constraints == 0) return;
+  feasible = std::make_unique<points::FeasibleSearch>(model, given, lead(), shared.limits,
+                                                      group_->box_cost());
+  // A box with constraints costs as much as a hundred without.
+  next_reduction_ = 24;
+}
+
+void Run::try_start(std::span<const double> point) {
+  lead().try_start(point);
+  if (feasible) feasible->try_start(point);
+}
+
+void Run::try_lowest_boxes() {
+  if (feasible && !is_closed() && context.reason() == Reason::none)
+    feasible->try_boxes(group_->boxes());
+}
+
+void Run::advance(std::uint64_t boxes) {
+  // A search that begins after the end still gives a bound.
+  if (context.reason() != Reason::none) boxes = state().counts.boxes == 0 ? 1 : 0;
+  const std::uint64_t first = state().counts.boxes;
+  while (!is_over() && state().counts.boxes - first < boxes) {
+    // A trace needs samples of the bounds from short searches too.
+    std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
+    if (feasible) brief = std::min(brief, feasible->boxes_until_due());
+    const std::uint64_t before = state().counts.boxes;
+    group_->advance(std::min(
+        {brief, boxes - (before - first), std::max<std::uint64_t>(context.boxes_left(), 1)}));
+    context.count_boxes(state().counts.boxes - before);
+    if (feasible) feasible->look_if_due();
+    if (feasible && group_->open_boxes() == 0) try_lowest_boxes();
+    if (state().counts.boxes >= next_reduction_) try_reduction();
+    phases_.review(outside_bound_, earlier_boxes);
+    group_->keep_memory();
+    const bool stopped = !is_over() && !context.allows();
+    context.rest();
+    if (stopped) return;
+  }
+}
+
+// With one bound for all boxes along a curve, the search follows one of them down to a good point.
+void Run::try_reduction() {
+  next_reduction_ = to_the_end;
+  if (!input.method.reduction || !input.goal.keeps_only_minimizers() || input.sides.size() < 2 ||
+      state().phase != Phase::closing || is_closed())
+    return;
+  const ReducedBound found = search_reduced(*this, state().counts.boxes);
+  credit(found.stats);
+  if (found.unfinished) next_reduction_ = (feasible ? 8 : 4) * state().counts.boxes;
+  if (!found.point.empty() && context.reason() == Reason::none)
+    feasible->try_start(feasible->functions().within_box(found.point));
+  if (!found.boxes.empty()) restart(found.boxes);
+  if (found.lower <= bounds().lower() || (feasible && found.lower == infinity)) return;
+  raise_bound(found.lower);
+  if (feasible) return;
+  group_->raise_bounds(found.lower);
+  phases_.expect_curves();
+}
+
+void Run::restart(std::span<const Interval> sides) {
+  raise_bound(bounds().lower());
+  group_->clear();
+  state().floor = infinity;
+  for (std::size_t first = 0; first < sides.size(); first += input.sides.size())
+    group_->add_box(sides.subspan(first, input.sides.size()));
+  phases_.restart();
+}
+
+void Run::raise_bound(double bound) { outside_bound_ = std::max(outside_bound_, bound); }
+
+double Run::own_bound() const { return std::min(state().floor, group_->lower_bound()); }
+
+Interval Run::bounds() const {
+  const State& known = state();
+  const double lower = std::max(own_bound(), outside_bound_);
+  return {std::min(lower, known.incumbent.value()), known.incumbent.value()};
+}
+
+bool Run::is_closed() const {
+  const Interval minimum = bounds();
+  return minimum.lower() >= input.tolerance.threshold(minimum.upper());
+}
+
+bool Run::is_accepted() const {
+  const Interval minimum = bounds();
+  return minimum.lower() >= input.tolerance.accepted_threshold(minimum.upper());
+}
+
+void Run::credit(const Stats& stats) {
+  Counts more{stats.boxes, stats.function, stats.gradient, stats.hessian, stats.max_list};
+  for (const StepStats& step : stats.steps) more.steps[step_number(step.name)] = step;
+  add(elsewhere_, more);
+}
+
+Counts Run::counts() const {
+  Counts all = state().counts;
+  add(all, elsewhere_);
+  return all;
+}
+
+}  // namespace kiteopt::detail::coordinator

@@ -1,0 +1,111 @@
+#include "kiteopt/solver/solve.hpp"
+
+#include <array>
+#include <optional>
+
+#include "coordinator/arguments.hpp"
+#include "coordinator/checkpoint/keys.hpp"
+#include "coordinator/checkpoint/migration.hpp"
+#include "coordinator/diagnosis.hpp"
+#include "coordinator/objective_scale.hpp"
+#include "coordinator/parallel/serve.hpp"
+#include "coordinator/polish.hpp"
+#include "coordinator/portrait.hpp"
+#include "coordinator/progress.hpp"
+#include "coordinator/resumption.hpp"
+#include "core/solver/sides.hpp"
+#include "kiteopt/solver/search_trace.hpp"
+
+namespace kiteopt::detail {
+namespace {
+
+// What is proved with exact sides, or for a decimal tolerance, is not true of every problem with
+// the same doubles, so they go into the key. A file that was begun without them goes on without.
+std::uint64_t open_checkpoint(std::optional<coordinator::Checkpoint>& checkpoint,
+                              const PreparedModel& prepared, SearchInput& input,
+                              const Options& options) {
+  const std::uint64_t plain = coordinator::key_of(
+      coordinator::fingerprint(unpack(prepared.written), coordinator::Hashing::written), prepared,
+      input);
+  std::uint64_t with_sides = plain;
+  for (const ExactSide& side : input.exact_sides) {
+    for (const std::uint64_t word : words_of(side))
+      with_sides = coordinator::mixed(with_sides, word);
+  }
+  EqualityTolerance& equality = input.tolerance.equality;
+  std::uint64_t key = with_sides;
+  if (!is_point(equality.range)) {
+    key = coordinator::mixed(key, equality.range);
+    for (const std::uint64_t word : words_of({equality.exact, {}}))
+      key = coordinator::mixed(key, word);
+  }
+  checkpoint.emplace(options, key, std::array{plain, with_sides}, [&](std::uint64_t stored) {
+    return coordinator::migrate_format_1(prepared, input, stored, key);
+  });
+  if (checkpoint->key() == plain) input.exact_sides.clear();
+  if (checkpoint->key() != key && !is_point(equality.range)) {
+    equality = equality.nearest;
+    input.constants = bind_constants(*prepared.layout, prepared.tables, options.parameters,
+                                     options.data, equality.range);
+  }
+  return checkpoint->key();
+}
+
+}  // namespace
+
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options,
+             Limits& limits) {
+  coordinator::SolveContext context(options, prepared.written.maximize, limits);
+  return with_upward_rounding([&] {
+    SearchInput input = coordinator::make_input(prepared, box, options);
+    coordinator::Ranks* const ranks = coordinator::Ranks::current();
+    if (ranks != nullptr) {
+      limits.neighbours = ranks->neighbours();
+      if (!ranks->is_first()) {
+        coordinator::serve(*ranks, prepared, context);
+        return Result();
+      }
+    }
+    input.limits = limits_within_a_box(*prepared.layout, input.constants, limits);
+    const Interval written_tolerance = input.tolerance.equality.range;
+    std::optional<coordinator::Checkpoint> checkpoint;
+    const std::uint64_t key =
+        options.checkpoint.empty() ? 0 : open_checkpoint(checkpoint, prepared, input, options);
+    if (checkpoint) context.checkpoint = &*checkpoint;
+    const bool rounded_tolerance =
+        is_point(input.tolerance.equality.range) && !is_point(written_tolerance);
+    coordinator::Run run(prepared, input, context, ranks);
+    if (options.abs_tol == usual_abs_tol)
+      input.tolerance.absolute *= coordinator::objective_scale(run);
+    context.follow(coordinator::ProgressMeter(run));
+    if (!options.start.empty()) run.try_start(options.start);
+    Result result = coordinator::finish(run, key);
+    if (checkpoint) {
+      checkpoint->close();
+      result.checkpoint_error = checkpoint->error();
+    }
+    if (rounded_tolerance) {
+      result.notes.emplace_back(
+          "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
+          "result is proved for that double.");
+    }
+    if (result.status != Status::limit && !run.feasible)
+      coordinator::polish_best_point(run.lead(), input, options.all_digits, result);
+    if (!run.stalled_box.empty()) coordinator::diagnose(prepared, input, run.stalled_box, result);
+    if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
+    if (prepared.written.maximize) result.minimum = -result.minimum;
+    result.maximized = prepared.written.maximize;
+    result.stats.seconds = context.seconds();
+    if (input.trace != nullptr && input.trace->wants_portrait)
+      input.trace->portrait =
+          std::make_shared<const coordinator::Portrait>(coordinator::portrait_of(run, result));
+    return result;
+  });
+}
+
+Result solve(const PreparedModel& prepared, const Box& box, const Options& options) {
+  return within_limits(box, options, prepared.written.maximize,
+                       [&](Limits& limits) { return solve(prepared, box, options, limits); });
+}
+
+}  // namespace kiteopt::detail

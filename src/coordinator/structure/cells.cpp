@@ -1,0 +1,330 @@
+#include "coordinator/structure/cells.hpp"
+
+#include <algorithm>
+#include <atomic>
+#include <utility>
+
+#include "kiteopt/interval/regularity.hpp"
+
+namespace kiteopt::detail::coordinator {
+
+Cell make_cell(Interval side, double centre) {
+  return {.side = side,
+          .centre = centre,
+          .left = centre - side.lower(),
+          .right = side.upper() - centre,
+          .useful = side};
+}
+
+namespace {
+
+// Off the middle, where minimizers of symmetric problems lie.
+double point_of(Interval side, double share) {
+  return std::min(side.lower() + share * (side.upper() - side.lower()), side.upper());
+}
+
+Cell centred_cell(Interval side) { return make_cell(side, point_of(side, 0.5)); }
+
+std::vector<Cell> first_cells(const Side& side) {
+  const Interval outer = side.outer;
+  const Interval inner = side.inner;
+  if (inner.lower() >= inner.upper()) {
+    Cell only = centred_cell(outer);
+    only.lowest = only.highest = true;
+    return {only};
+  }
+  std::vector<Cell> cells{make_cell({outer.lower(), inner.lower()}, inner.lower()),
+                          centred_cell(inner),
+                          make_cell({inner.upper(), outer.upper()}, inner.upper())};
+  cells.front().lowest = cells.back().highest = true;
+  return cells;
+}
+
+void read_result(const Forest& forest, Bag& bag, std::size_t t, const Interval* result) {
+  const double level = result[0].lower();
+  Tuple& tuple = bag.tuples[t];
+  tuple.depth = -result[1].lower();
+  tuple.centre_depth = -result[2].lower();
+  tuple.sample = result[0].upper() >= regularity::defined ? result[2].upper() : infinity;
+  if (level == regularity::nowhere) tuple.drop();
+
+  bool rough = level < regularity::lipschitz;
+  double centred = tuple.centre_depth;
+  Slope* const slopes = &bag.slopes[t * bag.width()];
+  for (std::size_t i = 0; i < bag.width(); ++i) {
+    slopes[i] = broadcast<double>(result[3 + i]);
+    rough = rough || !(magnitude(slopes[i]) <= most_moderate);
+    centred += forest.cell(bag, t, i).descent(slopes[i]);
+  }
+  if (rough) {
+    tuple.centre_depth = infinity;
+    std::fill_n(slopes, bag.width(), entire<double>());
+  } else {
+    tuple.depth = std::min(tuple.depth, centred);
+  }
+}
+
+void evaluate(const Forest& forest, Bag& bag, std::span<const Index> tuples) {
+  const std::size_t n = bag.width();
+  std::vector<Interval> sides(tuples.size() * n);
+  std::vector<double> centres(tuples.size() * n);
+  std::vector<Interval> results(tuples.size() * (n + 3));
+  for (std::size_t k = 0; k < tuples.size(); ++k) {
+    for (std::size_t i = 0; i < n; ++i) {
+      sides[k * n + i] = forest.cell(bag, tuples[k], i).side;
+      centres[k * n + i] = forest.cell(bag, tuples[k], i).centre;
+    }
+  }
+  bag.kernel({bag.constants, tuples.size(), sides.data(), centres.data(), results.data()});
+  for (std::size_t k = 0; k < tuples.size(); ++k)
+    read_result(forest, bag, tuples[k], &results[k * (n + 3)]);
+}
+
+// What takes the place of a cell.
+struct Heirs {
+  Index first = 0;
+  Index count = 0;
+  bool changed = false;
+};
+
+std::vector<Heirs> split_cells(std::vector<Cell>& cells) {
+  std::vector<Cell> next;
+  std::vector<Heirs> heirs;
+  for (const Cell& cell : cells) {
+    const auto first = static_cast<Index>(next.size());
+    const Interval useful = cell.useful;
+    if (useful.lower() > useful.upper()) {
+      // No tuple is left that holds it.
+    } else if (!cell.to_split) {
+      next.push_back(cell);
+    } else if (const double cut = point_of(useful, 0.484375); cut < useful.upper()) {
+      next.push_back(centred_cell({useful.lower(), cut}));
+      next.push_back(centred_cell({cut, useful.upper()}));
+    } else {
+      next.push_back(centred_cell(useful));
+    }
+    heirs.push_back({first, static_cast<Index>(next.size()) - first, cell.to_split});
+  }
+  cells = std::move(next);
+  return heirs;
+}
+
+// Adds a tuple for each choice of heirs, and notes those that need evaluating.
+void add_tuples(Bag& bag, std::span<const Heirs> heirs, const Tuple& tuple, const Slope* slopes,
+                std::vector<Index>& fresh) {
+  Index choices = 1;
+  bool changed = false;
+  for (const Heirs& each : heirs) {
+    choices *= each.count;
+    changed = changed || each.changed;
+  }
+  for (Index choice = 0; choice < choices; ++choice) {
+    if (changed) fresh.push_back(static_cast<Index>(bag.tuples.size()));
+    bag.tuples.push_back(tuple);
+    Index rest = choice;
+    for (std::size_t i = 0; i < heirs.size(); ++i) {
+      bag.cells.push_back(heirs[i].first + rest % heirs[i].count);
+      bag.slopes.push_back(slopes[i]);
+      rest /= heirs[i].count;
+    }
+  }
+}
+
+std::size_t count_refined(const Forest& forest, const Bag& bag) {
+  std::size_t count = 0;
+  for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
+    std::size_t pieces = bag.tuples[t].is_dropped() ? 0 : 1;
+    for (std::size_t i = 0; i < bag.width(); ++i) pieces *= forest.cell(bag, t, i).to_split ? 2 : 1;
+    count += pieces;
+  }
+  return count;
+}
+
+// The slopes of a bag's term in one variable, over all of its tuples with each cell.
+std::vector<Slope> hulls_by_cell(const Forest& forest, const Bag& bag, std::size_t i) {
+  std::vector<Slope> hulls(forest.cells[bag.variables[i]].size(), {-largest, -largest});
+  for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
+    if (!bag.tuples[t].is_dropped())
+      hulls[bag.cell(t, i)] = hull(hulls[bag.cell(t, i)], bag.slope(t, i));
+  }
+  return hulls;
+}
+
+// For each variable of a bag, a flag for each cell.
+using Marks = std::array<std::vector<char>, most_in_bag>;
+
+void mark_cells_of(const Forest& forest, const Bag& bag, std::size_t t, const Focus& focus,
+                   Marks& marks) {
+  const Tuple& tuple = bag.tuples[t];
+  std::array<double, most_in_bag> merit{};
+  double second_order = 0;
+  double most = 0;
+  for (std::size_t i = 0; i < bag.width(); ++i) {
+    const Cell& cell = forest.cell(bag, t, i);
+    const double size = cell.left + cell.right;
+    if (cell.lowest || cell.highest) continue;
+    const double share = tuple.is_rough() ? size : width(bag.slope(t, i)) * 0.5 * size;
+    second_order += share;
+    const bool may_split = size > focus.widths[bag.variables[i]] && cell.left > 0 && cell.right > 0;
+    merit[i] = may_split ? (focus.error > 0 ? share : size) : 0;
+    most = std::max(most, merit[i]);
+  }
+  // Rounding alone makes the bounds this loose.
+  const double noise = tuple.is_rough() ? 0 : tuple.sample + tuple.centre_depth;
+  const double first_order = tuple.sample + tuple.depth;
+  const double error =
+      tuple.is_rough() || focus.error == 0 ? first_order : std::min(first_order, second_order);
+  if (most == 0 || error < focus.error || error <= 2 * noise) return;
+  for (std::size_t i = 0; i < bag.width(); ++i) {
+    if (merit[i] >= 0.4 * most) marks[i][bag.cell(t, i)] = 1;
+  }
+}
+
+// The new tuples of a bag. Returns those that need evaluating.
+std::vector<Index> refine(Bag& bag, const std::vector<std::vector<Heirs>>& heirs,
+                          std::size_t count) {
+  const std::size_t n = bag.width();
+  const std::vector<Tuple> tuples = std::exchange(bag.tuples, {});
+  const std::vector<Index> cells = std::exchange(bag.cells, {});
+  const std::vector<Slope> slopes = std::exchange(bag.slopes, {});
+  bag.tuples.reserve(count);
+  bag.cells.reserve(count * n);
+  bag.slopes.reserve(count * n);
+  std::vector<Index> fresh;
+  std::array<Heirs, most_in_bag> own;
+  for (std::size_t t = 0; t < tuples.size(); ++t) {
+    if (tuples[t].is_dropped()) continue;
+    for (std::size_t i = 0; i < n; ++i) own[i] = heirs[bag.variables[i]][cells[t * n + i]];
+    add_tuples(bag, std::span(own).first(n), tuples[t], &slopes[t * n], fresh);
+  }
+  return fresh;
+}
+
+template <class Visit>
+void for_each_bag(const Forest& forest, SolveContext& context, Visit visit) {
+  context.for_each(forest.bags.size(), forest.tuples() * pass_cost / 4, [&](std::size_t b) {
+    context.abandon_past_limits();
+    visit(b);
+  });
+}
+
+}  // namespace
+
+void plant(Forest& forest, std::span<const Side> sides) {
+  forest.cells.reserve(sides.size());
+  for (const Side& side : sides) {
+    check_limits_at(static_cast<int>(forest.cells.size()));
+    forest.cells.push_back(first_cells(side));
+  }
+  const std::array<Slope, most_in_bag> unknown{};
+  for (Bag& bag : forest.bags) {
+    // A bag takes far more than a turn of other loops does.
+    if (forest.bags.size() >= checked_length / 16) check_limits();
+    std::vector<Heirs> all;
+    all.reserve(bag.width());
+    for (const std::size_t v : bag.variables)
+      all.push_back({0, static_cast<Index>(forest.cells[v].size()), true});
+    std::vector<Index> fresh;
+    add_tuples(bag, all, {infinity, infinity, infinity, infinity}, unknown.data(), fresh);
+    evaluate(forest, bag, fresh);
+  }
+}
+
+void drop_monotone(Forest& forest, SolveContext& context) {
+  std::vector<std::array<std::vector<Slope>, most_in_bag>> hulls(forest.bags.size());
+  for_each_bag(forest, context, [&](std::size_t b) {
+    for (std::size_t i = 0; i < forest.bags[b].width(); ++i)
+      hulls[b][i] = hulls_by_cell(forest, forest.bags[b], i);
+  });
+  std::vector<std::vector<Slope>> sums;
+  sums.reserve(forest.cells.size());
+  for (const auto& cells : forest.cells) sums.emplace_back(cells.size(), Slope{0, 0});
+  for (std::size_t b = 0; b < forest.bags.size(); ++b) {
+    for (std::size_t i = 0; i < forest.bags[b].width(); ++i) {
+      std::vector<Slope>& sum = sums[forest.bags[b].variables[i]];
+      for (std::size_t c = 0; c < sum.size(); ++c) sum[c] = sum[c] + hulls[b][i][c];
+    }
+  }
+  for_each_bag(forest, context, [&](std::size_t b) {
+    Bag& bag = forest.bags[b];
+    // The very summands of `sums`.
+    const auto& own = hulls[b];
+    for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
+      for (std::size_t i = 0; i < bag.width(); ++i) {
+        const Index c = bag.cell(t, i);
+        const Slope all = sums[bag.variables[i]][c];
+        // Field by field, so that the other bags' sum is left. A NaN drops nothing.
+        const Slope slope = bag.slope(t, i) + Slope{all.negated_lower - own[i][c].negated_lower,
+                                                    all.upper - own[i][c].upper};
+        const Cell& cell = forest.cell(bag, t, i);
+        if ((slope.negated_lower < 0 && !cell.lowest) || (slope.upper < 0 && !cell.highest))
+          bag.tuples[t].drop();
+      }
+    }
+  });
+}
+
+bool mark_cells(Forest& forest, const Focus& focus, SolveContext& context) {
+  std::vector<Marks> marks(forest.bags.size());
+  for_each_bag(forest, context, [&](std::size_t b) {
+    const Bag& bag = forest.bags[b];
+    for (std::size_t i = 0; i < bag.width(); ++i)
+      marks[b][i].resize(forest.cells[bag.variables[i]].size());
+    for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
+      const Tuple& tuple = bag.tuples[t];
+      if (tuple.is_dropped() || -tuple.total_depth > focus.below) continue;
+      mark_cells_of(forest, bag, t, focus, marks[b]);
+    }
+  });
+  bool marked = false;
+  for (std::size_t b = 0; b < forest.bags.size(); ++b) {
+    for (std::size_t i = 0; i < forest.bags[b].width(); ++i) {
+      std::vector<Cell>& cells = forest.cells[forest.bags[b].variables[i]];
+      for (std::size_t c = 0; c < cells.size(); ++c) {
+        if (marks[b][i][c] != 0) marked = cells[c].to_split = true;
+      }
+    }
+  }
+  return marked;
+}
+
+std::vector<std::size_t> count_refined(const Forest& forest, SolveContext& context) {
+  std::vector<std::size_t> counts(forest.bags.size());
+  for_each_bag(forest, context,
+               [&](std::size_t b) { counts[b] = count_refined(forest, forest.bags[b]); });
+  return counts;
+}
+
+Selection refine(Forest& forest, std::span<const std::size_t> counts, SolveContext& context) {
+  std::vector<std::vector<Heirs>> heirs;
+  heirs.reserve(forest.cells.size());
+  for (std::vector<Cell>& cells : forest.cells) {
+    context.abandon_past_limits();
+    heirs.push_back(split_cells(cells));
+  }
+  Selection fresh(forest.bags.size());
+  for_each_bag(forest, context,
+               [&](std::size_t b) { fresh[b] = refine(forest.bags[b], heirs, counts[b]); });
+  return fresh;
+}
+
+std::size_t evaluate(Forest& forest, const Selection& fresh, SolveContext& context) {
+  constexpr std::size_t longest = 512;
+  std::vector<std::pair<Bag*, std::span<const Index>>> chunks;
+  std::int64_t cost = 0;
+  for (std::size_t b = 0; b < fresh.size(); ++b) {
+    const std::span<const Index> all = fresh[b];
+    for (std::size_t first = 0; first < all.size(); first += longest)
+      chunks.emplace_back(&forest.bags[b],
+                          all.subspan(first, std::min(longest, all.size() - first)));
+    cost += std::ssize(all) * (pass_cost + forest.bags[b].cost);
+  }
+  std::atomic<std::size_t> evaluated = 0;
+  context.for_each_allowed(chunks.size(), cost, [&](std::size_t k) {
+    evaluate(forest, *chunks[k].first, chunks[k].second);
+    evaluated += chunks[k].second.size();
+  });
+  return evaluated;
+}
+
+}  // namespace kiteopt::detail::coordinator

@@ -1,0 +1,141 @@
+#include "coordinator/verdict.hpp"
+
+#include <algorithm>
+#include <vector>
+
+#include "coordinator/omissions.hpp"
+#include "core/solver/clusters.hpp"
+#include "core/solver/sides.hpp"
+#include "points/findings.hpp"
+#include "points/uniqueness.hpp"
+
+namespace kiteopt::detail::coordinator {
+namespace {
+
+// What the proofs of uniqueness may cost once the run has had to end.
+constexpr std::int64_t hurried_proof_cost = 50'000'000;
+
+Stats to_stats(const Counts& counts) {
+  Stats stats{
+      counts.boxes, counts.function, counts.gradient, counts.hessian, counts.max_list, 0, {}};
+  stats.steps.reserve(step_names().size());
+  for (std::size_t k = 0; k < counts.steps.size(); ++k) {
+    if (counts.steps[k].boxes == 0) continue;
+    stats.steps.push_back(counts.steps[k]);
+    stats.steps.back().name = step_names()[k];
+  }
+  return stats;
+}
+
+// Of the lowest boxes, the narrowest tells the place best.
+void find_stalled_box(Run& run) {
+  const std::size_t n = run.input.sides.size();
+  const auto rank = [n](const StoredBox* box) {
+    double size = 0;
+    for (const Interval side : std::span(box->sides(), n))
+      size += std::min(side.upper() - side.lower(), 1e300);
+    return std::pair(box->lower_bound, size);
+  };
+  const std::vector<const StoredBox*> boxes = run.group().boxes();
+  if (boxes.empty()) return;
+  const StoredBox* const lowest = std::ranges::min(boxes, {}, rank);
+  run.stalled_box.assign(lowest->sides(), lowest->sides() + n);
+}
+
+// A limit that ends only work beyond what the caller asked for leaves the problem solved.
+bool has_done_what_was_asked(const Run& run, Reason stopped) {
+  const Tolerance& tolerance = run.input.tolerance;
+  const bool beyond = run.phases().is_in_overtime() || tolerance.scales_widths ||
+                      tolerance.accepted > tolerance.absolute;
+  return beyond && stopped != Reason::interrupt && run.is_accepted();
+}
+
+void note_unfinished_work(const Run& run, Reason stopped, Result& result) {
+  const bool ended_by_limit = stopped != Reason::none && !run.is_over();
+  if (!ended_by_limit && !run.phases().ran_out_of_overtime()) return;
+  std::string note = run.is_closed()
+                         ? "Narrowing the boxes"
+                         : "Closing the gap to the scale of the objective's small values";
+  if (ended_by_limit) {
+    note += stopped == Reason::boxes ? " ended at the limit on boxes."
+                                     : (stopped == Reason::time ? " ended at the time limit."
+                                                                : " ended at the memory limit.");
+  } else {
+    note +=
+        " ended at the effort that it gets by default. With a time limit, it goes on until then.";
+  }
+  result.notes.push_back(std::move(note));
+}
+
+void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
+  run.lead().prove_unique(clusters);
+  for (Minimizer& cluster : clusters) {
+    if (run.feasible && !cluster.unique) prove_unique(run.feasible->functions(), cluster);
+  }
+}
+
+void list_minimizers(Run& run, Result& result) {
+  const std::vector<const StoredBox*> boxes = run.group().boxes();
+  const bool hurried = run.context.reason() != Reason::none;
+  const std::vector<double> widths = widths_of(run.input);
+  std::vector<double> distances = widths;
+  // Neighbouring integers stay apart.
+  for (double& distance : distances) distance = run.feasible ? std::min(distance, 0.5) : distance;
+  Clusters clusters = cluster(boxes, distances, hurried);
+  const bool affordable =
+      !hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
+  // A proof shrinks its cluster to the minimizer.
+  if (affordable && run.input.goal.keeps_only_minimizers()) {
+    prove_unique(run, clusters.list);
+    // Clusters that lie close beside one minimizer have each become a box around it.
+    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list);
+  }
+  result.minimizers = std::move(clusters.list);
+  result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const StoredBox* box) {
+    return is_narrow({box->sides(), widths.size()}, widths);
+  });
+}
+
+}  // namespace
+
+Result verdict_of(Run& run, Reason stopped) {
+  State& known = run.state();
+  run.group().gather();
+  run.try_lowest_boxes();
+  Result result;
+  if (run.feasible) result.status = Status::infeasible;
+  if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
+    result.minimum = minimum;
+    if (stopped != Reason::none && !run.is_over() && !has_done_what_was_asked(run, stopped)) {
+      result.status = Status::limit;
+      result.reason = stopped;
+    } else if (run.is_accepted()) {
+      result.status = Status::solved;
+    } else {
+      result.status = Status::stalled;
+      result.reason = Reason::precision;
+      find_stalled_box(run);
+    }
+  }
+  result.best_point = known.incumbent.point();
+  result.best_box = known.incumbent.box();
+  if (run.feasible) {
+    const bool stalled = result.status == Status::stalled;
+    points::describe(run.feasible->functions(),
+                     stalled ? run.group().boxes() : std::vector<const StoredBox*>(), result);
+    if (result.reason == Reason::feasibility) run.stalled_box.clear();
+  }
+  result.stats = to_stats(run.counts());
+  result.notes = omissions_of(run.prepared, run.input);
+  if (!known.lifting_note.empty()) result.notes.push_back(known.lifting_note);
+  if (result.status == Status::solved) note_unfinished_work(run, stopped, result);
+  return result;
+}
+
+Result result_of(Run& run, Reason stopped) {
+  Result result = verdict_of(run, stopped);
+  if (!run.input.goal.is_value_only() && !result.minimum.is_empty()) list_minimizers(run, result);
+  return result;
+}
+
+}  // namespace kiteopt::detail::coordinator

@@ -1,0 +1,39 @@
+#include "core/solver/sides.hpp"
+
+#include <algorithm>
+
+#include "kiteopt/solver/batch.hpp"
+
+namespace kiteopt::detail {
+
+LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants,
+                                LimitCheck& limits) {
+  constexpr std::int64_t long_tape = 1'000'000;
+  if (layout.variables < many_variables && constants.cost_of(Tape::gradient, layout) < long_tape)
+    return nullptr;
+  // From here on the memory is measured.
+  limits.require(0);
+  return &limits;
+}
+
+std::vector<Interval> outer_box(std::span<const Side> sides) {
+  std::vector<Interval> box(sides.size());
+  std::ranges::transform(sides, box.begin(), &Side::outer);
+  return box;
+}
+
+std::vector<double> widths_of(const SearchInput& input) {
+  std::vector<double> widths(input.sides.size());
+  for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = input.width(static_cast<int>(i));
+  return widths;
+}
+
+std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
+  std::vector<Interval> box(point.begin(), point.end());
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    if (sides[i].inner.is_empty()) box[i] = {sides[i].inner.upper(), sides[i].inner.lower()};
+  }
+  return box;
+}
+
+}  // namespace kiteopt::detail

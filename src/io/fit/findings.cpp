@@ -1,0 +1,313 @@
+#include "io/fit/findings.hpp"
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/limits.hpp"
+#include "io/fit/jacobian.hpp"
+#include "io/fit/row_function.hpp"
+#include "io/text/numbers.hpp"
+
+namespace kiteopt::detail::io {
+namespace {
+
+// "a", "a and b" or "a, b and c".
+std::string in_words(const std::vector<std::string>& names) {
+  std::string text;
+  for (std::size_t k = 0; k < names.size(); ++k)
+    text.append(k == 0 ? "" : (k + 1 == names.size() ? " and " : ", ")).append(names[k]);
+  return text;
+}
+
+std::string row_in_words(const FitProblem& problem, std::size_t k) {
+  std::vector<std::string> cells;
+  for (const Interval cell : problem.row(k)) {
+    cells.push_back(problem.description.columns[cells.size()] + " = " +
+                    print_roughly(middle_of(cell), 15));
+  }
+  return "the row with " + in_words(cells);
+}
+
+struct Linearization {
+  Sensitivities sensitivities;
+  // Of the residuals.
+  double length = 0;
+  // Where a derivative is missing, in words. The rest is then of no use.
+  std::string fault{};
+};
+
+Linearization linearize(const FitProblem& problem, RowFunction& residual,
+                        std::span<const double> point) {
+  ReducedJacobian jacobian(point.size());
+  double length = 0;
+  for (std::size_t k = 0; k < problem.data.rows; ++k) {
+    length = std::hypot(length, residual.value(point, problem.row(k)));
+    std::vector<double> slopes = residual.slopes(point, problem.row(k));
+    for (std::size_t i = 0; i < point.size(); ++i) {
+      if (is_held(problem.box[i])) slopes[i] = 0;
+      if (!std::isfinite(slopes[i]))
+        return {{}, 0, problem.description.variables[i] + " in " + row_in_words(problem, k)};
+    }
+    jacobian.add_row(std::move(slopes));
+  }
+  return {jacobian.sensitivities(), length};
+}
+
+// The k-th of some points that are spread over the box by irrational steps. Most lie ever nearer
+// to the least sizes that the ranges allow, as a model may be all but 0 in the bulk of a wide
+// range.
+std::vector<double> trial_point(const Box& box, int k) {
+  std::vector<double> point;
+  for (const Bounds& side : box) {
+    const double share = std::fmod((k + 1) * std::sqrt(2.1 + static_cast<double>(point.size())), 1);
+    const double nearest = std::clamp(0.0, side.lower.lower(), side.upper.upper());
+    point.push_back(nearest + (point_in(side, share) - nearest) * std::pow(0.3, k));
+  }
+  return point;
+}
+
+// An infinite end gives no scale, so a side that has one counts by its other end.
+Interval finite_part(Interval side) {
+  if (is_bounded(side)) return side;
+  if (std::isfinite(side.lower())) return side.lower();
+  return std::isfinite(side.upper()) ? side.upper() : 0;
+}
+
+// Narrowing can leave several boxes near each other around one fit.
+bool are_one_fit(const Minimizer& a, const Minimizer& b) {
+  return !(a.unique && b.unique) && std::ranges::equal(a.box, b.box, [](Interval u, Interval v) {
+    const double apart = std::max(u.lower() - v.upper(), v.lower() - u.upper());
+    u = finite_part(u);
+    v = finite_part(v);
+    const double size = std::max({-u.lower(), u.upper(), -v.lower(), v.upper()});
+    return apart <= 1e-3 * size + u.width() + v.width();
+  });
+}
+
+// It stops counting past `most`.
+std::size_t count_fits(const std::vector<Minimizer>& boxes, std::size_t most) {
+  std::vector<const Minimizer*> fits;
+  for (const Minimizer& next : boxes) {
+    const auto is_same = [&](const Minimizer* fit) { return are_one_fit(*fit, next); };
+    if (fits.size() <= most && std::ranges::none_of(fits, is_same)) fits.push_back(&next);
+  }
+  return fits.size();
+}
+
+bool is_infinite(double value) { return std::isinf(value); }
+
+class Examiner {
+ public:
+  Examiner(const FitProblem& problem, const Result& result)
+      : problem_(problem),
+        result_(result),
+        found_{problem.formula.text},
+        undetermined_(problem.box.size()),
+        runs_to_(problem.box.size()) {}
+
+  FitFindings findings() {
+    if (result_.status == Status::undefined) name_undefined_row();
+    if (result_.best_point.empty()) return found_;
+    found_.standard_errors.resize(problem_.box.size());
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) runs_to_[i] = infinite_limit_of(i);
+    estimate_errors();
+    warn_of_bounds();
+    warn_of_infinite_ranges();
+    if (result_.status == Status::solved) warn_of_ties();
+    return found_;
+  }
+
+ private:
+  void warn(const std::string& text) { found_.warnings.push_back(text); }
+  [[nodiscard]] const std::string& name(std::size_t i) const {
+    return problem_.description.variables[i];
+  }
+
+  void name_undefined_row() try {
+    RowFunction residual(problem_, problem_.residual());
+    for (std::size_t k = 0; k < problem_.data.rows; ++k) {
+      if (!residual.is_undefined(problem_.box, problem_.row(k))) continue;
+      return warn("The residual is undefined in " + row_in_words(problem_, k) +
+                  ", whatever the unknowns are.");
+    }
+  } catch (const LimitReached& reached) {
+    warn("The row in which the residual is undefined was not found, as " +
+         limit_in_words(reached.reason) + '.');
+  }
+
+  // The errors are s·sqrt(diag (JᵀJ)⁻¹), where s² is the sum of squares for each degree of freedom.
+  void estimate_errors() try {
+    RowFunction residual(problem_, problem_.residual());
+    const std::vector<double>& point = result_.best_point;
+    const auto [sensitivities, length, fault] = linearize(problem_, residual, point);
+    if (!fault.empty() && std::ranges::any_of(runs_to_, is_infinite))
+      return warn("There are no standard errors, as the fit may lie at infinity.");
+    if (!fault.empty())
+      return warn("There are no standard errors, as the formula has no derivative by " + fault +
+                  '.');
+    const std::size_t freedom =
+        problem_.data.rows - std::min(problem_.data.rows, sensitivities.rank);
+    const bool known = freedom > 0 || problem_.absolute_sigma;
+    if (!known) warn("There are no standard errors, as they need more rows than unknowns.");
+    const double spread =
+        problem_.absolute_sigma ? 1 : length / std::sqrt(static_cast<double>(freedom));
+    found_.correlations = sensitivities.correlations;
+    for (std::size_t i = 0; known && i < point.size(); ++i) {
+      const Sensitivity& unknown = sensitivities.unknowns[i];
+      if (unknown.dependent) continue;
+      const double error = spread * unknown.inflation / unknown.length;
+      if (std::isfinite(error)) found_.standard_errors[i] = error;
+    }
+    warn_of_dependence(sensitivities.unknowns);
+  } catch (const LimitReached& reached) {
+    warn("There are no standard errors, as " + limit_in_words(reached.reason) + '.');
+  }
+
+  void warn_of_dependence(const std::vector<Sensitivity>& unknowns) {
+    constexpr double large_inflation = 1000;
+    std::vector<std::string> idle;
+    std::vector<std::string> dependent;
+    std::vector<std::string> nearly;
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+      if (is_held(problem_.box[i])) continue;
+      // Far out, a derivative vanishes because the formula levels off.
+      if (unknowns[i].length == 0 && is_infinite(runs_to_[i])) continue;
+      undetermined_[i] = unknowns[i].dependent;
+      if (unknowns[i].dependent) {
+        (unknowns[i].length > 0 ? dependent : idle).push_back(name(i));
+      } else if (unknowns[i].inflation > large_inflation &&
+                 found_.standard_errors[i].value_or(0) > std::abs(result_.best_point[i])) {
+        nearly.push_back(name(i));
+      }
+    }
+    if (!idle.empty())
+      warn("The data may say nothing about " + in_words(idle) +
+           ": at this fit, a small change moves no residual.");
+    if (!dependent.empty()) {
+      warn("The data cannot tell " + in_words(dependent) +
+           " apart: a change in one can make up for a change in another. Replace one by a number, "
+           "or simplify the formula.");
+    }
+    if (nearly.size() > 1) {
+      warn("The data can hardly tell " + in_words(nearly) +
+           " apart: their standard errors exceed their values.");
+    }
+  }
+
+  // The best point may lie a little beside a bound on which its box is proved to be.
+  [[nodiscard]] bool is_at(Interval bound, std::size_t i) const {
+    if (!is_bounded(bound)) return false;
+    const Interval range{problem_.box[i].lower.upper(), problem_.box[i].upper.lower()};
+    const double scale = is_bounded(range.width()) ? range.width() : std::abs(bound.lower());
+    const auto is_on_it = [&](const Minimizer& cluster) {
+      const Interval side = cluster.box[i];
+      return side.lower() <= bound.upper() && bound.lower() <= side.upper() &&
+             side.width() <= 1e-6 * scale;
+    };
+    return bound.contains(result_.best_point[i]) ||
+           (result_.minimizers.size() == 1 && is_on_it(result_.minimizers.front()));
+  }
+
+  void warn_of_bounds() {
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) {
+      const Bounds& side = problem_.box[i];
+      if (is_held(side) || undetermined_[i]) continue;
+      const bool low = is_at(side.lower, i);
+      if (!low && !is_at(side.upper, i)) continue;
+      warn(name(i) + " is at its " + (low ? "lower" : "upper") + " bound " +
+           print_roughly(middle_of(low ? side.lower : side.upper), 15) +
+           ". A wider range may give a better fit, and the standard errors ignore the bound.");
+    }
+  }
+
+  // The infinity toward which the best fits of an unknown run, or else 0. The evidence is a box
+  // that is left at that end of the range, or without boxes a best point whose square overflows. A
+  // search that was stopped has not yet looked there, and a box over the whole range singles out no
+  // end.
+  [[nodiscard]] double infinite_limit_of(std::size_t i) const {
+    const Interval range{problem_.box[i].lower.lower(), problem_.box[i].upper.upper()};
+    const double best = result_.best_point[i];
+    const double ahead = best < 0 ? range.lower() : range.upper();
+    if (is_infinite(ahead) && is_infinite(best * best)) return ahead;
+    if (result_.status == Status::limit) return 0;
+    for (const Minimizer& cluster : result_.minimizers) {
+      const Interval side = cluster.box[i];
+      if (is_bounded(side) || side.contains(range)) continue;
+      return is_infinite(side.upper()) ? side.upper() : side.lower();
+    }
+    return 0;
+  }
+
+  void warn_of_infinite_ranges() {
+    std::vector<std::string> open;
+    for (std::size_t i = 0; i < problem_.box.size(); ++i) {
+      const auto is_open = [i](const Minimizer& cluster) { return !is_bounded(cluster.box[i]); };
+      if (undetermined_[i]) continue;
+      if (is_infinite(runs_to_[i])) {
+        warn("The best fit may be approached only as " + name(i) + " goes to " +
+             (runs_to_[i] < 0 ? "minus infinity" : "infinity") +
+             ", and then its value and standard error mean nothing. Put that limit in the formula, "
+             "or give it a finite range.");
+      } else if (std::ranges::any_of(result_.minimizers, is_open)) {
+        open.push_back(name(i));
+      }
+    }
+    if (open.empty()) return;
+    warn("The search has not ruled out arbitrarily large values of " + in_words(open) +
+         ". Finite ranges make the proof easier.");
+  }
+
+  // Unknowns that are not determined give a whole curve of fits, which is no news by now.
+  void warn_of_ties() {
+    constexpr std::size_t most = 1000;
+    const std::size_t fits = count_fits(result_.minimizers, most);
+    const bool explained = std::ranges::find(undetermined_, true) != undetermined_.end();
+    found_.tied = fits > 1 && !explained;
+    if (!found_.tied) return;
+    warn((fits > most ? "Over " + std::to_string(most) : std::to_string(fits)) +
+         " fits tie: the search cannot tell their sums of squares apart. The values and standard "
+         "errors are those of one. Narrower ranges can single it out.");
+  }
+
+  const FitProblem& problem_;
+  const Result& result_;
+  FitFindings found_;
+  std::vector<bool> undetermined_;
+  // For each unknown, what infinite_limit_of gives.
+  std::vector<double> runs_to_;
+};
+
+}  // namespace
+
+std::string warning_before_search(const FitProblem& problem) {
+  constexpr int trials = 24;
+  constexpr int least_evidence = 3;
+  RowFunction residual(problem, problem.residual());
+  std::vector<std::string> suspects = problem.description.variables;
+  int evidence = 0;
+  for (int k = 0; k < trials && suspects.size() > 1; ++k) {
+    const std::vector<Sensitivity> unknowns =
+        linearize(problem, residual, trial_point(problem.box, k)).sensitivities.unknowns;
+    bool all_matter = !unknowns.empty();
+    for (std::size_t i = 0; i < unknowns.size(); ++i) {
+      const bool held = is_held(problem.box[i]);
+      if (held || !unknowns[i].dependent) std::erase(suspects, problem.description.variables[i]);
+      all_matter = all_matter && (held || unknowns[i].length > 0);
+    }
+    evidence += all_matter ? 1 : 0;
+  }
+  if (suspects.size() < 2 || evidence < least_evidence) return "";
+  return "kiteopt: the data do not seem to tell " + in_words(suspects) +
+         " apart, so the proof may take long; Ctrl-C gives the best fit so far";
+}
+
+std::string limit_in_words(Reason why) {
+  if (why == Reason::interrupt) return "the run was interrupted";
+  return why == Reason::memory ? "the memory limit was reached" : "the time limit was reached";
+}
+
+FitFindings findings_of(const FitProblem& problem, const Result& result) {
+  return Examiner(problem, result).findings();
+}
+
+}  // namespace kiteopt::detail::io

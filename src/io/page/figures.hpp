@@ -1,0 +1,23 @@
+// The figures of the page, in SVG.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include "coordinator/portrait.hpp"
+#include "io/page/scatter.hpp"
+#include "kiteopt/solver/search_trace.hpp"
+
+namespace kiteopt::detail::io::page {
+
+// The portrait has samples.
+std::string function_figure(const coordinator::Portrait& portrait, const Result& result,
+                            const std::vector<std::string>& names);
+std::string point_figure(const Result& result);
+
+std::string bounds_figure(const Result& result, std::vector<Progress> history);
+// A tile of step k has the class "s<k>".
+std::string boxes_figure(const Result& result, const std::vector<std::string>& names,
+                         const SearchTrace& trace);
+
+}  // namespace kiteopt::detail::io::page

@@ -1,0 +1,186 @@
+// The objective as a curve or as contours, and the best point within its ranges.
+#include <algorithm>
+#include <cmath>
+
+#include "io/page/contours.hpp"
+#include "io/page/figures.hpp"
+#include "io/page/style.hpp"
+#include "io/text/numbers.hpp"
+
+namespace kiteopt::detail::io::page {
+namespace {
+
+constexpr std::size_t most_rings = 200;
+
+Scale scale_of(Interval window) { return {window.lower(), window.upper()}; }
+
+// Of the boxes that are all but points, or else the best point.
+std::vector<std::array<double, 2>> best_places(const coordinator::Portrait& portrait,
+                                               const Result& result) {
+  const auto [across, up] = portrait.variables;
+  std::vector<std::array<double, 2>> places;
+  if (!result.best_point.empty())
+    places.push_back({result.best_point[across], result.best_point[up]});
+  for (const Minimizer& cluster : result.minimizers) {
+    const Interval x = cluster.box[across];
+    const Interval y = cluster.box[up];
+    if (result.status == Status::solved && places.size() < most_rings &&
+        x.width() < 0.01 * portrait.window[0].width() &&
+        y.width() < 0.01 * portrait.window[1].width())
+      places.push_back({x.lower(), y.lower()});
+  }
+  return places;
+}
+
+// Lines at the whole values of an integer variable, unless they would be too many.
+std::string whole_values(const coordinator::Portrait& portrait, int axis, const Plot& plot) {
+  const Interval window = portrait.window[axis];
+  std::string steps;
+  for (int k = 0; portrait.is_integer[axis] && window.width() <= 60 && k <= 60; ++k) {
+    const double share = scale_of(window).share(std::ceil(window.lower()) + k);
+    if (share > 1) break;
+    steps += axis == 0
+                 ? path_step('M', Plot::x(share), 0) + path_step('L', Plot::x(share), plot.y(0))
+                 : path_step('M', 0, plot.y(share)) + path_step('L', Plot::width, plot.y(share));
+  }
+  return steps;
+}
+
+std::vector<double> sorted_finite(std::vector<double> values) {
+  std::erase_if(values, [](double value) { return !std::isfinite(value); });
+  std::ranges::sort(values);
+  return values;
+}
+
+double quantile(const std::vector<double>& sorted, double share) {
+  return sorted[static_cast<std::size_t>(share * static_cast<double>(sorted.size() - 1))];
+}
+
+// Steep walls would flatten all else, so the worst values may be off the top.
+Scale heights_of(const coordinator::Portrait& portrait, const Result& result, double sign) {
+  const std::vector<double> sorted = sorted_finite(portrait.values);
+  if (sorted.empty()) return Scale::around({}, false);
+  const double middle = quantile(sorted, 0.5);
+  const double reach = 4 * (quantile(sorted, 0.75) - quantile(sorted, 0.02));
+  const double best = result.maximized ? result.minimum.lower() : result.minimum.upper();
+  const double worst = reach > 0 ? std::min(sorted.back(), middle + reach) : sorted.back();
+  return Scale::around(
+      {sign * sorted.front(), sign * worst, result.status == Status::solved ? best : sign * middle},
+      false);
+}
+
+std::string curve_figure(const coordinator::Portrait& portrait, const Result& result,
+                         const std::string& name) {
+  const double sign = result.maximized ? -1 : 1;
+  const Scale across = scale_of(portrait.window[0]);
+  const Scale up = heights_of(portrait, result, sign);
+  Plot plot(520);
+  const auto x = [&](int k) { return Plot::x(k / (portrait.columns - 1.0)); };
+  std::string barred;
+  std::string roots;
+  const auto is_barred = [&](int k) {
+    return k < std::ssize(portrait.excess) && portrait.excess[k] > 0;
+  };
+  for (int k = 0; k < portrait.columns; ++k) {
+    if (is_barred(k) && (k == 0 || !is_barred(k - 1)))
+      barred += path_step('M', x(k), 0) + path_step('L', x(k), plot.y(0));
+    if (is_barred(k) && !is_barred(k + 1)) barred += path_step('L', x(k), plot.y(0)) + "V0Z";
+    for (const std::vector<double>& values : portrait.equations) {
+      if (k > 0 && (values[k - 1] > 0 ? values[k] <= 0 : values[k - 1] <= 0 && values[k] > 0))
+        roots += path_step('M', x(k), 0) + path_step('L', x(k), plot.y(0));
+    }
+  }
+  plot.add_path("whole", whole_values(portrait, 0, plot));
+  plot.add_path("objective", curve_steps(plot, portrait.columns, [&](int k) {
+                  return up.share(sign * portrait.values[k]);
+                }));
+  plot.add_path("barred", barred);
+  plot.add_path("equation", roots);
+  for (const auto [place, same] : best_places(portrait, result))
+    plot.add_ring(across.share(place),
+                  up.share(result.maximized ? result.minimum.lower() : result.minimum.upper()));
+  plot.add_ticks(across.ticks(8), up.ticks(8));
+  return plot.svg(name, "objective");
+}
+
+// They lie closer near the best value, where the eye looks.
+std::vector<double> levels_of(const std::vector<double>& sorted) {
+  std::vector<double> levels;
+  for (int k = 1; k < bands && !sorted.empty(); ++k) {
+    const double level = quantile(sorted, std::pow(1.0 * k / bands, 1.8));
+    if (level < sorted.back() && (levels.empty() || level > levels.back())) levels.push_back(level);
+  }
+  return levels;
+}
+
+std::string band_class(std::size_t k, std::size_t count) {
+  return "band b" + std::to_string(k * (bands - 1) / std::max<std::size_t>(count, 1));
+}
+
+std::string legend(const std::vector<double>& levels, double sign) {
+  if (levels.empty()) return "";
+  const double size = std::max(-levels.front(), levels.back());
+  const double spread = std::clamp(levels.back() - levels.front(), 1e-12 * size, 100.0);
+  const int digits =
+      size > 0 && size < 1e7 ? 3 + static_cast<int>(std::max(std::log10(size / spread), 0.0)) : 3;
+  std::string swatches;
+  for (std::size_t k = 0; k <= levels.size(); ++k) {
+    const bool labelled = k % 4 == 2 || (k == 1 && levels.size() == 1);
+    swatches +=
+        element("span", {{"class", band_class(k, levels.size())}},
+                labelled ? element("i", {}, print_roughly(sign * levels[k - 1], digits)) : "");
+  }
+  return element("div", {{"class", "legend"}}, swatches);
+}
+
+std::string contour_figure(const coordinator::Portrait& portrait, const Result& result,
+                           const std::vector<std::string>& names) {
+  // A rough function would else make a page of megabytes.
+  constexpr std::size_t longest_band = 40'000;
+  Plot plot(760);
+  const auto grid = [&](const std::vector<double>& values) {
+    return Grid{values, portrait.columns};
+  };
+  const std::vector<double> sorted = sorted_finite(portrait.values);
+  const std::vector<double> levels = levels_of(sorted);
+  plot.add_path("band b0", region_above(grid(portrait.values), -largest, plot));
+  for (std::size_t k = 0, rest = 0; k < levels.size(); ++k) {
+    if (rest > 0 && rest-- > 0) continue;
+    const std::string steps = region_above(grid(portrait.values), levels[k], plot);
+    plot.add_path(band_class(k + 1, levels.size()).c_str(), steps);
+    rest = steps.size() / longest_band;
+  }
+  plot.add_path("undefined", region_above(grid(portrait.values), largest, plot));
+  if (!portrait.excess.empty()) {
+    plot.add_path("barred", region_above(grid(portrait.excess), 0, plot));
+    plot.add_path("border", zero_line(grid(portrait.excess), plot));
+  }
+  plot.add_path("whole", whole_values(portrait, 0, plot) + whole_values(portrait, 1, plot));
+  for (const std::vector<double>& values : portrait.equations)
+    plot.add_path("equation", zero_line(grid(values), plot));
+  const Scale across = scale_of(portrait.window[0]);
+  const Scale up = scale_of(portrait.window[1]);
+  for (const auto [x, y] : best_places(portrait, result))
+    plot.add_ring(across.share(x), up.share(y));
+  plot.add_ticks(across.ticks(8), up.ticks(8));
+  return plot.svg(names[portrait.variables[0]], names[portrait.variables[1]]) +
+         legend(levels, result.maximized ? -1 : 1);
+}
+
+}  // namespace
+
+std::string function_figure(const coordinator::Portrait& portrait, const Result& result,
+                            const std::vector<std::string>& names) {
+  return portrait.rows == 1 ? curve_figure(portrait, result, names[portrait.variables[0]])
+                            : contour_figure(portrait, result, names);
+}
+
+std::string point_figure(const Result& result) {
+  Series place{"variable, counted from 0", {}};
+  for (std::size_t i = 0; i < result.best_point.size(); ++i)
+    place.values.push_back(static_cast<double>(i));
+  return scatter_figure(
+      place, {"value", result.best_point}, [](double /*at*/) { return std::nan(""); }, 360);
+}
+
+}  // namespace kiteopt::detail::io::page

@@ -1,0 +1,161 @@
+// Written directly, since a JSON library would round each bound to nearest.
+#include <cstdint>
+#include <string_view>
+
+#include "io/report/report.hpp"
+#include "io/text/numbers.hpp"
+#include "io/text/source.hpp"
+
+namespace kiteopt::detail::io {
+namespace {
+
+std::string string(std::string_view text) {
+  constexpr std::string_view hexadecimal = "0123456789abcdef";
+  std::string json = "\"";
+  for (const char c : valid_utf8(text)) {
+    const auto byte = static_cast<unsigned char>(c);
+    if (byte < ' ') {
+      json += {'\\', 'u', '0', '0', hexadecimal[byte / 16], hexadecimal[byte % 16]};
+      continue;
+    }
+    if (c == '"' || c == '\\') json += '\\';
+    json += c;
+  }
+  return json + '"';
+}
+
+std::string number(const std::string& text) { return text.ends_with("inf") ? string(text) : text; }
+std::string truth(bool value) { return value ? "true" : "false"; }
+
+std::string interval(Interval value) {
+  std::string json = "[";
+  json.append(number(print_lower(value.lower()))).append(", ");
+  json.append(number(print_upper(value.upper()))) += ']';
+  return json;
+}
+
+template <class Values, class Print>
+std::string array(const Values& values, Print print, std::string_view separator = ", ") {
+  std::string json = "[";
+  for (const auto& value : values) {
+    if (json.size() > 1) json += separator;
+    json += print(value);
+  }
+  return json + ']';
+}
+
+std::string count(std::string_view key, std::uint64_t value) {
+  return string(key) + ": " + std::to_string(value);
+}
+
+template <class Values, class Print>
+void write_array(const TextSink& out, const Values& values, Print print) {
+  constexpr std::size_t longest_piece = 4096;
+  std::string piece = "[";
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    piece.append(k == 0 ? "" : ", ").append(print(values[k]));
+    if (piece.size() < longest_piece) continue;
+    out(piece);
+    piece.clear();
+  }
+  out(piece + ']');
+}
+
+void write_minimizers(const TextSink& out, const std::vector<Minimizer>& clusters) {
+  out("[");
+  for (const Minimizer& cluster : clusters) {
+    out(&cluster == clusters.data() ? "{\"box\": " : ",\n                {\"box\": ");
+    write_array(out, cluster.box, interval);
+    out(", \"unique\": " + truth(cluster.unique) + '}');
+  }
+  out("]");
+}
+
+void write_parameters(const TextSink& out, const Subject& subject) {
+  out("[");
+  for (std::size_t k = 0; k < subject.parameters.size(); ++k) {
+    out((k == 0 ? "{\"name\": " : ",\n                {\"name\": ") +
+        string(subject.parameters[k]) + ", \"value\": " + interval(subject.options.parameters[k]) +
+        '}');
+  }
+  out("]");
+}
+
+void write_constraints(const TextSink& out, const Result& result, const Subject& subject) {
+  out("[");
+  for (std::size_t j = 0; j < result.constraints.size(); ++j) {
+    const auto& [value, active, undecided, violation] = result.constraints[j];
+    out((j == 0 ? "{\"name\": " : ",\n                 {\"name\": ") +
+        string(constraint_name(subject, j)) + ", \"value\": " + interval(value) +
+        ", \"active\": " + truth(active) + ", \"undecided\": " + truth(undecided) +
+        ", \"violation\": " + number(print_upper(violation)) + '}');
+  }
+  out("]");
+}
+
+std::string step(const StepStats& stats) {
+  return "{\"name\": " + string(stats.name) + ", " + count("boxes", stats.boxes) + ", " +
+         count("removed", stats.removed) + ", " + count("shrunk", stats.shrunk) + '}';
+}
+
+std::string statistics(const Stats& stats) {
+  return '{' + count("boxes", stats.boxes) + ", " + count("function", stats.function) + ", " +
+         count("gradient", stats.gradient) + ", " + count("hessian", stats.hessian) + ", " +
+         count("max_list", stats.max_list) + ", \"seconds\": " + print_double(stats.seconds) +
+         ",\n           \"steps\": " + array(stats.steps, step, ",\n                     ") + '}';
+}
+
+std::string rows_used(const Subject& subject) {
+  return count("rows", subject.options.data.rows) + ", " +
+         count("skipped_rows", subject.data.skipped_rows);
+}
+
+std::string estimate(const std::optional<double>& value) {
+  return value ? number(print_double(*value)) : "null";
+}
+
+}  // namespace
+
+void write_json_report(const Result& result, const Subject& subject, const TextSink& out) {
+  const auto add = [&out](std::string_view key, const std::string& value = "") {
+    out(",\n " + string(key) + ": " + value);
+  };
+  out("{\"format\": 1");
+  add("status", string(status_name(result.status)));
+  add("reason", result.reason == Reason::none ? "null" : string(reason_name(result.reason)));
+  add("sense", string(result.maximized ? "maximize" : "minimize"));
+  add("minimum", result.minimum.is_empty() ? "null" : interval(result.minimum));
+  add("variables");
+  write_array(out, subject.variables, string);
+  add("best_point");
+  write_array(out, result.best_point, [](double value) { return number(print_double(value)); });
+  add("minimizers");
+  write_minimizers(out, result.minimizers);
+  add("narrowed", truth(result.narrowed));
+  add("structure", result.structure.empty() ? "null" : string(result.structure));
+  add("stats", statistics(result.stats));
+  add("parameters");
+  write_parameters(out, subject);
+  std::vector<std::string> notes = notes_of(result, subject);
+  const std::optional<FitFindings>& fit = subject.fit;
+  if (fit) notes.insert(notes.end(), fit->warnings.begin(), fit->warnings.end());
+  add("notes", array(notes, string, ",\n           "));
+  add("data", subject.options.data.rows == 0 ? "null"
+                                             : '{' + rows_used(subject) + ", \"columns\": " +
+                                                   array(subject.data.columns, string) + '}');
+  add("best_box");
+  write_array(out, result.best_box, interval);
+  add("constraints");
+  write_constraints(out, result, subject);
+  add("equality_tol", print_double(result.equality_tol));
+  add("nearly_feasible_point");
+  write_array(out, result.nearly_feasible_point,
+              [](double value) { return number(print_double(value)); });
+  if (fit) {
+    add("fit", '{' + rows_used(subject) +
+                   ", \"standard_errors\": " + array(fit->standard_errors, estimate) + '}');
+  }
+  out("}\n");
+}
+
+}  // namespace kiteopt::detail::io

@@ -1,0 +1,171 @@
+#include <algorithm>
+#include <cstddef>
+
+#include "io/report/report.hpp"
+#include "io/text/numbers.hpp"
+#include "io/text/source.hpp"
+
+namespace kiteopt::detail::io {
+namespace {
+
+constexpr std::size_t most_listed = 20;
+constexpr std::size_t label_width = 12;
+
+std::string line(std::string label, const std::string& text) {
+  label.resize(std::max<std::size_t>(label.size() + 1, label_width), ' ');
+  return label + text + '\n';
+}
+
+// The words of a text, on lines that fit a terminal.
+std::string paragraph(const std::string& label, std::string_view text) {
+  constexpr std::size_t room = 100 - label_width;
+  std::string lines;
+  while (!text.empty()) {
+    const std::size_t space = text.size() <= room ? text.size() : text.rfind(' ', room);
+    const std::size_t end = space == std::string_view::npos ? text.size() : space;
+    lines += line(lines.empty() ? label : "", std::string(text.substr(0, end)));
+    text.remove_prefix(std::min(end + 1, text.size()));
+  }
+  return lines;
+}
+
+// One line for each of the first `count` names, in a column.
+template <class Print>
+void write_by_name(const TextSink& out, const std::vector<std::string>& names, std::size_t count,
+                   Print print) {
+  std::size_t width = 0;
+  for (std::size_t i = 0; i < count; ++i) width = std::max(width, characters(names[i]));
+  for (std::size_t i = 0; i < count; ++i)
+    out("  " + names[i] + std::string(width - characters(names[i]), ' ') + print(i) + '\n');
+}
+
+// A decimal that was enclosed is shown as it was most likely written.
+std::string parameter_value(Interval value) {
+  const std::string brief = print_roughly(value.lower(), 15);
+  const std::optional<Interval> enclosure = read_enclosure(brief);
+  if (enclosure && same(*enclosure, value)) return " = " + brief;
+  return is_point(value) ? " = " + print_double(value.lower()) : " in " + print_interval(value);
+}
+
+std::string data_used(const Subject& subject) {
+  const std::size_t rows = subject.options.data.rows;
+  std::string text = std::to_string(rows) + (rows == 1 ? " row" : " rows");
+  for (const std::string& name : subject.data.columns)
+    text.append(&name == subject.data.columns.data() ? " of " : ", ").append(quote(name));
+  if (subject.data.skipped_rows > 0)
+    text += ", without " + std::to_string(subject.data.skipped_rows) + " where a value is missing";
+  return text;
+}
+
+void list_parameters(const TextSink& out, const Subject& subject) {
+  constexpr std::size_t most_shown = 100;
+  const std::size_t count = subject.parameters.size();
+  out("\nparameters\n");
+  write_by_name(out, subject.parameters, std::min(count, most_shown),
+                [&](std::size_t i) { return parameter_value(subject.options.parameters[i]); });
+  if (count > most_shown)
+    out("and " + std::to_string(count - most_shown) + " more, which --json lists\n");
+}
+
+void list_minimizers(const TextSink& out, const Result& result,
+                     const std::vector<std::string>& names) {
+  const std::string noun = result.maximized ? "maximizer" : "minimizer";
+  const std::size_t count = result.minimizers.size();
+  out("\nEvery global " + noun + " lies in " +
+      (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") + ".\n");
+  if (!result.narrowed && result.status == Status::solved) {
+    out("Some boxes are wider than --x-tol. The " + noun +
+        "s may form a curve or a flat region.\n");
+  }
+  for (std::size_t k = 0; k < std::min(count, most_listed); ++k) {
+    const Minimizer& cluster = result.minimizers[k];
+    out("box " + std::to_string(k + 1) +
+        (cluster.unique ? ", proved to hold exactly one local " + noun : "") + '\n');
+    write_by_name(out, names, cluster.box.size(),
+                  [&](std::size_t i) { return " in " + print_interval(cluster.box[i]); });
+  }
+  if (count > most_listed)
+    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+}
+
+// The constraints for which `chosen` holds, each with its remark.
+template <class Remark>
+void list_constraints(const TextSink& out, const Result& result, const Subject& subject,
+                      const std::string& title, bool Result::Constraint::* chosen, Remark remark) {
+  const auto count = static_cast<std::size_t>(std::ranges::count(result.constraints, true, chosen));
+  out('\n' + title + ": " + std::to_string(count) + " of " +
+      std::to_string(result.constraints.size()) + '\n');
+  for (std::size_t j = 0, shown = 0; j < result.constraints.size() && shown < most_listed; ++j) {
+    if (!(result.constraints[j].*chosen)) continue;
+    out("  " + printable(constraint_name(subject, j)) + remark(result.constraints[j]) + '\n');
+    ++shown;
+  }
+  if (count > most_listed)
+    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+}
+
+void write_feasibility(const TextSink& out, const Result& result, const Subject& subject) {
+  if (!result.best_point.empty()) {
+    double widest = 0;
+    for (const Interval side : result.best_box) widest = std::max(widest, side.width());
+    out(widest == 0 ? "It is feasible.\n"
+                    : "A feasible point is proved to lie within " + print_roughly(1.1 * widest, 2) +
+                          " of it.\n");
+    list_constraints(out, result, subject, "active constraints", &Result::Constraint::active,
+                     [](const auto& /*each*/) { return ""; });
+  }
+  if (result.reason != Reason::feasibility) return;
+  out("\nnearly feasible point\n");
+  write_by_name(out, subject.variables, result.nearly_feasible_point.size(), [&](std::size_t i) {
+    return " = " + print_double(result.nearly_feasible_point[i]);
+  });
+  list_constraints(out, result, subject, "constraints in the way", &Result::Constraint::undecided,
+                   [](const auto& each) {
+                     return each.violation == 0
+                                ? ", met at that point"
+                                : ", missed by up to " + print_roughly(each.violation, 2);
+                   });
+}
+
+void write_fit(const TextSink& out, const Result& result, const Subject& subject,
+               const FitFindings& fit) {
+  for (const std::string& warning : fit.warnings) out(paragraph("warning", warning));
+  out(fit_table(result, subject));
+  if (fit.tied) list_minimizers(out, result, subject.variables);
+}
+
+}  // namespace
+
+void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
+  std::string text = line("status", status_name(result.status) + (": " + explanation(result)));
+  if (subject.fit)
+    text += line("fit", fit_verdict(result)) + paragraph("formula", subject.fit->formula);
+  if (!result.minimum.is_empty()) {
+    text += line(result.maximized ? "maximum" : "minimum",
+                 print_interval(result.minimum) + (subject.fit ? ", the sum of squares" : ""));
+    text += line("gap", print_roughly(result.minimum.width(), 2));
+  }
+  if (!result.structure.empty()) text += line("structure", result.structure);
+  if (subject.options.data.rows > 0) text += paragraph("data", data_used(subject));
+  const Stats& stats = result.stats;
+  text += line("search", std::to_string(stats.boxes) + (stats.boxes == 1 ? " box" : " boxes") +
+                             " in " + print_roughly(stats.seconds, 3) + " s, at most " +
+                             std::to_string(stats.max_list) + " open");
+  text += line("evaluated", std::to_string(stats.function) + " values, " +
+                                std::to_string(stats.gradient) + " gradients, " +
+                                std::to_string(stats.hessian) + " Hessians");
+  for (const std::string& note : notes_of(result, subject)) text += paragraph("note", note);
+  out(text);
+  if (subject.fit) return write_fit(out, result, subject, *subject.fit);
+  if (!subject.parameters.empty()) list_parameters(out, subject);
+  if (!result.best_point.empty()) {
+    out("\nbest point\n");
+    write_by_name(out, subject.variables, result.best_point.size(),
+                  [&](std::size_t i) { return " = " + print_double(result.best_point[i]); });
+  }
+  if (!result.constraints.empty()) write_feasibility(out, result, subject);
+  if (!result.minimizers.empty() && !subject.variables.empty())
+    list_minimizers(out, result, subject.variables);
+}
+
+}  // namespace kiteopt::detail::io

@@ -1,0 +1,58 @@
+// When and where to look for feasible points, between the rounds of a search.
+#pragma once
+
+#include <cstdint>
+#include <span>
+#include <vector>
+
+#include "kiteopt/solver/throttle.hpp"
+#include "points/functions.hpp"
+#include "relax/lifting/lifted_step.hpp"
+
+namespace kiteopt::detail::points {
+
+class FeasibleSearch {
+ public:
+  // What it finds goes into the worker's state. A box costs these many vector instructions.
+  FeasibleSearch(const PreparedModel& prepared, const SearchInput& input, Worker& worker,
+                 LimitCheck& limits, std::int64_t box_cost)
+      : functions_(prepared, input, worker, limits),
+        state_(worker.state),
+        box_cost_(static_cast<double>(box_cost)) {}
+
+  Functions& functions() { return functions_; }
+
+  [[nodiscard]] std::uint64_t boxes_until_due() const;
+  // It takes half of the work at first, and ever less while it finds nothing.
+  void look_if_due();
+  // The lowest few of those that hold the gap open.
+  void try_boxes(std::vector<const StoredBox*> boxes);
+  void try_start(std::span<const double> point);
+
+  // What the boxes have taken, in vector instructions.
+  [[nodiscard]] double search_work() const {
+    return box_cost_ * static_cast<double>(state_.counts.boxes) + state_.work;
+  }
+
+ private:
+  [[nodiscard]] bool has_integers(std::span<const Interval> box) const;
+  void look_in(std::span<const Pool::Entry> open);
+  bool dive(std::span<const Interval> sides, std::vector<double>& point);
+  void try_near(const std::vector<double>& point);
+  void descend_from(std::vector<double> point, std::span<const Interval> region);
+  [[nodiscard]] std::span<const Interval> sides_of(const StoredBox& box) const {
+    return {box.sides(), functions_.input.sides.size()};
+  }
+
+  Functions functions_;
+  std::optional<std::unique_ptr<relax::LiftedStep>> lifted_;
+  State& state_;
+  double box_cost_;
+  // In the work of the search.
+  double next_ = 0;
+  std::uint64_t looks_ = 0;
+  int failures_ = 0;
+  Throttle proposals_{0.5};
+};
+
+}  // namespace kiteopt::detail::points

@@ -1,0 +1,14 @@
+// What a result says of its constraints. No proof rests on this.
+#pragma once
+
+#include <vector>
+
+#include "points/functions.hpp"
+
+namespace kiteopt::detail::points {
+
+// The boxes are those that a stalled search has left. If no point near the lowest could be proved
+// feasible, that becomes the reason.
+void describe(Functions& functions, const std::vector<const StoredBox*>& boxes, Result& result);
+
+}  // namespace kiteopt::detail::points

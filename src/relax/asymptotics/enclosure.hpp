@@ -1,0 +1,61 @@
+// Encloses f on a box where terms are infinite or 0/0.
+//
+// A node v with an origin c is below c, at c or above c, and these cases are enclosed apart. Off c,
+// v is c ± U / T for a scale T and a power of two U. A vast variable is ±U T. Each node above these
+// gets a series, in which leading terms cancel or decide a sum. Its enclosure is what the series
+// and the operands' enclosures have in common. Scales count as independent of each other and of all
+// other nodes, which can only widen the result.
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "model/formulation.hpp"
+#include "relax/asymptotics/expansion.hpp"
+#include "relax/asymptotics/origins.hpp"
+
+namespace kiteopt::detail::relax::asymptotics {
+
+class Encloser {
+ public:
+  // Both must outlive it.
+  Encloser(const model::Formulation& formulation, std::span<const ExactSide> sides);
+
+  // Over the points of the box that are within the exact sides, and where f is defined. Empty if
+  // there are none. With `centred`, a box that is not singular is expanded around its centre. That
+  // is a Taylor model, and serves a formula in very few variables whose terms nearly cancel.
+  Interval enclose(std::span<const Interval> box, bool centred);
+
+  // Whether a box without a pole may be near one.
+  [[nodiscard]] bool knows_origins() const { return origins_.any_known(); }
+  // Of the last enclosure, in operations on nodes and terms.
+  [[nodiscard]] std::int64_t work() const { return work_ + origins_.work; }
+
+ private:
+  // In one case, node = place + size · T^power. A size of 0 has no scale.
+  struct Substitution {
+    NodeId node;
+    Number place;
+    double size;
+    int power;
+    Range scale;
+  };
+  using Cases = std::vector<Substitution>;
+
+  Cases cases_around(const Origin& origin);
+  [[nodiscard]] Cases cases_far_out(NodeId variable, bool overflows) const;
+  std::vector<Cases> choose_cases();
+  std::vector<Cases> cases_around_centre();
+  Value enclose_case(std::span<const Substitution> substitutions);
+
+  const Model& model_;
+  std::span<const ExactSide> sides_;
+  std::vector<NodeId> nodes_;
+  // On the whole box.
+  std::vector<Value> values_;
+  Origins origins_;
+  Taylor taylor_;
+  std::int64_t work_ = 0;
+};
+
+}  // namespace kiteopt::detail::relax::asymptotics

@@ -1,0 +1,134 @@
+// Calls the relaxations of one box, and measures what each gains. None of this is part of the
+// proof. The prices were tuned on some 400 public models, and the optimum is flat.
+#include "kiteopt/solver/box_relaxations.hpp"
+
+#include <cmath>
+#include <optional>
+
+#include "relax/branching_scores.hpp"
+#include "relax/lagrange_step.hpp"
+#include "relax/lifting/lifted_step.hpp"
+#include "relax/mean_value_step.hpp"
+
+namespace kiteopt::detail {
+
+struct BoxRelaxations::Parts {
+  relax::BranchingScores scores;
+  relax::MeanValueStep mean_value;
+  std::unique_ptr<relax::LiftedStep> lifted;
+  std::optional<relax::LagrangeStep> lagrangian;
+};
+
+BoxRelaxations::BoxRelaxations(const FunctionTable& table, const Layout& layout, Worker& worker)
+    : box(table.variables()),
+      centre(table.variables()),
+      at_centre(table.count()),
+      scores(table.variables()),
+      state_(worker.state),
+      parts_(new Parts{{table, *this}, {table, state_.input, *this}, nullptr, std::nullopt}) {
+  const SearchInput& input = state_.input;
+  if (input.method.lifting) parts_->lifted = relax::LiftedStep::of(input, state_);
+  if (input.method.taylor_form && layout.has(Tape::lagrangian) &&
+      table.variables() <= relax::most_expanded)
+    parts_->lagrangian.emplace(table, layout, input, worker, *this);
+}
+
+BoxRelaxations::~BoxRelaxations() = default;
+
+double BoxRelaxations::work() const {
+  return parts_->mean_value.work() + (parts_->lifted ? parts_->lifted->work() : 0) +
+         (parts_->lagrangian ? parts_->lagrangian->work() : 0);
+}
+
+// With what a box takes outside the relaxations.
+double BoxRelaxations::work_on_this_box() const { return 1000 + work() - work_before_; }
+
+void BoxRelaxations::begin_box() {
+  assert_upward_rounding();
+  work_before_ = work();
+  objective_ = between(-infinity, state_.cutoff());
+  target_ = state_.target();
+  was_lifted_ = lifting_helped_ = false;
+}
+
+void BoxRelaxations::end_box() {
+  state_.work += work() - work_before_;
+  state_.work_per_box += (work_on_this_box() - state_.work_per_box) / 16;
+}
+
+// The share of the box's future work that is left, as its volume and its gap suggest.
+double BoxRelaxations::share_left(double bound_before) const {
+  double volume = 1;
+  for (std::size_t i = 0; i < box.size(); ++i)
+    volume *= smaller(width(box[i]) / width(box_before_[i]), 1.0);
+  double gap = 1;
+  if (lower_bound() > bound_before)
+    gap = target_ < infinity ? (target_ - lower_bound()) / (target_ - bound_before) : 0.5;
+  const auto dimension =
+      parts_->lifted ? parts_->lifted->dimension() : static_cast<int>(box.size());
+  return std::pow(volume, 0.7) * std::pow(gap, std::max(1.0, 0.5 * dimension));
+}
+
+// A relaxation pays if the factor by which it lowers the box's future work outweighs the factor by
+// which it raises the box's cost.
+template <class Relaxation>
+double BoxRelaxations::attempt(double price, double cost_without, Relaxation relaxation) {
+  box_before_ = box;
+  const double start = work();
+  const double bound_before = lower_bound();
+  if (!relaxation()) objective_ = exactly(infinity);
+  share_left_ = is_open() ? share_left(bound_before) : 0;
+  const double cost = price * std::log1p((work() - start) / cost_without) + 0.01;
+  return std::min(-std::log(share_left_) / cost, 1.5) / 2;
+}
+
+void BoxRelaxations::bound_by_mean_values() {
+  if (!parts_->mean_value.narrow(objective_)) objective_ = exactly(infinity);
+  basic_work_ = work_on_this_box();
+}
+
+bool BoxRelaxations::lagrangian_applies(bool near_incumbent) const {
+  // One of the two entries in the list of steps takes the box, as it was before either ran.
+  const bool is_untouched = work_on_this_box() == basic_work_;
+  return parts_->lagrangian && is_open() && is_untouched && state_.incumbent.value() < infinity &&
+         parts_->lagrangian->is_near_best_point() == near_incumbent &&
+         parts_->lagrangian->applies();
+}
+
+double BoxRelaxations::bound_by_lagrangian() {
+  return attempt(0.15, basic_work_, [&] { return parts_->lagrangian->narrow(objective_); });
+}
+
+bool BoxRelaxations::lifting_applies() const { return parts_->lifted && is_open(); }
+
+double BoxRelaxations::bound_by_lifting() {
+  relax::LiftedStep& lifted = *parts_->lifted;
+  const double gain =
+      attempt(0.5, basic_work_, [&] { return lifted.narrow(box, objective_, state_); });
+  was_lifted_ = true;
+  lifting_helped_ = 1 - share_left_ > 0.05;
+  if (lower_bound() < state_.threshold() && lifted.miss() < state_.proposal.violation) {
+    const std::span<const double> point = lifted.point().first(box.size());
+    state_.proposal = {{point.begin(), point.end()}, lifted.miss()};
+  }
+  return gain;
+}
+
+bool BoxRelaxations::tightening_applies() const {
+  // The first proposal may end the search.
+  const bool may_be_over = state_.counts.boxes == 1 && state_.proposal.is_promising();
+  return was_lifted_ && is_open() && !may_be_over;
+}
+
+double BoxRelaxations::tighten_bounds() {
+  return attempt(1, work_on_this_box(), [&] { return parts_->lifted->tighten(box); });
+}
+
+void BoxRelaxations::compute_scores() {
+  const double incumbent = state_.incumbent.value();
+  parts_->scores.weigh(
+      parts_->mean_value, lifting_helped_ ? parts_->lifted.get() : nullptr,
+      incumbent < infinity ? incumbent - lower_bound() : 0.01 * std::abs(lower_bound()));
+}
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,48 @@
+// An operation as a function φ of its one operand that varies, with lines below and above it.
+#pragma once
+
+#include <optional>
+
+#include "core/node_values.hpp"
+#include "relax/lifting/lifted.hpp"
+
+namespace kiteopt::detail::relax {
+
+// For each u of a range, side · φ(u) ≥ s u + offset with some s in `slope`.
+struct Line {
+  Range slope;
+  double offset;
+};
+
+class Curve {
+ public:
+  // The other operand, if it has one, is `constant`: the dividend, or else the second.
+  Curve(const Quantity& quantity, Range constant);
+  Curve(const Curve&) = delete;
+  Curve& operator=(const Curve&) = delete;
+  ~Curve() = default;
+
+  // Encloses φ″ on the range. It is the whole line unless φ is continuous where it is defined
+  // there, that is an interval, and φ is smooth within it.
+  Range bend_on(Range range);
+
+  // The side is 1 for below, and −1 for above. `bend` is that of the range.
+  std::optional<Line> tangent(double side, Range range, Range bend, double point);
+  // Only where side · φ is concave.
+  std::optional<Line> secant(double side, Range range);
+
+ private:
+  struct Jet {
+    Range value, slope, bend;
+    double level;
+  };
+  Jet on(Range range);
+
+  Op op_;
+  Model model_;
+  NodeId slope_ = no_node;
+  NodeId bend_ = no_node;
+  std::optional<NodeValues> values_;
+};
+
+}  // namespace kiteopt::detail::relax

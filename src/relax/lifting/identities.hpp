@@ -1,0 +1,13 @@
+// Equations that follow from the definitions of a lifted problem, and that their envelopes miss.
+#pragma once
+
+#include <span>
+
+#include "relax/lifting/quantities.hpp"
+
+namespace kiteopt::detail::relax {
+
+// Each becomes a constraint, on active quantities only. The ranges hold at all feasible points.
+void add_identities(Quantities& quantities, std::span<const Range> ranges);
+
+}  // namespace kiteopt::detail::relax
