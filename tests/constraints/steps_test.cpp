@@ -155,10 +155,10 @@ TEST_CASE("the relaxations and the Lagrangian keep a feasible point that has the
     const detail::PreparedModel prepared = code->prepared(written.view());
     if (prepared.layout->constraints == 0) return;
     detail::with_upward_rounding([&] {
-      detail::SearchInput input =
-          coordinator::make_input(prepared, problem.box, {.equality_tol = problem.equality_tol});
+      detail::SearchInput input = detail::coordinator::make_input(
+          prepared, problem.box, {.equality_tol = problem.equality_tol});
       input.formulate = [&](const detail::SearchInput& own) {
-        return model::formulation_of(prepared, own);
+        return detail::model::formulation_of(prepared, own);
       };
       for (int k = 0; k < 8; ++k) examine_a_box(problem, prepared, input, random, effects);
       return 0;

@@ -110,7 +110,7 @@ void for_each_trial(std::uint64_t usual, Check check, double least_share = 0.25,
     for (Sides& row : rows) row = {random_constant(random), random_constant(random)};
     Kernels kernels(model, parameters, rows);
     for (const Sides& row : rows) parameters.insert(parameters.end(), row.begin(), row.end());
-    if (!rows.empty()) model = model::unrolled(model, static_cast<int>(rows.size()));
+    if (!rows.empty()) model = detail::model::unrolled(model, static_cast<int>(rows.size()));
     for (int k = 0; k < 6; ++k, ++trials) {
       Trial trial{model, parameters, kernels, {}, {}};
       for (int i = 0; i < model.variables; ++i) {
