@@ -1,6 +1,6 @@
 # The builds that a package holds: `baseline`, and the wide parts, of which the widest comes first.
 # Only code that defines all of a part's macros is linked with its libraries.
-# tool/commands/main.cpp asks the processor for the same extensions.
+# tool/commands/main.cpp and python/kiteopt/_processor.py ask the processor for the same extensions.
 
 set(wide_parts "")
 set(baseline_flags "")

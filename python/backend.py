@@ -9,6 +9,7 @@ import hashlib
 import io
 import os
 import re
+import runpy
 import subprocess
 import sys
 import sysconfig
@@ -31,18 +32,15 @@ Description-Content-Type: text/markdown
 """.encode() + (SOURCE / "README.md").read_bytes()
 
 
-def package_for_this_processor() -> str:
-    extensions = Path("/proc/cpuinfo").read_text().split()
-    if "avx512dq" in extensions:
-        return "package_avx512"
-    return "package_avx2" if "avx2" in extensions else "package"
+def widest_part() -> str:
+    return str(runpy.run_path(f"{SOURCE}/python/kiteopt/_processor.py")["usable_parts"]()[0])
 
 
 def build_prefix() -> Path:
     build = Path(os.environ.get("KITEOPT_BUILD", SOURCE / "build/pip")).resolve()
     tests = [] if "KITEOPT_BUILD" in os.environ else ["-DKITEOPT_TESTS=OFF"]
     os.environ.setdefault("CMAKE_BUILD_PARALLEL_LEVEL", str(os.cpu_count()))
-    package = os.environ.get("KITEOPT_PACKAGE", package_for_this_processor())
+    package = os.environ.get("KITEOPT_PACKAGE", f"package_{widest_part()}".rstrip("_"))
     for command in (["sh", f"{SOURCE}/cmake/prerequisites.sh", "--check", "build", "python"],
                     ["cmake", f"-S{SOURCE}", f"-B{build}", "--log-level=WARNING",
                      f"-DKITEOPT_PYTHON={os.path.realpath(sys.executable)}", *tests],

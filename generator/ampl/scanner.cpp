@@ -8,7 +8,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::ampl {
@@ -99,7 +99,7 @@ double Scanner::real() {
     if (error == std::errc::invalid_argument || end != text.data() + text.size())
       fail(is_at_end() ? "the file is cut off" : "expected a number, not " + io::quote(text));
     const std::optional<Interval> beyond =
-        error == std::errc::result_out_of_range ? io::read_enclosure(text) : std::nullopt;
+        error == std::errc::result_out_of_range ? read_enclosure(text) : std::nullopt;
     if (beyond && !is_bounded(*beyond)) value = text.starts_with('-') ? -infinity : infinity;
   }
   if (std::isnan(value)) fail("a number is NaN");

@@ -3,7 +3,7 @@
 #include <cmath>
 #include <vector>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::detail::ampl {
 namespace {
@@ -36,10 +36,10 @@ std::string message_of(const Result& result, Outcome outcome) {
     text += result.best_point.empty() ? ", no feasible point found" : ", feasible solution";
   if (!result.minimum.is_empty()) {
     text += result.maximized ? "; the maximum is in " : "; the minimum is in ";
-    text += io::print_interval(result.minimum);
+    text += print_interval(result.minimum);
   }
   if (result.equality_tol > 0)
-    text += "; equations are relaxed by " + io::print_double(result.equality_tol);
+    text += "; equations are relaxed by " + print_double(result.equality_tol);
   return text;
 }
 
@@ -56,12 +56,12 @@ std::string solution_text(const std::string& solver, const Header& header, const
   for (const int option : options) line(option);
   for (const int size : {header.constraints, 0, header.variables}) line(size);
   line(result.best_point.size());
-  if (header.has_bound_tolerance()) text += io::print_double(header.bound_tolerance) + '\n';
-  for (const double coordinate : result.best_point) text += io::print_double(coordinate) + '\n';
+  if (header.has_bound_tolerance()) text += print_double(header.bound_tolerance) + '\n';
+  for (const double coordinate : result.best_point) text += print_double(coordinate) + '\n';
   text += "objno 0 " + std::to_string(outcome.code) + '\n';
   const double bound = result.maximized ? result.minimum.upper() : result.minimum.lower();
   if (header.objectives > 0 && !result.minimum.is_empty() && std::isfinite(bound))
-    text += "suffix 6 1 10 0 0\nbestbound\n0 " + io::print_double(bound) + '\n';
+    text += "suffix 6 1 10 0 0\nbestbound\n0 " + print_double(bound) + '\n';
   return text;
 }
 

@@ -39,13 +39,11 @@ std::string method_declaration(const Method& method) {
   text +=
       setting("combination", "Combination", combinations, method.combination, usual.combination);
   for (const Switch& flag : method_switches()) {
-    if (flag.is_on(method) == flag.is_on(usual)) continue;
-    const std::string name(flag.name);
-    const std::string value = flag.is_on(method) ? "true" : "false";
-    text += flag.field != nullptr
-                ? "  chosen." + name + " = " + value + ";\n"
-                : "  kiteopt::detail::Switch{\"" + name + "\"}.set(chosen, " + value + ");\n";
+    if (flag.field == nullptr || flag.is_on(method) == flag.is_on(usual)) continue;
+    text.append("  chosen.").append(flag.name) += flag.is_on(method) ? " = true;\n" : " = false;\n";
   }
+  if (method.switched_off != 0)
+    text += "  chosen.switched_off = " + std::to_string(method.switched_off) + "U;\n";
   return text + "  return chosen;\n}();\n";
 }
 

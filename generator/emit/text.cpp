@@ -4,7 +4,7 @@
 #include <array>
 #include <cmath>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::emit {
@@ -112,7 +112,7 @@ const char* enumerator(Op op) {
 
 std::string literal(double value) {
   if (std::isinf(value)) return value < 0 ? "-oo" : "oo";
-  const std::string digits = io::print_double(value);
+  const std::string digits = print_double(value);
   return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 

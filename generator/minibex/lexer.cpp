@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <array>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::detail::minibex {
 namespace {
@@ -137,7 +137,7 @@ Token Lexer::scan() const {
   using Kind = Token::Kind;
   const std::string_view rest = std::string_view(source_->text).substr(position_);
   if (rest.empty()) return {Kind::end, rest, position_};
-  if (const std::size_t length = io::decimal_length(rest)) {
+  if (const std::size_t length = decimal_length(rest)) {
     return {Kind::number, rest.substr(0, length), position_};
   }
   if (const std::string_view word = rest.substr(0, name_length(rest)); !word.empty()) {

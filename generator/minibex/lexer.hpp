@@ -1,4 +1,4 @@
-// BranchingVariables Minibex text into tokens.
+// Splits Minibex text into tokens.
 #pragma once
 
 #include <cstddef>

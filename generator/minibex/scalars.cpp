@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <unordered_set>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 #include "kiteopt/graph/exact_value.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
@@ -28,7 +28,7 @@ void Scalars::spend(std::int64_t steps) {
 
 NodeId Scalars::number() {
   std::string_view text = std::string_view(source_->text).substr(offset);
-  text = text.substr(0, io::decimal_length(text));
+  text = text.substr(0, decimal_length(text));
   // C++ would take a leading zero for octal.
   while (text.size() > 1 && text[0] == '0' && io::is_digit(text[1])) text.remove_prefix(1);
   const auto [entry, fresh] = numbers_.try_emplace(text, no_node);
@@ -49,8 +49,8 @@ NodeId Scalars::interval(NodeId lower, NodeId upper) {
   const Interval low = enclose(lower, "a bound");
   const Interval high = enclose(upper, "a bound");
   if (low.lower() > high.upper() || low.lower() == infinity || high.upper() == -infinity) {
-    fail("this interval is empty: its bounds are " + io::print_roughly(low.lower(), 15) + " and " +
-         io::print_roughly(high.upper(), 15));
+    fail("this interval is empty: its bounds are " + print_roughly(low.lower(), 15) + " and " +
+         print_roughly(high.upper(), 15));
   }
   // [c, c] with an interval constant is one unknown point, while c itself would count as a set.
   if (lower == upper && graph()[lower].is_constant() && !facts(lower).has_interval) return lower;
@@ -157,7 +157,7 @@ int Scalars::integer(NodeId id, std::string_view what) {
   const Interval value = enclose(id, what);
   if (!is_small_integer(value)) {
     fail(std::string(what) + " must be exactly an integer, up to 10^9 in size, but this is " +
-         (is_point(value) ? io::print_double(value.lower()) : "in " + io::print_interval(value)));
+         (is_point(value) ? print_double(value.lower()) : "in " + print_interval(value)));
   }
   return static_cast<int>(value.lower());
 }

@@ -4,35 +4,35 @@
 // the tracing of the function, and the solver gets what is left of them.
 #pragma once
 
-#include <chrono>
 #include <functional>
+#include <utility>
 
 #include "core/limits.hpp"
 
 namespace kiteopt::detail::python {
 
-// Makes the loops that check `limits` notice an interrupt too. Python only handles a signal when
-// it is asked to, so this polls `raise_if_interrupted`, whose exception passes through the loops.
-class Interruptible final : public LimitCheck {
+class CallLimits final : public LimitCheck {
  public:
-  Interruptible(LimitCheck& limits, std::function<void()> raise_if_interrupted);
+  // Starts the clock, and takes the size of the process. Python only handles a signal when it is
+  // asked to, so the checks poll `raise_if_interrupted`, whose exception passes through the loops.
+  CallLimits(const Options& options, std::function<void()> raise_if_interrupted)
+      : limits(options), raise_if_interrupted_(std::move(raise_if_interrupted)) {
+    try {
+      limits.require(0);
+    } catch (const LimitReached& limit) {
+      reached_ = limit.reason;
+    }
+  }
 
-  void require(std::size_t bytes) override;
-  void claim(void* block, std::size_t used, std::size_t bytes) override;
-  bool must_stop() override { return limits_.must_stop(); }
-
- private:
-  void poll();
-
-  LimitCheck& limits_;
-  std::function<void()> raise_if_interrupted_;
-  std::chrono::steady_clock::time_point next_poll_;
-};
-
-class CallLimits {
- public:
-  // Starts the clock, and takes the size of the process.
-  CallLimits(const Options& options, std::function<void()> raise_if_interrupted);
+  void require(std::size_t bytes) override {
+    poll();
+    limits.require(bytes);
+  }
+  void claim(void* block, std::size_t used, std::size_t bytes) override {
+    poll();
+    limits.claim(block, used, bytes);
+  }
+  bool must_stop() override { return limits.must_stop(); }
 
   // Runs `work` with the limits in force, if they leave room for these many more bytes. Once a
   // limit has been reached, each later call throws LimitReached too: the traced function may have
@@ -41,8 +41,8 @@ class CallLimits {
   decltype(auto) enforce(std::size_t bytes, Work work) {
     if (reached_ != Reason::none) throw LimitReached(reached_);
     try {
-      const LimitsInForce checked(&check_);
-      check_.require(bytes);
+      const LimitsInForce checked(this);
+      require(bytes);
       return work();
     } catch (const LimitReached& limit) {
       reached_ = limit.reason;
@@ -51,16 +51,22 @@ class CallLimits {
   }
 
   [[nodiscard]] Reason reached() const { return reached_; }
-  // Negative once the time limit has passed.
-  [[nodiscard]] double seconds_left() const;
-  // Lowers the limits of `options` to what has not been used.
-  void leave_rest_to(Options& options);
+
+  Limits limits;
 
  private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-  double seconds_;
-  Limits limits_;
-  Interruptible check_;
+  static constexpr double poll_period = 0.02;
+
+  void poll() {
+    if (limits.elapsed() < next_poll_) return;
+    next_poll_ = limits.elapsed() + poll_period;
+    // A signal handler is Python code, which expects rounding to nearest and none of our limits.
+    const LimitsInForce handlers_own(nullptr);
+    with_nearest_rounding([this] { raise_if_interrupted_(); });
+  }
+
+  std::function<void()> raise_if_interrupted_;
+  double next_poll_ = poll_period;
   Reason reached_ = Reason::none;
 };
 

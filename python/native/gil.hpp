@@ -10,6 +10,8 @@
 #include <cxxabi.h>
 #include <unistd.h>
 
+#include "kiteopt/interval/rounding.hpp"
+
 namespace kiteopt::detail::python {
 
 // For a call of Python's C interface that may wait for the lock, as all that run Python code may.
@@ -33,11 +35,8 @@ class GilReleased {
   // Runs `work` with the lock.
   template <class Work>
   decltype(auto) holding(Work work) const {
-    struct Release {
-      ~Release() { PyEval_SaveThread(); }
-    };
     take_back();
-    const Release afterwards;
+    const ScopeExit release([] { PyEval_SaveThread(); });
     return work();
   }
 

@@ -139,8 +139,9 @@ void add_limits(py::module_& module) {
         return std::make_unique<CallLimits>(options, raise_if_interrupted);
       }))
       .def("check", [](CallLimits& limits) { limits.enforce(0, [] {}); })
-      .def("seconds_left", &CallLimits::seconds_left)
-      .def("leave_rest_to", &CallLimits::leave_rest_to);
+      .def("seconds_left", [](const CallLimits& call) { return call.limits.seconds_left(); })
+      .def("leave_rest_to",
+           [](CallLimits& call, Options& options) { call.limits.leave_rest_to(options); });
   module.def("unsearched", unsearched_fields);
 }
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "ampl/powers.hpp"
-#include "io/text/formula_text.hpp"
+#include "core/formula_text.hpp"
 
 namespace kiteopt::detail::python {
 namespace {
@@ -126,7 +126,7 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
   const std::vector<std::string> names =
       leaf_names(description.variables, gatherer.columns, given.independent);
   description.columns.assign(names.begin() + unknowns, names.end());
-  fit.text = description.columns[0] + " ~ " + io::formula_text(made, form, {names}) +
+  fit.text = description.columns[0] + " ~ " + formula_text(made, form, {names}) +
              (fit.sigma == no_node ? "" : ", with sigma");
 
   fit.predicted =

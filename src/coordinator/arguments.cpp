@@ -1,21 +1,17 @@
-#include "coordinator/arguments.hpp"
-#include "core/solver/sides.hpp"
+#include "coordinator/stages.hpp"
 
-#include <array>
-#include <charconv>
 #include <stdexcept>
 #include <string>
 
+#include "core/numbers.hpp"
+#include "core/solver/sides.hpp"
 #include "kiteopt/solver/batch.hpp"
 #include "model/formulation.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
 
-std::string text(double value) {
-  std::array<char, 32> digits{};
-  return {digits.data(), std::to_chars(digits.data(), digits.data() + digits.size(), value).ptr};
-}
+std::string text(double value) { return print_double(value); }
 
 std::string text(Interval value) {
   if (!(value.lower() < value.upper() || value.lower() > value.upper()))

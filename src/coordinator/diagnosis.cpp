@@ -1,14 +1,15 @@
-#include "coordinator/diagnosis.hpp"
+#include "coordinator/stages.hpp"
 
 #include <algorithm>
 #include <array>
-#include <charconv>
 #include <cmath>
 #include <set>
 #include <string>
 
+#include "core/formula_text.hpp"
 #include "core/limits.hpp"
 #include "core/node_values.hpp"
+#include "core/numbers.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/batch.hpp"
@@ -17,13 +18,7 @@
 namespace kiteopt::detail::coordinator {
 namespace {
 
-std::string roughly(double value) {
-  std::array<char, 32> digits{};
-  char* const first = digits.data();
-  return {first, std::to_chars(first, first + digits.size(), value == 0 ? 0 : value,
-                               std::chars_format::general, 6)
-                     .ptr};
-}
+std::string roughly(double value) { return print_roughly(value == 0 ? 0 : value, 6); }
 
 std::string variable_name(std::size_t index) { return "x[" + std::to_string(index) + ']'; }
 
@@ -90,9 +85,9 @@ class Diagnosis {
     const std::string vast = vast_among(box, variables_);
     const Node& node = model_.graph[origin];
     const char* const pole = pole_of(node);
-    std::string cause = text_of(origin, 3);
+    std::string cause = text_of(origin);
     cause += pole != nullptr ? pole : (node.op == Op::variable ? " is infinite" : " overflows");
-    if (clash != no_node) cause += ", and " + text_of(clash, 3) + " has two infinite operands";
+    if (clash != no_node) cause += ", and " + text_of(clash) + " has two infinite operands";
     std::string cure = "Choose bounds that keep away from that place, or rewrite the formula.";
     if (pole == nullptr && !vast.empty())
       cure = "Give " + vast + " finite bounds of ordinary size.";
@@ -130,7 +125,7 @@ class Diagnosis {
           values_.own_level(id) >= regularity::continuous)
         continue;
       const std::string there =
-          start + place_of(box, variables_under(id)) + ". There " + text_of(id, 3);
+          start + place_of(box, variables_under(id)) + ". There " + text_of(id);
       const std::string cure =
           ". Choose bounds that keep away from that place, or rewrite the formula.";
       if (node.op == Op::divide && values_[node.a].contains(0.0))
@@ -255,32 +250,8 @@ class Diagnosis {
     return found;
   }
 
-  [[nodiscard]] std::string text_of(NodeId id, int depth, bool bracketed = false) const {
-    const Node& node = model_.graph[id];
-    if (node.op == Op::variable) return variable_name(node.number);
-    if (!node.varies) return roughly(0.5 * values_[id].lower() + 0.5 * values_[id].upper());
-    if (depth == 0) return "...";
-    const auto operand = [&](NodeId part) { return text_of(part, depth - 1, true); };
-    const std::string name = traits(node.op).name;
-    switch (node.op) {
-      case Op::sqr: return operand(node.a) + "^2";
-      case Op::power: return operand(node.a) + '^' + std::to_string(node.number);
-      case Op::pow:
-      case Op::pow_by_constant: return operand(node.a) + '^' + operand(node.b);
-      case Op::xlogx: return operand(node.a) + " * log(" + text_of(node.a, depth - 1) + ')';
-      default: break;
-    }
-    if (node.op <= Op::divide) {
-      const std::string text = node.b == no_node
-                                   ? name + operand(node.a)
-                                   : operand(node.a) + ' ' + name + ' ' + operand(node.b);
-      return bracketed ? '(' + text + ')' : text;
-    }
-    std::string text = name + '(' + text_of(node.a, depth - 1);
-    for (const NodeId part : {node.b, node.c}) {
-      if (part != no_node) text += ", " + text_of(part, depth - 1);
-    }
-    return text + ')';
+  [[nodiscard]] std::string text_of(NodeId id) const {
+    return formula_text(model_.graph, id, {.parameter_values = parameters_}, 200, 3);
   }
 
   const SearchInput& input_;
@@ -297,6 +268,7 @@ class Diagnosis {
 
 void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
               Result& result) try {
+  assert_upward_rounding();
   constexpr std::size_t most_nodes = 2'000'000;
   const auto formulation = model::formulation_of(
       prepared, input, prepared.layout->data_columns > 0 ? most_nodes : SIZE_MAX);

@@ -1,4 +1,4 @@
-#include "coordinator/objective_scale.hpp"
+#include "coordinator/stages.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -9,6 +9,7 @@
 
 namespace kiteopt::detail::coordinator {
 
+// From sample points, since an enclosure of the range is often far too wide.
 double objective_scale(Run& run) {
   constexpr int samples = 9;
   // Most objectives are known not to be small after these many.

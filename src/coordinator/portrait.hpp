@@ -27,7 +27,7 @@ struct Portrait {
   std::vector<std::vector<double>> equations{};
 };
 
-// In the variables of the run's trace. It takes a fraction of a second, and needs upward rounding.
+// In the variables of the run's trace. It takes a fraction of a second.
 Portrait portrait_of(const Run& run, const Result& result);
 
 }  // namespace kiteopt::detail::coordinator

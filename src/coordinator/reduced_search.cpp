@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "coordinator/verdict.hpp"
+#include "coordinator/stages.hpp"
 #include "core/node_values.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/graph/simplify.hpp"
@@ -39,7 +39,7 @@ Searched search_aside(const Run& run, model::Formulation formulation, std::vecto
   input.tolerance.scales_widths = tolerance.scales_widths;
   input.limits = limits_within_a_box(*prepared->layout, input.constants, run.context.limits);
 
-  const SolveContext::SetAside held(run.context, run.group().bytes());
+  const auto held = run.context.hold_memory(run.group().bytes());
   Run search(*prepared, input, run.context);
   if (run.feasible)
     boxes =

@@ -1,9 +1,8 @@
-#include "coordinator/resumption.hpp"
+#include "coordinator/stages.hpp"
 
 #include <algorithm>
 
 #include "coordinator/checkpoint/summary.hpp"
-#include "coordinator/verdict.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
@@ -69,8 +68,8 @@ Result finish(Run& run, std::uint64_t key) {
   if (checkpoint == nullptr) return search_to_the_end(run);
   resume(run, *checkpoint);
   Result result = [&] {
-    const Checkpoint::Following saved(checkpoint, key,
-                                      [&](const BlockSink& to) { save_search(run, to); });
+    const auto saved =
+        checkpoint->follow_in_scope(key, [&](const BlockSink& to) { save_search(run, to); });
     return search_to_the_end(run);
   }();
   keep_result(*checkpoint, key, run.input, result, run.earlier_boxes);

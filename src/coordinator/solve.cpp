@@ -3,16 +3,12 @@
 #include <array>
 #include <optional>
 
-#include "coordinator/arguments.hpp"
 #include "coordinator/checkpoint/keys.hpp"
 #include "coordinator/checkpoint/migration.hpp"
-#include "coordinator/diagnosis.hpp"
-#include "coordinator/objective_scale.hpp"
-#include "coordinator/parallel/serve.hpp"
 #include "coordinator/polish.hpp"
 #include "coordinator/portrait.hpp"
 #include "coordinator/progress.hpp"
-#include "coordinator/resumption.hpp"
+#include "coordinator/stages.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/search_trace.hpp"
 

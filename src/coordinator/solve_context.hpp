@@ -3,7 +3,6 @@
 #pragma once
 
 #include <algorithm>
-#include <chrono>
 #include <cstddef>
 #include <cstdint>
 #include <functional>
@@ -31,9 +30,7 @@ class SolveContext {
   SolveContext& operator=(const SolveContext&) = delete;
   ~SolveContext();
 
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(Clock::now() - start_).count();
-  }
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
   // Sets where the callback's Progress comes from, and returns where it came from before.
   Describe follow(Describe describe) { return std::exchange(describe_, std::move(describe)); }
@@ -73,26 +70,17 @@ class SolveContext {
   double memory_share(std::size_t bytes);
   // Memory that is held by something other than the search at hand.
   std::size_t set_aside = 0;
-  // Adds to that while it lives.
-  class SetAside {
-   public:
-    SetAside(SolveContext& context, std::size_t bytes) : context_(context), bytes_(bytes) {
-      context_.set_aside += bytes_;
-    }
-    SetAside(const SetAside&) = delete;
-    SetAside& operator=(const SetAside&) = delete;
-    ~SetAside() { context_.set_aside -= bytes_; }
-
-   private:
-    SolveContext& context_;
-    std::size_t bytes_;
-  };
+  // Adds to that until the returned object is destroyed.
+  [[nodiscard]] auto hold_memory(std::size_t bytes) {
+    set_aside += bytes;
+    return ScopeExit([this, bytes] { set_aside -= bytes; });
+  }
 
   // Counts the boxes of all searches against Options::box_limit.
   void count_boxes(std::uint64_t boxes) { boxes_left_ -= std::min(boxes, boxes_left_); }
   [[nodiscard]] std::uint64_t boxes_left() const { return boxes_left_; }
 
-  // What all searches have spent in overtime (run/phases.hpp), in vector instructions.
+  // What all searches have spent in overtime (phases.hpp), in vector instructions.
   double overtime = 0;
 
   std::size_t threads();
@@ -116,7 +104,6 @@ class SolveContext {
   Limits& limits;
 
  private:
-  using Clock = std::chrono::steady_clock;
   static constexpr double megabyte = 1e6;
 
   [[nodiscard]] Progress progress() const;
@@ -126,7 +113,7 @@ class SolveContext {
   const Options& options_;
   bool maximize_;
   Describe describe_;
-  Clock::time_point start_ = Clock::now();
+  Stopwatch clock_;
   double stopped_at_ = 0;
   std::uint64_t boxes_left_ = options_.box_limit;
   std::size_t overhead_ = 0;

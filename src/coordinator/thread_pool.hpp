@@ -12,10 +12,10 @@
 
 namespace kiteopt::detail::coordinator {
 
-using Task = std::function<void(std::size_t)>;
-
 class ThreadPool {
  public:
+  using Task = std::function<void(std::size_t)>;
+
   // The calling thread counts as one. If the system refuses a thread, the others do its tasks.
   explicit ThreadPool(std::size_t threads);
   ThreadPool(const ThreadPool&) = delete;

@@ -1,9 +1,8 @@
-#include "coordinator/verdict.hpp"
+#include "coordinator/stages.hpp"
 
 #include <algorithm>
 #include <vector>
 
-#include "coordinator/omissions.hpp"
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "points/findings.hpp"
@@ -126,7 +125,7 @@ Result verdict_of(Run& run, Reason stopped) {
     if (result.reason == Reason::feasibility) run.stalled_box.clear();
   }
   result.stats = to_stats(run.counts());
-  result.notes = omissions_of(run.prepared, run.input);
+  result.notes = size_notes(run.prepared, run.input);
   if (!known.lifting_note.empty()) result.notes.push_back(known.lifting_note);
   if (result.status == Status::solved) note_unfinished_work(run, stopped, result);
   return result;

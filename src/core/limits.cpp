@@ -48,6 +48,15 @@ std::size_t Limits::growth() {
   return std::max<std::size_t>(resident_, baseline_) - baseline_;
 }
 
+void Limits::leave_rest_to(Options& options) {
+  if (options.time_limit >= 0) options.time_limit = std::max(seconds_left(), 0.0);
+  // A small growth is left out, so that a search that fills its memory repeats exactly. What
+  // remains stays above 0, which would mean the default.
+  const auto used = static_cast<double>(growth());
+  if (options.memory_limit >= 0 && used > grace_bytes && used > 0.02 * memory_limit())
+    options.memory_limit = std::max(memory_limit() - used, 1.0) / 1e6;
+}
+
 void Limits::watch(const std::function<bool(const Progress&)>& callback) {
   callback_ = callback ? &callback : nullptr;
   caller_ = std::this_thread::get_id();

@@ -5,7 +5,6 @@
 #pragma once
 
 #include <atomic>
-#include <chrono>
 #include <cstddef>
 #include <exception>
 #include <functional>
@@ -17,6 +16,7 @@
 #include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/options.hpp"
 #include "kiteopt/result.hpp"
+#include "kiteopt/solver/stopwatch.hpp"
 
 namespace kiteopt::detail {
 
@@ -30,11 +30,18 @@ struct LimitReached : std::exception {
 
 class Limits final : public LimitCheck {
  public:
-  // Starts the clock.
+  // Starts the clock. An invalid limit stands for none, until the solve refuses it by name.
   explicit Limits(const Options& options)
-      : seconds_(options.time_limit), bytes_(options.memory_limit * 1e6) {
+      : seconds_(options.time_limit >= 0 ? options.time_limit : infinity),
+        bytes_(options.memory_limit > 0 ? options.memory_limit * 1e6 : 0) {
     watch(options.progress);
   }
+
+  [[nodiscard]] double elapsed() const { return clock_.seconds(); }
+  // Negative once the time limit has passed.
+  [[nodiscard]] double seconds_left() const { return seconds_ - elapsed(); }
+  // For a solve that starts limits of its own: lowers those of `options` to what is left of these.
+  void leave_rest_to(Options& options);
 
   // The callback is how a caller interrupts a solve. So work that goes on for long without a pause
   // calls it from the checks below, in this thread, with the latest figures. It must outlive those
@@ -70,15 +77,10 @@ class Limits final : public LimitCheck {
   std::size_t neighbours = 1;
 
  private:
-  using Clock = std::chrono::steady_clock;
-
-  [[nodiscard]] double elapsed() const {
-    return std::chrono::duration<double>(Clock::now() - start_).count();
-  }
   Reason exceeded(double grace, std::size_t bytes);
   void report_if_overdue();
 
-  Clock::time_point start_ = Clock::now();
+  Stopwatch clock_;
   double seconds_;
   std::atomic<double> bytes_;
   bool default_memory_ = bytes_ <= 0;

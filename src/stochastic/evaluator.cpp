@@ -23,10 +23,6 @@ Evaluator::Evaluator(const BlackBox& objective, Region whole, const SearchOption
       sides_((whole_.widths().array() > 0).select(whole_.widths(), 1.0)),
       budget_(budget_of(options)) {}
 
-double Evaluator::seconds() const {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-}
-
 bool Evaluator::are_one(const Vector& a, const Vector& b) const {
   return ((a - b).array().abs() <= options_.cluster_radius * sides_.array()).all();
 }

@@ -7,9 +7,9 @@
 #define EIGEN_DONT_VECTORIZE
 #include <Eigen/Core>
 
-#include <chrono>
 #include <limits>
 
+#include "kiteopt/solver/stopwatch.hpp"
 #include "kiteopt/stochastic/black_box.hpp"
 
 namespace kiteopt::detail::stochastic {
@@ -62,7 +62,7 @@ class Evaluator {
   [[nodiscard]] const SearchOptions& options() const { return options_; }
   [[nodiscard]] const Point& best() const { return best_; }
   [[nodiscard]] std::uint64_t evaluations() const { return evaluations_; }
-  [[nodiscard]] double seconds() const;
+  [[nodiscard]] double seconds() const { return clock_.seconds(); }
 
  private:
   double difference(const Point& point, Index i);
@@ -75,7 +75,7 @@ class Evaluator {
   std::uint64_t budget_;
   std::uint64_t evaluations_ = 0;
   Point best_;
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+  Stopwatch clock_;
 };
 
 }  // namespace kiteopt::detail::stochastic

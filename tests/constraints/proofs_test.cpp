@@ -4,8 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "coordinator/arguments.hpp"
 #include "coordinator/generic.hpp"
+#include "coordinator/stages.hpp"
 #include "core/limits.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/kiteopt.hpp"

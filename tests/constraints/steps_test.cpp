@@ -3,8 +3,8 @@
 
 #include "algebra/lp/linear_system.hpp"
 #include "constraints/witness.hpp"
-#include "coordinator/arguments.hpp"
 #include "coordinator/generic.hpp"
+#include "coordinator/stages.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/box_relaxations.hpp"
 #include "model/formulation.hpp"

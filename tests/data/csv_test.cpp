@@ -8,7 +8,7 @@
 #include <utility>
 #include <vector>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -27,7 +27,7 @@ std::string outcome(const std::string& bytes, const Words& names, std::size_t co
     const io::CsvColumns table = columns(bytes, names, count);
     std::string text;
     for (const Interval cell : table.cells) {
-      text += same(cell, cell.lower()) ? io::print_double(cell.lower()) + ' ' : "inexact ";
+      text += same(cell, cell.lower()) ? detail::print_double(cell.lower()) + ' ' : "inexact ";
     }
     for (const std::size_t line : table.skipped_lines) text += '-' + std::to_string(line) + "- ";
     return text.substr(0, text.size() - 1);
@@ -168,8 +168,8 @@ TEST_CASE("the file decides what 1,125 means, or is refused") {
 TEST_CASE("decimals are enclosed") {
   const io::CsvColumns table = columns("x;y\n0,1;-1.000,1\n", {"x", "y"}, 2);
   CHECK(table.cells.at(0).lower() < table.cells.at(0).upper());
-  CHECK(same(table.cells.at(0), io::read_enclosure("0.1").value()));
-  CHECK(same(table.cells.at(1), io::read_enclosure("-1000.1").value()));
+  CHECK(same(table.cells.at(0), detail::read_enclosure("0.1").value()));
+  CHECK(same(table.cells.at(1), detail::read_enclosure("-1000.1").value()));
 }
 
 TEST_CASE("a row with a missing value is skipped and counted") {

@@ -7,8 +7,8 @@
 #include <string>
 #include <vector>
 
+#include "core/numbers.hpp"
 #include "io/data/csv.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -133,7 +133,7 @@ class RandomTable {
     const std::string sign = pick({"", "", "-"});
     const std::string decimals = digits(shows_mark ? 4 + below(16) : below(5));
     const std::string exponent = whole.size() == 1 ? pick({"", "", "e-7", "E+12"}) : "";
-    value = io::read_enclosure(sign + whole + '.' + decimals + exponent).value();
+    value = detail::read_enclosure(sign + whole + '.' + decimals + exponent).value();
     for (std::size_t end = whole.size(); end > 3 && !decimals.empty(); end -= 3) {
       whole.insert(end - 3, between_groups_);
     }

@@ -173,7 +173,7 @@ class Exact(ToolCase):
 
     def test_known_answers_at_the_edges(self):
         references = json.loads((EDGES / "reference.json").read_text())
-        self.assertEqual(len(references), 9)
+        self.assertGreaterEqual(len(references), 12)
         for name, known in references.items():
             with self.subTest(name):
                 result = self.solve(EDGES / f"{name}.bch")

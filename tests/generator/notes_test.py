@@ -20,7 +20,7 @@ class Notes(ToolCase):
         for text, cause in [
             (f"variables u; v in [-2,2]; minimize {CAMEL};", "Give u finite bounds"),
             (f"variables u; v in [-2,2]; minimize 1e20*({CAMEL});", "two infinite operands"),
-            ("variables t in [-1,1]; minimize -sin(t)/t;", "sin(t) / t may divide by 0"),
+            ("variables t in [-1,1]; minimize -sin(t)/t;", "sin(t)/t may divide by 0"),
             ("variables t in [-1,1]; maximize sin(t)/t;", "No finite upper bound"),
             ("variables a in [1,2]; t in [-1,1]; minimize a^2 - sin(t)/t;", "for t ")
         ]:

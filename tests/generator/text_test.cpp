@@ -5,9 +5,9 @@
 #include <random>
 #include <vector>
 
+#include "core/numbers.hpp"
 #include "generator/reading.hpp"
 #include "io/parameters/parameters.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -92,15 +92,15 @@ TEST_CASE("printed bounds are rounded outward, by less than two doubles") {
   for (int k = 0; k < 2000; ++k) {
     const auto value = std::bit_cast<double>(random());
     if (!directed::is_finite(value)) continue;
-    CAPTURE(io::print_double(value));
-    const Interval below = io::read_enclosure(io::print_lower(value)).value_or(Interval::entire());
-    const Interval above = io::read_enclosure(io::print_upper(value)).value_or(Interval::entire());
+    CAPTURE(detail::print_double(value));
+    const Interval below = detail::read_enclosure(print_lower(value)).value_or(Interval::entire());
+    const Interval above = detail::read_enclosure(print_upper(value)).value_or(Interval::entire());
     CHECK((below.upper() <= value && value <= above.lower()));
     CHECK(directed::rank(above.upper()) - directed::rank(below.lower()) <= 2);
   }
-  CHECK(io::print_interval({0.1, 0.1}) == "[0.1, 0.10000000000000001]");
-  CHECK(io::print_interval({-0.9999, 0.9999}, 2) == "[-1, 1]");
-  CHECK(io::print_interval(Interval::entire()) == "[-inf, inf]");
+  CHECK(detail::print_interval({0.1, 0.1}) == "[0.1, 0.10000000000000001]");
+  CHECK(detail::print_interval({-0.9999, 0.9999}, 2) == "[-1, 1]");
+  CHECK(detail::print_interval(Interval::entire()) == "[-inf, inf]");
 }
 
 }  // namespace

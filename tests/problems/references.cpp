@@ -4,7 +4,7 @@
 #include <nlohmann/json.hpp>
 #include <stdexcept>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -15,7 +15,7 @@ detail::io::Source source(const std::string& folder, const std::string& file) {
 
 Interval enclose(const std::string& text) {
   if (text == "-inf") return -std::numeric_limits<double>::infinity();
-  if (const auto enclosure = detail::io::read_enclosure(text)) return *enclosure;
+  if (const auto enclosure = detail::read_enclosure(text)) return *enclosure;
   throw std::invalid_argument("not a number: " + text);
 }
 

@@ -52,7 +52,7 @@ inline constexpr std::array<CallerState, 5> caller_states{{
 // Checks that the work leaves the state as it found it.
 template <class Work>
 auto call_in(const CallerState& state, Work work) {
-  const detail::RestoreOnExit restore;
+  const auto restore = detail::restore_on_exit();
   state.install();
   const std::uint64_t before = control_bits();
   auto result = detail::call_opaquely(work);

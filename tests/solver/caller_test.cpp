@@ -5,8 +5,8 @@
 #include <cmath>
 #include <thread>
 
+#include "core/numbers.hpp"
 #include "interval/oracle.hpp"
-#include "io/text/numbers.hpp"
 #include "kiteopt/interval/rounding.hpp"
 #include "solver/caller.hpp"
 #include "solver/planted.hpp"
@@ -103,7 +103,7 @@ TEST_CASE("printed bounds contain the computed ones, and are within one double o
                                       std::nextafter(round, 0.0), random.uniform(-10, 10)});
     if (!std::isfinite(bound)) return;
     const auto [lower, upper] = call_in(caller_states[random.bits() % caller_states.size()], [&] {
-      return std::pair(detail::io::print_lower(bound), detail::io::print_upper(bound));
+      return std::pair(detail::print_lower(bound), detail::print_upper(bound));
     });
     INFO(text_of(bound), " is printed as ", lower, " and ", upper);
     REQUIRE(compare(lower, bound, MPFR_RNDU) <= 0);

@@ -2,11 +2,11 @@
 
 #include "commands/commands.hpp"
 #include "core/interpreter.hpp"
+#include "core/numbers.hpp"
 #include "io/cli/driver.hpp"
 #include "io/cli/monitor.hpp"
 #include "io/parameters/parameters.hpp"
 #include "io/report/report.hpp"
-#include "io/text/numbers.hpp"
 #include "io/text/read_number.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
@@ -17,7 +17,7 @@ namespace {
 
 std::string coordinates(const std::vector<double>& point, const char* separator) {
   std::string text;
-  for (const double x : point) text += (text.empty() ? "" : separator) + io::print_double(x);
+  for (const double x : point) text += (text.empty() ? "" : separator) + print_double(x);
   return text;
 }
 
@@ -29,12 +29,12 @@ std::string json_of(const SearchResult& result, bool maximized) {
   const SearchStats& stats = result.stats;
   return std::string(R"({"format": 1, "status": ")") + io::status_name(SearchResult::status) +
          R"(", "sense": ")" + (maximized ? "maximize" : "minimize") + "\",\n \"best_value\": " +
-         (std::isfinite(result.best_value) ? io::print_double(result.best_value) : "null") +
+         (std::isfinite(result.best_value) ? print_double(result.best_value) : "null") +
          ",\n \"best_point\": [" + coordinates(result.best_point, ", ") + "],\n \"points\": [" +
          points + "],\n \"stats\": {\"evaluations\": " + std::to_string(stats.evaluations) +
          ", \"boxes\": " + std::to_string(stats.boxes) +
          ", \"restarts\": " + std::to_string(stats.restarts) +
-         ", \"seconds\": " + io::print_double(stats.seconds) + "}}\n";
+         ", \"seconds\": " + print_double(stats.seconds) + "}}\n";
 }
 
 std::string text_of(const SearchResult& result, const std::vector<std::string>& names) {
@@ -42,14 +42,14 @@ std::string text_of(const SearchResult& result, const std::vector<std::string>& 
   const SearchStats& stats = result.stats;
   std::string text =
       "status      unverified: there may be better points\nbest value  " +
-      (result.points.empty() ? "none: no value was finite" : io::print_double(result.best_value)) +
+      (result.points.empty() ? "none: no value was finite" : print_double(result.best_value)) +
       "\nsearch      " + std::to_string(stats.evaluations) + " evaluations in " +
-      io::print_roughly(stats.seconds, 3) + " s, " + std::to_string(stats.boxes) + " boxes\n";
+      print_roughly(stats.seconds, 3) + " s, " + std::to_string(stats.boxes) + " boxes\n";
   for (std::size_t k = 0; k < std::min(result.points.size(), most_shown); ++k) {
     text +=
         "\npoint " + std::to_string(k + 1) + " of " + std::to_string(result.points.size()) + '\n';
     for (std::size_t i = 0; i < names.size(); ++i) {
-      text += "  " + names[i] + " = " + io::print_double(result.points[k][i]) + '\n';
+      text += "  " + names[i] + " = " + print_double(result.points[k][i]) + '\n';
     }
   }
   if (result.points.size() > most_shown) text += "\n--json lists the other points.\n";

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <array>
-#include <chrono>
 #include <cstddef>
 #include <functional>
 #include <vector>
@@ -12,18 +11,9 @@
 #include "kiteopt/kernel/machine.hpp"
 #include "kiteopt/options.hpp"
 #include "kiteopt/solver/state.hpp"
+#include "kiteopt/solver/stopwatch.hpp"
 
 namespace kiteopt::detail::bench {
-
-class Stopwatch {
- public:
-  [[nodiscard]] double seconds() const {
-    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
-  }
-
- private:
-  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
-};
 
 // A multiple of every number of lanes.
 inline constexpr int workload_boxes = 32;

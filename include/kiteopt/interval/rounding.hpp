@@ -71,17 +71,23 @@ KITEOPT_INLINE void assert_upward_rounding() {
 #endif
 }
 
-// Puts back the state that it found, also when an exception passes.
-class RestoreOnExit {
+// Calls `undo` when it goes out of scope, also when an exception passes.
+template <class Undo>
+class ScopeExit {
  public:
-  RestoreOnExit() = default;
-  RestoreOnExit(const RestoreOnExit&) = delete;
-  RestoreOnExit& operator=(const RestoreOnExit&) = delete;
-  ~RestoreOnExit() { state_.install(); }
+  explicit ScopeExit(Undo undo) : undo_(undo) {}
+  ScopeExit(const ScopeExit&) = delete;
+  ScopeExit& operator=(const ScopeExit&) = delete;
+  ~ScopeExit() { undo_(); }
 
  private:
-  FloatingPointState state_ = FloatingPointState::current();
+  Undo undo_;
 };
+
+// Puts the present state back at the end of the scope.
+[[nodiscard]] inline auto restore_on_exit() {
+  return ScopeExit([state = FloatingPointState::current()] { state.install(); });
+}
 
 // Compilers move arithmetic across a change of mode, even with -frounding-math. They cannot move
 // it out of a call whose target they do not know.
@@ -93,21 +99,21 @@ decltype(auto) call_opaquely(Work& work) {
 
 template <class Work>
 decltype(auto) with_upward_rounding(Work work) {
-  const RestoreOnExit restore;
+  const auto restore = restore_on_exit();
   FloatingPointState::install_upward();
   return call_opaquely(work);
 }
 
 template <class Work>
 decltype(auto) with_nearest_rounding(Work work) {
-  const RestoreOnExit restore;
+  const auto restore = restore_on_exit();
   FloatingPointState::install_nearest();
   return call_opaquely(work);
 }
 
 template <class Work>
 decltype(auto) with_state(const FloatingPointState& state, Work work) {
-  const RestoreOnExit restore;
+  const auto restore = restore_on_exit();
   state.install();
   return call_opaquely(work);
 }

@@ -58,7 +58,7 @@ struct Constants : std::vector<Interval> {
 // Throws std::invalid_argument unless the data suits a program that reads these many columns.
 void check_data(const DataRows& data, int columns);
 
-// Runs the prologue. Needs upward rounding.
+// Runs the prologue.
 Constants bind_constants(const Layout& layout, const Tables& tables,
                          std::span<const Interval> parameters, const DataRows& data = {},
                          Interval equality_tol = 0);

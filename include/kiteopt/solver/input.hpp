@@ -5,6 +5,7 @@
 #include <memory>
 #include <vector>
 
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/interval/written_bound.hpp"
 #include "kiteopt/kernel/constants.hpp"
 #include "kiteopt/method.hpp"
@@ -48,12 +49,13 @@ struct Tolerance {
   // Whether `width` is relative to each side's scale.
   bool scales_widths = false;
 
-  // A lower bound at or above this closes the gap. Needs upward rounding.
+  // A lower bound at or above this closes the gap.
   [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
   [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
 
  private:
   [[nodiscard]] double threshold(double best, double gap) const {
+    assert_upward_rounding();
     if (best == infinity) return best;
     // r / (1 + r) of |best| is at most r of either bound's size.
     const double share = (best < 0 ? best : -best) * -(-relative / (1 + relative));
@@ -84,7 +86,7 @@ struct SearchInput {
   std::vector<ExactSide> exact_sides{};
   // Any thread may call it, with this input. It gives null for a formula that is too large.
   std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
-  // Whether the search may go into overtime, as run/phases.hpp describes it.
+  // Whether the search may go into overtime, as src/coordinator/phases.hpp describes it.
   bool allows_overtime = true;
 
   // How narrow to make side i of a minimizer's box.

@@ -52,7 +52,7 @@ struct State {
 
   // A box whose lower bound is above this holds no point that the goal keeps.
   [[nodiscard]] double cutoff() const { return input.goal.cutoff(incumbent.value()); }
-  // A lower bound at or above this closes the gap. Needs upward rounding.
+  // A lower bound at or above this closes the gap.
   [[nodiscard]] double threshold() const { return input.tolerance.threshold(incumbent.value()); }
   // A box with this lower bound needs no more work in the present phase.
   [[nodiscard]] double target() const { return phase == Phase::closing ? threshold() : infinity; }

@@ -43,7 +43,7 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
   } catch (const std::system_error& error) {
     throw std::invalid_argument(failure(action, path, error));
   }
-  saved_at_ = Clock::now();
+  since_save_ = {};
 }
 
 std::size_t Checkpoint::size_of(std::uint64_t key) const {
@@ -90,26 +90,16 @@ void Checkpoint::save() {
   } catch (const std::system_error& error) {
     error_ = failure("write", options_.checkpoint, error);
   }
-  saved_at_ = Clock::now();
+  since_save_ = {};
 }
 
 void Checkpoint::save_if_due() {
-  const std::chrono::duration<double> since = Clock::now() - saved_at_;
-  if (since.count() >= options_.checkpoint_interval) save();
+  if (since_save_.seconds() >= options_.checkpoint_interval) save();
 }
 
 void Checkpoint::close() {
   save();
   closed_ = true;
-}
-
-Checkpoint::Following::Following(Checkpoint* checkpoint, std::uint64_t key, Write write)
-    : checkpoint_(checkpoint), key_(key) {
-  if (checkpoint != nullptr) checkpoint->follow(key, std::move(write));
-}
-
-Checkpoint::Following::~Following() {
-  if (checkpoint_ != nullptr) checkpoint_->leave(key_);
 }
 
 }  // namespace kiteopt::detail::coordinator

@@ -5,7 +5,6 @@
 // method that takes the problem apart differently loses work, and never a minimizer.
 #pragma once
 
-#include <chrono>
 #include <cstdint>
 #include <functional>
 #include <map>
@@ -15,7 +14,9 @@
 #include <unordered_map>
 
 #include "coordinator/checkpoint/file.hpp"
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/options.hpp"
+#include "kiteopt/solver/stopwatch.hpp"
 
 namespace kiteopt::detail::coordinator {
 
@@ -42,8 +43,12 @@ class Checkpoint {
 
   // From now on, each save asks `write` for the blocks of this key.
   void follow(std::uint64_t key, Write write) { writers_[key] = std::move(write); }
-  // From now on, each save keeps the blocks of this key that the file has.
-  void leave(std::uint64_t key) { writers_.erase(key); }
+  // The same until the returned object is destroyed. After that, each save keeps the blocks of this
+  // key that the file has.
+  [[nodiscard]] auto follow_in_scope(std::uint64_t key, Write write) {
+    follow(key, std::move(write));
+    return ScopeExit([this, key] { writers_.erase(key); });
+  }
 
   // A failure leaves the earlier file, and sets `error`.
   void save();
@@ -52,22 +57,7 @@ class Checkpoint {
   void close();
   [[nodiscard]] const std::string& error() const { return error_; }
 
-  // Follows a key while it lives, unless there is no checkpoint.
-  class Following {
-   public:
-    Following(Checkpoint* checkpoint, std::uint64_t key, Write write);
-    Following(const Following&) = delete;
-    Following& operator=(const Following&) = delete;
-    ~Following();
-
-   private:
-    Checkpoint* checkpoint_;
-    std::uint64_t key_;
-  };
-
  private:
-  using Clock = std::chrono::steady_clock;
-
   const Options& options_;
   std::uint64_t fingerprint_;
   BlockFile file_;
@@ -76,7 +66,7 @@ class Checkpoint {
   bool resumed_ = false;
   bool closed_ = false;
   std::map<std::uint64_t, Write> writers_;
-  Clock::time_point saved_at_;
+  Stopwatch since_save_;
   std::string error_;
 };
 

@@ -25,8 +25,8 @@ enum class Hashing : std::uint8_t {
   written,
   simplified,
   // Of either, as format 1 has it. It knows a constant by its enclosure alone, and takes every
-  // power
-  // whose exponent has no variable for an integer power. So different objectives can share one.
+  // power whose exponent has no variable for an integer power. So different objectives can share
+  // one.
   format_1,
 };
 

@@ -8,8 +8,7 @@
 
 namespace kiteopt::detail::coordinator {
 
-// Nothing if `stored` is not what format 1 has for this problem, whose key is `key` today. Needs
-// upward rounding.
+// Nothing if `stored` is not what format 1 has for this problem, whose key is `key` today.
 std::optional<Checkpoint::Renaming> migrate_format_1(const PreparedModel& prepared,
                                                      const SearchInput& input, std::uint64_t stored,
                                                      std::uint64_t key);

@@ -1,22 +1,10 @@
 #include "coordinator/parallel/orders.hpp"
 
 #include "coordinator/checkpoint/fingerprint.hpp"
+#include "coordinator/parallel/worker_group.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
-
-// Calls `visit` on each number of the counts.
-template <class C, class Visit>
-void for_each_count(C& counts, Visit visit) {
-  for (auto* count :
-       {&counts.boxes, &counts.function, &counts.gradient, &counts.hessian, &counts.max_list,
-        &counts.rounding_limited, &counts.finished, &counts.near_optimal, &counts.flat}) {
-    visit(*count);
-  }
-  for (auto& step : counts.steps) {
-    for (auto* count : {&step.boxes, &step.removed, &step.shrunk}) visit(*count);
-  }
-}
 
 template <class T>
 std::uint64_t word(T value) {
@@ -27,7 +15,7 @@ std::uint64_t word(T value) {
 
 void Report::put(WordBuffer& out) const {
   out.put(best, best_point, floor);
-  for_each_count(counts, [&](std::uint64_t count) { out.put(count); });
+  for_each_count([&](std::uint64_t count) { out.put(count); }, counts);
   out.put(word(load.open), load.key, word(load.full), word(boxes), word(reason));
 }
 
@@ -36,7 +24,7 @@ Report Report::read(WordReader& in) {
   report.best = in.real();
   report.best_point = in.reals();
   report.floor = in.real();
-  for_each_count(report.counts, [&](std::uint64_t& count) { count = in.whole(); });
+  for_each_count([&](std::uint64_t& count) { count = in.whole(); }, report.counts);
   report.load = {in.whole(), in.real(), in.whole() != 0};
   report.boxes = in.whole();
   report.reason = static_cast<Reason>(in.whole());

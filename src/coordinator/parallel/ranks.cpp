@@ -3,6 +3,8 @@
 #include <new>
 #include <stdexcept>
 
+#include "kiteopt/interval/rounding.hpp"
+
 namespace kiteopt::detail::coordinator {
 namespace {
 
@@ -19,11 +21,11 @@ int Ranks::run(const std::function<int()>& program) {
   std::unique_ptr<Mpi> mpi = Mpi::join();
   if (!mpi) return program();
   Ranks ranks(std::move(mpi));
-  const auto leave = [](Ranks* left) {
-    if (left->is_first()) left->dismiss();
+  joined = &ranks;
+  const ScopeExit leave([&ranks] {
+    if (ranks.is_first()) ranks.dismiss();
     joined = nullptr;
-  };
-  const std::unique_ptr<Ranks, decltype(leave)> membership(joined = &ranks);
+  });
   if (ranks.is_first()) return program();
   try {
     program();

@@ -1,4 +1,4 @@
-#include "coordinator/parallel/serve.hpp"
+#include "coordinator/stages.hpp"
 
 #include <map>
 #include <stdexcept>

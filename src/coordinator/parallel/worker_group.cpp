@@ -65,20 +65,9 @@ Order usual_order(Phase phase) {
 }  // namespace
 
 void add(Counts& sum, const Counts& more) {
-  sum.boxes += more.boxes;
-  sum.function += more.function;
-  sum.gradient += more.gradient;
-  sum.hessian += more.hessian;
-  sum.max_list = std::max(sum.max_list, more.max_list);
-  sum.rounding_limited += more.rounding_limited;
-  sum.finished += more.finished;
-  sum.flat += more.flat;
-  sum.near_optimal += more.near_optimal;
-  for (std::size_t k = 0; k < sum.steps.size(); ++k) {
-    sum.steps[k].boxes += more.steps[k].boxes;
-    sum.steps[k].removed += more.steps[k].removed;
-    sum.steps[k].shrunk += more.steps[k].shrunk;
-  }
+  const std::uint64_t max_list = std::max(sum.max_list, more.max_list);
+  for_each_count([](std::uint64_t& total, std::uint64_t part) { total += part; }, sum, more);
+  sum.max_list = max_list;
 }
 
 WorkerGroup::WorkerGroup(const PreparedModel& prepared, const SearchInput& input,

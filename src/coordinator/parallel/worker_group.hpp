@@ -100,6 +100,18 @@ class WorkerGroup {
   bool alone_ = false;
 };
 
+// Calls `visit` for each number in a Counts, with that number of each of the given ones.
+void for_each_count(auto visit, auto&... counts) {
+  for (const auto field :
+       {&Counts::boxes, &Counts::function, &Counts::gradient, &Counts::hessian, &Counts::max_list,
+        &Counts::rounding_limited, &Counts::finished, &Counts::near_optimal, &Counts::flat})
+    visit(counts.*field...);
+  for (std::size_t k = 0; k < most_step_names; ++k) {
+    for (const auto field : {&StepStats::boxes, &StepStats::removed, &StepStats::shrunk})
+      visit(counts.steps[k].*field...);
+  }
+}
+
 void add(Counts& sum, const Counts& more);
 
 }  // namespace kiteopt::detail::coordinator

@@ -1,4 +1,4 @@
-// Makes, splits and removes the cells and tuples of a forest. All of it needs upward rounding.
+// Makes, splits and removes the cells and tuples of a forest.
 // What it does is the same with any number of threads.
 #pragma once
 
@@ -44,5 +44,10 @@ Selection refine(Forest& forest, std::span<const std::size_t> counts, SolveConte
 
 // Returns how many it has evaluated. If the run has to end, the forest can only be saved.
 std::size_t evaluate(Forest& forest, const Selection& fresh, SolveContext& context);
+
+// The sides of a few boxes, one box after the other, that hold every global minimizer.
+std::vector<Interval> cover(const Forest& forest, const SolveContext& context);
+// How many times the cells that are left have been halved in all, for an average variable.
+double halvings(const Forest& forest, std::span<const double> first_widths);
 
 }  // namespace kiteopt::detail::coordinator

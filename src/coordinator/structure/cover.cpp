@@ -1,8 +1,10 @@
-#include "coordinator/structure/cover.hpp"
+// From the cells that are left back to boxes.
 
 #include <algorithm>
 #include <cmath>
 #include <set>
+
+#include "coordinator/structure/cells.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {

@@ -27,6 +27,9 @@ struct Decomposition {
   // They may be followed by other constants.
   std::span<const Interval> parameters;
 
+  [[nodiscard]] const Piece& piece(std::size_t k) const {
+    return structure.pieces[static_cast<int>(k)];
+  }
   // The parameters of the piece's shape.
   [[nodiscard]] std::vector<Interval> arguments(const Piece& piece) const {
     std::vector<Interval> values;
@@ -36,13 +39,15 @@ struct Decomposition {
     }
     return values;
   }
-
-  static std::vector<Side> sides_of(const Piece& piece, std::span<const Side> all) {
-    std::vector<Side> sides;
-    sides.reserve(static_cast<std::size_t>(piece.variables.size()));
-    for (const int v : piece.variables) sides.push_back(all[static_cast<std::size_t>(v)]);
-    return sides;
-  }
 };
+
+// Of a list with an entry for each variable, those of the piece. An empty list stays empty.
+template <class List>
+auto entries_of(const Piece& piece, const List& all) {
+  std::vector<typename List::value_type> own;
+  for (int k = 0; !all.empty() && k < piece.variables.size(); ++k)
+    own.push_back(all[static_cast<std::size_t>(piece.variables[k])]);
+  return own;
+}
 
 }  // namespace kiteopt::detail::coordinator

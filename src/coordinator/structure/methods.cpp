@@ -13,7 +13,6 @@ std::optional<Result> use_structure(const StructureInfo& structure, Run& run,
 }
 
 }  // namespace
-
 }  // namespace kiteopt::detail::coordinator
 
 namespace kiteopt::detail {

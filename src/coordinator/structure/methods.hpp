@@ -6,8 +6,8 @@
 #include <optional>
 
 #include "coordinator/run.hpp"
+#include "coordinator/stages.hpp"
 #include "coordinator/structure/decomposition.hpp"
-#include "coordinator/verdict.hpp"
 
 namespace kiteopt::detail::coordinator {
 

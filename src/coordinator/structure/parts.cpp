@@ -9,55 +9,19 @@
 #include <string>
 #include <utility>
 
-#include "coordinator/checkpoint/keys.hpp"
 #include "coordinator/checkpoint/summary.hpp"
-#include "coordinator/generic.hpp"
 #include "coordinator/progress.hpp"
-#include "coordinator/resumption.hpp"
+#include "coordinator/stages.hpp"
 #include "coordinator/structure/methods.hpp"
+#include "coordinator/structure/part_problems.hpp"
+#include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
-#include "kiteopt/solver/known_minimizers.hpp"
-#include "model/formulation.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
 
 // Past this many sides in all, some parts' minimizers are joined into one box.
 constexpr std::size_t most_listed_sides = 1U << 16U;
-
-Minimizer hull_of(const std::vector<Minimizer>& list) {
-  Minimizer hull{.box = list.front().box};
-  for (const Minimizer& each : list) {
-    for (std::size_t i = 0; i < hull.box.size(); ++i) {
-      hull.box[i] = {std::min(hull.box[i].lower(), each.box[i].lower()),
-                     std::max(hull.box[i].upper(), each.box[i].upper())};
-    }
-  }
-  return hull;
-}
-
-// While it lives, progress shows the boxes of a part, and the memory of the whole counts.
-class WithinPart {
- public:
-  WithinPart(SolveContext& context, const Run& whole, const Run& part)
-      : context_(context), memory_of_whole_(context, whole.group().bytes()) {
-    outer_ = context.follow([this, meter = ProgressMeter(part)]() mutable {
-      Progress progress = outer_();
-      const Progress own = meter();
-      progress.boxes += own.boxes;
-      progress.open_boxes = own.open_boxes;
-      return progress;
-    });
-  }
-  WithinPart(const WithinPart&) = delete;
-  WithinPart& operator=(const WithinPart&) = delete;
-  ~WithinPart() { context_.follow(std::move(outer_)); }
-
- private:
-  SolveContext& context_;
-  SolveContext::SetAside memory_of_whole_;
-  SolveContext::Describe outer_;
-};
 
 class Parts {
  public:
@@ -67,8 +31,14 @@ class Parts {
         context_(context),
         input_(whole.input),
         count_(static_cast<std::size_t>(decomposition.structure.pieces.size() - 1)),
-        shapes_(static_cast<std::size_t>(decomposition.structure.shapes.size())) {
-    find_distinct_parts();
+        problems_(decomposition, whole) {
+    std::map<WordBuffer, std::size_t> known;
+    for (std::size_t k = 0; k < count_; ++k) {
+      check_limits_at(static_cast<int>(k));
+      const auto [entry, is_new] = known.try_emplace(problems_.identity_of(k), distinct_.size());
+      if (is_new) distinct_.push_back({k});
+      distinct_of_.push_back(entry->second);
+    }
   }
 
   // No part goes into overtime before all are solved, so that it cannot take the others' time.
@@ -85,7 +55,8 @@ class Parts {
   }
 
  private:
-  // Returns false if the outer function gives no bound.
+  // Solves the parts to ever smaller gaps, until that of f is closed. Returns false if the outer
+  // function gives no bound.
   bool close_gap(const Tolerance& tolerance) {
     constexpr int most_passes = 8;
     const double best = whole_.state().incumbent.value();
@@ -116,10 +87,6 @@ class Parts {
     return true;
   }
 
-  [[nodiscard]] const Piece& piece(std::size_t k) const {
-    return decomposition_.structure.pieces[static_cast<int>(k)];
-  }
-
   // Parts that are the same problem are solved once, as the first of them.
   struct Distinct {
     std::size_t first;
@@ -128,28 +95,6 @@ class Parts {
     bool done = false;
     bool wants_overtime = false;
   };
-
-  void find_distinct_parts() {
-    std::map<WordBuffer, std::size_t> known;
-    for (std::size_t k = 0; k < count_; ++k) {
-      check_limits_at(static_cast<int>(k));
-      WordBuffer problem;
-      problem.put(static_cast<std::uint64_t>(piece(k).shape), decomposition_.arguments(piece(k)));
-      for (const Side& side : Decomposition::sides_of(piece(k), input_.sides))
-        problem.put(side.outer, side.inner);
-      // Equal enclosures may hold different numbers, which an exact step tells apart.
-      for (const NodeId id : piece(k).arguments) {
-        const Node& node = decomposition_.model.graph[id];
-        if (node.folded && !is_point(node.value)) problem.put(static_cast<std::uint64_t>(id));
-      }
-      for (const ExactSide& side : exact_sides_of(k)) {
-        for (const std::uint64_t word : words_of(side)) problem.put(word);
-      }
-      const auto [entry, fresh] = known.try_emplace(std::move(problem), distinct_.size());
-      if (fresh) distinct_.push_back({k});
-      distinct_of_.push_back(entry->second);
-    }
-  }
 
   [[nodiscard]] const Result& outcome_of(std::size_t k) const {
     return distinct_[distinct_of_[k]].result;
@@ -160,91 +105,11 @@ class Parts {
     return std::ranges::any_of(distinct_, holds, &Distinct::result);
   }
 
-  struct Shape {
-    std::unique_ptr<GenericCode> code;
-    std::optional<PreparedModel> prepared;
-    std::uint64_t fingerprint = 0;
-  };
-
-  struct Part {
-    const Model& shape;
-    PreparedModel prepared;
-    SearchInput input;
-    std::uint64_t key;
-    std::unique_ptr<KnownMinimizers> known_minimizers;
-  };
-
-  [[nodiscard]] std::vector<ExactSide> exact_sides_of(std::size_t k) const {
-    std::vector<ExactSide> sides;
-    if (input_.exact_sides.empty()) return sides;
-    for (const int v : piece(k).variables)
-      sides.push_back(input_.exact_sides[static_cast<std::size_t>(v)]);
-    return sides;
-  }
-
-  // A shape has lost the names of its constants, so this copies the part itself.
-  [[nodiscard]] std::shared_ptr<const model::Formulation> formulate(std::size_t k) const {
-    const Piece& part = piece(k);
-    if (std::cmp_greater(decomposition_.structure.shapes[part.shape].root, model::most_formulated))
-      return nullptr;
-    const Graph& graph = decomposition_.model.graph;
-    auto made = std::make_shared<model::Formulation>();
-    Model& own = made->model;
-    own.root = Copier(graph).copy(part.root, own.graph, [&](NodeId id) {
-      const Node& node = graph[id];
-      if (node.op == Op::constant) return own.graph.intern(node);
-      if (node.op == Op::parameter) {
-        made->parameters.push_back(decomposition_.parameters[node.number]);
-        return own.graph.parameter(own.parameters++);
-      }
-      if (node.op != Op::variable) return no_node;
-      const int* const place =
-          std::ranges::lower_bound(part.variables, static_cast<int>(node.number));
-      return own.graph.variable(static_cast<int>(place - part.variables.begin()));
-    });
-    own.variables = part.variables.size();
-    return made;
-  }
-
   Part prepare(std::size_t k, double tolerance) {
-    const Model& shape = decomposition_.structure.shapes[piece(k).shape];
-    Shape& known = shapes_[static_cast<std::size_t>(piece(k).shape)];
-    if (!known.prepared) {
-      const auto compiled = whole_.prepared.structure->compiled(piece(k).shape).part;
-      if (compiled == nullptr) known.code = std::make_unique<GenericCode>(shape, input_.method);
-      known.prepared = compiled != nullptr ? compiled(input_.method) : known.code->prepared();
-      if (context_.checkpoint != nullptr)
-        known.fingerprint = fingerprint(shape, Hashing::simplified);
-    }
-    const PreparedModel& prepared = *known.prepared;
-    SearchInput input{.sides = Decomposition::sides_of(piece(k), input_.sides),
-                      .constants = bind_constants(*prepared.layout, prepared.tables,
-                                                  decomposition_.arguments(piece(k))),
-                      .method = input_.method,
-                      .tolerance = {tolerance, 0, input_.tolerance.width},
-                      .goal = input_.goal};
-    input.tolerance.accepted = std::max(tolerance, accepted_of_a_part_);
-    input.tolerance.scales_widths = input_.tolerance.scales_widths;
-    input.allows_overtime = in_overtime_;
-    input.exact_sides = exact_sides_of(k);
-    input.formulate = [this, k](const SearchInput& /*own*/) { return formulate(k); };
-    input.limits = limits_within_a_box(*prepared.layout, input.constants, context_.limits);
-    const std::uint64_t key =
-        key_of_part(whole_.key, piece(k).variables[0], key_of(known.fingerprint, prepared, input));
-    std::unique_ptr<KnownMinimizers> minimizers = known_minimizers_of(k);
-    input.known_minimizers = minimizers.get();
-    return {shape, prepared, std::move(input), key, std::move(minimizers)};
-  }
-
-  // Null unless those of the whole are known.
-  [[nodiscard]] std::unique_ptr<KnownMinimizers> known_minimizers_of(std::size_t k) const {
-    if (input_.known_minimizers == nullptr) return nullptr;
-    auto own = std::make_unique<KnownMinimizers>();
-    for (const std::vector<Interval>& whole : input_.known_minimizers->points) {
-      std::vector<Interval>& point = own->points.emplace_back();
-      for (const int v : piece(k).variables) point.push_back(whole[static_cast<std::size_t>(v)]);
-    }
-    return own;
+    Part part = problems_.make(k, tolerance);
+    part.input.tolerance.accepted = std::max(tolerance, accepted_of_a_part_);
+    part.input.allows_overtime = in_overtime_;
+    return part;
   }
 
   // Returns the enclosure of the least sum, which is empty if a part is defined nowhere.
@@ -285,7 +150,16 @@ class Parts {
   // With all threads and ranks.
   void solve_alone(const Part& part, Distinct& outcome) {
     Run run(part.prepared, part.input, context_, whole_.ranks, &part.shape);
-    const WithinPart within(context_, whole_, run);
+    // Meanwhile, progress shows the boxes of the part, and the memory of the whole counts.
+    const auto held = context_.hold_memory(whole_.group().bytes());
+    SolveContext::Describe of_whole = context_.follow([&, meter = ProgressMeter(run)]() mutable {
+      Progress progress = of_whole();
+      const Progress own = meter();
+      progress.boxes += own.boxes;
+      progress.open_boxes = own.open_boxes;
+      return progress;
+    });
+    const ScopeExit back_to_whole([&] { context_.follow(std::move(of_whole)); });
     finish(run, part, outcome);
   }
 
@@ -326,7 +200,7 @@ class Parts {
   // outside its domain.
   [[nodiscard]] std::optional<double> outer_bound(Interval sum) const {
     if (sum.is_empty()) return infinity;
-    const Piece& outer = piece(count_);
+    const Piece& outer = decomposition_.piece(count_);
     const Program program = compile(decomposition_.structure.shapes[outer.shape], {});
     const Interpreted code(program);
     Machine<Interpreted, Intervals<double>> machine(
@@ -352,15 +226,17 @@ class Parts {
   template <class T>
   void scatter(const std::vector<T>& values, std::size_t k, std::vector<T>& all) const {
     auto value = values.begin();
-    for (const int v : piece(k).variables) all[static_cast<std::size_t>(v)] = *value++;
+    for (const int v : decomposition_.piece(k).variables)
+      all[static_cast<std::size_t>(v)] = *value++;
   }
 
-  // Returns false if it had to join some.
+  // The minimizers of f are the Cartesian product of those of the parts. Returns false if that was
+  // too large, so that some were joined.
   bool combine_minimizers(Result& result) const {
     Minimizer all{.box = outer_box(input_.sides), .unique = true};
     std::size_t used = 0;
     for (std::size_t k = 0; k < count_; ++k)
-      used += static_cast<std::size_t>(piece(k).variables.size());
+      used += static_cast<std::size_t>(decomposition_.piece(k).variables.size());
     result.narrowed = all.unique = used == all.box.size();
     result.minimizers = {all};
     bool complete = true;
@@ -368,7 +244,9 @@ class Parts {
       std::vector<Minimizer> own = outcome_of(k).minimizers;
       if (own.size() > 1 &&
           result.minimizers.size() * own.size() * all.box.size() > most_listed_sides) {
-        own = {hull_of(own)};
+        Minimizer hull{.box = own.front().box};
+        for (const Minimizer& each : own) absorb(hull.box, each.box.data());
+        own = {std::move(hull)};
         complete = false;
       }
       std::vector<Minimizer> product;
@@ -392,7 +270,7 @@ class Parts {
     return complete;
   }
 
-  // That of the part with the widest gap, with the other parts at their best points.
+  // The stalled box of the part with the widest gap, with the other parts at their best points.
   void find_stalled_box() {
     std::vector<Interval> box = outer_box(input_.sides);
     bool found = false;
@@ -445,7 +323,7 @@ class Parts {
   SolveContext& context_;
   const SearchInput& input_;
   std::size_t count_;
-  std::vector<Shape> shapes_;
+  PartProblems problems_;
   std::deque<Distinct> distinct_;
   // For each part.
   std::vector<std::size_t> distinct_of_;

@@ -6,7 +6,6 @@
 
 #include "coordinator/checkpoint/keys.hpp"
 #include "coordinator/structure/cells.hpp"
-#include "coordinator/structure/cover.hpp"
 #include "coordinator/structure/methods.hpp"
 #include "coordinator/structure/min_sum.hpp"
 #include "coordinator/structure/saved_cells.hpp"
@@ -40,18 +39,15 @@ class TreeSearch {
     context.measure_overhead(whole.group().bytes());
   }
 
-  TreeSearch(const TreeSearch&) = delete;
-  TreeSearch& operator=(const TreeSearch&) = delete;
-  ~TreeSearch() { context_.set_aside = set_aside_before_; }
-
   void run() {
+    const ScopeExit release_memory([this] { context_.set_aside = set_aside_before_; });
     Checkpoint* const checkpoint = context_.checkpoint;
     if (checkpoint == nullptr) return search();
     const std::uint64_t key = key_;
     if (checkpoint->size_of(key) > 0 && !resume(*checkpoint, key)) return;
     {
-      const Checkpoint::Following saved(checkpoint, key,
-                                        [&](const BlockSink& sink) { save(forest_, sink); });
+      const auto saved =
+          checkpoint->follow_in_scope(key, [&](const BlockSink& sink) { save(forest_, sink); });
       search();
       // With more memory, a later run can go on from these cells.
       if (out_of_memory_) checkpoint->save();
@@ -76,6 +72,7 @@ class TreeSearch {
 
  private:
   void search() {
+    assert_upward_rounding();
     double handed_over = 0;
     std::int64_t effort =
         static_cast<std::int64_t>(std::min(whole_.earlier_boxes, std::uint64_t{1} << 40U)) *

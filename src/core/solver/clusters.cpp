@@ -11,13 +11,6 @@ namespace {
 using Sides = std::vector<Interval>;
 using Distances = std::span<const double>;
 
-void absorb(Sides& hull, const Interval* box) {
-  for (std::size_t i = 0; i < hull.size(); ++i) {
-    hull[i] = {std::min(hull[i].lower(), box[i].lower()),
-               std::max(hull[i].upper(), box[i].upper())};
-  }
-}
-
 bool touch(const Sides& a, const Sides& b, Distances distances) {
   for (std::size_t i = 0; i < a.size(); ++i) {
     if (a[i].lower() > b[i].upper() + distances[i] || b[i].lower() > a[i].upper() + distances[i])
@@ -93,6 +86,13 @@ std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int varia
 }
 
 }  // namespace
+
+void absorb(Sides& hull, const Interval* box) {
+  for (std::size_t i = 0; i < hull.size(); ++i) {
+    hull[i] = {std::min(hull[i].lower(), box[i].lower()),
+               std::max(hull[i].upper(), box[i].upper())};
+  }
+}
 
 Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double> distances,
                  bool hurried) {

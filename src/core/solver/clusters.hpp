@@ -21,6 +21,9 @@ struct Clusters {
 Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double> distances,
                  bool hurried);
 
+// Widens the hull until it holds the box.
+void absorb(std::vector<Interval>& hull, const Interval* box);
+
 // Whether each side is within its width, or as narrow as doubles allow.
 bool is_narrow(std::span<const Interval> box, std::span<const double> widths);
 

@@ -9,16 +9,15 @@ namespace {
 
 // How far the work after the search may pass the time limit or a signal, and what it gets after a
 // search that was itself late.
-constexpr double overtime_seconds = 0.2;
-constexpr double least_overtime_seconds = 0.05;
+constexpr double grace_seconds = 0.2;
+constexpr double least_grace_seconds = 0.05;
 // What a small fit's figures take, so that they are drawn under any memory limit.
 constexpr std::size_t unchecked_bytes = 4'000'000;
 
 }  // namespace
 
 ProgramLimits::ProgramLimits(const Options& options, bool quiet)
-    : time_limit_(options.time_limit),
-      obeys_signals_(is_first_rank()),
+    : obeys_signals_(is_first_rank()),
       limits_(options),
       monitor_(std::in_place, quiet || !is_first_rank()) {}
 
@@ -35,9 +34,9 @@ void ProgramLimits::require(std::size_t bytes) {
 // The search has freed its boxes, but the process need not have shrunk. So only a large request is
 // held against the memory limit.
 void ProgramLimits::require_after_search(std::size_t bytes) {
-  const double now = elapsed();
+  const double now = limits_.elapsed();
   const bool interrupted = Monitor::is_interrupted();
-  if (interrupted) deadline_ = std::min(*deadline_, now + overtime_seconds);
+  if (interrupted) deadline_ = std::min(*deadline_, now + grace_seconds);
   if (now > *deadline_) throw LimitReached(interrupted ? Reason::interrupt : Reason::time);
   if (bytes > unchecked_bytes &&
       static_cast<double>(limits_.growth() + bytes) > limits_.memory_limit())
@@ -56,15 +55,12 @@ bool ProgramLimits::must_stop() {
 
 void ProgramLimits::begin_search(Options& options) {
   options.progress = [this](const Progress& progress) { return monitor_->update(progress); };
-  options.time_limit = std::max(time_limit_ - elapsed(), 0.0);
-  if (const auto used = static_cast<double>(limits_.growth()); used > 0) {
-    // A limit of 0 would mean the default.
-    options.memory_limit = std::max(limits_.memory_limit() - used, 1.0) / 1e6;
-  }
+  limits_.leave_rest_to(options);
 }
 
 void ProgramLimits::end_search() {
-  deadline_ = std::max(time_limit_ + overtime_seconds, elapsed() + least_overtime_seconds);
+  deadline_ =
+      limits_.elapsed() + std::max(limits_.seconds_left() + grace_seconds, least_grace_seconds);
 }
 
 }  // namespace kiteopt::detail::io

@@ -2,7 +2,6 @@
 // reads and prepares its input, and while it examines the result.
 #pragma once
 
-#include <chrono>
 #include <cstddef>
 #include <optional>
 
@@ -35,16 +34,9 @@ class ProgramLimits final : public LimitCheck {
   void release_signals() { monitor_.reset(); }
 
  private:
-  using Clock = std::chrono::steady_clock;
-
-  [[nodiscard]] double elapsed() const {
-    return std::chrono::duration<double>(Clock::now() - start_).count();
-  }
   void check_signals() const;
   void require_after_search(std::size_t bytes);
 
-  Clock::time_point start_ = Clock::now();
-  double time_limit_;
   // The first rank counts on the others until it dismisses them.
   bool obeys_signals_;
   Limits limits_;

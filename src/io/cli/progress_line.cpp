@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::detail::io {
 namespace {

@@ -4,7 +4,7 @@
 #include <array>
 #include <string>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::io {

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "core/limits.hpp"
+#include "core/numbers.hpp"
 #include "io/fit/jacobian.hpp"
 #include "io/fit/row_function.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::io {
 namespace {

@@ -2,10 +2,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/numbers.hpp"
 #include "io/page/contours.hpp"
 #include "io/page/figures.hpp"
 #include "io/page/style.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::io::page {
 namespace {

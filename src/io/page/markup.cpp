@@ -1,6 +1,6 @@
 #include "io/page/markup.hpp"
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::io::page {

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <string_view>
 
+#include "core/numbers.hpp"
 #include "io/page/figures.hpp"
 #include "io/page/markup.hpp"
 #include "io/page/style.hpp"
-#include "io/text/numbers.hpp"
 #include "kiteopt/solver/observer.hpp"
 
 namespace kiteopt::detail::io::page {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::detail::io::page {
 

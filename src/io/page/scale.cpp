@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 namespace kiteopt::detail::io::page {
 

@@ -4,9 +4,9 @@
 #include <ranges>
 #include <set>
 
+#include "core/numbers.hpp"
 #include "io/page/figures.hpp"
 #include "io/page/plot.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::io::page {
 namespace {

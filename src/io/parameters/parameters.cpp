@@ -5,8 +5,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "core/numbers.hpp"
 #include "io/parameters/layouts.hpp"
-#include "io/text/numbers.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::io {

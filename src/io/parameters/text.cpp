@@ -4,8 +4,8 @@
 #include <array>
 #include <optional>
 
+#include "core/numbers.hpp"
 #include "io/parameters/parameters.hpp"
-#include "io/text/numbers.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::io {

@@ -2,8 +2,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "core/numbers.hpp"
 #include "io/report/report.hpp"
-#include "io/text/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::io {

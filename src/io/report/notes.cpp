@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <charconv>
 
+#include "core/numbers.hpp"
 #include "io/report/report.hpp"
-#include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::io {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 #include <filesystem>
 
-#include "io/text/formula_text.hpp"
-#include "io/text/numbers.hpp"
+#include "core/formula_text.hpp"
+#include "core/numbers.hpp"
 #include "io/text/source.hpp"
 #include "kiteopt/graph/conditions.hpp"
 

@@ -1,8 +1,8 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "core/numbers.hpp"
 #include "io/report/report.hpp"
-#include "io/text/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::io {

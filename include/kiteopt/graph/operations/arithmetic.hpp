@@ -15,10 +15,7 @@ struct Negate : Operation<1> {
   static constexpr int cost = 0;
   KITEOPT_RULE value(auto u) { return -u; }
   KITEOPT_RULE approximate(auto u) { return -u; }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.number(-1);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.number(-1); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, -z); }
 };
 
@@ -122,14 +119,8 @@ struct Sqr : Operation<1> {
   static constexpr int cost = 6;
   KITEOPT_RULE value(auto u) { return sqr(u); }
   KITEOPT_RULE approximate(auto u) { return u * u; }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return 2 * u;
-  }
-  template <class S>
-  static constexpr S second(S u, S /*z*/) {
-    return u.number(2);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return 2 * u; }
+  static constexpr auto second(auto u, auto /*z*/) { return u.number(2); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_sqr(z, u); }
 };
 
@@ -140,14 +131,8 @@ struct Sqrt : Operation<1> {
   KITEOPT_RULE value(auto u) { return sqrt(u); }
   KITEOPT_RULE regularity(auto u) { return needs_nonnegative(u); }
   KITEOPT_RULE approximate(auto u) { return square_root(u); }
-  template <class S>
-  static constexpr S first(S /*u*/, S z) {
-    return 0.5 * z.reciprocal();
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return -0.25 * z.reciprocal().power(3);
-  }
+  static constexpr auto first(auto /*u*/, auto z) { return 0.5 * z.reciprocal(); }
+  static constexpr auto second(auto /*u*/, auto z) { return -0.25 * z.reciprocal().power(3); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, sqr(z)); }
 };
 

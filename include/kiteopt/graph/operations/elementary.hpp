@@ -18,14 +18,8 @@ struct Exp : Elementary<1> {
   KITEOPT_RULE value(auto u) { return exp(u); }
   KITEOPT_RULE value_in_line(auto u) { return inline_exp(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_exp(u); }
-  template <class S>
-  static constexpr S first(S /*u*/, S z) {
-    return z;
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return z;
-  }
+  static constexpr auto first(auto /*u*/, auto z) { return z; }
+  static constexpr auto second(auto /*u*/, auto z) { return z; }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, log(z)); }
 };
 
@@ -36,14 +30,8 @@ struct Log : Elementary<1> {
   KITEOPT_RULE value_in_line(auto u) { return inline_log(u); }
   KITEOPT_RULE regularity(auto u) { return needs_positive(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_log(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.reciprocal();
-  }
-  template <class S>
-  static constexpr S second(S u, S /*z*/) {
-    return -u.reciprocal().power(2);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.reciprocal(); }
+  static constexpr auto second(auto u, auto /*z*/) { return -u.reciprocal().power(2); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, exp(z)); }
 };
 
@@ -53,14 +41,8 @@ struct XLogX : Elementary<1> {
   KITEOPT_RULE value(auto u) { return xlogx(u); }
   KITEOPT_RULE regularity(auto u) { return needs_positive(u); }
   KITEOPT_RULE approximate(auto u) { return u * approximate_log(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::log) + u.number(1);
-  }
-  template <class S>
-  static constexpr S second(S u, S /*z*/) {
-    return u.reciprocal();
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::log) + u.number(1); }
+  static constexpr auto second(auto u, auto /*z*/) { return u.reciprocal(); }
   KITEOPT_RULE narrow_first(auto /*z*/, auto u) { return at_least(u, decltype(u.upper){}); }
 };
 
@@ -68,14 +50,8 @@ struct Sin : Elementary<1> {
   static constexpr const char* name = "sin";
   KITEOPT_RULE value(auto u) { return sin(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_sin_cos(u).sin; }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::cos);
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return -z;
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::cos); }
+  static constexpr auto second(auto /*u*/, auto z) { return -z; }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_sin(z, u); }
 };
 
@@ -83,14 +59,8 @@ struct Cos : Elementary<1> {
   static constexpr const char* name = "cos";
   KITEOPT_RULE value(auto u) { return cos(u); }
   KITEOPT_RULE approximate(auto u) { return approximate_sin_cos(u).cos; }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return -u.apply(Op::sin);
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return -z;
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return -u.apply(Op::sin); }
+  static constexpr auto second(auto /*u*/, auto z) { return -z; }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_cos(z, u); }
 };
 
@@ -98,14 +68,8 @@ struct Tan : Elementary<1> {
   static constexpr const char* name = "tan";
   KITEOPT_RULE value(auto u) { return tan(u); }
   KITEOPT_RULE regularity(auto u) { return tan_regularity(u); }
-  template <class S>
-  static constexpr S first(S u, S z) {
-    return u.number(1) + z.power(2);
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return 2 * z * first(u, z);
-  }
+  static constexpr auto first(auto u, auto z) { return u.number(1) + z.power(2); }
+  static constexpr auto second(auto u, auto z) { return 2 * z * first(u, z); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_tan(z, u); }
 };
 
@@ -113,14 +77,10 @@ struct Asin : Elementary<1> {
   static constexpr const char* name = "asin";
   KITEOPT_RULE value(auto u) { return asin(u); }
   KITEOPT_RULE regularity(auto u) { return needs_nonnegative(room_to_one(u)); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
+  static constexpr auto first(auto u, auto /*z*/) {
     return (u.number(1) - u.power(2)).apply(Op::sqrt).reciprocal();
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return u * first(u, z).power(3);
-  }
+  static constexpr auto second(auto u, auto z) { return u * first(u, z).power(3); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, sin(z)); }
 };
 
@@ -128,28 +88,18 @@ struct Acos : Asin {
   static constexpr const char* name = "acos";
   static constexpr bool nonnegative = true;
   KITEOPT_RULE value(auto u) { return acos(u); }
-  template <class S>
-  static constexpr S first(S u, S z) {
-    return -Asin::first(u, z);
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -Asin::second(u, z);
-  }
+  static constexpr auto first(auto u, auto z) { return -Asin::first(u, z); }
+  static constexpr auto second(auto u, auto z) { return -Asin::second(u, z); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, cos(z)); }
 };
 
 struct Atan : Elementary<1> {
   static constexpr const char* name = "atan";
   KITEOPT_RULE value(auto u) { return atan(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
+  static constexpr auto first(auto u, auto /*z*/) {
     return (u.number(1) + u.power(2)).reciprocal();
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -2 * u * first(u, z).power(2);
-  }
+  static constexpr auto second(auto u, auto z) { return -2 * u * first(u, z).power(2); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, tan(z)); }
 };
 
@@ -175,14 +125,8 @@ struct Atan2 : Elementary<2> {
 struct Sinh : Elementary<1> {
   static constexpr const char* name = "sinh";
   KITEOPT_RULE value(auto u) { return sinh(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::cosh);
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return z;
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::cosh); }
+  static constexpr auto second(auto /*u*/, auto z) { return z; }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, asinh(z)); }
 };
 
@@ -190,42 +134,26 @@ struct Cosh : Elementary<1> {
   static constexpr const char* name = "cosh";
   static constexpr bool nonnegative = true;
   KITEOPT_RULE value(auto u) { return cosh(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::sinh);
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return z;
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::sinh); }
+  static constexpr auto second(auto /*u*/, auto z) { return z; }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_by_size(acosh(z), u); }
 };
 
 struct Tanh : Elementary<1> {
   static constexpr const char* name = "tanh";
   KITEOPT_RULE value(auto u) { return tanh(u); }
-  template <class S>
-  static constexpr S first(S u, S z) {
-    return u.number(1) - z.power(2);
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -2 * z * first(u, z);
-  }
+  static constexpr auto first(auto u, auto z) { return u.number(1) - z.power(2); }
+  static constexpr auto second(auto u, auto z) { return -2 * z * first(u, z); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, atanh(z)); }
 };
 
 struct Asinh : Elementary<1> {
   static constexpr const char* name = "asinh";
   KITEOPT_RULE value(auto u) { return asinh(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
+  static constexpr auto first(auto u, auto /*z*/) {
     return (u.number(1) + u.power(2)).apply(Op::sqrt).reciprocal();
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -u * first(u, z).power(3);
-  }
+  static constexpr auto second(auto u, auto z) { return -u * first(u, z).power(3); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, sinh(z)); }
 };
 
@@ -237,14 +165,10 @@ struct Acosh : Elementary<1> {
   KITEOPT_RULE regularity(Intervals<V> u) {
     return needs_nonnegative(u - broadcast<V>(Interval(1.0)));
   }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
+  static constexpr auto first(auto u, auto /*z*/) {
     return (u.power(2) - u.number(1)).apply(Op::sqrt).reciprocal();
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -u * first(u, z).power(3);
-  }
+  static constexpr auto second(auto u, auto z) { return -u * first(u, z).power(3); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, cosh(z)); }
 };
 
@@ -252,14 +176,10 @@ struct Atanh : Elementary<1> {
   static constexpr const char* name = "atanh";
   KITEOPT_RULE value(auto u) { return atanh(u); }
   KITEOPT_RULE regularity(auto u) { return needs_positive(room_to_one(u)); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
+  static constexpr auto first(auto u, auto /*z*/) {
     return (u.number(1) - u.power(2)).reciprocal();
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return 2 * u * first(u, z).power(2);
-  }
+  static constexpr auto second(auto u, auto z) { return 2 * u * first(u, z).power(2); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, tanh(z)); }
 };
 

@@ -14,10 +14,7 @@ struct Abs : Operation<1> {
   KITEOPT_RULE value(auto u) { return abs(u); }
   KITEOPT_RULE regularity(auto u) { return kink_at_zero(u); }
   KITEOPT_RULE approximate(auto u) { return absolute(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::abs_slope);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::abs_slope); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return narrow_by_size(z, u); }
 };
 

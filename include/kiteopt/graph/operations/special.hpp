@@ -10,14 +10,8 @@ struct Expm1 : Elementary<1> {
   static constexpr const char* name = "expm1";
   static constexpr int cost = 70;
   KITEOPT_RULE value(auto u) { return limited(exp_minus_one(u), -1, infinity); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::exp);
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return first(u, z);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::exp); }
+  static constexpr auto second(auto u, auto z) { return first(u, z); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, log_one_plus(z)); }
 };
 
@@ -28,14 +22,8 @@ struct Log1p : Elementary<1> {
   KITEOPT_RULE regularity(Intervals<V> u) {
     return needs_positive(u + broadcast<V>(Interval(1.0)));
   }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return (u.number(1) + u).reciprocal();
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -first(u, z).power(2);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return (u.number(1) + u).reciprocal(); }
+  static constexpr auto second(auto u, auto z) { return -first(u, z).power(2); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, Expm1::value(z)); }
 };
 
@@ -49,14 +37,10 @@ struct LogToBase : Elementary<1> {
     return divide_by_positive(log(u), broadcast<V>(log_of_base));
   }
   KITEOPT_RULE regularity(auto u) { return needs_positive(u); }
-  template <class S>
-  static constexpr S first(S u, S z) {
+  static constexpr auto first(auto u, auto z) {
     return u.number(base).apply(Op::log).reciprocal() * Log::first(u, z);
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -first(u, z) * Log::first(u, z);
-  }
+  static constexpr auto second(auto u, auto z) { return -first(u, z) * Log::first(u, z); }
   template <class V>
   KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> u) {
     return intersect(u, exp(scale(broadcast<V>(log_of_base), z)));
@@ -74,14 +58,8 @@ struct Cbrt : Elementary<1> {
   KITEOPT_RULE regularity(Intervals<V> u) {
     return level_if<V>(holds_zero(u), regularity::continuous, regularity::smooth);
   }
-  template <class S>
-  static constexpr S first(S /*u*/, S z) {
-    return (3 * z.power(2)).reciprocal();
-  }
-  template <class S>
-  static constexpr S second(S /*u*/, S z) {
-    return -2 * (9 * z.power(5)).reciprocal();
-  }
+  static constexpr auto first(auto /*u*/, auto z) { return (3 * z.power(2)).reciprocal(); }
+  static constexpr auto second(auto /*u*/, auto z) { return -2 * (9 * z.power(5)).reciprocal(); }
   KITEOPT_RULE narrow_first(auto z, auto u) { return intersect(u, power(z, 3)); }
 };
 
@@ -117,10 +95,7 @@ struct Erf : Elementary<1> {
     const S root_of_pi = u.number(-1).apply(Op::acos).apply(Op::sqrt);
     return 2 * root_of_pi.reciprocal() * (-u.power(2)).apply(Op::exp);
   }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -2 * u * first(u, z);
-  }
+  static constexpr auto second(auto u, auto z) { return -2 * u * first(u, z); }
   KITEOPT_RULE narrow_first(auto z, auto u) {
     return narrow_error_function(z, log_one_plus(-sqr(z)), u);
   }
@@ -130,14 +105,8 @@ struct Erfc : Erf {
   static constexpr const char* name = "erfc";
   static constexpr bool nonnegative = true;
   KITEOPT_RULE value(auto u) { return erfc(u); }
-  template <class S>
-  static constexpr S first(S u, S z) {
-    return -Erf::first(u, z);
-  }
-  template <class S>
-  static constexpr S second(S u, S z) {
-    return -Erf::second(u, z);
-  }
+  static constexpr auto first(auto u, auto z) { return -Erf::first(u, z); }
+  static constexpr auto second(auto u, auto z) { return -Erf::second(u, z); }
   // 1 − erf² is z (2 − z) as well, which keeps the digits of a tiny z.
   template <class V>
   KITEOPT_RULE narrow_first(Intervals<V> z, Intervals<V> u) {
@@ -152,14 +121,8 @@ struct LogGamma : Elementary<1> {
   static constexpr int cost = 1200;
   KITEOPT_RULE value(auto u) { return log_gamma<0>(u); }
   KITEOPT_RULE regularity(auto u) { return log_gamma_regularity(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::digamma);
-  }
-  template <class S>
-  static constexpr S second(S u, S /*z*/) {
-    return u.apply(Op::trigamma);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::digamma); }
+  static constexpr auto second(auto u, auto /*z*/) { return u.apply(Op::trigamma); }
   // For u > 0 it is convex, and so above its tangents at both ends of u.
   template <class V>
   [[gnu::noinline]] static Intervals<V> narrow_first(Intervals<V> z, Intervals<V> u) {
@@ -184,10 +147,7 @@ struct Digamma : Elementary<1> {
   static constexpr const char* name = "digamma";
   static constexpr int cost = LogGamma::cost;
   KITEOPT_RULE value(auto u) { return log_gamma<1>(u); }
-  template <class S>
-  static constexpr S first(S u, S /*z*/) {
-    return u.apply(Op::trigamma);
-  }
+  static constexpr auto first(auto u, auto /*z*/) { return u.apply(Op::trigamma); }
 };
 
 struct Trigamma : Elementary<1> {

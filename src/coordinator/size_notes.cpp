@@ -1,4 +1,4 @@
-#include "coordinator/omissions.hpp"
+#include "coordinator/stages.hpp"
 
 #include "algebra/lp/linear_system.hpp"
 #include "kiteopt/graph/compile.hpp"
@@ -8,7 +8,7 @@
 
 namespace kiteopt::detail::coordinator {
 
-std::vector<std::string> omissions_of(const PreparedModel& prepared, const SearchInput& input) {
+std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchInput& input) {
   const Layout& layout = *prepared.layout;
   std::vector<std::string> notes;
   const auto past = [&](const char* method, int size, const char* unit) {

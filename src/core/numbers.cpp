@@ -1,15 +1,14 @@
-#include "io/text/numbers.hpp"
+#include "core/numbers.hpp"
 
 #include <algorithm>
 #include <array>
 #include <charconv>
 #include <cmath>
 
-#include "io/text/source.hpp"
 #include "kiteopt/interval/decimal.hpp"
 #include "kiteopt/interval/rounding.hpp"
 
-namespace kiteopt::detail::io {
+namespace kiteopt::detail {
 namespace {
 
 // No double has more significant digits than this.
@@ -38,7 +37,7 @@ std::string lay_out(std::string digits, int exponent) {
   return digits.insert(exponent + 1, 1, '.');
 }
 
-// BranchingVariables the exact expansion short, and adds a unit in the last place if that went the
+// Truncates the exact expansion, and adds a unit in the last place if that went the
 // wrong way.
 std::string print_directed(double bound, bool upward, std::size_t length) {
   if (directed::rank(bound) == 0) return "0";
@@ -71,7 +70,7 @@ std::string print_directed(double bound, bool upward, std::size_t length) {
 
 std::size_t decimal_length(std::string_view text) {
   const auto after_digits = [text](std::size_t i) {
-    while (i < text.size() && is_digit(text[i])) ++i;
+    while (i < text.size() && text[i] >= '0' && text[i] <= '9') ++i;
     return i;
   };
   const auto among = [text](std::size_t i, std::string_view set) {
@@ -107,4 +106,4 @@ std::string print_roughly(double value, int digits) {
   return to_text(value, std::chars_format::general, digits);
 }
 
-}  // namespace kiteopt::detail::io
+}  // namespace kiteopt::detail

@@ -8,7 +8,7 @@
 
 #include "kiteopt/interval.hpp"
 
-namespace kiteopt::detail::io {
+namespace kiteopt::detail {
 
 inline constexpr std::size_t most_printed_digits = 17;
 
@@ -31,4 +31,4 @@ std::string print_double(double value);
 // For figures that are no bounds, such as times.
 std::string print_roughly(double value, int digits);
 
-}  // namespace kiteopt::detail::io
+}  // namespace kiteopt::detail

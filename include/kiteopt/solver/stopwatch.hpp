@@ -1,0 +1,18 @@
+// The time since an object was made, on a clock that never goes back.
+#pragma once
+
+#include <chrono>
+
+namespace kiteopt::detail {
+
+class Stopwatch {
+ public:
+  [[nodiscard]] double seconds() const {
+    return std::chrono::duration<double>(std::chrono::steady_clock::now() - start_).count();
+  }
+
+ private:
+  std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
+};
+
+}  // namespace kiteopt::detail

@@ -1,0 +1,38 @@
+// The stages of a solve, in the order in which solve.cpp goes through them. Each has its own file.
+#pragma once
+
+#include "coordinator/run.hpp"
+
+namespace kiteopt::detail::coordinator {
+
+// arguments.cpp: checks what the caller gave. Throws std::invalid_argument, naming the field, its
+// value and what is allowed, and std::runtime_error if the processor does not round upward.
+SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options);
+
+// parallel/serve.cpp: on every MPI rank but the first, this takes the place of all that follows.
+void serve(Ranks& ranks, const PreparedModel& prepared, SolveContext& context);
+
+// objective_scale.cpp: the usual size of |f| in the search box if that is small, and otherwise 1.
+// An absolute gap of 1e-8 says nothing of an objective whose values are all far smaller, such as a
+// sum of squares in SI units. No proof rests on this: it only sets the gap that is aimed at.
+double objective_scale(Run& run);
+
+// resumption.cpp: runs the search to its end. It goes on from the blocks under this key if there
+// is a checkpoint, and uses the structured methods if the model has structure.
+Result finish(Run& run, std::uint64_t key);
+
+// verdict.cpp: what the search has proved. `stopped` is why it had to end, if it had to. The second
+// function leaves out the list of minimizers.
+Result result_of(Run& run, Reason stopped);
+Result verdict_of(Run& run, Reason stopped);
+
+// size_notes.cpp: a note for each method that the model is too large for.
+std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchInput& input);
+
+// diagnosis.cpp: after a stall, names the obstacle, and adds a note on where in `box` the bound
+// fails, at which operation, and what to do. It sets the reason `unbounded` only if f is seen to
+// fall on and on. No proof rests on it.
+void diagnose(const PreparedModel& prepared, const SearchInput& input, std::vector<Interval> box,
+              Result& result);
+
+}  // namespace kiteopt::detail::coordinator
