@@ -1,6 +1,6 @@
 # From a model's text to a graph, and from a graph to a compiled solver. No solver links these.
 
-kiteopt_library(kiteopt_minibex FOLDERS minibex ampl LIBRARIES kiteopt_text)
+kiteopt_library(kiteopt_minibex FOLDERS builder minibex ampl LIBRARIES kiteopt_text)
 target_include_directories(kiteopt_minibex
   PUBLIC ${CMAKE_CURRENT_SOURCE_DIR} ${PROJECT_SOURCE_DIR}/src)
 

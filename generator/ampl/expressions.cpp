@@ -222,8 +222,8 @@ NodeId Expressions::piecewise_linear(std::span<const NodeId> operands) {
   for (std::size_t k = 1; k + 1 < operands.size(); k += 2) {
     const NodeId at_zero = apply(Op::max, zero_, operands[k]);
     const NodeId ramp = apply(Op::subtract, apply(Op::max, x, operands[k]), at_zero);
-    const NodeId bend = apply(Op::subtract, operands[k + 1], operands[k - 1]);
-    result = add(result, apply(Op::multiply, bend, ramp));
+    const NodeId slope_change = apply(Op::subtract, operands[k + 1], operands[k - 1]);
+    result = add(result, apply(Op::multiply, slope_change, ramp));
   }
   return result;
 }

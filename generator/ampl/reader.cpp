@@ -7,8 +7,7 @@
 #include <utility>
 
 #include "ampl/expressions.hpp"
-#include "ampl/powers.hpp"
-#include "kiteopt/graph/conditions.hpp"
+#include "builder/builder.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::ampl {
@@ -74,11 +73,9 @@ class Reader {
       problem_.start[i] = std::clamp(problem_.start[i], side.lower.lower(), side.upper.upper());
     }
     Model& model = problem_.model;
-    model.root = header_.objectives == 0 ? graph_.constant(0) : sum_of(rows_.back());
-    model.variables = header_.variables;
-    if (model.variables > 0) mention(model, conditions_, graph_.variable(model.variables - 1));
-    model.root = chain_of(graph_, model.root, conditions_);
-    model.root = complete_powers(graph_, model.root, box).back();
+    const NodeId objective = header_.objectives == 0 ? graph_.constant(0) : sum_of(rows_.back());
+    assemble(model, objective, conditions_);
+    model.root = complete_powers(graph_, model.root, box);
     // Last, so that a report of a limit never has the variables without their names.
     problem_.box = std::move(box);
   }

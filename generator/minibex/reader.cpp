@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "builder/builder.hpp"
 #include "minibex/constraints.hpp"
 #include "minibex/evaluator.hpp"
 #include "minibex/parser.hpp"
@@ -42,16 +43,12 @@ class Reader {
 
   void objective(const io::Source& source) {
     evaluator_.follow_syntax();
-    Model& model = file_->model;
     const TermId written = file_->syntax.objective;
-    model.root = written == none ? scalars_.exact(0) : evaluator_.scalar(written);
-    scalars_.refuse_infinity(model.root);
-    conditions_ = ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
-    model.variables = model.graph.variables();
-    model.parameters = model.graph.parameters();
-    count_up_to(model.graph.variable(model.variables - 1));
-    if (model.parameters > 0) count_up_to(model.graph.parameter(model.parameters - 1));
-    model.root = chain_of(model.graph, model.root, conditions_);
+    const NodeId root = written == none ? scalars_.exact(0) : evaluator_.scalar(written);
+    scalars_.refuse_infinity(root);
+    const Array<Condition> conditions =
+        ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
+    file_->trace.unused = assemble(file_->model, root, conditions);
   }
 
  private:
@@ -102,15 +99,10 @@ class Reader {
     return graph.variable(graph.variables());
   }
 
-  void count_up_to(NodeId leaf) {
-    if (mention(file_->model, conditions_, leaf)) file_->trace.unused.push_back(leaf);
-  }
-
   File* file_;
   Scalars scalars_;
   Matrices matrices_;
   Evaluator evaluator_;
-  Array<Condition> conditions_;
   std::deque<Bounds> sides_;
   std::vector<WrittenSide> written_sides_;
 };

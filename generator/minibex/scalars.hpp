@@ -16,10 +16,6 @@ namespace kiteopt::detail::minibex {
 // Like the graph's own names they end in 0, as no decimal's name does, and they lie above those.
 inline constexpr std::uint64_t name_of_infinity = 100'000'000'000;
 
-constexpr bool is_named_by_reader(std::uint64_t name) {
-  return name > name_of_infinity && name % 10 == 0;
-}
-
 constexpr bool is_infinity(const Node& node) {
   return node.op == Op::constant && node.number == name_of_infinity;
 }

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "ampl/powers.hpp"
+#include "builder/builder.hpp"
 #include "io/text/formula_text.hpp"
 
 namespace kiteopt::detail::python {
@@ -129,8 +129,7 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
   fit.text = description.columns[0] + " ~ " + io::formula_text(made, form, {names}) +
              (fit.sigma == no_node ? "" : ", with sigma");
 
-  fit.predicted =
-      ampl::complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns)).back();
+  fit.predicted = complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns));
   NodeId residual = made.apply(Op::subtract, fit.observed, fit.predicted);
   if (fit.sigma != no_node) residual = made.apply(Op::divide, residual, fit.sigma);
   minibex::complete_fit(std::move(made), residual, fit);

@@ -5,7 +5,7 @@
 #include <stdexcept>
 #include <utility>
 
-#include "ampl/powers.hpp"
+#include "builder/builder.hpp"
 #include "core/limits.hpp"
 #include "emit/emit.hpp"
 #include "io/fit/fit_and_report.hpp"
@@ -14,12 +14,10 @@
 namespace kiteopt::detail::python {
 
 Task::Task(Tracer& tracer, Box box, NodeId objective, bool maximize) {
-  const auto variables = static_cast<int>(box.size());
   Model& model = fit_.problem.model;
-  model = {std::exchange(tracer.graph, {}), objective, variables, 0, maximize};
-  mention(model, tracer.conditions, model.graph.variable(variables - 1));
-  model.root = chain_of(model.graph, model.root, tracer.conditions);
-  model.root = ampl::complete_powers(model.graph, model.root, box).back();
+  model = {.graph = std::exchange(tracer.graph, {}), .maximize = maximize};
+  assemble(model, objective, tracer.conditions);
+  model.root = complete_powers(model.graph, model.root, box);
   fit_.problem.box = std::move(box);
 }
 

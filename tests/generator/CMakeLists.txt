@@ -46,7 +46,7 @@ if(CMAKE_BUILD_TYPE STREQUAL Fuzz)
   set(generator ${PROJECT_SOURCE_DIR}/generator)
   file(GLOB readers CONFIGURE_DEPENDS ${src}/io/text/*.cpp ${src}/io/parameters/*.cpp
        ${src}/io/data/*.cpp ${src}/core/*.cpp ${generator}/minibex/*.cpp
-       ${generator}/ampl/*.cpp ${generator}/emit/*.cpp)
+       ${generator}/ampl/*.cpp ${generator}/builder/*.cpp ${generator}/emit/*.cpp)
   add_executable(generator_fuzz EXCLUDE_FROM_ALL fuzz.cpp ${readers})
   target_include_directories(generator_fuzz PRIVATE ${src} ${generator})
   target_link_libraries(generator_fuzz PRIVATE kiteopt_headers)

@@ -1,13 +1,9 @@
-#include "ampl/powers.hpp"
+#include "builder/builder.hpp"
 
-#include <vector>
-
-#include "kiteopt/graph/operations.hpp"
-
-namespace kiteopt::detail::ampl {
+namespace kiteopt::detail {
 namespace {
 
-// What is plain of a node wherever it is defined.
+// What is known of the sign of a node, wherever it is defined.
 struct Known {
   bool nonnegative = false;
   bool nonzero = false;
@@ -48,7 +44,24 @@ NodeId signed_power(Graph& graph, NodeId x, NodeId y) {
 
 }  // namespace
 
-std::vector<NodeId> complete_powers(Graph& graph, NodeId root, const Box& box) {
+std::vector<NodeId> assemble(Model& model, NodeId objective, const Array<Condition>& conditions) {
+  Graph& graph = model.graph;
+  model.variables = graph.variables();
+  model.parameters = graph.parameters();
+  std::vector<NodeId> unused;
+  const auto mention = [&](NodeId leaf) {
+    const NodeId whole = chain_of(graph, objective, conditions);
+    if (leaf <= whole && used_by(graph, whole)[leaf]) return;
+    objective = graph.apply(Op::add, objective, graph.apply(Op::multiply, graph.constant(0), leaf));
+    unused.push_back(leaf);
+  };
+  if (model.variables > 0) mention(graph.variable(model.variables - 1));
+  if (model.parameters > 0) mention(graph.parameter(model.parameters - 1));
+  model.root = chain_of(graph, objective, conditions);
+  return unused;
+}
+
+NodeId complete_powers(Graph& graph, NodeId root, const Box& box) {
   std::vector<Known> known(root + 1);
   std::vector<NodeId> images(root + 1);
   const auto image = [&images](NodeId id) { return id == no_node ? id : images[id]; };
@@ -66,7 +79,7 @@ std::vector<NodeId> complete_powers(Graph& graph, NodeId root, const Box& box) {
     const NodeId distance = graph.apply(Op::add, size, graph.apply(Op::abs, y));
     images[id] = graph.apply(Op::chi, distance, graph.constant(1), images[id]);
   }
-  return images;
+  return images.back();
 }
 
-}  // namespace kiteopt::detail::ampl
+}  // namespace kiteopt::detail
