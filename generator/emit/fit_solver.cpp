@@ -1,8 +1,7 @@
 #include "emit/fit_solver.hpp"
 
-#include <span>
-
 #include "emit/emit.hpp"
+#include "emit/tapes.hpp"
 #include "emit/text.hpp"
 
 namespace kiteopt::detail {
@@ -10,21 +9,9 @@ namespace {
 
 std::string formula_declaration(const FitFormula& formula) {
   using std::to_string;
-  const PackedModel& residual = formula.residual;
-  std::string text = "constexpr PackedNode residual[]{\n";
-  for (const PackedNode& node :
-       std::span(residual.nodes, static_cast<std::size_t>(residual.size))) {
-    const bool constant = node.op == Op::constant;
-    text += emit::listed(
-        "    {",
-        {std::string("Op::") + emit::enumerator(node.op), to_string(node.a), to_string(node.b),
-         to_string(node.c), to_string(node.number) + 'U', emit::literal(constant ? node.lower : 0),
-         emit::literal(constant ? node.upper : 0)},
-        "},\n");
-  }
-  const std::string packed =
-      emit::listed("{", {"residual", to_string(residual.size), to_string(residual.variables)}, "}");
-  return text + "};\n\n" +
+  std::string text;
+  const std::string packed = emit::packed("residual", formula.residual, text);
+  return text +
          emit::listed("constexpr FitFormula formula{",
                       {emit::octal_literal(formula.text), packed, to_string(formula.observed),
                        to_string(formula.predicted), to_string(formula.sigma)},

@@ -123,15 +123,6 @@ std::string bytes_of(const PackedNode& node) {
   return octal_literal({bytes.data(), bytes.size()}) + '\n';
 }
 
-// Declares its nodes, and returns its initializer.
-std::string packed(const std::string& name, const PackedModel& model, std::string& text) {
-  text += "constexpr char " + name + "[] =\n";
-  for (NodeId id = 0; id < model.size; ++id) text += bytes_of(model.node(id));
-  text += ";\n\n";
-  return braced(std::string("nullptr"), model.size, model.variables, model.parameters,
-                model.maximize, model.data_columns, name);
-}
-
 // Declares the shapes, and returns the initializer of the StructureInfo.
 std::string structure_of(Analysis& analysis, const PackedModel& simplified, const Method& method,
                          std::string& text) {
@@ -155,6 +146,14 @@ std::string structure_of(Analysis& analysis, const PackedModel& simplified, cons
 }
 
 }  // namespace
+
+std::string packed(const std::string& name, const PackedModel& model, std::string& text) {
+  text += "constexpr char " + name + "[] =\n";
+  for (NodeId id = 0; id < model.size; ++id) text += bytes_of(model.node(id));
+  text += ";\n\n";
+  return braced(std::string("nullptr"), model.size, model.variables, model.parameters,
+                model.maximize, model.data_columns, name);
+}
 
 void refuse_size(const char* what, int size, int most) {
   throw std::invalid_argument("kiteopt: " + std::string(what) + ' ' + std::to_string(size) +

@@ -58,7 +58,7 @@ Model sum_of_squares(const PackedModel& residual, int unknowns) {
   std::vector<NodeId> made;
   const auto image = [&made](NodeId id) { return id == no_node ? id : made[id]; };
   for (NodeId id = 0; id < residual.size; ++id) {
-    const PackedNode& node = residual.nodes[id];
+    const PackedNode node = residual.node(id);
     const auto index = static_cast<int>(node.number);
     if (node.op == Op::constant) {
       made.push_back(graph.constant({node.lower, node.upper}, node.number));

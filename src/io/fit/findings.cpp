@@ -42,7 +42,7 @@ Linearization linearize(const FitProblem& problem, RowFunction& residual,
   double length = 0;
   for (std::size_t k = 0; k < problem.data.rows; ++k) {
     length = std::hypot(length, residual.value(point, problem.row(k)));
-    std::vector<double> slopes = residual.slopes(point, problem.row(k));
+    std::vector<double> slopes = residual.gradient(point, problem.row(k));
     for (std::size_t i = 0; i < point.size(); ++i) {
       if (is_held(problem.box[i])) slopes[i] = 0;
       if (!std::isfinite(slopes[i]))

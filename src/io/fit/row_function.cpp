@@ -32,12 +32,14 @@ double estimate_of(const Intervals<double>& enclosure) {
 }  // namespace
 
 RowFunction::RowFunction(const FitProblem& problem, NodeId node)
+    : RowFunction(problem, part_of(problem.formula, node)) {}
+
+RowFunction::RowFunction(const FitProblem& problem, const Model& model)
     : problem_(problem),
-      program_(compile(simplify(part_of(problem.formula, node)), {})),
+      program_(compile(simplify(model), {})),
       machine_(Interpreted(program_), constants_of(program_)) {
-  const Model model = part_of(problem.formula, node);
-  const Array<bool> used = used_by(model.graph, node);
-  for (NodeId id = 0; id <= node; ++id) {
+  const Array<bool> used = used_by(model.graph, model.root);
+  for (NodeId id = 0; id <= model.root; ++id) {
     const Node& part = model.graph[id];
     if (!used[id] || part.op != Op::variable) continue;
     if (part.number < problem.box.size()) {
@@ -82,8 +84,8 @@ std::vector<double> RowFunction::values(std::span<const double> unknowns) {
   return all;
 }
 
-std::vector<double> RowFunction::slopes(std::span<const double> unknowns,
-                                        std::span<const Interval> row) {
+std::vector<double> RowFunction::gradient(std::span<const double> unknowns,
+                                          std::span<const Interval> row) {
   std::vector<double> found(unknowns.size());
   const auto outputs = run<Tape::gradient>(unknowns, row);
   for (std::size_t i = 0; i < found.size(); ++i)

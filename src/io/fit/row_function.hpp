@@ -29,11 +29,12 @@ class RowFunction {
   // These are estimates, and NaN where it is undefined or infinite.
   double value(std::span<const double> unknowns, std::span<const Interval> row);
   std::vector<double> values(std::span<const double> unknowns);
-  // The derivative by each unknown.
-  std::vector<double> slopes(std::span<const double> unknowns, std::span<const Interval> row);
+  std::vector<double> gradient(std::span<const double> unknowns, std::span<const Interval> row);
 
  private:
   using RowMachine = Machine<Interpreted, Intervals<double>>;
+
+  RowFunction(const FitProblem& problem, const Model& model);
 
   template <Tape tape, class Unknowns>
   Outputs<tape, Intervals<double>> run(const Unknowns& unknowns, std::span<const Interval> row);
