@@ -4,7 +4,7 @@
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 #include "points/functions.hpp"
-#include "relax/lagrange_step.hpp"
+#include "relax/lagrangian_form.hpp"
 
 namespace kiteopt::detail::coordinator {
 

@@ -1,5 +1,4 @@
-// A lower bound from the search of a problem with fewer variables: solver/reduction.hpp without
-// constraints, and constraints/substitution.hpp with them.
+// A lower bound from a separate search of the presolved problem (model/presolve/presolve.hpp).
 #pragma once
 
 #include "coordinator/run.hpp"
@@ -11,14 +10,16 @@ struct ReducedBound {
   Stats stats;
   // Whether more boxes might give a better one.
   bool unfinished = false;
-  // After a substitution: a point to try, and boxes, one after the other, that hold every
+  // Whether the minimizers are curves, along which presolve has aggregated variables.
+  bool on_curves = false;
+  // From the postsolve: a point to try, and boxes, one after the other, that hold every
   // minimizer. Either may be empty.
   std::vector<double> point{};
   std::vector<Interval> boxes{};
 };
 
-// It examines up to about these many boxes, in this process. With constraints it spends half as
-// much as the run has so far.
-ReducedBound search_reduced(const Run& run, std::uint64_t boxes);
+// It examines about as many boxes as the run has so far, in this process. With constraints it
+// spends half of the run's work.
+ReducedBound search_reduced(const Run& run);
 
 }  // namespace kiteopt::detail::coordinator

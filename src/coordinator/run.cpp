@@ -64,15 +64,15 @@ void Run::try_reduction() {
   if (!input.method.reduction || !input.goal.keeps_only_minimizers() || input.sides.size() < 2 ||
       state().phase != Phase::closing || is_closed())
     return;
-  const ReducedBound found = search_reduced(*this, state().counts.boxes);
+  const ReducedBound found = search_reduced(*this);
   credit(found.stats);
-  if (found.unfinished) next_reduction_ = (feasible ? 8 : 4) * state().counts.boxes;
+  if (found.unfinished) next_reduction_ = (found.on_curves ? 4 : 8) * state().counts.boxes;
   if (!found.point.empty() && context.reason() == Reason::none)
     feasible->try_start(feasible->functions().within_box(found.point));
   if (!found.boxes.empty()) restart(found.boxes);
-  if (found.lower <= bounds().lower() || (feasible && found.lower == infinity)) return;
+  if (found.lower <= bounds().lower()) return;
   raise_bound(found.lower);
-  if (feasible) return;
+  if (!found.on_curves) return;
   group_->raise_bounds(found.lower);
   phases_.expect_curves();
 }

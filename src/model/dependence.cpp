@@ -25,31 +25,15 @@ std::optional<Dependence::ExactSum> Dependence::sum_of(int j) const {
     return Exact::of(
         named((node.op == Op::variable ? box_ : formulation_->parameters)[node.number], unnamed));
   };
+  const auto is_fixed = [&](NodeId id) { return fixed_value(id).is_rational(); };
   ExactSum sum;
   bool known = true;
-  // From the top down, so that a node has all of its weight when it is opened.
-  for (ExactSum open{{formulation_->conditions[j - 1].node, {1, 1}}}; !open.empty() && known;) {
-    const auto [id, weight] = *open.rbegin();
-    open.erase(id);
-    const Node& node = graph[id];
-    if (const Exact value = fixed_value(id); value.is_rational()) {
-      known = add_term(sum, no_node, weight * value);
-    } else if (node.op == Op::add || node.op == Op::subtract) {
-      known = add_term(open, node.a, weight) &&
-              add_term(open, node.b, node.op == Op::add ? weight : -weight);
-    } else if (node.op == Op::negate) {
-      known = add_term(open, node.a, -weight);
-    } else if (node.op == Op::multiply && fixed_value(node.a).is_rational()) {
-      known = add_term(open, node.b, weight * fixed_value(node.a));
-    } else if ((node.op == Op::multiply || node.op == Op::divide) &&
-               fixed_value(node.b).is_rational()) {
-      known = add_term(
-          open, node.a,
-          node.op == Op::divide ? weight / fixed_value(node.b) : weight * fixed_value(node.b));
-    } else {
-      known = add_term(sum, id, weight);
-    }
-  }
+  const auto add = [&](NodeId id, Exact weight) {
+    known = known && (is_fixed(id) ? add_term(sum, no_node, weight * fixed_value(id))
+                                   : add_term(sum, id, weight));
+  };
+  for_each_summand(graph, formulation_->conditions[j - 1].node, Exact{1, 1}, is_fixed, fixed_value,
+                   add);
   return known ? std::optional(sum) : std::nullopt;
 }
 

@@ -1,8 +1,8 @@
 // Constraints that follow exactly from others: a redundant equation, or the second half of an
 // equation that is written as two inequalities. No enclosure can show that.
 //
-// Each constraint is read as a sum of nodes with exact weights. If elimination with the sums that
-// are 0 leaves only a constant of it, it has that value.
+// Each constraint is flattened with rational weights, as the rows' intervals cannot cancel. If
+// Gaussian elimination by the constraints that are 0 leaves only a constant, that is its value.
 #pragma once
 
 #include <map>
@@ -22,7 +22,7 @@ class Dependence {
   Dependence(const Formulation* formulation, std::span<const Interval> box)
       : formulation_(formulation), box_(box) {}
 
-  // Takes it that function j, which is a constraint, is 0.
+  // Assumes that constraint j is 0. Function 0 is the objective, so j counts from 1.
   void assume_zero(int j);
   // Its value wherever it is defined and the assumptions hold. Unknown if that does not follow.
   [[nodiscard]] Exact value_of(int j) const;
@@ -36,7 +36,7 @@ class Dependence {
 
   const Formulation* formulation_;
   std::span<const Interval> box_;
-  // The last node of each is in none of those after it.
+  // In echelon form: the last node of each is its pivot, and is in none of those after it.
   std::vector<ExactSum> zeros_;
 };
 

@@ -1,10 +1,36 @@
 #include "model/formulation.hpp"
 
-#include <vector>
-
-#include "kiteopt/graph/simplify.hpp"
-
 namespace kiteopt::detail::model {
+
+Row row_of(const Graph& graph, NodeId root, const NodeValues& constants, int& steps) {
+  assert_upward_rounding();
+  Row row;
+  steps += for_each_summand(graph, root, constants, [&](NodeId id, Range weight) {
+    check_limits_now_and_then();
+    if (!graph[id].varies) {
+      row.linear.constant = row.linear.constant + weight * broadcast<double>(constants[id]);
+    } else if (graph[id].op == Op::variable) {
+      row.linear.terms.push_back({static_cast<int>(graph[id].number), weight});
+    } else {
+      row.nonlinear.push_back({id, weight});
+    }
+  });
+  return row;
+}
+
+const Rows* rows_of(const Formulation& formulation) {
+  return formulation.rows.get([&]() -> std::shared_ptr<Rows> {
+    const Model& model = formulation.model;
+    const NodeValues constants(model, formulation.parameters, top_of(formulation));
+    auto rows = std::make_shared<Rows>();
+    for (const Condition& condition : formulation.conditions) {
+      rows->constraints.push_back(row_of(model.graph, condition.node, constants, rows->steps));
+      if (rows->steps >= most_row_steps) return nullptr;
+    }
+    rows->objective = row_of(model.graph, model.root, constants, rows->steps);
+    return rows;
+  });
+}
 
 Model unrolled(const Model& written, int rows) {
   Model result{.graph = {},
@@ -12,7 +38,7 @@ Model unrolled(const Model& written, int rows) {
                .parameters = written.parameters + rows * written.data_columns,
                .maximize = written.maximize};
   Graph& graph = result.graph;
-  // One for each row, or one for all.
+  // The copies of each node: one for each data row if it is in the loop, and else one.
   std::vector<std::vector<NodeId>> images(static_cast<std::size_t>(written.root) + 1);
   const auto image = [&](NodeId id, int row) {
     if (id == no_node) return id;

@@ -1,4 +1,4 @@
-// A problem's formula at run time, for the steps that work on its operations and not on its tapes.
+// The run-time model of a problem, for the code that works on its structure and not on its tapes.
 #pragma once
 
 #include <algorithm>
@@ -7,8 +7,25 @@
 
 #include "kiteopt/graph/conditions.hpp"
 #include "kiteopt/solver/solve.hpp"
+#include "model/linear_form.hpp"
 
 namespace kiteopt::detail::model {
+
+// A function as a linear part plus weighted nonlinear terms. A linear row has none of those.
+struct Row {
+  // Its unknowns are variables.
+  LinearForm linear;
+  // Their unknowns are nodes, in decreasing order.
+  std::vector<algebra::LinearTerm> nonlinear;
+};
+
+struct Rows {
+  Row objective;
+  // One for each condition.
+  std::vector<Row> constraints;
+  // The nodes that were visited. Rows that share a long sum each repeat it.
+  int steps = 0;
+};
 
 struct Formulation {
   // Simplified, and without loops: the cells of the data are further parameters. Its root is the
@@ -16,7 +33,16 @@ struct Formulation {
   Model model;
   std::vector<Interval> parameters;
   Array<Condition> conditions{};
+  BuiltOnce<Rows> rows{};
 };
+
+// Adds the nodes that it visits to `steps`.
+Row row_of(const Graph& graph, NodeId root, const NodeValues& constants, int& steps);
+
+inline constexpr int most_row_steps = 2'000'000;
+
+// The first call builds them. Null if that takes more than `most_row_steps`.
+const Rows* rows_of(const Formulation& formulation);
 
 // The last node of the objective and the constraints.
 inline NodeId top_of(const Formulation& formulation) {
@@ -28,12 +54,17 @@ inline NodeId top_of(const Formulation& formulation) {
 // A model as it was written, with its sums over the data spelt out for these many rows.
 Model unrolled(const Model& written, int rows);
 
-// The most nodes for which a search uses one.
+// The most nodes for which a search uses a formulation.
 inline constexpr std::size_t most_formulated = 50'000;
 
 // Null if it would have more than these many nodes.
 std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared,
                                                   const SearchInput& input,
                                                   std::size_t most_nodes = most_formulated);
+
+// That of this search, which the first call builds. Null if it is too large.
+inline const Formulation* shared_formulation(const SearchInput& input) {
+  return input.formulation.get([&] { return input.formulate ? input.formulate(input) : nullptr; });
+}
 
 }  // namespace kiteopt::detail::model

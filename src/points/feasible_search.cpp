@@ -49,10 +49,10 @@ bool FeasibleSearch::dive(std::span<const Interval> sides, std::vector<double>& 
   const SearchInput& input = functions_.input;
   if (!lifted_)
     lifted_ = input.method.lifting && input.method.local_search && state_.lifting_note.empty()
-                  ? relax::LiftedStep::of(input, state_)
+                  ? relax::LiftedProgram::of(input, state_)
                   : nullptr;
   if (*lifted_ == nullptr) return false;
-  relax::LiftedStep& step = **lifted_;
+  relax::LiftedProgram& step = **lifted_;
   const double before = step.work();
   std::vector<Range> box(sides.size());
   std::ranges::transform(sides, box.begin(), [](Interval side) { return broadcast<double>(side); });

@@ -7,7 +7,7 @@
 
 #include "kiteopt/solver/throttle.hpp"
 #include "points/functions.hpp"
-#include "relax/lifting/lifted_step.hpp"
+#include "relax/lifting/lifted_program.hpp"
 
 namespace kiteopt::detail::points {
 
@@ -45,7 +45,7 @@ class FeasibleSearch {
   }
 
   Functions functions_;
-  std::optional<std::unique_ptr<relax::LiftedStep>> lifted_;
+  std::optional<std::unique_ptr<relax::LiftedProgram>> lifted_;
   State& state_;
   double box_cost_;
   // In the work of the search.

@@ -54,9 +54,8 @@ algebra::Dense<Range> Functions::slopes_of(std::span<const int> chosen) const {
 
 const model::Formulation* Functions::formulation() {
   const LimitsInForce unchecked(nullptr);
-  if (!formulation_) formulation_ = input.formulate(input);
-  return formulation_ && formulation_->conditions.size() + 1 == table.count() ? formulation_.get()
-                                                                              : nullptr;
+  const model::Formulation* const shared = model::shared_formulation(input);
+  return shared != nullptr && shared->conditions.size() + 1 == table.count() ? shared : nullptr;
 }
 
 std::vector<double> Functions::within_box(std::vector<double> point) const {

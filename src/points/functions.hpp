@@ -1,7 +1,6 @@
 // The objective and the constraints as the coordinator sees them, through the kernels of a worker.
 #pragma once
 
-#include <memory>
 #include <span>
 #include <vector>
 
@@ -52,7 +51,6 @@ class Functions {
   const Layout& layout_;
   Worker& worker_;
   Linearization last_;
-  std::shared_ptr<const model::Formulation> formulation_;
 };
 
 }  // namespace kiteopt::detail::points

@@ -6,17 +6,17 @@
 #include <optional>
 
 #include "relax/branching_scores.hpp"
-#include "relax/lagrange_step.hpp"
-#include "relax/lifting/lifted_step.hpp"
-#include "relax/mean_value_step.hpp"
+#include "relax/lagrangian_form.hpp"
+#include "relax/lifting/lifted_program.hpp"
+#include "relax/mean_value_form.hpp"
 
 namespace kiteopt::detail {
 
 struct BoxRelaxations::Parts {
   relax::BranchingScores scores;
-  relax::MeanValueStep mean_value;
-  std::unique_ptr<relax::LiftedStep> lifted;
-  std::optional<relax::LagrangeStep> lagrangian;
+  relax::MeanValueForm mean_value;
+  std::unique_ptr<relax::LiftedProgram> lifted;
+  std::optional<relax::LagrangianForm> lagrangian;
 };
 
 BoxRelaxations::BoxRelaxations(const FunctionTable& table, const Layout& layout, Worker& worker)
@@ -27,7 +27,7 @@ BoxRelaxations::BoxRelaxations(const FunctionTable& table, const Layout& layout,
       state_(worker.state),
       parts_(new Parts{{table, *this}, {table, state_.input, *this}, nullptr, std::nullopt}) {
   const SearchInput& input = state_.input;
-  if (input.method.lifting) parts_->lifted = relax::LiftedStep::of(input, state_);
+  if (input.method.lifting) parts_->lifted = relax::LiftedProgram::of(input, state_);
   if (input.method.taylor_form && layout.has(Tape::lagrangian) &&
       table.variables() <= relax::most_expanded)
     parts_->lagrangian.emplace(table, layout, input, worker, *this);
@@ -40,7 +40,7 @@ double BoxRelaxations::work() const {
          (parts_->lagrangian ? parts_->lagrangian->work() : 0);
 }
 
-// With what a box takes outside the relaxations.
+// It includes the work that a box takes outside the relaxations.
 double BoxRelaxations::work_on_this_box() const { return 1000 + work() - work_before_; }
 
 void BoxRelaxations::begin_box() {
@@ -91,25 +91,25 @@ bool BoxRelaxations::lagrangian_applies(bool near_incumbent) const {
   // One of the two entries in the list of steps takes the box, as it was before either ran.
   const bool is_untouched = work_on_this_box() == basic_work_;
   return parts_->lagrangian && is_open() && is_untouched && state_.incumbent.value() < infinity &&
-         parts_->lagrangian->is_near_best_point() == near_incumbent &&
-         parts_->lagrangian->applies();
+         parts_->lagrangian->is_near_incumbent() == near_incumbent && parts_->lagrangian->applies();
 }
 
-double BoxRelaxations::bound_by_lagrangian() {
-  return attempt(0.15, basic_work_, [&] { return parts_->lagrangian->narrow(objective_); });
+double BoxRelaxations::bound_by_lagrangian(bool near_incumbent) {
+  return attempt(0.15, basic_work_,
+                 [&] { return parts_->lagrangian->narrow(objective_, near_incumbent); });
 }
 
 bool BoxRelaxations::lifting_applies() const { return parts_->lifted && is_open(); }
 
 double BoxRelaxations::bound_by_lifting() {
-  relax::LiftedStep& lifted = *parts_->lifted;
+  relax::LiftedProgram& lifted = *parts_->lifted;
   const double gain =
       attempt(0.5, basic_work_, [&] { return lifted.narrow(box, objective_, state_); });
   was_lifted_ = true;
   lifting_helped_ = 1 - share_left_ > 0.05;
-  if (lower_bound() < state_.threshold() && lifted.miss() < state_.proposal.violation) {
+  if (lower_bound() < state_.threshold() && lifted.infeasibility() < state_.proposal.violation) {
     const std::span<const double> point = lifted.point().first(box.size());
-    state_.proposal = {{point.begin(), point.end()}, lifted.miss()};
+    state_.proposal = {{point.begin(), point.end()}, lifted.infeasibility()};
   }
   return gain;
 }
@@ -126,7 +126,7 @@ double BoxRelaxations::tighten_bounds() {
 
 void BoxRelaxations::compute_scores() {
   const double incumbent = state_.incumbent.value();
-  parts_->scores.weigh(
+  parts_->scores.compute(
       parts_->mean_value, lifting_helped_ ? parts_->lifted.get() : nullptr,
       incumbent < infinity ? incumbent - lower_bound() : 0.01 * std::abs(lower_bound()));
 }

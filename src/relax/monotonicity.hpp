@@ -12,7 +12,7 @@
 
 namespace kiteopt::detail::relax {
 
-void slide_to_faces(const FunctionTable& table, const SearchInput& input,
-                    const Linearization& on_box, std::span<Range> box);
+void reduce_to_faces(const FunctionTable& table, const SearchInput& input,
+                     const Linearization& on_box, std::span<Range> box);
 
 }  // namespace kiteopt::detail::relax

@@ -7,7 +7,6 @@
 #include "coordinator/generic.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/box_relaxations.hpp"
-#include "model/formulation.hpp"
 
 namespace kiteopt::testing {
 namespace {
@@ -126,7 +125,8 @@ void examine_a_box(const Anchored& problem, const detail::PreparedModel& prepare
   INFO("on ", text_of(box));
   step.begin_box();
   step.bound_by_mean_values();
-  if (step.lagrangian_applies(true) || step.lagrangian_applies(false)) step.bound_by_lagrangian();
+  const bool near = step.lagrangian_applies(true);
+  if (near || step.lagrangian_applies(false)) step.bound_by_lagrangian(near);
   if (step.lifting_applies()) step.bound_by_lifting();
   if (step.tightening_applies()) step.tighten_bounds();
   const double bound = step.lower_bound();
@@ -155,11 +155,8 @@ TEST_CASE("the relaxations and the Lagrangian keep a feasible point that has the
     const detail::PreparedModel prepared = code->prepared(written.view());
     if (prepared.layout->constraints == 0) return;
     detail::with_upward_rounding([&] {
-      detail::SearchInput input = detail::coordinator::make_input(
+      const detail::SearchInput input = detail::coordinator::make_input(
           prepared, problem.box, {.equality_tol = problem.equality_tol});
-      input.formulate = [&](const detail::SearchInput& own) {
-        return detail::model::formulation_of(prepared, own);
-      };
       for (int k = 0; k < 8; ++k) examine_a_box(problem, prepared, input, random, effects);
       return 0;
     });

@@ -6,7 +6,7 @@
 #include "graph/exact.hpp"
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
-#include "model/presolve/reduction.hpp"
+#include "model/presolve/presolve.hpp"
 #include "relax/asymptotics/enclosure.hpp"
 #include "solver/judge.hpp"
 
@@ -235,7 +235,8 @@ TEST_CASE("a reduced problem has no greater infimum") {
         (random_expression(random, leaves, random.from(1, 4), Palette::everything) +
          square(leaves[0] - 1))
             .id;
-    std::vector<detail::Side> sides;
+    detail::SearchInput input;
+    std::vector<detail::Side>& sides = input.sides;
     for (int i = 0; i < 3; ++i) {
       const int lower = random.from(-3, 1);
       const Interval side{1.0 * lower, 1.0 * lower + random.from(1, 3)};
@@ -243,11 +244,12 @@ TEST_CASE("a reduced problem has no greater infimum") {
       problem.box.push_back({side.lower(), side.upper()});
     }
     const auto reduced = detail::with_upward_rounding(
-        [&] { return detail::model::reduce({detail::simplify(problem.model), {}}, sides); });
+        [&] { return detail::model::aggregate({detail::simplify(problem.model), {}}, input); });
     if (!reduced) return;
     ++reduced_ones;
     std::vector<Bounds> box;
-    for (const Interval side : reduced->sides) box.push_back({side.lower(), side.upper()});
+    for (const detail::Side& side : reduced->sides)
+      box.push_back({side.outer.lower(), side.outer.upper()});
     const Result result = detail::GenericSolver(reduced->formulation.model, {})
                               .solve(box, {.value_only = true, .box_limit = 4000});
     INFO(text_of(problem), "\n", text_of(result));

@@ -10,7 +10,7 @@
 #include <utility>
 
 #include "kiteopt/expression/shared_node.hpp"
-#include "kiteopt/graph/graph.hpp"
+#include "kiteopt/graph/exact_value.hpp"
 #include "kiteopt/interval/written_bound.hpp"
 
 namespace kiteopt::detail {
@@ -78,13 +78,8 @@ struct Apply : Symbolic {
   [[nodiscard]] Exact exact_value() const
     requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...))
   {
-    return boost::hana::unpack(operands, [](const auto& first, const auto&... b) {
-      const Exact a = WrittenBound::exact_of(first);
-      if constexpr (op == Op::negate) return -a;
-      if constexpr (op == Op::add) return (a + ... + WrittenBound::exact_of(b));
-      if constexpr (op == Op::subtract) return (a - ... - WrittenBound::exact_of(b));
-      if constexpr (op == Op::multiply) return (a * ... * WrittenBound::exact_of(b));
-      if constexpr (op == Op::divide) return (a / ... / WrittenBound::exact_of(b));
+    return boost::hana::unpack(operands, [](const auto&... each) {
+      return exact_arithmetic(op, WrittenBound::exact_of(each)...);
     });
   }
 

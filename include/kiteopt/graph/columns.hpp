@@ -74,12 +74,7 @@ class ColumnFinder {
     used_ = Array<bool>(top_ + 1, false);
     for (const NodeId root : roots_) used_[root] = true;
     for (const NodeId divisor : divisors_) used_[divisor] = true;
-    for (NodeId id = top_; id >= 0; --id) {
-      const Node& node = build_.graph[id];
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (used_[id] && operand != no_node) used_[operand] = true;
-      }
-    }
+    mark_operands(build_.graph, used_);
     uses_ = Array<Set>(top_ + 1, 0);
     for (NodeId id = 0; id <= top_; ++id) {
       const Node& node = build_.graph[id];

@@ -116,7 +116,7 @@ class Compiler {
     }
     program.functions = static_cast<Array<int>&&>(tapes.table);
     program.layout.constraints = parts_.conditions.size();
-    program.layout.omitted.jacobian = !tapes.has_slopes;
+    program.layout.omitted.jacobian = !tapes.has_jacobian;
     program.layout.omitted.lagrangian = tapes.hessian.empty() && variables_ > 0;
     return {.hessian = wanted.hessian && has_interior, .contraction = wanted.contraction};
   }
@@ -163,12 +163,12 @@ class Compiler {
     program.layout.omitted.residuals = jacobian.empty();
     if (jacobian.empty()) return;
     Array<NodeId>& values = begin(Tape::residual_values);
-    Array<NodeId>& slopes = begin(Tape::residuals);
-    values.back() = slopes.back() = residuals.constant();
+    Array<NodeId>& first_order = begin(Tape::residuals);
+    values.back() = first_order.back() = residuals.constant();
     for (int k = 0; k < residuals.loops().size(); ++k) {
       values.push(residuals.value(k));
-      slopes.push(values.back());
-      for (int i = 0; i < variables_; ++i) slopes.push(jacobian[k * variables_ + i]);
+      first_order.push(values.back());
+      for (int i = 0; i < variables_; ++i) first_order.push(jacobian[k * variables_ + i]);
     }
     program.residual_loops = residuals.loops();
     program.layout.residuals = program.residual_loops.size();

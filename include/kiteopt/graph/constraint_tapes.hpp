@@ -13,7 +13,7 @@ struct ConstraintTapes {
   // Empty if it would be past the budget.
   Array<NodeId> hessian;
   Array<int> table;
-  bool has_slopes = false;
+  bool has_jacobian = false;
 };
 
 // `root` is above the objective and all constraints.
@@ -37,20 +37,21 @@ constexpr ConstraintTapes constraint_tapes(Simplifier& build, const Constrained&
         graph.apply(Op::add, lagrangian,
                     graph.apply(Op::multiply, graph.variable(variables + j), functions[j]));
   Derivatives derivatives(build, lagrangian, variables);
-  const SparseRows slopes = derivatives.sparse_jacobian(functions, budget);
+  const SparseRows jacobian = derivatives.sparse_jacobian(functions, budget);
   const Skyline hessian = derivatives.hessian(budget);
 
-  made.has_slopes = !slopes.row_end.empty();
+  made.has_jacobian = !jacobian.row_end.empty();
   const Array<NodeId> levels = levels_below(graph, root);
-  // Without slopes, no function may pass for continuous.
-  const NodeId most = made.has_slopes ? no_node : graph.constant({0, regularity::defined}, unnamed);
+  // Without a Jacobian, no function may pass for continuous.
+  const NodeId most =
+      made.has_jacobian ? no_node : graph.constant({0, regularity::defined}, unnamed);
   for (int j = 0; j < functions.size(); ++j) {
     made.first_order.push(level_or_smooth(graph, meet(graph, most, levels[functions[j]])));
     made.first_order.push(functions[j]);
-    made.table.push(made.has_slopes ? slopes.row_end[j] : 0);
+    made.table.push(made.has_jacobian ? jacobian.row_end[j] : 0);
   }
-  for (const NodeId id : slopes.entries) made.first_order.push(id);
-  for (const Array<int>* part : {&std::as_const(integers), &slopes.columns, &hessian.row_end}) {
+  for (const NodeId id : jacobian.entries) made.first_order.push(id);
+  for (const Array<int>* part : {&std::as_const(integers), &jacobian.columns, &hessian.row_end}) {
     for (const int entry : *part) made.table.push(entry);
   }
   made.hessian = hessian.entries;

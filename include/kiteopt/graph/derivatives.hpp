@@ -55,13 +55,13 @@ class Derivatives {
         continue;
       }
       if (node.op == Op::total) {
-        for (const Partial& slope : differentiate_total(id).slopes)
-          give(build.graph.variable(slope.variable), sum * slope.term);
+        for (const Partial& partial : differentiate_total(id).partials)
+          give(build.graph.variable(partial.variable), sum * partial.term);
         continue;
       }
       kinks = kinks || node.op == Op::hypot || node.op == Op::abs || node.op == Op::max ||
               node.op == Op::min;
-      const First<Term> local = local_[id] = first_of(build_, id);
+      const First<Term> local = local_[id] = partials_of<First>(build_, id);
       if (varies(node.a)) give(node.a, sum * local.a);
       if (varies(node.b)) give(node.b, sum * local.b);
       if (varies(node.c)) give(node.c, sum * local.c);
@@ -81,7 +81,7 @@ class Derivatives {
       const Node node = build_.graph[id];
       if (!used_[id] || adjoint_[id].is_zero() || !is_curved(node)) continue;
       curved.push(id);
-      curvature.push(second_of(build_, id));
+      curvature.push(partials_of<Second>(build_, id));
       operands.push(node.a);
       operands.push(node.b);
     }
@@ -163,7 +163,7 @@ class Derivatives {
 
   struct Total {
     NodeId id = no_node;
-    Array<Partial> slopes;
+    Array<Partial> partials;
   };
   struct Entry {
     int row = 0;
@@ -180,7 +180,7 @@ class Derivatives {
     totals_.push({id, {}});
     for (int i = 0; i < variables_; ++i) {
       if (term.gradient_[i] != build_.zero)
-        totals_.back().slopes.push({i, total_of(term.gradient_[i], id)});
+        totals_.back().partials.push({i, total_of(term.gradient_[i], id)});
     }
     return totals_.back();
   }
@@ -216,8 +216,8 @@ class Derivatives {
     return traits(node.op).has_second;
   }
 
-  // At a kink the slope is a wide interval s. Reverse mode gives |u − v| the derivative s u′ − s
-  // v′, in which nothing cancels. Forward mode gives s (u′ − v′), and is taken unless it is much
+  // At a kink the derivative is a wide interval s. Reverse mode gives |u − v| the derivative s u′ −
+  // s v′, in which nothing cancels. Forward mode gives s (u′ − v′), and is taken unless it is much
   // longer.
   constexpr void prefer_forward_mode() {
     if (!run_forward(Array<NodeId>(1, root_), 8 * std::int64_t{root_ + 1})) return;
@@ -252,7 +252,7 @@ class Derivatives {
         continue;
       }
       if (node.op == Op::total) {
-        forward_[id] = slopes_of_total(id);
+        forward_[id] = partials_of_total(id);
         continue;
       }
       const First<Term>& local = local_[id];
@@ -263,11 +263,11 @@ class Derivatives {
     return partials_.size() <= budget;
   }
 
-  constexpr Range slopes_of_total(NodeId id) {
+  constexpr Range partials_of_total(NodeId id) {
     const int begin = partials_.size();
     for (const Total& total : totals_) {
       if (total.id != id) continue;
-      for (const Partial& slope : total.slopes) partials_.push(slope);
+      for (const Partial& partial : total.partials) partials_.push(partial);
     }
     return {begin, partials_.size()};
   }

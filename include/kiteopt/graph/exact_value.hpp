@@ -6,6 +6,9 @@
 
 namespace kiteopt::detail {
 
+// Unknown unless the operation is a negation, a square or one of + − × ÷.
+Exact exact_arithmetic(Op op, Exact a, Exact b = {});
+
 // Unknown unless the node is folded, and a short expression.
 Exact exact_value(const Graph& graph, NodeId id);
 

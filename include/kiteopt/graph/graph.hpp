@@ -275,17 +275,22 @@ class Graph {
   int open_sums_ = 0;
 };
 
-// For each node up to `top`, whether that depends on it.
-constexpr Array<bool> used_by(const Graph& graph, NodeId top) {
-  Array<bool> used(top + 1, false);
-  used[top] = true;
-  for (NodeId id = top; id >= 0; --id) {
+// Also marks all nodes that the marked ones depend on.
+constexpr void mark_operands(const Graph& graph, Array<bool>& used) {
+  for (NodeId id = used.size() - 1; id >= 0; --id) {
     if (!used[id]) continue;
     const Node& node = graph[id];
     if (node.a != no_node) used[node.a] = true;
     if (node.b != no_node) used[node.b] = true;
     if (node.c != no_node) used[node.c] = true;
   }
+}
+
+// For each node up to `top`, whether `top` depends on it.
+constexpr Array<bool> used_by(const Graph& graph, NodeId top) {
+  Array<bool> used(top + 1, false);
+  used[top] = true;
+  mark_operands(graph, used);
   return used;
 }
 

@@ -110,13 +110,13 @@ class Relaxation {
       case Op::floor:
       case Op::ceil: return keep(weight, id);
       default:
-        return bends_one_way(node) ? pass_curve(id, &Node::a, weight)
-                                   : pass_by_mean_value(id, weight);
+        return is_convex_or_concave(node) ? pass_curve(id, &Node::a, weight)
+                                          : pass_by_mean_value(id, weight);
     }
   }
 
-  // Convex or concave on all of its domain.
-  [[nodiscard]] constexpr bool bends_one_way(const Node& node) const {
+  // On all of its domain.
+  [[nodiscard]] constexpr bool is_convex_or_concave(const Node& node) const {
     return (node.op >= Op::expm1 && node.op <= Op::log10) || node.op == Op::sqrt ||
            node.op == Op::exp || node.op == Op::log || node.op == Op::xlogx ||
            node.op == Op::cosh || (node.op == Op::power && node.number % 2 == 0) ||
@@ -172,17 +172,17 @@ class Relaxation {
   constexpr void pass_curve(NodeId id, NodeId Node::* operand, NodeId weight) {
     const NodeId u = graph_[id].*operand;
     const NodeId m = middle(u);
-    const First<Term> first = first_of(build_, with_operand(id, operand, m));
-    const Second<Term> second = second_of(build_, with_operand(id, operand, m));
+    const First<Term> first = partials_of<First>(build_, with_operand(id, operand, m));
+    const Second<Term> second = partials_of<Second>(build_, with_operand(id, operand, m));
     const NodeId tangent = (operand == &Node::a ? first.a : first.b).to_node(build_);
-    const NodeId bend =
+    const NodeId curvature =
         times(weight, (operand == &Node::a ? second.aa : second.bb).to_node(build_));
-    if (graph_[bend].sign != Sign::unknown) {
+    if (graph_[curvature].sign != Sign::unknown) {
       give(u, times(weight, tangent));
       return keep(weight, rest_at(id, operand, tangent, m));
     }
     const Chord chord = chord_of(id, operand);
-    const NodeId slope = middle(graph_.apply(Op::chi, bend, chord.slope, tangent));
+    const NodeId slope = middle(graph_.apply(Op::chi, curvature, chord.slope, tangent));
     const NodeId tilt = times(minus(tangent, slope), minus(u, m));
     const NodeId by_tangent = build_.add(rest_at(id, operand, slope, m), tilt);
     give(u, times(weight, slope));
@@ -197,29 +197,29 @@ class Relaxation {
     keep(weight, hull(rest_at_ends(id, &Node::a, slope, chord), build_.zero));
   }
 
-  // The slopes have to hold on all of the operands' enclosures, as their middles need not be values
-  // that they take together. So the simplifier must not see how the operands were made.
-  constexpr First<Term> slopes_on_enclosures(NodeId id) {
+  // The derivatives have to hold on all of the operands' enclosures, as their middles need not be
+  // values that they take together. So the simplifier must not see how the operands were made.
+  constexpr First<Term> partials_on_enclosures(NodeId id) {
     for (NodeId Node::* const operand : {&Node::a, &Node::b}) {
       const NodeId u = graph_[id].*operand;
       if (varies(u)) id = with_operand(id, operand, hull(u, u));
     }
-    return first_of(build_, id);
+    return partials_of<First>(build_, id);
   }
 
   constexpr void pass_by_mean_value(NodeId id, NodeId weight) {
-    const First<Term> first = slopes_on_enclosures(id);
+    const First<Term> first = partials_on_enclosures(id);
     NodeId at_middle = id;
     NodeId plain = id;
     NodeId centred = no_node;
     for (NodeId Node::* const operand : {&Node::a, &Node::b}) {
       const NodeId u = graph_[id].*operand;
       if (!varies(u)) continue;
-      const NodeId slopes = (operand == &Node::a ? first.a : first.b).to_node(build_);
-      const NodeId slope = middle(slopes);
+      const NodeId derivative = (operand == &Node::a ? first.a : first.b).to_node(build_);
+      const NodeId slope = middle(derivative);
       const NodeId m = middle(u);
       at_middle = with_operand(at_middle, operand, m);
-      centred = plus(centred, minus(times(minus(slopes, slope), minus(u, m)), times(slope, m)));
+      centred = plus(centred, minus(times(minus(derivative, slope), minus(u, m)), times(slope, m)));
       plain = minus(plain, times(slope, u));
       give(u, times(weight, slope));
     }

@@ -76,11 +76,8 @@ class Roller {
     for (NodeId id = model.root; id >= 0; --id) {
       const Node& node = model.graph[id];
       if (node.op == Op::pow && model.graph[node.b].is_constant()) within[node.b] = true;
-      if (!within[id]) continue;
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (operand != no_node) within[operand] = true;
-      }
     }
+    mark_operands(model.graph, within);
     return within;
   }
 

@@ -21,7 +21,7 @@ class Copier {
   constexpr explicit Copier(const Graph& source)
       : source_(source), image_(source.size(), no_node) {}
 
-  // `replace` gives the copy of each node that is to become a leaf, and no_node for the others.
+  // `replace` gives the node that takes the place of one, or no_node to have that copied.
   template <class Replace>
   constexpr NodeId copy(NodeId root, Graph& target, Replace replace) {
     Array<NodeId> visited;
@@ -37,6 +37,7 @@ class Copier {
       const NodeId id = stack.back();
       const Node& node = source_[id];
       image_[id] = replace(id);
+      if (image_[id] == no_node && node.a == no_node) image_[id] = target.intern(node);
       if (image_[id] == no_node) {
         if (waits_for(node.a) || waits_for(node.b) || waits_for(node.c)) continue;
         image_[id] = target.intern({.op = node.op,

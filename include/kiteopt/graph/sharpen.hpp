@@ -166,11 +166,8 @@ constexpr void sharpen(Model& model) {
   const NodeId root = Sharpener(model.graph).rewrite(model.root);
   if (root == model.root) return;
   // The copy leaves out the nodes that were replaced.
-  const Graph& graph = model.graph;
   Graph copy;
-  model.root = Copier(graph).copy(root, copy, [&](NodeId id) {
-    return graph[id].a == no_node ? copy.intern(graph[id]) : no_node;
-  });
+  model.root = Copier(model.graph).copy(root, copy, [](NodeId /*id*/) { return no_node; });
   model.graph = static_cast<Graph&&>(copy);
 }
 

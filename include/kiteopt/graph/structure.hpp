@@ -120,13 +120,7 @@ class Analysis {
     const Graph& graph = build_.graph;
     Array<bool> below(inner_ + 1, false);
     for (const Summand& summand : sum_.summands) below[summand.node] = true;
-    for (NodeId id = inner_; id >= 0; --id) {
-      const Node& node = graph[id];
-      if (!below[id] || !node.varies) continue;
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (operand != no_node) below[operand] = true;
-      }
-    }
+    mark_operands(graph, below);
     scope_ = Array<Scope>(inner_ + 1, {});
     group_ = Array<int>(variables_, -1);
     for (NodeId id = 0; id <= inner_; ++id) {

@@ -32,7 +32,7 @@ inline constexpr int first_kept = 1 << 30;
 
 // A fit with more variables than this gets no tapes of its residuals.
 inline constexpr int most_fitted = 16;
-// One whose columns have more slopes gets none of those.
+// One whose columns have more derivatives gets none of those.
 inline constexpr int most_slopes = 32;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
@@ -117,11 +117,12 @@ struct Omitted {
 // Each residual is Σₖ cₖ φₖ, perhaps over a divisor. Here c₀ = 1, the other cₖ are variables, and
 // no column φₖ depends on any of those.
 struct LinearUnknowns {
-  // The columns with φ₀, and the slopes ∂φₖ/∂xⱼ that are not zero. 0 if there are no such tapes.
+  // The columns with φ₀, and the derivatives ∂φₖ/∂xⱼ that are not zero. 0 if there are no such
+  // tapes.
   int columns, slopes;
   bool divided;
   std::array<int, most_fitted + 1> variable;
-  // The slopes of column k are those from first_slope[k] to first_slope[k + 1].
+  // The derivatives of column k are those from first_slope[k] to first_slope[k + 1].
   std::array<int, most_fitted + 2> first_slope;
   std::array<int, most_slopes> slope_variable;
 
@@ -187,18 +188,18 @@ class FunctionTable {
   [[nodiscard]] constexpr int count() const { return count_; }
   [[nodiscard]] constexpr int variables() const { return variables_; }
   [[nodiscard]] constexpr Op kind(int j) const { return static_cast<Op>(data_[j]); }
-  // The slopes of function j that are not zero have the numbers from begin(j) to end(j).
+  // The Jacobian is stored by rows: the nonzeros of function j are those from begin(j) to end(j).
   [[nodiscard]] constexpr int begin(int j) const { return j == 0 ? 0 : end(j - 1); }
   [[nodiscard]] constexpr int end(int j) const { return data_[count_ + j]; }
-  [[nodiscard]] constexpr int slopes() const { return end(count_ - 1); }
-  // Whether a constraint says so of the variable itself.
+  [[nodiscard]] constexpr int nonzeros() const { return end(count_ - 1); }
+  // Whether an integrality constraint is on the variable itself.
   [[nodiscard]] constexpr bool is_integer(int i) const { return data_[2 * count_ + i] != 0; }
-  [[nodiscard]] constexpr int variable_of(int slope) const {
-    return data_[2 * count_ + variables_ + slope];
+  [[nodiscard]] constexpr int variable_of(int nonzero) const {
+    return data_[2 * count_ + variables_ + nonzero];
   }
   // Where each row of the Lagrangian's Hessian ends, if there is that tape.
   [[nodiscard]] constexpr int row_end(int i) const {
-    return data_[2 * count_ + variables_ + slopes() + i];
+    return data_[2 * count_ + variables_ + nonzeros() + i];
   }
 
  private:

@@ -1,5 +1,5 @@
-// The interface of the enclosures of src/asymptotics, and what a search may spend on them. They are
-// interpreted, and one costs as much as a hundred boxes.
+// The interface of the enclosures of src/relax/asymptotics, and what a search may spend on them.
+// They are interpreted, and one costs as much as a hundred boxes.
 #pragma once
 
 #include <cstdint>
@@ -11,6 +11,10 @@
 
 namespace kiteopt::detail {
 
+namespace relax::asymptotics {
+class Encloser;
+}
+
 class AsymptoticBound {
  public:
   // Nothing is set up before the first enclosure.
@@ -19,8 +23,8 @@ class AsymptoticBound {
   AsymptoticBound& operator=(const AsymptoticBound&) = delete;
   ~AsymptoticBound();
 
-  // After these many boxes. An urgent box gets no finite bound from the tapes, or is about to be
-  // given up.
+  // Whether the budget that these many boxes have earned allows another enclosure. A box is urgent
+  // if it gets no finite bound from the tapes, or is about to be given up.
   [[nodiscard]] bool can_afford(std::uint64_t boxes, bool urgent) const {
     const double earned = static_cast<double>(boxes) * box_cost_;
     return urgent ? spent_ < 3e8 + earned / 4 : spent_ < earned / 32 - 3e4;
@@ -34,7 +38,7 @@ class AsymptoticBound {
   [[nodiscard]] bool knows_poles() const { return knows_poles_; }
   [[nodiscard]] bool has_vast_sides() const { return vast_sides_; }
 
-  // Over the points of the problem in the box. Empty if there are none.
+  // Encloses f over the points of the problem in the box. Empty if there are none.
   Interval enclose(std::span<const Interval> box, std::uint64_t boxes);
 
   // Whether the enclosures since the last call took about a millisecond, so that the search should
@@ -43,16 +47,14 @@ class AsymptoticBound {
 
   // The last enclosure has raised a bound by this many times its own width.
   void reward(double ratio);
-  // It has done what branching hardly could.
+  // Returns a share of its cost to the budget, as it has done what branching hardly could.
   void refund(double share) { spent_ -= share * last_cost_; }
   // It has given a box its first finite bound.
   void reward_first_bound();
 
  private:
-  struct Prepared;
-
   const SearchInput& input_;
-  std::unique_ptr<Prepared> prepared_;
+  std::unique_ptr<relax::asymptotics::Encloser> encloser_;
   // In vector instructions.
   double box_cost_;
   double spent_ = 0;

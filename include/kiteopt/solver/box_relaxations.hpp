@@ -9,7 +9,7 @@
 
 namespace kiteopt::detail {
 
-// To the branching scores, no side is wider than this.
+// The branching scores cap the width of a side at this.
 inline constexpr double widest_counted = 1e100;
 
 class BoxRelaxations {
@@ -31,25 +31,25 @@ class BoxRelaxations {
   // Each of these narrows `box` and raises `lower_bound`, and they come in this order. Those that
   // return a number return their gain, as step_list.hpp defines it.
   //
-  // src/relax/mean_value_step.hpp.
+  // src/relax/mean_value_form.hpp.
   void bound_by_mean_values();
-  // src/relax/lagrange_step.hpp.
+  // src/relax/lagrangian_form.hpp.
   [[nodiscard]] bool lagrangian_applies(bool near_incumbent) const;
-  double bound_by_lagrangian();
-  // src/relax/lifting/lifted_step.hpp: its linear program, and then optimization-based bound
+  double bound_by_lagrangian(bool near_incumbent);
+  // src/relax/lifting/lifted_program.hpp: its linear program, and then optimization-based bound
   // tightening.
   [[nodiscard]] bool lifting_applies() const;
   double bound_by_lifting();
   [[nodiscard]] bool tightening_applies() const;
   double tighten_bounds();
 
-  // Of f at the points that are kept. ∞ if there are none.
+  // A lower bound of f at the points that are kept. ∞ if there are none.
   [[nodiscard]] double lower_bound() const { return objective_.lower(); }
   // Whether the box needs more work in the search's present phase.
   [[nodiscard]] bool is_open() const { return lower_bound() < target_; }
   [[nodiscard]] bool was_lifted() const { return was_lifted_; }
 
-  // What branching on each variable would gain, for each unit of its width.
+  // The branching score of each variable, per unit of its width.
   void compute_scores();
   std::vector<double> scores;
 
@@ -72,7 +72,7 @@ class BoxRelaxations {
   double basic_work_ = 0;
   bool was_lifted_ = false;
   bool lifting_helped_ = false;
-  // Of the latest attempt.
+  // The box before the latest relaxation, and the share of its future work that this left.
   std::vector<Intervals<double>> box_before_;
   double share_left_ = 1;
 };

@@ -3,6 +3,8 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <vector>
 
 #include "kiteopt/interval/written_bound.hpp"
@@ -66,6 +68,34 @@ struct KnownMinimizers;
 namespace model {
 struct Formulation;
 }
+namespace relax {
+struct Lifted;
+}
+
+// A value that its first user builds, in any thread, and all others share. A copy starts empty.
+template <class T>
+class BuiltOnce {
+ public:
+  BuiltOnce() = default;
+  BuiltOnce(const BuiltOnce& /*other*/) noexcept {}
+  BuiltOnce& operator=(const BuiltOnce& other) noexcept {
+    if (this != &other) value_.reset();
+    return *this;
+  }
+  ~BuiltOnce() = default;
+
+  // `build` returns a shared_ptr, which may be null. If it throws, the next call tries again.
+  template <class Build>
+  const T* get(Build build) const {
+    const std::lock_guard lock(mutex_);
+    if (!value_) value_ = build();
+    return value_->get();
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::optional<std::shared_ptr<const T>> value_;
+};
 
 // The fixed inputs of one solve.
 struct SearchInput {
@@ -82,10 +112,13 @@ struct SearchInput {
   LimitCheck* limits = nullptr;
   // One for each side, or none.
   std::vector<ExactSide> exact_sides{};
-  // Any thread may call it, with this input. It gives null for a formula that is too large.
+  // Only model::shared_formulation calls it. It gives null for a formula that is too large.
   std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
   // Whether the search may go into overtime, as run/phases.hpp describes it.
   bool allows_overtime = true;
+  // Derived from the above, which must not change once they are built.
+  BuiltOnce<model::Formulation> formulation{};
+  BuiltOnce<relax::Lifted> lifted{};
 
   // How narrow to make side i of a minimizer's box.
   [[nodiscard]] double width(int i) const {

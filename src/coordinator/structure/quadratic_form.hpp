@@ -14,7 +14,7 @@ struct QuadraticForm {
   bool is_sum_of_squares = true;
 };
 
-// The objective is simplified, and has degree 2. Needs upward rounding.
+// The objective is simplified, and has degree 2.
 QuadraticForm quadratic_form(const Model& model, std::span<const Interval> parameters);
 
 }  // namespace kiteopt::detail::coordinator

@@ -7,14 +7,6 @@
 
 namespace kiteopt::detail {
 
-struct AsymptoticBound::Prepared {
-  Prepared(std::shared_ptr<const model::Formulation> given, std::span<const ExactSide> sides)
-      : formulation(std::move(given)), encloser(*formulation, sides) {}
-
-  std::shared_ptr<const model::Formulation> formulation;
-  relax::asymptotics::Encloser encloser;
-};
-
 AsymptoticBound::AsymptoticBound(const SearchInput& input, const Layout& layout)
     : input_(input),
       box_cost_(static_cast<double>(1000 + 2 * input.constants.cost_of(Tape::gradient, layout))),
@@ -27,19 +19,18 @@ AsymptoticBound::~AsymptoticBound() = default;
 
 Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t boxes) {
   constexpr double cost_of_an_operation = 300;
-  // A box is in a lane and in no pool, so the limits must not end this. Its work is bounded.
+  // The box is in no pool now, so an exception from the limits would lose it. The work is bounded.
   const LimitsInForce unchecked(nullptr);
-  if (!prepared_) {
-    std::shared_ptr<const model::Formulation> formulation =
-        input_.formulate ? input_.formulate(input_) : nullptr;
-    if (!formulation) {
+  if (!encloser_) {
+    const model::Formulation* const formulation = model::shared_formulation(input_);
+    if (formulation == nullptr) {
       spent_ = infinity;
       return Interval::entire();
     }
-    prepared_ = std::make_unique<Prepared>(std::move(formulation), input_.exact_sides);
+    encloser_ = std::make_unique<relax::asymptotics::Encloser>(*formulation, input_.exact_sides);
   }
-  const Interval range = prepared_->encloser.enclose(box, boxes >= centred_from_);
-  last_cost_ = cost_of_an_operation * static_cast<double>(prepared_->encloser.work());
+  const Interval range = encloser_->enclose(box, boxes >= centred_from_);
+  last_cost_ = cost_of_an_operation * static_cast<double>(encloser_->work());
   spent_ += last_cost_;
   unpaused_ += last_cost_;
   return range;
@@ -54,7 +45,7 @@ void AsymptoticBound::reward(double ratio) {
 
 // The boxes around a removable pole are the next to need it.
 void AsymptoticBound::reward_first_bound() {
-  knows_poles_ = prepared_->encloser.knows_origins();
+  knows_poles_ = encloser_->knows_origins();
   spent_ = std::max(spent_ - last_cost_ - 1e7, std::min(spent_, -5e7));
 }
 

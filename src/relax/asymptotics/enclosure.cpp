@@ -10,10 +10,10 @@ constexpr double least_scale = 4;
 // For one box: some hundredths of a second. Nodes past it get their plain enclosures.
 constexpr std::int64_t most_work = 200'000;
 
-// The nodes of f in one case. One that is not `expanded` has its number for a series.
-class Sheet {
+// Evaluates the nodes of f in one case. A node without a series counts as a constant interval.
+class CaseEvaluation {
  public:
-  Sheet(const std::vector<Value>& on_box, Taylor& taylor)
+  CaseEvaluation(const std::vector<Value>& on_box, Taylor& taylor)
       : values_(on_box),
         series_(on_box.size()),
         touched_(on_box.size()),
@@ -94,7 +94,7 @@ Encloser::Encloser(const model::Formulation& formulation, std::span<const ExactS
       values_(constant_values(model_, formulation.parameters)),
       origins_(model_, values_, sides) {}
 
-// Together they hold every point of the problem in the box.
+// Above, below and at the origin. These cases hold every point of the problem in the box.
 Encloser::Cases Encloser::cases_around(const Origin& origin) {
   const Node& node = model_.graph[origin.node];
   const ExactSide side =
@@ -119,8 +119,8 @@ Encloser::Cases Encloser::cases_around(const Origin& origin) {
   return cases;
 }
 
-// Empty unless the variable is to be a scale.
-Encloser::Cases Encloser::cases_far_out(NodeId variable, bool overflows) const {
+// Empty unless the variable is so large that it should be a scale.
+Encloser::Cases Encloser::cases_at_infinity(NodeId variable, bool overflows) const {
   const Range side = values_[static_cast<std::size_t>(variable)].number.range;
   const double least = mignitude(side);
   if (least < (overflows ? least_scale : 0x1p-4) || (!overflows && magnitude(side) < 0x1p30))
@@ -156,7 +156,8 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
       std::ranges::any_of(nodes_, is_vast) && std::ranges::none_of(nodes_, is_cause);
   for (const NodeId id : nodes_) {
     if (!is_variable(id) || std::ranges::count(origins, id, &Origin::node) > 0) continue;
-    if (Cases far = cases_far_out(id, overflows); !far.empty()) chosen.push_back(std::move(far));
+    if (Cases far = cases_at_infinity(id, overflows); !far.empty())
+      chosen.push_back(std::move(far));
   }
   return chosen;
 }
@@ -172,23 +173,24 @@ std::vector<Encloser::Cases> Encloser::cases_around_centre() {
 }
 
 Value Encloser::enclose_case(std::span<const Substitution> substitutions) {
-  Sheet sheet(values_, taylor_);
+  CaseEvaluation evaluation(values_, taylor_);
   for (const NodeId id : nodes_) {
-    sheet.compute(id, model_.graph[id], work_ + 4 * sheet.scales.work < most_work);
+    evaluation.compute(id, model_.graph[id], work_ + 4 * evaluation.scales.work < most_work);
     const auto own = std::ranges::find(substitutions, id, &Substitution::node);
-    if (own == substitutions.end() || sheet.value(id).is_undefined()) continue;
+    if (own == substitutions.end() || evaluation.value(id).is_undefined()) continue;
     Series series = constant(own->place);
     if (own->size != 0) {
-      const Factor factor{sheet.scales.add(own->scale), {.power = own->power * unit}};
+      const Factor factor{evaluation.scales.add(own->scale), {.power = own->power * unit}};
       series.push_back({Number::of(own->size), {factor}});
     }
-    sheet.assign(id, std::move(series));
+    evaluation.assign(id, std::move(series));
   }
-  work_ += std::ssize(nodes_) + 4 * sheet.scales.work;
-  return sheet.value(model_.root);
+  work_ += std::ssize(nodes_) + 4 * evaluation.scales.work;
+  return evaluation.value(model_.root);
 }
 
 Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
+  assert_upward_rounding();
   work_ = origins_.work = 0;
   for (const NodeId id : nodes_) {
     const Node& node = model_.graph[id];

@@ -1,10 +1,11 @@
 // Encloses f on a box where terms are infinite or 0/0.
 //
-// A node v with an origin c is below c, at c or above c, and these cases are enclosed apart. Off c,
-// v is c ± U / T for a scale T and a power of two U. A vast variable is ±U T. Each node above these
-// gets a series, in which leading terms cancel or decide a sum. Its enclosure is what the series
-// and the operands' enclosures have in common. Scales count as independent of each other and of all
-// other nodes, which can only widen the result.
+// It uses asymptotic expansions. An origin is a value c of a node v at which f is singular. The
+// cases v < c, v = c and v > c are enclosed separately. Off c, v is c ± U / T for a large parameter
+// T (a scale) and a power of two U. A huge variable is ±U T. Each node that depends on these gets a
+// series in the scales, in which leading terms cancel or dominate a sum. Its enclosure is the
+// intersection of the series' range with the natural one. Scales count as independent of each other
+// and of all other nodes, which can only widen the result.
 #pragma once
 
 #include <span>
@@ -43,7 +44,7 @@ class Encloser {
   using Cases = std::vector<Substitution>;
 
   Cases cases_around(const Origin& origin);
-  [[nodiscard]] Cases cases_far_out(NodeId variable, bool overflows) const;
+  [[nodiscard]] Cases cases_at_infinity(NodeId variable, bool overflows) const;
   std::vector<Cases> choose_cases();
   std::vector<Cases> cases_around_centre();
   Value enclose_case(std::span<const Substitution> substitutions);

@@ -1,6 +1,5 @@
-// Orders of growth. A scale T is a quantity of 4 or more that may be vast on a box, such as 1 / |x
-// − 1| or |x|. A monomial is a product of factors e^(rate T) · T^power · (log T)^logs, and so is
-// positive.
+// Orders of growth. A scale T ≥ 4 is the large parameter of an expansion, such as 1 / |x − 1| or
+// |x|. A monomial is a product of factors e^(rate T) · T^power · (log T)^logs, and so is positive.
 #pragma once
 
 #include <compare>

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "core/interpreter.hpp"
+#include "kiteopt/graph/exact_value.hpp"
 
 namespace kiteopt::detail::relax::asymptotics {
 namespace {
@@ -17,12 +18,7 @@ Exact exact_sine(Exact angle, int more_quarters) {
 
 Exact exact_result(Op op, Exact a, Exact b, int exponent) {
   switch (op) {
-    case Op::negate: return -a;
-    case Op::add: return a + b;
-    case Op::subtract: return a - b;
-    case Op::multiply: return a * b;
     case Op::divide: return a.is_zero() ? a : a / b;
-    case Op::sqr: return a * a;
     case Op::abs: return a.numerator < 0 ? -a : a;
     case Op::sin: return exact_sine(a, 0);
     case Op::cos: return exact_sine(a, 1);
@@ -31,7 +27,7 @@ Exact exact_result(Op op, Exact a, Exact b, int exponent) {
       const Exact half = exponent < 2 ? Exact{1, 1} : exact_result(op, a, b, exponent / 2);
       return exponent % 2 == 0 ? half * half : half * half * a;
     }
-    default: return {};
+    default: return exact_arithmetic(op, a, b);
   }
 }
 

@@ -1,5 +1,4 @@
-// Enclosures that keep their exact value where there is one, so that terms can cancel. All of this
-// folder needs upward rounding.
+// Enclosures that keep their exact value where there is one, so that terms can cancel.
 #pragma once
 
 #include <optional>
@@ -22,7 +21,7 @@ struct Number {
 
   static Number of(Range range);
   static Number of(double value) { return of(exactly(value)); }
-  // From whichever of the two says more.
+  // From whichever of the two is tighter.
   static Number of(Exact exact, Range range = entire<double>());
 
   [[nodiscard]] bool is_zero() const { return magnitude(range) == 0; }
@@ -34,7 +33,7 @@ Number operator*(const Number& a, const Number& b);
 
 struct Value {
   Number number;
-  // That of the operation alone, or `nowhere` if it needs an operand that has this level.
+  // The regularity of the operation alone, or `nowhere` if it needs an operand that has this level.
   double level = regularity::smooth;
 
   [[nodiscard]] bool is_undefined() const { return level == regularity::nowhere; }
@@ -45,7 +44,7 @@ Value value_of(Op op, const Number& a, const Number& b = {}, int exponent = 0);
 // The value of a node that is no leaf, from those of the nodes before it.
 Value value_of(const Node& node, std::span<const Value> values);
 
-// Those of all nodes up to the root. The ones that vary are left open.
+// Those of all nodes up to the root. Those that vary get the whole line.
 std::vector<Value> constant_values(const Model& model, std::span<const Interval> parameters);
 
 }  // namespace kiteopt::detail::relax::asymptotics

@@ -1,5 +1,5 @@
-// Finds the places to expand around: exact values of nodes at which an operation is undefined. No
-// proof rests on the choice, as an expansion holds around any place.
+// Finds the origins of expansions: exact values of nodes at which an operation is undefined. No
+// proof rests on the choice, as an expansion holds around any point.
 #pragma once
 
 #include <span>
@@ -28,11 +28,11 @@ class Origins {
  public:
   Origins(const Model& model, std::span<const Value> values, std::span<const ExactSide> sides);
 
-  // Those in a box with these values, and known ones near it. No two have one node.
+  // The origins in a box with these node values, and known ones near it. At most one for a node.
   std::vector<Origin> around(std::vector<Value>& values);
   [[nodiscard]] bool any_known() const { return any_known_; }
 
-  // The nodes that it has evaluated.
+  // How many nodes it has evaluated.
   std::int64_t work = 0;
 
  private:

@@ -13,14 +13,14 @@ Value function_value(Op op, const Number& u);
 
 class Taylor {
  public:
-  // Those at the centre, and last one for the remainder, which holds on all of `reach`. The
-  // function has to be smooth there.
+  // The coefficients at the centre, followed by that of the Lagrange remainder on all of `reach`.
+  // The function has to be smooth there.
   std::vector<Number> coefficients(Op op, const Number& centre, Range reach);
 
  private:
   struct Derived {
     Model model;
-    // From the function itself on.
+    // The derivatives of order 0, 1, 2 and so on.
     std::vector<NodeId> orders;
     std::vector<Value> values;
   };

@@ -20,23 +20,24 @@ std::optional<Line> if_finite(Range slope, double offset) {
 
 }  // namespace
 
-Curve::Curve(const Quantity& quantity, Range constant) : op_(quantity.op) {
+Curve::Curve(const Auxiliary& auxiliary, Range constant) : op_(auxiliary.op) {
   if (op_ == Op::sqr) return;
   Graph& graph = model_.graph;
   Simplifier build(graph);
   const bool second = op_ == Op::divide;
   const NodeId u = graph.variable(0);
-  const NodeId other = quantity.b < 0 ? no_node : graph.parameter(0);
+  const NodeId other = auxiliary.b < 0 ? no_node : graph.parameter(0);
   model_.root = graph.intern({.op = op_,
                               .a = second ? other : u,
                               .b = second ? u : other,
-                              .number = static_cast<std::uint64_t>(quantity.exponent)});
-  const First<Term> slopes = first_of(build, model_.root);
-  const Second<Term> bends = second_of(build, model_.root);
-  slope_ = (second ? slopes.b : slopes.a).to_node(build);
-  bend_ = (second ? bends.bb : bends.aa).to_node(build);
+                              .number = static_cast<std::uint64_t>(auxiliary.exponent)});
+  const First<Term> firsts = partials_of<First>(build, model_.root);
+  const Second<Term> seconds = partials_of<Second>(build, model_.root);
+  derivative_ = (second ? firsts.b : firsts.a).to_node(build);
+  second_derivative_ = (second ? seconds.bb : seconds.aa).to_node(build);
   const Interval parameter = lane(constant, 0);
-  values_.emplace(model_, std::span(&parameter, 1), std::max({model_.root, slope_, bend_}));
+  values_.emplace(model_, std::span(&parameter, 1),
+                  std::max({model_.root, derivative_, second_derivative_}));
 }
 
 Curve::Jet Curve::on(Range range) {
@@ -44,20 +45,21 @@ Curve::Jet Curve::on(Range range) {
   const Interval side = lane(range, 0);
   values_->evaluate({&side, 1});
   const auto of = [this](NodeId id) { return broadcast<double>((*values_)[id]); };
-  return {of(model_.root), of(slope_), of(bend_), values_->own_level(model_.root)};
+  return {of(model_.root), of(derivative_), of(second_derivative_),
+          values_->own_level(model_.root)};
 }
 
-Range Curve::bend_on(Range range) {
+Range Curve::second_derivative_on(Range range) {
   const Jet jet = on(range);
   const bool regular = jet.level >= regularity::smooth ||
                        (may_end_at_zero(op_) && range.lower() == 0 && range.upper > 1e-100);
-  return regular ? jet.bend : entire<double>();
+  return regular ? jet.second_derivative : entire<double>();
 }
 
-// With α ≥ −ψ″ / 2, ψ(u) + α (u − lower) (u − upper) is convex and not above ψ = side · φ (Maranas
-// and Floudas 1994). This is its tangent.
-std::optional<Line> Curve::tangent(double side, Range range, Range bend, double point) {
-  const double alpha = 0.5 * std::max(times(side, bend).negated_lower, 0.0);
+// The αBB underestimator of ψ = side · φ (Maranas and Floudas 1994): with α ≥ −ψ″ / 2,
+// ψ(u) + α (u − lower) (u − upper) is convex and not above ψ. This is its tangent.
+std::optional<Line> Curve::tangent(double side, Range range, Range curvature, double point) {
+  const double alpha = 0.5 * std::max(times(side, curvature).negated_lower, 0.0);
   if (!(point >= range.lower() && point <= range.upper && std::abs(point) < 1e100))
     return std::nullopt;
   if (alpha > 0 && !(alpha * width(range) < 1e100)) return std::nullopt;
@@ -65,7 +67,7 @@ std::optional<Line> Curve::tangent(double side, Range range, Range bend, double 
   const Jet jet = on(at);
   if (jet.level < regularity::smooth) return std::nullopt;
   Range value = times(side, jet.value);
-  Range slope = times(side, jet.slope);
+  Range slope = times(side, jet.derivative);
   if (alpha > 0) {
     const Range left = at - exactly(range.lower());
     const Range right = at - exactly(range.upper);
@@ -75,8 +77,8 @@ std::optional<Line> Curve::tangent(double side, Range range, Range bend, double 
   return if_finite(slope, (value - slope * at).lower());
 }
 
-// A concave function is least at an end, and so is what it has above any line. An end at 0 counts
-// with all points near it, as φ need not be defined there.
+// A concave function minus any line is least at an end, so the slope need not be exact. An end at 0
+// is widened to a tiny interval, as φ need not be defined there.
 std::optional<Line> Curve::secant(double side, Range range) {
   if (!(magnitude(range) < 1e100)) return std::nullopt;
   const Range first = range.lower() == 0 && may_end_at_zero(op_)

@@ -1,4 +1,4 @@
-// An operation as a function φ of its one operand that varies, with lines below and above it.
+// An operation as a function φ of its one operand that varies, with linear estimators of it.
 #pragma once
 
 #include <optional>
@@ -16,32 +16,32 @@ struct Line {
 
 class Curve {
  public:
-  // The other operand, if it has one, is `constant`: the dividend, or else the second.
-  Curve(const Quantity& quantity, Range constant);
+  // `constant` is the other operand, if there is one: a dividend, or else the second operand.
+  Curve(const Auxiliary& auxiliary, Range constant);
   Curve(const Curve&) = delete;
   Curve& operator=(const Curve&) = delete;
   ~Curve() = default;
 
   // Encloses φ″ on the range. It is the whole line unless φ is continuous where it is defined
   // there, that is an interval, and φ is smooth within it.
-  Range bend_on(Range range);
+  Range second_derivative_on(Range range);
 
-  // The side is 1 for below, and −1 for above. `bend` is that of the range.
-  std::optional<Line> tangent(double side, Range range, Range bend, double point);
+  // The side is 1 for below, and −1 for above. `curvature` encloses φ″ on the range.
+  std::optional<Line> tangent(double side, Range range, Range curvature, double point);
   // Only where side · φ is concave.
   std::optional<Line> secant(double side, Range range);
 
  private:
   struct Jet {
-    Range value, slope, bend;
+    Range value, derivative, second_derivative;
     double level;
   };
   Jet on(Range range);
 
   Op op_;
   Model model_;
-  NodeId slope_ = no_node;
-  NodeId bend_ = no_node;
+  NodeId derivative_ = no_node;
+  NodeId second_derivative_ = no_node;
   std::optional<NodeValues> values_;
 };
 

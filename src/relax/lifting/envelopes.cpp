@@ -6,7 +6,7 @@
 #include <tuple>
 
 #include "kiteopt/solver/batch.hpp"
-#include "relax/lifting/quantities.hpp"
+#include "relax/lifting/auxiliaries.hpp"
 
 namespace kiteopt::detail::relax {
 
@@ -14,9 +14,9 @@ Envelopes::Envelopes(const Lifted& lifted, Propagation& propagation, algebra::Li
     : lifted_(lifted), propagation_(propagation), ranges_(propagation.ranges()), system_(system) {
   std::map<std::tuple<Op, int, double, double>, Curve*> shared;
   for (int k = 0; k < lifted.size(); ++k) {
-    const Quantity& own = lifted[k];
+    const Auxiliary& own = lifted[k];
     if (!own.active || own.is_sum()) continue;
-    moved_.push_back(k);
+    columns_.push_back(k);
     if (own.op == Op::multiply) find_entropy(k);
     if (!traits(own.op).has_second || own.op == Op::multiply) continue;
     const int other = own.op == Op::divide ? own.a : own.b;
@@ -25,40 +25,41 @@ Envelopes::Envelopes(const Lifted& lifted, Propagation& propagation, algebra::Li
     Curve*& curve = shared[{own.op, own.exponent, constant.negated_lower, constant.upper}];
     if (curve == nullptr)
       curve = curves_.emplace_back(std::make_unique<Curve>(own, constant)).get();
-    bent_.push_back({k, own.op == Op::divide ? own.b : own.a, curve});
+    univariates_.push_back({k, own.op == Op::divide ? own.b : own.a, curve});
   }
 }
 
 void Envelopes::find_entropy(int k) {
-  const Quantity& logarithm = lifted_[lifted_[k].b];
+  const Auxiliary& logarithm = lifted_[lifted_[k].b];
   if (logarithm.op != Op::log) return;
-  const Quantity& ratio = lifted_[logarithm.a];
+  const Auxiliary& ratio = lifted_[logarithm.a];
   if (ratio.op == Op::divide && ratio.a == lifted_[k].a)
     entropies_.push_back({k, ratio.a, ratio.b});
 }
 
 // For y > 0, x log(x / y) is convex, and at least (1 + log t) x − t y for each t > 0.
 void Envelopes::write_entropy(const Entropy& entropy, std::span<const double> point,
-                              bool only_to_cut) {
+                              bool only_if_violated) {
   const auto [k, x, y] = entropy;
   const double t = point[x] / point[y];
   if (!(ranges_[y].lower() >= 0 && t > 1e-100 && t < 1e100)) return;
   const Range slope = unity + log(exactly(t));
   system_.work() += 200;
-  if (only_to_cut && !((slope.upper - 1) * point[x] - point[k] > 1e-10 * system_.unit(k))) return;
+  if (only_if_violated && !((slope.upper - 1) * point[x] - point[k] > 1e-10 * system_.unit(k)))
+    return;
   require(k, {{k, unity}, {x, -slope}, {y, exactly(t)}}, 0);
 }
 
-// A sum stands for its terms.
+// Adds a term to the row at hand. A sum is no column, so its terms take its place.
 void Envelopes::add(int k, Range factor, Range& constant) {
-  const Quantity& own = lifted_[k];
+  const Auxiliary& own = lifted_[k];
   if (!own.is_sum()) return system_.add(k, factor);
   constant = constant + factor * own.sum.constant;
   for (const algebra::LinearTerm& term : own.sum.terms)
     system_.add(term.unknown, factor * term.factor);
 }
 
-// The sum of the terms is at least `least`.
+// Writes the row: the sum of the terms ≥ `least`.
 void Envelopes::require(int owner, std::initializer_list<algebra::LinearTerm> terms, double least) {
   Range constant{};
   for (const algebra::LinearTerm& term : terms) add(term.unknown, term.factor, constant);
@@ -94,7 +95,7 @@ void Envelopes::write_product(int owner, int product, int a, int b) {
   }
 }
 
-// sign · quantity = max(a, b) = a + max(d, 0) for d = b − a. Where d is from l < 0 to u > 0, its
+// sign · auxiliary = max(a, b) = a + max(d, 0) for d = b − a. Where d is from l < 0 to u > 0, its
 // positive part less s d is greatest at an end, for any s.
 void Envelopes::write_maximum(int k, double sign, algebra::LinearTerm a, algebra::LinearTerm b) {
   const Range own = exactly(sign);
@@ -111,32 +112,32 @@ void Envelopes::write_maximum(int k, double sign, algebra::LinearTerm a, algebra
           -excess.upper);
 }
 
-void Envelopes::write_line(const Bent& bent, double side, const std::optional<Line>& line) {
-  system_.work() += 3 * traits(lifted_[bent.quantity].op).cost + 100;
+void Envelopes::write_line(const Univariate& term, double side, const std::optional<Line>& line) {
+  system_.work() += 3 * traits(lifted_[term.auxiliary].op).cost + 100;
   if (line)
-    require(bent.quantity, {{bent.quantity, exactly(side)}, {bent.operand, -line->slope}},
+    require(term.auxiliary, {{term.auxiliary, exactly(side)}, {term.operand, -line->slope}},
             line->offset);
 }
 
-void Envelopes::write_curve(Bent& bent, std::span<const double> favourite) {
-  const Range range = bent.range = ranges_[bent.operand];
-  bent.bend = width(range) > 0 ? bent.curve->bend_on(range) : entire<double>();
+void Envelopes::write_curve(Univariate& term, std::span<const double> incumbent) {
+  const Range range = term.range = ranges_[term.operand];
+  term.curvature = width(range) > 0 ? term.curve->second_derivative_on(range) : entire<double>();
   double point = point_within(lane(range, 0), 0.5);
-  if (!favourite.empty() && lane(range, 0).contains(favourite[bent.operand]))
-    point = favourite[bent.operand];
+  if (!incumbent.empty() && lane(range, 0).contains(incumbent[term.operand]))
+    point = incumbent[term.operand];
   for (const double side : {1.0, -1.0}) {
-    write_line(bent, side,
-               times(side, bent.bend).upper <= 0
-                   ? bent.curve->secant(side, range)
-                   : bent.curve->tangent(side, range, bent.bend, point));
+    write_line(term, side,
+               times(side, term.curvature).upper <= 0
+                   ? term.curve->secant(side, range)
+                   : term.curve->tangent(side, range, term.curvature, point));
   }
 }
 
-void Envelopes::write(std::span<const double> favourite) {
-  system_.reset(ranges_, moved_);
+void Envelopes::write(std::span<const double> incumbent) {
+  system_.reset(ranges_, columns_);
   owners_.clear();
   for (int k = lifted_.variables; k < lifted_.size(); ++k) {
-    const Quantity& own = lifted_[k];
+    const Auxiliary& own = lifted_[k];
     if (!own.active) continue;
     switch (own.op) {
       case Op::add: write_sum(k); break;
@@ -150,27 +151,27 @@ void Envelopes::write(std::span<const double> favourite) {
       default: break;
     }
   }
-  for (Bent& bent : bent_) write_curve(bent, favourite);
+  for (Univariate& term : univariates_) write_curve(term, incumbent);
   for (const Entropy& entropy : entropies_) {
-    if (!favourite.empty()) write_entropy(entropy, favourite, false);
+    if (!incumbent.empty()) write_entropy(entropy, incumbent, false);
   }
 }
 
 bool Envelopes::separate(std::span<const double> point) {
   const int before = system_.rows();
-  for (const Bent& bent : bent_) {
-    const double u = point[bent.operand];
-    const double w = point[bent.quantity];
+  for (const Univariate& term : univariates_) {
+    const double u = point[term.operand];
+    const double w = point[term.auxiliary];
     // A tangent at an end may be vertical.
-    const double margin = 1e-4 * std::min(width(bent.range), 1.0);
-    const double inside = bent.range.lower() == 0 ? margin : bent.range.lower();
-    const double at = std::min(std::max(u, inside), bent.range.upper);
+    const double margin = 1e-4 * std::min(width(term.range), 1.0);
+    const double inside = term.range.lower() == 0 ? margin : term.range.lower();
+    const double at = std::min(std::max(u, inside), term.range.upper);
     for (const double side : {1.0, -1.0}) {
-      if (times(side, bent.bend).upper <= 0) continue;
-      const std::optional<Line> line = bent.curve->tangent(side, bent.range, bent.bend, at);
+      if (times(side, term.curvature).upper <= 0) continue;
+      const std::optional<Line> line = term.curve->tangent(side, term.range, term.curvature, at);
       const bool cuts = line && midpoint(line->slope) * u + line->offset - side * w >
-                                    1e-10 * system_.unit(bent.quantity);
-      write_line(bent, side, cuts ? line : std::nullopt);
+                                    1e-10 * system_.unit(term.auxiliary);
+      write_line(term, side, cuts ? line : std::nullopt);
     }
   }
   for (const Entropy& entropy : entropies_) write_entropy(entropy, point, true);

@@ -3,11 +3,11 @@
 
 #include <span>
 
-#include "relax/lifting/quantities.hpp"
+#include "relax/lifting/auxiliaries.hpp"
 
 namespace kiteopt::detail::relax {
 
-// Each becomes a constraint, on active quantities only. The ranges hold at all feasible points.
-void add_identities(Quantities& quantities, std::span<const Range> ranges);
+// Each becomes a constraint, on active auxiliaries only. The ranges hold at all feasible points.
+void add_identities(Auxiliaries& auxiliaries, std::span<const Range> ranges);
 
 }  // namespace kiteopt::detail::relax

@@ -1,18 +1,18 @@
-// A problem with a name for each nonlinear part, so that all else is linear (Smith and Pantelides
-// 1999). Each feasible point gives a value to every quantity, and those values meet the definitions
-// and lie in the allowed ranges.
+// The factorable reformulation of a problem (Smith and Pantelides 1999): each nonlinear operation
+// gets an auxiliary variable, so that all else is linear. Each feasible point gives a value to
+// every auxiliary, and those values meet the definitions and lie in the allowed ranges.
 #pragma once
 
 #include <algorithm>
 #include <vector>
 
 #include "model/formulation.hpp"
-#include "model/linear_parts.hpp"
 
 namespace kiteopt::detail::relax {
 
-struct Quantity {
-  // Op::variable, Op::add for a sum, or the operation on earlier quantities.
+// An auxiliary variable with its definition. The original variables count as ones without any.
+struct Auxiliary {
+  // Op::variable, Op::add for a sum, or the operation on earlier auxiliaries.
   Op op = Op::variable;
   int a = -1;
   int b = -1;
@@ -20,10 +20,11 @@ struct Quantity {
   int exponent = 0;
   // No term of it is a sum itself.
   model::LinearForm sum{};
-  // By the constraints.
+  // Its bounds from the constraints.
   Range allowed = entire<double>();
   bool integer = false;
-  // Otherwise only its enclosure is used. It need not be defined then, as in a branch of chi.
+  // Whether it is defined at all feasible points. Otherwise, as in a branch of chi, it gets no rows
+  // and only its enclosure is used.
   bool active = false;
 
   [[nodiscard]] bool is_sum() const { return op == Op::add; }
@@ -35,21 +36,21 @@ struct Quantity {
 
 struct Lifted {
   // The variables come first, and operands before their users.
-  std::vector<Quantity> quantities;
+  std::vector<Auxiliary> auxiliaries;
   int variables = 0;
   // A sum that nothing else uses.
   int objective = 0;
 
-  [[nodiscard]] int size() const { return static_cast<int>(quantities.size()); }
-  // How many unknowns its linear program has.
-  [[nodiscard]] int moved() const {
+  [[nodiscard]] int size() const { return static_cast<int>(auxiliaries.size()); }
+  // How many columns its linear program has.
+  [[nodiscard]] int columns() const {
     return static_cast<int>(std::ranges::count_if(
-        quantities, [](const Quantity& each) { return each.active && !each.is_sum(); }));
+        auxiliaries, [](const Auxiliary& each) { return each.active && !each.is_sum(); }));
   }
-  const Quantity& operator[](int k) const { return quantities[k]; }
+  const Auxiliary& operator[](int k) const { return auxiliaries[k]; }
 };
 
-// It has no quantities if the problem is too large.
-Lifted lift(const model::Formulation& formulation, const SearchInput& input);
+// That of this search, which the first call builds. Null if the problem is too large.
+const Lifted* shared_lifted(const SearchInput& input);
 
 }  // namespace kiteopt::detail::relax

@@ -5,12 +5,12 @@
 namespace kiteopt::detail::relax {
 
 Propagation::Propagation(const Lifted& lifted) : lifted_(lifted), slots_(2 * lifted.size() + 1) {
-  for (const Quantity& own : lifted.quantities)
+  for (const Auxiliary& own : lifted.auxiliaries)
     cost_ += 30 + 2 * traits(own.op).cost + 25.0 * static_cast<double>(own.sum.terms.size());
 }
 
 Range Propagation::value_of(int k) {
-  const Quantity& own = lifted_[k];
+  const Auxiliary& own = lifted_[k];
   if (own.is_sum()) {
     Range sum = own.sum.constant;
     for (const auto& [unknown, factor] : own.sum.terms) sum = sum + factor * slots_[unknown];
@@ -27,7 +27,7 @@ void Propagation::evaluate() {
   for (int k = lifted_.variables; k < lifted_.size(); ++k) slots_[k] = value_of(k);
 }
 
-bool Propagation::keep(int k, Range range) {
+bool Propagation::tighten(int k, Range range) {
   range = intersect(slots_[k], range);
   if (is_crossed(range)) return false;
   slots_[k] = lifted_[k].integer ? operations::IfInteger::integers_in(range) : range;
@@ -49,32 +49,32 @@ bool Propagation::forward() {
     slots_[lifted_.size() + k] = value;
     // One that is not active may be undefined, and its enclosures then need not meet.
     if (!lifted_[k].active) slots_[k] = value;
-    if (!keep(k, value)) return false;
+    if (!tighten(k, value)) return false;
   }
   return true;
 }
 
 // The operands are those that graph/contraction.hpp gives such an instruction.
 bool Propagation::narrow_operand(int k, Role role) {
-  const Quantity& own = lifted_[k];
+  const Auxiliary& own = lifted_[k];
   const int operand = role == Role::narrow_first ? own.a : own.b;
   if (lifted_[operand].is_constant()) return true;
   const Instruction step{own.op,      role,  2 * lifted_.size(),
                          k,           own.a, own.b < 0 ? lifted_.size() + k : own.b,
                          own.exponent};
   interpret(&step, &step + 1, slots_.data());
-  return keep(operand, slots_.back());
+  return tighten(operand, slots_.back());
 }
 
 bool Propagation::backward() {
   for (int k = lifted_.size() - 1; k >= 0; --k) {
-    const Quantity& own = lifted_[k];
+    const Auxiliary& own = lifted_[k];
     if (!own.active) continue;
-    if (!keep(k, slots_[k])) return false;
+    if (!tighten(k, slots_[k])) return false;
     const Traits& rules = traits(own.op);
-    const bool news =
+    const bool is_tightened =
         slots_[k].upper < implied(k).upper || slots_[k].negated_lower < implied(k).negated_lower;
-    if (!news && !rules.has_regularity) continue;
+    if (!is_tightened && !rules.has_regularity) continue;
     const bool possible =
         own.is_sum() ? solver_.narrow(own.sum.terms, slots_[k] - own.sum.constant, ranges())
                      : (!rules.narrows_first || narrow_operand(k, Role::narrow_first)) &&

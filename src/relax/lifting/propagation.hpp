@@ -1,4 +1,4 @@
-// Forward-backward contraction on the quantities of a lifted problem, which keeps a range for each.
+// Feasibility-based bound tightening on a lifted problem, with a range for each auxiliary.
 #pragma once
 
 #include <span>
@@ -13,26 +13,26 @@ class Propagation {
   // The problem must outlive it.
   explicit Propagation(const Lifted& lifted);
 
-  std::span<Range> ranges() { return std::span(slots_).first(lifted_.quantities.size()); }
-  // From the ranges of its operands, as the last forward pass found it.
+  std::span<Range> ranges() { return std::span(slots_).first(lifted_.auxiliaries.size()); }
+  // The range that its operands' ranges implied in the last forward pass.
   [[nodiscard]] Range implied(int k) const { return slots_[lifted_.size() + k]; }
 
   // Each returns false if no point is left.
   bool start(std::span<const Range> box, Range objective);
   bool pass() { return backward() && forward(); }
 
-  // Sets the ranges after the variables' to their values there, whatever is allowed.
+  // Evaluates all definitions on the variables' ranges, and ignores the constraints.
   void evaluate();
   // From the present ranges of its operands.
   Range value_of(int k);
 
-  // Of one way, in vector instructions.
+  // Of one forward or backward pass, in vector instructions.
   [[nodiscard]] double cost() const { return cost_; }
 
  private:
   bool forward();
   bool backward();
-  bool keep(int k, Range range);
+  bool tighten(int k, Range range);
   bool narrow_operand(int k, Role role);
 
   const Lifted& lifted_;

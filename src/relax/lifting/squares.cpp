@@ -11,17 +11,18 @@ namespace kiteopt::detail::relax {
 namespace {
 
 constexpr int most_regrouped = 200;
-// The eigenvalues of a matrix of this size take no time to speak of.
+// The eigenvalues of a matrix of this size cost next to nothing.
 constexpr int few_unknowns = 30;
 
-// A form as xᵀ Q x + rest, where Q is symmetric and x are some quantities.
+// A form as xᵀ Q x + rest, where Q is symmetric and x are some auxiliaries.
 struct Expanded {
   std::vector<int> unknowns;
   algebra::Dense<Range> matrix;
   model::LinearForm rest;
 };
 
-std::optional<Expanded> expand(const model::LinearForm& form, Quantities& quantities, int budget) {
+std::optional<Expanded> expand(const model::LinearForm& form, Auxiliaries& auxiliaries,
+                               int budget) {
   Expanded made{{}, {}, {{}, form.constant}};
   struct Product {
     Range factor;
@@ -32,14 +33,14 @@ std::optional<Expanded> expand(const model::LinearForm& form, Quantities& quanti
   bool only_squares = true;
   double entries = 0;
   for (const algebra::LinearTerm& term : form.terms) {
-    const Quantity& own = quantities[term.unknown];
+    const Auxiliary& own = auxiliaries[term.unknown];
     if (own.op != Op::multiply && own.op != Op::sqr) {
       made.rest.terms.push_back(term);
       continue;
     }
     only_squares = only_squares && own.op == Op::sqr;
     const Product& added = products.emplace_back(Product{
-        term.factor, quantities.form_of(own.a), quantities.form_of(own.b < 0 ? own.a : own.b)});
+        term.factor, auxiliaries.form_of(own.a), auxiliaries.form_of(own.b < 0 ? own.a : own.b)});
     entries += static_cast<double>(added.a.terms.size() * added.b.terms.size());
     for (const model::LinearForm* side : {&added.a, &added.b}) {
       for (const algebra::LinearTerm& each : side->terms)
@@ -78,7 +79,8 @@ bool has_diagonal(const algebra::Dense<Range>& matrix) {
 }
 
 // Moves value · (vectorᵀ x)² from the matrix to the rest.
-void take_square(Expanded& quadratic, double value, const double* vector, Quantities& quantities) {
+void take_square(Expanded& quadratic, double value, const double* vector,
+                 Auxiliaries& auxiliaries) {
   const int n = quadratic.matrix.rows();
   const double greatest = *std::max_element(
       vector, vector + n, [](double a, double b) { return std::abs(a) < std::abs(b); });
@@ -92,26 +94,27 @@ void take_square(Expanded& quadratic, double value, const double* vector, Quanti
       quadratic.matrix[i][j] = quadratic.matrix[i][j] - weight * left * right;
   }
   for (algebra::LinearTerm& term : base.terms) term.unknown = quadratic.unknowns[term.unknown];
-  tidy(base);
-  quadratic.rest.terms.push_back({quantities.apply(Op::sqr, quantities.of(base)), weight});
+  normalize(base);
+  quadratic.rest.terms.push_back({auxiliaries.apply(Op::sqr, auxiliaries.of(base)), weight});
 }
 
-// What rounding has left is at most Σᵢ xᵢ² Σⱼ (|Qᵢⱼ| + |Qⱼᵢ|) / 2 in size.
-void take_remainder(Expanded& quadratic, Quantities& quantities) {
+// The matrix that rounding has left gives a quadratic of size at most
+// Σᵢ xᵢ² Σⱼ (|Qᵢⱼ| + |Qⱼᵢ|) / 2.
+void take_remainder(Expanded& quadratic, Auxiliaries& auxiliaries) {
   const algebra::Dense<Range>& matrix = quadratic.matrix;
   for (int i = 0; i < matrix.rows(); ++i) {
     double size = 0;
     for (int j = 0; j < matrix.rows(); ++j)
       size += 0.5 * (magnitude(matrix[i][j]) + magnitude(matrix[j][i]));
     quadratic.rest.terms.push_back(
-        {quantities.apply(Op::sqr, quadratic.unknowns[i]), plus_or_minus(size)});
+        {auxiliaries.apply(Op::sqr, quadratic.unknowns[i]), plus_or_minus(size)});
   }
 }
 
 }  // namespace
 
-void regroup_as_squares(model::LinearForm& form, Quantities& quantities, int& budget) {
-  std::optional<Expanded> quadratic = expand(form, quantities, budget);
+void regroup_as_squares(model::LinearForm& form, Auxiliaries& auxiliaries, int& budget) {
+  std::optional<Expanded> quadratic = expand(form, auxiliaries, budget);
   if (!quadratic || !has_diagonal(quadratic->matrix)) return;
   const int size = quadratic->matrix.rows();
   if (size > few_unknowns) check_limits();
@@ -124,11 +127,11 @@ void regroup_as_squares(model::LinearForm& form, Quantities& quantities, int& bu
   if (!is_definite) return;
   for (int k = 0; k < found.vectors.rows(); ++k) {
     if (std::abs(found.values[k]) > 1e-14 * (convex + concave))
-      take_square(*quadratic, found.values[k], found.vectors[k], quantities);
+      take_square(*quadratic, found.values[k], found.vectors[k], auxiliaries);
   }
-  take_remainder(*quadratic, quantities);
+  take_remainder(*quadratic, auxiliaries);
   form = std::move(quadratic->rest);
-  tidy(form);
+  normalize(form);
 }
 
 }  // namespace kiteopt::detail::relax

@@ -16,7 +16,7 @@ void read_linearization(const Outputs<Tape::constraints, Intervals<V>>& outputs,
                         const FunctionTable& table, Linearization& functions) {
   functions.levels.resize(static_cast<std::size_t>(table.count()));
   functions.values.resize(functions.levels.size());
-  functions.derivatives.resize(static_cast<std::size_t>(table.slopes()));
+  functions.derivatives.resize(static_cast<std::size_t>(table.nonzeros()));
   for (int j = 0; double& level : functions.levels) level = lane(outputs.function_level(j++), k);
   for (int j = 0; auto& value : functions.values)
     value = broadcast<double>(lane(outputs.function(j++), k));
@@ -139,7 +139,7 @@ struct LagrangianTaylorForm {
 
   template <class B>
   static double run(B& batch, RelaxedBoxes<B>& box) {
-    return box.update(batch, box.relaxations.bound_by_lagrangian());
+    return box.update(batch, box.relaxations.bound_by_lagrangian(near == NearIncumbent::yes));
   }
 };
 

@@ -1,21 +1,15 @@
-#include "relax/lifting/lifted_step.hpp"
+#include "relax/lifting/lifted_program.hpp"
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <string>
-#include <utility>
 
 #include "core/limits.hpp"
 
 namespace kiteopt::detail::relax {
 
-std::unique_ptr<LiftedStep> LiftedStep::of(const SearchInput& input, State& state) try {
-  const std::shared_ptr<const model::Formulation> formulation =
-      input.formulate && std::ssize(input.sides) <= algebra::most_moved ? input.formulate(input)
-                                                                        : nullptr;
-  Lifted lifted = formulation ? lift(*formulation, input) : Lifted();
-  if (lifted.size() > 0) return std::make_unique<LiftedStep>(std::move(lifted), input);
+std::unique_ptr<LiftedProgram> LiftedProgram::of(const SearchInput& input, State& state) try {
+  if (const Lifted* lifted = shared_lifted(input)) return std::make_unique<LiftedProgram>(*lifted);
   state.lifting_note = "Lifting is off past " + std::to_string(algebra::most_moved) +
                        " variables and nonlinear terms, or " +
                        std::to_string(model::most_formulated) + " operations.";
@@ -26,65 +20,65 @@ std::unique_ptr<LiftedStep> LiftedStep::of(const SearchInput& input, State& stat
   return nullptr;
 }
 
-LiftedStep::LiftedStep(Lifted lifted, const SearchInput& input)
-    : lifted_(std::move(lifted)),
-      input_(input),
+LiftedProgram::LiftedProgram(const Lifted& lifted)
+    : lifted_(lifted),
       propagation_(lifted_),
       evaluation_(lifted_),
       ranges_(propagation_.ranges()),
       envelopes_(lifted_, propagation_, system_),
-      whole_widths_(lifted_.size()),
+      widest_(lifted_.size()),
       point_(lifted_.size()),
-      losses_(lifted_.size()),
-      misses_(lifted_.size()) {
-  std::vector<double> bends(lifted_.size());
+      weighted_violations_(lifted_.size()),
+      relative_violations_(lifted_.size()) {
+  std::vector<double> nonlinear_uses(lifted_.size());
   for (int k = lifted_.size() - 1; k >= 0; --k) {
-    const Quantity& own = lifted_[k];
-    if (own.integer) bends[k] = 1;
+    const Auxiliary& own = lifted_[k];
+    if (own.integer) nonlinear_uses[k] = 1;
     for (const int operand : {own.a, own.b, own.c}) {
-      if (operand >= 0 && own.active) bends[operand] = 1;
+      if (operand >= 0 && own.active) nonlinear_uses[operand] = 1;
     }
-    for (const algebra::LinearTerm& term : own.sum.terms) bends[term.unknown] += bends[k];
-    if (k < lifted_.variables && bends[k] > 0) nonlinear_.push_back(k);
+    for (const algebra::LinearTerm& term : own.sum.terms)
+      nonlinear_uses[term.unknown] += nonlinear_uses[k];
+    if (k < lifted_.variables && nonlinear_uses[k] > 0) nonlinear_.push_back(k);
   }
 }
 
-void LiftedStep::follow(const State& state) {
-  if (state.incumbent.value() == favourite_value_ ||
+void LiftedProgram::update_incumbent(const State& state) {
+  if (state.incumbent.value() == incumbent_value_ ||
       std::ssize(state.incumbent.point()) != lifted_.variables)
     return;
-  favourite_value_ = state.incumbent.value();
+  incumbent_value_ = state.incumbent.value();
   const std::span<Range> values = evaluation_.ranges();
   std::ranges::transform(state.incumbent.point(), values.begin(), exactly<double>);
   evaluation_.evaluate();
-  favourite_.resize(values.size());
-  std::ranges::transform(values, favourite_.begin(), estimate);
+  at_incumbent_.resize(values.size());
+  std::ranges::transform(values, at_incumbent_.begin(), estimate);
 }
 
-bool LiftedStep::propagate() {
+bool LiftedProgram::propagate() {
   system_.work() += 2 * propagation_.cost();
   return propagation_.pass();
 }
 
-void LiftedStep::read_point() {
+void LiftedProgram::read_point() {
   for (int k = 0; k < lifted_.size(); ++k) {
-    const Quantity& own = lifted_[k];
+    const Auxiliary& own = lifted_[k];
     point_[k] = own.is_sum() ? estimate(own.sum.constant) : system_.value(k);
     for (const auto& [unknown, factor] : own.sum.terms)
       point_[k] += estimate(factor) * point_[unknown];
   }
 }
 
-bool LiftedStep::narrow(std::span<Range> box, Range& objective, const State& state) {
-  follow(state);
+bool LiftedProgram::narrow(std::span<Range> box, Range& objective, const State& state) {
+  assert_upward_rounding();
+  update_incumbent(state);
   system_.work() += 3 * propagation_.cost();
   if (!propagation_.start(box, objective)) return false;
   const Range& value = ranges_[lifted_.objective];
-  for (int k = 0; k < lifted_.size(); ++k)
-    whole_widths_[k] = std::max(whole_widths_[k], width(ranges_[k]));
-  envelopes_.write(favourite_);
+  for (int k = 0; k < lifted_.size(); ++k) widest_[k] = std::max(widest_[k], width(ranges_[k]));
+  envelopes_.write(at_incumbent_);
   const double goal = state.threshold();
-  // Tangents are added while a round closes a good part of the gap.
+  // Separation rounds go on while each closes a good part of the gap.
   constexpr int most_rounds = 20;
   double before = -infinity;
   for (int round = 0;; ++round) {
@@ -97,57 +91,58 @@ bool LiftedStep::narrow(std::span<Range> box, Range& objective, const State& sta
       break;
     before = reached;
   }
-  assign_blame();
+  measure_violations();
   if (!propagate()) return false;
   objective = value;
   std::copy_n(ranges_.begin(), box.size(), box.begin());
   return true;
 }
 
-bool LiftedStep::tighten(std::span<Range> box) {
+bool LiftedProgram::tighten(std::span<Range> box) {
   if (!system_.tighten(nonlinear_) || !propagate()) return false;
   std::copy_n(ranges_.begin(), box.size(), box.begin());
   return true;
 }
 
-double LiftedStep::miss() const {
+double LiftedProgram::infeasibility() const {
   double sum = 0;
   for (const int k : nonlinear_)
-    sum += misses_[k] + (lifted_[k].integer ? std::abs(point_[k] - std::round(point_[k])) : 0);
+    sum += relative_violations_[k] +
+           (lifted_[k].integer ? std::abs(point_[k] - std::round(point_[k])) : 0);
   return sum;
 }
 
-// The width against which that of a quantity counts.
-double LiftedStep::whole(int k) const {
-  return smallest_normal + std::min(whole_widths_[k], 10 * (1 + mignitude(ranges_[k])));
+// The width that errors in this auxiliary are measured against.
+double LiftedProgram::reference_width(int k) const {
+  return smallest_normal + std::min(widest_[k], 10 * (1 + mignitude(ranges_[k])));
 }
 
-// A sum passes it to its terms by their widths, and an operation to its operands by how much of
-// their ranges they still have.
-void LiftedStep::pass_blame(int k) {
-  const Quantity& own = lifted_[k];
+// Violations go down to the original variables. A sum shares them out by the widths of its terms,
+// and an operation by the relative widths of its operands.
+void LiftedProgram::distribute_violation(int k) {
+  const Auxiliary& own = lifted_[k];
   const auto each_part = [&](auto visit) {
     for (const auto& [unknown, factor] : own.sum.terms)
       visit(unknown, std::min(nan_to_zero(magnitude(factor) * width(ranges_[unknown])), 1e100));
     for (const int operand : {own.a, own.b, own.c}) {
       if (operand >= 0 && !lifted_[operand].is_constant())
-        visit(operand, std::min(width(ranges_[operand]) / whole(operand), 1e6));
+        visit(operand, std::min(width(ranges_[operand]) / reference_width(operand), 1e6));
     }
   };
   double total = smallest_normal;
   each_part([&](int /*part*/, double share) { total += share; });
   each_part([&](int part, double share) {
-    losses_[part] += losses_[k] * (share / total);
-    misses_[part] += misses_[k] * (share / total);
+    weighted_violations_[part] += weighted_violations_[k] * (share / total);
+    relative_violations_[part] += relative_violations_[k] * (share / total);
   });
 }
 
-void LiftedStep::assign_blame() {
-  std::ranges::fill(losses_, 0.0);
-  std::ranges::fill(misses_, 0.0);
+void LiftedProgram::measure_violations() {
+  std::ranges::fill(weighted_violations_, 0.0);
+  std::ranges::fill(relative_violations_, 0.0);
   for (int row = 0; row < system_.rows(); ++row) {
     if (envelopes_.owner(row) >= 0)
-      losses_[envelopes_.owner(row)] += std::abs(system_.multiplier(row));
+      weighted_violations_[envelopes_.owner(row)] += std::abs(system_.multiplier(row));
   }
   std::ranges::transform(point_, evaluation_.ranges().begin(),
                          [](double x) { return exactly(std::abs(x) < 1e150 ? x : 0); });
@@ -155,11 +150,11 @@ void LiftedStep::assign_blame() {
     if (!lifted_[k].active || lifted_[k].is_sum()) continue;
     const double error =
         smaller(std::abs(estimate(evaluation_.value_of(k)) - point_[k]), width(ranges_[k]));
-    losses_[k] = (losses_[k] + system_.reduced_cost(k)) * error;
-    misses_[k] = error / whole(k);
+    weighted_violations_[k] = (weighted_violations_[k] + system_.reduced_cost(k)) * error;
+    relative_violations_[k] = error / reference_width(k);
   }
   for (int k = lifted_.size() - 1; k >= lifted_.variables; --k) {
-    if (misses_[k] > 0) pass_blame(k);
+    if (relative_violations_[k] > 0) distribute_violation(k);
   }
   system_.work() += 2 * propagation_.cost();
 }

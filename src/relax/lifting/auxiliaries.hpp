@@ -1,4 +1,4 @@
-// Makes the quantities of a lifted problem. Equal ones are made once.
+// Makes the auxiliary variables of a lifted problem. Equal definitions share one.
 #pragma once
 
 #include <map>
@@ -11,25 +11,26 @@ namespace kiteopt::detail::relax {
 
 inline constexpr Range unity{-1, 1};
 
-// target += factor · form. `tidy` then joins the terms of one unknown, and drops those that are 0.
+// target += factor · form. `normalize` then merges like terms, and drops those that are 0.
 void add_to(model::LinearForm& target, Range factor, const model::LinearForm& form);
-void tidy(model::LinearForm& form);
+void normalize(model::LinearForm& form);
 
-class Quantities {
+class Auxiliaries {
  public:
-  explicit Quantities(int variables) : variables_(variables), all_(variables) {}
+  explicit Auxiliaries(int variables) : variables_(variables), all_(variables) {}
 
-  Quantity& operator[](int k) { return all_[k]; }
+  Auxiliary& operator[](int k) { return all_[k]; }
   [[nodiscard]] int size() const { return static_cast<int>(all_.size()); }
 
-  // The form is tidy.
+  // Each returns the index of an auxiliary. The forms of these two are normalized.
   int of(const model::LinearForm& form);
   int new_sum(model::LinearForm form);
   int apply(Op op, int a, int b = -1, int c = -1, int exponent = 0);
   int product(int a, int b);
+  int exponential(model::LinearForm exponent);
   [[nodiscard]] model::LinearForm form_of(int k) const;
 
-  // For one that is defined at all feasible points. So are its parts, but for the branches of chi.
+  // For one that is defined at all feasible points. So are its operands, but for those of chi.
   void activate(int k);
   // All of them, or only those that an active one needs.
   [[nodiscard]] Lifted all(int objective) const { return {all_, variables_, objective}; }
@@ -37,7 +38,7 @@ class Quantities {
 
  private:
   int variables_;
-  std::vector<Quantity> all_;
+  std::vector<Auxiliary> all_;
   std::map<std::tuple<Op, int, int, int, int>, int> operations_;
   // Two factors with one enclosure may differ, so only sums of doubles are here.
   std::map<std::vector<double>, int> sums_;

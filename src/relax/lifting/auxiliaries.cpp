@@ -1,4 +1,4 @@
-#include "relax/lifting/quantities.hpp"
+#include "relax/lifting/auxiliaries.hpp"
 
 #include <algorithm>
 #include <utility>
@@ -13,7 +13,7 @@ void add_to(model::LinearForm& target, Range factor, const model::LinearForm& fo
     target.terms.push_back({term.unknown, factor * term.factor});
 }
 
-void tidy(model::LinearForm& form) {
+void normalize(model::LinearForm& form) {
   std::vector<algebra::LinearTerm>& terms = form.terms;
   if (!std::ranges::is_sorted(terms, {}, &algebra::LinearTerm::unknown))
     sort_stably(terms, &algebra::LinearTerm::unknown);
@@ -29,12 +29,12 @@ void tidy(model::LinearForm& form) {
   std::erase_if(terms, [](const algebra::LinearTerm& term) { return magnitude(term.factor) == 0; });
 }
 
-int Quantities::new_sum(model::LinearForm form) {
+int Auxiliaries::new_sum(model::LinearForm form) {
   all_.push_back({.op = Op::add, .sum = std::move(form)});
   return size() - 1;
 }
 
-int Quantities::of(const model::LinearForm& form) {
+int Auxiliaries::of(const model::LinearForm& form) {
   std::vector<double> key{form.constant.upper};
   for (const auto& [unknown, factor] : form.terms) {
     if (width(factor) != 0) return new_sum(form);
@@ -46,23 +46,28 @@ int Quantities::of(const model::LinearForm& form) {
   return is_new ? new_sum(form) : place->second;
 }
 
-int Quantities::apply(Op op, int a, int b, int c, int exponent) {
+int Auxiliaries::apply(Op op, int a, int b, int c, int exponent) {
   const auto [place, is_new] = operations_.try_emplace({op, a, b, c, exponent}, size());
   if (is_new) all_.push_back({op, a, b, c, exponent});
   return place->second;
 }
 
-int Quantities::product(int a, int b) {
+int Auxiliaries::product(int a, int b) {
   return a == b ? apply(Op::sqr, a) : apply(Op::multiply, std::min(a, b), std::max(a, b));
 }
 
-model::LinearForm Quantities::form_of(int k) const {
+int Auxiliaries::exponential(model::LinearForm exponent) {
+  normalize(exponent);
+  return apply(Op::exp, of(exponent));
+}
+
+model::LinearForm Auxiliaries::form_of(int k) const {
   return all_[k].is_sum() ? all_[k].sum : model::LinearForm{{{k, unity}}};
 }
 
-void Quantities::activate(int k) {
+void Auxiliaries::activate(int k) {
   for (std::vector<int> left{k}; !left.empty();) {
-    Quantity& own = all_[left.back()];
+    Auxiliary& own = all_[left.back()];
     left.pop_back();
     if (std::exchange(own.active, true) || own.op == Op::chi) continue;
     for (const int operand : {own.a, own.b, own.c}) {
@@ -74,10 +79,10 @@ void Quantities::activate(int k) {
   }
 }
 
-Lifted Quantities::needed(int objective) const {
+Lifted Auxiliaries::needed(int objective) const {
   std::vector<char> used(all_.size());
   for (int k = size() - 1; k >= 0; --k) {
-    const Quantity& own = all_[k];
+    const Auxiliary& own = all_[k];
     if (own.active || k < variables_) used[k] = 1;
     if (used[k] == 0) continue;
     for (const int operand : {own.a, own.b, own.c}) {
@@ -90,7 +95,7 @@ Lifted Quantities::needed(int objective) const {
   for (int k = 0; k < size(); ++k) {
     if (used[k] == 0) continue;
     place[k] = lifted.size();
-    Quantity& own = lifted.quantities.emplace_back(all_[k]);
+    Auxiliary& own = lifted.auxiliaries.emplace_back(all_[k]);
     for (int* operand : {&own.a, &own.b, &own.c}) *operand = *operand < 0 ? -1 : place[*operand];
     for (algebra::LinearTerm& term : own.sum.terms) term.unknown = place[term.unknown];
   }

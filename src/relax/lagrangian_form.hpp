@@ -19,17 +19,18 @@ namespace kiteopt::detail::relax {
 // Its quadratic is dense, so it takes no more variables than this.
 inline constexpr int most_expanded = 200;
 
-class LagrangeStep {
+class LagrangianForm {
  public:
   // All must outlive it. The worker has Tape::lagrangian.
-  LagrangeStep(const FunctionTable& table, const Layout& layout, const SearchInput& input,
-               Worker& worker, BoxRelaxations& step);
+  LagrangianForm(const FunctionTable& table, const Layout& layout, const SearchInput& input,
+                 Worker& worker, BoxRelaxations& current);
 
-  // Whether all functions are smooth on the step's box, and that is bounded.
+  // Whether all functions are smooth on the current box, and that is bounded.
   [[nodiscard]] bool applies() const;
-  [[nodiscard]] bool is_near_best_point() const;
+  [[nodiscard]] bool is_near_incumbent() const;
   // Narrows that box, and the range of f. Returns false if no feasible point has such a value.
-  bool narrow(Range& objective);
+  // It expands around the incumbent if that is near, and else around the midpoint.
+  bool narrow(Range& objective, bool near_incumbent);
 
   // So far, in vector instructions.
   double work() { return system_.work() + quadratic_.work; }
@@ -38,22 +39,22 @@ class LagrangeStep {
   [[nodiscard]] Range allowed(int j) const {
     return allowed_range(table_.kind(j), input_.tolerance.equality);
   }
-  void expand();
+  void expand(bool near_incumbent);
   void choose_multipliers();
   double add_curvature();
   void add_constraint(int j, double curvature);
-  void add_slopes();
+  void add_gradient();
 
   FunctionTable table_;
   const SearchInput& input_;
   Worker& worker_;
-  BoxRelaxations& step_;
+  BoxRelaxations& current_;
   int n_;
-  double kernels_cost_;
+  double kernel_cost_;
   // The point m, and the functions there.
   std::vector<Interval> point_;
   Linearization at_point_;
-  // The d, and then 1.
+  // The ranges of d, and then the constant 1, which makes the quadratic homogeneous.
   std::vector<Range> offsets_;
   std::vector<Interval> multipliers_;
   std::vector<Interval> hessian_;
