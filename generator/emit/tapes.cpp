@@ -12,6 +12,7 @@
 #include "kiteopt/graph/structure.hpp"
 #include "kiteopt/kernel/compiled.hpp"
 #include "kiteopt/solver/steps.hpp"
+#include "kiteopt/solver/structure_info.hpp"
 
 namespace kiteopt::detail::emit {
 namespace {

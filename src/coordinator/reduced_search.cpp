@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "coordinator/verdict.hpp"
+#include "core/solver/sides.hpp"
 #include "model/presolve/presolve.hpp"
 
 namespace kiteopt::detail::coordinator {
