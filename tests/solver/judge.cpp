@@ -258,7 +258,7 @@ bool Tally::has_reached(std::string_view words) const {
       reached, [&](const std::string& name) { return name.find(words) != std::string::npos; });
 }
 
-Tally print_tally() {
+Tally print_tally(int solved_one_in) {
   const auto [solved, limit, stalled, undefined, unverified, infeasible] = tally.statuses;
   std::printf(
       "%d solves: %d solved, %d at a limit, %d stalled, %d undefined; %d with a unique box, %d by "
@@ -268,7 +268,7 @@ Tally print_tally() {
   REQUIRE(unverified + infeasible == 0);
   // A search that did nothing would pass every other check.
   const int solves = solved + limit + stalled + undefined;
-  CHECK((solves < 100 || 3 * solved > solves));
+  CHECK((solves < 100 || solved_one_in * solved > solves));
   return std::exchange(tally, {});
 }
 

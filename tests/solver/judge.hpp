@@ -60,7 +60,8 @@ struct Tally {
   [[nodiscard]] bool has_reached(std::string_view words) const;
 };
 
-// Prints and returns the tally of solve_and_check since the last call. A third must be `solved`.
-Tally print_tally();
+// Prints and returns the tally of solve_and_check since the last call. More than one in
+// `solved_one_in` must be `solved`.
+Tally print_tally(int solved_one_in = 3);
 
 }  // namespace kiteopt::testing
