@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Checks that includes follow the order of the table of folders in docs/architecture.md.
+"""Checks the includes and namespaces against the table of folders in docs/architecture.md.
 
 Usage: .ci/layers.py [PROJECT_FOLDER]
 """
@@ -30,6 +30,13 @@ def includes_of(project: Path, file: Path) -> Iterator[Path]:
         yield from [place.resolve() for place in places if place.is_file()][:1]
 
 
+def expected_namespace(file: Path) -> str | None:
+    """For a header of src, given by its path from the project's folder."""
+    if file.parts[0] != "src" or file.suffix != ".hpp":
+        return None
+    return "kiteopt::detail" + ("" if file.parts[1] == "core" else f"::{file.parts[1]}")
+
+
 def faults(project: Path) -> Iterator[str]:
     layers = layers_of(project)
 
@@ -44,6 +51,10 @@ def faults(project: Path) -> Iterator[str]:
         if own is None:
             yield f"{file.relative_to(project)} is in no row of the table"
             continue
+        name = expected_namespace(file.relative_to(project))
+        opened = re.findall(r"^namespace (kiteopt\S*)", file.read_text(), re.MULTILINE)
+        if name and not all(f"{each}::".startswith(f"{name}::") for each in opened):
+            yield f"{file.relative_to(project)} has names outside {name}"
         for other in includes_of(project, file):
             if (layer(other) or 0) > own:
                 yield (f"{file.relative_to(project)} includes {other.relative_to(project)},"

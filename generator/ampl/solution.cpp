@@ -23,6 +23,7 @@ Outcome outcome_of(const Result& result) {
     case Reason::time: return {400, "time limit"};
     case Reason::memory: return {401, "memory limit"};
     case Reason::interrupt: return {402, "interrupted"};
+    case Reason::boxes: return {403, "limit on boxes"};
     case Reason::unbounded: return {411, "stalled without a finite bound"};
     case Reason::feasibility: return {412, "stalled, as feasibility cannot be decided"};
     default: return {410, "stalled at the precision of doubles"};

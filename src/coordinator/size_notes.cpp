@@ -21,7 +21,8 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
   }
   if (layout.omitted.jacobian) {
     notes.emplace_back(
-        "The constraints' slopes would take too many operations. So the linearization is off, and "
+        "The constraints' Jacobian would take too many operations. So the linearization is off, "
+        "and "
         "only points that are feasible themselves give upper bounds.");
   } else if (layout.omitted.lagrangian) {
     notes.emplace_back(
@@ -50,7 +51,8 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
   if (layout.keeps_all_rows(Tape::relaxation) && !input.constants.allows_contraction())
     past("The relaxation of a function of a sum", most_contracted_rows, " rows.");
   if (layout.omitted.columns)
-    notes.emplace_back("Linear unknowns are cut like others: their columns have too many slopes.");
+    notes.emplace_back(
+        "Linear unknowns are bisected like others: their columns have too many derivatives.");
   if (layout.has(Tape::columns) && !input.constants.allows_columns(layout))
     past("The step for linear unknowns", most_residuals_in_columns(layout.linear), " residuals.");
   if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&

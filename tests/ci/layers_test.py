@@ -35,6 +35,12 @@ class Layers(unittest.TestCase):
             self.assertIn("src/low/c.cpp includes src/high/b.hpp",
                           complaint(CLEAN | {"src/low/c.cpp": line}))
 
+    def test_a_header_keeps_to_the_namespace_of_its_folder(self):
+        own = "namespace kiteopt::detail::low {}"
+        self.assertEqual(complaint(CLEAN | {"src/low/c.hpp": own}), "")
+        self.assertIn("src/high/c.hpp has names outside kiteopt::detail::high",
+                      complaint(CLEAN | {"src/high/c.hpp": own}))
+
     def test_a_loose_file_fails(self):
         self.assertIn("src/loose.cpp is in no row", complaint(CLEAN | {"src/loose.cpp": ""}))
 
