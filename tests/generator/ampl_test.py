@@ -191,6 +191,7 @@ class Protocol(ToolCase):
         self.assertEqual(self.answer(touching)[1:], ([], 412))
         self.assertEqual(self.answer(unconstrained("v0", "3"))[2], 411)
         self.assertEqual(self.answer(touching, "time_limit=1e-9")[2], 400)
+        self.assertEqual(self.answer(touching, "box_limit=1")[2], 403)
         self.assertEqual(self.answer(unconstrained("v0", "0 2 1"))[1:], ([], 200))
 
     def test_arguments_come_after_the_environment(self):
