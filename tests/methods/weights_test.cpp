@@ -50,13 +50,13 @@ TEST_CASE("the hole under a tent") {
   std::array falls{4.0, 4.0};
   const Hole square = best_hole(falls.data(), 2, 2);
   CHECK(square.fall == 1);
-  CHECK(square.worth == 1.0 / 16 / 4);
+  CHECK(square.pruning_index == 1.0 / 16 / 4);
   // The gentle direction is spanned, and passes on what it does not need.
   falls = {4, 0.5};
   const Hole slab = best_hole(falls.data(), 2, 2);
   CHECK(slab.spanned == 0.5);
   CHECK(slab.fall == 1.5);
-  CHECK(slab.worth == 1.5 / 4 / 2);
+  CHECK(slab.pruning_index == 1.5 / 4 / 2);
 }
 
 TEST_CASE("the centres") {
@@ -65,7 +65,7 @@ TEST_CASE("the centres") {
   CHECK(baumann_point(between(0.0, 4.0), between(0.0, 0.0), 2.0) == 2);
 
   Slices<double> slices{
-      .side = between(0.0, 4.0), .slope = between(-2.0, 3.0), .left = 1, .right = 3};
+      .side = between(0.0, 4.0), .derivative = between(-2.0, 3.0), .left = 1, .right = 3};
   const auto least_at = [&](double centre) {
     slices.centre = centre;
     slices.middle = 1 + centre / 2;

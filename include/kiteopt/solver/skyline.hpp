@@ -1,8 +1,9 @@
-// A symmetric matrix on lanes, in the sparse layout of the Hessian. Factoring it needs no more
-// room.
+// The lower triangle of a symmetric matrix in skyline storage, which is the Hessian's layout: each
+// row begins at its first nonzero. The factors of ldlt.hpp fill in nothing outside it.
 #pragma once
 
 #include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/ldlt.hpp"
 
 namespace kiteopt::detail {
 

@@ -1,12 +1,12 @@
 // The proof that a cluster holds exactly one local minimizer.
 //
-// Take a box K around the cluster, on which f is smooth. A variable whose derivative pushes it to a
-// face of the search box is on that face at every local minimizer in K. If f is strictly convex in
-// the others, there is at most one. There is one if the convexity step maps K into its interior
-// (faces of the search box apart): the Newton image then holds a stationary point, or the least
-// value on K is not at its edge.
+// Take a box K around the cluster, on which f is smooth. A variable in which f is strictly monotone
+// towards a face of the search box is on that face at every local minimizer in K. If f is strictly
+// convex in the others, there is at most one. There is one if the convexity step maps K into its
+// interior (faces of the search box apart): the Newton image then holds a stationary point, or the
+// least value on K is not at its edge.
 //
-// With constraints, it acts only at the level `smooth`. src/points/uniqueness.hpp covers
+// With constraints, it acts only at the level `smooth`. src/points/verify/uniqueness.hpp covers
 // active ones.
 #pragma once
 

@@ -11,6 +11,6 @@ ColumnBound::~ColumnBound() = default;
 
 ColumnForms ColumnBound::forms(int lane) const { return work_->forms(lane); }
 
-void ColumnBound::operator()(int lane, BoxOfFit& box) { work_->bound(forms(lane), box); }
+void ColumnBound::operator()(int lane, FitBox& box) { work_->bound(forms(lane), box); }
 
 }  // namespace kiteopt::detail

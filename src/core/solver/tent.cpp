@@ -16,9 +16,9 @@ Hole best_hole(double* falls, int n, double excess) {
     if (falls[k] <= fall) continue;
     double volume = 1;
     for (int j = k; j < n; ++j) volume *= fall / falls[j];
-    const double worth = volume / (2 * (n - k));
-    if (worth <= best.worth) break;
-    best = {.spanned = k == 0 ? 0 : falls[k - 1], .fall = fall, .worth = worth};
+    const double pruning_index = volume / (2 * (n - k));
+    if (pruning_index <= best.pruning_index) break;
+    best = {.spanned = k == 0 ? 0 : falls[k - 1], .fall = fall, .pruning_index = pruning_index};
   }
   return best;
 }

@@ -16,7 +16,7 @@ namespace kiteopt::detail {
 //
 // A divisor D has D² ≤ Σₖ cₖ σₖ, with each σₖ in an interval.
 //
-// A `share` tells how much of the interval's width is owed to a slope's variable. It proves
+// An `error_share` tells how much of the interval's width is owed to a slope's variable. It proves
 // nothing. Each array has `length` rows, of which those past the last residual are zero.
 struct ColumnForms {
   double* first;
@@ -26,26 +26,26 @@ struct ColumnForms {
   [[nodiscard]] double* negated_lower(int k) const { return first + length * 2 * k; }
   [[nodiscard]] double* upper(int k) const { return negated_lower(k) + length; }
   [[nodiscard]] double* slope(int t) const { return negated_lower(columns + t); }
-  [[nodiscard]] double* share(int t) const { return slope(t) + length; }
+  [[nodiscard]] double* error_share(int t) const { return slope(t) + length; }
   // The k for which `negated_lower` and `upper` give this σ.
   [[nodiscard]] int square(int k) const { return columns + slopes + k; }
 };
 
-// The arrays have an item for each variable.
-struct BoxOfFit {
+// One box, with what the bound needs to know of it. The arrays have an item for each variable.
+struct FitBox {
   std::array<Intervals<double>, most_fitted> sides;
   std::array<double, most_fitted> centre;
-  // About what share of ‖r‖² is lost through each side's effect on divisors. This proves nothing.
-  std::array<double, most_fitted> swings;
+  // For branching: the share of ‖r‖² that the bound loses as each side widens the divisors.
+  std::array<double, most_fitted> divisor_losses;
   // Where f is at most the cut-off, ‖r‖² is at most this.
-  double room;
-  // A bound of ‖r‖² from here on needs no more work. This proves nothing.
-  double enough;
+  double most_squares;
+  // The work stops once the bound of ‖r‖² passes this. No proof rests on it.
+  double target;
 
   // The results, with the narrowed `sides`: a lower bound of ‖r‖² on those, which is infinite if
-  // nothing is left of them, and what a cut of each would gain.
-  double least;
-  std::array<double, most_fitted> gains;
+  // nothing is left of them, and what branching on each would gain.
+  double least_squares;
+  std::array<double, most_fitted> branching_scores;
 };
 
 class ColumnBound {
@@ -58,8 +58,7 @@ class ColumnBound {
   // For the caller to fill.
   [[nodiscard]] ColumnForms forms(int lane) const;
 
-  // Needs upward rounding.
-  void operator()(int lane, BoxOfFit& box);
+  void operator()(int lane, FitBox& box);
 
  private:
   class Work;

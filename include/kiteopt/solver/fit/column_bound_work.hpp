@@ -5,7 +5,7 @@
 //
 // where Aₖ and Gₖⱼ enclose the products of u with the intervals and with the slopes of column k.
 // The sums over the rows come first, so they cancel. That bounds ‖r‖ from below. Where f is at most
-// the best value, uᵀr is at most ‖u‖ √room, and that narrows each side.
+// the cut-off, uᵀr is at most ‖u‖ √most_squares, and that narrows each side.
 //
 // For fractions rᵢ = gᵢ / Dᵢ the columns are those of g, and (rᵢ − uᵢ Dᵢ)² ≥ 0 gives
 //
@@ -43,36 +43,37 @@ class ColumnBound::Work {
     return {forms_.data() + lane * size_, length_, linear_.columns, linear_.slopes};
   }
 
-  void bound(const ColumnForms& forms, BoxOfFit& box) {
-    box.least = 0;
-    box.gains.fill(0);
+  void bound(const ColumnForms& forms, FitBox& box) {
+    assert_upward_rounding();
+    box.least_squares = 0;
+    box.branching_scores.fill(0);
     fit_.begin(forms, box);
-    fit_.solve(box.enough);
-    apply(forms, fit_.residuals(), box);
-    if (box.least > box.enough) return;
-    fit_.estimate_gains(box);
-    if (fit_.squares() == 0 || box.room == infinity) return;
+    fit_.solve(box.target);
+    bound_and_narrow(forms, fit_.residuals(), box);
+    if (box.least_squares > box.target) return;
+    fit_.score_variables(box);
+    if (fit_.squares() == 0 || box.most_squares == infinity) return;
 
-    // A fit with cₖ held too far out gives the u that cuts that end off. That pays if the side
-    // is far wider than the fit's spread.
+    // A fit with cₖ fixed far from its best value gives a u that excludes that end. That pays if
+    // the side is far wider than the fit's spread.
     double spreads[most_fitted + 1];
-    fit_.estimate_spreads(box.room, spreads);
+    fit_.estimate_spreads(box.most_squares, spreads);
     for (int k = 1; k < linear_.columns; ++k) {
       for (const double sign : {-1.0, 1.0}) {
         const I side = factor(box, k);
         const double far = fit_.unknown(k) + sign * 3 * spreads[k];
-        if (!(side.lower() < far && far < side.upper) || box.least > box.enough) continue;
+        if (!(side.lower() < far && far < side.upper) || box.least_squares > box.target) continue;
         fit_.solve_at(k, fit_.unknown(k) + sign * spreads[k]);
-        apply(forms, fit_.residuals(), box);
+        bound_and_narrow(forms, fit_.residuals(), box);
       }
     }
   }
 
  private:
-  [[nodiscard]] I factor(const BoxOfFit& box, int k) const {
+  [[nodiscard]] I factor(const FitBox& box, int k) const {
     return k == 0 ? exactly(1.0) : box.sides.data()[linear_.variable_of(k)];
   }
-  static I offset(const BoxOfFit& box, int j) {
+  static I offset(const FitBox& box, int j) {
     return box.sides.data()[j] - exactly(box.centre.data()[j]);
   }
 
@@ -101,7 +102,7 @@ class ColumnBound::Work {
   }
 
   // The term of column k without its factor, with xⱼ − mⱼ at `fixed`.
-  [[nodiscard]] I column(const BoxOfFit& box, int k, int j = -1, double fixed = 0) const {
+  [[nodiscard]] I column(const FitBox& box, int k, int j = -1, double fixed = 0) const {
     I sum = constants_[k];
     for (int t = linear_.begin(k); t < linear_.end(k); ++t)
       sum = sum +
@@ -109,7 +110,7 @@ class ColumnBound::Work {
     return sum;
   }
 
-  void apply(const ColumnForms& forms, const double* u, BoxOfFit& box) {
+  void bound_and_narrow(const ColumnForms& forms, const double* u, FitBox& box) {
     const double norm_squared = row_lanes::dot(u, u, length_);
     if (norm_squared == 0) return;
     for (int k = 0; k < linear_.columns; ++k)
@@ -120,31 +121,32 @@ class ColumnBound::Work {
       constants_[k] =
           constants_[k] - half_squares(u, forms.negated_lower(square), forms.upper(square));
     }
-    const double most =
-        linear_.divided ? 0.5 * box.room : square_root(norm_squared) * square_root(box.room);
+    const double limit = linear_.divided
+                             ? 0.5 * box.most_squares
+                             : square_root(norm_squared) * square_root(box.most_squares);
 
     double negated = 0;
     for (int k = 0; k < linear_.columns; ++k)
       negated += (factor(box, k) * column(box, k)).negated_lower;
     // With one factor negated, the square rounds towards zero.
     if (negated < 0)
-      box.least =
-          std::max(box.least, -(linear_.divided ? 2 * negated : negated * -negated / norm_squared));
-    if (box.least > box.enough || !(most < infinity)) return;
-    for (int k = 1; k < linear_.columns; ++k) narrow_linear(box, k, most);
-    for (int j = 0; j < variables_; ++j) narrow_other(box, j, most);
+      box.least_squares = std::max(
+          box.least_squares, -(linear_.divided ? 2 * negated : negated * -negated / norm_squared));
+    if (box.least_squares > box.target || !(limit < infinity)) return;
+    for (int k = 1; k < linear_.columns; ++k) narrow_linear(box, k, limit);
+    for (int j = 0; j < variables_; ++j) narrow_nonlinear(box, j, limit);
   }
 
-  void narrow_linear(BoxOfFit& box, int k, double most) const {
+  void narrow_linear(FitBox& box, int k, double limit) const {
     for (int l = 0; l < linear_.columns; ++l) {
-      if (l != k) most += (factor(box, l) * column(box, l)).negated_lower;
+      if (l != k) limit += (factor(box, l) * column(box, l)).negated_lower;
     }
     narrow(box, linear_.variable_of(k),
-           narrow_factor(I{infinity, most}, factor(box, k), column(box, k)));
+           narrow_factor(I{infinity, limit}, factor(box, k), column(box, k)));
   }
 
   // Counts xⱼ from the end where the sum is least.
-  void narrow_other(BoxOfFit& box, int j, double most) const {
+  void narrow_nonlinear(FitBox& box, int j, double limit) const {
     I slope = exactly(0.0);
     for (int k = 0; k < linear_.columns; ++k) {
       for (int t = linear_.begin(k); t < linear_.end(k); ++t) {
@@ -155,17 +157,17 @@ class ColumnBound::Work {
     const I whole = offset(box, j);
     const double end = slope.upper > 0 ? whole.lower() : whole.upper;
     for (int k = 0; k < linear_.columns; ++k)
-      most += (factor(box, k) * column(box, k, j, end)).negated_lower;
-    const I rest = narrow_factor(I{infinity, most}, whole - exactly(end), slope);
+      limit += (factor(box, k) * column(box, k, j, end)).negated_lower;
+    const I rest = narrow_factor(I{infinity, limit}, whole - exactly(end), slope);
     narrow(box, j,
            is_crossed(rest) ? I{-infinity, -infinity}
                             : rest + exactly(end) + exactly(box.centre.data()[j]));
   }
 
-  static void narrow(BoxOfFit& box, int i, I limit) {
+  static void narrow(FitBox& box, int i, I limit) {
     const I side = intersect(box.sides.data()[i], limit);
     if (is_crossed(side)) {
-      box.least = infinity;
+      box.least_squares = infinity;
     } else {
       box.sides.data()[i] = side;
     }

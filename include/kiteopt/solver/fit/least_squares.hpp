@@ -2,7 +2,7 @@
 //
 // For any vector u, ‖u‖ ‖r(x)‖ ≥ uᵀr(x) ∈ uᵀr(c) + (uᵀJ)(x − c), where J encloses the Jacobian.
 // The best u is the residual of the linear fit within the box, which is found in plain floating
-// point. The excess of this bound is in proportion to ‖r‖, so it is small for a good fit.
+// point. The bound falls short in proportion to ‖r‖, so it is small for a good fit.
 //
 // On the way it has all that the range k + Σ r², the gradient 2 Σ r ∇r and the value at the centre
 // are made of, so no other tape has to run for those.
@@ -33,10 +33,10 @@ class LeastSquares {
     batch.state.counts.gradient += count(batch.alive);
 
     const int blocks = batch.machine.blocks();
-    fit_.begin(n);
+    fit_.clear_rows(n);
     on_box_ = at_centre_ = {broadcast<V>(regularity::smooth), exactly(V{})};
     for (int i = 0; i < n; ++i) {
-      fit_.limit(i, batch.offset(i).lower(), batch.offset(i).upper);
+      fit_.set_bounds(i, batch.offset(i).lower(), batch.offset(i).upper);
       batch.gradient[i] = exactly(V{});
     }
     for (int block = 0; block < blocks; ++block) {
@@ -52,9 +52,9 @@ class LeastSquares {
     if (!any(continuous)) return;
 
     fit_.solve(n, continuous);
-    // The last block is still there.
+    // The outputs of the last block are still in the machine, so that one goes first.
     Sums sums;
-    for (int i = 0; i < n; ++i) sums.slopes[i] = I{};
+    for (int i = 0; i < n; ++i) sums.derivatives[i] = I{};
     for (int block = blocks - 1; block >= 0; --block) {
       if (block < blocks - 1) evaluate(batch, block);
       project(batch, block, sums);
@@ -72,7 +72,7 @@ class LeastSquares {
   struct Sums {
     I product{};
     V norm_squared{};
-    I slopes[most_fitted];
+    I derivatives[most_fitted];
   };
 
   // Visits each residual of the tapes with its loop, and with its rows in this block at the centre.
@@ -117,7 +117,7 @@ class LeastSquares {
   }
 
   // The most that ‖r‖ can be where f is at most the cut-off.
-  [[nodiscard]] V room(const B& batch) const {
+  [[nodiscard]] V most_norm(const B& batch) const {
     return square_root(larger(batch.cutoff() + constant_.negated_lower, V{}));
   }
 
@@ -128,34 +128,36 @@ class LeastSquares {
     V error{};
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) error =
         multiply_add(width(gradient(i)), width(batch.box[i]), error);
-    return error < 0x1p200 && magnitude(centred) < 0x1p200 ? typical_ / (typical_ + error) : V{};
+    return error < 0x1p200 && magnitude(centred) < 0x1p200 ? typical_norm_ / (typical_norm_ + error)
+                                                           : V{};
   }
 
   void add_rows(B& batch, int block) {
     const int n = batch.size();
-    typical_ = larger(smaller(room(batch), broadcast<V>(0x1p100)), broadcast<V>(0x1p-100));
+    typical_norm_ =
+        larger(smaller(most_norm(batch), broadcast<V>(0x1p100)), broadcast<V>(0x1p-100));
     I squares = on_box_.squares;
     I centred_squares = at_centre_.squares;
-    I halves[most_fitted];
-    KITEOPT_UNROLL for (int i = 0; i < n; ++i) halves[i] = batch.gradient[i];
+    I half_gradient[most_fitted];
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) half_gradient[i] = batch.gradient[i];
     for_each_row(batch, block,
                  [&](const I& centred, const I& residual, auto gradient) KITEOPT_INLINE_LAMBDA {
                    squares = squares + sqr(residual);
                    centred_squares = centred_squares + sqr(centred);
-                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) halves[i] =
-                       halves[i] + residual * gradient(i);
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) half_gradient[i] =
+                       half_gradient[i] + residual * gradient(i);
                  });
     on_box_.squares = squares;
     at_centre_.squares = centred_squares;
-    KITEOPT_UNROLL for (int i = 0; i < n; ++i) batch.gradient[i] = halves[i];
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) batch.gradient[i] = half_gradient[i];
 
     for_each_row(batch, block,
                  [&](const I& centred, const I& /*residual*/, auto gradient) KITEOPT_INLINE_LAMBDA {
                    const V weight = weight_of(batch, centred, gradient);
-                   V slopes[most_fitted];
-                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] =
+                   V derivatives[most_fitted];
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) derivatives[i] =
                        weight > 0.0 ? midpoint(gradient(i)) : V{};
-                   fit_.add_row(n, slopes, weight > 0.0 ? midpoint(centred) : V{}, weight);
+                   fit_.add_row(n, derivatives, weight > 0.0 ? midpoint(centred) : V{}, weight);
                  });
   }
 
@@ -163,8 +165,8 @@ class LeastSquares {
     const int n = batch.size();
     I product = all.product;
     V norm_squared = all.norm_squared;
-    I slopes[most_fitted];
-    KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] = all.slopes[i];
+    I derivatives[most_fitted];
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) derivatives[i] = all.derivatives[i];
     for_each_row(batch, block,
                  [&](const I& centred, const I& /*residual*/, auto gradient) KITEOPT_INLINE_LAMBDA {
                    V u = midpoint(centred);
@@ -175,31 +177,31 @@ class LeastSquares {
                    u = absolute(u) < 0x1p400 ? u : V{};
                    norm_squared += u * u;
                    product = product + times(u, centred);
-                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) slopes[i] =
-                       slopes[i] + times(u, gradient(i));
+                   KITEOPT_UNROLL for (int i = 0; i < n; ++i) derivatives[i] =
+                       derivatives[i] + times(u, gradient(i));
                  });
     all.product = product;
     all.norm_squared = norm_squared;
-    KITEOPT_UNROLL for (int i = 0; i < n; ++i) all.slopes[i] = slopes[i];
+    KITEOPT_UNROLL for (int i = 0; i < n; ++i) all.derivatives[i] = derivatives[i];
   }
 
   void conclude(B& batch, M continuous, const Sums& sums) const {
     const int n = batch.size();
-    const auto& [product, norm_squared, slopes] = sums;
+    const auto& [product, norm_squared, derivatives] = sums;
     V negated = product.negated_lower;
-    for (int i = 0; i < n; ++i) negated += (slopes[i] * batch.offset(i)).negated_lower;
+    for (int i = 0; i < n; ++i) negated += (derivatives[i] * batch.offset(i)).negated_lower;
     // With one factor negated, the square rounds towards zero.
     batch.bound_below(continuous && negated < 0.0,
                       -(constant_.negated_lower + negated * -negated / norm_squared));
 
-    // Where f is at most the cut-off, uᵀr is at most ‖u‖ · room.
-    const V slack = square_root(norm_squared) * room(batch) + negated;
+    // Where f is at most the cut-off, uᵀr is at most ‖u‖ · most_norm.
+    const V slack = square_root(norm_squared) * most_norm(batch) + negated;
     const M narrows = continuous && slack < infinity;
     for (int i = 0; i < n; ++i) {
       const I offset = batch.offset(i);
-      const I allowed{broadcast<V>(infinity), slack - (slopes[i] * offset).negated_lower};
+      const I allowed{broadcast<V>(infinity), slack - (derivatives[i] * offset).negated_lower};
       batch.narrow(narrows && batch.alive, i,
-                   exactly(batch.centre[i]) + narrow_factor(allowed, offset, slopes[i]));
+                   exactly(batch.centre[i]) + narrow_factor(allowed, offset, derivatives[i]));
     }
   }
 
@@ -209,7 +211,7 @@ class LeastSquares {
   I constant_{};
   Values on_box_;
   Values at_centre_;
-  V typical_{};
+  V typical_norm_{};
 };
 
 struct LeastSquaresStep {

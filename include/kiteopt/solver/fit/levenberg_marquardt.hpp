@@ -2,6 +2,8 @@
 // within the bounds. Linear unknowns are solved for after each step. It proves nothing: the point
 // that it ends at is evaluated like any other.
 //
+// Unlike steps/local_search.hpp it works on the residuals, and needs no second derivatives.
+//
 // With constraints, it is off.
 #pragma once
 
@@ -21,8 +23,7 @@ class LevenbergMarquardt {
 
  public:
   explicit LevenbergMarquardt(const B& batch) : n_(batch.size()), fit_(n_), trial_fit_(n_) {
-    fit_.begin(n_);
-    for (int i = 0; i < n_; ++i) fit_.limit(i, V{}, V{});
+    fit_.clear_rows(n_);
     const LinearUnknowns& linear = batch.layout().linear;
     has_linear_ = linear.columns > 0 && !linear.divided;
     for (int k = 1; has_linear_ && k < linear.columns; ++k)
@@ -54,15 +55,15 @@ class LevenbergMarquardt {
       const V gain = value - reached;
       value = better ? reached : value;
       for (int i = 0; i < n_; ++i) point_[i] = better || steps == 0 ? trial_[i] : point_[i];
-      fit_.take(n_, trial_fit_, better);
+      fit_.copy_rows(n_, trial_fit_, better);
       damping *= better ? broadcast<V>(0x1p-3) : broadcast<V>(16);
-      // A start is given up once it would take too many such steps to beat the best.
+      // A start is given up once it would take too many such steps to beat the incumbent.
       const V behind = value + constant_ - batch.incumbent_value();
       const V needed = larger(behind * (steps < 4 ? 0 : 0x1p-6), 0x1p-44 * value);
       active = active && value < infinity && damping < 0x1p20 && !(better && gain <= needed);
       for (int i = 0; i < n_; ++i) trial_[i] = point_[i];
-      trial_fit_.take(n_, fit_, V{} == 0.0);
-      move(batch, active, damping, false);
+      trial_fit_.copy_rows(n_, fit_, V{} == 0.0);
+      take_step(batch, active, damping, false);
     }
     const M promising = value + constant_ < batch.incumbent_value();
     if (any(promising)) batch.template evaluate_at<Tape::value>(point_, promising);
@@ -106,7 +107,7 @@ class LevenbergMarquardt {
   V solve_linear(B& batch) {
     if (has_linear_) {
       linearize(batch);
-      move(batch, V{} == 0.0, V{}, true);
+      take_step(batch, V{} == 0.0, V{}, true);
     }
     return linearize(batch);
   }
@@ -114,11 +115,8 @@ class LevenbergMarquardt {
   [[gnu::noinline]] V linearize(B& batch) {
     ++evaluations_;
     batch.state.counts.gradient += B::lanes;
-    for (int i = 0; i < n_; ++i) {
-      batch.probe[i] = exactly(trial_[i]);
-      trial_fit_.limit(i, V{}, V{});
-    }
-    trial_fit_.begin(n_);
+    for (int i = 0; i < n_; ++i) batch.probe[i] = exactly(trial_[i]);
+    trial_fit_.clear_rows(n_);
     V squares{};
     for (int block = 0; block < batch.machine.blocks(); ++block) {
       const auto outputs = batch.machine.template run<Tape::residuals>(batch.probe, block);
@@ -136,25 +134,26 @@ class LevenbergMarquardt {
     for (int i = 0; i < n_; ++i) gradient[i] = outputs.residual_derivative(k, i, loop);
     V squares{};
     for (int row = 0; row < rows; ++row) {
-      V slopes[most_fitted];
-      // Products of slopes that have all but vanished would be subnormal, which is slow.
+      V derivatives[most_fitted];
+      // Products of derivatives that have all but vanished would be subnormal, which is slow.
       for (int i = 0; i < n_; ++i) {
-        const V slope = midpoint(gradient[i][row]);
-        slopes[i] = absolute(slope) > 0x1p-400 ? slope : V{};
+        const V derivative = midpoint(gradient[i][row]);
+        derivatives[i] = absolute(derivative) > 0x1p-400 ? derivative : V{};
       }
       const V residual = midpoint(residuals[row]);
       squares += residual * residual;
-      trial_fit_.add_row(n_, slopes, residual, broadcast<V>(1));
+      trial_fit_.add_row(n_, derivatives, residual, broadcast<V>(1));
     }
     return squares;
   }
 
   // Takes the trial point one step on.
-  [[gnu::noinline]] void move(const B& batch, M active, V damping, bool only_linear) {
+  [[gnu::noinline]] void take_step(const B& batch, M active, V damping, bool only_linear) {
     for (int i = 0; i < n_; ++i) {
-      const bool held = only_linear && !is_linear_[i];
-      trial_fit_.move_limits(i, held ? V{} : batch.inner[i].lower() - trial_[i],
-                             held ? V{} : batch.inner[i].upper - trial_[i]);
+      const bool fixed = only_linear && !is_linear_[i];
+      const V lower = fixed ? V{} : batch.inner[i].lower() - trial_[i];
+      const V upper = fixed ? V{} : batch.inner[i].upper - trial_[i];
+      trial_fit_.set_bounds(i, lower, upper, lower == upper);
       if (!is_linear_[i]) trial_fit_.damp(n_, i, damping);
     }
     trial_fit_.solve(n_, active);
@@ -170,7 +169,7 @@ class LevenbergMarquardt {
   bool is_linear_[most_fitted]{};
   V point_[most_fitted]{};
   V trial_[most_fitted]{};
-  // Of the point, and of the trial point.
+  // The linearizations at the point and at the trial point.
   LinearFit<V> fit_;
   LinearFit<V> trial_fit_;
   V constant_{};
@@ -178,7 +177,7 @@ class LevenbergMarquardt {
   int starts_ = 0;
   int pair_ = 0;
   std::uint64_t seed_ = 0;
-  // In boxes.
+  // The count of boxes at which it runs next.
   std::uint64_t next_ = 200;
 };
 

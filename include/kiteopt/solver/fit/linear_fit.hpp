@@ -1,8 +1,13 @@
-// Weighted linear least squares within bounds, on lanes, by a primal-dual active set (Hintermüller,
-// Ito and Kunisch 2002). It is plain floating point, and proves nothing.
+// Weighted linear least squares within bounds, by a primal-dual active set (Hintermüller, Ito and
+// Kunisch 2002). It is plain floating point, and proves nothing.
+//
+// Unlike ConeFit it solves one problem in each lane, so it changes the whole active set in each
+// round, under masks, and has no line search.
 #pragma once
 
-#include "kiteopt/solver/steps/preconditioner.hpp"
+#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/kernel/buffer.hpp"
+#include "kiteopt/solver/ldlt.hpp"
 
 namespace kiteopt::detail {
 
@@ -15,23 +20,22 @@ class LinearFit {
   explicit LinearFit(int columns) : matrix_(2 * columns * columns), unknowns_(columns) {}
 
   // Each function takes the number of columns again, as a specialized solver has it as a constant.
-  KITEOPT_INLINE void begin(int n) {
+  KITEOPT_INLINE void clear_rows(int n) {
     for (int k = 0; k < n * n; ++k) matrix_[k] = V{};
-  }
-  void limit(int i, V lowest, V highest) { unknowns_[i] = {lowest, highest, V{}, V{}, M{}}; }
-
-  // The same for rows that have been added. An unknown without any room is held from the start.
-  void move_limits(int i, V lowest, V highest) {
-    unknowns_[i] = {lowest, highest, V{}, unknowns_[i].slope, lowest == highest};
+    for (int i = 0; i < n; ++i) unknowns_[i].gradient = V{};
   }
 
-  void damp(int n, int i, V share) { matrix_[i * n + i] *= 1.0 + share; }
+  // These come before each `solve`.
+  void set_bounds(int i, V lower, V upper, M active = M{}) {
+    unknowns_[i] = {lower, upper, V{}, unknowns_[i].gradient, active};
+  }
 
-  // Copies the rows of another fit.
-  void take(int n, const LinearFit& other, M where) {
+  void damp(int n, int i, V damping) { matrix_[i * n + i] *= 1.0 + damping; }
+
+  void copy_rows(int n, const LinearFit& other, M where) {
     for (int k = 0; k < n * n; ++k) matrix_[k] = where ? other.matrix_[k] : matrix_[k];
     for (int i = 0; i < n; ++i)
-      unknowns_[i].slope = where ? other.unknowns_[i].slope : unknowns_[i].slope;
+      unknowns_[i].gradient = where ? other.unknowns_[i].gradient : unknowns_[i].gradient;
   }
 
   KITEOPT_INLINE void add_row(int n, const V* coefficients, V constant, V weight) {
@@ -39,7 +43,7 @@ class LinearFit {
     Unknown* __restrict const unknowns = unknowns_.data();
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
       const V a = coefficients[i] * weight;
-      unknowns[i].slope = multiply_add(a, constant, unknowns[i].slope);
+      unknowns[i].gradient = multiply_add(a, constant, unknowns[i].gradient);
       KITEOPT_UNROLL for (int k = 0; k <= i; ++k) normal[i * n + k] =
           multiply_add(a, coefficients[k], normal[i * n + k]);
     }
@@ -47,6 +51,7 @@ class LinearFit {
 
   KITEOPT_INLINE void solve(int n, M wanted) {
     for (int i = 0; i < n; ++i) {
+      // Regularization lets dependent columns factor.
       matrix_[i * n + i] = matrix_[i * n + i] * (1 + 0x1p-44) + 0x1p-400;
       for (int k = 0; k < i; ++k) matrix_[k * n + i] = matrix_[i * n + k];
     }
@@ -60,60 +65,53 @@ class LinearFit {
 
  private:
   struct Unknown {
-    V lowest, highest, d, slope;
-    M held;
+    // `gradient` is its entry of AᵀWr.
+    V lower, upper, d, gradient;
+    M active;
   };
 
   // Half the derivative of the sum by dᵢ.
-  KITEOPT_INLINE V pull(int n, int i) {
-    V sum = unknowns_[i].slope;
+  KITEOPT_INLINE V derivative(int n, int i) {
+    V sum = unknowns_[i].gradient;
     for (int k = 0; k < n; ++k) sum = multiply_add(matrix_[i * n + k], unknowns_[k].d, sum);
     return sum;
   }
 
+  // Minimizes over the unknowns that are not active.
   KITEOPT_INLINE void solve_for_free(int n) {
-    V* const inverse = matrix_.data() + n * n;
+    const ldlt::DenseRows<V> factors{matrix_.data() + n * n, n};
     for (int i = 0; i < n; ++i) {
-      for (int k = 0; k < n; ++k) {
-        const M held = unknowns_[i].held || unknowns_[k].held;
-        inverse[i * n + k] = held ? broadcast<V>(i == k ? 1 : 0) : matrix_[i * n + k];
-      }
-      unknowns_[i].d = unknowns_[i].held ? unknowns_[i].d : V{};
+      factors.row(i)[i] = 1.0 / ldlt::factor_row(factors, i, [&](int k) KITEOPT_INLINE_LAMBDA {
+                            const M active = unknowns_[i].active || unknowns_[k].active;
+                            return active ? broadcast<V>(i == k ? 1 : 0) : matrix_[i * n + k];
+                          });
+      unknowns_[i].d = unknowns_[i].active ? unknowns_[i].d : V{};
     }
-    invert_on_lanes(inverse, n);
-    std::array<V, most_fitted> pulls;
-    for (int i = 0; i < n; ++i)
-      pulls[static_cast<unsigned>(i)] = unknowns_[i].held ? V{} : pull(n, i);
-    for (int i = 0; i < n; ++i) {
-      for (int k = 0; k < n; ++k)
-        unknowns_[i].d -= inverse[i * n + k] * pulls[static_cast<unsigned>(k)];
-    }
+    V newton[most_fitted];
+    for (int i = 0; i < n; ++i) newton[i] = unknowns_[i].active ? V{} : derivative(n, i);
+    ldlt::solve(factors, n, newton);
+    for (int i = 0; i < n; ++i) unknowns_[i].d -= newton[i];
   }
 
-  // Holds what is past a bound, and frees what is pulled away from one. Returns where it did.
+  // Releases each bound whose multiplier has the wrong sign, and makes each violated one active.
+  // Returns the lanes in which something changed.
   KITEOPT_INLINE M change_active_set(int n) {
     M changed{};
-    M outside{};
     for (int i = 0; i < n; ++i) {
-      const Unknown& x = unknowns_[i];
-      outside = outside || x.d < x.lowest || x.d > x.highest;
+      Unknown& x = unknowns_[i];
+      const M released = x.active && (derivative(n, i) < 0.0 ? x.d < x.upper : x.d > x.lower);
+      const M violated = x.d < x.lower || x.d > x.upper;
+      x.active = (x.active && !released) || violated;
+      changed = changed || released || violated;
     }
     for (int i = 0; i < n; ++i) {
       Unknown& x = unknowns_[i];
-      const V force = pull(n, i);
-      const M freed = x.held && (force < 0.0 ? x.d < x.highest : x.d > x.lowest);
-      x.held = x.held && !freed;
-      changed = changed || freed;
+      x.d = smaller(larger(x.d, x.lower), x.upper);
     }
-    for (int i = 0; i < n; ++i) {
-      Unknown& x = unknowns_[i];
-      x.held = x.held || x.d < x.lowest || x.d > x.highest;
-      x.d = smaller(larger(x.d, x.lowest), x.highest);
-    }
-    return changed || outside;
+    return changed;
   }
 
-  // The normal matrix, and then room for an inverse.
+  // The normal matrix, and then its factors.
   Buffer<V> matrix_;
   Buffer<Unknown> unknowns_;
 };

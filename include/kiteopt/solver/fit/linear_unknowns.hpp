@@ -2,7 +2,7 @@
 //
 // Each column φₖ is enclosed on the box in θ, as a linear function and an interval. That is its
 // mean value form where it is continuous and the form is tighter, and else its range. The bound
-// that column_bound_work.hpp makes of these has an excess of second order in θ, however
+// that column_bound_work.hpp makes of these has an error of second order in θ, however
 // wide the sides of the cₖ are. So only θ has to be branched on, and the cₖ are narrowed.
 //
 // If the residuals are fractions over D = Σₖ cₖ dₖ, the square of each D is bounded by its chord.
@@ -30,19 +30,19 @@ class LinearUnknownsBound {
     for (int k = 0; k < B::lanes; ++k) forms_[k] = bound_.forms(k);
   }
 
-  // It can do nothing for a vast box, and gives it no scores.
+  // It can do nothing for a box that reaches past 2⁶⁰, and gives that no branching scores.
   void operator()(B& batch) {
     batch.known.fit_bound = true;
     batch.centre_value = broadcast<V>(Interval::empty());
     for (int i = 0; i < batch.size(); ++i) batch.gradient[i] = entire<V>();
-    M vast{};
-    for (int i = 0; i < batch.size(); ++i) vast = vast || !(magnitude(batch.box[i]) < 0x1p60);
-    if (!any(batch.alive && !vast)) return;
+    M huge{};
+    for (int i = 0; i < batch.size(); ++i) huge = huge || !(magnitude(batch.box[i]) < 0x1p60);
+    if (!any(batch.alive && !huge)) return;
     for (int i = 0; i < batch.size(); ++i) {
       batch.centre[i] = middle(batch.box[i]);
       batch.probe[i] = exactly(batch.centre[i]);
-      reach_[i] = magnitude(batch.offset(i));
-      swings_[i] = V{};
+      radius_[i] = magnitude(batch.offset(i));
+      divisor_losses_[i] = V{};
     }
     batch.state.counts.function += count(batch.alive);
     batch.state.counts.gradient += count(batch.alive);
@@ -63,7 +63,7 @@ class LinearUnknownsBound {
       });
     }
     batch.take_range(level, constant + squares_);
-    conclude(batch, batch.alive && !vast, constant);
+    conclude(batch, batch.alive && !huge, constant);
   }
 
  private:
@@ -109,13 +109,14 @@ class LinearUnknownsBound {
       const I a = exactly(bounded ? divisor.lower() : V{});
       const I b = exactly(bounded ? divisor.upper : V{});
       const V size = sqr(hull(a, b)).upper;
-      const V swing = width(hull(a, b)) / (size + smallest_normal);
+      const V relative_width = width(hull(a, b)) / (size + smallest_normal);
       const I constant = (a + b) * terms[0][row] - a * b + exactly(0x1p-48 * size);
       store(forms_[0].square(0), row, select(bounded, constant, entire<V>()));
       for (int k = 1; k < linear.columns; ++k) {
         const int i = linear.variable_of(k);
         store(forms_[0].square(k), row, (a + b) * terms[k][row]);
-        swings_[i] += smaller(magnitude(terms[k][row]) * reach_[i] * swing, broadcast<V>(1));
+        divisor_losses_[i] +=
+            smaller(magnitude(terms[k][row]) * radius_[i] * relative_width, broadcast<V>(1));
       }
     }
   }
@@ -128,17 +129,17 @@ class LinearUnknownsBound {
     const auto ranges = outputs.column(residual, k, loop);
     const auto levels = outputs.column_level(residual, k, loop);
     RowValues<I> gradient[most_fitted];
-    V reach[most_fitted];
+    V radius[most_fitted];
     for (int t = 0; t < slopes; ++t) {
       gradient[t] = outputs.column_derivative(residual, k, t, loop);
-      reach[t] = reach_[linear.along(first + t)];
+      radius[t] = radius_[linear.along(first + t)];
     }
     for (int row = 0; row < rows; ++row) {
       V errors[most_fitted];
       V error{};
       for (int t = 0; t < slopes; ++t) {
-        const I& slope = gradient[t][row];
-        error += errors[t] = magnitude(slope - exactly(midpoint(slope))) * reach[t];
+        const I& derivative = gradient[t][row];
+        error += errors[t] = magnitude(derivative - exactly(midpoint(derivative))) * radius[t];
       }
       const I rest = centred[row] + I{error, error};
       // False if a slope is unbounded, as the error is then infinite or NaN.
@@ -146,14 +147,16 @@ class LinearUnknownsBound {
           levels[row].upper >= regularity::continuous && width(rest) < width(ranges[row]);
       store(k, row, select(affine, rest, ranges[row]));
       for (int t = 0; t < slopes; ++t) {
-        const I& slope = gradient[t][row];
-        store(forms_[0].slope(first + t), row, affine ? midpoint(slope) : V{});
-        store(forms_[0].share(first + t), row, affine ? errors[t] : magnitude(slope) * reach[t]);
+        const I& derivative = gradient[t][row];
+        store(forms_[0].slope(first + t), row, affine ? midpoint(derivative) : V{});
+        store(forms_[0].error_share(first + t), row,
+              affine ? errors[t] : magnitude(derivative) * radius[t]);
       }
     }
   }
 
-  // In each lane's copy of an array of the first.
+  // Scatters the lanes: `array` is in the forms of lane 0, and lane k goes to the same place in its
+  // own.
   KITEOPT_INLINE void store(double* array, int row, V value) const {
     const std::ptrdiff_t distance = forms_[B::lanes > 1 ? 1 : 0].first - forms_[0].first;
     KITEOPT_UNROLL for (int k = 0; k < B::lanes; ++k) array[k * distance + next_row_ + row] =
@@ -173,21 +176,22 @@ class LinearUnknownsBound {
     I sides[most_fitted];
     for (std::size_t i = 0; i < n; ++i) sides[i] = batch.box[i];
     for (const int k : EachLane(wanted)) {
-      BoxOfFit box;
+      FitBox box;
       for (std::size_t i = 0; i < n; ++i) {
         box.sides[i] = broadcast<double>(lane(sides[i], k));
-        box.swings[i] = lane(swings_[i], k) / next_row_;
+        box.divisor_losses[i] = lane(divisor_losses_[i], k) / next_row_;
         box.centre[i] = lane(batch.centre[i], k);
       }
       const double shift = lane(constant.negated_lower, k);
-      box.room = std::max(cutoff + shift, 0.0);
-      box.enough =
+      box.most_squares = std::max(cutoff + shift, 0.0);
+      box.target =
           (closing && batch.input.goal.is_value_only() ? batch.state.threshold() : cutoff) + shift;
       bound_(k, box);
-      set_lane(least, k, box.least);
+      set_lane(least, k, box.least_squares);
       for (std::size_t i = 0; i < n; ++i) {
         set_lane(sides[i], k, lane(box.sides[i], 0));
-        set_lane(batch.scores[i], k, box.gains[i] / (width(box.sides[i]) + smallest_normal));
+        set_lane(batch.scores[i], k,
+                 box.branching_scores[i] / (width(box.sides[i]) + smallest_normal));
       }
     }
     batch.discard(wanted && least == infinity);
@@ -202,8 +206,8 @@ class LinearUnknownsBound {
   ColumnBound bound_;
   ColumnForms forms_[B::lanes];
   // How far each side goes from the centre.
-  V reach_[most_fitted];
-  V swings_[most_fitted];
+  V radius_[most_fitted];
+  V divisor_losses_[most_fitted];
   I squares_{};
   int next_row_ = 0;
 };

@@ -1,5 +1,5 @@
 // Bounds and narrows a box by the linear bound of graph/relaxation.hpp. For a sum over rows its
-// excess is several times less than that of the centred form, most of all on wide boxes.
+// overestimate is several times less than that of the centred form, most of all on wide boxes.
 //
 // With constraints, it is off.
 #pragma once

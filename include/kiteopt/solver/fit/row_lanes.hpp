@@ -16,7 +16,7 @@ KITEOPT_INLINE V load(const double* first) {
   return items;
 }
 
-// Without numbers that are vast or tiny, so that products of four are finite, and not subnormal.
+// Clamps huge numbers and flushes tiny ones, so that products of four are finite and normal.
 KITEOPT_INLINE V load_moderate(const double* first) {
   const V items = load(first);
   return absolute(items) < 0x1p-200

@@ -48,7 +48,7 @@ class Asymptotics {
         bound_.reward_first_bound();
       } else if (lane(batch.range, k).lower() == -infinity ||
                  (bound_.knows_poles() && bound >= goal_of(batch))) {
-        // Narrowing has to come to an end.
+        // Less than a full refund makes sure that the narrowing phase ends.
         bound_.refund(batch.state.phase == Phase::closing ? 1 : 0.9);
       } else if (bound > before) {
         bound_.reward((bound - before) / std::max({range.width(), tolerance, smallest_normal}));
@@ -73,7 +73,7 @@ class Asymptotics {
     return point;
   }
 
-  // A box is done for now once its bound is here.
+  // The lower bound at which a box needs no more work in this phase.
   static double goal_of(const B& batch) {
     return batch.state.phase == Phase::closing ? batch.state.threshold() : batch.state.cutoff();
   }

@@ -17,14 +17,15 @@ struct Hole {
   double spanned = 0;
   double fall = 0;
   // The share of the volume that it removes for each box that it leaves.
-  double worth = 0;
+  double pruning_index = 0;
 };
 
-// The worthiest hole, given how far the centred form falls in each direction. Sorts the falls.
+// The hole of the greatest index, given how far the centred form falls in each direction. Sorts the
+// falls.
 Hole best_hole(double* falls, int n, double excess);
 
-// Bisection is better than a hole that is worth less.
-inline constexpr double pruning_index = 0.05;
+// Bisection is better than a hole with a lower index.
+inline constexpr double least_pruning_index = 0.05;
 
 template <class B>
 class BaumannTent {
@@ -41,19 +42,20 @@ class BaumannTent {
                negated_centred_form(batch) < infinity;
     for (int i = 0; i < batch.size(); ++i) wanted = wanted && holds_zero(batch.offset(i));
     if (!any(wanted)) return;
-    V rival = broadcast<V>(pruning_index);
+    V least_index = broadcast<V>(least_pruning_index);
     // Support functions leave two boxes.
     if (is_combined(batch.method, Combination::by_volume))
-      rival = larger(0.5 * plan_support(batch, broadcast<V>(no_variable)).removed, rival);
+      least_index =
+          larger(0.5 * plan_support(batch, broadcast<V>(no_variable)).removed, least_index);
 
     V spanned{};
     V fall{};
     for (const int k : EachLane(wanted)) {
       for (int i = 0; i < batch.size(); ++i) falls_[i] = lane(descent(batch, i), k);
-      // The margin leaves room for the rounding of the hole's ends.
+      // The margin allows for the rounding of the hole's ends.
       const Hole hole = best_hole(falls_.data(), batch.size(), (1 - 0x1p-16) * lane(excess, k));
       set_lane(spanned, k, hole.spanned);
-      set_lane(fall, k, hole.worth > lane(rival, k) ? hole.fall : 0);
+      set_lane(fall, k, hole.pruning_index > lane(least_index, k) ? hole.fall : 0);
     }
     const V narrow = starving_width(batch);
     wanted = M{};
@@ -68,12 +70,13 @@ class BaumannTent {
   M prove_hole(const B& batch, V spanned, V fall) {
     V negated = batch.centre_value.negated_lower;
     for (int i = 0; i < batch.size(); ++i) {
-      const I slope = batch.gradient[i];
+      const I derivative = batch.gradient[i];
       const V c = batch.centre[i];
-      const I reach = between(c + -fall / absolute(larger(slope.upper, V{})),
-                              -(-fall / absolute(larger(slope.negated_lower, V{})) - c));
-      hole_[i] = select(descent(batch, i) <= spanned, batch.box[i], intersect(batch.box[i], reach));
-      negated += (slope * (hole_[i] - exactly(c))).negated_lower;
+      const I extent = between(c + -fall / absolute(larger(derivative.upper, V{})),
+                               -(-fall / absolute(larger(derivative.negated_lower, V{})) - c));
+      hole_[i] =
+          select(descent(batch, i) <= spanned, batch.box[i], intersect(batch.box[i], extent));
+      negated += (derivative * (hole_[i] - exactly(c))).negated_lower;
     }
     return -negated > batch.cutoff();
   }
@@ -109,11 +112,11 @@ class BaumannTent {
   void peel(B& batch, int i, int k, bool above, bool last) {
     const M here = only_lane<V>(k);
     const I side = batch.box[i];
-    const V cut = above ? hole_[i].upper : hole_[i].lower();
-    const I part = above ? between(cut, side.upper) : between(side.lower(), cut);
+    const V edge = above ? hole_[i].upper : hole_[i].lower();
+    const I part = above ? between(edge, side.upper) : between(side.lower(), edge);
     // The centred form bounds the new face.
     V negated = batch.centre_value.negated_lower +
-                (batch.gradient[i] * (exactly(cut) - exactly(batch.centre[i]))).negated_lower;
+                (batch.gradient[i] * (exactly(edge) - exactly(batch.centre[i]))).negated_lower;
     for (int j = 0; j < batch.size(); ++j) negated += j == i ? V{} : descent(batch, j);
     const I faces =
         above ? I{-negated, batch.faces[i].upper} : I{batch.faces[i].negated_lower, -negated};
@@ -122,7 +125,7 @@ class BaumannTent {
       if (stores_faces(batch.method)) batch.faces[i] = select(here, faces, batch.faces[i]);
     } else {
       split_off_with_faces(batch, here, i, part, faces);
-      batch.narrow(here, i, above ? between(side.lower(), cut) : between(cut, side.upper));
+      batch.narrow(here, i, above ? between(side.lower(), edge) : between(edge, side.upper));
     }
   }
 

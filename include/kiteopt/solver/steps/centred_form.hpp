@@ -37,9 +37,9 @@ void choose_centre(B& batch, bool prefer_incumbent) {
 
 // The point of a side at which the centred form falls least (Baumann 1988).
 template <class V>
-V baumann_point(Intervals<V> side, Intervals<V> slope, V fallback) {
-  const V fall = larger(slope.negated_lower, V{});
-  const V point = side.lower() + fall / (fall + larger(slope.upper, V{})) * width(side);
+V baumann_point(Intervals<V> side, Intervals<V> derivative, V fallback) {
+  const V fall = larger(derivative.negated_lower, V{});
+  const V point = side.lower() + fall / (fall + larger(derivative.upper, V{})) * width(side);
   return absolute(point) < infinity ? smaller(point, side.upper) : fallback;
 }
 
@@ -88,12 +88,17 @@ KITEOPT_INLINE typename B::V descent(const B& batch, int i) {
   return (batch.gradient[i] * batch.offset(i)).negated_lower;
 }
 
-// f(x) ∈ f(c) + Σ Gᵢ · (xᵢ − cᵢ), where f is continuous.
+// The negated lower bound from f(x) ∈ f(c) + Σ Gᵢ · (xᵢ − cᵢ). It is +∞ unless f is continuous.
 template <class B>
-void bound_by_centred_form(B& batch) {
+KITEOPT_INLINE typename B::V negated_centred_form(const B& batch) {
   typename B::V negated = batch.centre_value.negated_lower;
   for (int i = 0; i < batch.size(); ++i) negated += descent(batch, i);
-  batch.bound_below(batch.at_least(regularity::continuous), -negated);
+  return batch.at_least(regularity::continuous) ? negated : broadcast<typename B::V>(infinity);
+}
+
+template <class B>
+void bound_by_centred_form(B& batch) {
+  batch.bound_below(batch.alive, -negated_centred_form(batch));
 }
 
 // At a jump, or where its domain ends, f may be low on a corner of the box and nowhere near it.
@@ -101,7 +106,7 @@ void bound_by_centred_form(B& batch) {
 template <class B>
 [[gnu::noinline]] void try_corners(B& batch) {
   using V = typename B::V;
-  const Mask<V> rough = batch.alive && batch.regularity < regularity::continuous;
+  const Mask<V> discontinuous = batch.alive && batch.regularity < regularity::continuous;
   for (const bool opposite : {false, true}) {
     std::uint64_t choices = batch.state.counts.boxes;
     for (int i = 0; i < batch.size(); ++i) {
@@ -109,7 +114,7 @@ template <class B>
       const V end = (choices >> 63U != 0) == opposite ? batch.box[i].lower() : batch.box[i].upper;
       batch.centre[i] = smaller(larger(end, broadcast<V>(-largest)), broadcast<V>(largest));
     }
-    batch.template evaluate_at<Tape::value>(batch.centre, rough);
+    batch.template evaluate_at<Tape::value>(batch.centre, discontinuous);
   }
 }
 
@@ -123,9 +128,9 @@ struct CentredForm {
     const Method& method = batch.method;
     const bool with_gradient =
         batch.known.second_order_follows && any(batch.at_least(regularity::smooth));
-    const bool rough = any(batch.alive && batch.regularity < regularity::continuous);
-    if (rough) try_corners(batch);
-    if (!batch.known.centre || rough || with_gradient || method.baumann || method.support) {
+    const bool discontinuous = any(batch.alive && batch.regularity < regularity::continuous);
+    if (discontinuous) try_corners(batch);
+    if (!batch.known.centre || discontinuous || with_gradient || method.baumann || method.support) {
       choose_centre(batch, with_gradient && method.convexity);
       if constexpr (may_use<B>([](const Method& chosen) { return chosen.baumann; })) {
         if (method.baumann) move_centre_for_tent(batch);

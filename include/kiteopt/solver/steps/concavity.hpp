@@ -1,4 +1,4 @@
-// The concavity test (Hansen 1980), keeping the boundary.
+// The concavity test (Hansen 1980). It keeps minimizers on the faces of the search box.
 //
 // With constraints, it acts only at the level `smooth`, where none is active on the box or around
 // it.

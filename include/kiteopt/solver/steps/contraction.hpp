@@ -40,7 +40,7 @@ struct ContractionStep {
 };
 
 // Where the domain of f ends, or f is steep, no other step may narrow the box. So contraction runs
-// there even while it rests.
+// there even while its throttle has it paused.
 struct ContractionAtDomainEdge {
   static constexpr StepInfo info = ContractionStep::info;
 
@@ -59,7 +59,7 @@ struct ContractionAtDomainEdge {
   }
 };
 
-// With constraints it is repeated for as long as it takes much from some box.
+// With constraints it is repeated while it removes much of the volume of some box.
 struct ConstraintPropagation {
   static constexpr StepInfo info{.name = "contraction",
                                  .flag = ContractionStep::info.flag,
@@ -80,8 +80,8 @@ struct ConstraintPropagation {
   }
 };
 
-// Where f is smooth, it also keeps only the points where each partial derivative is zero, or pushes
-// against a face of the search box. A problem with constraints has no such tape.
+// Where f is smooth, it also keeps only the points where each partial derivative is zero, or has
+// the sign that an active bound allows. A problem with constraints has no such tape.
 struct GradientContraction {
   static constexpr StepInfo info{.name = "gradient contraction",
                                  .flag = {"gradient_contraction", &Method::gradient_contraction},

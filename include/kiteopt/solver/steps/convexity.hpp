@@ -25,7 +25,10 @@ class Convexity {
  public:
   explicit Convexity(const B& batch)
       : factors_(batch.machine.code().tables().row_end, batch.layout().hessian_entries()),
-        rows_(batch.size()) {}
+        vectors_(2 * batch.size()),
+        y_(vectors_.data()),
+        d_(y_ + batch.size()),
+        fixed_(batch.size()) {}
 
   void operator()(B& batch, const Hessian<B>& hessian) { bound_and_narrow(batch, hessian); }
 
@@ -35,8 +38,7 @@ class Convexity {
     if (!any(convex)) return convex;
     batch.bound_below(convex, lower_bound_);
     locate(batch, batch.cutoff(), true);
-    for (int i = 0; i < batch.size(); ++i)
-      batch.narrow(convex && !rows_[i].fixed, i, image(batch, i));
+    for (int i = 0; i < batch.size(); ++i) batch.narrow(convex && !fixed_[i], i, image(batch, i));
     return convex;
   }
 
@@ -46,7 +48,7 @@ class Convexity {
     interior_ = convex;
     for (int i = 0; i < batch.size(); ++i) {
       const M fixed = batch.is_fixed(i);
-      rows_[i].fixed = fixed;
+      fixed_[i] = fixed;
       convex = convex && (fixed || hessian.row(i)[i].negated_lower < 0.0);
       interior_ = interior_ && (fixed || !(batch.touches_lower(i) || batch.touches_upper(i)));
     }
@@ -58,92 +60,71 @@ class Convexity {
 
   // Encloses the local minimizers of each convex box at which f is at most `ceiling`.
   void locate(const B& batch, V ceiling, bool within_box) {
-    const V room = larger(2.0 * (ceiling - lower_bound_), V{});
+    const V twice_gap = larger(2.0 * (ceiling - lower_bound_), V{});
     for (int i = 0; i < batch.size(); ++i) {
-      Row& row = rows_[i];
       const I pivot = factors_.row(i)[i];
-      row.d = divide_by_nonnegative(-row.y, select(interior_, pivot, exactly(pivot.lower())));
-      const V radius = interior_ ? V{} : square_root(room / pivot.lower());
-      row.d = intersect(entire<V>(), row.d + I{radius, radius});
+      d_[i] = divide_by_nonnegative(-y_[i], select(interior_, pivot, exactly(pivot.lower())));
+      const V radius = interior_ ? V{} : square_root(twice_gap / pivot.lower());
+      d_[i] = intersect(entire<V>(), d_[i] + I{radius, radius});
     }
     for (int i = batch.size() - 1; i >= 0; --i) {
-      if (within_box)
-        rows_[i].d = select(rows_[i].fixed, I{}, intersect(rows_[i].d, batch.offset(i)));
-      const I* const l = factors_.row(i);
-      for (int j = factors_.first(i); j < i; ++j) rows_[j].d = rows_[j].d - l[j] * rows_[i].d;
+      if (within_box) d_[i] = select(fixed_[i], I{}, intersect(d_[i], batch.offset(i)));
+      ldlt::backward_row(factors_, i, d_);
     }
   }
 
-  [[nodiscard]] I image(const B& batch, int i) const {
-    return exactly(batch.centre[i]) + rows_[i].d;
-  }
-  [[nodiscard]] M is_fixed(int i) const { return rows_[i].fixed; }
+  [[nodiscard]] I image(const B& batch, int i) const { return exactly(batch.centre[i]) + d_[i]; }
+  [[nodiscard]] M is_fixed(int i) const { return fixed_[i]; }
 
  private:
-  struct Row {
-    I y, d;
-    M fixed;
-  };
-
   // The row of a fixed variable is that of the identity, as is a row whose pivot fails.
   M factor_row(const SkylineMatrix<I>& hessian, int i) {
-    const I* const h = hessian.row(i);
-    I* const l = factors_.row(i);
-    const int first = factors_.first(i);
-    // The row holds L · D until its pivot is known.
-    for (int j = first; j < i; ++j) {
-      I sum = select(rows_[i].fixed || rows_[j].fixed, I{}, h[j]);
-      const I* const above = factors_.row(j);
-      for (int k = std::max(first, factors_.first(j)); k < j; ++k) sum = sum - l[k] * above[k];
-      l[j] = sum;
-    }
-    I pivot = h[i];
-    for (int j = first; j < i; ++j) {
-      pivot = pivot - divide_by_positive(sqr(l[j]), factors_.row(j)[j]);
-      l[j] = divide_by_positive(l[j], factors_.row(j)[j]);
-    }
+    const I pivot = ldlt::factor_row(factors_, i, [&](int j) KITEOPT_INLINE_LAMBDA {
+      return select(fixed_[i] || fixed_[j], I{}, hessian.row(i)[j]);
+    });
     const M positive = pivot.negated_lower < 0.0;
-    l[i] = select(positive && !rows_[i].fixed, pivot, broadcast<V>(Interval(1.0)));
-    return positive || rows_[i].fixed;
+    factors_.row(i)[i] = select(positive && !fixed_[i], pivot, broadcast<V>(Interval(1.0)));
+    return positive || fixed_[i];
   }
 
   void substitute_forward(const B& batch, const SkylineMatrix<I>& hessian) {
     const int n = batch.size();
     V negated = batch.centre_value.negated_lower;
-    for (int i = 0; i < n; ++i) rows_[i].y = batch.centre_gradient[i];
+    for (int i = 0; i < n; ++i) y_[i] = batch.centre_gradient[i];
     // Moves the centre's value and gradient to wherever in its side a fixed variable is.
-    M moved{};
+    M shifted{};
     for (int j = 0; j < n; ++j) {
-      const I shift = rows_[j].d = select(rows_[j].fixed, batch.offset(j), I{});
+      const I shift = d_[j] = select(fixed_[j], batch.offset(j), I{});
       if (!any(magnitude(shift) > 0.0)) continue;
-      moved = moved || magnitude(shift) > 0.0;
+      shifted = shifted || magnitude(shift) > 0.0;
       negated += (batch.gradient[j] * shift).negated_lower;
     }
-    for (int i = 0; i < n && any(moved); ++i) {
+    for (int i = 0; i < n && any(shifted); ++i) {
       const I* const h = hessian.row(i);
       for (int j = hessian.first(i); j <= i; ++j) {
-        rows_[i].y = rows_[i].y + h[j] * rows_[j].d;
-        if (j < i) rows_[j].y = rows_[j].y + h[j] * rows_[i].d;
+        y_[i] = y_[i] + h[j] * d_[j];
+        if (j < i) y_[j] = y_[j] + h[j] * d_[i];
       }
     }
     for (int i = 0; i < n; ++i) {
-      const I* const l = factors_.row(i);
-      // A gradient that presses the centre against an end of the side takes next to nothing from f:
-      // at most `fall`, which is not zero at a face whose bound is an enclosure.
-      const V fall = (rows_[i].y * batch.offset(i)).negated_lower;
-      const V slope = magnitude(rows_[i].y);
-      const M presses = !interior_ && fall <= 0x1p-30 * slope * slope / l[i].lower();
-      negated += presses && !rows_[i].fixed ? larger(fall, V{}) : V{};
-      I y = select(rows_[i].fixed || presses, I{}, rows_[i].y);
-      for (int j = factors_.first(i); j < i; ++j) y = y - l[j] * rows_[j].y;
-      rows_[i].y = y;
-      negated += 0.5 * (magnitude(y) * magnitude(y) / l[i].lower());
+      const V pivot = factors_.row(i)[i].lower();
+      // If the centre is at the end of the side that f falls towards, the term gᵢ dᵢ is bounded on
+      // its own. That `fall` is not quite zero at a face whose bound is an enclosure.
+      const V fall = (y_[i] * batch.offset(i)).negated_lower;
+      const V size = magnitude(y_[i]);
+      const M at_bound = !interior_ && fall <= 0x1p-30 * size * size / pivot;
+      negated += at_bound && !fixed_[i] ? larger(fall, V{}) : V{};
+      y_[i] = ldlt::forward_row(factors_, i, select(fixed_[i] || at_bound, I{}, y_[i]), y_);
+      negated += 0.5 * (magnitude(y_[i]) * magnitude(y_[i]) / pivot);
     }
     lower_bound_ = -negated;
   }
 
   SkylineMatrix<I> factors_;
-  Buffer<Row> rows_;
+  Buffer<I> vectors_;
+  I* y_;
+  I* d_;
+  Buffer<M> fixed_;
   // Where no variable that is not fixed touches a face, so that a minimizer is stationary in all.
   M interior_{};
   V lower_bound_{};

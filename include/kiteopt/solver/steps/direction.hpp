@@ -5,7 +5,7 @@
 
 namespace kiteopt::detail {
 
-// The score of a variable for each unit of its width.
+// A variable's branching score, divided by its width.
 template <class B>
 KITEOPT_INLINE typename B::V rule_weight(const B& batch, int i) {
   using V = typename B::V;

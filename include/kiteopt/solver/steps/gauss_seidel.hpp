@@ -2,7 +2,7 @@
 //
 // A minimizer x that is not on a face in direction i has 0 = ∂f/∂xᵢ ∈ gᵢ(c) + Σⱼ Hᵢⱼ (xⱼ − cⱼ).
 // Each such row, or a combination of them, is solved for one variable. Rows of variables that touch
-// a face enter no combination, and the faces that they cut off go to the pool.
+// a face enter no combination, and a face that its own row would discard goes to the pool.
 //
 // With constraints, it acts only at the level `smooth`, where none is active on the box or around
 // it.
@@ -76,7 +76,7 @@ class GaussSeidel {
         const I constant = preconditioning_.row(batch, hessian, i, row_.data());
         if (pass == 0) now = now && !holds_zero(row_[i]);
         columns_[i].waiting = columns_[i].waiting && !now;
-        if (any(now)) solve_for(batch, i, without(batch, hessian, i, constant), now, true);
+        if (any(now)) solve_for(batch, i, other_terms(batch, hessian, i, constant), now, true);
       }
     }
   }
@@ -114,12 +114,13 @@ class GaussSeidel {
       const M found = preconditioning_.optimize_row(batch, hessian, i, wanted);
       if (!any(found)) continue;
       const I constant = preconditioning_.row(batch, hessian, i, row_.data());
-      solve_for(batch, i, without(batch, hessian, i, constant), found, false);
+      solve_for(batch, i, other_terms(batch, hessian, i, constant), found, false);
     }
   }
 
   // The row's terms but that of variable i.
-  KITEOPT_INLINE I without(const B& batch, const SkylineMatrix<I>& hessian, int i, I sum) const {
+  KITEOPT_INLINE I other_terms(const B& batch, const SkylineMatrix<I>& hessian, int i,
+                               I sum) const {
     const auto [begin, end] = preconditioning_.columns(batch, hessian, i);
     for (int j = begin; j < end; ++j) {
       if (j != i && any(magnitude(row_[j]) > 0.0)) sum = sum + row_[j] * batch.offset(j);
@@ -147,7 +148,7 @@ class GaussSeidel {
       column.may_split = column.may_split || (now && holds_zero(row_[i]) && may_bisect(batch, i));
     if (splits_last(batch.method)) return;
 
-    const M open = is_open(batch, i);
+    const M open = gap_divides(batch, i);
     if (!any(open)) return;
     const I upper_part = between(column.gap_end, batch.box[i].upper);
     if (batch.method.zero_gaps) {
@@ -162,7 +163,7 @@ class GaussSeidel {
   }
 
   // Where the gap divides the side in two.
-  [[nodiscard]] KITEOPT_INLINE M is_open(const B& batch, int i) const {
+  [[nodiscard]] KITEOPT_INLINE M gap_divides(const B& batch, int i) const {
     const Column& column = columns_[i];
     const I side = batch.box[i];
     const M open = batch.alive && column.may_split && side.lower() < column.gap_begin &&
@@ -171,7 +172,7 @@ class GaussSeidel {
                                  : open;
   }
 
-  // The side to go on with, once the faces that `stationary` leaves out are seen to. A face becomes
+  // The side to go on with, given the part where f may be `stationary`. A face outside it becomes
   // a box of its own, unless little lies between it and the rest.
   static I keep_faces(B& batch, int i, I stationary, M now) {
     const V little = batch.method.adaptive ? 0.5 * width(batch.box[i]) : V{};
@@ -217,8 +218,8 @@ class GaussSeidel {
     };
     int widest = no_variable;
     for (int i = 0; i < batch.size(); ++i) {
-      const bool open =
-          any(is_open(batch, i) && only_lane<V>(k)) && std::ranges::find(taken, i) == taken.end();
+      const bool open = any(gap_divides(batch, i) && only_lane<V>(k)) &&
+                        std::ranges::find(taken, i) == taken.end();
       if (open && (widest == no_variable || rank(i) > rank(widest))) widest = i;
     }
     return widest;

@@ -1,7 +1,7 @@
 // Componentwise kite pruning (Vinkó and Ratz 2004).
 //
 // In each direction, f is evaluated on the slices at both ends and at a centre. Where they stay
-// above the cut-off they cut the side down to two pieces at most, of which one goes to the pool.
+// above the cut-off they prune the side to two pieces at most, of which one goes to the pool.
 //
 // With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
@@ -16,8 +16,8 @@ namespace kiteopt::detail {
 // ends. It is kept within the middle half, so that both pieces are smaller than the side.
 template <class V>
 V kite_centre(const Slices<V>& slices) {
-  const V low = slices.slope.lower();
-  const V high = slices.slope.upper;
+  const V low = slices.derivative.lower();
+  const V high = slices.derivative.upper;
   const V size = width(slices.side);
   const V secant = smaller(larger((slices.right - slices.left) / size, low), high);
   const V share = 0.5 * (high - low) * secant / (high * (low - secant) + low * (high - secant));
@@ -36,18 +36,21 @@ class Kite {
   explicit Kite(const B& batch) : score_(batch.size()) {}
 
   // Takes the directions in the order of rule C, until one prunes nothing. `auto` takes the first
-  // alone, through its middle, and has its throttle for a guard.
+  // alone, through its middle, and relies on its throttle in place of the width test of
+  // `bound_slice`.
   void operator()(B& batch) {
-    going_ = batch.at_least(regularity::continuous);
+    pruning_ = batch.at_least(regularity::continuous);
     widest_slice_ = broadcast<V>(100);
     for (int i = 0; i < batch.size(); ++i) {
-      const I slope = batch.gradient[i];
-      const V score = magnitude(slope) * width(batch.box[i]);
-      score_[i] = smaller(slope.negated_lower, slope.upper) > 0.0 && score < infinity ? score : V{};
+      const I derivative = batch.gradient[i];
+      const V score = magnitude(derivative) * width(batch.box[i]);
+      score_[i] = smaller(derivative.negated_lower, derivative.upper) > 0.0 && score < infinity
+                      ? score
+                      : V{};
       widest_slice_ = larger(score, widest_slice_);
     }
     const int turns = batch.method.adaptive ? 1 : batch.size();
-    for (int turn = 0; turn < turns && any(going_) && !batch.must_stop(); ++turn)
+    for (int turn = 0; turn < turns && any(pruning_) && !batch.must_stop(); ++turn)
       prune_next_direction(batch);
   }
 
@@ -61,24 +64,24 @@ class Kite {
       direction = leads ? broadcast<V>(i) : direction;
       score = leads ? score_[i] : score;
       slices.side = select(leads, batch.box[i], slices.side);
-      slices.slope = select(leads, batch.gradient[i], slices.slope);
+      slices.derivative = select(leads, batch.gradient[i], slices.derivative);
     }
-    going_ = going_ && batch.alive && score > 0.0;
+    pruning_ = pruning_ && batch.alive && score > 0.0;
     slices.left = bound_slice(batch, direction, slices.side.lower());
     slices.right = bound_slice(batch, direction, slices.side.upper);
     slices.centre = batch.method.adaptive ? middle(slices.side) : kite_centre(slices);
     slices.middle = bound_slice(batch, direction, slices.centre);
-    if (!any(going_)) return;
+    if (!any(pruning_)) return;
     // The range test.
-    if (!batch.method.adaptive) batch.bound_below(going_, slices.least());
+    if (!batch.method.adaptive) batch.bound_below(pruning_, slices.least());
     keep(batch, direction, slices.pieces(batch.cutoff()), width(slices.side));
   }
 
-  // The guard: a box whose slice is too wide an interval is left to bisection.
+  // A lower bound of f on a slice. A box where that enclosure is too wide is left to bisection.
   V bound_slice(B& batch, V direction, V at) {
-    if (!any(going_)) return V{};
-    const I slice = evaluate_slice(batch, direction, at, going_);
-    if (!batch.method.adaptive) going_ = going_ && width(slice) <= widest_slice_;
+    if (!any(pruning_)) return V{};
+    const I slice = evaluate_slice(batch, direction, at, pruning_);
+    if (!batch.method.adaptive) pruning_ = pruning_ && width(slice) <= widest_slice_;
     return slice.lower();
   }
 
@@ -89,17 +92,17 @@ class Kite {
         (batch.method.adaptive ? gap > 0.125 * size : gap > 0.0 && size > starving_width(batch));
     const I rest = select(apart, pieces.first, pieces.joined());
     for (int i = 0; i < batch.size(); ++i) {
-      const M here = going_ && direction == static_cast<double>(i);
+      const M here = pruning_ && direction == static_cast<double>(i);
       if (!any(here)) continue;
       score_[i] = here ? V{} : score_[i];
       if (any(here && apart)) batch.split_off(here && apart, i, pieces.second);
       batch.narrow(here, i, rest);
     }
-    going_ = going_ && width(rest) < size;
+    pruning_ = pruning_ && width(rest) < size;
   }
 
   Buffer<V> score_;
-  M going_{};
+  M pruning_{};
   V widest_slice_{};
 };
 

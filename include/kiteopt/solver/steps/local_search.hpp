@@ -1,8 +1,8 @@
-// A damped Newton search in plain floating point, from one point in each lane. It proves nothing:
-// the point that it ends at is evaluated like any other.
+// A projected Newton method (Bertsekas 1982) in plain floating point, from one point in each lane.
+// It proves nothing: the point that it ends at is evaluated like any other.
 //
-// With constraints, it stays within the feasible set. src/constraints has the search along its
-// edge.
+// This is the local search for any objective within bounds. With constraints, it rejects steps that
+// leave the feasible set; src/points/local has the methods that follow active constraints.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"
@@ -20,8 +20,11 @@ class LocalSearch {
   explicit LocalSearch(const B& batch)
       : machine_(batch.machine.code(), batch.input.constants),
         factors_(batch.machine.code().tables().row_end, batch.layout().hessian_entries()),
-        point_(batch.size()),
-        variables_(batch.size()) {}
+        vectors_(3 * batch.size()),
+        point_(vectors_.data()),
+        step_(point_ + batch.size()),
+        y_(step_ + batch.size()),
+        free_(batch.size()) {}
 
   void begin(const B& batch) { value_before_ = batch.state.incumbent.value(); }
 
@@ -44,14 +47,13 @@ class LocalSearch {
  private:
   // From the centres of these lanes.
   void descend(B& batch, M active) {
-    const V* const start = batch.centre;
     constexpr int most_steps = 40;
     const int n = batch.size();
     const M started = active;
     V* const trial = machine_.inputs();
     for (int i = 0; i < n; ++i) {
-      point_[i] = trial[i] = feasible(batch, i, start[i]);
-      variables_[i].step = V{};
+      point_[i] = trial[i] = project(batch, i, batch.centre[i]);
+      step_[i] = V{};
     }
     V value = broadcast<V>(infinity);
     V length = broadcast<V>(1);
@@ -60,27 +62,22 @@ class LocalSearch {
       const M better = active && outputs.value() < value;
       const V gain = value - outputs.value();
       value = better ? outputs.value() : value;
-      length = better ? smaller(2.0 * length, broadcast<V>(longest(batch))) : 0.25 * length;
+      length = better ? smaller(2.0 * length, broadcast<V>(longest_step(batch))) : 0.25 * length;
       if (any(better)) {
         for (int i = 0; i < n; ++i) point_[i] = better ? trial[i] : point_[i];
-        const V promise = choose_step(batch, outputs, better);
-        const V leader = broadcast<V>(least(value, batch.state.incumbent.value()));
-        const M converged = promise <= 0x1p-52 * absolute(value) + negligible(batch);
-        const M hopeless = value - 4.0 * larger(promise, gain) > leader;
+        const V predicted = choose_step(batch, outputs, better);
+        const V best = broadcast<V>(least(value, batch.state.incumbent.value()));
+        const M converged = predicted <= 0x1p-52 * absolute(value) + negligible(batch);
+        const M hopeless = value - 4.0 * larger(predicted, gain) > best;
         active = active && !(better && (converged || hopeless));
       }
       active = active && length > 0x1p-10 && value < infinity;
       for (int i = 0; i < n; ++i)
-        trial[i] = feasible(batch, i, multiply_add(length, variables_[i].step, point_[i]));
+        trial[i] = project(batch, i, multiply_add(length, step_[i], point_[i]));
     }
     const M promising = started && value < batch.incumbent_value();
-    if (any(promising)) batch.template evaluate_at<Tape::value>(point_.data(), promising);
+    if (any(promising)) batch.template evaluate_at<Tape::value>(point_, promising);
   }
-
-  struct Variable {
-    V step, y;
-    M free;
-  };
 
   // The Hessian's tape begins with the outputs of the gradient's. A specialized solver compiles
   // only the one that it runs.
@@ -95,7 +92,9 @@ class LocalSearch {
     }
   }
 
-  static double longest(const B& batch) { return batch.layout().has(Tape::hessian) ? 1 : infinity; }
+  static double longest_step(const B& batch) {
+    return batch.layout().has(Tape::hessian) ? 1 : infinity;
+  }
 
   // Narrowing gains from a value that is far better than the gap needs.
   static double negligible(const B& batch) {
@@ -108,12 +107,12 @@ class LocalSearch {
   }
 
   // A NaN becomes the lower bound.
-  static V feasible(const B& batch, int i, V x) {
+  static V project(const B& batch, int i, V x) {
     return smaller(larger(x, batch.inner[i].lower()), batch.inner[i].upper);
   }
 
-  // The Newton step, with pivots made positive and the variables that press on a bound held there.
-  // Returns the decrease that it promises.
+  // The Newton step, in the variables whose bounds are not active. Without a Hessian it is the
+  // steepest descent. Returns the decrease that the quadratic model predicts.
   template <class Outputs>
   V choose_step(const B& batch, const Outputs& outputs, M where) {
     const int n = batch.size();
@@ -123,58 +122,41 @@ class LocalSearch {
         factors_.assign(machine_.template outputs<Tape::hessian>(),
                         batch.layout().hessian_entries());
     }
-    V promise{};
+    V predicted{};
     for (int i = 0; i < n; ++i) {
-      if (newton && batch.must_stop()) return promise;
-      const V slope = outputs.gradient(i);
-      const M free =
-          slope > 0.0 ? point_[i] > batch.inner[i].lower() : point_[i] < batch.inner[i].upper;
-      variables_[i].free = free;
-      variables_[i].y = free ? slope : V{};
+      if (newton && batch.must_stop()) return predicted;
+      const V derivative = outputs.gradient(i);
+      free_[i] =
+          derivative > 0.0 ? point_[i] > batch.inner[i].lower() : point_[i] < batch.inner[i].upper;
+      y_[i] = free_[i] ? derivative : V{};
       const V inverse_pivot = newton ? eliminate(batch, i) : broadcast<V>(1);
-      promise = multiply_add(variables_[i].y * variables_[i].y, 0.5 * inverse_pivot, promise);
+      predicted = multiply_add(y_[i] * y_[i], 0.5 * inverse_pivot, predicted);
     }
-    for (int i = 0; newton && i < n; ++i) variables_[i].y *= factors_.row(i)[i];
-    for (int i = n - 1; i >= 0; --i) {
-      const V y = variables_[i].y;
-      variables_[i].step = where ? -y : variables_[i].step;
-      for (int j = newton ? factors_.first(i) : i; j < i; ++j)
-        variables_[j].y -= factors_.row(i)[j] * y;
-    }
-    return promise;
+    for (int i = 0; newton && i < n; ++i) y_[i] *= factors_.row(i)[i];
+    for (int i = n - 1; newton && i > 0; --i) ldlt::backward_row(factors_, i, y_);
+    for (int i = 0; i < n; ++i) step_[i] = where ? -y_[i] : step_[i];
+    return predicted;
   }
 
-  // Row i of the factors, with the inverse of its pivot on the diagonal, and of forward
-  // substitution.
+  // Row i of the factors and of the forward substitution. Returns 1 / Dᵢ, for a pivot that is made
+  // positive, and so large that the step is no longer than the search box is wide.
   V eliminate(const B& batch, int i) {
-    V* const l = factors_.row(i);
-    const int first = factors_.first(i);
-    for (int j = first; j < i; ++j) {
-      V sum = variables_[i].free && variables_[j].free ? l[j] : V{};
-      const V* const above = factors_.row(j);
-      for (int k = std::max(first, factors_.first(j)); k < j; ++k)
-        sum = multiply_add(-l[k], above[k], sum);
-      l[j] = sum;
-    }
-    V pivot = l[i];
-    V y = variables_[i].y;
-    for (int j = first; j < i; ++j) {
-      const V scaled = l[j] * factors_.row(j)[j];
-      pivot = multiply_add(-scaled, l[j], pivot);
-      y = multiply_add(-scaled, variables_[j].y, y);
-      l[j] = scaled;
-    }
-    variables_[i].y = y;
-    // No step is to be longer than the box is wide.
-    const V reach = smaller(width(batch.inner[i]), 0x1p20 * (1.0 + absolute(point_[i])));
-    return l[i] =
-               1.0 / larger(absolute(pivot), larger(absolute(y) / reach, broadcast<V>(0x1p-500)));
+    const V pivot = ldlt::factor_row(factors_, i, [&](int j) KITEOPT_INLINE_LAMBDA {
+      return free_[i] && free_[j] ? factors_.row(i)[j] : V{};
+    });
+    y_[i] = ldlt::forward_row(factors_, i, y_[i], y_);
+    const V radius = smaller(width(batch.inner[i]), 0x1p20 * (1.0 + absolute(point_[i])));
+    const V least_pivot = larger(absolute(y_[i]) / radius, broadcast<V>(0x1p-500));
+    return factors_.row(i)[i] = 1.0 / larger(absolute(pivot), least_pivot);
   }
 
   Machine<C, V> machine_;
   SkylineMatrix<V> factors_;
-  Buffer<V> point_;
-  Buffer<Variable> variables_;
+  Buffer<V> vectors_;
+  V* point_;
+  V* step_;
+  V* y_;
+  Buffer<M> free_;
   double value_before_ = infinity;
   std::uint64_t next_ = 32;
 };

@@ -1,4 +1,4 @@
-// The monotonicity test (Hansen 1980), keeping the boundary.
+// The monotonicity test (Hansen 1980). It keeps minimizers on the faces of the search box.
 //
 // Where f rises strictly in a direction, the box's minimizers lie on its lower face. If f is
 // Lipschitz around the box and the search box goes on below, f is lower still beyond that face.

@@ -1,5 +1,6 @@
-// Combinations of the rows of the Gauss-Seidel step. Any finite weights give a valid row, provided
-// that they are zero for the variables that touch a face.
+// Preconditioners for the Gauss-Seidel step: the inverse midpoint (Hansen and Smith 1967), and the
+// width-optimal one (Kearfott 1990). Each row is a weighted sum of the stationarity conditions. Any
+// finite weights give a valid row, provided that they are zero for the variables that touch a face.
 #pragma once
 
 #include "kiteopt/solver/skyline.hpp"
@@ -9,25 +10,8 @@ namespace kiteopt::detail {
 // Past this size the rows are left as they are: a dense inverse would cost more than it gains.
 inline constexpr int most_preconditioned = 64;
 
-// Inverts a dense n × n matrix in place, without pivoting. Lanes where that fails are not finite.
-template <class V>
-void invert_on_lanes(V* a, int n) {
-  for (int k = 0; k < n; ++k) {
-    V* const pivot_row = a + k * n;
-    const V inverse = 1.0 / pivot_row[k];
-    pivot_row[k] = broadcast<V>(1);
-    for (int j = 0; j < n; ++j) pivot_row[j] *= inverse;
-    for (int i = 0; i < n; ++i) {
-      if (i == k) continue;
-      V* const row = a + i * n;
-      const V factor = -row[k];
-      row[k] = V{};
-      for (int j = 0; j < n; ++j) row[j] = multiply_add(factor, pivot_row[j], row[j]);
-    }
-  }
-}
-
-// The same with pivoting, by Eigen. Returns false if the matrix is singular.
+// Inverts a dense n × n matrix in place. Returns false if it seems singular. It is compiled in
+// src/algebra/inverse.cpp, so that no solver has to compile Eigen.
 bool invert_with_pivoting(double* a, int n);
 
 // The weights, one for each row of a dense n × n matrix, for which the coefficient of variable i is
@@ -62,6 +46,8 @@ class Preconditioning {
  public:
   explicit Preconditioning(const B& batch)
       : weights_(entries(batch, true)),
+        factors_(batch.machine.code().tables().row_end,
+                 is_on(batch) ? batch.layout().hessian_entries() : 0),
         numbers_(2 * entries(batch, !batch.method.adaptive || uses_optimal_rows(batch.method))),
         rows_(entries(batch, uses_optimal_rows(batch.method))),
         ends_(!is_on(batch) ? batch.size() : 0) {
@@ -74,17 +60,11 @@ class Preconditioning {
   void invert_midpoint(const B& batch, const SkylineMatrix<I>& hessian) {
     if (!is_on(batch)) return;
     const int n = batch.size();
-    for (int i = 0; i < n; ++i) {
-      for (int j = 0; j <= i; ++j) {
-        weights_[i * n + j] = weights_[j * n + i] =
-            is_free(batch, i) && is_free(batch, j) ? midpoint(hessian.at(i, j)) : unit(i, j);
-      }
-    }
     // `auto` spends nothing on pivoting, which a matrix needs only far from a minimizer.
     if (batch.method.adaptive) {
-      invert_on_lanes(weights_.data(), n);
+      invert_all_lanes(batch, hessian);
     } else {
-      invert_each_lane(batch.at_least(regularity::smooth), n);
+      invert_each_lane(batch, hessian);
     }
     V size{};
     for (int k = 0; k < n * n; ++k) size += absolute(weights_[k]);
@@ -137,9 +117,8 @@ class Preconditioning {
  private:
   // Row i ends after the last row that reaches column i.
   void find_ends(const B& batch) {
-    const SkylineMatrix<I> shape(batch.machine.code().tables().row_end, 0);
     for (int j = 0; j < batch.size(); ++j) {
-      for (int i = shape.first(j); i <= j; ++i) ends_[i] = j + 1;
+      for (int i = factors_.first(j); i <= j; ++i) ends_[i] = j + 1;
     }
   }
 
@@ -170,8 +149,31 @@ class Preconditioning {
     return needed && is_on(batch) ? batch.size() * batch.size() : 0;
   }
 
-  void invert_each_lane(M wanted, int n) {
-    for (const int k : EachLane(wanted)) {
+  // The matrix to invert. A variable that touches a face has the row of the identity.
+  KITEOPT_INLINE static V midpoint_at(const B& batch, I entry, int i, int j) {
+    return is_free(batch, i) && is_free(batch, j) ? midpoint(entry) : unit(i, j);
+  }
+
+  void invert_all_lanes(const B& batch, const SkylineMatrix<I>& hessian) {
+    const int n = batch.size();
+    for (int i = 0; i < n; ++i) {
+      factors_.row(i)[i] = 1.0 / ldlt::factor_row(factors_, i, [&](int j) KITEOPT_INLINE_LAMBDA {
+                             return midpoint_at(batch, hessian.row(i)[j], i, j);
+                           });
+    }
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j < n; ++j) weights_[i * n + j] = unit(i, j);
+      ldlt::solve(factors_, n, &weights_[i * n]);
+    }
+  }
+
+  void invert_each_lane(const B& batch, const SkylineMatrix<I>& hessian) {
+    const int n = batch.size();
+    for (int i = 0; i < n; ++i) {
+      for (int j = 0; j <= i; ++j)
+        weights_[i * n + j] = weights_[j * n + i] = midpoint_at(batch, hessian.at(i, j), i, j);
+    }
+    for (const int k : EachLane(batch.at_least(regularity::smooth))) {
       for (int e = 0; e < n * n; ++e) numbers_[e] = lane(weights_[e], k);
       if (!invert_with_pivoting(numbers_.data(), n)) numbers_[0] = infinity;
       for (int e = 0; e < n * n; ++e) set_lane(weights_[e], k, numbers_[e]);
@@ -179,7 +181,8 @@ class Preconditioning {
   }
 
   Buffer<V> weights_;
-  // One lane's worth, for the libraries.
+  SkylineMatrix<V> factors_;
+  // The numbers of one lane, for Eigen and Clp.
   Buffer<double> numbers_;
   Buffer<Interval> rows_;
   Buffer<int> ends_;

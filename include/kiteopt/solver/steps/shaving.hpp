@@ -43,7 +43,7 @@ class Shaving {
   void shave(B& batch, int i) {
     const int n = batch.size();
     const I side = batch.box[i];
-    M inhabited{};
+    M any_left{};
     V begin = side.lower();
     for (int s = 1; s <= slices; ++s) {
       V end = side.upper;
@@ -59,12 +59,12 @@ class Shaving {
       for (int j = 0; j < n; ++j) {
         const I& part = outputs.narrowed(j);
         hull_[j] =
-            s == 1 ? part : select(left, select(inhabited, hull(hull_[j], part), part), hull_[j]);
+            s == 1 ? part : select(left, select(any_left, hull(hull_[j], part), part), hull_[j]);
       }
-      inhabited = inhabited || left;
+      any_left = any_left || left;
       begin = end;
     }
-    batch.discard(!inhabited);
+    batch.discard(!any_left);
     for (int j = 0; j < n; ++j) batch.narrow(batch.alive, j, hull_[j]);
   }
 

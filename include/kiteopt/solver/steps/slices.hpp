@@ -1,7 +1,7 @@
 // What lower bounds of f on three parallel slices of a box say about the rest of it.
 //
-// Let [−ℓ, u] enclose the slope of f across the slices, with ℓ and u positive and finite. If f ≥ z
-// on the slice at t, then f ≥ z − ℓ (x − t) to its right, and f ≥ z − u (t − x) to its left.
+// Let [−ℓ, u] enclose the derivative of f across the slices, with ℓ and u positive and finite. If f
+// ≥ z on the slice at t, then f ≥ z − ℓ (x − t) to its right, and f ≥ z − u (t − x) to its left.
 #pragma once
 
 #include "kiteopt/solver/batch.hpp"
@@ -29,20 +29,21 @@ struct Slices {
   using I = Intervals<V>;
 
   I side{};
-  I slope{};
+  I derivative{};
   // A point of the side.
   V centre{};
   // Lower bounds of f at the lower end, the centre and the upper end. They may be −∞.
   V left{}, middle{}, right{};
 
-  // Where f may be `cutoff` or less, below and above the centre. Each quotient is the negated reach
-  // of a slice, so rounding it up shortens the reach.
+  // Where f may be `cutoff` or less, below and above the centre. Each quotient is the negated
+  // length that a slice excludes, so rounding it up excludes less.
   [[nodiscard]] KITEOPT_INLINE Pieces<V> pieces(V cutoff) const {
-    const V room = smaller(cutoff - middle, V{});
-    const I rest{side.negated_lower + smaller(cutoff - left, V{}) / slope.negated_lower,
-                 side.upper + smaller(cutoff - right, V{}) / slope.upper};
-    return {{rest.negated_lower, smaller(centre + room / slope.upper, rest.upper)},
-            {smaller(room / slope.negated_lower - centre, rest.negated_lower), rest.upper}};
+    const V shortfall = smaller(cutoff - middle, V{});
+    const I rest{side.negated_lower + smaller(cutoff - left, V{}) / derivative.negated_lower,
+                 side.upper + smaller(cutoff - right, V{}) / derivative.upper};
+    return {
+        {rest.negated_lower, smaller(centre + shortfall / derivative.upper, rest.upper)},
+        {smaller(shortfall / derivative.negated_lower - centre, rest.negated_lower), rest.upper}};
   }
 
   // A lower bound of f on the box.
@@ -54,8 +55,8 @@ struct Slices {
  private:
   // The two lines, weighted by u and ℓ, have a mean that does not depend on x.
   [[nodiscard]] V least_between(V first, V second, V distance) const {
-    const V fall = slope.negated_lower;
-    const V rise = slope.upper;
+    const V fall = derivative.negated_lower;
+    const V rise = derivative.upper;
     const V negated = rise * -first + fall * -second + rise * distance * fall;
     return divide_by_positive(I{negated, negated}, exactly(rise) + exactly(fall)).lower();
   }

@@ -1,7 +1,7 @@
 // Componentwise pruning with support functions (Tóth 2008).
 //
-// The slices of the kite, at almost no cost: a box inherits the bounds on its faces, and the
-// centred form bounds the slice through its centre.
+// It prunes as the kite does (slices.hpp), but evaluates next to nothing: a box inherits the bounds
+// on its faces, and the centred form bounds the slice through its centre.
 //
 // With constraints, it acts where all of a box is feasible, which the level `continuous` says.
 #pragma once
@@ -25,7 +25,7 @@ struct SupportPlan {
     direction = where ? broadcast<V>(i) : direction;
     removed = where ? share : removed;
     slices.side = select(where, other.side, slices.side);
-    slices.slope = select(where, other.slope, slices.slope);
+    slices.derivative = select(where, other.derivative, slices.derivative);
     slices.centre = where ? other.centre : slices.centre;
     slices.left = where ? other.left : slices.left;
     slices.middle = where ? other.middle : slices.middle;
@@ -33,41 +33,32 @@ struct SupportPlan {
   }
 };
 
-// The centred form's bound, negated. It is +∞ where the form says nothing.
-template <class B>
-typename B::V negated_centred_form(const B& batch) {
-  using V = typename B::V;
-  V negated = batch.centre_value.negated_lower;
-  for (int i = 0; i < batch.size(); ++i) negated += descent(batch, i);
-  return batch.at_least(regularity::continuous) ? negated : broadcast<V>(infinity);
-}
-
-// The direction that loses most, or else the `fallback`. Other steps may have moved a side off the
-// centre, or divided the box already.
+// The direction in which pruning removes most, or else the `fallback`. Other steps may have moved a
+// side off the centre, or divided the box already.
 template <class B>
 SupportPlan<typename B::V> plan_support(const B& batch, typename B::V fallback) {
   using V = typename B::V;
   const V negated = negated_centred_form(batch);
-  // A wider enclosure of the slope is as valid, and this one is not zero at either end.
-  const typename B::I least_slope{broadcast<V>(0x1p-500), broadcast<V>(0x1p-500)};
+  // A wider enclosure of the derivative is as valid, and this one is not zero at either end.
+  const typename B::I around_zero{broadcast<V>(0x1p-500), broadcast<V>(0x1p-500)};
   SupportPlan<V> plan;
   for (int i = 0; i < batch.size(); ++i) {
     // The sum was rounded up, so taking one term back leaves at least the sum of the others.
     const Slices<V> slices{.side = batch.box[i],
-                           .slope = hull(batch.gradient[i], least_slope),
+                           .derivative = hull(batch.gradient[i], around_zero),
                            .centre = batch.centre[i],
                            .left = batch.faces[i].negated_lower,
                            .middle = -(negated - descent(batch, i)),
                            .right = batch.faces[i].upper};
     const V size = width(slices.side);
     const Mask<V> usable = !batch.divided && negated < infinity && holds_zero(batch.offset(i)) &&
-                           size > 0.0 && magnitude(slices.slope) * size < infinity;
+                           size > 0.0 && magnitude(slices.derivative) * size < infinity;
     const V highest = larger(larger(slices.left, slices.right), slices.middle);
     V share{};
     if (any(highest > batch.cutoff()))
       share = highest > batch.cutoff() ? 1.0 - slices.pieces(batch.cutoff()).length() / size : V{};
-    const Mask<V> stands_in = plan.removed == 0.0 && fallback == static_cast<double>(i);
-    const Mask<V> wins = usable && (share > plan.removed || stands_in);
+    const Mask<V> is_fallback = plan.removed == 0.0 && fallback == static_cast<double>(i);
+    const Mask<V> wins = usable && (share > plan.removed || is_fallback);
     if (any(wins)) plan.take(wins, i, larger(share, V{}), slices);
   }
   return plan;
@@ -122,7 +113,7 @@ void prune_and_divide(B& batch, typename B::V fallback) {
   for (int i = 0; i < batch.size(); ++i)
     most_score = larger(magnitude(batch.gradient[i]) * width(batch.box[i]), most_score);
   const M has_gap = pieces.first.upper < pieces.second.lower() && size > starving_width(batch) &&
-                    8.0 * magnitude(slices.slope) * size > most_score;
+                    8.0 * magnitude(slices.derivative) * size > most_score;
   const M bisects = plan.direction == fallback && slices.centre == middle(slices.side);
   // A centre near an end would only cut off a sliver.
   const M halves = pieces.both() &&

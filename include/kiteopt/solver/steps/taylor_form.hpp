@@ -1,4 +1,4 @@
-// The second-order Taylor form (Hansen 1980). Its excess shrinks with the cube of a box's width.
+// The second-order Taylor form (Hansen 1980). Its overestimate is cubic in a box's width.
 //
 // With d = x − c, the gradient at x lies in g(c) + Hd, and f(x) in f(c) + g(c)ᵀd + ½ dᵀHd.
 //
@@ -25,15 +25,15 @@ struct TaylorForm {
     if (batch.layout().has(Tape::residuals) && batch.method.centred_form)
       bound_by_centred_form(batch);
     const Mask<V> smooth = batch.at_least(regularity::smooth);
-    // Row by row, without the diagonal.
-    I* const mixed = batch.probe;
+    // The product Hd, without the diagonal of H.
+    I* const off_diagonal = batch.probe;
     for (int i = 0; i < batch.size(); ++i) {
       const I* const h = hessian.row(i);
       const I d = batch.offset(i);
-      mixed[i] = I{};
+      off_diagonal[i] = I{};
       for (int j = hessian.first(i); j < i; ++j) {
-        mixed[i] = mixed[i] + h[j] * batch.offset(j);
-        mixed[j] = mixed[j] + h[j] * d;
+        off_diagonal[i] = off_diagonal[i] + h[j] * batch.offset(j);
+        off_diagonal[j] = off_diagonal[j] + h[j] * d;
       }
     }
     const V half = broadcast<V>(0.5);
@@ -41,13 +41,13 @@ struct TaylorForm {
     for (int i = 0; i < batch.size(); ++i) {
       const I d = batch.offset(i);
       const I curvature = hessian.row(i)[i];
-      const I slope = batch.centre_gradient[i] + scale(half, mixed[i]);
-      const V plain =
-          (slope * d + multiply_nonnegative(scale(half, sqr(d)), curvature)).negated_lower;
-      const V vertex = half * magnitude(slope) * magnitude(slope) / curvature.lower();
-      negated += curvature.negated_lower < 0.0 ? smaller(vertex, plain) : plain;
+      const I linear = batch.centre_gradient[i] + scale(half, off_diagonal[i]);
+      const V by_intervals =
+          (linear * d + multiply_nonnegative(scale(half, sqr(d)), curvature)).negated_lower;
+      const V by_vertex = half * magnitude(linear) * magnitude(linear) / curvature.lower();
+      negated += curvature.negated_lower < 0.0 ? smaller(by_vertex, by_intervals) : by_intervals;
       const I gradient =
-          intersect(batch.gradient[i], batch.centre_gradient[i] + mixed[i] + curvature * d);
+          intersect(batch.gradient[i], batch.centre_gradient[i] + off_diagonal[i] + curvature * d);
       batch.gradient[i] = select(smooth, gradient, batch.gradient[i]);
     }
     batch.bound_below(smooth, -negated);
