@@ -7,7 +7,7 @@
 
 namespace kiteopt::detail::algebra {
 
-// Row after row.
+// In row-major order.
 template <class T>
 class Dense {
  public:

@@ -1,4 +1,5 @@
-// The dense factorizations that the constraints take from Eigen. They only propose.
+// Eigen's dense factorizations, for the library's own sources. They only propose: no proof rests on
+// their results.
 #pragma once
 
 // GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
@@ -8,4 +9,5 @@
 #endif
 
 #include <Eigen/Cholesky>
+#include <Eigen/Eigenvalues>
 #include <Eigen/LU>

@@ -1,8 +1,6 @@
 #include "algebra/eigenvalues.hpp"
 
 #include "algebra/eigen.hpp"
-// After the line above, which silences a warning.
-#include <Eigen/Eigenvalues>
 
 namespace kiteopt::detail::algebra {
 

@@ -1,4 +1,4 @@
-// Of the middle of a symmetric matrix. They prove nothing.
+// The eigenvalues of the midpoint of a symmetric interval matrix. They prove nothing.
 #pragma once
 
 #include <vector>
@@ -9,11 +9,11 @@ namespace kiteopt::detail::algebra {
 
 struct Eigenvalues {
   std::vector<double> values;
-  // A row of length 1 for each.
+  // Row k is the unit eigenvector of value k.
   Dense<double> vectors;
 };
 
-// There are none if they cannot be found.
+// Empty if the entries are huge, or the iteration fails.
 Eigenvalues eigenvalues_of(const Dense<Range>& matrix);
 
 }  // namespace kiteopt::detail::algebra

@@ -11,6 +11,7 @@ IntervalMatrix::IntervalMatrix(int size)
 
 void IntervalMatrix::add_product(Intervals<double> weight, const SparseVector& u,
                                  const SparseVector& v) {
+  assert_upward_rounding();
   if (u.size() * v.size() >= checked_length) check_limits();
   if (u.size() < 4 || 4 * lanes * std::ssize(v) < size_) {
     for (const auto& [i, factor] : u) {

@@ -1,4 +1,4 @@
-// A dense symmetric matrix of intervals, built from outer products. Needs upward rounding.
+// A dense symmetric matrix of intervals, built from outer products.
 #pragma once
 
 #include <vector>
@@ -18,7 +18,7 @@ using SparseVector = std::vector<SparseEntry>;
 
 class IntervalMatrix {
  public:
-  // Zero.
+  // All entries are 0.
   explicit IntervalMatrix(int size);
 
   [[nodiscard]] int size() const { return size_; }

@@ -1,32 +1,32 @@
-// The inverse of a midpoint matrix, apart from the headers so that users do not compile Eigen.
+#include "algebra/inverse.hpp"
 
-// GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#include <Eigen/LU>
-
+#include "algebra/eigen.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 
 namespace kiteopt::detail {
 
 bool invert_with_pivoting(double* a, int n) {
-  constexpr int most = most_preconditioned;
-  using Matrix =
-      Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign, most, most>;
-  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign, most>;
-  const Eigen::Map<const Matrix> given(a, n, n);
-  if (!given.allFinite()) return false;
-  const Eigen::FullPivLU<Matrix> factors(given);
-  if (factors.nonzeroPivots() < n) return false;
-  for (int i = 0; i < n; ++i) {
-    Vector column = factors.permutationP() * Vector::Unit(n, i);
-    factors.matrixLU().triangularView<Eigen::UnitLower>().solveInPlace(column);
-    factors.matrixLU().triangularView<Eigen::Upper>().solveInPlace(column);
-    Eigen::Map<Vector>(a + i * n, n) = factors.permutationQ() * column;
-  }
-  return true;
+  // Unaligned, so that a user's program with another build of Eigen shares no allocation with this.
+  using Matrix = Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign>;
+  using Array = Eigen::Array<double, Eigen::Dynamic, 1, Eigen::DontAlign>;
+  if (n == 0) return true;
+  // Eigen sees the transpose, and the inverse of that is the transpose of the inverse.
+  Eigen::Map<Matrix> transposed(a, n, n);
+  // Equilibrating the rows keeps a badly scaled matrix from passing for singular.
+  const Array sizes = transposed.array().abs().colwise().maxCoeff().max(smallest_normal);
+  transposed.array().rowwise() /= sizes.transpose();
+  transposed = Eigen::PartialPivLU<Matrix>(transposed).inverse();
+  transposed.array().colwise() /= sizes;
+  // An overflow towards −∞ rounds to a finite number.
+  return (transposed.array().abs() < largest).all();
+}
+
+std::optional<algebra::Dense<double>> algebra::midpoint_inverse(const Dense<Range>& matrix) {
+  const int n = matrix.rows();
+  Dense<double> inverse(n, n);
+  std::transform(matrix[0], matrix[n], inverse[0], estimate);
+  if (!invert_with_pivoting(inverse[0], n)) return std::nullopt;
+  return inverse;
 }
 
 }  // namespace kiteopt::detail

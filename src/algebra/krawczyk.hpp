@@ -1,7 +1,6 @@
-// Square systems from rectangular ones, and Krawczyk's test for them.
+// Krawczyk's test: a proof that a square system of equations has exactly one solution in a box.
 #pragma once
 
-#include <optional>
 #include <span>
 #include <vector>
 
@@ -9,19 +8,9 @@
 
 namespace kiteopt::detail::algebra {
 
-struct Pivot {
-  int row;
-  int column;
-};
-
-// Independent rows, each with a column to solve it for, by elimination with complete pivoting. The
-// rows before `preferred` go first. It proves nothing, and ends early if the run has to.
-std::vector<Pivot> choose_pivots(Dense<double> matrix, int preferred, LimitCheck& limits);
-
-// Of the middle of a square matrix. Nothing if that seems singular.
-std::optional<Dense<double>> approximate_inverse(const Dense<Range>& matrix);
-
-// −Y r + (I − Y M) d. Let F(m) ∈ r, and F(m + u) − F(m + v) ∈ M (u − v) for all u and v in d, which
+// −Y r + (I − Y M) d, for the `inverse` Y, which may be any finite matrix.
+//
+// Let F(m) ∈ r, and F(m + u) − F(m + v) ∈ M (u − v) for all u and v in d, which
 // holds 0. If the image is within the interior of d, each matrix in M is regular, and F has exactly
 // one zero in m + d, which lies in m + image (Krawczyk 1969; Rump 1983). It is the whole
 // line if the run has to end.
@@ -31,10 +20,7 @@ std::vector<Range> krawczyk_image(const Dense<double>& inverse, const Dense<Rang
 
 bool is_in_interior(std::span<const Range> inner, std::span<const Range> outer);
 
-// The next offsets to try, from an image that was not within the last.
+// ε-inflation: the next offsets to try, from an image that was not within the last.
 std::vector<Range> inflated(std::span<const Range> image);
-
-// Whether each symmetric matrix in this one is, by interval Cholesky factors of its lower triangle.
-bool is_positive_definite(Dense<Range> matrix);
 
 }  // namespace kiteopt::detail::algebra

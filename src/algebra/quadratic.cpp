@@ -52,6 +52,7 @@ void Quadratic::complete_square(int pivot) {
 }
 
 bool Quadratic::narrow(std::span<Range> unknowns, Range& value) {
+  assert_upward_rounding();
   const int n = matrix_.rows();
   squares_.clear();
   double greatest = 0;
@@ -64,13 +65,14 @@ bool Quadratic::narrow(std::span<Range> unknowns, Range& value) {
       if (magnitude(at(i, k)) > 0) rest = rest + scale(2.0, at(i, k)) * unknowns[i] * unknowns[k];
     }
   }
-  // The last square has the fewest unknowns. No square is more than the room that the others leave.
+  // The last square has the fewest unknowns. No square is more than the slack that the others
+  // leave.
   Range least = exactly(rest.lower());
   if (!(rest.negated_lower < infinity)) return true;
   for (auto square = squares_.rbegin(); square != squares_.rend(); ++square) {
-    const double room = value.upper + least.negated_lower;
-    if (room < 0) return false;
-    const double radius = std::sqrt(room / square->weight.lower());
+    const double slack = value.upper + least.negated_lower;
+    if (slack < 0) return false;
+    const double radius = std::sqrt(slack / square->weight.lower());
     if (!solver_.narrow(square->terms, plus_or_minus(radius), unknowns)) return false;
     Range base{};
     for (const auto& [k, factor] : square->terms) base = base + factor * unknowns[k];

@@ -1,4 +1,7 @@
-// A quadratic with intervals for its factors, bounded on a box by completing squares.
+// A quadratic with interval coefficients, bounded on a box by completing squares.
+//
+// Unlike ldlt.hpp this pivots by the sides of the box and may stop early, so it also serves a
+// matrix that is not definite: what is left of that is bounded term by term.
 #pragma once
 
 #include <span>
@@ -18,10 +21,10 @@ class Quadratic {
   void add_square(Range weight, std::span<const LinearTerm> terms);
 
   // Narrows the unknowns and the value's lower end to where the quadratic is at most the value.
-  // Returns false if that is nowhere. It uses the quadratic up.
+  // Returns false if that is nowhere. It overwrites the coefficients.
   bool narrow(std::span<Range> unknowns, Range& value);
 
-  // In vector instructions.
+  // An estimate of the work so far, in vector instructions.
   double work = 0;
 
  private:

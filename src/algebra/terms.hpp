@@ -1,4 +1,5 @@
-// One linear equation with intervals for its factors, solved for each of its unknowns.
+// Bound tightening from one linear row with interval coefficients, which is solved for each
+// unknown.
 #pragma once
 
 #include <span>
@@ -8,7 +9,7 @@
 
 namespace kiteopt::detail::algebra {
 
-// Some number of the range `factor`, times an unknown.
+// An unknown, times a coefficient that lies in `factor`.
 struct LinearTerm {
   int unknown;
   Range factor;
@@ -26,11 +27,11 @@ class TermSolver {
       after = after + parts_[k].product;
     }
     if (!holds_zero(after)) return false;
-    const double room = std::min(after.negated_lower, after.upper);
+    const double slack = std::min(after.negated_lower, after.upper);
     Range before{};
     for (std::size_t k = 0; k < terms.size(); ++k) {
-      // Only a term that is wider than the room on one side can lose anything.
-      if (width(parts_[k].product) >= room) {
+      // Only a term that is wider than the row's slack on one side can be tightened.
+      if (width(parts_[k].product) >= slack) {
         Range& unknown = unknowns[terms[k].unknown];
         unknown = narrow_factor(-(before + parts_[k].after), unknown, terms[k].factor);
         if (is_crossed(unknown)) return false;

@@ -1,10 +1,10 @@
 #include "coordinator/polish.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
-#include "coordinator/stationary.hpp"
-#include "kiteopt/solver/batch.hpp"
+#include "kiteopt/solver/steps/preconditioner.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
@@ -100,6 +100,58 @@ bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
   return true;
 }
 
+// NaN where f is not known to be continuous.
+std::vector<double> gradient_at(const std::vector<double>& point, Worker& worker) {
+  const std::vector<Interval> box(point.begin(), point.end());
+  std::vector<Interval> enclosures(point.size());
+  const bool known = !worker.enclose(box, enclosures).is_empty();
+  std::vector<double> gradient(point.size());
+  for (std::size_t i = 0; i < point.size(); ++i)
+    gradient[i] = known ? 0.5 * enclosures[i].lower() + 0.5 * enclosures[i].upper() : std::nan("");
+  return gradient;
+}
+
+// Newton's method on the gradient, from a point near a minimizer. Coordinates on a face stay there.
+// Empty if it fails, or there are too many variables. Unlike the local searches it never compares
+// values: f is so flat there that its value fixes half of the digits, and its gradient nearly all.
+std::vector<double> stationary_point(std::vector<double> point, Worker& worker,
+                                     const SearchInput& input) {
+  constexpr int steps = 3;
+  const auto is_inside = [&](std::size_t i) {
+    return input.sides[i].inner.lower() < point[i] && point[i] < input.sides[i].inner.upper();
+  };
+  if (std::ssize(point) > most_fitted) return {};
+  std::vector<std::size_t> free;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    if (is_inside(i)) free.push_back(i);
+  }
+
+  // The Hessian, by central differences, and then its inverse.
+  std::vector<double> matrix;
+  for (const std::size_t i : free) {
+    const double h = point[i] == 0 ? 0x1p-22 : 0x1p-22 * std::abs(point[i]);
+    if (!(std::abs(point[i]) + h < infinity)) return {};
+    std::vector<double> shifted = point;
+    shifted[i] = point[i] + h;
+    const std::vector<double> above = gradient_at(shifted, worker);
+    shifted[i] = point[i] - h;
+    const std::vector<double> below = gradient_at(shifted, worker);
+    for (const std::size_t j : free) matrix.push_back((above[j] - below[j]) / (2 * h));
+  }
+  if (free.empty() || !invert_with_pivoting(matrix.data(), static_cast<int>(free.size())))
+    return {};
+
+  for (int step = 0; step < steps; ++step) {
+    const std::vector<double> gradient = gradient_at(point, worker);
+    auto entry = matrix.begin();
+    for (const std::size_t j : free) {
+      for (const std::size_t i : free) point[i] -= *entry++ * gradient[j];
+    }
+    if (!std::ranges::all_of(free, is_inside)) return {};
+  }
+  return point;
+}
+
 // The upper bound becomes that of the new point. It may rise by rounding, if the gap stays closed.
 bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& result) {
   const std::vector<double> point = stationary_point(result.best_point, worker, input);
@@ -122,6 +174,7 @@ bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& 
 }  // namespace
 
 void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result) {
+  assert_upward_rounding();
   if (result.best_point.empty()) return;
   if (all_digits && move_to_stationary_point(worker, input, result)) return;
   if (result.minimizers.empty() || move_into_a_box(worker, input, result)) return;

@@ -7,7 +7,7 @@
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "points/findings.hpp"
-#include "points/uniqueness.hpp"
+#include "points/verify/uniqueness.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {

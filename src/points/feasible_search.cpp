@@ -4,8 +4,8 @@
 
 #include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
-#include "points/feasibility.hpp"
-#include "points/local_solver.hpp"
+#include "points/local/augmented_lagrangian.hpp"
+#include "points/verify/feasibility.hpp"
 
 namespace kiteopt::detail::points {
 
@@ -14,7 +14,7 @@ void FeasibleSearch::try_near(const std::vector<double>& point) {
     state_.incumbent.offer(found->upper_bound, found->point, found->box);
 }
 
-// Integers are first taken for real numbers, and then rounded and fixed.
+// Integers are first relaxed, and then rounded and fixed.
 void FeasibleSearch::descend_from(std::vector<double> point, std::span<const Interval> region) {
   const FunctionTable& table = functions_.table;
   if (!functions_.input.method.local_search || table.variables() > most_dense) return;
@@ -44,7 +44,8 @@ void FeasibleSearch::try_start(std::span<const double> point) {
   descend_from({point.begin(), point.end()}, outer_box(functions_.input.sides));
 }
 
-// To the least point of the relaxation in which the integers are whole.
+// Fractional diving: rounds the least fractional integer and solves the relaxation again, until all
+// are whole. Returns false if the relaxation becomes infeasible.
 bool FeasibleSearch::dive(std::span<const Interval> sides, std::vector<double>& point) {
   const SearchInput& input = functions_.input;
   if (!lifted_)
@@ -93,8 +94,8 @@ bool FeasibleSearch::has_integers(std::span<const Interval> box) const {
   return false;
 }
 
-// In turn: the most urgent box with all the room there is, the same within its neighbourhood, and
-// some other box.
+// The starts take turns: the first box of the pool, the same with the local search kept near it,
+// and some other box.
 void FeasibleSearch::look_in(std::span<const Pool::Entry> open) {
   const std::uint64_t turn = looks_++ % 3;
   const std::span<const Interval> box =

@@ -1,4 +1,5 @@
-// When and where to look for feasible points, between the rounds of a search.
+// The primal heuristics: when and where to look for feasible points, between the rounds of a
+// search. local/ proposes the points, and verify/ proves them.
 #pragma once
 
 #include <cstdint>
@@ -25,7 +26,7 @@ class FeasibleSearch {
   [[nodiscard]] std::uint64_t boxes_until_due() const;
   // It takes half of the work at first, and ever less while it finds nothing.
   void look_if_due();
-  // The lowest few of those that hold the gap open.
+  // Tries the centres of the few lowest boxes that keep the gap open.
   void try_boxes(std::vector<const StoredBox*> boxes);
   void try_start(std::span<const double> point);
 
@@ -48,7 +49,7 @@ class FeasibleSearch {
   std::optional<std::unique_ptr<relax::LiftedStep>> lifted_;
   State& state_;
   double box_cost_;
-  // In the work of the search.
+  // The `search_work` at which it looks next.
   double next_ = 0;
   std::uint64_t looks_ = 0;
   int failures_ = 0;

@@ -13,8 +13,8 @@ void take_values(Functions& functions, std::vector<Interval> box, Result& result
   for (int j = 1; j < table.count(); ++j)
     result.constraints[j - 1].value = lane(there.values[j], 0);
   for (int i = 0; i < table.variables(); ++i) {
-    const double reach = functions.input.width(i);
-    if (!table.is_integer(i)) box[i] = box[i] + Interval(-reach, reach);
+    const double margin = functions.input.width(i);
+    if (!table.is_integer(i)) box[i] = box[i] + Interval(-margin, margin);
   }
   const Linearization& around = functions.on(box);
   for (int j = 1; j < table.count(); ++j)

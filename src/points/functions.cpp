@@ -16,6 +16,7 @@ Functions::Functions(const PreparedModel& prepared, const SearchInput& given, Wo
       worker_(worker) {}
 
 const Linearization& Functions::on(std::span<const Interval> box) {
+  assert_upward_rounding();
   work += static_cast<double>(2000 + 4 * input.constants.cost_of(Tape::constraints, layout_));
   worker_.linearize(box, last_);
   return last_;
@@ -25,8 +26,8 @@ const Linearization& Functions::at(std::span<const double> point) {
   return on(box_at(point, input.sides));
 }
 
-algebra::Dense<Range> Functions::curvature(std::span<const Interval> box,
-                                           std::span<const Interval> weights) {
+algebra::Dense<Range> Functions::hessian(std::span<const Interval> box,
+                                         std::span<const Interval> weights) {
   if (!layout_.has(Tape::lagrangian)) return {};
   const int n = table.variables();
   work += static_cast<double>(4 * input.constants.cost_of(Tape::lagrangian, layout_) +
@@ -43,7 +44,7 @@ algebra::Dense<Range> Functions::curvature(std::span<const Interval> box,
   return matrix;
 }
 
-algebra::Dense<Range> Functions::slopes_of(std::span<const int> chosen) const {
+algebra::Dense<Range> Functions::jacobian(std::span<const int> chosen) const {
   algebra::Dense<Range> matrix(static_cast<int>(chosen.size()), table.variables());
   for (int r = 0; r < matrix.rows(); ++r) {
     for (int e = table.begin(chosen[r]); e < table.end(chosen[r]); ++e)

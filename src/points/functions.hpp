@@ -19,13 +19,13 @@ class Functions {
   Functions(const PreparedModel& prepared, const SearchInput& given, Worker& worker,
             LimitCheck& checked);
 
-  // Valid until the next call.
+  // The values and derivatives of all functions, valid until the next call.
   const Linearization& on(std::span<const Interval> box);
   const Linearization& at(std::span<const double> point);
   // The Hessian of Σ weightⱼ cⱼ. It is empty if the problem has no such tape.
-  algebra::Dense<Range> curvature(std::span<const Interval> box, std::span<const Interval> weights);
-  // The slopes of the last call, with a row for each of these functions.
-  [[nodiscard]] algebra::Dense<Range> slopes_of(std::span<const int> chosen) const;
+  algebra::Dense<Range> hessian(std::span<const Interval> box, std::span<const Interval> weights);
+  // The Jacobian of the last call, with a row for each of these functions.
+  [[nodiscard]] algebra::Dense<Range> jacobian(std::span<const int> chosen) const;
 
   [[nodiscard]] Range allowed(int j) const {
     return allowed_range(table.kind(j), input.tolerance.equality);
@@ -45,7 +45,7 @@ class Functions {
   const FunctionTable table;
   const SearchInput& input;
   LimitCheck& limits;
-  // In vector instructions.
+  // An estimate of the work so far, in vector instructions.
   double work = 0;
 
  private:

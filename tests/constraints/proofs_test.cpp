@@ -10,8 +10,8 @@
 #include "core/solver/sides.hpp"
 #include "kiteopt/kiteopt.hpp"
 #include "minibex/reader.hpp"
-#include "points/feasibility.hpp"
-#include "points/uniqueness.hpp"
+#include "points/verify/feasibility.hpp"
+#include "points/verify/uniqueness.hpp"
 
 namespace kiteopt::detail {
 namespace {

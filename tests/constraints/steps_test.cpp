@@ -208,9 +208,27 @@ void solve_a_planted_program(Random& random) {
   for (int i = 0; i < n; ++i) REQUIRE(detail::lane(unknowns[i], 0).contains(point[i]));
 }
 
+TEST_CASE("the example in the header of the LP interface") {
+  using namespace detail;
+  with_upward_rounding([] {
+    std::vector<Range> z{between(0.0, 4.0), between(0.0, 4.0), entire<double>()};
+    algebra::LinearSystem lp;
+    lp.reset(z, std::array{0, 1});
+    lp.add(0, exactly(1.0));
+    lp.add(1, exactly(2.0));
+    lp.end_row(between(2.0, infinity));
+    lp.add(0, exactly(1.0));
+    lp.add(1, exactly(1.0));
+    lp.add(2, exactly(-1.0));
+    lp.end_objective(exactly(0.0));
+    CHECK(lp.minimize());
+    CHECK(z[2].lower() == 1);
+  });
+}
+
 TEST_CASE("a row whose limit overflows takes no steps") {
   detail::algebra::Simplex program;
-  program.reset(std::array<detail::algebra::Simplex::Limits, 1>{{{0, 1}}});
+  program.reset(std::array<detail::algebra::Simplex::Bounds, 1>{{{0, 1}}});
   program.add_row(std::array<detail::algebra::Simplex::Entry, 1>{{{0, 1}}},
                   {detail::infinity, detail::infinity});
   program.start({});

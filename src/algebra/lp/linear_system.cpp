@@ -7,31 +7,31 @@
 namespace kiteopt::detail::algebra {
 namespace {
 
-// In its units, no variable of the program goes further from 0.
-constexpr double reach = 1e7;
+// The simplex method needs finite bounds, so a scaled column ends here at the latest.
+constexpr double artificial_bound = 1e7;
 // For one system, in vector instructions. Any vertex on the way gives a valid bound.
 constexpr double most_work = 1e8;
 
 }  // namespace
 
-void LinearSystem::reset(std::span<Range> unknowns, std::span<const int> moved) {
+void LinearSystem::reset(std::span<Range> unknowns, std::span<const int> columns) {
   unknowns_ = unknowns;
   scalings_.assign(unknowns.size(), {});
   latest_.assign(unknowns.size(), -1);
-  moved_.clear();
+  columns_.clear();
   bounds_.clear();
-  for (const int k : moved) {
+  for (const int k : columns) {
     const Range& range = unknowns[k];
     const double origin = std::clamp(0.0, range.lower(), range.upper);
     const double unit = std::min(width(range), 100 * (1 + std::abs(origin)));
     if (!(unit > 0x1p-48 * std::abs(origin) && unit > 1e-100 && unit < 1e100)) continue;
-    scalings_[k] = {static_cast<int>(moved_.size()), origin, unit};
-    moved_.push_back(k);
-    bounds_.push_back({std::max((range.lower() - origin) / unit, -reach),
-                       std::min((range.upper - origin) / unit, reach)});
+    scalings_[k] = {static_cast<int>(columns_.size()), origin, unit};
+    columns_.push_back(k);
+    bounds_.push_back({std::max((range.lower() - origin) / unit, -artificial_bound),
+                       std::min((range.upper - origin) / unit, artificial_bound)});
   }
-  program_.reset(bounds_);
-  program_.most_work = program_.work + most_work;
+  simplex_.reset(bounds_);
+  simplex_.most_work = simplex_.work + most_work;
   rows_.clear();
   terms_.clear();
   costs_.clear();
@@ -50,15 +50,16 @@ void LinearSystem::add(int unknown, Range factor) {
   }
 }
 
-// The program's row is `entries_`, with one number for each factor.
-LinearSystem::Row LinearSystem::finish_row(Range range, Simplex::Limits& limits) {
+// Leaves the LP's row in `entries_`, with one double for each interval coefficient.
+LinearSystem::Row LinearSystem::finish_row(Range range, Simplex::Bounds& bounds) {
   Row row{next_, static_cast<int>(terms_.size()), range};
   entries_.clear();
   for (int e = row.first; e < row.end; ++e) {
     const auto [k, factor] = terms_[e];
     const Scaling& scaling = scalings_[k];
     const double number = scaling.variable < 0 || holds_zero(factor) ? 0 : estimate(factor);
-    // What rounding has made of a number is left out, since an unknown may be unbounded.
+    // The LP's row is widened by the coefficient's width, unless that is mere rounding: the unknown
+    // may be unbounded.
     if (number == 0 || width(factor) > 0x1p-40 * std::abs(number))
       range = range - (factor - exactly(number)) * unknowns_[k];
     if (number == 0) continue;
@@ -69,58 +70,61 @@ LinearSystem::Row LinearSystem::finish_row(Range range, Simplex::Limits& limits)
   if (!(row.size > 1e-200 && row.size < 1e200)) row.size = 0;
   const double inverse = 1 / row.size;
   for (Simplex::Entry& entry : entries_) entry.value *= inverse;
-  limits = {range.lower() * inverse, range.upper * inverse};
-  program_.work += 100 + 40 * (row.end - row.first);
+  bounds = {range.lower() * inverse, range.upper * inverse};
+  simplex_.work += 100 + 40 * (row.end - row.first);
   return row;
 }
 
 int LinearSystem::end_row(Range range) {
-  Simplex::Limits limits{};
-  const Row row = finish_row(range, limits);
-  if (row.size == 0 || !(limits.lower > -infinity || limits.upper < infinity)) {
+  Simplex::Bounds bounds{};
+  const Row row = finish_row(range, bounds);
+  if (row.size == 0 || !(bounds.lower > -infinity || bounds.upper < infinity)) {
     terms_.resize(next_);
     return -1;
   }
   next_ = row.end;
-  program_.add_row(entries_, limits);
+  simplex_.add_row(entries_, bounds);
   rows_.push_back(row);
   return rows() - 1;
 }
 
-// It is a row too, but only its upper limit: the lower would leave no multipliers to the others.
+// The objective is a row too, but with only its upper bound: the lower would leave no multipliers
+// to the others.
 void LinearSystem::end_objective(Range range) {
-  Simplex::Limits limits{};
-  objective_ = finish_row(range, limits);
+  Simplex::Bounds bounds{};
+  objective_ = finish_row(range, bounds);
   next_ = objective_.end;
   if (objective_.size == 0) return;
   costs_ = entries_;
-  program_.add_row(entries_, {-infinity, limits.upper});
+  simplex_.add_row(entries_, {-infinity, bounds.upper});
   rows_.push_back(objective_);
 }
 
-void LinearSystem::add_row(const Row& row, double weight) {
+void LinearSystem::aggregate(const Row& row, double weight) {
   if (!(std::abs(weight) < infinity)) return;
   total_ = total_ + times(weight, row.range);
   for (int e = row.first; e < row.end; ++e) add(terms_[e].unknown, times(weight, terms_[e].factor));
-  program_.work += 20 + 40 * (row.end - row.first);
+  simplex_.work += 20 + 40 * (row.end - row.first);
 }
 
+// Sums the rows with the weights of one line of the tableau, and tightens the unknowns by that sum.
 bool LinearSystem::conclude(int line) {
-  const bool with_objective = line == program_.cost_line();
+  assert_upward_rounding();
+  const bool with_objective = line == simplex_.cost_line();
   const double size = with_objective && objective_.size > 0 ? objective_.size : 1;
   total_ = {};
-  if (with_objective) add_row(objective_, 1);
-  program_.weights_of(line, entries_);
+  if (with_objective) aggregate(objective_, 1);
+  simplex_.weights_of(line, entries_);
   for (const auto [index, weight] : entries_) {
-    if (index < std::ssize(moved_)) {
-      Scaling& scaling = scalings_[moved_[index]];
+    if (index < std::ssize(columns_)) {
+      Scaling& scaling = scalings_[columns_[index]];
       if (with_objective) scaling.reduced_cost = std::abs(weight) * size / scaling.unit;
       continue;
     }
-    Row& row = rows_[index - moved_.size()];
+    Row& row = rows_[index - columns_.size()];
     const double multiplier = -weight * size / row.size;
     if (with_objective) row.multiplier = multiplier;
-    add_row(row, multiplier);
+    aggregate(row, multiplier);
   }
   const bool possible = solver_.narrow(std::span(terms_).subspan(next_), total_, unknowns_);
   terms_.resize(next_);
@@ -129,22 +133,23 @@ bool LinearSystem::conclude(int line) {
 
 bool LinearSystem::minimize() {
   if (!std::exchange(started_, true)) {
-    // A factor that should be 0 has to err to the side where its unknown is bounded.
-    for (int v = 0; v < std::ssize(moved_); ++v) {
-      const double lean =
-          (bounds_[v].lower == -reach ? 1 : 0) - (bounds_[v].upper == reach ? 1 : 0);
-      if (lean != 0) costs_.push_back({v, 1e-11 * lean});
+    // The costs are perturbed, so that a reduced cost that should be 0 errs to the side where its
+    // unknown is bounded.
+    for (int v = 0; v < std::ssize(columns_); ++v) {
+      const double perturbation = (bounds_[v].lower == -artificial_bound ? 1 : 0) -
+                                  (bounds_[v].upper == artificial_bound ? 1 : 0);
+      if (perturbation != 0) costs_.push_back({v, 1e-11 * perturbation});
     }
-    program_.start(costs_);
+    simplex_.start(costs_);
   }
-  if (!program_.minimize() && !conclude(program_.contradiction())) return false;
+  if (!simplex_.minimize() && !conclude(simplex_.farkas_line())) return false;
   for (Row& row : rows_) row.multiplier = 0;
-  for (const int k : moved_) scalings_[k].reduced_cost = 0;
-  return conclude(program_.cost_line());
+  for (const int k : columns_) scalings_[k].reduced_cost = 0;
+  return conclude(simplex_.cost_line());
 }
 
 bool LinearSystem::tighten(std::span<const int> chosen) {
-  // An end that some vertex comes near has little to lose.
+  // Filtering: a bound that some vertex has come near cannot be tightened much.
   reached_.assign(2 * chosen.size(), 0);
   for (std::size_t end = 0; end < reached_.size(); ++end) {
     for (std::size_t c = end / 2; c < chosen.size(); ++c) {
@@ -155,16 +160,16 @@ bool LinearSystem::tighten(std::span<const int> chosen) {
     }
     const int variable = scalings_[chosen[end / 2]].variable;
     if (variable < 0 || reached_[end] != 0) continue;
-    program_.push(variable, end % 2 == 1);
-    if (!program_.is_at_bound(variable) && !conclude(variable)) return false;
+    simplex_.optimize_variable(variable, end % 2 == 1);
+    if (!simplex_.is_at_bound(variable) && !conclude(variable)) return false;
   }
   return true;
 }
 
 bool LinearSystem::solve_basis() {
-  program_.eliminate_equations();
-  for (int v = 0; v < std::ssize(moved_); ++v) {
-    if (!program_.is_at_bound(v) && !conclude(v)) return false;
+  simplex_.eliminate_equations();
+  for (int v = 0; v < std::ssize(columns_); ++v) {
+    if (!simplex_.is_at_bound(v) && !conclude(v)) return false;
   }
   return true;
 }
@@ -172,7 +177,7 @@ bool LinearSystem::solve_basis() {
 double LinearSystem::value(int unknown) const {
   const Scaling& scaling = scalings_[unknown];
   if (scaling.variable < 0) return estimate(unknowns_[unknown]);
-  return scaling.origin + scaling.unit * program_.value(scaling.variable);
+  return scaling.origin + scaling.unit * simplex_.value(scaling.variable);
 }
 
 }  // namespace kiteopt::detail::algebra

@@ -1,9 +1,24 @@
-// Linear rows with intervals for their factors, and what follows from them for sure.
+// The LP interface. Every linear relaxation writes its rows into a LinearSystem, which draws
+// rigorous conclusions from them. Nothing else calls the simplex method.
 //
-// A row says that Σₖ aₖ zₖ is in a range, for some aₖ within its factors. Then so does a weighted
-// sum of rows, whatever the weights, and that sum is solved for each zₖ in interval arithmetic
-// (Neumaier and Shcherbina 2004). The linear program only proposes the weights, so the whole proof
-// is in `conclude`.
+// To bound t = x + y from below on 0 ≤ x, y ≤ 4, subject to x + 2y ≥ 2:
+//
+//   std::vector<Range> z{between(0.0, 4.0), between(0.0, 4.0), entire<double>()};  // x, y, t
+//   LinearSystem lp;
+//   lp.reset(z, std::array{0, 1});              // x and y are the LP's columns
+//   lp.add(0, exactly(1.0));
+//   lp.add(1, exactly(2.0));
+//   lp.end_row(between(2.0, infinity));         // x + 2y ≥ 2
+//   lp.add(0, exactly(1.0));
+//   lp.add(1, exactly(1.0));
+//   lp.add(2, exactly(-1.0));
+//   lp.end_objective(exactly(0.0));             // x + y − t = 0, and minimize x + y
+//   const bool feasible = lp.minimize();        // true, and z[2] now begins at 1
+//
+// A row says that Σₖ aₖ zₖ is in a range, for some aₖ within its interval coefficients. Then so
+// does a weighted sum of rows, whatever the weights, and that sum is solved for each zₖ in interval
+// arithmetic (Neumaier and Shcherbina 2004). The simplex method only proposes the weights, so the
+// whole proof is in `conclude`.
 #pragma once
 
 #include <span>
@@ -14,43 +29,43 @@
 
 namespace kiteopt::detail::algebra {
 
-// The table of the program is dense, so a system moves no more unknowns than this.
+// The most columns that an LP may have, as its tableau is dense.
 inline constexpr int most_moved = 1000;
 
 class LinearSystem {
  public:
-  // The unknowns are narrowed in place. The program sees only those that are `moved`, and takes the
-  // others as part of the rows' ranges.
-  void reset(std::span<Range> unknowns, std::span<const int> moved);
+  // The unknowns are narrowed in place. Only the `columns` are variables of the LP; the terms of
+  // the others count as part of the rows' ranges.
+  void reset(std::span<Range> unknowns, std::span<const int> columns);
 
   // Adds a term to the next row.
   void add(int unknown, Range factor);
-  // Returns its number, or −1 if the program has no use for it.
+  // Returns its number, or −1 if the row is free, empty or too badly scaled for the LP.
   int end_row(Range range);
-  // The same for the one row whose moved terms are to be minimized.
+  // The same for the one row whose terms in the columns are to be minimized.
   void end_objective(Range range);
 
   // Each of these returns false if no unknowns meet the rows. Rows may be added between two calls
   // of the first, and the other two come after it.
   bool minimize();
-  // Narrows each of the unknowns as far as the rows allow.
+  // Optimization-based bound tightening: minimizes and maximizes each chosen unknown.
   bool tighten(std::span<const int> chosen);
   // A Newton step: narrows the unknowns that the active rows and the equations determine.
   bool solve_basis();
 
-  // Of the latest `minimize`. They prove nothing.
+  // The solution of the latest `minimize`, and the scale of a column. They prove nothing.
   [[nodiscard]] double value(int unknown) const;
   [[nodiscard]] double unit(int unknown) const { return scalings_[unknown].unit; }
-  // The weight of a row in the Lagrangian, and the size of its slope along an unknown.
+  // The dual value of a row, and the absolute value of an unknown's reduced cost.
   [[nodiscard]] double multiplier(int row) const { return rows_[row].multiplier; }
   [[nodiscard]] double reduced_cost(int unknown) const { return scalings_[unknown].reduced_cost; }
   [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
 
-  // In vector instructions.
-  double& work() { return program_.work; }
+  // An estimate of the work so far, in vector instructions.
+  double& work() { return simplex_.work; }
 
  private:
-  // The variable of the program is (unknown − origin) / unit.
+  // The LP's variable is (unknown − origin) / unit.
   struct Scaling {
     int variable = -1;
     double origin = 0;
@@ -61,28 +76,28 @@ class LinearSystem {
     int first = 0;
     int end = 0;
     Range range{};
-    // The program has it divided by this.
+    // The LP has the row divided by this.
     double size = 0;
     double multiplier = 0;
   };
 
-  Row finish_row(Range range, Simplex::Limits& limits);
-  void add_row(const Row& row, double weight);
+  Row finish_row(Range range, Simplex::Bounds& bounds);
+  void aggregate(const Row& row, double weight);
   bool conclude(int line);
 
   std::span<Range> unknowns_;
   std::vector<Scaling> scalings_;
-  // For each variable of the program.
-  std::vector<int> moved_;
-  std::vector<Simplex::Limits> bounds_;
+  // The unknown and the scaled bounds of each of the LP's columns.
+  std::vector<int> columns_;
+  std::vector<Simplex::Bounds> bounds_;
   std::vector<Row> rows_;
   Row objective_;
-  // Those of all rows. The next row has those from `next_` on.
+  // The terms of all rows. The next row has those from `next_` on.
   std::vector<LinearTerm> terms_;
   int next_ = 0;
   // For each unknown, its latest term.
   std::vector<int> latest_;
-  Simplex program_;
+  Simplex simplex_;
   bool started_ = false;
   std::vector<Simplex::Entry> entries_;
   std::vector<Simplex::Entry> costs_;

@@ -9,17 +9,17 @@ namespace {
 constexpr double least_pivot = 1e-9;
 constexpr double least_violation = 1e-11;
 constexpr double least_cost = 1e-12;
-// An entry of the table below this is what rounding has left of a 0.
+// An entry of the tableau below this is what rounding has left of a 0.
 constexpr double least_entry = 1e-15;
 
 }  // namespace
 
-void Simplex::reset(std::span<const Limits> variables) {
+void Simplex::reset(std::span<const Bounds> variables) {
   size_ = static_cast<int>(variables.size());
   stride_ = (size_ + width_of<NativeLanes> - 1) / width_of<NativeLanes>;
   entries_.clear();
   ends_.assign(1, 0);
-  limits_.clear();
+  bounds_.clear();
   slot_of_.clear();
   for (int k = 0; k < size_; ++k) {
     const Entry unit{k, 1};
@@ -27,26 +27,26 @@ void Simplex::reset(std::span<const Limits> variables) {
   }
 }
 
-void Simplex::add_row(std::span<const Entry> entries, Limits limits) {
+void Simplex::add_row(std::span<const Entry> entries, Bounds bounds) {
   entries_.insert(entries_.end(), entries.begin(), entries.end());
   ends_.push_back(static_cast<int>(entries_.size()));
-  limits_.push_back(limits);
+  bounds_.push_back(bounds);
   slot_of_.push_back(-1);
 }
 
 void Simplex::start(std::span<const Entry> costs) {
   costs_.assign(costs.begin(), costs.end());
-  table_.assign(static_cast<std::size_t>(size_ + 2) * stride_, NativeLanes{});
+  tableau_.assign(static_cast<std::size_t>(size_ + 2) * stride_, NativeLanes{});
   values_.assign(size_ + 1, 0);
   slots_.resize(size_);
   double* const cost = line(cost_line());
   for (const auto [k, value] : costs) cost[k] += value;
   for (int k = 0; k < size_; ++k) {
-    const bool lower = cost[k] == 0 ? limits_[k].lower + limits_[k].upper >= 0 : cost[k] > 0;
+    const bool lower = cost[k] == 0 ? bounds_[k].lower + bounds_[k].upper >= 0 : cost[k] > 0;
     slots_[k] = {k, lower ? 1.0 : -1.0};
     slot_of_[k] = k;
     line(k)[k] = 1;
-    values_[k] = limit_of(slots_[k]);
+    values_[k] = bound_of(slots_[k]);
     values_[size_] += cost[k] * values_[k];
   }
   work += 0.25 * size_ * size_;
@@ -54,15 +54,16 @@ void Simplex::start(std::span<const Entry> costs) {
 
 KITEOPT_INLINE void Simplex::add_line(int target, double factor, int source) {
   const int stride = stride_;
-  NativeLanes* const to = table_.data() + std::ptrdiff_t{target} * stride;
-  const NativeLanes* const from = table_.data() + std::ptrdiff_t{source} * stride;
+  NativeLanes* const to = tableau_.data() + std::ptrdiff_t{target} * stride;
+  const NativeLanes* const from = tableau_.data() + std::ptrdiff_t{source} * stride;
   for (int k = 0; k < stride; ++k) to[k] += factor * from[k];
 }
 
+// Writes a row in terms of the active rows, into the last line.
 void Simplex::express(int row) {
   expressed_ = row;
-  std::fill_n(line(contradiction()), size_, 0.0);
-  for (const auto [k, value] : entries_of(row)) add_line(contradiction(), value, k);
+  std::fill_n(line(farkas_line()), size_, 0.0);
+  for (const auto [k, value] : entries_of(row)) add_line(farkas_line(), value, k);
 }
 
 // Changes the value of one active row, and of no other.
@@ -70,16 +71,16 @@ void Simplex::move(int slot, double step) {
   for (int k = 0; k <= size_; ++k) values_[k] += step * line(k)[slot];
 }
 
-// The row has just been expressed.
+// The entering row has just been expressed.
 void Simplex::pivot(int slot, Slot entering) {
-  const double inverse = 1 / line(contradiction())[slot];
-  const double step = limit_of(entering) - times(entering.row, values_);
+  const double inverse = 1 / line(farkas_line())[slot];
+  const double step = bound_of(entering) - activity(entering.row, values_);
   int changed = 0;
   for (int k = 0; k <= size_; ++k) {
     double& entry = line(k)[slot];
     const double factor = entry * inverse;
     if (std::abs(entry) > least_entry) {
-      add_line(k, -factor, contradiction());
+      add_line(k, -factor, farkas_line());
       values_[k] += factor * step;
       entry = factor;
       ++changed;
@@ -93,7 +94,7 @@ void Simplex::pivot(int slot, Slot entering) {
   work += 200 + 20 * size_ + changed * (10 + 0.5 * size_);
 }
 
-// The worst few come last.
+// Pricing: finds the few most violated rows, the worst last.
 void Simplex::find_violated() {
   constexpr std::size_t most = 4;
   violated_.clear();
@@ -109,55 +110,57 @@ void Simplex::find_violated() {
   work += 4.0 * static_cast<double>(entries_.size()) + 8 * rows();
 }
 
-// The slots give way in the order in which their costs end. One that goes all the way to its other
-// limit and leaves the row violated stays there (Fourer 1994). Of those that nearly tie, the
-// greatest pivot is taken (Harris 1973). Returns −1 if all together fall short.
-int Simplex::leaving(double missing) {
+// Bound-flipping ratio test: passes the breakpoints in increasing order, and flips each slot to its
+// other bound while the entering row stays violated (Fourer 1994). Of the breakpoints that nearly
+// tie, the greatest pivot is taken (Harris 1973). Returns the leaving slot, or −1 if there is none.
+int Simplex::dual_ratio_test(double violation_left) {
   auto rest = candidates_.begin();
   while (rest != candidates_.end()) {
     double most = infinity;
     for (auto each = rest; each != candidates_.end(); ++each)
-      most = std::min(most, (each->cost + least_cost) / each->size);
+      most = std::min(most, (each->slack + least_cost) / each->pivot);
     const auto ties = std::partition(rest, candidates_.end(), [most](const Candidate& each) {
-      return !(each.cost > most * each.size);
+      return !(each.slack > most * each.pivot);
     });
-    for (auto each = rest; each != ties; ++each) missing -= each->size * span_of(each->slot);
-    if (missing > least_violation && ties != rest) {
+    for (auto each = rest; each != ties; ++each)
+      violation_left -= each->pivot * range_of(each->index);
+    if (violation_left > least_violation && ties != rest) {
       rest = ties;
       continue;
     }
     for (auto each = candidates_.begin(); each != rest; ++each) {
-      move(each->slot, slots_[each->slot].way * span_of(each->slot));
-      slots_[each->slot].way *= -1;
+      move(each->index, slots_[each->index].direction * range_of(each->index));
+      slots_[each->index].direction *= -1;
     }
-    return std::ranges::max_element(rest, ties, {}, &Candidate::size)->slot;
+    return std::ranges::max_element(rest, ties, {}, &Candidate::pivot)->index;
   }
   return -1;
 }
 
-bool Simplex::enforce(int row) {
-  const Slot entering{row, times(row, values_) < limits_[row].lower ? 1.0 : -1.0};
+bool Simplex::dual_step(int row) {
+  const Slot entering{row, activity(row, values_) < bounds_[row].lower ? 1.0 : -1.0};
   express(row);
-  sense_ = -entering.way;
-  const double* const own = line(contradiction());
+  sense_ = -entering.direction;
+  const double* const own = line(farkas_line());
   const double* const cost = line(cost_line());
   candidates_.resize(size_);
   std::size_t count = 0;
   for (int slot = 0; slot < size_; ++slot) {
-    const double way = slots_[slot].way;
-    candidates_[count] = {slot, entering.way * way * own[slot], std::max(way * cost[slot], 0.0)};
-    count += candidates_[count].size > least_pivot ? 1 : 0;
+    const double direction = slots_[slot].direction;
+    candidates_[count] = {slot, entering.direction * direction * own[slot],
+                          std::max(direction * cost[slot], 0.0)};
+    count += candidates_[count].pivot > least_pivot ? 1 : 0;
   }
   candidates_.resize(count);
-  const int slot = leaving(violation(row));
+  const int slot = dual_ratio_test(violation(row));
   if (slot >= 0) pivot(slot, entering);
   return slot >= 0;
 }
 
-// Steps from far corners leave the active rows off their limits.
-void Simplex::refresh() {
+// After steps from far corners, rounding leaves the active rows off their bounds.
+void Simplex::recompute_vertex() {
   for (int slot = 0; slot < size_; ++slot) {
-    const double error = limit_of(slots_[slot]) - times(slots_[slot].row, values_);
+    const double error = bound_of(slots_[slot]) - activity(slots_[slot].row, values_);
     if (std::abs(error) > 0.1 * least_violation) move(slot, error);
   }
 }
@@ -168,74 +171,75 @@ bool Simplex::minimize() {
     find_violated();
     if (violated_.empty() && fresh) break;
     fresh = violated_.empty();
-    if (fresh) refresh();
+    if (fresh) recompute_vertex();
     for (auto each = violated_.rbegin(); each != violated_.rend(); ++each) {
       if (!(violation(each->index) > 0.5 * each->value)) continue;
       --left;
-      if (enforce(each->index)) continue;
-      refresh();
+      if (dual_step(each->index)) continue;
+      recompute_vertex();
       if (violation(each->index) > 0.5 * each->value) return false;
     }
   }
   return true;
 }
 
-// Leaves the limit of this slot, up to the first row in the way. Returns false if there is none.
-bool Simplex::step_along(int slot) {
+// Moves this slot off its bound, up to the first blocking row. Returns false if there is none.
+bool Simplex::primal_step(int slot) {
   scratch_.resize(size_);
-  for (int k = 0; k < size_; ++k) scratch_[k] = slots_[slot].way * line(k)[slot];
-  double length = span_of(slot);
+  for (int k = 0; k < size_; ++k) scratch_[k] = slots_[slot].direction * line(k)[slot];
+  double length = range_of(slot);
   candidates_.clear();
   for (int row = 0; row < rows(); ++row) {
-    const double rate = slot_of_[row] >= 0 ? 0 : times(row, scratch_);
-    if (!(rate > least_pivot ? limits_[row].upper < infinity
-                             : rate < -least_pivot && limits_[row].lower > -infinity))
+    const double rate = slot_of_[row] >= 0 ? 0 : activity(row, scratch_);
+    if (!(rate > least_pivot ? bounds_[row].upper < infinity
+                             : rate < -least_pivot && bounds_[row].lower > -infinity))
       continue;
-    const double value = times(row, values_);
-    const double room =
-        std::max(rate > 0 ? limits_[row].upper - value : value - limits_[row].lower, 0.0);
-    if (!(room < length * std::abs(rate))) continue;
-    length = std::min(length, (room + least_violation) / std::abs(rate));
-    candidates_.push_back({row, rate, room});
+    const double value = activity(row, values_);
+    const double slack =
+        std::max(rate > 0 ? bounds_[row].upper - value : value - bounds_[row].lower, 0.0);
+    if (!(slack < length * std::abs(rate))) continue;
+    length = std::min(length, (slack + least_violation) / std::abs(rate));
+    candidates_.push_back({row, rate, slack});
   }
   work += 6.0 * static_cast<double>(entries_.size()) + 10 * rows();
   Candidate chosen{-1, 0, 0};
   for (const Candidate& each : candidates_) {
-    if (each.cost <= length * std::abs(each.size) && std::abs(each.size) > std::abs(chosen.size))
+    if (each.slack <= length * std::abs(each.pivot) &&
+        std::abs(each.pivot) > std::abs(chosen.pivot))
       chosen = each;
   }
-  if (chosen.slot >= 0) {
-    express(chosen.slot);
-    pivot(slot, {chosen.slot, chosen.size > 0 ? -1.0 : 1.0});
+  if (chosen.index >= 0) {
+    express(chosen.index);
+    pivot(slot, {chosen.index, chosen.pivot > 0 ? -1.0 : 1.0});
   } else if (length < infinity) {
-    move(slot, slots_[slot].way * length);
-    slots_[slot].way *= -1;
+    move(slot, slots_[slot].direction * length);
+    slots_[slot].direction *= -1;
   }
   return length < infinity;
 }
 
-void Simplex::push(int variable, bool up) {
+void Simplex::optimize_variable(int variable, bool up) {
   sense_ = up ? -1 : 1;
   for (int left = 10 + size_; left > 0 && work < most_work; --left) {
     const double* const own = line(variable);
     int chosen = -1;
     double steepest = least_pivot;
     for (int slot = 0; slot < size_; ++slot) {
-      const double gain = (up ? own[slot] : -own[slot]) * slots_[slot].way;
-      if (!(gain > steepest && gain * span_of(slot) > 1e-6)) continue;
+      const double gain = (up ? own[slot] : -own[slot]) * slots_[slot].direction;
+      if (!(gain > steepest && gain * range_of(slot) > 1e-6)) continue;
       steepest = gain;
       chosen = slot;
     }
-    if (chosen < 0 || !step_along(chosen)) return;
+    if (chosen < 0 || !primal_step(chosen)) return;
   }
 }
 
 void Simplex::eliminate_equations() {
   sense_ = 0;
   for (int row = size_; row < rows() && work < most_work; ++row) {
-    if (slot_of_[row] >= 0 || !(limits_[row].upper - limits_[row].lower <= 0.25)) continue;
+    if (slot_of_[row] >= 0 || !(bounds_[row].upper - bounds_[row].lower <= 0.25)) continue;
     express(row);
-    const double* const own = line(contradiction());
+    const double* const own = line(farkas_line());
     int chosen = -1;
     double greatest = 1e-6;
     for (int slot = 0; slot < size_; ++slot) {
@@ -248,7 +252,7 @@ void Simplex::eliminate_equations() {
 }
 
 void Simplex::weights_of(int line_index, std::vector<Entry>& weights) {
-  // What the weights miss of the costs is put right once, as a wide variable magnifies it.
+  // One step of iterative refinement on the duals, as a wide variable magnifies their residual.
   if (line_index == cost_line()) {
     scratch_.assign(size_, 0);
     for (const auto [k, value] : costs_) scratch_[k] += value;
@@ -264,12 +268,13 @@ void Simplex::weights_of(int line_index, std::vector<Entry>& weights) {
   const double sense = line_index == cost_line() ? 1 : sense_;
   const double* const own = line(line_index);
   for (int slot = 0; slot < size_; ++slot) {
-    // A weight that rounding has given the wrong sign would bring in a row's infinite limit.
-    const bool harmful = sense * own[slot] * slots_[slot].way < 0 && span_of(slot) == infinity;
+    // A weight that rounding has given the wrong sign would bring in a row's infinite bound.
+    const bool harmful =
+        sense * own[slot] * slots_[slot].direction < 0 && range_of(slot) == infinity;
     if (std::abs(own[slot]) > least_entry && !harmful)
       weights.push_back({slots_[slot].row, own[slot]});
   }
-  if (line_index == contradiction()) weights.push_back({expressed_, -1});
+  if (line_index == farkas_line()) weights.push_back({expressed_, -1});
 }
 
 }  // namespace kiteopt::detail::algebra

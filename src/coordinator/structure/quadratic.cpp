@@ -8,18 +8,16 @@
 // Each term has a least value on its side. Their sum bounds f, and since f(x) ≤ f(c) at a
 // minimizer, it bounds each dᵢ there. With μ > 0, f is strictly convex and has exactly one local
 // minimizer. Floating point only proposes c and a Cholesky factor (Rump 2006).
-
-// GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#include <Eigen/Cholesky>
+//
+// Unlike the QPs of solver/fit, this one has thousands of variables. So it factors in blocks with
+// Eigen, takes projected steps that activate many bounds at once, and refines by enclosed
+// gradients.
 
 #include <algorithm>
 #include <cmath>
 #include <string>
 
+#include "algebra/eigen.hpp"
 #include "coordinator/structure/methods.hpp"
 #include "coordinator/structure/quadratic_form.hpp"
 #include "core/solver/clusters.hpp"
@@ -75,7 +73,7 @@ std::vector<double> prove_definite(algebra::IntervalMatrix& hessian, const Matri
   if (!factor_with_margin(factors, middle)) return {};
   algebra::SparseVector column;
   for (int j = 0; j < n; ++j) {
-    column.clear();
+    column.to_first_bound();
     for (int i = j; i < n; ++i) {
       const double entry = factors.matrixLLT()(i, j);
       if (!std::isfinite(entry)) return {};
@@ -115,15 +113,16 @@ class ConvexQuadratic {
   // proved to be defined.
   bool descend(SolveContext& context) {
     constexpr int refinements = 3;
-    int calm = 0;
+    int unchanged_turns = 0;
     bool stationary = true;
     for (std::size_t turn = 0; evaluate(); ++turn) {
-      if (calm == refinements || turn > 20 + 4 * point_.size() || !context.allows()) return true;
+      if (unchanged_turns == refinements || turn > 20 + 4 * point_.size() || !context.allows())
+        return true;
       const std::vector<Eigen::Index> before = free_;
       const std::optional<VectorXd> direction = newton_direction(stationary);
       if (!direction) return true;
       stationary = step(*direction);
-      calm = stationary && free_ == before ? calm + 1 : 0;
+      unchanged_turns = stationary && free_ == before ? unchanged_turns + 1 : 0;
     }
     return false;
   }
@@ -138,8 +137,9 @@ class ConvexQuadratic {
                        fall_along(-gradient_[i].upper(), -offsets(i).lower(), curvature[i]));
     }
     for (std::size_t i = 0; i < point_.size(); ++i) {
-      const Interval side = centre_[i] + Interval(-reach(-gradient_[i].upper(), fall, curvature[i]),
-                                                  reach(gradient_[i].lower(), fall, curvature[i]));
+      const Interval side =
+          centre_[i] + Interval(-longest_offset(-gradient_[i].upper(), fall, curvature[i]),
+                                longest_offset(gradient_[i].lower(), fall, curvature[i]));
       // The minimizer is on the side of the centre that `offsets` allows.
       const Interval allowed = centre_[i] + offsets(i);
       const Interval outer = sides_[i].outer;
@@ -180,22 +180,21 @@ class ConvexQuadratic {
     return centre_[i].upper() == sides_[i].outer.upper() ? Interval(all.lower(), 0) : all;
   }
 
-  // How far slope · d + ½ μ d² can be below 0, for d from 0 to `room`.
-  static double fall_along(double slope, double room, double curvature) {
-    if (slope >= 0 || room <= 0) return 0;
-    return curvature > 0 ? std::min(-slope * room, 0.5 * (slope * slope / curvature))
-                         : -slope * room;
+  // How far g d + ½ μ d² can be below 0, for d from 0 to `length`.
+  static double fall_along(double g, double length, double curvature) {
+    if (g >= 0 || length <= 0) return 0;
+    return curvature > 0 ? std::min(-g * length, 0.5 * (g * g / curvature)) : -g * length;
   }
 
   // The greatest d at which that is at most `fall`.
-  static double reach(double slope, double fall, double curvature) {
-    const double by_slope = slope > 0 ? fall / slope : infinity;
-    if (curvature == 0) return by_slope;
-    return std::min(by_slope,
-                    std::max(-2 * slope / curvature, 0.0) + square_root(2 * fall / curvature));
+  static double longest_offset(double g, double fall, double curvature) {
+    const double by_gradient = g > 0 ? fall / g : infinity;
+    if (curvature == 0) return by_gradient;
+    return std::min(by_gradient,
+                    std::max(-2 * g / curvature, 0.0) + square_root(2 * fall / curvature));
   }
 
-  [[nodiscard]] VectorXd slopes() const {
+  [[nodiscard]] VectorXd midpoint_gradient() const {
     VectorXd all(middle_.rows());
     std::ranges::transform(gradient_, all.data(),
                            [](Interval g) { return midpoint(broadcast<double>(g)); });
@@ -209,7 +208,7 @@ class ConvexQuadratic {
 
   // A variable leaves its bound only once the point is `stationary` in the others.
   std::optional<VectorXd> newton_direction(bool stationary) {
-    const VectorXd gradient = slopes();
+    const VectorXd gradient = midpoint_gradient();
     std::vector<Eigen::Index> free;
     for (Eigen::Index k = 0; k < gradient.size(); ++k) {
       const bool held = is_blocked(k, -gradient[k]) || (!stationary && is_blocked(k, gradient[k]));
@@ -231,20 +230,22 @@ class ConvexQuadratic {
   // The best of the step to the first bound, and of longer ones that are projected on the box.
   // Returns whether no bound was in the way.
   bool step(const VectorXd& direction) {
-    double clear = 1;
+    double to_first_bound = 1;
     for (const Eigen::Index k : free_) {
       const auto i = static_cast<std::size_t>(k);
       const double end = direction[k] < 0 ? sides_[i].inner.lower() : sides_[i].inner.upper();
       // A little past it, so that rounding does not stop short.
       if (direction[k] != 0)
-        clear = std::min(clear, (1 + 0x1p-30) * ((end - point_[i]) / direction[k]));
+        to_first_bound =
+            std::min(to_first_bound, (1 + 0x1p-30) * ((end - point_[i]) / direction[k]));
     }
-    const VectorXd gradient = slopes();
+    const VectorXd gradient = midpoint_gradient();
     const std::vector<double> start = point_;
     std::vector<double> trial = point_;
     VectorXd change(gradient.size());
     double least = infinity;
-    for (double length = 1;; length = std::max(length > 0x1p-30 ? 0.25 * length : 0, clear)) {
+    for (double length = 1;;
+         length = std::max(length > 0x1p-30 ? 0.25 * length : 0, to_first_bound)) {
       for (std::size_t i = 0; i < start.size(); ++i) {
         const auto k = static_cast<Eigen::Index>(i);
         trial[i] = feasible(i, start[i] + length * direction[k]);
@@ -254,7 +255,7 @@ class ConvexQuadratic {
         least = gain;
         point_ = trial;
       }
-      if (!(length > clear)) return clear == 1;
+      if (!(length > to_first_bound)) return to_first_bound == 1;
     }
   }
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "algebra/sensitivities.hpp"
 #include "core/limits.hpp"
-#include "io/fit/jacobian.hpp"
 #include "io/fit/row_function.hpp"
 #include "io/text/numbers.hpp"
 
@@ -29,7 +29,7 @@ std::string row_in_words(const FitProblem& problem, std::size_t k) {
 }
 
 struct Linearization {
-  Sensitivities sensitivities;
+  algebra::Sensitivities sensitivities;
   // Of the residuals.
   double length = 0;
   // Where a derivative is missing, in words. The rest is then of no use.
@@ -38,7 +38,7 @@ struct Linearization {
 
 Linearization linearize(const FitProblem& problem, RowFunction& residual,
                         std::span<const double> point) {
-  ReducedJacobian jacobian(point.size());
+  algebra::ReducedJacobian jacobian(point.size());
   double length = 0;
   for (std::size_t k = 0; k < problem.data.rows; ++k) {
     length = std::hypot(length, residual.value(point, problem.row(k)));
@@ -48,7 +48,7 @@ Linearization linearize(const FitProblem& problem, RowFunction& residual,
       if (!std::isfinite(slopes[i]))
         return {{}, 0, problem.description.variables[i] + " in " + row_in_words(problem, k)};
     }
-    jacobian.add_row(std::move(slopes));
+    jacobian.add_row(slopes);
   }
   return {jacobian.sensitivities(), length};
 }
@@ -153,7 +153,7 @@ class Examiner {
         problem_.absolute_sigma ? 1 : length / std::sqrt(static_cast<double>(freedom));
     found_.correlations = sensitivities.correlations;
     for (std::size_t i = 0; known && i < point.size(); ++i) {
-      const Sensitivity& unknown = sensitivities.unknowns[i];
+      const algebra::Sensitivity& unknown = sensitivities.unknowns[i];
       if (unknown.dependent) continue;
       const double error = spread * unknown.inflation / unknown.length;
       if (std::isfinite(error)) found_.standard_errors[i] = error;
@@ -163,7 +163,7 @@ class Examiner {
     warn("There are no standard errors, as " + limit_in_words(reached.reason) + '.');
   }
 
-  void warn_of_dependence(const std::vector<Sensitivity>& unknowns) {
+  void warn_of_dependence(const std::vector<algebra::Sensitivity>& unknowns) {
     constexpr double large_inflation = 1000;
     std::vector<std::string> idle;
     std::vector<std::string> dependent;
@@ -286,7 +286,7 @@ std::string warning_before_search(const FitProblem& problem) {
   std::vector<std::string> suspects = problem.description.variables;
   int evidence = 0;
   for (int k = 0; k < trials && suspects.size() > 1; ++k) {
-    const std::vector<Sensitivity> unknowns =
+    const std::vector<algebra::Sensitivity> unknowns =
         linearize(problem, residual, trial_point(problem.box, k)).sensitivities.unknowns;
     bool all_matter = !unknowns.empty();
     for (std::size_t i = 0; i < unknowns.size(); ++i) {

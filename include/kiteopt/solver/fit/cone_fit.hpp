@@ -13,8 +13,7 @@
 
 namespace kiteopt::detail {
 
-// The unknowns are numbered as the columns, with c₀ = 1, and then as the slopes. The constraints
-// are
+// The unknowns are numbered as the columns, with c₀ = 1, and then as the slopes. They obey
 //
 //   lower ≤ cₖ ≤ upper,  and  |z| ≤ radius · size(cₖ),
 //
@@ -35,19 +34,18 @@ struct ConeFit {
       for (int t = linear.begin(k); t < linear.end(k); ++t) column_of[columns + t] = k;
     }
     for (int v = 0; v < count; ++v) std::fill_n(matrix[v], count, 0.0);
-
-    set_bounds(int k, double low, double high) {
-      lower[k] = low;
-      upper[k] = high;
-      const bool holds_both_signs = low < 0 && high > 0;
-      chord_slope[k] = holds_both_signs ? (high + low) / (high - low) : (low < 0 ? -1 : 1);
-      chord_offset[k] = holds_both_signs ? high - chord_slope[k] * high : 0;
-    }
-
+    set_bounds(0, 1, 1);
     at.active[0] = 1;
   }
 
-  void set_bounds(int k, double low, double high);
+  void set_bounds(int k, double low, double high) {
+    lower[k] = low;
+    upper[k] = high;
+    const bool holds_both_signs = low < 0 && high > 0;
+    chord_slope[k] = holds_both_signs ? (high + low) / (high - low) : (low < 0 ? -1 : 1);
+    chord_offset[k] = holds_both_signs ? high - chord_slope[k] * high : 0;
+  }
+
   [[nodiscard]] double size(int k) const { return chord_slope[k] * at.x[k] + chord_offset[k]; }
 
   // Moves the point within the bounds, and onto the active ones.

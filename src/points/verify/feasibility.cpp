@@ -1,11 +1,13 @@
-#include "points/feasibility.hpp"
+#include "points/verify/feasibility.hpp"
 
 #include <cmath>
 
+#include "algebra/basis.hpp"
+#include "algebra/inverse.hpp"
 #include "algebra/krawczyk.hpp"
 #include "core/solver/sides.hpp"
 #include "model/dependence.hpp"
-#include "points/projection.hpp"
+#include "points/local/projection.hpp"
 
 namespace kiteopt::detail::points {
 namespace {
@@ -28,7 +30,7 @@ bool holds_exactly(Op kind, const EqualityTolerance& tolerance, Exact value) {
           ((value - tolerance.exact).is_zero() || (value + tolerance.exact).is_zero()));
 }
 
-// Some point of the box is known to solve these constraints exactly.
+// Checks the other constraints, given that some point of the box meets the `solved` ones exactly.
 std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
                                        std::vector<Interval> box, std::span<const int> solved) {
   const FunctionTable& table = functions.table;
@@ -60,77 +62,49 @@ std::optional<Feasible> check_point(Functions& functions, const std::vector<doub
   return check_the_rest(functions, point, box_at(point, functions.input.sides), {});
 }
 
-// A square system near a point: each constraint with a variable that is off its bounds.
-class SquareSystem {
- public:
-  SquareSystem(Functions& functions, const std::vector<double>& point, const std::vector<int>& rows,
-               int equations)
-      : functions_(functions), point_(point) {
-    const Linearization& at = functions.at(point);
-    const algebra::Dense<Range> slopes = functions.slopes_of(rows);
-    algebra::Dense<double> weighted(slopes.rows(), slopes.columns());
-    for (int i = 0; i < slopes.columns(); ++i) {
-      const double room = room_of(functions, i, point[i]);
-      for (int r = 0; r < slopes.rows(); ++r)
-        weighted[r][i] = std::sqrt(room) * estimate(slopes[r][i]);
-    }
-    for (const auto [row, column] :
-         algebra::choose_pivots(std::move(weighted), equations, functions.limits)) {
-      const int j = rows[row];
-      constraints_.push_back(j);
-      variables_.push_back(column);
-      const double target =
-          functions.table.kind(j) == Op::if_integer ? std::round(estimate(at.values[j])) : 0;
-      residuals_.push_back(at.values[j] - exactly(target));
-    }
+// Krawczyk's test on an independent subset of these rows, which are solved for variables that are
+// off their bounds. The first `equations` rows are preferred.
+std::optional<Feasible> prove_zero(Functions& functions, const std::vector<double>& point,
+                                   const std::vector<int>& rows, int equations) {
+  const Linearization& at = functions.at(point);
+  std::vector<double> weights = slacks_at(functions, point);
+  for (double& weight : weights) weight = std::sqrt(weight);
+  const algebra::Dense<Range> jacobian = functions.jacobian(rows);
+  const algebra::Basis basis =
+      algebra::choose_basis(jacobian, weights, equations, functions.limits);
+  std::vector<int> solved;
+  std::vector<Range> residuals;
+  for (const int row : basis.rows) {
+    const int j = solved.emplace_back(rows[row]);
+    const bool whole = functions.table.kind(j) == Op::if_integer;
+    residuals.push_back(at.values[j] - exactly(whole ? std::round(estimate(at.values[j])) : 0));
   }
+  const algebra::Dense<Range> at_point = basis.submatrix(jacobian);
+  const auto inverse = algebra::midpoint_inverse(at_point);
+  if (!inverse || solved.empty()) return std::nullopt;
 
-  std::optional<Feasible> prove() {
-    const auto size = static_cast<double>(variables_.size());
-    const algebra::Dense<Range> at_point = matrix();
-    const auto inverse = algebra::approximate_inverse(at_point);
-    if (!inverse || variables_.empty()) return std::nullopt;
-    std::vector<Range> image =
-        algebra::krawczyk_image(*inverse, at_point, residuals_,
-                                std::vector<Range>(variables_.size(), Range{}), functions_.limits);
-    for (int attempt = 0; attempt < 3; ++attempt) {
-      functions_.work += 10 * size * size * size;
-      const std::vector<Range> offsets = algebra::inflated(image);
-      const Linearization& on_box = functions_.on(box_around(offsets));
-      if (std::ranges::any_of(constraints_,
-                              [&](int j) { return on_box.levels[j] < regularity::continuous; }))
-        break;
-      image = algebra::krawczyk_image(*inverse, matrix(), residuals_, offsets, functions_.limits);
-      if (!algebra::is_in_interior(image, offsets)) continue;
-      return check_the_rest(functions_, point_, box_around(image), constraints_);
-    }
-    return std::nullopt;
-  }
-
- private:
-  // Of the last evaluation.
-  [[nodiscard]] algebra::Dense<Range> matrix() const {
-    const algebra::Dense<Range> slopes = functions_.slopes_of(constraints_);
-    algebra::Dense<Range> square(slopes.rows(), slopes.rows());
-    for (int r = 0; r < slopes.rows(); ++r) {
-      for (int c = 0; c < slopes.rows(); ++c) square[r][c] = slopes[r][variables_[c]];
-    }
-    return square;
-  }
-
-  [[nodiscard]] std::vector<Interval> box_around(std::span<const Range> offsets) const {
-    std::vector<Interval> box = box_at(point_, functions_.input.sides);
-    for (std::size_t c = 0; c < offsets.size(); ++c)
-      box[variables_[c]] = lane(exactly(point_[variables_[c]]) + hull(offsets[c], Range{}), 0);
+  const auto box_around = [&](std::span<const Range> offsets) {
+    std::vector<Interval> box = box_at(point, functions.input.sides);
+    for (int c = 0; c < basis.size(); ++c)
+      box[basis.columns[c]] = lane(exactly(point[basis.columns[c]]) + hull(offsets[c], Range{}), 0);
     return box;
+  };
+  std::vector<Range> image = algebra::krawczyk_image(
+      *inverse, at_point, residuals, std::vector<Range>(solved.size(), Range{}), functions.limits);
+  for (int attempt = 0; attempt < 3; ++attempt) {
+    functions.work += 10.0 * basis.size() * basis.size() * basis.size();
+    const std::vector<Range> offsets = algebra::inflated(image);
+    const Linearization& on_box = functions.on(box_around(offsets));
+    if (std::ranges::any_of(solved,
+                            [&](int j) { return on_box.levels[j] < regularity::continuous; }))
+      break;
+    image = algebra::krawczyk_image(*inverse, basis.submatrix(functions.jacobian(rows)), residuals,
+                                    offsets, functions.limits);
+    if (algebra::is_in_interior(image, offsets))
+      return check_the_rest(functions, point, box_around(image), solved);
   }
-
-  Functions& functions_;
-  const std::vector<double>& point_;
-  std::vector<int> constraints_;
-  std::vector<int> variables_;
-  std::vector<Range> residuals_;
-};
+  return std::nullopt;
+}
 
 // A degenerate minimizer often has round coordinates, and no other proof.
 std::vector<double> rounded(std::vector<double> point) {
@@ -143,7 +117,7 @@ std::vector<double> rounded(std::vector<double> point) {
 
 std::optional<Feasible> prove_after_projection(Functions& functions,
                                                const std::vector<double>& start) {
-  // The last is for inequalities that leave no room between them.
+  // The last is for inequalities that leave no interior.
   for (const Margins margins : {Margins{4, 0}, {256, 0x1p-44}, {65'536, 0x1p-36}, {0, 0, false}}) {
     const Projection projected = project(functions, start, margins);
     if (auto found = check_point(functions, projected.point)) return found;
@@ -152,16 +126,15 @@ std::optional<Feasible> prove_after_projection(Functions& functions,
     if (margins.inequalities == 0)
       rows.insert(rows.end(), projected.inequalities.begin(), projected.inequalities.end());
     if (rows.empty() || !projected.converged) continue;
-    if (auto found = SquareSystem(functions, projected.point, rows,
-                                  static_cast<int>(projected.equations.size()))
-                         .prove())
+    if (auto found = prove_zero(functions, projected.point, rows,
+                                static_cast<int>(projected.equations.size())))
       return found;
   }
   if (functions.input.tolerance.equality.is_zero()) return std::nullopt;
   // An inequality may leave only the very edge of a relaxed equation.
   const Projection projected = project(functions, start, {0, 0});
   if (!projected.converged || projected.inequalities.empty()) return std::nullopt;
-  return SquareSystem(functions, projected.point, projected.inequalities, 0).prove();
+  return prove_zero(functions, projected.point, projected.inequalities, 0);
 }
 
 }  // namespace

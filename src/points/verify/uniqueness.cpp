@@ -1,9 +1,11 @@
-#include "points/uniqueness.hpp"
+#include "points/verify/uniqueness.hpp"
 
 #include <array>
 #include <cmath>
 #include <optional>
 
+#include "algebra/basis.hpp"
+#include "algebra/inverse.hpp"
 #include "algebra/krawczyk.hpp"
 #include "kiteopt/solver/uniqueness.hpp"
 #include "model/dependence.hpp"
@@ -11,14 +13,31 @@
 namespace kiteopt::detail::points {
 namespace {
 
+// Whether each symmetric matrix with this lower triangle is, by its interval LDLᵀ factors.
+bool is_positive_definite(const algebra::Dense<Range>& matrix) {
+  std::vector<int> row_end(matrix.rows());
+  int entries = 0;
+  for (int i = 0; i < matrix.rows(); ++i) {
+    int first = 0;
+    while (first < i && magnitude(matrix[i][first]) == 0) ++first;
+    row_end[i] = entries += i + 1 - first;
+  }
+  SkylineMatrix<Range> factors(row_end.data(), entries);
+  for (int i = 0; i < matrix.rows(); ++i) {
+    factors.row(i)[i] = ldlt::factor_row(factors, i, [&](int j) { return matrix[i][j]; });
+    if (!(factors.row(i)[i].lower() > 0)) return false;
+  }
+  return true;
+}
+
 class KuhnTucker {
  public:
   KuhnTucker(Functions& functions, std::vector<Interval> cluster, double margin)
       : functions_(functions), table_(functions.table), margin_(margin), box_(std::move(cluster)) {}
 
   std::optional<std::vector<Interval>> prove() {
-    const bool proved = sort_variables() && find_active() && enclose_multipliers() &&
-                        check_signs() && solve() && is_minimizer();
+    const bool proved = classify_variables() && find_active() && enclose_multipliers() &&
+                        check_signs() && prove_one_solution() && is_minimizer();
     return proved ? std::optional(box_) : std::nullopt;
   }
 
@@ -27,7 +46,7 @@ class KuhnTucker {
   [[nodiscard]] int active() const { return static_cast<int>(rows_.size()) - 1; }
   [[nodiscard]] int free() const { return static_cast<int>(free_.size()); }
 
-  bool sort_variables() {
+  bool classify_variables() {
     for (int i = 0; i < table_.variables(); ++i) {
       if (!table_.is_integer(i)) box_[i] = inflate(box_[i], side(i), margin_);
       if (!Interval(-1e300, 1e300).contains(box_[i])) return false;
@@ -65,40 +84,39 @@ class KuhnTucker {
       rows_.push_back(j);
       if (active() > free()) return false;
     }
-    slopes_ = functions_.slopes_of(rows_);
+    jacobian_ = functions_.jacobian(rows_);
     return true;
   }
 
-  // ∂L/∂xᵢ with these multipliers, from the slopes in hand.
-  [[nodiscard]] Range lagrangian_slope(int i, std::span<const Range> multipliers) const {
-    Range sum = slopes_[0][i];
-    for (int r = 0; r < active(); ++r) sum = sum + multipliers[r] * slopes_[r + 1][i];
+  // ∂L/∂xᵢ with these multipliers, from `jacobian_`.
+  [[nodiscard]] Range lagrangian_derivative(int i, std::span<const Range> multipliers) const {
+    Range sum = jacobian_[0][i];
+    for (int r = 0; r < active(); ++r) sum = sum + multipliers[r] * jacobian_[r + 1][i];
     return sum;
   }
 
   bool enclose_multipliers() {
-    algebra::Dense<double> middle(active(), free());
-    for (int r = 0; r < active(); ++r) {
-      for (int c = 0; c < free(); ++c) middle[r][c] = estimate(slopes_[r + 1][free_[c]]);
-    }
-    const std::vector<algebra::Pivot> pivots =
-        algebra::choose_pivots(std::move(middle), 0, functions_.limits);
-    if (std::ssize(pivots) < active()) return false;
+    std::vector<double> weights(table_.variables());
+    for (const int i : free_) weights[i] = 1;
+    const std::vector<int> basic =
+        algebra::choose_basis(functions_.jacobian(std::span(rows_).subspan(1)), weights, 0,
+                              functions_.limits)
+            .columns;
+    if (std::ssize(basic) < active()) return false;
     algebra::Dense<Range> transposed(active(), active());
     for (int k = 0; k < active(); ++k) {
-      for (int r = 0; r < active(); ++r) transposed[k][r] = slopes_[r + 1][free_[pivots[k].column]];
+      for (int r = 0; r < active(); ++r) transposed[k][r] = jacobian_[r + 1][basic[k]];
     }
-    const auto inverse = algebra::approximate_inverse(transposed);
+    const auto inverse = algebra::midpoint_inverse(transposed);
     if (!inverse) return false;
-    std::vector<Range> residuals(pivots.size());
-    std::vector<Range> image(pivots.size(), Range{});
+    std::vector<Range> residuals(basic.size());
+    std::vector<Range> image(basic.size(), Range{});
     centre_ = image;
     // The first turn finds the centre, and the others enclose the distance from it.
     for (int turn = 0; turn < 5; ++turn) {
-      for (int k = 0; k < active(); ++k)
-        residuals[k] = lagrangian_slope(free_[pivots[k].column], centre_);
+      for (int k = 0; k < active(); ++k) residuals[k] = lagrangian_derivative(basic[k], centre_);
       const std::vector<Range> offsets =
-          turn < 2 ? std::vector<Range>(pivots.size(), Range{}) : algebra::inflated(image);
+          turn < 2 ? std::vector<Range>(basic.size(), Range{}) : algebra::inflated(image);
       image = algebra::krawczyk_image(*inverse, transposed, residuals, offsets, functions_.limits);
       for (int r = 0; r < active() && turn == 0; ++r) centre_[r] = exactly(estimate(image[r]));
       if (turn < 2 || !algebra::is_in_interior(image, offsets)) continue;
@@ -122,12 +140,12 @@ class KuhnTucker {
       targets_.push_back(above ? edge : -edge);
     }
     for (const int i : touching_) {
-      const Range slope = lagrangian_slope(i, multipliers_);
+      const Range derivative = lagrangian_derivative(i, multipliers_);
       const Interval outer = side(i).outer;
       const Interval inner = side(i).inner;
-      if (slope.lower() > 0 && box_[i].lower() <= outer.lower()) {
+      if (derivative.lower() > 0 && box_[i].lower() <= outer.lower()) {
         box_[i] = {outer.lower(), inner.lower()};
-      } else if (slope.upper < 0 && box_[i].upper() >= outer.upper()) {
+      } else if (derivative.upper < 0 && box_[i].upper() >= outer.upper()) {
         box_[i] = {inner.upper(), outer.upper()};
       } else {
         return false;
@@ -136,15 +154,15 @@ class KuhnTucker {
     return true;
   }
 
-  algebra::Dense<Range> curvature() {
+  algebra::Dense<Range> lagrangian_hessian() {
     std::vector<Interval> weights(table_.count());
     weights[0] = 1;
     for (int r = 0; r < active(); ++r) weights[rows_[r + 1]] = lane(multipliers_[r], 0);
-    return functions_.curvature(box_, weights);
+    return functions_.hessian(box_, weights);
   }
 
   // The unknowns are the free variables, and then the multipliers.
-  bool solve() {
+  bool prove_one_solution() {
     const int size = free() + active();
     std::vector<Interval> middle = box_;
     std::vector<Range> offsets;
@@ -157,22 +175,22 @@ class KuhnTucker {
                                       0x1p-10 * margin_ * (magnitude(centre_[r]) + 0x1p-10)));
       multipliers_[r] = centre_[r] + offsets.back();
     }
-    const algebra::Dense<Range> hessian = curvature();
+    const algebra::Dense<Range> hessian = lagrangian_hessian();
     if (hessian.rows() < free()) return false;
     algebra::Dense<Range> matrix(size, size);
     for (int c = 0; c < free(); ++c) {
       for (int k = 0; k < free(); ++k) matrix[c][k] = hessian[free_[c]][free_[k]];
       for (int r = 0; r < active(); ++r)
-        matrix[c][free() + r] = matrix[free() + r][c] = slopes_[r + 1][free_[c]];
+        matrix[c][free() + r] = matrix[free() + r][c] = jacobian_[r + 1][free_[c]];
     }
     const Linearization& at_middle = functions_.on(middle);
-    slopes_ = functions_.slopes_of(rows_);
+    jacobian_ = functions_.jacobian(rows_);
     std::vector<Range> residuals;
     residuals.reserve(size);
-    for (const int i : free_) residuals.push_back(lagrangian_slope(i, centre_));
+    for (const int i : free_) residuals.push_back(lagrangian_derivative(i, centre_));
     for (int r = 0; r < active(); ++r)
       residuals.push_back(at_middle.values[rows_[r + 1]] - targets_[r]);
-    const auto inverse = algebra::approximate_inverse(matrix);
+    const auto inverse = algebra::midpoint_inverse(matrix);
     if (!inverse) return false;
     const std::vector<Range> image =
         algebra::krawczyk_image(*inverse, matrix, residuals, offsets, functions_.limits);
@@ -187,9 +205,9 @@ class KuhnTucker {
 
   bool is_minimizer() {
     if (active() == free()) return true;
-    const algebra::Dense<Range> hessian = curvature();
+    const algebra::Dense<Range> hessian = lagrangian_hessian();
     functions_.on(box_);
-    slopes_ = functions_.slopes_of(rows_);
+    jacobian_ = functions_.jacobian(rows_);
     algebra::Dense<Range> matrix(free(), free());
     double size = smallest_normal;
     for (int c = 0; c < free(); ++c) {
@@ -198,15 +216,16 @@ class KuhnTucker {
     }
     for (int r = 1; r <= active(); ++r) {
       double length = smallest_normal;
-      for (const int i : free_) length = std::max(length, magnitude(slopes_[r][i]));
+      for (const int i : free_) length = std::max(length, magnitude(jacobian_[r][i]));
       const double weight = std::min(1e4 * size / length / length, 1e300);
       for (int c = 0; c < free(); ++c) {
-        if (magnitude(slopes_[r][free_[c]]) == 0) continue;
+        if (magnitude(jacobian_[r][free_[c]]) == 0) continue;
         for (int k = 0; k <= c; ++k)
-          matrix[c][k] = matrix[c][k] + times(weight, slopes_[r][free_[c]] * slopes_[r][free_[k]]);
+          matrix[c][k] =
+              matrix[c][k] + times(weight, jacobian_[r][free_[c]] * jacobian_[r][free_[k]]);
       }
     }
-    return algebra::is_positive_definite(std::move(matrix));
+    return is_positive_definite(matrix);
   }
 
   Functions& functions_;
@@ -217,7 +236,7 @@ class KuhnTucker {
   std::vector<int> touching_;
   // The objective, and then A.
   std::vector<int> rows_{0};
-  algebra::Dense<Range> slopes_;
+  algebra::Dense<Range> jacobian_;
   // For each of A: its multiplier, a point near that, and the value that it has where it is active.
   std::vector<Range> multipliers_;
   std::vector<Range> centre_;

@@ -6,12 +6,13 @@
 #pragma once
 
 #include <cstddef>
+#include <span>
 #include <vector>
 
-namespace kiteopt::detail::io {
+namespace kiteopt::detail::algebra {
 
 struct Sensitivity {
-  // Of its column of J.
+  // The norm of its column of J.
   double length = 0;
   // The square root of its entry on the diagonal of (JᵀJ)⁻¹, times `length`. That is 1 if the
   // column is orthogonal to the others, and grows as it nears their span.
@@ -30,16 +31,17 @@ struct Sensitivities {
 class ReducedJacobian {
  public:
   explicit ReducedJacobian(std::size_t unknowns)
-      : columns_(unknowns, std::vector<double>(unknowns)) {}
+      : n_(static_cast<std::ptrdiff_t>(unknowns)), rows_(unknowns * (unknowns + 1)) {}
 
   // The entries are finite.
-  void add_row(std::vector<double> row);
+  void add_row(std::span<const double> row);
 
   [[nodiscard]] Sensitivities sensitivities() const;
 
  private:
-  // Of R.
-  std::vector<std::vector<double>> columns_;
+  std::ptrdiff_t n_;
+  // The rows of R, and then the one that is being added.
+  std::vector<double> rows_;
 };
 
-}  // namespace kiteopt::detail::io
+}  // namespace kiteopt::detail::algebra

@@ -4,12 +4,12 @@
 // A be the constraints that are not proved to hold strictly on K, and call a variable free if K
 // touches none of its bounds.
 //
-// 1. If the slopes of A are regular in some free variables, the constraints and bounds are
+// 1. If the Jacobian of A is regular in some free variables, the constraints and bounds are
 //    independent on K. So each local minimizer there has Kuhn-Tucker multipliers, and that square
 //    system encloses them.
 // 2. If those of the inequalities and bounds cannot be 0, all of these are active at each of them.
 // 3. Krawczyk's test then shows that the Kuhn-Tucker equations have exactly one solution in K.
-// 4. It is a local minimizer if ∇²L + ρ JᵀJ is positive definite there, for the slopes J of A, or
+// 4. It is a local minimizer if ∇²L + ρ JᵀJ is positive definite there, for the Jacobian J of A, or
 //    if A leaves no direction free.
 #pragma once
 

@@ -1,4 +1,7 @@
-// Moves a point onto the constraints by Newton steps. It proves nothing.
+// Feasibility restoration: moves a point onto the constraints by Newton steps. It proves nothing.
+//
+// Unlike the local searches it ignores the objective, and goes on until the residuals are as small
+// as their rounding errors, which the proof of feasibility needs.
 #pragma once
 
 #include <vector>
@@ -18,7 +21,7 @@ struct Margins {
 
 struct Projection {
   std::vector<double> point;
-  // The constraints that it has aimed at.
+  // The working set: the constraints that the last step was to meet.
   std::vector<int> equations;
   std::vector<int> inequalities;
   bool converged = false;
@@ -27,7 +30,8 @@ struct Projection {
 // The point is in the search box, and its integers stay as they are.
 Projection project(Functions& functions, std::vector<double> point, Margins margins);
 
-// How freely a variable can move, for the choice of pivots. It is 0 on a bound.
-double room_of(const Functions& functions, int i, double coordinate);
+// For the choice of basic variables: how far each can move before it meets a bound, up to its own
+// size. That is 0 for an integer.
+std::vector<double> slacks_at(const Functions& functions, std::span<const double> point);
 
 }  // namespace kiteopt::detail::points

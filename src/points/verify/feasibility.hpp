@@ -16,7 +16,7 @@
 namespace kiteopt::detail::points {
 
 struct Feasible {
-  // Of f on the box.
+  // An upper bound of f on the box.
   double upper_bound;
   std::vector<double> point;
   // It holds `point`.

@@ -1,4 +1,4 @@
-#include "points/local_solver.hpp"
+#include "points/local/augmented_lagrangian.hpp"
 
 #include <cmath>
 
@@ -40,8 +40,8 @@ class AugmentedLagrangian {
   }
 
  private:
-  // The length that a step may have in a direction.
-  [[nodiscard]] double reach(int i) const {
+  // The length that a step may have in a direction, as in a trust region.
+  [[nodiscard]] double radius(int i) const {
     return std::min(bounds_[i].upper() - bounds_[i].lower(), 10 * (1 + std::abs(point_[i])));
   }
 
@@ -52,7 +52,7 @@ class AugmentedLagrangian {
       double change = j == 0 ? 0 : mignitude(at.values[j] - functions_.allowed(j));
       for (int e = table_.begin(j); e < table_.end(j); ++e)
         change =
-            std::max(change, std::abs(estimate(at.derivatives[e])) * reach(table_.variable_of(e)));
+            std::max(change, std::abs(estimate(at.derivatives[e])) * radius(table_.variable_of(e)));
       if (change > 1e-12 && change < 1e100) scales_[j] = 1 / change;
     }
   }
@@ -81,18 +81,18 @@ class AugmentedLagrangian {
     return merit;
   }
 
-  // In units of the reach.
-  [[nodiscard]] Eigen::VectorXd gradient() const {
-    Eigen::VectorXd slope = Eigen::VectorXd::Zero(table_.variables());
+  // The merit's gradient, in variables that are scaled by their radii.
+  [[nodiscard]] Eigen::VectorXd merit_gradient() const {
+    Eigen::VectorXd gradient = Eigen::VectorXd::Zero(table_.variables());
     for (int j = 0; j < table_.count(); ++j) {
       for (int e = table_.begin(j); e < table_.end(j) && weights_[j] != 0; ++e)
-        slope[table_.variable_of(e)] += weights_[j] * scaled_slope(j, e);
+        gradient[table_.variable_of(e)] += weights_[j] * scaled_derivative(j, e);
     }
-    return slope;
+    return gradient;
   }
 
-  [[nodiscard]] double scaled_slope(int j, int e) const {
-    return scales_[j] * estimate(at_->derivatives[e]) * reach(table_.variable_of(e));
+  [[nodiscard]] double scaled_derivative(int j, int e) const {
+    return scales_[j] * estimate(at_->derivatives[e]) * radius(table_.variable_of(e));
   }
 
   Eigen::MatrixXd hessian() {
@@ -103,64 +103,64 @@ class AugmentedLagrangian {
       weights[j] = weights_[j] * scales_[j];
       if (j == 0 || (weights_[j] == 0 && table_.kind(j) != Op::if_zero)) continue;
       for (int e = table_.begin(j); e < table_.end(j); ++e) {
-        const double factor = penalty_ * scaled_slope(j, e);
+        const double factor = penalty_ * scaled_derivative(j, e);
         for (int g = table_.begin(j); g <= e; ++g)
-          matrix(table_.variable_of(e), table_.variable_of(g)) += factor * scaled_slope(j, g);
+          matrix(table_.variable_of(e), table_.variable_of(g)) += factor * scaled_derivative(j, g);
       }
     }
     const algebra::Dense<Range> curvature =
-        functions_.curvature(std::vector<Interval>(point_.begin(), point_.end()), weights);
+        functions_.hessian(std::vector<Interval>(point_.begin(), point_.end()), weights);
     for (int i = 0; i < curvature.rows(); ++i) {
       for (int k = 0; k <= i; ++k)
         matrix(i, k) += magnitude(curvature[i][k]) < 1e100
-                            ? midpoint(curvature[i][k]) * reach(i) * reach(k)
+                            ? midpoint(curvature[i][k]) * radius(i) * radius(k)
                             : 0;
     }
     return matrix;
   }
 
-  // Variables that press on a bound are held there. The damping keeps the step within about its
-  // reach.
-  Eigen::VectorXd newton_step(const Eigen::VectorXd& slope, const std::vector<char>& held) {
+  // Variables with an active bound stay there. The damping keeps the step within about the radii.
+  Eigen::VectorXd newton_step(const Eigen::VectorXd& gradient, const std::vector<char>& active) {
     const int n = table_.variables();
     Eigen::MatrixXd matrix = hessian();
     for (int i = 0; i < n; ++i) {
-      if (held[i] == 0) continue;
+      if (active[i] == 0) continue;
       matrix.row(i).setZero();
       matrix.col(i).setZero();
     }
     Eigen::LLT<Eigen::MatrixXd> factors;
-    double damping = 0.1 * slope.norm() + 1e-14;
+    double damping = 0.1 * gradient.norm() + 1e-14;
     for (int attempt = 0; attempt < 24; ++attempt, damping = std::max(10 * damping, 1e-6)) {
       functions_.work += 3000 + 0.2 * n * n * n;
       matrix.diagonal().array() += damping;
-      if (factors.compute(matrix).info() == Eigen::Success) return -factors.solve(slope);
+      if (factors.compute(matrix).info() == Eigen::Success) return -factors.solve(gradient);
     }
-    return -slope;
+    return -gradient;
   }
 
   // Returns whether the gradient has come within the tolerance.
   bool minimize(double tolerance) {
     double merit = merit_at(point_);
     for (int steps = 0; steps < 25 && !functions_.limits.must_stop(); ++steps) {
-      Eigen::VectorXd slope = gradient();
-      std::vector<char> held(point_.size());
+      Eigen::VectorXd gradient = merit_gradient();
+      std::vector<char> active(point_.size());
       for (int i = 0; i < table_.variables(); ++i) {
-        held[i] = point_[i] == (slope[i] > 0 ? bounds_[i].lower() : bounds_[i].upper()) ? 1 : 0;
-        if (held[i] != 0) slope[i] = 0;
+        active[i] =
+            point_[i] == (gradient[i] > 0 ? bounds_[i].lower() : bounds_[i].upper()) ? 1 : 0;
+        if (active[i] != 0) gradient[i] = 0;
       }
-      if (slope.norm() <= tolerance) return true;
-      if (!move_along(newton_step(slope, held), merit)) break;
+      if (gradient.norm() <= tolerance) return true;
+      if (!line_search(newton_step(gradient, active), merit)) break;
     }
     return false;
   }
 
-  bool move_along(const Eigen::VectorXd& step, double& merit) {
+  bool line_search(const Eigen::VectorXd& step, double& merit) {
     std::vector<double> trial(point_.size());
     double length = 1;
     for (int attempt = 0; attempt < 12; ++attempt, length /= 4) {
       for (int i = 0; i < table_.variables(); ++i)
-        trial[i] = smaller(larger(point_[i] + length * step[i] * reach(i), bounds_[i].lower()),
+        trial[i] = smaller(larger(point_[i] + length * step[i] * radius(i), bounds_[i].lower()),
                            bounds_[i].upper());
       const double found = merit_at(trial);
       if (!(found < merit)) continue;
