@@ -1,5 +1,6 @@
 #include "points/feasible_search.hpp"
 
+#include <cmath>
 #include <utility>
 
 #include "core/solver/sides.hpp"

@@ -1,4 +1,4 @@
-#include "bench/peer.hpp"
+#include "bench/measure.hpp"
 
 #include <algorithm>
 #include <csignal>

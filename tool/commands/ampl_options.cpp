@@ -1,10 +1,9 @@
 #include "commands/ampl_options.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <stdexcept>
 
-#include "io/text/source.hpp"
+#include "io/text/read_number.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -34,9 +33,7 @@ bool is_switched_on(std::string_view key, const std::string& value) {
   const std::string word = io::lower_case(value);
   if (word == "true" || word == "yes" || word == "on") return true;
   if (word == "false" || word == "no" || word == "off") return false;
-  double number = 0;
-  const auto [end, error] = std::from_chars(word.data(), word.data() + word.size(), number);
-  if (error == std::errc() && end == word.data() + word.size()) return number != 0;
+  if (const auto number = io::parse_number<double>(word)) return *number != 0;
   throw std::invalid_argument("kiteopt: the option " + io::quote(key) + " is " + io::quote(value) +
                               ", but must be 0 or 1");
 }

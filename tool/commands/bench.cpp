@@ -7,7 +7,6 @@
 #include <stdexcept>
 
 #include "bench/measure.hpp"
-#include "bench/peer.hpp"
 #include "commands/commands.hpp"
 #include "compile/process.hpp"
 #include "emit/emit.hpp"
@@ -40,13 +39,10 @@ struct Entry {
   bench::Libraries libraries;
 };
 
-io::Flags::Handler seconds(double& target) {
-  return [&target](const std::string& value) {
-    target = io::read_number(value, 1e-3, "a number, 0.001 or more");
-  };
-}
-
 void add_flags(io::Flags& flags, Plan& plan) {
+  const auto seconds = [](double& target) {
+    return io::store_number(target, 1e-3, "a number, 0.001 or more");
+  };
   flags.file(plan.path, "A Minibex or .nl file, or a folder of them");
   flags.option("--only", "NAME,...", "Of a folder, just these", [&plan](const std::string& names) {
     for (const std::string_view name : io::split(names, ", ")) {
@@ -62,9 +58,8 @@ void add_flags(io::Flags& flags, Plan& plan) {
                  plan.peers.push_back(command);
                });
   flags.option("--peer-limit", "S", "For each run of a peer (20)", seconds(plan.peer_limit));
-  flags.option("--jobs", "N", "Compilers at a time (1)", [&plan](const std::string& value) {
-    plan.jobs = io::read_number(value, 1, "a whole number, 1 or more");
-  });
+  flags.option("--jobs", "N", "Compilers at a time (1)",
+               io::store_number(plan.jobs, 1, "a whole number, 1 or more"));
   flags.option("--cache", "FOLDER", "Keep the compiled problems there", plan.cache);
   flags.flag("--json", plan.request.json, "Print JSON in place of the tables");
   flags.option("--save", "FILE", "Write the JSON there as well", plan.save);

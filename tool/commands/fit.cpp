@@ -9,7 +9,7 @@
 #include "compile/compiler.hpp"
 #include "core/limits.hpp"
 #include "emit/fit_solver.hpp"
-#include "io/data/missing_column.hpp"
+#include "io/data/header.hpp"
 #include "io/fit/fit_and_report.hpp"
 #include "kiteopt/solver/generic.hpp"
 
@@ -88,8 +88,6 @@ int fit_command(int argc, const char* const* argv) {
   if (!parse_with_formula(flags, argc, argv, words.formula)) return 0;
   if (!output.empty()) check_program_name(request.data.file, output);
   request.title = request.data.file;
-  // The first rank counts on the others until it dismisses them.
-  if (!io::is_first_rank()) request.options.time_limit = infinity;
 
   if (!output.empty()) {
     minibex::Fit fit = minibex::read_fit(words);

@@ -23,17 +23,16 @@ struct Command {
   std::string_view purpose;
 };
 
-int solve_on_all_ranks(int argc, const char* const* argv) {
-  return io::on_all_ranks([&] { return solve_command(argc, argv); });
-}
-
-int fit_on_all_ranks(int argc, const char* const* argv) {
-  return io::on_all_ranks([&] { return fit_command(argc, argv); });
+template <int (*command)(int, const char* const*)>
+int on_all_ranks(int argc, const char* const* argv) {
+  return io::on_all_ranks([&] { return command(argc, argv); });
 }
 
 constexpr std::array commands{
-    Command{"solve", solve_on_all_ranks, "MODEL", "solve at once, with the generic version"},
-    Command{"fit", fit_on_all_ranks, "FILE.csv FORMULA", "fit a formula to data by least squares"},
+    Command{"solve", on_all_ranks<solve_command>, "MODEL",
+            "solve at once, with the generic version"},
+    Command{"fit", on_all_ranks<fit_command>, "FILE.csv FORMULA",
+            "fit a formula to data by least squares"},
     Command{"emit", emit_command, "MODEL", "print the problem as a C++ solver"},
     Command{"build", build_command, "FILE -o SOLVER", "compile a model or a .cpp file to a solver"},
     Command{"search", search_command, "MODEL", "the stochastic method: fast, and no proof"},

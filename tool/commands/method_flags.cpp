@@ -20,9 +20,7 @@ std::string spelled(std::string_view name) {
 
 template <class Table>
 std::string choices(const Table& table) {
-  std::string list;
-  for (const auto& entry : table) list.append(list.empty() ? "" : ", ") += spelled(entry.name);
-  return list;
+  return io::joined(table, [](const auto& entry) { return spelled(entry.name); });
 }
 
 template <class Table>

@@ -16,16 +16,12 @@ namespace kiteopt::detail {
 namespace {
 
 std::string coordinates(const std::vector<double>& point, const char* separator) {
-  std::string text;
-  for (const double x : point) text += (text.empty() ? "" : separator) + io::print_double(x);
-  return text;
+  return io::joined(point, io::print_double, separator);
 }
 
 std::string json_of(const SearchResult& result, bool maximized) {
-  std::string points;
-  for (const auto& point : result.points) {
-    points += (points.empty() ? "[" : ",\n            [") + coordinates(point, ", ") + ']';
-  }
+  const auto in_brackets = [](const auto& point) { return '[' + coordinates(point, ", ") + ']'; };
+  const std::string points = io::joined(result.points, in_brackets, ",\n            ");
   const SearchStats& stats = result.stats;
   return std::string(R"({"format": 1, "status": ")") + io::status_name(SearchResult::status) +
          R"(", "sense": ")" + (maximized ? "maximize" : "minimize") + "\",\n \"best_value\": " +
@@ -58,12 +54,6 @@ std::string text_of(const SearchResult& result, const std::vector<std::string>& 
          '\n';
 }
 
-template <class Number>
-io::Flags::Handler at_least(Number least, Number& target, const char* allowed) {
-  return
-      [=, &target](const std::string& value) { target = io::read_number(value, least, allowed); };
-}
-
 }  // namespace
 
 int search_command(int argc, const char* const* argv) {
@@ -74,11 +64,11 @@ int search_command(int argc, const char* const* argv) {
   flags.file(path, "A Minibex or .nl file");
   flags.flag("--json", request.json, "Print the result as JSON");
   flags.option("--max-evaluations", "N", "Stop after N (100000, or none with a time limit)",
-               at_least<std::uint64_t>(1, options.max_evaluations, "a whole number, 1 or more"));
+               io::store_number(options.max_evaluations, 1, "a whole number, 1 or more"));
   flags.option("--time-limit", "S", "Stop after S seconds (none)",
-               at_least(0.0, options.time_limit, "a number, 0 or more"));
+               io::store_number(options.time_limit, 0.0, "a number, 0 or more"));
   flags.option("--seed", "N", "For the random points (0)",
-               at_least<std::uint64_t>(0, options.seed, "a whole number, 0 or more"));
+               io::store_number(options.seed, 0, "a whole number, 0 or more"));
   io::add_parameter_flags(flags, request);
   if (!flags.parse(argc, argv)) return 0;
 

@@ -100,8 +100,6 @@ int solve_command(int argc, const char* const* argv) {
   if (!flags.parse(argc, argv)) return 0;
   if (!words.formula && !words.arguments.empty() && words.arguments[0] != "-")
     request.title = words.arguments[0];
-  // The first rank counts on the others until it dismisses them.
-  if (!io::is_first_rank()) request.options.time_limit = infinity;
   return solve_problem(std::bind_front(load_words, words), request, choice.method());
 }
 

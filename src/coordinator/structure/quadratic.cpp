@@ -73,7 +73,7 @@ std::vector<double> prove_definite(algebra::IntervalMatrix& hessian, const Matri
   if (!factor_with_margin(factors, middle)) return {};
   algebra::SparseVector column;
   for (int j = 0; j < n; ++j) {
-    column.to_first_bound();
+    column.clear();
     for (int i = j; i < n; ++i) {
       const double entry = factors.matrixLLT()(i, j);
       if (!std::isfinite(entry)) return {};

@@ -22,11 +22,7 @@
 namespace kiteopt::detail::io {
 namespace {
 
-Flags::Handler amount(double& target) {
-  return [&target](const std::string& value) {
-    target = read_number(value, 0.0, "a number, 0 or more");
-  };
-}
+Flags::Handler amount(double& target) { return store_number(target, 0, "a number, 0 or more"); }
 
 // Unlike the other tolerances it is part of the problem, so the decimal is not rounded.
 Flags::Handler equality_tolerance(Options& options) {
@@ -139,18 +135,19 @@ void add_solve_flags(Flags& flags, Request& request) {
       options.start.push_back(read_number(field, -HUGE_VAL, "numbers with commas between them"));
     }
   });
-  flags.option("--threads", "N", "Threads (all cores)", [&options](const std::string& value) {
-    options.threads = read_number(value, 0, "a whole number, or 0 for all cores");
-  });
+  flags.option("--threads", "N", "Threads (all cores)",
+               store_number(options.threads, 0, "a whole number, or 0 for all cores"));
   flags.option("--time-limit", "S", "Stop with valid bounds after S seconds, or 10s, 5m, 2h (none)",
-               duration(options.time_limit));
+               [&options](const std::string& value) {
+                 duration(options.time_limit)(value);
+                 // The first rank counts on the others until it dismisses them.
+                 if (!is_first_rank()) options.time_limit = HUGE_VAL;
+               });
   flags.option(
       "--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
       amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
   flags.option("--box-limit", "N", "Stop with valid bounds after N boxes (none)",
-               [&options](const std::string& value) {
-                 options.box_limit = read_number(value, std::uint64_t{0}, "a whole number");
-               });
+               store_number(options.box_limit, 0, "a whole number"));
   flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
                options.checkpoint);
   flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",
@@ -166,10 +163,7 @@ bool read_flags(Request& request, bool has_data, int argc, const char* const* ar
     flags.group("Data");
     flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
   }
-  if (!flags.parse(argc, argv)) return false;
-  // The first rank counts on the others until it dismisses them.
-  if (!is_first_rank()) request.options.time_limit = HUGE_VAL;
-  return true;
+  return flags.parse(argc, argv);
 }
 
 CsvColumns read_data(const Request& request, const std::vector<std::string>& names,

@@ -130,13 +130,11 @@ std::string skipped_rows_message(const Source& source, const CsvColumns& columns
   constexpr std::size_t most_listed = 10;
   const std::vector<std::size_t>& lines = columns.skipped_lines;
   if (lines.empty()) return "";
-  std::string message = printable(source.name) + ": skipped " + std::to_string(lines.size()) +
-                        (lines.size() == 1 ? " row with a missing value (line "
-                                           : " rows with a missing value (lines ");
-  for (std::size_t k = 0; k < std::min(lines.size(), most_listed); ++k) {
-    message += (k > 0 ? ", " : "") + std::to_string(lines[k]);
-  }
-  return message + (lines.size() > most_listed ? ", ...)" : ")");
+  const auto print = [](std::size_t line) { return std::to_string(line); };
+  return printable(source.name) + ": skipped " + std::to_string(lines.size()) +
+         (lines.size() == 1 ? " row with a missing value (line "
+                            : " rows with a missing value (lines ") +
+         joined(lines, print, ", ", most_listed) + ')';
 }
 
 }  // namespace kiteopt::detail::io

@@ -3,14 +3,24 @@
 
 #include <cstddef>
 #include <optional>
+#include <stdexcept>
 #include <string>
 #include <vector>
 
-#include "io/data/missing_column.hpp"
 #include "io/data/records.hpp"
 #include "io/parameters/names.hpp"
 
 namespace kiteopt::detail::io {
+
+// A name has no heading. This is for a caller who can point to where the name came from.
+struct MissingColumn : std::invalid_argument {
+  MissingColumn(const std::string& message, std::size_t place, std::vector<std::string> present)
+      : std::invalid_argument(message), index(place), headings(std::move(present)) {}
+
+  // Among the wanted names.
+  std::size_t index;
+  std::vector<std::string> headings;
+};
 
 class ColumnNames {
  public:

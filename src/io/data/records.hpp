@@ -1,4 +1,4 @@
-// BranchingVariables a text into records and cells. Each view points into the text, so that a
+// Splits a text into records and cells. Each view points into the text, so that a
 // message can give its line and column.
 #pragma once
 

@@ -1,4 +1,3 @@
-#include "io/fit/figures.hpp"
 
 #include "core/limits.hpp"
 #include "io/fit/findings.hpp"
@@ -16,10 +15,7 @@ constexpr int data_height = 560;
 constexpr int residual_height = 280;
 
 Series column_series(const FitProblem& problem, std::size_t column) {
-  Series series{problem.description.columns[column], problem.one_for_each_row()};
-  for (std::size_t k = 0; k < problem.data.rows; ++k)
-    series.values[k] = middle_of(problem.row(k)[column]);
-  return series;
+  return {problem.description.columns[column], problem.column(column)};
 }
 
 std::string left_side_of(std::string_view formula) {

@@ -1,4 +1,5 @@
-// Standard errors and warnings: what a statistician asks of a fit once it is found.
+// What `kiteopt fit` computes around its search: default tolerances, warnings, standard errors and
+// figures. None of it is part of the proof.
 #pragma once
 
 #include "io/fit/fit_problem.hpp"
@@ -14,5 +15,12 @@ FitFindings findings_of(const FitProblem& problem, const Result& result);
 
 // Such as "the time limit was reached".
 std::string limit_in_words(Reason why);
+
+// The default tolerances of a fit. Each scales with the units of what it measures.
+double default_abs_tol(const FitProblem& problem);
+double default_x_tol(const Box& box);
+
+// The data, the curve and the residuals of a fit, as markup for the page.
+std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns);
 
 }  // namespace kiteopt::detail::io

@@ -2,9 +2,7 @@
 
 #include <utility>
 
-#include "io/fit/figures.hpp"
 #include "io/fit/findings.hpp"
-#include "io/fit/tolerances.hpp"
 
 namespace kiteopt::detail::io {
 

@@ -10,6 +10,8 @@
 
 namespace kiteopt::detail::io {
 
+inline double middle_of(Interval value) { return 0.5 * value.lower() + 0.5 * value.upper(); }
+
 struct FitProblem {
   const FitFormula& formula;
   const Box& box;
@@ -27,9 +29,12 @@ struct FitProblem {
     if (data.rows >= checked_length) check_limits(data.rows * sizeof(double));
     return std::vector<double>(data.rows);
   }
+  [[nodiscard]] std::vector<double> column(std::size_t j) const {
+    std::vector<double> values = one_for_each_row();
+    for (std::size_t k = 0; k < data.rows; ++k) values[k] = middle_of(row(k)[j]);
+    return values;
+  }
 };
-
-inline double middle_of(Interval value) { return 0.5 * value.lower() + 0.5 * value.upper(); }
 
 // Whether the range is one number.
 inline bool is_held(const Bounds& side) { return side.lower.upper() >= side.upper.lower(); }

@@ -1,4 +1,4 @@
-#include "io/fit/tolerances.hpp"
+#include "io/fit/findings.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -43,8 +43,7 @@ double size_of_side(const FitProblem& problem, NodeId node) {
 double size_of_smallest_column(const FitProblem& problem) {
   double least = infinity;
   for (std::size_t column = 0; column < problem.data.width; ++column) {
-    std::vector<double> values = problem.one_for_each_row();
-    for (std::size_t k = 0; k < values.size(); ++k) values[k] = middle_of(problem.row(k)[column]);
+    const std::vector<double> values = problem.column(column);
     for (const double size : {sum_of_squares(values), weighted_size(problem, values)})
       least = is_a_size(size) ? std::min(least, size) : least;
   }

@@ -20,4 +20,10 @@ std::string bounds_figure(const Result& result, std::vector<Progress> history);
 std::string boxes_figure(const Result& result, const std::vector<std::string>& names,
                          const SearchTrace& trace);
 
+// The bands between contours. Band k, from the best, has the class "b<k>".
+inline constexpr int bands = 12;
+
+// The page's style sheet.
+std::string style();
+
 }  // namespace kiteopt::detail::io::page

@@ -4,7 +4,6 @@
 
 #include "io/page/contours.hpp"
 #include "io/page/figures.hpp"
-#include "io/page/style.hpp"
 #include "io/text/numbers.hpp"
 
 namespace kiteopt::detail::io::page {

@@ -5,7 +5,6 @@
 
 #include "io/page/figures.hpp"
 #include "io/page/markup.hpp"
-#include "io/page/style.hpp"
 #include "io/text/numbers.hpp"
 #include "kiteopt/solver/observer.hpp"
 

@@ -1,4 +1,4 @@
-#include "io/page/style.hpp"
+#include "io/page/figures.hpp"
 
 #include <array>
 #include <span>

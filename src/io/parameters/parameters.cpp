@@ -1,23 +1,16 @@
 #include "io/parameters/parameters.hpp"
 
 #include <algorithm>
-#include <charconv>
 #include <optional>
 #include <stdexcept>
 
 #include "io/parameters/layouts.hpp"
 #include "io/text/numbers.hpp"
+#include "io/text/read_number.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::io {
 namespace {
-
-std::optional<std::size_t> read_count(std::string_view text) {
-  std::size_t count = 0;
-  const char* const end = text.data() + text.size();
-  const auto [stop, error] = std::from_chars(text.data(), end, count);
-  return error == std::errc() && stop == end ? std::optional(count) : std::nullopt;
-}
 
 // The last heading that names a parameter, as a line of units may follow it. Or else a comment of
 // nothing but names, which is how NumPy writes a header.
@@ -58,7 +51,7 @@ void assign(const std::string& assignment, const ParameterNames& names, Paramete
   const Cells sides = split(text, "=");
   if (sides.size() != 2) throw refuse("expected I=V or NAME=V, such as 0=1.5");
   if (names.size() == 0) throw refuse("the problem has no parameters");
-  std::optional<std::size_t> index = read_count(sides[0]);
+  std::optional<std::size_t> index = parse_number<std::size_t>(sides[0]);
   const std::optional<Named> named = index ? std::nullopt : names.find(sides[0]);
   if (named && named->likeness != Likeness::with_unit) {
     if (!named->rival.empty()) throw refuse(named->ambiguity());
@@ -102,8 +95,9 @@ std::vector<std::string> entry_names(const std::vector<std::string>& declared, s
   for (const std::string& name : declared) {
     // "m[2][3]" falls into "m", "2", "", "3" and "".
     const Cells parts = split(name, "[]");
-    const std::size_t rows = parts.size() > 2 ? read_count(parts[1]).value_or(0) : 0;
-    const std::size_t columns = parts.size() > 4 ? read_count(parts[3]).value_or(0) : 0;
+    const std::size_t rows = parts.size() > 2 ? parse_number<std::size_t>(parts[1]).value_or(0) : 0;
+    const std::size_t columns =
+        parts.size() > 4 ? parse_number<std::size_t>(parts[3]).value_or(0) : 0;
     if (rows == 0) names.push_back(name);
     const std::size_t width = std::max<std::size_t>(columns, 1);
     for (std::size_t i = 0; i / width < rows && names.size() < count; ++i) {

@@ -36,12 +36,7 @@ std::string interval(Interval value) {
 
 template <class Values, class Print>
 std::string array(const Values& values, Print print, std::string_view separator = ", ") {
-  std::string json = "[";
-  for (const auto& value : values) {
-    if (json.size() > 1) json += separator;
-    json += print(value);
-  }
-  return json + ']';
+  return '[' + joined(values, print, separator) + ']';
 }
 
 std::string count(std::string_view key, std::uint64_t value) {
@@ -110,9 +105,9 @@ std::string rows_used(const Subject& subject) {
          count("skipped_rows", subject.data.skipped_rows);
 }
 
-std::string estimate(const std::optional<double>& value) {
-  return value ? number(print_double(*value)) : "null";
-}
+std::string real(double value) { return number(print_double(value)); }
+
+std::string estimate(const std::optional<double>& value) { return value ? real(*value) : "null"; }
 
 }  // namespace
 
@@ -128,7 +123,7 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("variables");
   write_array(out, subject.variables, string);
   add("best_point");
-  write_array(out, result.best_point, [](double value) { return number(print_double(value)); });
+  write_array(out, result.best_point, real);
   add("minimizers");
   write_minimizers(out, result.minimizers);
   add("narrowed", truth(result.narrowed));
@@ -149,8 +144,7 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   write_constraints(out, result, subject);
   add("equality_tol", print_double(result.equality_tol));
   add("nearly_feasible_point");
-  write_array(out, result.nearly_feasible_point,
-              [](double value) { return number(print_double(value)); });
+  write_array(out, result.nearly_feasible_point, real);
   if (fit) {
     add("fit", '{' + rows_used(subject) +
                    ", \"standard_errors\": " + array(fit->standard_errors, estimate) + '}');

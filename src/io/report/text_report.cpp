@@ -39,6 +39,17 @@ void write_by_name(const TextSink& out, const std::vector<std::string>& names, s
     out("  " + names[i] + std::string(width - characters(names[i]), ' ') + print(i) + '\n');
 }
 
+void mention_the_rest(const TextSink& out, std::size_t count, std::size_t shown) {
+  if (count > shown) out("and " + std::to_string(count - shown) + " more, which --json lists\n");
+}
+
+void write_point(const TextSink& out, const std::string& title, const std::vector<double>& point,
+                 const Subject& subject) {
+  out('\n' + title + '\n');
+  write_by_name(out, subject.variables, point.size(),
+                [&](std::size_t i) { return " = " + print_double(point[i]); });
+}
+
 // A decimal that was enclosed is shown as it was most likely written.
 std::string parameter_value(Interval value) {
   const std::string brief = print_roughly(value.lower(), 15);
@@ -50,8 +61,7 @@ std::string parameter_value(Interval value) {
 std::string data_used(const Subject& subject) {
   const std::size_t rows = subject.options.data.rows;
   std::string text = std::to_string(rows) + (rows == 1 ? " row" : " rows");
-  for (const std::string& name : subject.data.columns)
-    text.append(&name == subject.data.columns.data() ? " of " : ", ").append(quote(name));
+  if (!subject.data.columns.empty()) text += " of " + joined(subject.data.columns, quote);
   if (subject.data.skipped_rows > 0)
     text += ", without " + std::to_string(subject.data.skipped_rows) + " where a value is missing";
   return text;
@@ -63,8 +73,7 @@ void list_parameters(const TextSink& out, const Subject& subject) {
   out("\nparameters\n");
   write_by_name(out, subject.parameters, std::min(count, most_shown),
                 [&](std::size_t i) { return parameter_value(subject.options.parameters[i]); });
-  if (count > most_shown)
-    out("and " + std::to_string(count - most_shown) + " more, which --json lists\n");
+  mention_the_rest(out, count, most_shown);
 }
 
 void list_minimizers(const TextSink& out, const Result& result,
@@ -84,8 +93,7 @@ void list_minimizers(const TextSink& out, const Result& result,
     write_by_name(out, names, cluster.box.size(),
                   [&](std::size_t i) { return " in " + print_interval(cluster.box[i]); });
   }
-  if (count > most_listed)
-    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+  mention_the_rest(out, count, most_listed);
 }
 
 // The constraints for which `chosen` holds, each with its remark.
@@ -100,8 +108,7 @@ void list_constraints(const TextSink& out, const Result& result, const Subject& 
     out("  " + printable(constraint_name(subject, j)) + remark(result.constraints[j]) + '\n');
     ++shown;
   }
-  if (count > most_listed)
-    out("and " + std::to_string(count - most_listed) + " more, which --json lists\n");
+  mention_the_rest(out, count, most_listed);
 }
 
 void write_feasibility(const TextSink& out, const Result& result, const Subject& subject) {
@@ -115,10 +122,7 @@ void write_feasibility(const TextSink& out, const Result& result, const Subject&
                      [](const auto& /*each*/) { return ""; });
   }
   if (result.reason != Reason::feasibility) return;
-  out("\nnearly feasible point\n");
-  write_by_name(out, subject.variables, result.nearly_feasible_point.size(), [&](std::size_t i) {
-    return " = " + print_double(result.nearly_feasible_point[i]);
-  });
+  write_point(out, "nearly feasible point", result.nearly_feasible_point, subject);
   list_constraints(out, result, subject, "constraints in the way", &Result::Constraint::undecided,
                    [](const auto& each) {
                      return each.violation == 0
@@ -158,11 +162,7 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   out(text);
   if (subject.fit) return write_fit(out, result, subject, *subject.fit);
   if (!subject.parameters.empty()) list_parameters(out, subject);
-  if (!result.best_point.empty()) {
-    out("\nbest point\n");
-    write_by_name(out, subject.variables, result.best_point.size(),
-                  [&](std::size_t i) { return " = " + print_double(result.best_point[i]); });
-  }
+  if (!result.best_point.empty()) write_point(out, "best point", result.best_point, subject);
   if (!result.constraints.empty()) write_feasibility(out, result, subject);
   if (!result.minimizers.empty() && !subject.variables.empty())
     list_minimizers(out, result, subject.variables);

@@ -38,7 +38,7 @@ std::string lay_out(std::string digits, int exponent) {
   return digits.insert(exponent + 1, 1, '.');
 }
 
-// BranchingVariables the exact expansion short, and adds a unit in the last place if that went the
+// Truncates the exact expansion, and adds a unit in the last place if that went the
 // wrong way.
 std::string print_directed(double bound, bool upward, std::size_t length) {
   if (directed::rank(bound) == 0) return "0";

@@ -50,6 +50,24 @@ std::size_t characters(std::string_view text);
 // The text in quotes, shortened, and safe to show on a terminal.
 std::string quote(std::string_view text);
 
+// The items as `print` shows them, with a separator between them, and "..." after the first `most`.
+template <class Items, class Print>
+std::string joined(const Items& items, Print print, std::string_view separator = ", ",
+                   std::size_t most = std::string::npos) {
+  std::string text;
+  std::size_t count = 0;
+  for (const auto& item : items) {
+    if (count > 0) text += separator;
+    if (count++ == most) return text + "...";
+    text += print(item);
+  }
+  return text;
+}
+
+inline std::string quote_all(const std::vector<std::string>& words) {
+  return joined(words, quote, ", ", 12);
+}
+
 std::string lower_case(std::string_view text);
 
 // "; did you mean 'name'?" for the nearest candidate, or nothing if none is near.

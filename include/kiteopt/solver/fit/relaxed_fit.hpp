@@ -196,20 +196,20 @@ class RelaxedFit {
       V gradient{};
       for (std::ptrdiff_t i = 0; i < length_; i += row_lanes::step) {
         const V u = load(residuals_.data() + i);
-        V slope = load(first + i);
+        V derivative = load(first + i);
         if (v < m) {
           const V up = load(first + length_ + i);
-          slope = u > 0.0 ? up * below - slope * above : up * above - slope * below;
+          derivative = u > 0.0 ? up * below - derivative * above : up * above - derivative * below;
         }
-        slope = u != 0.0 ? slope : V{};
+        derivative = u != 0.0 ? derivative : V{};
         if (linear_.divided) {
           const V half = v < m ? 0.5 * u * load(forms_.upper(forms_.square(v)) + i) : V{};
-          gradient = multiply_add(slope - half, u, gradient);
-          slope = (slope - 2.0 * half) * load(weights_.data() + i);
+          gradient = multiply_add(derivative - half, u, gradient);
+          derivative = (derivative - 2.0 * half) * load(weights_.data() + i);
         } else {
-          gradient = multiply_add(slope, u, gradient);
+          gradient = multiply_add(derivative, u, gradient);
         }
-        row_lanes::store(column + i, slope);
+        row_lanes::store(column + i, derivative);
       }
       fit_.gradient[v] = row_lanes::total(gradient);
     }
