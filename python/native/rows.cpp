@@ -5,8 +5,8 @@
 #include <stdexcept>
 #include <utility>
 
-#include "ampl/powers.hpp"
-#include "io/text/formula_text.hpp"
+#include "builder/builder.hpp"
+#include "core/formula_text.hpp"
 
 namespace kiteopt::detail::python {
 namespace {
@@ -126,11 +126,10 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
   const std::vector<std::string> names =
       leaf_names(description.variables, gatherer.columns, given.independent);
   description.columns.assign(names.begin() + unknowns, names.end());
-  fit.text = description.columns[0] + " ~ " + io::formula_text(made, form, {names}) +
+  fit.text = description.columns[0] + " ~ " + formula_text(made, form, {names}) +
              (fit.sigma == no_node ? "" : ", with sigma");
 
-  fit.predicted =
-      ampl::complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns)).back();
+  fit.predicted = complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns));
   NodeId residual = made.apply(Op::subtract, fit.observed, fit.predicted);
   if (fit.sigma != no_node) residual = made.apply(Op::divide, residual, fit.sigma);
   minibex::complete_fit(std::move(made), residual, fit);

@@ -88,7 +88,8 @@ void solve_separable_fits(std::uint64_t usual, bool dependent) {
     fit.sum_rows(random, noisy, model, [&](Expr r) { return weight * square(r); });
     solve_and_check(fit.problem, with_and_without(&Method::linear_unknowns, random), random);
   });
-  CHECK((print_tally().has_reached("linear unknowns") || !enough));
+  // Dependent columns give a line of minimizers, and narrowing that takes more boxes than it gets.
+  CHECK((print_tally(dependent ? 6 : 3).has_reached("linear unknowns") || !enough));
 }
 
 TEST_CASE("linear unknowns lose no minimizer, also at their bounds") {

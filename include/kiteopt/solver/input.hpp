@@ -3,8 +3,11 @@
 
 #include <functional>
 #include <memory>
+#include <mutex>
+#include <optional>
 #include <vector>
 
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/interval/written_bound.hpp"
 #include "kiteopt/kernel/constants.hpp"
 #include "kiteopt/method.hpp"
@@ -48,12 +51,13 @@ struct Tolerance {
   // Whether `width` is relative to each side's scale.
   bool scales_widths = false;
 
-  // A lower bound at or above this closes the gap. Needs upward rounding.
+  // A lower bound at or above this closes the gap.
   [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
   [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
 
  private:
   [[nodiscard]] double threshold(double best, double gap) const {
+    assert_upward_rounding();
     if (best == infinity) return best;
     // r / (1 + r) of |best| is at most r of either bound's size.
     const double share = (best < 0 ? best : -best) * -(-relative / (1 + relative));
@@ -66,6 +70,34 @@ struct KnownMinimizers;
 namespace model {
 struct Formulation;
 }
+namespace relax {
+struct Lifted;
+}
+
+// A value that its first user builds, in any thread, and all others share. A copy starts empty.
+template <class T>
+class BuiltOnce {
+ public:
+  BuiltOnce() = default;
+  BuiltOnce(const BuiltOnce& /*other*/) noexcept {}
+  BuiltOnce& operator=(const BuiltOnce& other) noexcept {
+    if (this != &other) value_.reset();
+    return *this;
+  }
+  ~BuiltOnce() = default;
+
+  // `build` returns a shared_ptr, which may be null. If it throws, the next call tries again.
+  template <class Build>
+  const T* get(Build build) const {
+    const std::lock_guard lock(mutex_);
+    if (!value_) value_ = build();
+    return value_->get();
+  }
+
+ private:
+  mutable std::mutex mutex_;
+  mutable std::optional<std::shared_ptr<const T>> value_;
+};
 
 // The fixed inputs of one solve.
 struct SearchInput {
@@ -82,10 +114,13 @@ struct SearchInput {
   LimitCheck* limits = nullptr;
   // One for each side, or none.
   std::vector<ExactSide> exact_sides{};
-  // Any thread may call it, with this input. It gives null for a formula that is too large.
+  // Only model::shared_formulation calls it. It gives null for a formula that is too large.
   std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
-  // Whether the search may go into overtime, as run/phases.hpp describes it.
+  // Whether the search may go into overtime, as src/coordinator/phases.hpp describes it.
   bool allows_overtime = true;
+  // Derived from the above, which must not change once they are built.
+  BuiltOnce<model::Formulation> formulation{};
+  BuiltOnce<relax::Lifted> lifted{};
 
   // How narrow to make side i of a minimizer's box.
   [[nodiscard]] double width(int i) const {

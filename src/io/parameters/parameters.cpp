@@ -4,8 +4,8 @@
 #include <optional>
 #include <stdexcept>
 
+#include "core/numbers.hpp"
 #include "io/parameters/layouts.hpp"
-#include "io/text/numbers.hpp"
 #include "io/text/read_number.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
