@@ -1,32 +1,57 @@
-// The inverse of a midpoint matrix, apart from the headers so that users do not compile Eigen.
+#include "algebra/inverse.hpp"
 
-// GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
-#if defined(__GNUC__) && !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-
-#include <Eigen/LU>
-
+#include "algebra/eigen.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
 
 namespace kiteopt::detail {
+namespace {
 
-bool invert_with_pivoting(double* a, int n) {
-  constexpr int most = most_preconditioned;
-  using Matrix =
-      Eigen::Matrix<double, Eigen::Dynamic, Eigen::Dynamic, Eigen::DontAlign, most, most>;
-  using Vector = Eigen::Matrix<double, Eigen::Dynamic, 1, Eigen::DontAlign, most>;
-  const Eigen::Map<const Matrix> given(a, n, n);
-  if (!given.allFinite()) return false;
-  const Eigen::FullPivLU<Matrix> factors(given);
-  if (factors.nonzeroPivots() < n) return false;
-  for (int i = 0; i < n; ++i) {
-    Vector column = factors.permutationP() * Vector::Unit(n, i);
-    factors.matrixLU().triangularView<Eigen::UnitLower>().solveInPlace(column);
-    factors.matrixLU().triangularView<Eigen::Upper>().solveInPlace(column);
-    Eigen::Map<Vector>(a + i * n, n) = factors.permutationQ() * column;
+// Unaligned, so that a user's program with another build of Eigen shares no allocation with these.
+template <int most_rows, int most_columns = most_rows>
+using Storage = Eigen::Matrix<double, Eigen::Dynamic, most_columns == 1 ? 1 : Eigen::Dynamic,
+                              Eigen::DontAlign, most_rows, most_columns>;
+
+// With at most `most` rows, which may be Eigen::Dynamic.
+template <int most>
+bool invert(double* a, int n) {
+  // Eigen sees the transpose, and the inverse of that is the transpose of the inverse.
+  Eigen::Map<Storage<most>> transposed(a, n, n);
+  // Equilibrating the rows keeps a badly scaled matrix from passing for singular.
+  Storage<most, 1> sizes(n);
+  for (int r = 0; r < n; ++r) {
+    sizes[r] = smallest_normal;
+    for (int c = 0; c < n; ++c) sizes[r] = std::max(sizes[r], std::abs(a[r * n + c]));
+    for (int c = 0; c < n; ++c) a[r * n + c] /= sizes[r];
+  }
+  const Eigen::PartialPivLU<Storage<most>> factors(transposed);
+  if constexpr (most == Eigen::Dynamic) {
+    transposed = factors.inverse();
+  } else {
+    for (int r = 0; r < n; ++r) transposed.col(r) = factors.solve(Storage<most, 1>::Unit(n, r));
+  }
+  for (int r = 0; r < n; ++r) {
+    for (int c = 0; c < n; ++c) {
+      // An overflow towards −∞ rounds to a finite number.
+      if (!(std::abs(a[r * n + c] /= sizes[c]) < largest)) return false;
+    }
   }
   return true;
+}
+
+}  // namespace
+
+// A small matrix is inverted for each box, so it allocates nothing and needs no blocked solve.
+bool invert_with_pivoting(double* a, int n) {
+  constexpr int small = 16;
+  return n == 0 || (n <= small ? invert<small>(a, n) : invert<Eigen::Dynamic>(a, n));
+}
+
+std::optional<algebra::Dense<double>> algebra::midpoint_inverse(const Dense<Range>& matrix) {
+  const int n = matrix.rows();
+  Dense<double> inverse(n, n);
+  std::transform(matrix[0], matrix[n], inverse[0], estimate);
+  if (!invert_with_pivoting(inverse[0], n)) return std::nullopt;
+  return inverse;
 }
 
 }  // namespace kiteopt::detail

@@ -5,7 +5,6 @@
 #include "core/numbers.hpp"
 #include "io/page/contours.hpp"
 #include "io/page/figures.hpp"
-#include "io/page/style.hpp"
 
 namespace kiteopt::detail::io::page {
 namespace {

@@ -6,7 +6,6 @@
 #include "core/numbers.hpp"
 #include "io/page/figures.hpp"
 #include "io/page/markup.hpp"
-#include "io/page/style.hpp"
 #include "kiteopt/solver/observer.hpp"
 
 namespace kiteopt::detail::io::page {
