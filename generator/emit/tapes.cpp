@@ -81,13 +81,14 @@ std::string value_of(const Layout& layout) {
                tolerance_slot] = layout;
   const auto& [hessian, contraction, gradient_contraction, fit, in_columns, relaxation, jacobian,
                lagrangian] = omitted;
-  const auto& [columns, slopes, divided, variable, first_slope, slope_variable] = linear;
+  const auto& [columns, derivatives, divided, variable, first_derivative, derivative_variable] =
+      linear;
   return braced(variables, parameters, data_columns, residuals, loops, first_parameter,
                 first_constant, constants, slots, braced(list_of(tapes)),
                 braced(hessian, contraction, gradient_contraction, fit, in_columns, relaxation,
                        jacobian, lagrangian),
-                braced(columns, slopes, divided, list_of(variable), list_of(first_slope),
-                       list_of(slope_variable)),
+                braced(columns, derivatives, divided, list_of(variable), list_of(first_derivative),
+                       list_of(derivative_variable)),
                 constraints, tolerance_slot);
 }
 

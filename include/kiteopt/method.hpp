@@ -5,7 +5,7 @@
 
 namespace kiteopt {
 
-// How to choose the direction of a cut (Csendes and Ratz).
+// How to choose the variable to branch on (Csendes and Ratz).
 enum class Rule : std::uint8_t { a, b, c, d };
 
 // Which gaps of the Gauss-Seidel step split a box (Ratz).

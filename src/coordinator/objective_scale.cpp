@@ -30,8 +30,9 @@ double objective_scale(Run& run) {
                      : point_within(side, share);
     }
     // Points that are not feasible show the scale as well as any.
-    const Interval value = run.feasible ? lane(run.feasible->functions().on(point).values[0], 0)
-                                        : run.lead().enclose(point, {});
+    const Interval value = run.feasible_search
+                               ? lane(run.feasible_search->functions().on(point).values[0], 0)
+                               : run.lead().enclose(point, {});
     if (!value.is_empty() && !value.contains(0.0))
       sizes[known++] = std::min(std::abs(value.lower()), std::abs(value.upper()));
     if (known == first_samples && std::min(sizes[0], sizes[1]) >= small_scale) return 1;

@@ -58,7 +58,7 @@ bool Phases::has_accepted_gap(double outside_bound) {
       known.counts.boxes < next_gap_check_)
     return false;
   next_gap_check_ = known.counts.boxes + known.counts.boxes / 8;
-  return std::max(outside_bound, std::min(known.floor, group_.lower_bound())) >=
+  return std::max(outside_bound, std::min(known.least_dropped, group_.lower_bound())) >=
          input_.tolerance.accepted_threshold(known.incumbent.value());
 }
 

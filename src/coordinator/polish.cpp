@@ -1,4 +1,4 @@
-#include "coordinator/polish.hpp"
+#include "coordinator/stages.hpp"
 
 #include <algorithm>
 #include <cmath>

@@ -8,17 +8,18 @@
 namespace kiteopt::detail::coordinator {
 namespace {
 
-// A box that was set aside with a bound below the threshold cannot be cut.
-double least_set_aside(const Pool& pool, double floor) {
-  for (const StoredBox* box : pool.parked()) floor = std::min(floor, box->lower_bound);
-  return floor;
+// A box that was set aside with a bound below the threshold cannot be bisected.
+double least_set_aside(const Pool& pool, double least_dropped) {
+  for (const StoredBox* box : pool.parked())
+    least_dropped = std::min(least_dropped, box->lower_bound);
+  return least_dropped;
 }
 
 // Advances the worker on the probe's boxes instead of its own. Only a better best value and the
 // count of the work stay. Returns the least lower bound of the boxes that it has set aside.
 double advance_aside(Worker& worker, Pool& probe, std::uint64_t boxes) {
   State& state = worker.state;
-  const double floor = std::exchange(state.floor, infinity);
+  const double least_dropped = std::exchange(state.least_dropped, infinity);
   const Counts before = state.counts;
   std::swap(state.pool, probe);
   worker.advance(boxes);
@@ -27,7 +28,7 @@ double advance_aside(Worker& worker, Pool& probe, std::uint64_t boxes) {
   state.counts.finished = before.finished;
   state.counts.near_optimal = before.near_optimal;
   state.counts.flat = before.flat;
-  return least_set_aside(probe, std::exchange(state.floor, floor));
+  return least_set_aside(probe, std::exchange(state.least_dropped, least_dropped));
 }
 
 // Up to here a bound holds the gap open about as far as `lower` does.
@@ -120,7 +121,7 @@ bool StallProbe::finds_stall(Worker& worker, const Tolerance& tolerance, SolveCo
   State& state = worker.state;
   if (state.counts.boxes < next_look_ || state.pool.open().empty()) return false;
   next_look_ = 2 * state.counts.boxes;
-  const double lower = std::min(state.floor, state.pool.lower_bound());
+  const double lower = std::min(state.least_dropped, state.pool.lower_bound());
   if (lower > near(std::exchange(lower_at_last_look_, lower), state.incumbent.value()))
     return false;
   // A finite gap may yet be closed by a better point.
@@ -129,7 +130,7 @@ bool StallProbe::finds_stall(Worker& worker, const Tolerance& tolerance, SolveCo
     return bound < tolerance.threshold(state.incumbent.value()) &&
            bound <= near(lower, state.incumbent.value());
   };
-  if (is_stuck(least_set_aside(state.pool, state.floor))) return true;
+  if (is_stuck(least_set_aside(state.pool, state.least_dropped))) return true;
 
   Pool probe(state.pool.variables(), state.pool.length());
   probe.reorder(Order::newest_first);

@@ -20,7 +20,8 @@ std::vector<Interval> feasible_boxes(const Run& run, const model::Postsolve& pos
       const bool inside = !box[i].is_empty() && run.input.sides[i].inner.contains(box[i]);
       if (postsolve.is_eliminated(i) && !inside) return {};
     }
-    if (std::ranges::min(run.feasible->functions().on(box).levels) < regularity::defined) return {};
+    if (std::ranges::min(run.feasible_search->functions().on(box).levels) < regularity::defined)
+      return {};
     boxes.insert(boxes.end(), box.begin(), box.end());
   }
   return boxes;
@@ -62,9 +63,10 @@ ReducedBound search_presolved(const Run& run, model::Presolved presolved) {
 
   const auto held = run.context.hold_memory(run.group().bytes());
   Run search(*prepared, input, run.context);
-  search.advance(run.feasible ? static_cast<std::uint64_t>(0.5 * run.feasible->search_work()) /
-                                    search.group().box_cost()
-                              : run.state().counts.boxes);
+  search.advance(run.feasible_search
+                     ? static_cast<std::uint64_t>(0.5 * run.feasible_search->search_work()) /
+                           search.group().box_cost()
+                     : run.state().counts.boxes);
   const bool over = search.is_over();
   const Result result = over ? result_of(search, Reason::none) : verdict_of(search, Reason::none);
   ReducedBound found{search.bounds().lower(), result.stats, !over, !postsolve};
@@ -77,7 +79,7 @@ ReducedBound search_presolved(const Run& run, model::Presolved presolved) {
 ReducedBound search_reduced(const Run& run) try {
   const model::Formulation* const formulation = model::shared_formulation(run.input);
   if (formulation == nullptr) return {};
-  const auto presolve = run.feasible ? model::substitute : model::aggregate;
+  const auto presolve = run.feasible_search ? model::substitute : model::aggregate;
   std::optional<model::Presolved> presolved = presolve(*formulation, run.input);
   return presolved ? search_presolved(run, std::move(*presolved)) : ReducedBound();
 } catch (const LimitReached&) {  // The run is as it was, and sees the limit for itself.

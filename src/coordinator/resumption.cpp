@@ -10,8 +10,8 @@ namespace {
 void save_search(const Run& run, const BlockSink& sink) {
   const State& known = run.state();
   const Summary summary{.minimum = run.bounds(),
-                        .floor = known.floor,
-                        .goal = known.threshold(),
+                        .least_dropped = known.least_dropped,
+                        .threshold = known.threshold(),
                         .cells_exhausted = run.cells_exhausted,
                         .boxes = run.earlier_boxes + run.counts().boxes,
                         .best_point = known.incumbent.point(),
@@ -27,16 +27,17 @@ bool adopt(Run& run, const Summary& summary) {
   State& known = run.state();
   known.incumbent.offer(summary.minimum.upper(), summary.best_point, summary.best_box);
   run.earlier_boxes = summary.boxes;
-  const bool all_there = summary.floor == infinity || summary.floor > known.cutoff();
-  const bool enough =
-      run.input.goal.is_value_only() && known.threshold() <= std::max(summary.floor, summary.goal);
+  const bool all_there =
+      summary.least_dropped == infinity || summary.least_dropped > known.cutoff();
+  const bool enough = run.input.goal.is_value_only() &&
+                      known.threshold() <= std::max(summary.least_dropped, summary.threshold);
   if (!all_there && !enough) return false;
   run.group().clear();
-  known.floor = summary.floor;
+  known.least_dropped = summary.least_dropped;
   run.raise_bound(summary.minimum.lower());
   // For a narrower gap or narrower boxes, cells may be of use again.
   run.cells_exhausted =
-      summary.cells_exhausted && known.threshold() <= summary.goal &&
+      summary.cells_exhausted && known.threshold() <= summary.threshold &&
       (run.input.goal.is_value_only() || run.input.tolerance.width >= summary.width);
   return true;
 }

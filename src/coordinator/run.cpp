@@ -19,20 +19,20 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
       phases_(*group_, given, shared) {
   group_->add_search_box();
   if (model.layout->constraints == 0) return;
-  feasible = std::make_unique<points::FeasibleSearch>(model, given, lead(), shared.limits,
-                                                      group_->box_cost());
+  feasible_search = std::make_unique<points::FeasibleSearch>(model, given, lead(), shared.limits,
+                                                             group_->box_cost());
   // A box with constraints costs as much as a hundred without.
   next_reduction_ = 24;
 }
 
 void Run::try_start(std::span<const double> point) {
   lead().try_start(point);
-  if (feasible) feasible->try_start(point);
+  if (feasible_search) feasible_search->try_start(point);
 }
 
 void Run::try_lowest_boxes() {
-  if (feasible && !is_closed() && context.reason() == Reason::none)
-    feasible->try_boxes(group_->boxes());
+  if (feasible_search && !is_closed() && context.reason() == Reason::none)
+    feasible_search->try_boxes(group_->boxes());
 }
 
 void Run::advance(std::uint64_t boxes) {
@@ -42,13 +42,13 @@ void Run::advance(std::uint64_t boxes) {
   while (!is_over() && state().counts.boxes - first < boxes) {
     // A trace needs samples of the bounds from short searches too.
     std::uint64_t brief = input.trace != nullptr ? 1 + state().counts.boxes / 16 : boxes;
-    if (feasible) brief = std::min(brief, feasible->boxes_until_due());
+    if (feasible_search) brief = std::min(brief, feasible_search->boxes_until_due());
     const std::uint64_t before = state().counts.boxes;
     group_->advance(std::min(
         {brief, boxes - (before - first), std::max<std::uint64_t>(context.boxes_left(), 1)}));
     context.count_boxes(state().counts.boxes - before);
-    if (feasible) feasible->look_if_due();
-    if (feasible && group_->open_boxes() == 0) try_lowest_boxes();
+    if (feasible_search) feasible_search->look_if_due();
+    if (feasible_search && group_->open_boxes() == 0) try_lowest_boxes();
     if (state().counts.boxes >= next_reduction_) try_reduction();
     phases_.review(outside_bound_, earlier_boxes);
     group_->keep_memory();
@@ -68,7 +68,7 @@ void Run::try_reduction() {
   credit(found.stats);
   if (found.unfinished) next_reduction_ = (found.on_curves ? 4 : 8) * state().counts.boxes;
   if (!found.point.empty() && context.reason() == Reason::none)
-    feasible->try_start(feasible->functions().within_box(found.point));
+    feasible_search->try_start(feasible_search->functions().within_box(found.point));
   if (!found.boxes.empty()) restart(found.boxes);
   if (found.lower <= bounds().lower()) return;
   raise_bound(found.lower);
@@ -80,7 +80,7 @@ void Run::try_reduction() {
 void Run::restart(std::span<const Interval> sides) {
   raise_bound(bounds().lower());
   group_->clear();
-  state().floor = infinity;
+  state().least_dropped = infinity;
   for (std::size_t first = 0; first < sides.size(); first += input.sides.size())
     group_->add_box(sides.subspan(first, input.sides.size()));
   phases_.restart();
@@ -88,7 +88,7 @@ void Run::restart(std::span<const Interval> sides) {
 
 void Run::raise_bound(double bound) { outside_bound_ = std::max(outside_bound_, bound); }
 
-double Run::own_bound() const { return std::min(state().floor, group_->lower_bound()); }
+double Run::own_bound() const { return std::min(state().least_dropped, group_->lower_bound()); }
 
 Interval Run::bounds() const {
   const State& known = state();

@@ -67,7 +67,7 @@ class Run {
   // After a stall: the box that has the least lower bound.
   std::vector<Interval> stalled_box;
   // Null without constraints.
-  std::unique_ptr<points::FeasibleSearch> feasible;
+  std::unique_ptr<points::FeasibleSearch> feasible_search;
 
  private:
   void try_reduction();

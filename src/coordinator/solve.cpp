@@ -5,8 +5,7 @@
 
 #include "coordinator/checkpoint/keys.hpp"
 #include "coordinator/checkpoint/migration.hpp"
-#include "coordinator/polish.hpp"
-#include "coordinator/portrait.hpp"
+#include "coordinator/plot_data.hpp"
 #include "coordinator/progress.hpp"
 #include "coordinator/stages.hpp"
 #include "core/solver/sides.hpp"
@@ -85,16 +84,16 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
           "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
           "result is proved for that double.");
     }
-    if (result.status != Status::limit && !run.feasible)
+    if (result.status != Status::limit && !run.feasible_search)
       coordinator::polish_best_point(run.lead(), input, options.all_digits, result);
     if (!run.stalled_box.empty()) coordinator::diagnose(prepared, input, run.stalled_box, result);
     if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;
     result.stats.seconds = context.seconds();
-    if (input.trace != nullptr && input.trace->wants_portrait)
-      input.trace->portrait =
-          std::make_shared<const coordinator::Portrait>(coordinator::portrait_of(run, result));
+    if (input.trace != nullptr && input.trace->wants_plot_data)
+      input.trace->plot_data =
+          std::make_shared<const coordinator::PlotData>(coordinator::plot_data_of(run, result));
     return result;
   });
 }

@@ -29,6 +29,11 @@ Result verdict_of(Run& run, Reason stopped);
 // size_notes.cpp: a note for each method that the model is too large for.
 std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchInput& input);
 
+// polish.cpp: near a minimizer f is flat, and rounding decides which point has the least upper
+// bound. So that point often lies outside the narrowed boxes. This takes a point inside one where
+// that is no worse, up to rounding. `all_digits` asks for Newton steps in any case.
+void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result);
+
 // diagnosis.cpp: after a stall, names the obstacle, and adds a note on where in `box` the bound
 // fails, at which operation, and what to do. It sets the reason `unbounded` only if f is seen to
 // fall on and on. No proof rests on it.

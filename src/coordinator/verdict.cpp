@@ -69,7 +69,8 @@ void note_unfinished_work(const Run& run, Reason stopped, Result& result) {
 void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
   run.lead().prove_unique(clusters);
   for (Minimizer& cluster : clusters) {
-    if (run.feasible && !cluster.unique) prove_unique(run.feasible->functions(), cluster);
+    if (run.feasible_search && !cluster.unique)
+      prove_unique(run.feasible_search->functions(), cluster);
   }
 }
 
@@ -79,7 +80,8 @@ void list_minimizers(Run& run, Result& result) {
   const std::vector<double> widths = widths_of(run.input);
   std::vector<double> distances = widths;
   // Neighbouring integers stay apart.
-  for (double& distance : distances) distance = run.feasible ? std::min(distance, 0.5) : distance;
+  for (double& distance : distances)
+    distance = run.feasible_search ? std::min(distance, 0.5) : distance;
   Clusters clusters = cluster(boxes, distances, hurried);
   const bool affordable =
       !hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
@@ -102,7 +104,7 @@ Result verdict_of(Run& run, Reason stopped) {
   run.group().gather();
   run.try_lowest_boxes();
   Result result;
-  if (run.feasible) result.status = Status::infeasible;
+  if (run.feasible_search) result.status = Status::infeasible;
   if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
     result.minimum = minimum;
     if (stopped != Reason::none && !run.is_over() && !has_done_what_was_asked(run, stopped)) {
@@ -118,9 +120,9 @@ Result verdict_of(Run& run, Reason stopped) {
   }
   result.best_point = known.incumbent.point();
   result.best_box = known.incumbent.box();
-  if (run.feasible) {
+  if (run.feasible_search) {
     const bool stalled = result.status == Status::stalled;
-    points::describe(run.feasible->functions(),
+    points::describe(run.feasible_search->functions(),
                      stalled ? run.group().boxes() : std::vector<const StoredBox*>(), result);
     if (result.reason == Reason::feasibility) run.stalled_box.clear();
   }

@@ -1,6 +1,7 @@
 #include "core/node_values.hpp"
 
 #include "core/interpreter.hpp"
+#include "kiteopt/interval/rounding.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -21,6 +22,7 @@ void compute(const Node& node, NodeId id, Intervals<double>* slots) {
 
 NodeValues::NodeValues(const Model& model, std::span<const Interval> parameters, NodeId top)
     : model_(model), top_(top == no_node ? model.root : top), slots_(top_ + 1) {
+  assert_upward_rounding();
   for (NodeId id = 0; id <= top_; ++id) {
     check_limits_at(id);
     const Node& node = model.graph[id];

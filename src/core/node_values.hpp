@@ -9,7 +9,6 @@
 
 namespace kiteopt::detail {
 
-// All members need upward rounding.
 class NodeValues {
  public:
   // It begins with the nodes that do not vary. The parameters may be followed by other constants.

@@ -18,7 +18,7 @@ struct Malformed : std::runtime_error {
 class WordBuffer : public std::vector<std::uint64_t> {
  public:
   // Long lists are passed on in pieces of about this size, so that no second copy of them is made.
-  static constexpr std::size_t handful = 1U << 15U;
+  static constexpr std::size_t chunk = 1U << 15U;
 
   void put(std::uint64_t whole) { push_back(whole); }
   void put(double real) { push_back(std::bit_cast<std::uint64_t>(real)); }

@@ -15,7 +15,7 @@ struct Cell : Region {
   std::vector<Point> visited;
   // It lies in a face of a cell that is in the garbage already.
   bool is_face = false;
-  // The number of cuts that made it.
+  // The number of bisections that made it.
   int depth = 0;
 
   [[nodiscard]] double least_value() const;

@@ -31,11 +31,11 @@ class ColumnFinder {
   constexpr LinearUnknowns write(Array<NodeId>& on_box, Array<NodeId>& values,
                                  std::int64_t budget) {
     LinearUnknowns found{.columns = 1,
-                         .slopes = 0,
+                         .derivatives = 0,
                          .divided = !divisors_.empty(),
                          .variable = {-1},
-                         .first_slope = {},
-                         .slope_variable = {}};
+                         .first_derivative = {},
+                         .derivative_variable = {}};
     for (int i = 0; i < variables_; ++i) {
       if ((linear_ & bit(i)) != 0) found.variable.data()[found.columns++] = i;
     }
@@ -47,13 +47,13 @@ class ColumnFinder {
       for (int r = 0; r < roots_.size(); ++r) columns_[r * m + k] = or_zero(factors[roots_[r]]);
       for (int r = 0; r < divisors_.size(); ++r) below[r * m + k] = or_zero(factors[divisors_[r]]);
     }
-    if (!differentiate(m, budget) || !list_slopes(found)) return {};
+    if (!differentiate(m, budget) || !list_derivatives(found)) return {};
     for (int c = 0; c < columns_.size(); ++c) {
       values.push(columns_[c]);
       on_box.push(columns_[c]);
       on_box.push(levels_[c]);
       for (int t = found.begin(c % m); t < found.end(c % m); ++t)
-        on_box.push(slopes_[c * variables_ + found.along(t)]);
+        on_box.push(derivatives_[c * variables_ + found.along(t)]);
     }
     for (const NodeId id : below) on_box.push(id);
     return found;
@@ -155,26 +155,26 @@ class ColumnFinder {
         all = graph.apply(Op::add, all, columns_[c]);
       }
       const Array<NodeId> level = levels_below(graph, all);
-      const Array<NodeId> slopes = Derivatives(build_, all, variables_).jacobian(some, budget);
-      if (slopes.empty()) return false;
+      const Array<NodeId> derivatives = Derivatives(build_, all, variables_).jacobian(some, budget);
+      if (derivatives.empty()) return false;
       for (const NodeId id : some) levels_.push(level_or_smooth(graph, level[id]));
-      for (const NodeId id : slopes) slopes_.push(id);
+      for (const NodeId id : derivatives) derivatives_.push(id);
     }
     return true;
   }
 
-  constexpr bool list_slopes(LinearUnknowns& found) const {
+  constexpr bool list_derivatives(LinearUnknowns& found) const {
     for (int k = 0; k < found.columns; ++k) {
       Set depends = 0;
       for (int c = k; c < columns_.size(); c += found.columns) {
         for (int i = 0; i < variables_; ++i)
-          depends |= slopes_[c * variables_ + i] != build_.zero ? bit(i) : 0;
+          depends |= derivatives_[c * variables_ + i] != build_.zero ? bit(i) : 0;
       }
-      if (found.slopes + std::popcount(depends) > most_slopes) return false;
+      if (found.derivatives + std::popcount(depends) > most_derivatives) return false;
       for (int i = 0; i < variables_; ++i) {
-        if ((depends & bit(i)) != 0) found.slope_variable.data()[found.slopes++] = i;
+        if ((depends & bit(i)) != 0) found.derivative_variable.data()[found.derivatives++] = i;
       }
-      found.first_slope.data()[k + 1] = found.slopes;
+      found.first_derivative.data()[k + 1] = found.derivatives;
     }
     return true;
   }
@@ -191,7 +191,7 @@ class ColumnFinder {
   // Those of one residual after another, and for each its level and its whole gradient.
   Array<NodeId> columns_;
   Array<NodeId> levels_;
-  Array<NodeId> slopes_;
+  Array<NodeId> derivatives_;
 };
 
 }  // namespace kiteopt::detail

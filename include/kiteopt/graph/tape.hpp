@@ -33,7 +33,7 @@ inline constexpr int first_kept = 1 << 30;
 // A fit with more variables than this gets no tapes of its residuals.
 inline constexpr int most_fitted = 16;
 // One whose columns have more derivatives gets none of those.
-inline constexpr int most_slopes = 32;
+inline constexpr int most_derivatives = 32;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
 // Op::cell reads the column `exponent`.
@@ -119,19 +119,21 @@ struct Omitted {
 struct LinearUnknowns {
   // The columns with φ₀, and the derivatives ∂φₖ/∂xⱼ that are not zero. 0 if there are no such
   // tapes.
-  int columns, slopes;
+  int columns, derivatives;
   bool divided;
   std::array<int, most_fitted + 1> variable;
-  // The derivatives of column k are those from first_slope[k] to first_slope[k + 1].
-  std::array<int, most_fitted + 2> first_slope;
-  std::array<int, most_slopes> slope_variable;
+  // The derivatives of column k are those from first_derivative[k] to first_derivative[k + 1].
+  std::array<int, most_fitted + 2> first_derivative;
+  std::array<int, most_derivatives> derivative_variable;
 
   [[nodiscard]] constexpr int variable_of(int k) const { return variable.data()[k]; }
-  [[nodiscard]] constexpr int begin(int k) const { return first_slope.data()[k]; }
+  [[nodiscard]] constexpr int begin(int k) const { return first_derivative.data()[k]; }
   [[nodiscard]] constexpr int end(int k) const { return begin(k + 1); }
-  [[nodiscard]] constexpr int along(int slope) const { return slope_variable.data()[slope]; }
+  [[nodiscard]] constexpr int along(int slope) const { return derivative_variable.data()[slope]; }
   // The numbers that enclose the columns of one residual.
-  [[nodiscard]] constexpr int arrays() const { return 2 * ((divided ? 2 : 1) * columns + slopes); }
+  [[nodiscard]] constexpr int arrays() const {
+    return 2 * ((divided ? 2 : 1) * columns + derivatives);
+  }
 };
 
 struct Layout {

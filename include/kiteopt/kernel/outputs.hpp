@@ -138,7 +138,7 @@ class Outputs {
   [[nodiscard]] KITEOPT_INLINE int first_of_column(int r, int k) const {
     const LinearUnknowns& linear = layout_.linear;
     if (tape == Tape::column_values) return 2 + r * linear.columns + k;
-    return 2 + r * (2 * linear.columns + linear.slopes) + 2 * k + linear.begin(k);
+    return 2 + r * (2 * linear.columns + linear.derivatives) + 2 * k + linear.begin(k);
   }
 
   const Layout& layout_;

@@ -7,7 +7,7 @@
 
 namespace kiteopt::detail {
 
-// Gives NaN where f is undefined. All members need upward rounding, the constructor too.
+// Gives NaN where f is undefined.
 template <Code C>
 class PointFunction {
  public:

@@ -38,7 +38,7 @@ Mask<V> only_lane(int k) {
 }
 
 // A finite point of the side, at this share of its width. A vast side is divided by magnitude, so
-// that ordinary numbers are a few cuts away.
+// that ordinary numbers are a few bisections away.
 double point_within(Interval side, double share);
 // The same, but by magnitude already where a side is far wider than its distance from 0. In models
 // with constraints, such a bound mostly stands for none.
@@ -266,7 +266,7 @@ class Batch : public MethodHolder {
       StoredBox* const record = stored_copy(k);
       record->sides()[i] = lane(side, k);
       record->branching.first = variable;
-      record->fresh = variable == no_variable;
+      record->examine_whole = variable == no_variable;
       if (stores_faces(this->method)) {
         const I kept_faces = faces_of(i, side);
         record->sides()[size() + i] = {lane(kept_faces.negated_lower, k),

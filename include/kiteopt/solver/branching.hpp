@@ -41,7 +41,7 @@ class Branching {
       StoredBox* const box = next(batch.state, rules);
       if (box == nullptr) break;
       load(batch, *box, filled_++);
-      if (!box->fresh) bisect(batch, rules, filled_ - 1);
+      if (!box->examine_whole) bisect(batch, rules, filled_ - 1);
       batch.state.pool.release(box);
     }
     if (filled_ == 0) return false;
@@ -75,13 +75,13 @@ class Branching {
     } else {
       count_evidence_of_a_continuum(batch, rules, threshold, indivisible);
     }
-    const unsigned fresh =
+    const unsigned examine_whole =
         lane_set(stale || (batch.method.adaptive ? choice.narrowed_enough : batch.divided));
     for (const int k : EachLane(batch.alive)) {
       StoredBox* const box = batch.stored_copy(k);
       box->branching = {static_cast<int>(lane(choice.first, k)),
                         static_cast<int>(lane(choice.second, k))};
-      box->fresh = (fresh >> k & 1U) != 0;
+      box->examine_whole = (examine_whole >> k & 1U) != 0;
       if ((lane_set(indivisible) >> k & 1U) != 0) {
         set_aside(state, rules, box);
       } else {
@@ -135,7 +135,7 @@ class Branching {
               box->lower_bound < kept.back()->lower_bound);
     };
     if (state.input.goal.is_value_only() && !shows_a_stall()) {
-      state.floor = std::min(state.floor, box->lower_bound);
+      state.least_dropped = std::min(state.least_dropped, box->lower_bound);
       state.pool.release(box);
     } else {
       state.pool.park(box);

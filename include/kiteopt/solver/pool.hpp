@@ -26,7 +26,7 @@ struct alignas(Interval) StoredBox {
   double lower_bound = 0;
   BranchingVariables branching;
   // Whether the box is worth examining as it is, without branching.
-  bool fresh = true;
+  bool examine_whole = true;
   StoredBox* next_free = nullptr;
 
   Interval* sides() { return reinterpret_cast<Interval*>(this + 1); }

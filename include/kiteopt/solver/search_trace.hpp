@@ -16,7 +16,7 @@
 namespace kiteopt::detail {
 
 namespace coordinator {
-struct Portrait;
+struct PlotData;
 }
 
 // One variable's range, in pixels. A vast range is spread by magnitude.
@@ -65,8 +65,8 @@ class SearchTrace {
   [[nodiscard]] const std::vector<Progress>& history() const { return history_; }
 
   // The solve makes one at its end, if that is wanted.
-  bool wants_portrait = true;
-  std::shared_ptr<const coordinator::Portrait> portrait;
+  bool wants_plot_data = true;
+  std::shared_ptr<const coordinator::PlotData> plot_data;
 
  private:
   std::array<Axis, 2> axes_;

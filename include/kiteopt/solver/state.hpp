@@ -46,7 +46,8 @@ struct Proposal {
 };
 
 // The invariant: each point that the goal keeps lies in a box of the pool, or in one that was
-// dropped with a lower bound of `floor` or more. Only a search for the value alone drops any.
+// dropped with a lower bound of `least_dropped` or more. Only a search for the value alone drops
+// any.
 struct State {
   explicit State(const SearchInput& given);
 
@@ -61,7 +62,7 @@ struct State {
   Pool pool;
   Phase phase = Phase::closing;
   Incumbent incumbent;
-  double floor = infinity;
+  double least_dropped = infinity;
   Counts counts;
   // In vector instructions: what the linear programs of constraints have taken in all, and what
   // one box has lately taken.

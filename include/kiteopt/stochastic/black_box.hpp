@@ -1,4 +1,4 @@
-// The door to the precompiled body of the stochastic search.
+// The interface of the precompiled body of the stochastic search.
 #pragma once
 
 #include <functional>

@@ -60,7 +60,7 @@ void Checkpoint::read(std::uint64_t key,
   try {
     for (auto [entry, end] = blocks_.equal_range(key); entry != end; ++entry) {
       const Block& block = entry->second;
-      if (block.position >= 32 * WordBuffer::handful) check_limits();
+      if (block.position >= 32 * WordBuffer::chunk) check_limits();
       const WordBuffer words = file_.read(block);
       WordReader in(words);
       reader(block.kind, in);

@@ -105,7 +105,7 @@ void BlockFile::check(const std::string& path) {
     if (length > longest_block || length > bytes / word_bytes - position)
       refuse_checkpoint(path, "is damaged: it ends too early");
     // A short file is read under any limits, so that many short runs get somewhere.
-    if (position >= 32 * WordBuffer::handful) check_limits();
+    if (position >= 32 * WordBuffer::chunk) check_limits();
     WordBuffer words = read_stored(std::exchange(position, position + length), length);
     checksum.process_bytes(words.data(), length * word_bytes);
     for (std::uint64_t& word : words) word = le64toh(word);
@@ -184,7 +184,7 @@ void Draft::add(BlockKind kind, std::uint64_t key, const WordBuffer& words) {
   buffer_.put(static_cast<std::uint64_t>(kind), key, std::uint64_t{words.size()});
   file_.blocks_.push_back({kind, key, written_ + buffer_.size(), words.size()});
   buffer_.insert(buffer_.end(), words.begin(), words.end());
-  if (buffer_.size() >= WordBuffer::handful) flush();
+  if (buffer_.size() >= WordBuffer::chunk) flush();
 }
 
 void Draft::flush() {

@@ -8,7 +8,8 @@ namespace kiteopt::detail::coordinator {
 
 WordBuffer Summary::words() const {
   WordBuffer out;
-  out.put(minimum, floor, goal, std::uint64_t{cells_exhausted ? 1U : 0U}, boxes, best_point, width);
+  out.put(minimum, least_dropped, threshold, std::uint64_t{cells_exhausted ? 1U : 0U}, boxes,
+          best_point, width);
   for (const Interval side : best_box) out.put(side);
   return out;
 }
@@ -33,8 +34,8 @@ void keep_result(Checkpoint& checkpoint, std::uint64_t key, const SearchInput& i
                  const Result& result, std::uint64_t earlier_boxes) {
   const Interval minimum = result.minimum.is_empty() ? Interval(infinity) : result.minimum;
   const Summary summary{.minimum = minimum,
-                        .floor = input.goal.is_value_only() ? minimum.lower() : infinity,
-                        .goal = input.tolerance.threshold(minimum.upper()),
+                        .least_dropped = input.goal.is_value_only() ? minimum.lower() : infinity,
+                        .threshold = input.tolerance.threshold(minimum.upper()),
                         .cells_exhausted = true,
                         .boxes = earlier_boxes + result.stats.boxes,
                         .best_point = result.best_point,

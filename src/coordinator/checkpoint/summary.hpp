@@ -12,11 +12,11 @@ namespace kiteopt::detail::coordinator {
 // Values are those of the function that is minimized: −f when maximizing.
 struct Summary {
   Interval minimum;
-  // A minimizer that is in no box has a value of `floor` or more.
-  double floor = infinity;
+  // A minimizer that is in no box has a value of `least_dropped` or more.
+  double least_dropped = infinity;
   // The lower bound that would have closed the gap.
-  double goal = infinity;
-  // The boxes have taken over from the cells, for this goal and this width.
+  double threshold = infinity;
+  // The boxes have taken over from the cells, for this threshold and this width.
   bool cells_exhausted = false;
   // Examined by all runs so far.
   std::uint64_t boxes = 0;

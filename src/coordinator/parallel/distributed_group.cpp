@@ -36,7 +36,7 @@ WordBuffer DistributedGroup::answer_of(std::size_t rank) {
   const Report report = Report::read(in);
   State& known = lead().state;
   known.incumbent.offer(report.best, report.best_point);
-  known.floor = std::min(known.floor, report.floor);
+  known.least_dropped = std::min(known.least_dropped, report.least_dropped);
   add(known.counts, report.counts);
   loads_[rank] = report.load;
   held_[rank] = report.boxes;
@@ -144,7 +144,7 @@ std::size_t DistributedGroup::open_boxes() const {
 
 double DistributedGroup::lower_bound() {
   double least = WorkerGroup::lower_bound();
-  for (const WordBuffer& answer : ask_all(Command::survey))
+  for (const WordBuffer& answer : ask_all(Command::bound))
     least = std::min(least, WordReader(answer).real());
   return least;
 }
@@ -152,7 +152,7 @@ double DistributedGroup::lower_bound() {
 void DistributedGroup::copy_boxes(const BoxSink& sink) {
   WorkerGroup::copy_boxes(sink);
   for (std::size_t rank = 1; rank < held_.size(); ++rank) {
-    for (std::uint64_t first = 0; first < held_[rank]; first += handful()) {
+    for (std::uint64_t first = 0; first < held_[rank]; first += chunk()) {
       order(rank, Command::copy, {&first, 1});
       sink(answer_of(rank));
     }

@@ -14,7 +14,7 @@ std::uint64_t word(T value) {
 }  // namespace
 
 void Report::put(WordBuffer& out) const {
-  out.put(best, best_point, floor);
+  out.put(best, best_point, least_dropped);
   for_each_count([&](std::uint64_t count) { out.put(count); }, counts);
   out.put(word(load.open), load.key, word(load.full), word(boxes), word(reason));
 }
@@ -23,7 +23,7 @@ Report Report::read(WordReader& in) {
   Report report;
   report.best = in.real();
   report.best_point = in.reals();
-  report.floor = in.real();
+  report.least_dropped = in.real();
   for_each_count([&](std::uint64_t& count) { count = in.whole(); }, report.counts);
   report.load = {in.whole(), in.real(), in.whole() != 0};
   report.boxes = in.whole();

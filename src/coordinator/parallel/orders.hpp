@@ -17,8 +17,8 @@ enum class Command : std::uint8_t {
   advance,  // boxes, seconds, horizon
   give,     // how many → boxes
   take,     // boxes
-  survey,   // → the least lower bound
-  copy,     // the number of a box → a handful from that one on
+  bound,    // → the least lower bound
+  copy,     // the number of a box → a chunk from that one on
   narrow,
   clear,
   gather,  // → all boxes, or hulls of them; the rank then forgets the search
@@ -28,7 +28,7 @@ enum class Command : std::uint8_t {
 struct Report {
   double best = infinity;
   std::vector<double> best_point;
-  double floor = infinity;
+  double least_dropped = infinity;
   // Since the last report.
   Counts counts;
   Load load;

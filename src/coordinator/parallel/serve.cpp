@@ -69,8 +69,8 @@ class Share {
       }
       case Command::give: return group_.give(in.whole());
       case Command::take: group_.take(in); break;
-      case Command::survey: answer.put(group_.lower_bound()); break;
-      case Command::copy: return group_.copy_handful(in.whole());
+      case Command::bound: answer.put(group_.lower_bound()); break;
+      case Command::copy: return group_.copy_chunk(in.whole());
       case Command::narrow: group_.begin_narrowing(); break;
       case Command::clear: group_.clear(); break;
       case Command::gather: return boxes_or_hulls();
@@ -81,7 +81,7 @@ class Share {
   Report report() {
     return {.best = state().incumbent.value(),
             .best_point = state().incumbent.point(),
-            .floor = std::exchange(state().floor, infinity),
+            .least_dropped = std::exchange(state().least_dropped, infinity),
             .counts = std::exchange(state().counts, {}),
             .load = group_.load(),
             .boxes = group_.held_boxes(),
@@ -92,7 +92,7 @@ class Share {
   // The boxes of all ranks might not fit in the first.
   WordBuffer boxes_or_hulls() {
     group_.gather();
-    if (group_.held_boxes() <= group_.handful()) return group_.copy_handful(0);
+    if (group_.held_boxes() <= group_.chunk()) return group_.copy_chunk(0);
     const double lower_bound = group_.lower_bound();
     const Clusters hulls = cluster(group_.boxes(), widths_of(input_), true);
     WordBuffer words;

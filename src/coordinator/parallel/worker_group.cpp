@@ -173,7 +173,7 @@ void WorkerGroup::work(std::uint64_t boxes, double seconds, double horizon) {
   for (const std::unique_ptr<Worker>& helper : helpers_) {
     State& own = helper->state;
     known.incumbent.offer(own.incumbent);
-    known.floor = std::min(known.floor, std::exchange(own.floor, infinity));
+    known.least_dropped = std::min(known.least_dropped, std::exchange(own.least_dropped, infinity));
     add(known.counts, std::exchange(own.counts, {}));
   }
   known.counts.max_list = std::max<std::uint64_t>(known.counts.max_list, load().open);
@@ -211,7 +211,7 @@ void WorkerGroup::gather() {
 // so each has an equal share of the limit.
 void WorkerGroup::keep_memory() {
   const State& known = lead_->state;
-  const bool improved = known.cutoff() < cut_at_;
+  const bool improved = known.cutoff() < last_cutoff_;
   context_.measure_overhead(bytes());
   // To free the boxes takes about 0.15 s for each GB. Out of order, their least bound takes a pass.
   const bool ordered = pool(0).order() == Order::lowest_first;
@@ -221,7 +221,7 @@ void WorkerGroup::keep_memory() {
     const double used = context_.memory_share(size() * pool(k).bytes_in_use());
     const bool depth_first = pool(k).order() == Order::newest_first;
     if (depth_first ? used > 0.85 && improved : used > 0.75) {
-      pool(k).cut_off(cut_at_ = known.cutoff());
+      pool(k).cut_off(last_cutoff_ = known.cutoff());
       pool(k).reorder(Order::newest_first);
     } else if (depth_first && used < 0.5) {
       pool(k).reorder(usual_order(known.phase));
@@ -275,13 +275,13 @@ std::vector<const StoredBox*> WorkerGroup::boxes(std::size_t first, std::size_t 
   return some;
 }
 
-std::size_t WorkerGroup::handful() const {
-  return 1 + WordBuffer::handful / (1 + 2 * input_.sides.size());
+std::size_t WorkerGroup::chunk() const {
+  return 1 + WordBuffer::chunk / (1 + 2 * input_.sides.size());
 }
 
-WordBuffer WorkerGroup::copy_handful(std::size_t first) const {
+WordBuffer WorkerGroup::copy_chunk(std::size_t first) const {
   WordBuffer some;
-  for (const StoredBox* box : boxes(first, handful())) {
+  for (const StoredBox* box : boxes(first, chunk())) {
     if (box->lower_bound <= lead_->state.cutoff())
       some.put_box(box->lower_bound, {box->sides(), input_.sides.size()});
   }
@@ -289,7 +289,7 @@ WordBuffer WorkerGroup::copy_handful(std::size_t first) const {
 }
 
 void WorkerGroup::copy_boxes(const BoxSink& sink) {
-  for (std::size_t first = 0; first < held_boxes(); first += handful()) sink(copy_handful(first));
+  for (std::size_t first = 0; first < held_boxes(); first += chunk()) sink(copy_chunk(first));
 }
 
 void WorkerGroup::add_box(std::span<const Interval> sides) { pool(0).push(-infinity, sides); }
@@ -305,7 +305,7 @@ void WorkerGroup::raise_bounds(double bound) {
 }
 
 void WorkerGroup::take(WordReader boxes) {
-  if (helpers_.empty() && boxes.rest().size() >= WordBuffer::handful / 8) add_helpers();
+  if (helpers_.empty() && boxes.rest().size() >= WordBuffer::chunk / 8) add_helpers();
   std::vector<Interval> sides(input_.sides.size());
   for (std::size_t k = 0; !boxes.is_done(); ++k) {
     const double lower_bound = boxes.real();

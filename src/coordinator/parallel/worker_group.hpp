@@ -3,7 +3,7 @@
 // They work in rounds, each on its own pool, and share nothing while a round lasts. Between rounds
 // all are at rest, and only then does a box move. So at any call here each box is in one pool, and
 // the search is done exactly when no pool has an open box. The lead's State has the best value, the
-// floor and the counts of all.
+// least dropped bound and the counts of all.
 #pragma once
 
 #include <functional>
@@ -53,9 +53,9 @@ class WorkerGroup {
 
   // Rounds, until the time or the boxes are used up, or no key is up to the horizon.
   void advance_for(std::uint64_t boxes, double seconds, double horizon);
-  // Copies a handful of boxes, from this one on, but for those above the best value.
-  [[nodiscard]] WordBuffer copy_handful(std::size_t first) const;
-  [[nodiscard]] std::size_t handful() const;
+  // Copies a chunk of boxes, from this one on, but for those above the best value.
+  [[nodiscard]] WordBuffer copy_chunk(std::size_t first) const;
+  [[nodiscard]] std::size_t chunk() const;
   // Sides beyond those of the search box are Malformed.
   void take(WordReader boxes);
   // Takes these many out, from among the most urgent.
@@ -95,7 +95,7 @@ class WorkerGroup {
   std::vector<std::unique_ptr<Worker>> helpers_;
   std::int64_t box_cost_;
   // The best value at the last cut-off test for want of memory.
-  double cut_at_ = infinity;
+  double last_cutoff_ = infinity;
   // The limits left no room for helpers.
   bool alone_ = false;
 };

@@ -43,24 +43,24 @@ std::vector<Cell> first_cells(const Side& side) {
 void read_result(const Forest& forest, Bag& bag, std::size_t t, const Interval* result) {
   const double level = result[0].lower();
   Tuple& tuple = bag.tuples[t];
-  tuple.depth = -result[1].lower();
-  tuple.centre_depth = -result[2].lower();
+  tuple.negated_bound = -result[1].lower();
+  tuple.negated_at_centre = -result[2].lower();
   tuple.sample = result[0].upper() >= regularity::defined ? result[2].upper() : infinity;
   if (level == regularity::nowhere) tuple.drop();
 
   bool rough = level < regularity::lipschitz;
-  double centred = tuple.centre_depth;
-  Slope* const slopes = &bag.slopes[t * bag.width()];
+  double centred = tuple.negated_at_centre;
+  Range* const derivatives = &bag.derivatives[t * bag.width()];
   for (std::size_t i = 0; i < bag.width(); ++i) {
-    slopes[i] = broadcast<double>(result[3 + i]);
-    rough = rough || !(magnitude(slopes[i]) <= most_moderate);
-    centred += forest.cell(bag, t, i).descent(slopes[i]);
+    derivatives[i] = broadcast<double>(result[3 + i]);
+    rough = rough || !(magnitude(derivatives[i]) <= most_moderate);
+    centred += forest.cell(bag, t, i).descent(derivatives[i]);
   }
   if (rough) {
-    tuple.centre_depth = infinity;
-    std::fill_n(slopes, bag.width(), entire<double>());
+    tuple.negated_at_centre = infinity;
+    std::fill_n(derivatives, bag.width(), entire<double>());
   } else {
-    tuple.depth = std::min(tuple.depth, centred);
+    tuple.negated_bound = std::min(tuple.negated_bound, centred);
   }
 }
 
@@ -81,15 +81,15 @@ void evaluate(const Forest& forest, Bag& bag, std::span<const Index> tuples) {
 }
 
 // What takes the place of a cell.
-struct Heirs {
+struct Successors {
   Index first = 0;
   Index count = 0;
   bool changed = false;
 };
 
-std::vector<Heirs> split_cells(std::vector<Cell>& cells) {
+std::vector<Successors> split_cells(std::vector<Cell>& cells) {
   std::vector<Cell> next;
-  std::vector<Heirs> heirs;
+  std::vector<Successors> successors;
   for (const Cell& cell : cells) {
     const auto first = static_cast<Index>(next.size());
     const Interval useful = cell.useful;
@@ -97,24 +97,24 @@ std::vector<Heirs> split_cells(std::vector<Cell>& cells) {
       // No tuple is left that holds it.
     } else if (!cell.to_split) {
       next.push_back(cell);
-    } else if (const double cut = point_of(useful, 0.484375); cut < useful.upper()) {
-      next.push_back(centred_cell({useful.lower(), cut}));
-      next.push_back(centred_cell({cut, useful.upper()}));
+    } else if (const double at = point_of(useful, 0.484375); at < useful.upper()) {
+      next.push_back(centred_cell({useful.lower(), at}));
+      next.push_back(centred_cell({at, useful.upper()}));
     } else {
       next.push_back(centred_cell(useful));
     }
-    heirs.push_back({first, static_cast<Index>(next.size()) - first, cell.to_split});
+    successors.push_back({first, static_cast<Index>(next.size()) - first, cell.to_split});
   }
   cells = std::move(next);
-  return heirs;
+  return successors;
 }
 
-// Adds a tuple for each choice of heirs, and notes those that need evaluating.
-void add_tuples(Bag& bag, std::span<const Heirs> heirs, const Tuple& tuple, const Slope* slopes,
-                std::vector<Index>& fresh) {
+// Adds a tuple for each choice of successors, and notes those that need evaluating.
+void add_tuples(Bag& bag, std::span<const Successors> successors, const Tuple& tuple,
+                const Range* derivatives, std::vector<Index>& fresh) {
   Index choices = 1;
   bool changed = false;
-  for (const Heirs& each : heirs) {
+  for (const Successors& each : successors) {
     choices *= each.count;
     changed = changed || each.changed;
   }
@@ -122,10 +122,10 @@ void add_tuples(Bag& bag, std::span<const Heirs> heirs, const Tuple& tuple, cons
     if (changed) fresh.push_back(static_cast<Index>(bag.tuples.size()));
     bag.tuples.push_back(tuple);
     Index rest = choice;
-    for (std::size_t i = 0; i < heirs.size(); ++i) {
-      bag.cells.push_back(heirs[i].first + rest % heirs[i].count);
-      bag.slopes.push_back(slopes[i]);
-      rest /= heirs[i].count;
+    for (std::size_t i = 0; i < successors.size(); ++i) {
+      bag.cells.push_back(successors[i].first + rest % successors[i].count);
+      bag.derivatives.push_back(derivatives[i]);
+      rest /= successors[i].count;
     }
   }
 }
@@ -140,12 +140,12 @@ std::size_t count_refined(const Forest& forest, const Bag& bag) {
   return count;
 }
 
-// The slopes of a bag's term in one variable, over all of its tuples with each cell.
-std::vector<Slope> hulls_by_cell(const Forest& forest, const Bag& bag, std::size_t i) {
-  std::vector<Slope> hulls(forest.cells[bag.variables[i]].size(), {-largest, -largest});
+// The derivatives of a bag's term in one variable, over all of its tuples with each cell.
+std::vector<Range> hulls_by_cell(const Forest& forest, const Bag& bag, std::size_t i) {
+  std::vector<Range> hulls(forest.cells[bag.variables[i]].size(), {-largest, -largest});
   for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
     if (!bag.tuples[t].is_dropped())
-      hulls[bag.cell(t, i)] = hull(hulls[bag.cell(t, i)], bag.slope(t, i));
+      hulls[bag.cell(t, i)] = hull(hulls[bag.cell(t, i)], bag.derivative(t, i));
   }
   return hulls;
 }
@@ -156,46 +156,46 @@ using Marks = std::array<std::vector<char>, most_in_bag>;
 void mark_cells_of(const Forest& forest, const Bag& bag, std::size_t t, const Focus& focus,
                    Marks& marks) {
   const Tuple& tuple = bag.tuples[t];
-  std::array<double, most_in_bag> merit{};
+  std::array<double, most_in_bag> score{};
   double second_order = 0;
   double most = 0;
   for (std::size_t i = 0; i < bag.width(); ++i) {
     const Cell& cell = forest.cell(bag, t, i);
     const double size = cell.left + cell.right;
     if (cell.lowest || cell.highest) continue;
-    const double share = tuple.is_rough() ? size : width(bag.slope(t, i)) * 0.5 * size;
+    const double share = tuple.is_rough() ? size : width(bag.derivative(t, i)) * 0.5 * size;
     second_order += share;
     const bool may_split = size > focus.widths[bag.variables[i]] && cell.left > 0 && cell.right > 0;
-    merit[i] = may_split ? (focus.error > 0 ? share : size) : 0;
-    most = std::max(most, merit[i]);
+    score[i] = may_split ? (focus.error > 0 ? share : size) : 0;
+    most = std::max(most, score[i]);
   }
   // Rounding alone makes the bounds this loose.
-  const double noise = tuple.is_rough() ? 0 : tuple.sample + tuple.centre_depth;
-  const double first_order = tuple.sample + tuple.depth;
+  const double noise = tuple.is_rough() ? 0 : tuple.sample + tuple.negated_at_centre;
+  const double first_order = tuple.sample + tuple.negated_bound;
   const double error =
       tuple.is_rough() || focus.error == 0 ? first_order : std::min(first_order, second_order);
   if (most == 0 || error < focus.error || error <= 2 * noise) return;
   for (std::size_t i = 0; i < bag.width(); ++i) {
-    if (merit[i] >= 0.4 * most) marks[i][bag.cell(t, i)] = 1;
+    if (score[i] >= 0.4 * most) marks[i][bag.cell(t, i)] = 1;
   }
 }
 
 // The new tuples of a bag. Returns those that need evaluating.
-std::vector<Index> refine(Bag& bag, const std::vector<std::vector<Heirs>>& heirs,
+std::vector<Index> refine(Bag& bag, const std::vector<std::vector<Successors>>& successors,
                           std::size_t count) {
   const std::size_t n = bag.width();
   const std::vector<Tuple> tuples = std::exchange(bag.tuples, {});
   const std::vector<Index> cells = std::exchange(bag.cells, {});
-  const std::vector<Slope> slopes = std::exchange(bag.slopes, {});
+  const std::vector<Range> derivatives = std::exchange(bag.derivatives, {});
   bag.tuples.reserve(count);
   bag.cells.reserve(count * n);
-  bag.slopes.reserve(count * n);
+  bag.derivatives.reserve(count * n);
   std::vector<Index> fresh;
-  std::array<Heirs, most_in_bag> own;
+  std::array<Successors, most_in_bag> own;
   for (std::size_t t = 0; t < tuples.size(); ++t) {
     if (tuples[t].is_dropped()) continue;
-    for (std::size_t i = 0; i < n; ++i) own[i] = heirs[bag.variables[i]][cells[t * n + i]];
-    add_tuples(bag, std::span(own).first(n), tuples[t], &slopes[t * n], fresh);
+    for (std::size_t i = 0; i < n; ++i) own[i] = successors[bag.variables[i]][cells[t * n + i]];
+    add_tuples(bag, std::span(own).first(n), tuples[t], &derivatives[t * n], fresh);
   }
   return fresh;
 }
@@ -210,17 +210,17 @@ void for_each_bag(const Forest& forest, SolveContext& context, Visit visit) {
 
 }  // namespace
 
-void plant(Forest& forest, std::span<const Side> sides) {
+void make_first_cells(Forest& forest, std::span<const Side> sides) {
   forest.cells.reserve(sides.size());
   for (const Side& side : sides) {
     check_limits_at(static_cast<int>(forest.cells.size()));
     forest.cells.push_back(first_cells(side));
   }
-  const std::array<Slope, most_in_bag> unknown{};
+  const std::array<Range, most_in_bag> unknown{};
   for (Bag& bag : forest.bags) {
     // A bag takes far more than a turn of other loops does.
     if (forest.bags.size() >= checked_length / 16) check_limits();
-    std::vector<Heirs> all;
+    std::vector<Successors> all;
     all.reserve(bag.width());
     for (const std::size_t v : bag.variables)
       all.push_back({0, static_cast<Index>(forest.cells[v].size()), true});
@@ -231,17 +231,17 @@ void plant(Forest& forest, std::span<const Side> sides) {
 }
 
 void drop_monotone(Forest& forest, SolveContext& context) {
-  std::vector<std::array<std::vector<Slope>, most_in_bag>> hulls(forest.bags.size());
+  std::vector<std::array<std::vector<Range>, most_in_bag>> hulls(forest.bags.size());
   for_each_bag(forest, context, [&](std::size_t b) {
     for (std::size_t i = 0; i < forest.bags[b].width(); ++i)
       hulls[b][i] = hulls_by_cell(forest, forest.bags[b], i);
   });
-  std::vector<std::vector<Slope>> sums;
+  std::vector<std::vector<Range>> sums;
   sums.reserve(forest.cells.size());
-  for (const auto& cells : forest.cells) sums.emplace_back(cells.size(), Slope{0, 0});
+  for (const auto& cells : forest.cells) sums.emplace_back(cells.size(), Range{0, 0});
   for (std::size_t b = 0; b < forest.bags.size(); ++b) {
     for (std::size_t i = 0; i < forest.bags[b].width(); ++i) {
-      std::vector<Slope>& sum = sums[forest.bags[b].variables[i]];
+      std::vector<Range>& sum = sums[forest.bags[b].variables[i]];
       for (std::size_t c = 0; c < sum.size(); ++c) sum[c] = sum[c] + hulls[b][i][c];
     }
   }
@@ -252,12 +252,14 @@ void drop_monotone(Forest& forest, SolveContext& context) {
     for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
       for (std::size_t i = 0; i < bag.width(); ++i) {
         const Index c = bag.cell(t, i);
-        const Slope all = sums[bag.variables[i]][c];
+        const Range all = sums[bag.variables[i]][c];
         // Field by field, so that the other bags' sum is left. A NaN drops nothing.
-        const Slope slope = bag.slope(t, i) + Slope{all.negated_lower - own[i][c].negated_lower,
-                                                    all.upper - own[i][c].upper};
+        const Range derivative =
+            bag.derivative(t, i) +
+            Range{all.negated_lower - own[i][c].negated_lower, all.upper - own[i][c].upper};
         const Cell& cell = forest.cell(bag, t, i);
-        if ((slope.negated_lower < 0 && !cell.lowest) || (slope.upper < 0 && !cell.highest))
+        if ((derivative.negated_lower < 0 && !cell.lowest) ||
+            (derivative.upper < 0 && !cell.highest))
           bag.tuples[t].drop();
       }
     }
@@ -272,7 +274,7 @@ bool mark_cells(Forest& forest, const Focus& focus, SolveContext& context) {
       marks[b][i].resize(forest.cells[bag.variables[i]].size());
     for (std::size_t t = 0; t < bag.tuples.size(); ++t) {
       const Tuple& tuple = bag.tuples[t];
-      if (tuple.is_dropped() || -tuple.total_depth > focus.below) continue;
+      if (tuple.is_dropped() || -tuple.negated_total > focus.below) continue;
       mark_cells_of(forest, bag, t, focus, marks[b]);
     }
   });
@@ -296,15 +298,15 @@ std::vector<std::size_t> count_refined(const Forest& forest, SolveContext& conte
 }
 
 Selection refine(Forest& forest, std::span<const std::size_t> counts, SolveContext& context) {
-  std::vector<std::vector<Heirs>> heirs;
-  heirs.reserve(forest.cells.size());
+  std::vector<std::vector<Successors>> successors;
+  successors.reserve(forest.cells.size());
   for (std::vector<Cell>& cells : forest.cells) {
     context.abandon_past_limits();
-    heirs.push_back(split_cells(cells));
+    successors.push_back(split_cells(cells));
   }
   Selection fresh(forest.bags.size());
   for_each_bag(forest, context,
-               [&](std::size_t b) { fresh[b] = refine(forest.bags[b], heirs, counts[b]); });
+               [&](std::size_t b) { fresh[b] = refine(forest.bags[b], successors, counts[b]); });
   return fresh;
 }
 

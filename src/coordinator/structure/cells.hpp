@@ -10,16 +10,16 @@
 
 namespace kiteopt::detail::coordinator {
 
-// Slopes and sides up to this size cannot overflow in a product.
+// Derivatives and sides up to this size cannot overflow in a product.
 inline constexpr double most_moderate = 0x1p400;
 
 Cell make_cell(Interval side, double centre);
 
 // Gives each variable its faces and one cell between them, and each bag all tuples.
-void plant(Forest& forest, std::span<const Side> sides);
+void make_first_cells(Forest& forest, std::span<const Side> sides);
 
 // The monotonicity test: drops each tuple on which f surely rises or falls in some variable, unless
-// that pushes it against the face that the cell is.
+// the cell is the face of the search box towards which f falls.
 void drop_monotone(Forest& forest, SolveContext& context);
 
 // Marks the cells that make the bounds of these tuples loose.

@@ -1,10 +1,10 @@
 // A sum of terms on a tree, over cells: the data that the steps of the tree method share.
 //
-// Each variable's range is cut into cells, and each bag lists the tuples of cells that it has not
-// ruled out. The invariant: for every global minimizer there is a cell in each variable that holds
-// it, such that every bag lists its tuple of these cells.
+// Each variable's range is divided into cells, and each bag lists the tuples of cells that it has
+// not ruled out. The invariant: for every global minimizer there is a cell in each variable that
+// holds it, such that every bag lists its tuple of these cells.
 //
-// A depth is a negated lower bound, so that sums of depths round the safe way.
+// Lower bounds are stored negated, so that their sums round the safe way under upward rounding.
 #pragma once
 
 #include <array>
@@ -18,7 +18,7 @@
 
 namespace kiteopt::detail::coordinator {
 
-using Slope = Intervals<double>;
+using Range = Intervals<double>;
 using Index = std::uint32_t;
 inline constexpr auto most_in_bag = static_cast<std::size_t>(largest_bag);
 
@@ -37,24 +37,24 @@ struct Cell {
   Interval useful;
 
   // How far slope · (x − centre) can fall, for a finite slope.
-  [[nodiscard]] double descent(Slope slope) const {
+  [[nodiscard]] double descent(Range slope) const {
     return larger(slope.upper * left, slope.negated_lower * right);
   }
 };
 
-// What is known of a bag's term on one tuple.
+// Negated lower bounds of a bag's term on one tuple of cells.
 struct Tuple {
-  double depth;
-  // At the centre. Infinite unless the term is Lipschitz here, with finite slopes.
-  double centre_depth;
+  double negated_bound;
+  // At the centre. Infinite unless the term is Lipschitz here, with finite derivatives.
+  double negated_at_centre;
   // About the value at the centre. Infinite where there is none.
   double sample;
   // Of all of f, over the points that lie in this tuple.
-  double total_depth;
+  double negated_total;
 
-  [[nodiscard]] bool is_rough() const { return centre_depth == infinity; }
-  [[nodiscard]] bool is_dropped() const { return total_depth == -infinity; }
-  void drop() { total_depth = -infinity; }
+  [[nodiscard]] bool is_rough() const { return negated_at_centre == infinity; }
+  [[nodiscard]] bool is_dropped() const { return negated_total == -infinity; }
+  void drop() { negated_total = -infinity; }
 };
 
 struct Bag {
@@ -70,14 +70,14 @@ struct Bag {
   std::vector<Tuple> tuples;
   // For each tuple, one entry for each variable.
   std::vector<Index> cells;
-  std::vector<Slope> slopes;
+  std::vector<Range> derivatives;
 
   [[nodiscard]] std::size_t width() const { return variables.size(); }
   [[nodiscard]] Index cell(std::size_t tuple, std::size_t i) const {
     return cells[tuple * variables.size() + i];
   }
-  [[nodiscard]] Slope slope(std::size_t tuple, std::size_t i) const {
-    return slopes[tuple * variables.size() + i];
+  [[nodiscard]] Range derivative(std::size_t tuple, std::size_t i) const {
+    return derivatives[tuple * variables.size() + i];
   }
 };
 

@@ -21,14 +21,14 @@ unsigned as_set(std::span<const std::size_t> positions) {
 }
 
 // A NaN here is ∞ − ∞, which bounds nothing.
-double or_infinite(double depth) { return smaller(depth, infinity); }
+double or_infinite(double negated_bound) { return smaller(negated_bound, infinity); }
 
 }  // namespace
 
 void MinSum::Incoming::add(const Message& message, std::span<const std::size_t> positions) {
-  const bool impossible = flat == -infinity || message.flat == -infinity;
-  flat = impossible ? -infinity : flat + message.flat;
-  tilted += message.tilted;
+  const bool impossible = constant == -infinity || message.constant == -infinity;
+  constant = impossible ? -infinity : constant + message.constant;
+  affine += message.affine;
   for (std::size_t k = 0; k < positions.size(); ++k) {
     shift[positions[k]] = shift[positions[k]] + exactly(message.slope[k]);
   }
@@ -36,8 +36,8 @@ void MinSum::Incoming::add(const Message& message, std::span<const std::size_t> 
 
 // Each field is at least the exact sum, so it stays so when one of its summands is taken away.
 void MinSum::Incoming::remove(const Message& message, std::span<const std::size_t> positions) {
-  flat = or_infinite(flat - message.flat);
-  tilted = or_infinite(tilted - message.tilted);
+  constant = or_infinite(constant - message.constant);
+  affine = or_infinite(affine - message.affine);
   for (std::size_t k = 0; k < positions.size(); ++k) {
     shift[positions[k]] = shift[positions[k]] - exactly(message.slope[k]);
   }
@@ -50,7 +50,7 @@ std::size_t MinSum::bytes_for(const Forest& forest, std::span<const std::size_t>
     const std::size_t keys = (1 + bag.children.size()) * sizeof(Index);
     const std::size_t messages = bag.width() > 2 ? sizeof(Message) : 0;
     bytes += counts[b] *
-             (sizeof(Tuple) + bag.width() * (sizeof(Index) + sizeof(Slope)) + keys + messages);
+             (sizeof(Tuple) + bag.width() * (sizeof(Index) + sizeof(Range)) + keys + messages);
   }
   // A cell may be halved, and has messages.
   for (const auto& cells : forest.cells)
@@ -120,33 +120,34 @@ MinSum::Incoming MinSum::from_children(const Bag& bag, std::size_t t) const {
 MinSum::Form MinSum::combine(const Bag& bag, std::size_t t, const Incoming& in,
                              unsigned kept) const {
   const Tuple& tuple = bag.tuples[t];
-  if (tuple.is_dropped() || in.flat == -infinity) return {};
-  Form form{.flat = tuple.depth + in.flat};
+  if (tuple.is_dropped() || in.constant == -infinity) return {};
+  Form form{.constant = tuple.negated_bound + in.constant};
   if (tuple.is_rough()) return form;
-  double with_tilted = tuple.centre_depth + in.tilted;
-  double with_flat = tuple.centre_depth + in.flat;
+  double with_affine = tuple.negated_at_centre + in.affine;
+  double with_constant = tuple.negated_at_centre + in.constant;
   double rest = 0;
   for (std::size_t i = 0; i < bag.width(); ++i) {
     const Cell& cell = forest_.cell(bag, t, i);
-    form.slope[i] = bag.slope(t, i) + in.shift[i];
+    form.slope[i] = bag.derivative(t, i) + in.shift[i];
     if ((kept >> i & 1U) != 0) {
       rest += cell.descent(form.slope[i]);
     } else {
-      with_tilted += cell.descent(form.slope[i]);
-      with_flat += cell.descent(bag.slope(t, i));
+      with_affine += cell.descent(form.slope[i]);
+      with_constant += cell.descent(bag.derivative(t, i));
     }
   }
-  form.flat = smaller(with_tilted + rest, form.flat);
-  form.tilted = smaller(with_tilted, with_flat);
-  // With all variables kept, the tilted messages are the ones that can narrow a cell.
-  if (kept + 1 == 1U << bag.width()) form.tilted = with_tilted;
-  for (std::size_t i = 0; form.tilted < with_tilted && i < bag.width(); ++i) {
-    form.slope[i] = bag.slope(t, i);
+  form.constant = smaller(with_affine + rest, form.constant);
+  form.affine = smaller(with_affine, with_constant);
+  // With all variables kept, the affine messages are the ones that can narrow a cell.
+  if (kept + 1 == 1U << bag.width()) form.affine = with_affine;
+  for (std::size_t i = 0; form.affine < with_affine && i < bag.width(); ++i) {
+    form.slope[i] = bag.derivative(t, i);
   }
   return form;
 }
 
-// Each message takes its slope from its deepest tuple, and is then lowered to hold for all.
+// Each message takes its slope from the tuple with the lowest bound, and is then lowered to hold
+// for all.
 template <class Gather>
 void MinSum::send(const Bag& bag, std::span<const std::size_t> positions,
                   const std::vector<Index>& keys, std::vector<Message>& messages, Share& share,
@@ -162,8 +163,8 @@ void MinSum::send(const Bag& bag, std::span<const std::size_t> positions,
     const Form& form = *next++ =
         bag.tuples[t].is_dropped() ? Form() : combine(bag, t, gather(t), kept);
     Message& message = messages[keys[t]];
-    if (form.flat <= message.flat) continue;
-    message.flat = form.flat;
+    if (form.constant <= message.constant) continue;
+    message.constant = form.constant;
     for (std::size_t k = 0; k < positions.size(); ++k) {
       message.slope[k] = midpoint(form.slope[positions[k]]);
     }
@@ -171,16 +172,16 @@ void MinSum::send(const Bag& bag, std::span<const std::size_t> positions,
   next = share.forms.data();
   for (const Index t : share.tuples) {
     const Form& form = *next++;
-    if (form.flat == -infinity) continue;
+    if (form.constant == -infinity) continue;
     Message& message = messages[keys[t]];
-    double from_flat = form.flat;
-    double from_tilted = form.tilted;
+    double from_constant = form.constant;
+    double from_affine = form.affine;
     for (std::size_t k = 0; k < positions.size(); ++k) {
       const Cell& cell = forest_.cell(bag, t, positions[k]);
-      from_flat += cell.descent(-exactly(message.slope[k]));
-      from_tilted += cell.descent(form.slope[positions[k]] - exactly(message.slope[k]));
+      from_constant += cell.descent(-exactly(message.slope[k]));
+      from_affine += cell.descent(form.slope[positions[k]] - exactly(message.slope[k]));
     }
-    message.tilted = larger(smaller(from_tilted, from_flat), message.tilted);
+    message.affine = larger(smaller(from_affine, from_constant), message.affine);
   }
 }
 
@@ -216,7 +217,7 @@ double MinSum::upward() {
     });
     if (!context_.allows()) return -infinity;
   }
-  return -edges_.back().up[0].flat;
+  return -edges_.back().up[0].constant;
 }
 
 std::vector<double> MinSum::best_centres() const {
@@ -232,7 +233,7 @@ std::vector<double> MinSum::best_centres() const {
   return point;
 }
 
-// Returns the total depth of the tuple.
+// Returns the tuple's `negated_total`.
 double MinSum::total_of(std::size_t b, std::size_t t, const Message& down, double best,
                         Offsets& offsets) {
   Bag& bag = forest_.bags[b];
@@ -240,56 +241,56 @@ double MinSum::total_of(std::size_t b, std::size_t t, const Message& down, doubl
   in.add(down, shared_upward(bag));
   const Form form = combine(bag, t, in, (1U << bag.width()) - 1);
   Tuple& tuple = bag.tuples[t];
-  tuple.total_depth = smaller(form.flat, tuple.total_depth);
-  if (-tuple.total_depth > best) tuple.drop();
+  tuple.negated_total = smaller(form.constant, tuple.negated_total);
+  if (-tuple.negated_total > best) tuple.drop();
   if (tuple.is_dropped()) return -infinity;
 
-  // Where f ≤ best, Σ slopeᵢ · offsetᵢ ≤ best + tilted.
-  double room = best + form.tilted;
+  // Where f ≤ best, Σ slopeᵢ · offsetᵢ ≤ best + affine.
+  double room = best + form.affine;
   for (std::size_t i = 0; i < bag.width(); ++i)
     room += forest_.cell(bag, t, i).descent(form.slope[i]);
   for (std::size_t i = 0; i < bag.width(); ++i) {
     const Cell& cell = forest_.cell(bag, t, i);
-    Slope offset{cell.left, cell.right};
+    Range offset{cell.left, cell.right};
     const double own = room - cell.descent(form.slope[i]);
     if (own < cell.descent(-form.slope[i]))
       offset = narrow_factor({infinity, own}, offset, form.slope[i]);
-    Slope& all = offsets[i][bag.cell(t, i)];
+    Range& all = offsets[i][bag.cell(t, i)];
     all = hull(all, offset);
   }
-  return tuple.total_depth;
+  return tuple.negated_total;
 }
 
-// Returns the greatest total depth in the bag.
+// Returns the greatest `negated_total` in the bag.
 double MinSum::total(std::size_t b, const std::vector<Message>& down, double best) {
   const Bag& bag = forest_.bags[b];
   const std::size_t count = shares_of(bag);
   std::vector<Offsets> offsets(count);
-  std::vector<double> depths(count);
+  std::vector<double> maxima(count);
   context_.for_each(count, [&](std::size_t k) {
     for (std::size_t i = 0; i < bag.width(); ++i)
       offsets[k][i].assign(forest_.cells[bag.variables[i]].size(), {-infinity, -infinity});
-    double deepest = -infinity;
+    double greatest = -infinity;
     const std::size_t end = (k + 1) * bag.tuples.size() / count;
     for (std::size_t t = k * bag.tuples.size() / count; t < end; ++t)
-      deepest = larger(total_of(b, t, down[edges_[b].child_key[t]], best, offsets[k]), deepest);
-    depths[k] = deepest;
+      greatest = larger(total_of(b, t, down[edges_[b].child_key[t]], best, offsets[k]), greatest);
+    maxima[k] = greatest;
   });
   for (std::size_t i = 0; i < bag.width(); ++i) {
     std::vector<Cell>& cells = forest_.cells[bag.variables[i]];
     for (std::size_t c = 0; c < cells.size(); ++c) {
-      Slope offset = offsets[0][i][c];
+      Range offset = offsets[0][i][c];
       for (std::size_t k = 1; k < count; ++k) offset = hull(offset, offsets[k][i][c]);
-      const Slope useful = exactly(cells[c].centre) + offset;
+      const Range useful = exactly(cells[c].centre) + offset;
       cells[c].useful = lane(intersect(broadcast<double>(cells[c].useful), useful), 0);
     }
   }
-  return std::ranges::max(depths);
+  return std::ranges::max(maxima);
 }
 
 double MinSum::downward(double best) {
   std::vector<std::vector<Message>> down(forest_.bags.size());
-  down.back() = {{.flat = 0, .tilted = 0}};
+  down.back() = {{.constant = 0, .affine = 0}};
   double bound = -infinity;
   for (std::size_t b = forest_.bags.size(); b-- > 0;) {
     const Bag& bag = forest_.bags[b];

@@ -25,18 +25,18 @@ class MinSum {
   double upward();
   // After `upward`: the centres with the least sum of samples, or nothing.
   [[nodiscard]] std::vector<double> best_centres() const;
-  // Gives each tuple its total depth, drops those on which f is above `best`, and finds the useful
-  // part of each cell. Returns a lower bound of f, or −∞ if it was stopped.
+  // Gives each tuple its bound on all of f, drops those on which f is above `best`, and finds the
+  // useful part of each cell. Returns a lower bound of f, or −∞ if it was stopped.
   double downward(double best);
 
   // About how much memory a round takes if the bags have these many tuples, the forest included.
   static std::size_t bytes_for(const Forest& forest, std::span<const std::size_t> counts);
 
  private:
-  // The terms behind the edge add up to at least −flat, and to −tilted + slope · (x − centre).
+  // The terms behind the edge add up to at least −constant, and to −affine + slope · (x − centre).
   struct Message {
-    double flat = -infinity;
-    double tilted = -infinity;
+    double constant = -infinity;
+    double affine = -infinity;
     std::array<double, most_in_bag - 1> slope{};
     double sample = infinity;
     Index best_tuple = 0;
@@ -51,20 +51,20 @@ class MinSum {
 
   // The sum of some messages to a tuple.
   struct Incoming {
-    double flat = 0;
-    double tilted = 0;
-    std::array<Slope, most_in_bag> shift{};
+    double constant = 0;
+    double affine = 0;
+    std::array<Range, most_in_bag> shift{};
 
     void add(const Message& message, std::span<const std::size_t> positions);
     void remove(const Message& message, std::span<const std::size_t> positions);
   };
 
-  // A term and its incoming messages are at least −flat, and −tilted + Σ slopeᵢ · (xᵢ − centreᵢ),
-  // where i runs over the variables that were kept.
+  // A term and its incoming messages are at least −constant, and −affine + Σ slopeᵢ · (xᵢ −
+  // centreᵢ), where i runs over the variables that were kept.
   struct Form {
-    double flat = -infinity;
-    double tilted = infinity;
-    std::array<Slope, most_in_bag> slope{};
+    double constant = -infinity;
+    double affine = infinity;
+    std::array<Range, most_in_bag> slope{};
   };
 
   // What one task works on in `send`.
@@ -73,7 +73,7 @@ class MinSum {
     std::vector<Form> forms;
   };
   // For each variable of a bag and each of its cells, the offsets from the centre that are useful.
-  using Offsets = std::array<std::vector<Slope>, most_in_bag>;
+  using Offsets = std::array<std::vector<Range>, most_in_bag>;
 
   [[nodiscard]] std::size_t shares_of(const Bag& bag) const;
   template <class Work>

@@ -12,7 +12,7 @@ void save_list(const BlockSink& sink, BlockKind kind, std::uint64_t owner, std::
   for (std::size_t k = 0; k < length;) {
     WordBuffer out;
     out.put(owner);
-    while (k < length && out.size() < WordBuffer::handful) put(out, k++);
+    while (k < length && out.size() < WordBuffer::chunk) put(out, k++);
     sink(kind, out);
   }
 }
@@ -52,7 +52,7 @@ void save(const Forest& forest, const BlockSink& sink) {
     const Bag& bag = forest.bags[b];
     save_list(sink, BlockKind::tuples, b, bag.tuples.size(), [&](WordBuffer& out, std::size_t t) {
       if (bag.tuples[t].is_dropped()) return;
-      out.put(-bag.tuples[t].total_depth);
+      out.put(-bag.tuples[t].negated_total);
       for (std::size_t i = 0; i < bag.width(); ++i) out.put(std::uint64_t{bag.cell(t, i)});
     });
   }
@@ -79,7 +79,7 @@ Selection restore(Forest& forest, std::span<const Side> sides, std::span<const s
     bag.tuples.reserve(counts[b]);
     bag.cells.clear();
     bag.cells.reserve(counts[b] * bag.width());
-    bag.slopes.resize(counts[b] * bag.width());
+    bag.derivatives.resize(counts[b] * bag.width());
     all[b].resize(counts[b]);
     std::iota(all[b].begin(), all[b].end(), 0);
   }

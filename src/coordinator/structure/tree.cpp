@@ -35,7 +35,7 @@ class TreeSearch {
            forest_.bags[static_cast<std::size_t>(decomposition.structure.parents[b])]);
     }
     for (const Side& side : input_.sides) first_widths_.push_back(side.outer.width());
-    plant(forest_, input_.sides);
+    make_first_cells(forest_, input_.sides);
     context.measure_overhead(whole.group().bytes());
   }
 

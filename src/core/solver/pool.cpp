@@ -23,7 +23,7 @@ StoredBox* Pool::pop() {
 
 void Pool::reopen() {
   for (StoredBox* const record : parked_) {
-    record->fresh = true;
+    record->examine_whole = true;
     push(record);
   }
   parked_.clear();

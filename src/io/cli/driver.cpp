@@ -232,7 +232,7 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   if (!request.report.path.empty()) {
     if (is_first_rank()) options.trace = &page.emplace(request.report, box, names).trace();
     // A fit has figures of its own.
-    if (page) page->trace().wants_portrait = !examine;
+    if (page) page->trace().wants_plot_data = !examine;
   } else if (!request.report.across.empty() || !request.report.up.empty()) {
     throw std::invalid_argument("kiteopt: --report-x and --report-y need --report FILE.html");
   }

@@ -42,13 +42,13 @@ Linearization linearize(const FitProblem& problem, RowFunction& residual,
   double length = 0;
   for (std::size_t k = 0; k < problem.data.rows; ++k) {
     length = std::hypot(length, residual.value(point, problem.row(k)));
-    std::vector<double> slopes = residual.gradient(point, problem.row(k));
+    std::vector<double> gradient = residual.gradient(point, problem.row(k));
     for (std::size_t i = 0; i < point.size(); ++i) {
-      if (is_held(problem.box[i])) slopes[i] = 0;
-      if (!std::isfinite(slopes[i]))
+      if (is_held(problem.box[i])) gradient[i] = 0;
+      if (!std::isfinite(gradient[i]))
         return {{}, 0, problem.description.variables[i] + " in " + row_in_words(problem, k)};
     }
-    jacobian.add_row(slopes);
+    jacobian.add_row(gradient);
   }
   return {jacobian.sensitivities(), length};
 }

@@ -4,14 +4,14 @@
 #include <string>
 #include <vector>
 
-#include "coordinator/portrait.hpp"
+#include "coordinator/plot_data.hpp"
 #include "io/page/scatter.hpp"
 #include "kiteopt/solver/search_trace.hpp"
 
 namespace kiteopt::detail::io::page {
 
-// The portrait has samples.
-std::string function_figure(const coordinator::Portrait& portrait, const Result& result,
+// The plot_data has samples.
+std::string function_figure(const coordinator::PlotData& plot_data, const Result& result,
                             const std::vector<std::string>& names);
 std::string point_figure(const Result& result);
 

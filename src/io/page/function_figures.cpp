@@ -14,9 +14,9 @@ constexpr std::size_t most_rings = 200;
 Scale scale_of(Interval window) { return {window.lower(), window.upper()}; }
 
 // Of the boxes that are all but points, or else the best point.
-std::vector<std::array<double, 2>> best_places(const coordinator::Portrait& portrait,
+std::vector<std::array<double, 2>> best_places(const coordinator::PlotData& plot_data,
                                                const Result& result) {
-  const auto [across, up] = portrait.variables;
+  const auto [across, up] = plot_data.variables;
   std::vector<std::array<double, 2>> places;
   if (!result.best_point.empty())
     places.push_back({result.best_point[across], result.best_point[up]});
@@ -24,18 +24,18 @@ std::vector<std::array<double, 2>> best_places(const coordinator::Portrait& port
     const Interval x = cluster.box[across];
     const Interval y = cluster.box[up];
     if (result.status == Status::solved && places.size() < most_rings &&
-        x.width() < 0.01 * portrait.window[0].width() &&
-        y.width() < 0.01 * portrait.window[1].width())
+        x.width() < 0.01 * plot_data.window[0].width() &&
+        y.width() < 0.01 * plot_data.window[1].width())
       places.push_back({x.lower(), y.lower()});
   }
   return places;
 }
 
 // Lines at the whole values of an integer variable, unless they would be too many.
-std::string whole_values(const coordinator::Portrait& portrait, int axis, const Plot& plot) {
-  const Interval window = portrait.window[axis];
+std::string whole_values(const coordinator::PlotData& plot_data, int axis, const Plot& plot) {
+  const Interval window = plot_data.window[axis];
   std::string steps;
-  for (int k = 0; portrait.is_integer[axis] && window.width() <= 60 && k <= 60; ++k) {
+  for (int k = 0; plot_data.is_integer[axis] && window.width() <= 60 && k <= 60; ++k) {
     const double share = scale_of(window).share(std::ceil(window.lower()) + k);
     if (share > 1) break;
     steps += axis == 0
@@ -56,8 +56,8 @@ double quantile(const std::vector<double>& sorted, double share) {
 }
 
 // Steep walls would flatten all else, so the worst values may be off the top.
-Scale heights_of(const coordinator::Portrait& portrait, const Result& result, double sign) {
-  const std::vector<double> sorted = sorted_finite(portrait.values);
+Scale heights_of(const coordinator::PlotData& plot_data, const Result& result, double sign) {
+  const std::vector<double> sorted = sorted_finite(plot_data.values);
   if (sorted.empty()) return Scale::around({}, false);
   const double middle = quantile(sorted, 0.5);
   const double reach = 4 * (quantile(sorted, 0.75) - quantile(sorted, 0.02));
@@ -68,34 +68,34 @@ Scale heights_of(const coordinator::Portrait& portrait, const Result& result, do
       false);
 }
 
-std::string curve_figure(const coordinator::Portrait& portrait, const Result& result,
+std::string curve_figure(const coordinator::PlotData& plot_data, const Result& result,
                          const std::string& name) {
   const double sign = result.maximized ? -1 : 1;
-  const Scale across = scale_of(portrait.window[0]);
-  const Scale up = heights_of(portrait, result, sign);
+  const Scale across = scale_of(plot_data.window[0]);
+  const Scale up = heights_of(plot_data, result, sign);
   Plot plot(520);
-  const auto x = [&](int k) { return Plot::x(k / (portrait.columns - 1.0)); };
+  const auto x = [&](int k) { return Plot::x(k / (plot_data.columns - 1.0)); };
   std::string barred;
   std::string roots;
   const auto is_barred = [&](int k) {
-    return k < std::ssize(portrait.excess) && portrait.excess[k] > 0;
+    return k < std::ssize(plot_data.excess) && plot_data.excess[k] > 0;
   };
-  for (int k = 0; k < portrait.columns; ++k) {
+  for (int k = 0; k < plot_data.columns; ++k) {
     if (is_barred(k) && (k == 0 || !is_barred(k - 1)))
       barred += path_step('M', x(k), 0) + path_step('L', x(k), plot.y(0));
     if (is_barred(k) && !is_barred(k + 1)) barred += path_step('L', x(k), plot.y(0)) + "V0Z";
-    for (const std::vector<double>& values : portrait.equations) {
+    for (const std::vector<double>& values : plot_data.equations) {
       if (k > 0 && (values[k - 1] > 0 ? values[k] <= 0 : values[k - 1] <= 0 && values[k] > 0))
         roots += path_step('M', x(k), 0) + path_step('L', x(k), plot.y(0));
     }
   }
-  plot.add_path("whole", whole_values(portrait, 0, plot));
-  plot.add_path("objective", curve_steps(plot, portrait.columns, [&](int k) {
-                  return up.share(sign * portrait.values[k]);
+  plot.add_path("whole", whole_values(plot_data, 0, plot));
+  plot.add_path("objective", curve_steps(plot, plot_data.columns, [&](int k) {
+                  return up.share(sign * plot_data.values[k]);
                 }));
   plot.add_path("barred", barred);
   plot.add_path("equation", roots);
-  for (const auto [place, same] : best_places(portrait, result))
+  for (const auto [place, same] : best_places(plot_data, result))
     plot.add_ring(across.share(place),
                   up.share(result.maximized ? result.minimum.lower() : result.minimum.upper()));
   plot.add_ticks(across.ticks(8), up.ticks(8));
@@ -132,46 +132,46 @@ std::string legend(const std::vector<double>& levels, double sign) {
   return element("div", {{"class", "legend"}}, swatches);
 }
 
-std::string contour_figure(const coordinator::Portrait& portrait, const Result& result,
+std::string contour_figure(const coordinator::PlotData& plot_data, const Result& result,
                            const std::vector<std::string>& names) {
   // A rough function would else make a page of megabytes.
   constexpr std::size_t longest_band = 40'000;
   Plot plot(760);
   const auto grid = [&](const std::vector<double>& values) {
-    return Grid{values, portrait.columns};
+    return Grid{values, plot_data.columns};
   };
-  const std::vector<double> sorted = sorted_finite(portrait.values);
+  const std::vector<double> sorted = sorted_finite(plot_data.values);
   const std::vector<double> levels = levels_of(sorted);
-  plot.add_path("band b0", region_above(grid(portrait.values), -largest, plot));
+  plot.add_path("band b0", region_above(grid(plot_data.values), -largest, plot));
   for (std::size_t k = 0, rest = 0; k < levels.size(); ++k) {
     if (rest > 0 && rest-- > 0) continue;
-    const std::string steps = region_above(grid(portrait.values), levels[k], plot);
+    const std::string steps = region_above(grid(plot_data.values), levels[k], plot);
     plot.add_path(band_class(k + 1, levels.size()).c_str(), steps);
     rest = steps.size() / longest_band;
   }
-  plot.add_path("undefined", region_above(grid(portrait.values), largest, plot));
-  if (!portrait.excess.empty()) {
-    plot.add_path("barred", region_above(grid(portrait.excess), 0, plot));
-    plot.add_path("border", zero_line(grid(portrait.excess), plot));
+  plot.add_path("undefined", region_above(grid(plot_data.values), largest, plot));
+  if (!plot_data.excess.empty()) {
+    plot.add_path("barred", region_above(grid(plot_data.excess), 0, plot));
+    plot.add_path("border", zero_line(grid(plot_data.excess), plot));
   }
-  plot.add_path("whole", whole_values(portrait, 0, plot) + whole_values(portrait, 1, plot));
-  for (const std::vector<double>& values : portrait.equations)
+  plot.add_path("whole", whole_values(plot_data, 0, plot) + whole_values(plot_data, 1, plot));
+  for (const std::vector<double>& values : plot_data.equations)
     plot.add_path("equation", zero_line(grid(values), plot));
-  const Scale across = scale_of(portrait.window[0]);
-  const Scale up = scale_of(portrait.window[1]);
-  for (const auto [x, y] : best_places(portrait, result))
+  const Scale across = scale_of(plot_data.window[0]);
+  const Scale up = scale_of(plot_data.window[1]);
+  for (const auto [x, y] : best_places(plot_data, result))
     plot.add_ring(across.share(x), up.share(y));
   plot.add_ticks(across.ticks(8), up.ticks(8));
-  return plot.svg(names[portrait.variables[0]], names[portrait.variables[1]]) +
+  return plot.svg(names[plot_data.variables[0]], names[plot_data.variables[1]]) +
          legend(levels, result.maximized ? -1 : 1);
 }
 
 }  // namespace
 
-std::string function_figure(const coordinator::Portrait& portrait, const Result& result,
+std::string function_figure(const coordinator::PlotData& plot_data, const Result& result,
                             const std::vector<std::string>& names) {
-  return portrait.rows == 1 ? curve_figure(portrait, result, names[portrait.variables[0]])
-                            : contour_figure(portrait, result, names);
+  return plot_data.rows == 1 ? curve_figure(plot_data, result, names[plot_data.variables[0]])
+                             : contour_figure(plot_data, result, names);
 }
 
 std::string point_figure(const Result& result) {

@@ -37,29 +37,29 @@ std::string variables_table(const Result& result, const Box& box,
   return table(rows);
 }
 
-std::string function_caption(const coordinator::Portrait& portrait, const Result& result,
+std::string function_caption(const coordinator::PlotData& plot_data, const Result& result,
                              std::size_t variables) {
   std::string text =
-      portrait.rows == 1 ? "The objective" : "The objective's contours, darker where it is better";
-  if (variables > (portrait.rows == 1 ? 1U : 2U))
+      plot_data.rows == 1 ? "The objective" : "The objective's contours, darker where it is better";
+  if (variables > (plot_data.rows == 1 ? 1U : 2U))
     text += result.best_point.empty() ? ", in a slice through the middle"
                                       : ", in a slice through the best point";
   text += ". ";
   if (!result.best_point.empty()) text += "Rings mark the best points. ";
-  if (!portrait.excess.empty()) text += "The pale part breaks an inequality. ";
-  if (!portrait.equations.empty()) text += "An equation holds on each orange line. ";
-  if (portrait.is_integer[0] || portrait.is_integer[1])
+  if (!plot_data.excess.empty()) text += "The pale part breaks an inequality. ";
+  if (!plot_data.equations.empty()) text += "An equation holds on each orange line. ";
+  if (plot_data.is_integer[0] || plot_data.is_integer[1])
     text += "Dashes mark whole values, if they are few. ";
   return text + "It is drawn from samples, and is no part of the proof.";
 }
 
 std::string pictures(const Result& result, const std::vector<std::string>& names,
-                     const coordinator::Portrait* portrait) {
+                     const coordinator::PlotData* plot_data) {
   constexpr std::size_t fewest_in_a_row = 6;
   std::string markup;
-  if (portrait != nullptr && portrait->columns > 0)
-    markup = function_figure(*portrait, result, names) +
-             element("p", {}, function_caption(*portrait, result, names.size()));
+  if (plot_data != nullptr && plot_data->columns > 0)
+    markup = function_figure(*plot_data, result, names) +
+             element("p", {}, function_caption(*plot_data, result, names.size()));
   if (result.best_point.size() >= fewest_in_a_row)
     markup += element("h2", {}, "The best point") + point_figure(result);
   return markup;
@@ -123,7 +123,7 @@ std::string html(const Words& words, const Result& result, const Box& box,
   if (!words.problem.empty()) body += element("pre", {{"class", "problem"}}, escape(words.problem));
   body += element("p", {{"class", is_open ? "answer open" : "answer"}}, escape(words.answer));
   for (const std::string& remark : words.remarks) body += element("p", {}, escape(remark));
-  body += words.figures.empty() ? pictures(result, names, trace.portrait.get()) : words.figures;
+  body += words.figures.empty() ? pictures(result, names, trace.plot_data.get()) : words.figures;
   if (!names.empty()) body += variables_table(result, box, names);
   body += element("h2", {}, "The report") + element("pre", {}, escape(words.report));
   body += search_section(result, names, trace);

@@ -94,7 +94,7 @@ std::string shortened_report(const Result& result, const Subject& subject) {
 }  // namespace
 
 page::Words page_words(const Result& result, const Subject& subject,
-                       const coordinator::Portrait* portrait) {
+                       const coordinator::PlotData* plot_data) {
   page::Words words;
   words.title = printable(std::filesystem::path(subject.title).filename().string());
   if (words.title.empty())
@@ -104,8 +104,8 @@ page::Words page_words(const Result& result, const Subject& subject,
     words.problem = "fit " + subject.fit->formula + "\nto " +
                     std::to_string(subject.options.data.rows) + " rows";
     words.figures = subject.fit->figures;
-  } else if (portrait != nullptr && portrait->written.view().size > 0) {
-    words.problem = problem_text(unpack(portrait->written.view()), subject);
+  } else if (plot_data != nullptr && plot_data->written.view().size > 0) {
+    words.problem = problem_text(unpack(plot_data->written.view()), subject);
   }
   add_answer(words, result, subject);
   for (const std::vector<std::string>& more :

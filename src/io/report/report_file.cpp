@@ -53,7 +53,7 @@ ReportFile::ReportFile(const Wish& wish, const Box& box, const std::vector<std::
     : path_(checked(wish.path)), box_(box), trace_(box, drawn(wish, names)) {}
 
 void ReportFile::write(const Result& result, const Subject& subject) const {
-  write_file(path_, page::html(page_words(result, subject, trace_.portrait.get()), result, box_,
+  write_file(path_, page::html(page_words(result, subject, trace_.plot_data.get()), result, box_,
                                subject.variables, trace_));
 }
 

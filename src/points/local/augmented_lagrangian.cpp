@@ -57,7 +57,7 @@ class AugmentedLagrangian {
     }
   }
 
-  // Also sets the weight of each function in the merit's gradient, and the violation.
+  // Also sets the weight of each function in the merit function's gradient, and the violation.
   double merit_at(const std::vector<double>& point) {
     at_ = &functions_.at(point);
     double merit = 0;
@@ -81,7 +81,7 @@ class AugmentedLagrangian {
     return merit;
   }
 
-  // The merit's gradient, in variables that are scaled by their radii.
+  // The merit function's gradient, in variables that are scaled by their radii.
   [[nodiscard]] Eigen::VectorXd merit_gradient() const {
     Eigen::VectorXd gradient = Eigen::VectorXd::Zero(table_.variables());
     for (int j = 0; j < table_.count(); ++j) {

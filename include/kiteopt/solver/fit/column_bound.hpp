@@ -12,23 +12,23 @@ namespace kiteopt::detail {
 
 // On one box with the centre m, each column is enclosed in each row:
 //
-//   φₖ(x) ∈ [lower, upper] + Σ slope · (xⱼ − mⱼ), over the slopes of that column.
+//   φₖ(x) ∈ [lower, upper] + Σ derivative · (xⱼ − mⱼ), over the derivatives of that column.
 //
 // A divisor D has D² ≤ Σₖ cₖ σₖ, with each σₖ in an interval.
 //
-// An `error_share` tells how much of the interval's width is owed to a slope's variable. It proves
-// nothing. Each array has `length` rows, of which those past the last residual are zero.
+// An `error_share` tells how much of the interval's width is owed to a derivative's variable. It
+// proves nothing. Each array has `length` rows, of which those past the last residual are zero.
 struct ColumnForms {
   double* first;
   std::ptrdiff_t length;
-  int columns, slopes;
+  int columns, derivatives;
 
   [[nodiscard]] double* negated_lower(int k) const { return first + length * 2 * k; }
   [[nodiscard]] double* upper(int k) const { return negated_lower(k) + length; }
-  [[nodiscard]] double* slope(int t) const { return negated_lower(columns + t); }
-  [[nodiscard]] double* error_share(int t) const { return slope(t) + length; }
+  [[nodiscard]] double* derivative(int t) const { return negated_lower(columns + t); }
+  [[nodiscard]] double* error_share(int t) const { return derivative(t) + length; }
   // The k for which `negated_lower` and `upper` give this σ.
-  [[nodiscard]] int square(int k) const { return columns + slopes + k; }
+  [[nodiscard]] int square(int k) const { return columns + derivatives + k; }
 };
 
 // One box, with what the bound needs to know of it. The arrays have an item for each variable.

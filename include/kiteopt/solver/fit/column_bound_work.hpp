@@ -3,9 +3,9 @@
 //
 //   ‖u‖ ‖r(x)‖ ≥ uᵀr(x) ∈ Σₖ cₖ (Aₖ + Σⱼ Gₖⱼ (xⱼ − mⱼ)),
 //
-// where Aₖ and Gₖⱼ enclose the products of u with the intervals and with the slopes of column k.
-// The sums over the rows come first, so they cancel. That bounds ‖r‖ from below. Where f is at most
-// the cut-off, uᵀr is at most ‖u‖ √most_squares, and that narrows each side.
+// where Aₖ and Gₖⱼ enclose the products of u with the intervals and with the derivatives of column
+// k. The sums over the rows come first, so they cancel. That bounds ‖r‖ from below. Where f is at
+// most the cut-off, uᵀr is at most ‖u‖ √most_squares, and that narrows each side.
 //
 // For fractions rᵢ = gᵢ / Dᵢ the columns are those of g, and (rᵢ − uᵢ Dᵢ)² ≥ 0 gives
 //
@@ -40,7 +40,7 @@ class ColumnBound::Work {
   }
 
   ColumnForms forms(int lane) {
-    return {forms_.data() + lane * size_, length_, linear_.columns, linear_.slopes};
+    return {forms_.data() + lane * size_, length_, linear_.columns, linear_.derivatives};
   }
 
   void bound(const ColumnForms& forms, FitBox& box) {
@@ -105,8 +105,8 @@ class ColumnBound::Work {
   [[nodiscard]] I column(const FitBox& box, int k, int j = -1, double fixed = 0) const {
     I sum = constants_[k];
     for (int t = linear_.begin(k); t < linear_.end(k); ++t)
-      sum = sum +
-            slopes_[t] * (linear_.along(t) == j ? exactly(fixed) : offset(box, linear_.along(t)));
+      sum = sum + derivatives_[t] *
+                      (linear_.along(t) == j ? exactly(fixed) : offset(box, linear_.along(t)));
     return sum;
   }
 
@@ -115,7 +115,8 @@ class ColumnBound::Work {
     if (norm_squared == 0) return;
     for (int k = 0; k < linear_.columns; ++k)
       constants_[k] = product(u, forms.negated_lower(k), forms.upper(k));
-    for (int t = 0; t < linear_.slopes; ++t) slopes_[t] = product(u, nullptr, forms.slope(t));
+    for (int t = 0; t < linear_.derivatives; ++t)
+      derivatives_[t] = product(u, nullptr, forms.derivative(t));
     for (int k = 0; linear_.divided && k < linear_.columns; ++k) {
       const int square = forms.square(k);
       constants_[k] =
@@ -147,18 +148,18 @@ class ColumnBound::Work {
 
   // Counts xⱼ from the end where the sum is least.
   void narrow_nonlinear(FitBox& box, int j, double limit) const {
-    I slope = exactly(0.0);
+    I derivative = exactly(0.0);
     for (int k = 0; k < linear_.columns; ++k) {
       for (int t = linear_.begin(k); t < linear_.end(k); ++t) {
-        if (linear_.along(t) == j) slope = slope + factor(box, k) * slopes_[t];
+        if (linear_.along(t) == j) derivative = derivative + factor(box, k) * derivatives_[t];
       }
     }
-    if (holds_zero(slope)) return;
+    if (holds_zero(derivative)) return;
     const I whole = offset(box, j);
-    const double end = slope.upper > 0 ? whole.lower() : whole.upper;
+    const double end = derivative.upper > 0 ? whole.lower() : whole.upper;
     for (int k = 0; k < linear_.columns; ++k)
       limit += (factor(box, k) * column(box, k, j, end)).negated_lower;
-    const I rest = narrow_factor(I{infinity, limit}, whole - exactly(end), slope);
+    const I rest = narrow_factor(I{infinity, limit}, whole - exactly(end), derivative);
     narrow(box, j,
            is_crossed(rest) ? I{-infinity, -infinity}
                             : rest + exactly(end) + exactly(box.centre.data()[j]));
@@ -182,7 +183,7 @@ class ColumnBound::Work {
   RelaxedFit fit_;
   // Aₖ and Gₖⱼ.
   I constants_[most_fitted + 1];
-  I slopes_[most_slopes];
+  I derivatives_[most_derivatives];
 };
 
 }  // namespace kiteopt::detail

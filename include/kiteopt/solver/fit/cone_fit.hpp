@@ -13,13 +13,13 @@
 
 namespace kiteopt::detail {
 
-// The unknowns are numbered as the columns, with c₀ = 1, and then as the slopes. They obey
+// The unknowns are numbered as the columns, with c₀ = 1, and then as the derivatives. They obey
 //
 //   lower ≤ cₖ ≤ upper,  and  |z| ≤ radius · size(cₖ),
 //
 // where size(c) is the chord of |c| over the side of c.
 struct ConeFit {
-  static constexpr int most = most_fitted + 1 + most_slopes;
+  static constexpr int most = most_fitted + 1 + most_derivatives;
 
   struct Point {
     double x[most];
@@ -28,7 +28,7 @@ struct ConeFit {
   };
 
   explicit ConeFit(const LinearUnknowns& linear)
-      : columns(linear.columns), count(linear.columns + linear.slopes) {
+      : columns(linear.columns), count(linear.columns + linear.derivatives) {
     for (int k = 0; k < columns; ++k) {
       column_of[k] = k;
       for (int t = linear.begin(k); t < linear.end(k); ++t) column_of[columns + t] = k;

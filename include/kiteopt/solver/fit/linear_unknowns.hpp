@@ -124,31 +124,31 @@ class LinearUnknownsBound {
   void enclose_column(const B& batch, int residual, int k, int loop, int rows, const I* centred) {
     const LinearUnknowns& linear = batch.layout().linear;
     const int first = linear.begin(k);
-    const int slopes = linear.end(k) - first;
+    const int derivatives = linear.end(k) - first;
     const auto outputs = batch.machine.template outputs<Tape::columns>();
     const auto ranges = outputs.column(residual, k, loop);
     const auto levels = outputs.column_level(residual, k, loop);
     RowValues<I> gradient[most_fitted];
     V radius[most_fitted];
-    for (int t = 0; t < slopes; ++t) {
+    for (int t = 0; t < derivatives; ++t) {
       gradient[t] = outputs.column_derivative(residual, k, t, loop);
       radius[t] = radius_[linear.along(first + t)];
     }
     for (int row = 0; row < rows; ++row) {
       V errors[most_fitted];
       V error{};
-      for (int t = 0; t < slopes; ++t) {
+      for (int t = 0; t < derivatives; ++t) {
         const I& derivative = gradient[t][row];
         error += errors[t] = magnitude(derivative - exactly(midpoint(derivative))) * radius[t];
       }
       const I rest = centred[row] + I{error, error};
-      // False if a slope is unbounded, as the error is then infinite or NaN.
+      // False if a derivative is unbounded, as the error is then infinite or NaN.
       const M affine =
           levels[row].upper >= regularity::continuous && width(rest) < width(ranges[row]);
       store(k, row, select(affine, rest, ranges[row]));
-      for (int t = 0; t < slopes; ++t) {
+      for (int t = 0; t < derivatives; ++t) {
         const I& derivative = gradient[t][row];
-        store(forms_[0].slope(first + t), row, affine ? midpoint(derivative) : V{});
+        store(forms_[0].derivative(first + t), row, affine ? midpoint(derivative) : V{});
         store(forms_[0].error_share(first + t), row,
               affine ? errors[t] : magnitude(derivative) * radius[t]);
       }

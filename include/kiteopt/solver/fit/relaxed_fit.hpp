@@ -30,7 +30,7 @@ class RelaxedFit {
         weights_(static_cast<std::size_t>(length)),
         jacobian_(static_cast<std::size_t>(length * fit_.count)),
         copy_(static_cast<std::size_t>(length * linear.arrays())),
-        forms_{copy_.data(), length, linear.columns, linear.slopes} {}
+        forms_{copy_.data(), length, linear.columns, linear.derivatives} {}
 
   // It starts from the fit of the box before, which is often a neighbour.
   void begin(const ColumnForms& forms, const FitBox& box) {
@@ -41,7 +41,7 @@ class RelaxedFit {
       fit_.set_bounds(k, side.lower(), side.upper);
       fit_.at.active[k] = 0;
     }
-    for (int t = 0; t < linear_.slopes; ++t) {
+    for (int t = 0; t < linear_.derivatives; ++t) {
       const auto j = static_cast<std::size_t>(linear_.along(t));
       fit_.radius[linear_.columns + t] = magnitude(box.sides[j] - exactly(box.centre[j]));
     }
@@ -93,10 +93,10 @@ class RelaxedFit {
   void score_variables(FitBox& box) const {
     const double squares = std::max({squares_, std::min(box.most_squares, 0x1p400), 0x1p-400});
     const double typical = std::sqrt(squares / static_cast<double>(length_));
-    V sums[most_slopes];
-    std::fill_n(sums, linear_.slopes, V{});
+    V sums[most_derivatives];
+    std::fill_n(sums, linear_.derivatives, V{});
     for (std::ptrdiff_t i = 0; i < length_; i += row_lanes::step) {
-      V parts[most_slopes];
+      V parts[most_derivatives];
       V band{};
       for (int k = 0; k < linear_.columns; ++k) {
         if (linear_.begin(k) == linear_.end(k)) continue;
@@ -112,12 +112,13 @@ class RelaxedFit {
           parts[t] = load(forms_.error_share(t) + i) * unit;
       }
       const V weight = 2 * typical * typical / (band + typical);
-      for (int t = 0; t < linear_.slopes; ++t) sums[t] = multiply_add(parts[t], weight, sums[t]);
+      for (int t = 0; t < linear_.derivatives; ++t)
+        sums[t] = multiply_add(parts[t], weight, sums[t]);
     }
     for (int k = 1; k < linear_.columns; ++k)
       box.branching_scores.data()[linear_.variable_of(k)] =
           0.5 * squares * box.divisor_losses.data()[linear_.variable_of(k)];
-    for (int t = 0; t < linear_.slopes; ++t)
+    for (int t = 0; t < linear_.derivatives; ++t)
       box.branching_scores.data()[linear_.along(t)] += row_lanes::total(sums[t]);
   }
 
@@ -160,8 +161,9 @@ class RelaxedFit {
       V linear{};
       V negated_lower{};
       V upper{};
-      for (int t = 0; t < linear_.slopes; ++t)
-        linear = multiply_add(load(forms_.slope(t) + i), broadcast<V>(fit_.at.x[m + t]), linear);
+      for (int t = 0; t < linear_.derivatives; ++t)
+        linear =
+            multiply_add(load(forms_.derivative(t) + i), broadcast<V>(fit_.at.x[m + t]), linear);
       for (int k = 0; k < m; ++k) {
         const V down = load(forms_.negated_lower(k) + i);
         const V up = load(forms_.upper(k) + i);
@@ -190,7 +192,7 @@ class RelaxedFit {
     const int m = linear_.columns;
     for (int v = 1; v < fit_.count; ++v) {
       double* const column = jacobian(v);
-      const double* const first = v < m ? forms_.negated_lower(v) : forms_.slope(v - m);
+      const double* const first = v < m ? forms_.negated_lower(v) : forms_.derivative(v - m);
       const V above = broadcast<V>(0.5 * (1 + fit_.chord_slope[v]));
       const V below = broadcast<V>(0.5 * (1 - fit_.chord_slope[v]));
       V gradient{};

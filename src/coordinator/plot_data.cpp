@@ -1,4 +1,4 @@
-#include "coordinator/portrait.hpp"
+#include "coordinator/plot_data.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -33,36 +33,36 @@ double rough_value(Interval range) {
 
 class Sampler {
  public:
-  Sampler(const Run& run, Portrait& portrait) : worker_(run.lead()), portrait_(portrait) {
-    if (!run.feasible) return;
+  Sampler(const Run& run, PlotData& plot_data) : worker_(run.lead()), plot_data_(plot_data) {
+    if (!run.feasible_search) return;
     constexpr std::size_t most_equations = 12;
-    const FunctionTable& table = run.feasible->functions().table;
+    const FunctionTable& table = run.feasible_search->functions().table;
     const bool has_point = run.state().incumbent.value() < infinity;
     for (int j = 1; j < table.count(); ++j) {
       bool moves = false;
       for (int e = table.begin(j); e < table.end(j); ++e)
-        moves = moves || std::ranges::count(portrait.variables, table.variable_of(e)) > 0;
+        moves = moves || std::ranges::count(plot_data.variables, table.variable_of(e)) > 0;
       if (table.kind(j) == Op::if_nonpositive && (moves || !has_point)) inequalities_.push_back(j);
       if (table.kind(j) == Op::if_zero && moves && equations_.size() < most_equations)
         equations_.push_back(j);
     }
     table_ = &table;
-    portrait.equations.resize(equations_.size());
-    portrait.is_integer = {table.is_integer(portrait.variables[0]),
-                           table.is_integer(portrait.variables[1])};
+    plot_data.equations.resize(equations_.size());
+    plot_data.is_integer = {table.is_integer(plot_data.variables[0]),
+                            table.is_integer(plot_data.variables[1])};
   }
 
   void add(std::span<const Interval> point) {
     if (table_ == nullptr)
-      return portrait_.values.push_back(rough_value(worker_.enclose(point, {})));
+      return plot_data_.values.push_back(rough_value(worker_.enclose(point, {})));
     worker_.linearize(point, functions_);
-    portrait_.values.push_back(value_of(0));
+    plot_data_.values.push_back(value_of(0));
     double excess = -infinity;
     for (const int j : inequalities_)
       excess = std::isnan(value_of(j)) ? infinity : std::max(excess, value_of(j) / steepness(j));
-    if (!inequalities_.empty()) portrait_.excess.push_back(excess);
+    if (!inequalities_.empty()) plot_data_.excess.push_back(excess);
     for (std::size_t k = 0; k < equations_.size(); ++k)
-      portrait_.equations[k].push_back(value_of(equations_[k]));
+      plot_data_.equations[k].push_back(value_of(equations_[k]));
   }
 
  private:
@@ -71,9 +71,9 @@ class Sampler {
     double sum = 1e-100;
     for (int e = table_->begin(j); e < table_->end(j); ++e) {
       for (const int axis : {0, 1}) {
-        if (table_->variable_of(e) == portrait_.variables[axis])
-          sum +=
-              smaller(magnitude(functions_.derivatives[e]) * portrait_.window[axis].width(), 1e100);
+        if (table_->variable_of(e) == plot_data_.variables[axis])
+          sum += smaller(magnitude(functions_.derivatives[e]) * plot_data_.window[axis].width(),
+                         1e100);
       }
     }
     return sum;
@@ -85,7 +85,7 @@ class Sampler {
   }
 
   Worker& worker_;
-  Portrait& portrait_;
+  PlotData& plot_data_;
   // Null without constraints.
   const FunctionTable* table_ = nullptr;
   std::vector<int> inequalities_;
@@ -95,51 +95,51 @@ class Sampler {
 
 double affordable_samples(const Run& run) {
   const Layout& layout = *run.prepared.layout;
-  const Tape tape = run.feasible ? Tape::constraints : Tape::value;
+  const Tape tape = run.feasible_search ? Tape::constraints : Tape::value;
   return 1e9 / static_cast<double>(run.input.constants.cost_of(tape, layout) +
                                    10 * std::int64_t{layout[tape].outputs + layout.variables});
 }
 
 }  // namespace
 
-Portrait portrait_of(const Run& run, const Result& result) {
+PlotData plot_data_of(const Run& run, const Result& result) {
   constexpr int most_nodes = 2'000'000;
   const LimitsInForce unchecked(nullptr);
-  Portrait portrait{{}, drawn_variables(*run.input.trace)};
+  PlotData plot_data{{}, drawn_variables(*run.input.trace)};
   if (run.prepared.written.size <= most_nodes)
-    portrait.written = StoredModel(unpack(run.prepared.written));
-  if (run.input.sides.empty()) return portrait;
+    plot_data.written = StoredModel(unpack(run.prepared.written));
+  if (run.input.sides.empty()) return plot_data;
   std::vector<Interval> point = result.best_box;
   for (std::size_t i = point.size(); i < run.input.sides.size(); ++i) {
     const Interval side = run.input.sides[i].outer;
     point.emplace_back(is_bounded(side) ? rough_value(side)
                                         : std::clamp(0.0, side.lower(), side.upper()));
   }
-  auto& [across, up] = portrait.variables;
+  auto& [across, up] = plot_data.variables;
   const auto is_fixed = [&](int i) { return !(run.input.sides[i].inner.width() > 0); };
   if (is_fixed(across)) across = up;
   if (is_fixed(up)) up = across;
-  portrait.window = {window_of(run.input.sides[across].outer, across, point[across], result),
-                     window_of(run.input.sides[up].outer, up, point[up], result)};
+  plot_data.window = {window_of(run.input.sides[across].outer, across, point[across], result),
+                      window_of(run.input.sides[up].outer, up, point[up], result)};
   const double samples = affordable_samples(run);
   const auto columns = static_cast<int>(across == up ? std::min(samples, 2001.0)
                                                      : std::min(std::sqrt(samples), 161.0));
-  if (columns < 16 || !(portrait.window[0].width() > 0 && portrait.window[1].width() > 0) ||
+  if (columns < 16 || !(plot_data.window[0].width() > 0 && plot_data.window[1].width() > 0) ||
       is_fixed(across))
-    return portrait;
-  portrait.columns = columns;
-  portrait.rows = across == up ? 1 : columns;
+    return plot_data;
+  plot_data.columns = columns;
+  plot_data.rows = across == up ? 1 : columns;
   const auto place = [columns](Interval window, int k) {
     return std::clamp(std::lerp(window.lower(), window.upper(), k / (columns - 1.0)),
                       window.lower(), window.upper());
   };
-  Sampler sampler(run, portrait);
-  for (int k = 0; k < portrait.rows * columns; ++k) {
-    point[up] = place(portrait.window[1], k / columns);
-    point[across] = place(portrait.window[0], k % columns);
+  Sampler sampler(run, plot_data);
+  for (int k = 0; k < plot_data.rows * columns; ++k) {
+    point[up] = place(plot_data.window[1], k / columns);
+    point[across] = place(plot_data.window[0], k % columns);
     sampler.add(point);
   }
-  return portrait;
+  return plot_data;
 }
 
 }  // namespace kiteopt::detail::coordinator

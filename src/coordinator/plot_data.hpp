@@ -11,7 +11,7 @@ namespace kiteopt::detail::coordinator {
 
 class Run;
 
-struct Portrait {
+struct PlotData {
   StoredModel written;
   // Across and up. In one variable there is one row. Without samples there are no columns.
   std::array<int, 2> variables{};
@@ -28,6 +28,6 @@ struct Portrait {
 };
 
 // In the variables of the run's trace. It takes a fraction of a second.
-Portrait portrait_of(const Run& run, const Result& result);
+PlotData plot_data_of(const Run& run, const Result& result);
 
 }  // namespace kiteopt::detail::coordinator
