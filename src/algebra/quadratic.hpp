@@ -40,7 +40,7 @@ class Quadratic {
   // Only its lower triangle.
   Dense<Range> matrix_;
   std::vector<Square> squares_;
-  TermSolver solver_;
+  RowPropagator solver_;
 };
 
 }  // namespace kiteopt::detail::algebra

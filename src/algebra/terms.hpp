@@ -15,7 +15,7 @@ struct LinearTerm {
   Range factor;
 };
 
-class TermSolver {
+class RowPropagator {
  public:
   // Keeps the values for which the sum of the terms can be in `total`. Returns false if there are
   // none. No unknown may be in two terms.

@@ -13,7 +13,7 @@ MeanValueForm::MeanValueForm(const FunctionTable& table, const SearchInput& inpu
       input_(input),
       current_(current),
       unknowns_(table.variables() + table.count()),
-      columns_(table.variables() <= algebra::most_moved ? table.variables() : 0),
+      columns_(table.variables() <= algebra::most_columns ? table.variables() : 0),
       multipliers_(table.count()),
       point_(table.variables()) {
   std::iota(columns_.begin(), columns_.end(), 0);
@@ -57,7 +57,7 @@ bool MeanValueForm::solve() {
     if (rows_[j] >= 0) multipliers_[j] = std::abs(system_.multiplier(rows_[j]));
   }
   for (int i = 0; i < table_.variables(); ++i) point_[i] = current_.centre[i] + system_.value(i);
-  return system_.solve_basis();
+  return system_.newton_step();
 }
 
 bool MeanValueForm::narrow(Range& objective) {

@@ -199,7 +199,7 @@ void solve_a_planted_program(Random& random) {
   for (int i = 0; i < n; ++i) system.add(i, detail::exactly(costs[i]));
   system.add(n, detail::exactly(-1.0));
   system.end_objective({});
-  REQUIRE((system.minimize() && system.tighten(moved) && system.solve_basis()));
+  REQUIRE((system.minimize() && system.tighten(moved) && system.newton_step()));
   REQUIRE(unknowns[n].lower() <= least);
   REQUIRE(least - unknowns[n].lower() < 1e-7);
   for (int i = 0; i < n; ++i) REQUIRE(detail::lane(unknowns[i], 0).contains(point[i]));

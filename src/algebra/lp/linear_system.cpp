@@ -166,7 +166,7 @@ bool LinearSystem::tighten(std::span<const int> chosen) {
   return true;
 }
 
-bool LinearSystem::solve_basis() {
+bool LinearSystem::newton_step() {
   simplex_.eliminate_equations();
   for (int v = 0; v < std::ssize(columns_); ++v) {
     if (!simplex_.is_at_bound(v) && !conclude(v)) return false;

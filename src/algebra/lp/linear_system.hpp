@@ -30,7 +30,7 @@
 namespace kiteopt::detail::algebra {
 
 // The most columns that an LP may have, as its tableau is dense.
-inline constexpr int most_moved = 1000;
+inline constexpr int most_columns = 1000;
 
 class LinearSystem {
  public:
@@ -51,7 +51,7 @@ class LinearSystem {
   // Optimization-based bound tightening: minimizes and maximizes each chosen unknown.
   bool tighten(std::span<const int> chosen);
   // A Newton step: narrows the unknowns that the active rows and the equations determine.
-  bool solve_basis();
+  bool newton_step();
 
   // The solution of the latest `minimize`, and the scale of a column. They prove nothing.
   [[nodiscard]] double value(int unknown) const;
@@ -103,7 +103,7 @@ class LinearSystem {
   std::vector<Simplex::Entry> costs_;
   std::vector<char> reached_;
   Range total_{};
-  TermSolver solver_;
+  RowPropagator solver_;
 };
 
 }  // namespace kiteopt::detail::algebra

@@ -38,7 +38,7 @@ class Propagation {
   const Lifted& lifted_;
   // The ranges, the implied ranges, and one for a result.
   std::vector<Range> slots_;
-  algebra::TermSolver solver_;
+  algebra::RowPropagator solver_;
   double cost_ = 0;
 };
 
