@@ -30,8 +30,8 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
   }
   if (layout.constraints > 0 && layout.variables > points::most_dense)
     past("The search for feasible points", points::most_dense, " variables.");
-  if (layout.constraints > 0 && layout.variables > algebra::most_columns)
-    past("The linear program of a box", algebra::most_columns, " variables.");
+  if (layout.constraints > 0 && layout.variables > algebra::most_lp_columns)
+    past("The linear program of a box", algebra::most_lp_columns, " variables.");
   if (layout.has(Tape::lagrangian) && prepared.method.taylor_form &&
       layout.variables > relax::most_expanded)
     past("The Taylor form of the Lagrangian", relax::most_expanded, " variables.");

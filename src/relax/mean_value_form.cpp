@@ -13,7 +13,7 @@ MeanValueForm::MeanValueForm(const FunctionTable& table, const SearchInput& inpu
       input_(input),
       current_(current),
       unknowns_(table.variables() + table.count()),
-      columns_(table.variables() <= algebra::most_columns ? table.variables() : 0),
+      columns_(table.variables() <= algebra::most_lp_columns ? table.variables() : 0),
       multipliers_(table.count()),
       point_(table.variables()) {
   std::iota(columns_.begin(), columns_.end(), 0);

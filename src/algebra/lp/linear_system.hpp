@@ -30,7 +30,7 @@
 namespace kiteopt::detail::algebra {
 
 // The most columns that an LP may have, as its tableau is dense.
-inline constexpr int most_columns = 1000;
+inline constexpr int most_lp_columns = 1000;
 
 class LinearSystem {
  public:

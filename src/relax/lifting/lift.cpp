@@ -44,7 +44,7 @@ class Lifter {
     const int objective = auxiliaries_.new_sum(function_of(rows_.objective));
     auxiliaries_.activate(objective);
     Lifted plain = auxiliaries_.needed(objective);
-    if (plain.columns() > algebra::most_columns) return {};
+    if (plain.columns() > algebra::most_lp_columns) return {};
     const Lifted all = auxiliaries_.all(objective);
     Propagation propagation(all);
     std::vector<Range> box;
@@ -53,7 +53,7 @@ class Lifter {
     if (!propagation.start(box, entire<double>())) return plain;
     add_identities(auxiliaries_, propagation.ranges());
     Lifted extended = auxiliaries_.needed(objective);
-    return extended.columns() > algebra::most_columns ? plain : extended;
+    return extended.columns() > algebra::most_lp_columns ? plain : extended;
   }
 
  private:
@@ -194,7 +194,7 @@ class Lifter {
   std::vector<int> known_;
   int steps_;
   // Each square is a column of the linear program. Past these, products keep their envelopes.
-  int squares_left_ = algebra::most_columns / 2;
+  int squares_left_ = algebra::most_lp_columns / 2;
 };
 
 }  // namespace
@@ -202,7 +202,7 @@ class Lifter {
 const Lifted* shared_lifted(const SearchInput& input) {
   assert_upward_rounding();
   return input.lifted.get([&]() -> std::shared_ptr<Lifted> {
-    if (std::ssize(input.sides) > algebra::most_columns) return nullptr;
+    if (std::ssize(input.sides) > algebra::most_lp_columns) return nullptr;
     const model::Formulation* const formulation = model::shared_formulation(input);
     const model::Rows* const rows = formulation == nullptr ? nullptr : model::rows_of(*formulation);
     Lifted lifted = rows == nullptr ? Lifted() : Lifter(*formulation, *rows, input).run();

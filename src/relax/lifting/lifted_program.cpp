@@ -10,7 +10,7 @@ namespace kiteopt::detail::relax {
 
 std::unique_ptr<LiftedProgram> LiftedProgram::of(const SearchInput& input, State& state) try {
   if (const Lifted* lifted = shared_lifted(input)) return std::make_unique<LiftedProgram>(*lifted);
-  state.lifting_note = "Lifting is off past " + std::to_string(algebra::most_columns) +
+  state.lifting_note = "Lifting is off past " + std::to_string(algebra::most_lp_columns) +
                        " variables and nonlinear terms, or " +
                        std::to_string(model::most_formulated) + " operations.";
   return nullptr;
