@@ -193,7 +193,7 @@ class Run {
       for (int i = 0; i < n_; ++i) {
         batch_.box[i] = broadcast<double>(sides[i]);
         if (stores_faces(batch_.method))
-          batch_.faces[i] = {sides[n_ + i].lower(), sides[n_ + i].upper()};
+          batch_.face_bounds[i] = {sides[n_ + i].lower(), sides[n_ + i].upper()};
       }
       state_.pool.release(part.record);
       batch_.lower_bound = -infinity;
@@ -208,7 +208,7 @@ class Run {
     entry.directions.reserve(static_cast<std::size_t>(n_));
     for (int i = 0; i < n_; ++i) {
       entry.directions.push_back(
-          {batch_.box[i], batch_.faces[i], batch_.gradient[i], batch_.centre[i]});
+          {batch_.box[i], batch_.face_bounds[i], batch_.gradient[i], batch_.centre[i]});
     }
     const double key = batch_.lower_bound;
     // Csendes and Ratz must have taken the newest of equal entries first, or Sch37-30 would have
@@ -232,7 +232,7 @@ class Run {
     const Entry& entry = node.mapped();
     for (int i = 0; const Entry::Direction& known : entry.directions) {
       batch_.box[i] = known.side;
-      batch_.faces[i] = known.faces;
+      batch_.face_bounds[i] = known.faces;
       batch_.gradient[i] = known.gradient;
       batch_.centre[i++] = known.centre;
     }

@@ -63,7 +63,7 @@ Result search_to_the_end(Run& run) {
 
 }  // namespace
 
-Result finish(Run& run, std::uint64_t key) {
+Result search_or_resume(Run& run, std::uint64_t key) {
   run.key = key;
   Checkpoint* const checkpoint = run.context.checkpoint;
   if (checkpoint == nullptr) return search_to_the_end(run);

@@ -74,7 +74,7 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
       input.tolerance.absolute *= coordinator::objective_scale(run);
     context.follow(coordinator::ProgressMeter(run));
     if (!options.start.empty()) run.try_start(options.start);
-    Result result = coordinator::finish(run, key);
+    Result result = coordinator::search_or_resume(run, key);
     if (checkpoint) {
       checkpoint->close();
       result.checkpoint_error = checkpoint->error();

@@ -1,4 +1,4 @@
-// The stages of a solve, in the order in which solve.cpp goes through them. Each has its own file.
+// The stages of a solve in their order, each with its own file. solve.cpp starts them.
 #pragma once
 
 #include "coordinator/run.hpp"
@@ -17,9 +17,9 @@ void serve(Ranks& ranks, const PreparedModel& prepared, SolveContext& context);
 // sum of squares in SI units. No proof rests on this: it only sets the gap that is aimed at.
 double objective_scale(Run& run);
 
-// resumption.cpp: runs the search to its end. It goes on from the blocks under this key if there
-// is a checkpoint, and uses the structured methods if the model has structure.
-Result finish(Run& run, std::uint64_t key);
+// resumption.cpp: runs the search to its end. It goes on from what the checkpoint holds under
+// this key, if there is one, and uses the structured methods if the model has structure.
+Result search_or_resume(Run& run, std::uint64_t key);
 
 // verdict.cpp: what the search has proved. `stopped` is why it had to end, if it had to. The second
 // function leaves out the list of minimizers.

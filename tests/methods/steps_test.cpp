@@ -26,7 +26,7 @@ class Rig {
   void load(const Part& part) {
     for (std::size_t i = 0; i < 3; ++i) {
       batch.box[i] = broadcast<double>(part[i]);
-      batch.faces[i] = {part[3 + i].lower(), part[3 + i].upper()};
+      batch.face_bounds[i] = {part[3 + i].lower(), part[3 + i].upper()};
     }
     batch.alive = true;
     batch.divided = false;

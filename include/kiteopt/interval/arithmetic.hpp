@@ -81,6 +81,7 @@ KITEOPT_INLINE Intervals<V> intersect(Intervals<V> a, Intervals<V> limit) {
   return {smaller(limit.negated_lower, a.negated_lower), smaller(limit.upper, a.upper)};
 }
 
+// Where the lower end exceeds the upper, as after an intersection that leaves nothing.
 template <class V>
 KITEOPT_INLINE Mask<V> is_crossed(Intervals<V> a) {
   return a.lower() > a.upper;

@@ -1,4 +1,4 @@
-// The boxes under examination, one in each lane, and all that the steps may do with them.
+// The boxes under examination, one in each lane, and what the steps do with them.
 #pragma once
 
 #include <algorithm>
@@ -91,7 +91,7 @@ constexpr bool may_have([[maybe_unused]] Tape tape) {
 struct Known {
   // A step for fits has bounded them, and has left little for the general steps to do.
   bool fit_bound = false;
-  // The group of first-order steps has begun.
+  // The group UnconstrainedSteps has begun.
   bool first_order = false;
   // Forward-backward contraction has run in that group.
   bool contracted = false;
@@ -103,7 +103,8 @@ struct Known {
   bool centre_gradient = false;
 };
 
-// A step sees only the lanes that are `alive`. Lanes that are not hold some valid box.
+// A step computes on all lanes, and draws conclusions only for those that are `alive`. The others
+// hold some valid box. `C` is the model's kernels, compiled or interpreted.
 template <detail::Code C, LaneType Lane, class MethodHolder>
 class Batch : public MethodHolder {
  public:
@@ -128,7 +129,7 @@ class Batch : public MethodHolder {
         gradient(inner + size()),
         probe(gradient + size()),
         centre_gradient(probe + size()),
-        faces(centre_gradient + size()),
+        face_bounds(centre_gradient + size()),
         centre(numbers_.data()),
         scores(centre + size()) {
     for (int i = 0; i < size(); ++i) {
@@ -136,7 +137,7 @@ class Batch : public MethodHolder {
       box[i] = broadcast<V>(side.outer);
       inner[i] = broadcast<V>(side.inner);
       gradient[i] = entire<V>();
-      faces[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
+      face_bounds[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
       scores[i] = V{};
     }
   }
@@ -145,7 +146,7 @@ class Batch : public MethodHolder {
   [[nodiscard]] KITEOPT_INLINE const Layout& layout() const { return machine.code().layout(); }
   [[nodiscard]] KITEOPT_INLINE int size() const { return layout().variables; }
 
-  // Whether the model has this tape, and its rows are few enough for it.
+  // Whether the model has this tape, and the rows of its data are few enough for it.
   [[nodiscard]] bool can_run(Tape tape) const {
     if (tape == Tape::columns) return input.constants.allows_columns(layout());
     return layout().has(tape) &&
@@ -217,17 +218,19 @@ class Batch : public MethodHolder {
     return {smaller(box[i].negated_lower, larger(-box[i].upper, -inner[i].upper)), box[i].upper};
   }
 
-  [[nodiscard]] KITEOPT_INLINE I offset(int i) const { return box[i] - exactly(centre[i]); }
+  [[nodiscard]] KITEOPT_INLINE I offset_from_centre(int i) const {
+    return box[i] - exactly(centre[i]);
+  }
 
   KITEOPT_INLINE void discard(M where) { alive = alive && !where; }
 
   // The cut-off test. A box whose bound equals the cut-off stays.
-  KITEOPT_INLINE void cut_off() { discard(lower_bound > cutoff()); }
+  KITEOPT_INLINE void discard_above_cutoff() { discard(lower_bound > cutoff()); }
 
   // A NaN is no bound.
   KITEOPT_INLINE void bound_below(M where, V bound) {
     lower_bound = where ? larger(bound, lower_bound) : lower_bound;
-    cut_off();
+    discard_above_cutoff();
   }
 
   // Intersects side i with the limit, and discards the box if nothing is left.
@@ -236,15 +239,15 @@ class Batch : public MethodHolder {
     discard(where && is_crossed(side));
     const I narrowed = select(where && alive, side, box[i]);
     volume_kept *= smaller(width(narrowed) / width(box[i]), broadcast<V>(1));
-    if (stores_faces(this->method)) faces[i] = faces_of(i, narrowed);
+    if (stores_faces(this->method)) face_bounds[i] = face_bounds_of(i, narrowed);
     box[i] = narrowed;
   }
 
   // The face bounds of a part of a side. A bound is lost when its end moves.
-  [[nodiscard]] I faces_of(int i, I part) const {
+  [[nodiscard]] I face_bounds_of(int i, I part) const {
     const V none = broadcast<V>(-infinity);
-    return {part.negated_lower == box[i].negated_lower ? faces[i].negated_lower : none,
-            part.upper == box[i].upper ? faces[i].upper : none};
+    return {part.negated_lower == box[i].negated_lower ? face_bounds[i].negated_lower : none,
+            part.upper == box[i].upper ? face_bounds[i].upper : none};
   }
 
   // Copies the box of a lane for the pool.
@@ -254,7 +257,7 @@ class Batch : public MethodHolder {
     Interval* const sides = record->sides();
     for (int i = 0; i < size(); ++i) sides[i] = lane(box[i], k);
     for (int i = 0; stores_faces(this->method) && i < size(); ++i) {
-      sides[size() + i] = {lane(faces[i].negated_lower, k), lane(faces[i].upper, k)};
+      sides[size() + i] = {lane(face_bounds[i].negated_lower, k), lane(face_bounds[i].upper, k)};
     }
     return record;
   }
@@ -268,7 +271,7 @@ class Batch : public MethodHolder {
       record->branching.first = variable;
       record->examine_whole = variable == no_variable;
       if (stores_faces(this->method)) {
-        const I kept_faces = faces_of(i, side);
+        const I kept_faces = face_bounds_of(i, side);
         record->sides()[size() + i] = {lane(kept_faces.negated_lower, k),
                                        lane(kept_faces.upper, k)};
       }
@@ -284,7 +287,9 @@ class Batch : public MethodHolder {
     bound_below(alive, range.lower());
   }
 
-  // Runs a tape on the boxes, and takes the regularity and the bound that every tape gives.
+  // Runs a tape on the boxes, and takes the regularity and the bound that every tape gives. After
+  // `gradient` was computed this must not be called without computing that again, as the two have
+  // to describe the same box.
   template <Tape tape>
   KITEOPT_INLINE auto evaluate() {
     const auto outputs = run<tape>(box, alive);
@@ -317,7 +322,7 @@ class Batch : public MethodHolder {
     if (any(better)) improve(point, value.upper, better);
   }
 
-  // Runs a tape at one point for each lane, and offers the points to the incumbent.
+  // Runs a tape at one finite point for each lane, and offers the points to the incumbent.
   template <Tape tape>
   KITEOPT_INLINE auto evaluate_at(const V* point, M used) {
     aim_probe(point);
@@ -358,7 +363,7 @@ class Batch : public MethodHolder {
   I* const probe;
   I* const centre_gradient;
   // For support functions: lower bounds of f on the two faces in each direction, not an interval.
-  I* const faces;
+  I* const face_bounds;
   // The point of each box around which f is expanded.
   V* const centre;
   // Where `scored` holds, a step knows better than the method's rule what branching on each
@@ -372,7 +377,9 @@ class Batch : public MethodHolder {
   // Where a step has sent a part of the box to the pool.
   M divided{};
   V lower_bound{};
-  // How regular f is on each box: one of the levels in interval/regularity.hpp.
+  // How regular f is on each box: one of the levels in interval/regularity.hpp. It is `partial`
+  // until a step has evaluated the boxes. The gradient and the next two are those of an earlier
+  // batch until a step computes them.
   V regularity{};
   I range{};
   // Empty if no step has evaluated the centre.

@@ -72,7 +72,8 @@ class BoxRelaxations {
   double basic_work_ = 0;
   bool was_lifted_ = false;
   bool lifting_helped_ = false;
-  // The box before the latest relaxation, and the share of its future work that this left.
+  // The box before the latest relaxation, and an estimate from 0 to 1 of how much of the search
+  // within that box is left after it, from its volume and its gap.
   std::vector<Intervals<double>> box_before_;
   double share_left_ = 1;
 };

@@ -24,7 +24,7 @@ class Branching {
 
   // Returns the boxes that are still alive to the pool, each with the variables to branch on.
   void store(B& batch) {
-    batch.cut_off();
+    batch.discard_above_cutoff();
     if (any(batch.alive)) with_branching_rules(batch, [&](auto rules) { store(batch, rules); });
   }
 
@@ -54,6 +54,7 @@ class Branching {
     batch.alive = index < static_cast<double>(filled_);
     batch.divided = batch.scored = M{};
     batch.known = {};
+    batch.regularity = broadcast<V>(regularity::partial);
     batch.state.counts.boxes += static_cast<std::uint64_t>(filled_);
     for (int i = 0; i < batch.size(); ++i) widths_before_[i] = width(batch.box[i]);
     return true;
@@ -158,8 +159,8 @@ class Branching {
     const Interval* const sides = box.sides();
     for (int i = 0; i < n; ++i) set_lane(batch.box[i], k, sides[i]);
     for (int i = 0; stores_faces(batch.method) && i < n; ++i) {
-      set_lane(batch.faces[i].negated_lower, k, sides[n + i].lower());
-      set_lane(batch.faces[i].upper, k, sides[n + i].upper());
+      set_lane(batch.face_bounds[i].negated_lower, k, sides[n + i].lower());
+      set_lane(batch.face_bounds[i].upper, k, sides[n + i].upper());
     }
     set_lane(batch.lower_bound, k, box.lower_bound);
     variables_[static_cast<std::size_t>(k)] = box.branching;
@@ -176,8 +177,8 @@ class Branching {
     if (!(side.lower() < at && at < side.upper())) return;
     variables = {variables.second, i};
     set_lane(batch.box[i], k, {at, side.upper()});
-    const double left_face = lane(batch.faces[i].negated_lower, k);
-    if (stores_faces(batch.method)) set_lane(batch.faces[i].negated_lower, k, -infinity);
+    const double left_face = lane(batch.face_bounds[i].negated_lower, k);
+    if (stores_faces(batch.method)) set_lane(batch.face_bounds[i].negated_lower, k, -infinity);
     if (filled_ < B::lanes) {
       copy_lane(batch, k, filled_++);
     } else {
@@ -185,15 +186,15 @@ class Branching {
     }
     set_lane(batch.box[i], k, {side.lower(), at});
     if (stores_faces(batch.method)) {
-      set_lane(batch.faces[i].negated_lower, k, left_face);
-      set_lane(batch.faces[i].upper, k, -infinity);
+      set_lane(batch.face_bounds[i].negated_lower, k, left_face);
+      set_lane(batch.face_bounds[i].upper, k, -infinity);
     }
   }
 
   void copy_lane(B& batch, int from, int to) {
     for (int i = 0; i < batch.size(); ++i) set_lane(batch.box[i], to, lane(batch.box[i], from));
     for (int i = 0; stores_faces(batch.method) && i < batch.size(); ++i)
-      set_lane(batch.faces[i], to, lane(batch.faces[i], from));
+      set_lane(batch.face_bounds[i], to, lane(batch.face_bounds[i], from));
     set_lane(batch.lower_bound, to, lane(batch.lower_bound, from));
     variables_[static_cast<std::size_t>(to)] = variables_[static_cast<std::size_t>(from)];
   }

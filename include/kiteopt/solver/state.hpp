@@ -21,6 +21,7 @@ struct Counts {
   std::uint64_t function = 0;
   std::uint64_t gradient = 0;
   std::uint64_t hessian = 0;
+  // The most boxes that were open at once.
   std::uint64_t max_list = 0;
   // Boxes that keep the gap open, and that doubles cannot bound any better.
   std::uint64_t rounding_limited = 0;
@@ -45,9 +46,9 @@ struct Proposal {
   [[nodiscard]] bool is_promising() const { return violation < 1e-3; }
 };
 
-// The invariant: each point that the goal keeps lies in a box of the pool, or in one that was
-// dropped with a lower bound of `least_dropped` or more. Only a search for the value alone drops
-// any.
+// The invariant: each point that the goal keeps lies in a box of the pool or of the lanes, or in
+// one that was dropped with a lower bound of `least_dropped` or more. Only a search for the value
+// alone drops any.
 struct State {
   explicit State(const SearchInput& given);
 

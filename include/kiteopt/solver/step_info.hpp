@@ -39,7 +39,7 @@ struct Switch {
 };
 
 struct StepInfo {
-  // In the statistics and on the page. Steps with one name are counted together.
+  // In the statistics and the HTML report. Steps with one name are counted together.
   std::string_view name{};
   Switch flag{};
   // It is on only for these problems, and only if the model has this tape. The tapes that a model

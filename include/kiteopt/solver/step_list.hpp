@@ -9,11 +9,13 @@
 // makes one such object from its batch, and calls it with the batch. These are optional:
 //
 //   static constexpr bool is_wanted(const Method&)   a condition besides its switch
+//   template <class B> bool is_compiled_for          the same, for what only the batch's type tells
 //   static double price(const Costs&)                its cost; it then rests unless it pays that
 //   static Demand demand(const B&), or Work::demand  whether this batch has any use for it
 //   static void announce(B&)                         tells earlier steps that it is going to run
 //   Work::begin(B&)                                  called before the first step of its list
 //   Work::start_from(B&)                             called with a user's start in `centre`
+//   Work::is_due(const B&)                           needed in the list StepsBetweenBatches
 //
 // A step whose cost varies from box to box returns from each run what it has gained, where ½ is
 // enough to pay for that run. Otherwise its gain is the volume that it has removed.

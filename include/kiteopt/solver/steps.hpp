@@ -1,6 +1,6 @@
 // The steps of the search, in the order in which they are run. Everything else about them follows
 // from this list: the tapes that a model gets, the code in a specialized solver, the switches of
-// the command line, the statistics and the colours of the page.
+// the command line, the statistics and the colours of the HTML report.
 #pragma once
 
 #include <array>
@@ -48,7 +48,7 @@ using StepsOnEachBatch = StepList<
           ConstraintBranchingScores>,
     IntegerRounding,
     LinearUnknownsStep,
-    Group<FirstOrderSteps,                // For boxes in which no constraint is in the way.
+    Group<UnconstrainedSteps,             // If some box has no constraint in the way.
           LossRelaxation,
           ContractionStep,
           NaturalExtension,

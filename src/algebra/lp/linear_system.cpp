@@ -107,7 +107,6 @@ void LinearSystem::aggregate(const Row& row, double weight) {
   simplex_.work += 20 + 40 * (row.end - row.first);
 }
 
-// Sums the rows with the weights of one line of the tableau, and tightens the unknowns by that sum.
 bool LinearSystem::conclude(int line) {
   assert_upward_rounding();
   const bool with_objective = line == simplex_.cost_line();

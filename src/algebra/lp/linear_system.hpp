@@ -83,6 +83,7 @@ class LinearSystem {
 
   Row finish_row(Range range, Simplex::Bounds& bounds);
   void aggregate(const Row& row, double weight);
+  // Sums the rows with the weights in this row of the simplex tableau, and tightens bounds by that.
   bool conclude(int line);
 
   std::span<Range> unknowns_;

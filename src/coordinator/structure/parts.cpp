@@ -137,7 +137,7 @@ class Parts {
   }
 
   void finish(Run& run, const Part& part, Distinct& outcome) const {
-    Result result = coordinator::finish(run, part.key);
+    Result result = search_or_resume(run, part.key);
     if (in_overtime_ && result.status != Status::solved) {
       outcome.result.stats = std::move(result.stats);
       return;

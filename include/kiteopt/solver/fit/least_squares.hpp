@@ -36,7 +36,7 @@ class LeastSquares {
     fit_.clear_rows(n);
     on_box_ = at_centre_ = {broadcast<V>(regularity::smooth), exactly(V{})};
     for (int i = 0; i < n; ++i) {
-      fit_.set_bounds(i, batch.offset(i).lower(), batch.offset(i).upper);
+      fit_.set_bounds(i, batch.offset_from_centre(i).lower(), batch.offset_from_centre(i).upper);
       batch.gradient[i] = exactly(V{});
     }
     for (int block = 0; block < blocks; ++block) {
@@ -189,7 +189,8 @@ class LeastSquares {
     const int n = batch.size();
     const auto& [product, norm_squared, derivatives] = sums;
     V negated = product.negated_lower;
-    for (int i = 0; i < n; ++i) negated += (derivatives[i] * batch.offset(i)).negated_lower;
+    for (int i = 0; i < n; ++i)
+      negated += (derivatives[i] * batch.offset_from_centre(i)).negated_lower;
     // With one factor negated, the square rounds towards zero.
     batch.bound_below(continuous && negated < 0.0,
                       -(constant_.negated_lower + negated * -negated / norm_squared));
@@ -198,7 +199,7 @@ class LeastSquares {
     const V slack = square_root(norm_squared) * most_norm(batch) + negated;
     const M narrows = continuous && slack < infinity;
     for (int i = 0; i < n; ++i) {
-      const I offset = batch.offset(i);
+      const I offset = batch.offset_from_centre(i);
       const I allowed{broadcast<V>(infinity), slack - (derivatives[i] * offset).negated_lower};
       batch.narrow(narrows && batch.alive, i,
                    exactly(batch.centre[i]) + narrow_factor(allowed, offset, derivatives[i]));

@@ -41,7 +41,7 @@ class LinearUnknownsBound {
     for (int i = 0; i < batch.size(); ++i) {
       batch.centre[i] = middle(batch.box[i]);
       batch.probe[i] = exactly(batch.centre[i]);
-      radius_[i] = magnitude(batch.offset(i));
+      radius_[i] = magnitude(batch.offset_from_centre(i));
       divisor_losses_[i] = V{};
     }
     batch.state.counts.function += count(batch.alive);

@@ -40,7 +40,8 @@ class BaumannTent {
     const V excess = -(batch.cutoff() + batch.centre_value.negated_lower);
     M wanted = batch.centred_for_tent && !batch.divided && excess > 0.0 &&
                negated_centred_form(batch) < infinity;
-    for (int i = 0; i < batch.size(); ++i) wanted = wanted && holds_zero(batch.offset(i));
+    for (int i = 0; i < batch.size(); ++i)
+      wanted = wanted && holds_zero(batch.offset_from_centre(i));
     if (!any(wanted)) return;
     V least_index = broadcast<V>(least_pruning_index);
     // Support functions leave two boxes.
@@ -118,11 +119,12 @@ class BaumannTent {
     V negated = batch.centre_value.negated_lower +
                 (batch.gradient[i] * (exactly(edge) - exactly(batch.centre[i]))).negated_lower;
     for (int j = 0; j < batch.size(); ++j) negated += j == i ? V{} : descent(batch, j);
-    const I faces =
-        above ? I{-negated, batch.faces[i].upper} : I{batch.faces[i].negated_lower, -negated};
+    const I faces = above ? I{-negated, batch.face_bounds[i].upper}
+                          : I{batch.face_bounds[i].negated_lower, -negated};
     if (last) {
       batch.narrow(here, i, part);
-      if (stores_faces(batch.method)) batch.faces[i] = select(here, faces, batch.faces[i]);
+      if (stores_faces(batch.method))
+        batch.face_bounds[i] = select(here, faces, batch.face_bounds[i]);
     } else {
       split_off_with_faces(batch, here, i, part, faces);
       batch.narrow(here, i, above ? between(side.lower(), edge) : between(edge, side.upper));

@@ -56,7 +56,7 @@ void move_centre_for_tent(B& batch) {
   Mask<V> central = batch.alive;
   for (int i = 0; i < batch.size(); ++i) {
     const V point = baumann_point(batch.box[i], batch.gradient[i], batch.centre[i]);
-    spread += width(batch.gradient[i] * batch.offset(i));
+    spread += width(batch.gradient[i] * batch.offset_from_centre(i));
     central = central && absolute(point - middle(batch.box[i])) <= 0.25 * width(batch.box[i]);
   }
   Mask<V> chosen = batch.at_least(regularity::continuous);
@@ -79,13 +79,13 @@ void evaluate_centre(B& batch, bool with_gradient) {
   } else {
     batch.centre_value = batch.template evaluate_at<Tape::value>(batch.centre, batch.alive).value();
   }
-  batch.cut_off();
+  batch.discard_above_cutoff();
 }
 
 // How far the centred form may fall along one direction. Not negative if the side holds the centre.
 template <class B>
 KITEOPT_INLINE typename B::V descent(const B& batch, int i) {
-  return (batch.gradient[i] * batch.offset(i)).negated_lower;
+  return (batch.gradient[i] * batch.offset_from_centre(i)).negated_lower;
 }
 
 // The negated lower bound from f(x) ∈ f(c) + Σ Gᵢ · (xᵢ − cᵢ). It is +∞ unless f is continuous.
@@ -136,6 +136,7 @@ struct CentredForm {
         if (method.baumann) move_centre_for_tent(batch);
       }
       evaluate_centre(batch, with_gradient);
+      batch.known.centre = true;
       batch.known.centre_gradient = with_gradient;
     }
     if (method.centred_form) bound_by_centred_form(batch);

@@ -1,4 +1,5 @@
-// The concavity test (Hansen 1980). It keeps minimizers on the faces of the search box.
+// The concavity test (Hansen 1980). Where a second derivative ∂²f/∂xᵢ² is negative, f falls to one
+// side or the other, so a minimizer can only lie on a face of the search box in that direction.
 //
 // With constraints, it acts only at the level `smooth`, where none is active on the box or around
 // it.
@@ -8,7 +9,6 @@
 
 namespace kiteopt::detail {
 
-// Where f is strictly concave in a direction, a minimizer lies on a face of the search box.
 struct ConcavityTest {
   static constexpr StepInfo info{.name = "concavity",
                                  .flag = {"concavity", &Method::concavity},

@@ -68,7 +68,7 @@ class Convexity {
       d_[i] = intersect(entire<V>(), d_[i] + I{radius, radius});
     }
     for (int i = batch.size() - 1; i >= 0; --i) {
-      if (within_box) d_[i] = select(fixed_[i], I{}, intersect(d_[i], batch.offset(i)));
+      if (within_box) d_[i] = select(fixed_[i], I{}, intersect(d_[i], batch.offset_from_centre(i)));
       ldlt::backward_row(factors_, i, d_);
     }
   }
@@ -94,7 +94,7 @@ class Convexity {
     // Moves the centre's value and gradient to wherever in its side a fixed variable is.
     M shifted{};
     for (int j = 0; j < n; ++j) {
-      const I shift = d_[j] = select(fixed_[j], batch.offset(j), I{});
+      const I shift = d_[j] = select(fixed_[j], batch.offset_from_centre(j), I{});
       if (!any(magnitude(shift) > 0.0)) continue;
       shifted = shifted || magnitude(shift) > 0.0;
       negated += (batch.gradient[j] * shift).negated_lower;
@@ -110,7 +110,7 @@ class Convexity {
       const V pivot = factors_.row(i)[i].lower();
       // If the centre is at the end of the side that f falls towards, the term gᵢ dᵢ is bounded on
       // its own. That `fall` is not quite zero at a face whose bound is an enclosure.
-      const V fall = (y_[i] * batch.offset(i)).negated_lower;
+      const V fall = (y_[i] * batch.offset_from_centre(i)).negated_lower;
       const V size = magnitude(y_[i]);
       const M at_bound = !interior_ && fall <= 0x1p-30 * size * size / pivot;
       negated += at_bound && !fixed_[i] ? larger(fall, V{}) : V{};

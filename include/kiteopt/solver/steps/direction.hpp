@@ -23,7 +23,7 @@ template <class B>
 typename B::M may_bisect(const B& batch, int i) {
   const typename B::V size = width(batch.box[i]);
   return magnitude(batch.gradient[i]) > 0.0 && size > batch.input.width(i) &&
-         magnitude(batch.offset(i)) <= 0.75 * size;
+         magnitude(batch.offset_from_centre(i)) <= 0.75 * size;
 }
 
 // The rule's choice for the box of lane k, once one of its sides is half as wide.

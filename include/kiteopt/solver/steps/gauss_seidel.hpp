@@ -90,14 +90,14 @@ class GaussSeidel {
       for (int i = n - 1; i >= 0; --i) {
         row_[i] = hessian.at(m, i);
         columns_[i].tail = tail;
-        tail = tail + row_[i] * batch.offset(i);
+        tail = tail + row_[i] * batch.offset_from_centre(i);
       }
       I head = batch.centre_gradient[m];
       for (int i = 0; i < n; ++i) {
         M now = batch.at_least(regularity::smooth);
         if (i != m) now = now && is_free(batch, m) && magnitude(row_[i]) > 0.0;
         if (any(now)) solve_for(batch, i, head + columns_[i].tail, now, i == m);
-        head = head + row_[i] * batch.offset(i);
+        head = head + row_[i] * batch.offset_from_centre(i);
       }
     }
   }
@@ -123,7 +123,8 @@ class GaussSeidel {
                                I sum) const {
     const auto [begin, end] = preconditioning_.columns(batch, hessian, i);
     for (int j = begin; j < end; ++j) {
-      if (j != i && any(magnitude(row_[j]) > 0.0)) sum = sum + row_[j] * batch.offset(j);
+      if (j != i && any(magnitude(row_[j]) > 0.0))
+        sum = sum + row_[j] * batch.offset_from_centre(j);
     }
     return sum;
   }
@@ -235,8 +236,8 @@ class GaussSeidel {
     const int i = directions.front();
     const I side = batch.box[i];
     // Each piece has a new face, for which no bound is known.
-    batch.faces[i] =
-        select(here, I{broadcast<V>(-infinity), broadcast<V>(-infinity)}, batch.faces[i]);
+    batch.face_bounds[i] =
+        select(here, I{broadcast<V>(-infinity), broadcast<V>(-infinity)}, batch.face_bounds[i]);
     batch.box[i] = select(here, between(columns_[i].gap_end, side.upper), side);
     split_at(batch, k, directions.subspan(1), false);
     batch.box[i] = select(here, between(side.lower(), columns_[i].gap_begin), side);

@@ -1,4 +1,6 @@
-// The group of the first-order steps, and the evaluations of f and its gradient that they rest on.
+// The group of the steps for problems without constraints, and the evaluations of f and its
+// gradient that they rest on. These discard a box only if f is undefined or above the cut-off on
+// it.
 #pragma once
 
 #include "kiteopt/solver/step_list.hpp"
@@ -6,7 +8,7 @@
 namespace kiteopt::detail {
 
 // The head of the steps that treat f as a function on all of a box.
-struct FirstOrderSteps {
+struct UnconstrainedSteps {
   static constexpr StepInfo info{};
   static double price(const Costs& /*costs*/) { return 0.4; }
 
@@ -56,6 +58,7 @@ struct GradientEvaluation {
   static void run(B& batch) {
     const auto outputs = batch.template evaluate<Tape::gradient>();
     for (int i = 0; i < batch.size(); ++i) batch.gradient[i] = outputs.gradient(i);
+    batch.known.gradient = true;
   }
 };
 

@@ -54,7 +54,7 @@ struct HessianEvaluation {
       Hessian<B>::operator()(batch);
       typename B::M holds_centre = batch.alive;
       for (int i = 0; i < batch.size(); ++i)
-        holds_centre = holds_centre && holds_zero(batch.offset(i));
+        holds_centre = holds_centre && holds_zero(batch.offset_from_centre(i));
       batch.regularity =
           holds_centre ? batch.regularity
                        : smaller(batch.regularity, broadcast<typename B::V>(regularity::defined));

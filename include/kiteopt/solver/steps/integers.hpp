@@ -1,4 +1,4 @@
-// Rounds the side of each integer variable inward to whole numbers.
+// Rounds the side of each integer variable inward to whole numbers, which keeps all of them.
 #pragma once
 
 #include "kiteopt/graph/operations.hpp"

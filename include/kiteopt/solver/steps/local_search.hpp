@@ -39,7 +39,7 @@ class LocalSearch {
 
   void operator()(B& batch) {
     descend(batch, batch.alive);
-    batch.cut_off();
+    batch.discard_above_cutoff();
   }
 
   void start_from(B& batch) { descend(batch, V{} == 0.0); }

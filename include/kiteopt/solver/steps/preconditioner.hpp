@@ -85,7 +85,7 @@ class Preconditioning {
     for (int j = 0; j < n; ++j) weights_[i * n + j] = V{};
     for (const int k : EachLane(wanted)) {
       for (int m = 0; m < n; ++m) {
-        radii[m] = lane(magnitude(batch.offset(m)), k);
+        radii[m] = lane(magnitude(batch.offset_from_centre(m)), k);
         for (int j = 0; j < n; ++j)
           rows_[m * n + j] = lane(select(is_free(batch, m), hessian.at(m, j), I{}), k);
       }

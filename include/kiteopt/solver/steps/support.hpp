@@ -47,12 +47,13 @@ SupportPlan<typename B::V> plan_support(const B& batch, typename B::V fallback) 
     const Slices<V> slices{.side = batch.box[i],
                            .derivative = hull(batch.gradient[i], around_zero),
                            .centre = batch.centre[i],
-                           .left = batch.faces[i].negated_lower,
+                           .left = batch.face_bounds[i].negated_lower,
                            .middle = -(negated - descent(batch, i)),
-                           .right = batch.faces[i].upper};
+                           .right = batch.face_bounds[i].upper};
     const V size = width(slices.side);
-    const Mask<V> usable = !batch.divided && negated < infinity && holds_zero(batch.offset(i)) &&
-                           size > 0.0 && magnitude(slices.derivative) * size < infinity;
+    const Mask<V> usable = !batch.divided && negated < infinity &&
+                           holds_zero(batch.offset_from_centre(i)) && size > 0.0 &&
+                           magnitude(slices.derivative) * size < infinity;
     const V highest = larger(larger(slices.left, slices.right), slices.middle);
     V share{};
     if (any(highest > batch.cutoff()))
@@ -69,10 +70,10 @@ template <class B>
 void split_off_with_faces(B& batch, typename B::M where, int i, typename B::I side,
                           typename B::I faces) {
   const typename B::I whole = std::exchange(batch.box[i], side);
-  const typename B::I old_faces = std::exchange(batch.faces[i], faces);
+  const typename B::I old_faces = std::exchange(batch.face_bounds[i], faces);
   batch.split_off(where, i, side);
   batch.box[i] = whole;
-  batch.faces[i] = old_faces;
+  batch.face_bounds[i] = old_faces;
 }
 
 // The bounds on the faces of a piece. An end that is none of the three slices was made by pruning,
@@ -128,7 +129,8 @@ void prune_and_divide(B& batch, typename B::V fallback) {
                          faces_of_piece(slices, pieces.second, batch.cutoff()));
     batch.narrow(here, i, rest);
     if (stores_faces(batch.method))
-      batch.faces[i] = select(here, faces_of_piece(slices, rest, batch.cutoff()), batch.faces[i]);
+      batch.face_bounds[i] =
+          select(here, faces_of_piece(slices, rest, batch.cutoff()), batch.face_bounds[i]);
   }
 }
 

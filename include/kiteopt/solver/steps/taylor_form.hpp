@@ -29,17 +29,17 @@ struct TaylorForm {
     I* const off_diagonal = batch.probe;
     for (int i = 0; i < batch.size(); ++i) {
       const I* const h = hessian.row(i);
-      const I d = batch.offset(i);
+      const I d = batch.offset_from_centre(i);
       off_diagonal[i] = I{};
       for (int j = hessian.first(i); j < i; ++j) {
-        off_diagonal[i] = off_diagonal[i] + h[j] * batch.offset(j);
+        off_diagonal[i] = off_diagonal[i] + h[j] * batch.offset_from_centre(j);
         off_diagonal[j] = off_diagonal[j] + h[j] * d;
       }
     }
     const V half = broadcast<V>(0.5);
     V negated = batch.centre_value.negated_lower;
     for (int i = 0; i < batch.size(); ++i) {
-      const I d = batch.offset(i);
+      const I d = batch.offset_from_centre(i);
       const I curvature = hessian.row(i)[i];
       const I linear = batch.centre_gradient[i] + scale(half, off_diagonal[i]);
       const V by_intervals =

@@ -16,7 +16,7 @@ bool close_if_convex(B& batch) {
   Hessian<B> hessian(batch);
   for (int i = 0; i < batch.size(); ++i) {
     batch.box[i] = broadcast<V>(batch.input.sides[static_cast<std::size_t>(i)].outer);
-    batch.faces[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
+    batch.face_bounds[i] = {broadcast<V>(-infinity), broadcast<V>(-infinity)};
   }
   batch.alive = only_lane<V>(0);
   batch.lower_bound = broadcast<V>(-infinity);
