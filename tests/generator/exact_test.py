@@ -173,17 +173,18 @@ class Exact(ToolCase):
 
     def test_known_answers_at_the_edges(self):
         references = json.loads((EDGES / "reference.json").read_text())
-        self.assertGreaterEqual(len(references), 12)
+        self.assertEqual(len(references), 12)
         for name, known in references.items():
             with self.subTest(name):
                 result = self.solve(EDGES / f"{name}.bch")
                 self.assertIn(result["status"], known.get("status", ["solved"]))
                 lower, upper = map(exactly, result["minimum"])
-                self.assertTrue(lower <= Fraction(known["minimum"]) <= upper, result["minimum"])
-                for (x,) in known["minimizers"] or []:
-                    self.assertTrue(any(exactly(low) <= Fraction(x) <= exactly(high)
-                                        for cluster in result["minimizers"]
-                                        for low, high in cluster["box"]))
+                first, last = map(Fraction, known.get("between") or 2 * [known["minimum"]])
+                self.assertTrue(lower <= last and first <= upper, result["minimum"])
+                for point in known["minimizers"] or []:
+                    self.assertTrue(any(all(exactly(low) <= Fraction(x) <= exactly(high)
+                                            for x, (low, high) in zip(point, cluster["box"]))
+                                        for cluster in result["minimizers"]), point)
 
     def test_functions_of_a_domain_keep_both_ends(self):
         cases = [("sqrt([1,4])/10", "0.1", "0.2"), ("sin([0,3])/10", "0", "0.1"),
