@@ -10,6 +10,14 @@ target_include_directories(kiteopt_tool PRIVATE ${CMAKE_CURRENT_SOURCE_DIR})
 set_target_properties(kiteopt_tool PROPERTIES
   OUTPUT_NAME kiteopt RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
 kiteopt_warnings(kiteopt_tool)
+
+# Loading the shared C++ library takes a quarter of a small run. Some systems have no static one.
+include(CheckLinkerFlag)
+check_linker_flag(CXX -static-libstdc++ KITEOPT_HAS_STATIC_LIBSTDCXX)
+if(KITEOPT_HAS_STATIC_LIBSTDCXX)
+  target_link_options(kiteopt_tool PRIVATE -static-libstdc++)
+endif()
+
 add_executable(kiteopt::tool ALIAS kiteopt_tool)
 
 if(NOT PROJECT_IS_TOP_LEVEL)
