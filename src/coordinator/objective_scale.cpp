@@ -21,6 +21,7 @@ double objective_scale(Run& run) {
   int known = 0;
   double share = 0;
   for (int k = 0; k < samples; ++k) {
+    if (run.input.limits != nullptr && run.input.limits->must_stop()) return 1;
     for (std::size_t i = 0; i < sides.size(); ++i) {
       share += golden_ratio;
       share -= share >= 1 ? 1 : 0;

@@ -18,14 +18,21 @@ BoundTables::Table bind_table(const Loop& loop, const Tables& tables,
   const std::size_t rows = data != nullptr ? data->rows : static_cast<std::size_t>(loop.table.rows);
   const auto width = static_cast<std::size_t>(loop.width);
   if (rows >= checked_length) check_limits(rows * width * sizeof(TableCell));
-  BoundTables::Table table{static_cast<int>(rows), std::vector<TableCell>(rows * width)};
+  BoundTables::Table table{static_cast<int>(rows), {}};
+  table.cells.reserve(rows * width);
   const auto value_at = [&](std::size_t row, std::size_t column) {
     if (data != nullptr) return data->cells[row * data->width + column];
     const TableEntry& entry = (tables.entries + loop.first_entry)[column * rows + row];
     return entry.parameter < 0 ? Interval(entry.lower, entry.upper)
                                : parameters[static_cast<std::size_t>(entry.parameter)];
   };
+  // A table of a gigabyte takes seconds to fill, so it grows between checks of the limits.
+  const std::size_t rows_between_checks = 1 + (1U << 18U) / (1 + width);
   for (std::size_t row = 0; row < rows; ++row) {
+    if (row % rows_between_checks == 0) {
+      if (row > 0) check_limits();
+      table.cells.resize(std::min(row + rows_between_checks, rows) * width);
+    }
     for (std::size_t column = 0; column < static_cast<std::size_t>(loop.table.columns); ++column)
       table.cells[row * width + column] = broadcast<double>(value_at(row, column));
   }

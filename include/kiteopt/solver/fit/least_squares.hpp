@@ -40,6 +40,7 @@ class LeastSquares {
       batch.gradient[i] = exactly(V{});
     }
     for (int block = 0; block < blocks; ++block) {
+      if (batch.must_stop()) return;
       evaluate(batch, block);
       add_rows(batch, block);
     }
@@ -56,6 +57,7 @@ class LeastSquares {
     Sums sums;
     for (int i = 0; i < n; ++i) sums.derivatives[i] = I{};
     for (int block = blocks - 1; block >= 0; --block) {
+      if (batch.must_stop()) return;
       if (block < blocks - 1) evaluate(batch, block);
       project(batch, block, sums);
     }

@@ -119,6 +119,7 @@ class LevenbergMarquardt {
     trial_fit_.clear_rows(n_);
     V squares{};
     for (int block = 0; block < batch.machine.blocks(); ++block) {
+      if (batch.must_stop()) return broadcast<V>(infinity);
       const auto outputs = batch.machine.template run<Tape::residuals>(batch.probe, block);
       squares = outputs.level() >= regularity::defined ? squares : broadcast<V>(infinity);
       constant_ = midpoint(outputs.value());

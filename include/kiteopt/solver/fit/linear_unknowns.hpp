@@ -52,6 +52,7 @@ class LinearUnknownsBound {
     squares_ = exactly(V{});
     next_row_ = 0;
     for (int block = 0; block < batch.machine.blocks(); ++block) {
+      if (batch.must_stop()) return;
       evaluate_centres(batch, block);
       const auto outputs = batch.machine.template run<Tape::columns>(batch.box, block);
       level = smaller(level, outputs.level());
