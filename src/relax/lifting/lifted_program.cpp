@@ -49,7 +49,8 @@ void LiftedProgram::update_incumbent(const State& state) {
     return;
   incumbent_value_ = state.incumbent.value();
   const std::span<Range> values = evaluation_.ranges();
-  std::ranges::transform(state.incumbent.point(), values.begin(), exactly<double>);
+  std::ranges::transform(state.incumbent.point(), values.begin(),
+                         [](double x) { return exactly(x); });
   evaluation_.evaluate();
   at_incumbent_.resize(values.size());
   std::ranges::transform(values, at_incumbent_.begin(), estimate);
