@@ -4,7 +4,7 @@ Usage: python3 tests/install/docs_test.py BUILD_FOLDER [PAGE...], after `make te
 
 | fence | what is done |
 | sh | It is run from a likeness of the checkout. Lines that build or install are left out. |
-| cpp | With a `main`, it is built and run. Else it is compiled as the body of a function. |
+| cpp | With a `main`, it is built and run. Else it is compiled, as a header or a function body. |
 | text | If it has a line `minimize`, it is solved. |
 
 A block that takes more than a few seconds has the word `slow` after its language, and is skipped.
@@ -37,7 +37,8 @@ def script_for(language, text, folder):
         (folder / "example.cpp").write_text(text)
         return "kiteopt build example.cpp -o example; ./example"
     if language == "cpp":
-        (folder / "example.cpp").write_text(FRAGMENT.format(text))
+        is_header = "#pragma once" in text
+        (folder / "example.cpp").write_text(text if is_header else FRAGMENT.format(text))
         return ("${CXX:-c++} -std=c++20 -frounding-math -DKITEOPT_ROUNDING_MATH -fsyntax-only "
                 "-Iinclude example.cpp")
     if language == "text" and re.search(r"^minimize\b", text, re.MULTILINE):
