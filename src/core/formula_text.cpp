@@ -34,14 +34,17 @@ std::pair<Binding, std::vector<TextPiece>> pieces_of(const Node& node, const Lea
   const auto infix = [&](Binding own, const char* sign, Binding left, Binding right) {
     return std::pair(own, std::vector<TextPiece>{{"", node.a, left}, {sign, node.b, right}});
   };
+  const auto number = [](Interval value) {
+    return std::pair(value.upper() < 0 ? as_sum : as_leaf,
+                     std::vector<TextPiece>{{constant_text(value)}});
+  };
   switch (node.op) {
-    case Op::constant:
-      return {node.value.upper() < 0 ? as_sum : as_leaf, {{constant_text(node.value)}}};
+    case Op::constant: return number(node.value);
     case Op::variable: return {as_leaf, {{leaf_name(names.variables, "x", node.number)}}};
     case Op::parameter:
       if (names.parameter_values.empty())
         return {as_leaf, {{leaf_name(names.parameters, "p", node.number)}}};
-      return {as_sum, {{constant_text(names.parameter_values[node.number])}}};
+      return number(names.parameter_values[node.number]);
     case Op::cell: return {as_leaf, {{leaf_name(names.columns, "row", node.column())}}};
     case Op::add: return infix(as_sum, " + ", as_sum, as_product);
     case Op::subtract: return infix(as_sum, " - ", as_sum, as_product);
