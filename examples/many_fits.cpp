@@ -9,7 +9,7 @@
 #include <cmath>
 #include <cstdio>
 #include <cstdlib>
-#include <kiteopt/kiteopt.hpp>
+#include <kiteopt/solver.hpp>
 #include <random>
 #include <vector>
 
@@ -57,12 +57,12 @@ int main(int argc, char** argv) {
     return 2;
   }
   const std::vector<DataSet> sets = simulate(count);
-  const Box box{{0, 5}, {0, 3}, {-1, 1}};
+  Solver<misfit> solver({{0, 5}, {0, 3}, {-1, 1}}, {.value_only = true});
 
   int proved = 0;
   const auto start = std::chrono::steady_clock::now();
   for (const DataSet& set : sets) {
-    const Result result = minimize<misfit>(box, {.value_only = true, .parameters = set.values});
+    const Result& result = solver.solve(set.values);
     // The best fit cannot be worse than the true curve.
     if (result.status == Status::solved && result.minimum.lower() <= set.noise) ++proved;
   }

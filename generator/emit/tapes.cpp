@@ -78,18 +78,18 @@ std::string list_of(const Items& items) {
 std::string value_of(const Layout& layout) {
   const auto& [variables, parameters, data_columns, residuals, loops, first_parameter,
                first_constant, constants, slots, tapes, omitted, linear, constraints,
-               tolerance_slot] = layout;
-  const auto& [hessian, contraction, gradient_contraction, fit, in_columns, relaxation, jacobian,
-               lagrangian] = omitted;
-  const auto& [columns, derivatives, divided, variable, first_derivative, derivative_variable] =
+               tolerance_slot, is_loss] = layout;
+  const auto& [hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian] =
+      omitted;
+  const auto& [columns, slopes, divided, variable, first_slope, slope_variable, slope_column] =
       linear;
-  return braced(variables, parameters, data_columns, residuals, loops, first_parameter,
-                first_constant, constants, slots, braced(list_of(tapes)),
-                braced(hessian, contraction, gradient_contraction, fit, in_columns, relaxation,
-                       jacobian, lagrangian),
-                braced(columns, derivatives, divided, list_of(variable), list_of(first_derivative),
-                       list_of(derivative_variable)),
-                constraints, tolerance_slot);
+  return braced(
+      variables, parameters, data_columns, residuals, loops, first_parameter, first_constant,
+      constants, slots, braced(list_of(tapes)),
+      braced(hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian),
+      braced(columns, slopes, divided, list_of(variable), list_of(first_slope),
+             list_of(slope_variable), list_of(slope_column)),
+      constraints, tolerance_slot, is_loss);
 }
 
 // A class for Compiled<>. Its FrozenProgram has no entries.

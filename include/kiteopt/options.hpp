@@ -34,6 +34,14 @@ struct DataRows {
     add(given);
   }
 
+  // It keeps its memory.
+  template <class Range>
+  void assign(const Range& given) {
+    cells.clear();
+    rows = width = uneven_row = 0;
+    add(given);
+  }
+
   // Row after row, each as long as the first.
   std::vector<Interval> cells;
   std::size_t rows = 0;

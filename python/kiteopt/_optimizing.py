@@ -29,8 +29,8 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
     integers     the indices of the variables that are whole, or True or False for each
     integrality  the same as a mask, as SciPy has it
     options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit,
-                 memory_limit, checkpoint, checkpoint_interval, start, progress, quiet, report,
-                 check and compile
+                 memory_limit, box_limit, checkpoint, checkpoint_interval, start, progress, quiet,
+                 report, check and compile
     """
     return _optimize(False, fun, x0, args, bounds, constraints, integers, integrality, options)
 

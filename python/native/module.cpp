@@ -156,6 +156,7 @@ void add_request(py::module_& module) {
       .def_readwrite("threads", &Options::threads)
       .def_readwrite("time_limit", &Options::time_limit)
       .def_readwrite("memory_limit", &Options::memory_limit)
+      .def_readwrite("box_limit", &Options::box_limit)
       .def_readwrite("checkpoint", &Options::checkpoint)
       .def_readwrite("checkpoint_interval", &Options::checkpoint_interval)
       .def_readwrite("start", &Options::start);

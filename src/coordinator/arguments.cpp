@@ -3,6 +3,7 @@
 #include <stdexcept>
 #include <string>
 
+#include "coordinator/thread_pool.hpp"
 #include "core/numbers.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/batch.hpp"
@@ -50,7 +51,7 @@ void check(const Options& options) {
   require(options.equality_tol >= 0 && options.equality_tol < infinity, "equality_tol",
           options.equality_tol, "finite and at least 0");
   require(options.x_tol >= 0, "x_tol", options.x_tol, "at least 0");
-  require(options.threads >= 0 && options.threads <= 4096, "threads", options.threads,
+  require(options.threads >= 0 && options.threads <= most_threads, "threads", options.threads,
           "from 1 to 4096, or 0 for all cores");
   require(options.time_limit >= 0, "time_limit", options.time_limit, "at least 0 seconds");
   require(options.memory_limit >= 0, "memory_limit", options.memory_limit,
@@ -130,7 +131,7 @@ Goal goal_of(const PreparedModel& prepared, const SearchInput& input, const Opti
   return {is_square_system(prepared, input) ? Goal::Keeps::solutions : Goal::Keeps::minimizers};
 }
 
-void check_start(const std::vector<double>& start, const std::vector<Side>& sides) {
+void check_start(const std::vector<double>& start, std::span<const Side> sides) {
   if (!start.empty() && start.size() != sides.size()) {
     refuse("start has " + counted(start.size(), "value") + ", but the box has " +
            counted(sides.size(), "side"));

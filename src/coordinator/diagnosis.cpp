@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <ranges>
 #include <set>
 #include <string>
 
@@ -36,12 +37,10 @@ std::string place_of(const std::vector<Interval>& box, const std::set<std::size_
 
 bool is_vast(Interval side) { return !Interval(-1e15, 1e15).contains(side); }
 
-std::string vast_among(const std::vector<Interval>& box, const std::set<std::size_t>& variables) {
-  std::string vast;
-  for (const std::size_t i : variables) {
-    if (is_vast(box[i])) vast += (vast.empty() ? "" : ", ") + variable_name(i);
-  }
-  return vast;
+std::string names_of(auto&& variables) {
+  std::string names;
+  for (const std::size_t i : variables) names += (names.empty() ? "" : ", ") + variable_name(i);
+  return names;
 }
 
 constexpr std::size_t most_named = 6;
@@ -82,7 +81,8 @@ class Diagnosis {
     const auto [origin, clash] = trace();
     variables_ = variables_under(clash == no_node ? origin : clash);
     const std::string places = place_of(box, variables_);
-    const std::string vast = vast_among(box, variables_);
+    const std::string vast =
+        names_of(variables_ | std::views::filter([&](std::size_t i) { return is_vast(box[i]); }));
     const Node& node = model_.graph[origin];
     const char* const pole = pole_of(node);
     std::string cause = text_of(origin);
@@ -104,9 +104,11 @@ class Diagnosis {
     bool infinite = false;
     for (NodeId id = 0; id <= top_ && vast.size() < most_named; ++id) {
       const Node& node = model_.graph[id];
-      if (node.op != Op::variable || !is_vast(box[node.number])) continue;
+      if (node.op != Op::variable) continue;
+      const bool unbounded = !is_bounded(input_.sides[node.number].outer);
+      if (!is_vast(box[node.number]) && !(unbounded && box[node.number].width() > 1e6)) continue;
       vast.insert(node.number);
-      infinite = infinite || !is_bounded(input_.sides[node.number].outer);
+      infinite = infinite || unbounded;
     }
     // A number that is large but well located is no cause.
     const auto is_spread = [&](std::size_t i) {
@@ -116,7 +118,7 @@ class Diagnosis {
     const std::string start = "The gap stays open";
     if (infinite || std::ranges::any_of(vast, is_spread)) {
       return {infinite ? "an infinite range" : "a vast range",
-              start + place_of(box, vast) + ". Give " + vast_among(box, vast) +
+              start + place_of(box, vast) + ". Give " + names_of(vast) +
                   " finite bounds of ordinary size."};
     }
     for (NodeId id = 0; id <= top_; ++id) {

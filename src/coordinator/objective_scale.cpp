@@ -2,7 +2,6 @@
 
 #include <algorithm>
 #include <cmath>
-#include <vector>
 
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/batch.hpp"
@@ -15,8 +14,8 @@ double objective_scale(Run& run) {
   // Most objectives are known not to be small after these many.
   constexpr int first_samples = 2;
   constexpr double golden_ratio = 0.618'033'988'749'895;
-  const std::vector<Side>& sides = run.input.sides;
-  std::vector<Interval> point(sides.size());
+  const std::span<const Side> sides = run.input.sides;
+  Vector<Interval> point(sides.size());
   std::array<double, samples> sizes{};
   int known = 0;
   double share = 0;

@@ -9,18 +9,18 @@
 namespace kiteopt::detail::coordinator {
 namespace {
 
-double distance(const std::vector<double>& point, const Minimizer& cluster) {
+double distance(std::span<const double> point, std::span<const Interval> box) {
   double most = 0;
   for (std::size_t i = 0; i < point.size(); ++i)
-    most = std::max({most, cluster.box[i].lower() - point[i], point[i] - cluster.box[i].upper()});
+    most = std::max({most, box[i].lower() - point[i], point[i] - box[i].upper()});
   return most;
 }
 
 // The box between two points. As in Batch::evaluate_at, a side that may hold no double counts as a
 // whole.
-std::vector<Interval> box_between(const std::vector<double>& a, const std::vector<double>& b,
-                                  const SearchInput& input) {
-  std::vector<Interval> box(a.size());
+Vector<Interval> box_between(std::span<const double> a, std::span<const double> b,
+                             const SearchInput& input) {
+  Vector<Interval> box(a.size());
   for (std::size_t i = 0; i < a.size(); ++i)
     box[i] = {std::min(a[i], b[i]), std::max({a[i], b[i], input.sides[i].inner.lower()})};
   return box;
@@ -28,11 +28,11 @@ std::vector<Interval> box_between(const std::vector<double>& a, const std::vecto
 
 // Whether f(to) ≤ f(from) is proved. Near a minimizer their enclosures differ by rounding alone, so
 // this bounds the change of f on each stretch of a path by the gradient there.
-bool falls(const std::vector<double>& from, const std::vector<double>& to, int stretches,
-           Worker& worker, const SearchInput& input) {
-  std::vector<Interval> gradient(from.size());
-  std::vector<double> here = from;
-  std::vector<double> next = to;
+bool falls(std::span<const double> from, std::span<const double> to, int stretches, Worker& worker,
+           const SearchInput& input) {
+  Vector<Interval> gradient(from.size());
+  Vector<double> here(from.begin(), from.end());
+  Vector<double> next(to.begin(), to.end());
   Interval change;
   for (int k = 1; k <= stretches; ++k, here.swap(next)) {
     for (std::size_t i = 0; i < from.size(); ++i) {
@@ -48,23 +48,23 @@ bool falls(const std::vector<double>& from, const std::vector<double>& to, int s
 }
 
 struct Candidate {
-  std::vector<double> point;
+  Vector<double> point;
   Interval value = Interval::entire();
 };
 
 // The middle of the box, or its point that is nearest to `from`.
-Candidate candidate_in(const Minimizer& cluster, bool middle, const std::vector<double>& from,
+Candidate candidate_in(std::span<const Interval> box, bool middle, std::span<const double> from,
                        Worker& worker, const SearchInput& input) {
-  std::vector<double> point(from.size());
+  Vector<double> point(from.size());
   for (std::size_t i = 0; i < from.size(); ++i) {
-    const Interval side = cluster.box[i];
+    const Interval side = box[i];
     const Interval inner = input.sides[i].inner;
     const double wanted =
         middle && is_bounded(side) ? 0.5 * side.lower() + 0.5 * side.upper() : from[i];
     const double inside = std::clamp(wanted, side.lower(), side.upper());
     point[i] = std::min(std::max(inside, inner.lower()), inner.upper());
   }
-  if (distance(point, cluster) > 0) return {};
+  if (distance(point, box) > 0) return {};
   const Interval value = worker.enclose(box_between(point, point, input), {});
   return value.is_empty() ? Candidate() : Candidate{std::move(point), value};
 }
@@ -74,9 +74,9 @@ bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
   constexpr std::size_t most_tried = 4;
   constexpr int most_stretches = 256;
   const double best = result.minimum.upper();
-  std::vector<std::pair<double, const Minimizer*>> nearest;
+  Vector<std::pair<double, const Minimizer*>> nearest;
   for (const Minimizer& cluster : result.minimizers) {
-    const double away = distance(result.best_point, cluster);
+    const double away = distance(result.best_point, cluster.box);
     if (away == 0) return true;
     nearest.emplace_back(away, &cluster);
   }
@@ -86,7 +86,7 @@ bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
   for (const auto& [away, cluster] : nearest) {
     for (const bool middle : {true, false}) {
       if (chosen.value.upper() <= best) break;
-      Candidate next = candidate_in(*cluster, middle, result.best_point, worker, input);
+      Candidate next = candidate_in(cluster->box, middle, result.best_point, worker, input);
       if (next.value.upper() < chosen.value.upper()) chosen = std::move(next);
     }
   }
@@ -95,17 +95,17 @@ bool move_into_a_box(Worker& worker, const SearchInput& input, Result& result) {
   for (int stretches = 4; !no_worse && stretches <= most_stretches; stretches *= 4)
     no_worse = falls(result.best_point, chosen.point, stretches, worker, input);
   if (!no_worse) return false;
-  result.best_point = std::move(chosen.point);
+  result.best_point.assign(chosen.point.begin(), chosen.point.end());
   result.minimum = {result.minimum.lower(), std::min(best, chosen.value.upper())};
   return true;
 }
 
 // NaN where f is not known to be continuous.
-std::vector<double> gradient_at(const std::vector<double>& point, Worker& worker) {
-  const std::vector<Interval> box(point.begin(), point.end());
-  std::vector<Interval> enclosures(point.size());
+Vector<double> gradient_at(std::span<const double> point, Worker& worker) {
+  const Vector<Interval> box(point.begin(), point.end());
+  Vector<Interval> enclosures(point.size());
   const bool known = !worker.enclose(box, enclosures).is_empty();
-  std::vector<double> gradient(point.size());
+  Vector<double> gradient(point.size());
   for (std::size_t i = 0; i < point.size(); ++i)
     gradient[i] = known ? 0.5 * enclosures[i].lower() + 0.5 * enclosures[i].upper() : std::nan("");
   return gradient;
@@ -114,35 +114,34 @@ std::vector<double> gradient_at(const std::vector<double>& point, Worker& worker
 // Newton's method on the gradient, from a point near a minimizer. Coordinates on a face stay there.
 // Empty if it fails, or there are too many variables. Unlike the local searches it never compares
 // values: f is so flat there that its value fixes half of the digits, and its gradient nearly all.
-std::vector<double> stationary_point(std::vector<double> point, Worker& worker,
-                                     const SearchInput& input) {
+Vector<double> stationary_point(Vector<double> point, Worker& worker, const SearchInput& input) {
   constexpr int steps = 3;
   const auto is_inside = [&](std::size_t i) {
     return input.sides[i].inner.lower() < point[i] && point[i] < input.sides[i].inner.upper();
   };
   if (std::ssize(point) > most_fitted) return {};
-  std::vector<std::size_t> free;
+  Vector<std::size_t> free;
   for (std::size_t i = 0; i < point.size(); ++i) {
     if (is_inside(i)) free.push_back(i);
   }
 
   // The Hessian, by central differences, and then its inverse.
-  std::vector<double> matrix;
+  Vector<double> matrix;
   for (const std::size_t i : free) {
     const double h = point[i] == 0 ? 0x1p-22 : 0x1p-22 * std::abs(point[i]);
     if (!(std::abs(point[i]) + h < infinity)) return {};
-    std::vector<double> shifted = point;
+    Vector<double> shifted = point;
     shifted[i] = point[i] + h;
-    const std::vector<double> above = gradient_at(shifted, worker);
+    const Vector<double> above = gradient_at(shifted, worker);
     shifted[i] = point[i] - h;
-    const std::vector<double> below = gradient_at(shifted, worker);
+    const Vector<double> below = gradient_at(shifted, worker);
     for (const std::size_t j : free) matrix.push_back((above[j] - below[j]) / (2 * h));
   }
   if (free.empty() || !invert_with_pivoting(matrix.data(), static_cast<int>(free.size())))
     return {};
 
   for (int step = 0; step < steps; ++step) {
-    const std::vector<double> gradient = gradient_at(point, worker);
+    const Vector<double> gradient = gradient_at(point, worker);
     auto entry = matrix.begin();
     for (const std::size_t j : free) {
       for (const std::size_t i : free) point[i] -= *entry++ * gradient[j];
@@ -154,19 +153,21 @@ std::vector<double> stationary_point(std::vector<double> point, Worker& worker,
 
 // The upper bound becomes that of the new point. It may rise by rounding, if the gap stays closed.
 bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& result) {
-  const std::vector<double> point = stationary_point(result.best_point, worker, input);
+  const Vector<double> point =
+      stationary_point({result.best_point.begin(), result.best_point.end()}, worker, input);
   if (point.empty()) return false;
   const auto nearest = std::ranges::min_element(
-      result.minimizers, {}, [&](const Minimizer& cluster) { return distance(point, cluster); });
-  Minimizer target{.box = {point.begin(), point.end()}, .unique = false};
-  if (nearest != result.minimizers.end()) target = *nearest;
+      result.minimizers, {},
+      [&](const Minimizer& cluster) { return distance(point, cluster.box); });
+  Vector<Interval> target(point.begin(), point.end());
+  if (nearest != result.minimizers.end()) target.assign(nearest->box.begin(), nearest->box.end());
   Candidate chosen = candidate_in(target, false, point, worker, input);
   const double best = result.minimum.upper();
   const double upper = chosen.value.upper();
   const bool closed = result.minimum.lower() >= input.tolerance.threshold(upper);
   if (chosen.point.empty() || chosen.value.lower() > best || (upper > best && !closed))
     return false;
-  result.best_point = std::move(chosen.point);
+  result.best_point.assign(chosen.point.begin(), chosen.point.end());
   result.minimum = {result.minimum.lower(), upper};
   return true;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "coordinator/checkpoint/summary.hpp"
+#include "core/recycler.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
@@ -14,9 +15,9 @@ void save_search(const Run& run, const BlockSink& sink) {
                         .threshold = known.threshold(),
                         .cells_exhausted = run.cells_exhausted,
                         .boxes = run.earlier_boxes + run.counts().boxes,
-                        .best_point = known.incumbent.point(),
+                        .best_point = copy_of(known.incumbent.point()),
                         .width = run.input.tolerance.width,
-                        .best_box = known.incumbent.box()};
+                        .best_box = copy_of(known.incumbent.box())};
   sink(BlockKind::search, summary.words());
   run.group().copy_boxes([&](const WordBuffer& boxes) { sink(BlockKind::boxes, boxes); });
 }

@@ -47,14 +47,14 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
     notes.emplace_back(
         "The least-squares step is off: its Jacobian would take too many operations.");
   }
-  if (layout.omitted.relaxation) past("The relaxation", most_relaxed, " operations.");
-  if (layout.keeps_all_rows(Tape::relaxation) && !input.constants.allows_contraction())
+  if (layout.omitted.relaxation && layout.variables > most_symbols) {
+    past("The relaxation", most_symbols, " variables.");
+  } else if (layout.omitted.relaxation) {
+    past("The relaxation", most_relaxed, " operations.");
+  }
+  if (layout.is_loss && layout.keeps_all_rows(Tape::relaxation) &&
+      !input.constants.allows_contraction())
     past("The relaxation of a function of a sum", most_contracted_rows, " rows.");
-  if (layout.omitted.columns)
-    notes.emplace_back(
-        "Linear unknowns are bisected like others: their columns have too many derivatives.");
-  if (layout.has(Tape::columns) && !input.constants.allows_columns(layout))
-    past("The step for linear unknowns", most_residuals_in_columns(layout.linear), " residuals.");
   if (layout.has(Tape::hessian) && prepared.method.gauss_seidel &&
       prepared.method.preconditioner != Preconditioner::none &&
       layout.variables > most_preconditioned) {

@@ -72,7 +72,8 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
     coordinator::Run run(prepared, input, context, ranks);
     if (options.abs_tol == usual_abs_tol)
       input.tolerance.absolute *= coordinator::objective_scale(run);
-    context.follow(coordinator::ProgressMeter(run));
+    coordinator::ProgressMeter meter(run);
+    context.follow(std::ref(meter));
     if (!options.start.empty()) run.try_start(options.start);
     Result result = coordinator::search_or_resume(run, key);
     if (checkpoint) {

@@ -12,6 +12,9 @@
 
 namespace kiteopt::detail::coordinator {
 
+// The most that a caller may ask for.
+inline constexpr int most_threads = 4096;
+
 class ThreadPool {
  public:
   using Task = std::function<void(std::size_t)>;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <vector>
 
+#include "core/recycler.hpp"
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "points/findings.hpp"
@@ -15,8 +16,13 @@ namespace {
 constexpr std::int64_t hurried_proof_cost = 50'000'000;
 
 Stats to_stats(const Counts& counts) {
-  Stats stats{
-      counts.boxes, counts.function, counts.gradient, counts.hessian, counts.max_list, 0, {}};
+  Stats stats{counts.boxes,
+              counts.function,
+              counts.gradient,
+              counts.hessian,
+              counts.max_list,
+              0,
+              spare_vector<StepStats>()};
   stats.steps.reserve(step_names().size());
   for (std::size_t k = 0; k < counts.steps.size(); ++k) {
     if (counts.steps[k].boxes == 0) continue;
@@ -35,7 +41,7 @@ void find_stalled_box(Run& run) {
       size += std::min(side.upper() - side.lower(), 1e300);
     return std::pair(box->lower_bound, size);
   };
-  const std::vector<const StoredBox*> boxes = run.group().boxes();
+  const Vector<const StoredBox*> boxes = run.group().boxes();
   if (boxes.empty()) return;
   const StoredBox* const lowest = std::ranges::min(boxes, {}, rank);
   run.stalled_box.assign(lowest->sides(), lowest->sides() + n);
@@ -75,10 +81,10 @@ void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
 }
 
 void list_minimizers(Run& run, Result& result) {
-  const std::vector<const StoredBox*> boxes = run.group().boxes();
+  const Vector<const StoredBox*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
-  const std::vector<double> widths = widths_of(run.input);
-  std::vector<double> distances = widths;
+  const Vector<double> widths = widths_of(run.input);
+  Vector<double> distances = widths;
   // Neighbouring integers stay apart.
   for (double& distance : distances)
     distance = run.feasible_search ? std::min(distance, 0.5) : distance;
@@ -118,12 +124,12 @@ Result verdict_of(Run& run, Reason stopped) {
       find_stalled_box(run);
     }
   }
-  result.best_point = known.incumbent.point();
-  result.best_box = known.incumbent.box();
+  result.best_point = copy_of(known.incumbent.point());
+  if (!known.incumbent.box().empty()) result.best_box = copy_of(known.incumbent.box());
   if (run.feasible_search) {
     const bool stalled = result.status == Status::stalled;
     points::describe(run.feasible_search->functions(),
-                     stalled ? run.group().boxes() : std::vector<const StoredBox*>(), result);
+                     stalled ? run.group().boxes() : Vector<const StoredBox*>(), result);
     if (result.reason == Reason::feasibility) run.stalled_box.clear();
   }
   result.stats = to_stats(run.counts());

@@ -12,5 +12,8 @@ template void interpret(const Instruction*, const Pass&, Intervals<NativeLanes>*
 #endif
 template void interpret(const Instruction*, const Instruction*, NativeLanes*);
 template void interpret(const Instruction*, const Pass&, NativeLanes*, Rows<NativeLanes>);
+template void interpret(const Instruction*, const Instruction*, Affine<NativeLanes, most_symbols>*);
+template void interpret(const Instruction*, const Pass&, Affine<NativeLanes, most_symbols>*,
+                        Rows<Affine<NativeLanes, most_symbols>>);
 
 }  // namespace kiteopt::detail

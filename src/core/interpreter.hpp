@@ -15,5 +15,9 @@ extern template void interpret(const Instruction*, const Pass&, Intervals<Native
 #endif
 extern template void interpret(const Instruction*, const Instruction*, NativeLanes*);
 extern template void interpret(const Instruction*, const Pass&, NativeLanes*, Rows<NativeLanes>);
+extern template void interpret(const Instruction*, const Instruction*,
+                               Affine<NativeLanes, most_symbols>*);
+extern template void interpret(const Instruction*, const Pass&, Affine<NativeLanes, most_symbols>*,
+                               Rows<Affine<NativeLanes, most_symbols>>);
 
 }  // namespace kiteopt::detail

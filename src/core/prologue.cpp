@@ -42,7 +42,7 @@ BoundTables::Table bind_table(const Loop& loop, const Tables& tables,
 std::shared_ptr<BoundTables> bind_tables(const Layout& layout, const Tables& tables,
                                          std::span<const Interval> parameters,
                                          const DataRows& data) {
-  auto bound = std::make_shared<BoundTables>();
+  auto bound = std::allocate_shared<BoundTables>(RecyclingAllocator<BoundTables>());
   for (int loop = 1; loop <= layout.loops; ++loop) {
     bound->loops.push_back(bind_table(tables.loops[loop - 1], tables, parameters,
                                       loop == data_loop ? &data : nullptr));
@@ -93,7 +93,7 @@ Constants bind_constants(const Layout& layout, const Tables& tables,
   values.insert(values.end(), tables.constants, tables.constants + layout.constants);
   if (layout.tolerance_slot != 0)
     values[static_cast<std::size_t>(layout.tolerance_slot - layout.first_parameter)] = equality_tol;
-  std::vector<Rows<TableCell>> rows;
+  Vector<Rows<TableCell>> rows;
   if (layout.loops > 0) {
     const std::shared_ptr<BoundTables> bound = bind_tables(layout, tables, values, data);
     for (BoundTables::Table& table : bound->loops) {
@@ -106,7 +106,7 @@ Constants bind_constants(const Layout& layout, const Tables& tables,
   if (passes.empty() || passes.back().end == 0) return values;
 
   const auto first = static_cast<std::size_t>(layout.first_parameter);
-  std::vector<Intervals<double>> slots(first + values.size());
+  Vector<Intervals<double>> slots(first + values.size());
   for (std::size_t k = 0; k < values.size(); ++k) slots[first + k] = broadcast<double>(values[k]);
   run_prologue(tables.prologue, passes, slots.data(), rows);
   for (std::size_t k = 0; k < values.size(); ++k) values[k] = lane(slots[first + k], 0);
@@ -146,7 +146,7 @@ Interval enclose_constant(const Graph& graph, NodeId node) {
   return with_upward_rounding([&] {
     const Program program = compile(simplify(constant), {});
     const Tables tables = Interpreted(program).tables();
-    const std::vector<Interval> values = bind_constants(program.layout, tables, {});
+    const Constants values = bind_constants(program.layout, tables, {});
     const auto output = [&](int k) {
       return values[static_cast<std::size_t>(tables.outputs[k] - program.layout.first_parameter)];
     };

@@ -10,8 +10,8 @@
 
 namespace kiteopt::detail {
 
-template <class T, class Key, class Less = std::less<>>
-void sort_stably(std::vector<T>& items, Key key, Less less = {}) {
+template <class T, class Allocator, class Key, class Less = std::less<>>
+void sort_stably(std::vector<T, Allocator>& items, Key key, Less less = {}) {
   if (std::ranges::is_sorted(items, less, key)) return;
   std::vector<std::size_t> order(items.size());
   std::iota(order.begin(), order.end(), 0);
@@ -19,7 +19,7 @@ void sort_stably(std::vector<T>& items, Key key, Less less = {}) {
     return a < b ? !less(std::invoke(key, items[b]), std::invoke(key, items[a]))
                  : less(std::invoke(key, items[a]), std::invoke(key, items[b]));
   });
-  std::vector<T> sorted;
+  std::vector<T, Allocator> sorted;
   sorted.reserve(items.size());
   for (const std::size_t k : order) sorted.push_back(std::move(items[k]));
   items = std::move(sorted);

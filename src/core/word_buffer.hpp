@@ -3,6 +3,7 @@
 
 #include <bit>
 #include <cstdint>
+#include <ranges>
 #include <span>
 #include <stdexcept>
 #include <vector>
@@ -24,10 +25,10 @@ class WordBuffer : public std::vector<std::uint64_t> {
   void put(double real) { push_back(std::bit_cast<std::uint64_t>(real)); }
   void put(Interval value) { put(value.lower(), value.upper()); }
 
-  template <class T>
-  void put(const std::vector<T>& list) {
+  template <std::ranges::sized_range List>
+  void put(const List& list) {
     put(std::uint64_t{list.size()});
-    for (const T& entry : list) put(entry);
+    for (const auto& entry : list) put(entry);
   }
 
   template <class... T>

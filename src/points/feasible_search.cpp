@@ -144,7 +144,7 @@ std::uint64_t FeasibleSearch::boxes_until_due() const {
   return 1 + static_cast<std::uint64_t>(std::min((next_ - search_work()) / each, 1e9));
 }
 
-void FeasibleSearch::try_boxes(std::vector<const StoredBox*> boxes) {
+void FeasibleSearch::try_boxes(Vector<const StoredBox*> boxes) {
   constexpr std::size_t most_tried = 16;
   sort_stably(boxes, &StoredBox::lower_bound);
   boxes.resize(std::min(boxes.size(), most_tried));

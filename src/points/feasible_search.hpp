@@ -27,7 +27,7 @@ class FeasibleSearch {
   // It takes half of the work at first, and ever less while it finds nothing.
   void look_if_due();
   // Tries the centres of the few lowest boxes that keep the gap open.
-  void try_boxes(std::vector<const StoredBox*> boxes);
+  void try_boxes(Vector<const StoredBox*> boxes);
   void try_start(std::span<const double> point);
 
   // What the boxes have taken, in vector instructions.

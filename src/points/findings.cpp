@@ -48,8 +48,8 @@ void measure_violations(Functions& functions, Result& result) {
 
 }  // namespace
 
-void describe(Functions& functions, const std::vector<const StoredBox*>& boxes, Result& result) {
-  const std::vector<Side>& sides = functions.input.sides;
+void describe(Functions& functions, const Vector<const StoredBox*>& boxes, Result& result) {
+  const std::span<const Side> sides = functions.input.sides;
   result.equality_tol = functions.input.tolerance.equality.nearest;
   result.constraints.resize(functions.table.count() - 1);
   const bool unbounded = result.minimum.lower() == -infinity && !result.best_point.empty();

@@ -9,6 +9,6 @@ namespace kiteopt::detail::points {
 
 // The boxes are those that a stalled search has left. If no point near the lowest could be proved
 // feasible, that becomes the reason.
-void describe(Functions& functions, const std::vector<const StoredBox*>& boxes, Result& result);
+void describe(Functions& functions, const Vector<const StoredBox*>& boxes, Result& result);
 
 }  // namespace kiteopt::detail::points

@@ -58,6 +58,13 @@ class Narrowing(Case):
                 self.assertNotIn("ended at", " ".join(result["notes"]))
                 self.assertLess(result["stats"]["boxes"], 3_000_000)
 
+    def test_so_does_one_of_a_fit_or_a_loss(self):
+        for term in "abs(sin(i) - cos(2*i)*b)", "(sin(i) - min(a, 0.1)*cos(i) - exp(b*i/9))^2":
+            with self.subTest(term):
+                result = self.solve("variables a in [0,1]; b in [-3,3]; c in [-1,1];"
+                                    f"minimize sum(i=1:9, {term});")
+                self.assertLess(result["stats"]["boxes"], 20_000)
+
     def test_a_limit_in_overtime_leaves_the_problem_solved(self):
         result = self.solve(f"variables x[9] in [-3,3]; minimize {MANY_ROOTS};",
                             "--time-limit", "5")

@@ -83,7 +83,7 @@ Model random_model(Random& random) {
   return model;
 }
 
-// A sum of kinks, for which the whole objective gets a relaxation, and anything else.
+// A sum of kinks and anything else.
 Model random_loss(Random& random) {
   Model model{.graph = {}, .variables = random.from(1, 3), .parameters = 1};
   const std::vector<Expr> leaves = variables_of(model.graph, model.variables);
@@ -93,6 +93,31 @@ Model random_loss(Random& random) {
   if (random.one_in(2)) f = -f;
   for (int row = 0; row < 8; ++row) f = f + call(Op::abs, leaves[0] - tenths(row + 5)) / 1024;
   model.root = f.id;
+  return model;
+}
+
+Model random_mixture(Random& random) {
+  Model model{.graph = {}, .variables = random.from(2, 3), .parameters = 1};
+  const std::vector<Expr> leaves = variables_of(model.graph, model.variables);
+  const int mark = model.graph.open_rows();
+  const std::vector<Expr> row{{&model.graph, model.graph.data_cell(0, mark)},
+                              {&model.graph, model.graph.data_cell(1, mark)}};
+  const auto factor = [&] {
+    const Expr leaf = leaves[static_cast<std::size_t>(random.below(model.variables))];
+    return random.pick({leaf, square(leaf), 1 + square(leaf), 1 - leaf, leaf.number(2), row[1]});
+  };
+  const auto component = [&] {
+    const Expr power = call(Op::exp, random_term(random.bits(), leaves, row, Palette::smooth));
+    const Expr scaled = factor() * power;
+    return random.pick({power, scaled, scaled, scaled / factor(), factor()});
+  };
+  Expr sum = component();
+  for (int more = random.from(0, 2); more > 0; --more) sum = sum + component();
+  const Expr term =
+      random.pick({call(Op::log, sum), call(Op::log, 1 + sum),
+                   call(Op::pow, sum, leaves[0]) + call(Op::abs, leaves[1] - row[0])});
+  model.root = model.graph.close_rows(term.id, mark);
+  model.data_columns = model.graph.data_columns();
   return model;
 }
 
@@ -218,36 +243,49 @@ TEST_CASE("the squares of the residuals add up to f, and their slopes to its gra
     if (!trial.kernels.program().layout.has(Tape::residuals)) return false;
     const Sides outputs = trial.kernels.run(Tape::gradient, trial.point);
     if (outputs[0].upper() < regularity::smooth) return false;
-    const std::vector<Sides> residuals = trial.kernels.residuals(trial.point);
-    Sides sums(outputs.size() - 1);
+    // The residuals only steer a local search, and are plain floating point.
+    const auto is_plain = [](Interval output) {
+      return Interval(-1e6, 1e6).contains(output) && output.width() < 1e-9;
+    };
+    if (!std::ranges::all_of(outputs.begin() + 1, outputs.end(), is_plain)) return false;
+    const std::vector<std::vector<double>> residuals = trial.kernels.residuals(trial.point);
+    std::vector<double> sums(outputs.size() - 1);
     sums[0] = residuals[0][0];
     for (std::size_t j = 1; j < residuals.size(); ++j) {
       for (std::size_t i = 0; i < sums.size(); ++i)
-        sums[i] = sums[i] + residuals[j][0] * residuals[j][i] * Interval(i == 0 ? 1 : 2);
+        sums[i] += residuals[j][0] * residuals[j][i] * (i == 0 ? 1 : 2);
     }
-    REQUIRE_MESSAGE(!trial.near(usual_bits).is_outside(sums[0]), text_of(sums));
-    for (std::size_t i = 1; i < sums.size(); ++i) REQUIRE((sums[i] - outputs[i + 1]).contains(0.0));
+    for (std::size_t i = 0; i < sums.size(); ++i)
+      REQUIRE(sums[i] == doctest::Approx(outputs[i + 1].lower()).epsilon(1e-6));
     return true;
   };
   for_each_trial(4000, check, 0.01);
 }
 
-TEST_CASE("where f is continuous, its relaxation lies below it") {
-  const auto check = [](Trial& trial, Random& random) {
-    if (!trial.kernels.program().layout.has(Tape::relaxation)) return false;
-    if (random.one_in(4)) {
-      const double end = std::min(trial.point.back().lower(), 0.0);
-      trial.box.back() = {end, random.pick({infinity, 1e308})};
-    }
-    const Sides outputs = trial.kernels.run(Tape::relaxation, trial.box);
-    if (outputs[0].upper() < regularity::continuous) return false;
-    Interval bound = outputs[2];
-    for (std::size_t i = 0; i < trial.point.size(); ++i)
-      bound = bound + outputs[3 + i] * trial.point[i];
-    REQUIRE_MESSAGE(!trial.near(usual_bits).is_below(bound.lower()), text_of(outputs));
-    return bound.lower() > -infinity;
-  };
-  for_each_trial(3000, check, 0.25, random_loss);
+bool affine_form_holds(Trial& trial, Random& random) {
+  if (!trial.kernels.program().layout.has(Tape::relaxation)) return false;
+  if (random.one_in(4)) {
+    const double end = std::min(trial.point.back().lower(), 0.0);
+    trial.box.back() = {end, random.pick({infinity, 1e308})};
+  }
+  const auto [level, range, at_point] = trial.kernels.affine_value(trial.box, trial.point);
+  const Exact value = trial.near(usual_bits);
+  REQUIRE(is_valid(range));
+  if (value.is_undefined()) REQUIRE(level < regularity::defined);
+  if (value.is_defined()) REQUIRE(level > regularity::nowhere);
+  REQUIRE_MESSAGE(!value.is_outside(range), text_of(range));
+  REQUIRE_MESSAGE(!value.is_outside(at_point), text_of(at_point));
+  return value.is_defined() && at_point.width() < range.width();
+}
+
+TEST_CASE("the affine form of f holds its value, and its level tells the truth about the domain") {
+  for_each_trial(6000, affine_form_holds, 0.05);
+  for_each_trial(3000, affine_form_holds, 0.1, random_loss);
+}
+
+TEST_CASE(
+    "so it does for logarithms and powers of sums of exponentials, with factors of any sign") {
+  for_each_trial(3000, affine_form_holds, 0.05, random_mixture);
 }
 
 Interval target_around(Interval value, Random& random) {

@@ -7,15 +7,20 @@
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/roll.hpp"
 #include "kiteopt/kernel/machine.hpp"
+#include "kiteopt/solver/steps/centred_form.hpp"
 
 namespace kiteopt::testing {
 
 using detail::NativeLanes;
 
+using Form = detail::AffineFor<detail::Interpreted, NativeLanes>;
+
 struct Kernels::Parts {
   detail::Program program;
   detail::Interpreted code{program};
   std::optional<detail::Machine<detail::Interpreted, detail::Intervals<NativeLanes>>> machine{};
+  std::optional<detail::Machine<detail::Interpreted, NativeLanes>> plain{};
+  std::optional<detail::Machine<detail::Interpreted, Form>> affine{};
   int lane = 0;
 
   template <Tape tape>
@@ -24,7 +29,7 @@ struct Kernels::Parts {
     const auto results =
         detail::with_upward_rounding([&] { return machine->template run<tape>(); });
     Sides outputs;
-    for (int i = 0; tape < Tape::residuals && i < program.layout[tape].outputs; ++i)
+    for (int i = 0; i < program.layout[tape].outputs; ++i)
       outputs.push_back(detail::lane(results.at(i), lane));
     return outputs;
   }
@@ -39,8 +44,11 @@ Kernels::Kernels(const detail::Model& model, const Sides& parameters, const deta
                                .relaxation = true};
   parts_->program = compile(rolled_and_simplified(model), all);
   detail::with_upward_rounding([&] {
-    parts_->machine.emplace(
-        parts_->code, bind_constants(program().layout, parts_->code.tables(), parameters, data));
+    const detail::Constants constants =
+        bind_constants(program().layout, parts_->code.tables(), parameters, data);
+    parts_->machine.emplace(parts_->code, constants);
+    parts_->plain.emplace(parts_->code, constants);
+    parts_->affine.emplace(parts_->code, constants);
   });
   std::fill_n(parts_->machine->inputs(), 2 * model.variables + 1, detail::exactly(NativeLanes{}));
 }
@@ -56,33 +64,56 @@ Sides Kernels::run(Tape tape, const Sides& inputs) {
     case Tape::hessian: return parts_->run<Tape::hessian>(inputs);
     case Tape::contraction: return parts_->run<Tape::contraction>(inputs);
     case Tape::gradient_contraction: return parts_->run<Tape::gradient_contraction>(inputs);
-    case Tape::relaxation: return parts_->run<Tape::relaxation>(inputs);
     default: return parts_->run<Tape::value>(inputs);
   }
 }
 
-std::vector<Sides> Kernels::residuals(const Sides& box) {
-  const auto& machine = *parts_->machine;
-  std::vector<Sides> all(1);
-  const auto collect = [&](int count, auto output) {
-    std::size_t next = 1;
-    for (int k = 0; k < program().layout.residuals; ++k) {
-      const int loop = program().residual_loops[k];
-      for (int row = 0; row < (loop == 0 ? 1 : machine.rows_of(loop)); ++row, ++next) {
-        all.resize(std::max(all.size(), next + 1));
-        for (int i = 0; i < count; ++i)
-          all[next].push_back(lane(output(k, i, loop)[row], parts_->lane));
-      }
+Kernels::AffineValue Kernels::affine_value(const Sides& box, const Sides& point) {
+  Sides offsets;
+  const auto outputs = detail::with_upward_rounding([&] {
+    for (int j = 0; const Interval side : box) {
+      const auto range = detail::broadcast<NativeLanes>(side);
+      const NativeLanes centre = detail::middle(range);
+      const NativeLanes radius = magnitude(range - detail::exactly(centre));
+      detail::affine::set_variable(parts_->affine->inputs()[j], j, range, centre, radius);
+      const double size = detail::lane(radius, 0);
+      const Interval offset = point[offsets.size()] - detail::lane(centre, 0);
+      offsets.push_back(size > 0 && size < detail::infinity ? offset / size : Interval());
+      ++j;
     }
-  };
-  parts_->run<Tape::residual_values>(box);
-  const auto values = machine.outputs<Tape::residual_values>();
-  all[0].push_back(lane(values.value(), parts_->lane));
-  collect(1, [&](int k, int /*i*/, int loop) { return values.residual(k, loop); });
-  parts_->run<Tape::residuals>(box);
-  collect(program().layout.variables, [&](int k, int i, int loop) {
-    return machine.outputs<Tape::residuals>().residual_derivative(k, i, loop);
+    return parts_->affine->run<Tape::relaxation>();
   });
+  const Form& form = outputs.value();
+  AffineValue value{detail::lane(outputs.level(), 0), lane(form.range, 0), Interval::entire()};
+  const Interval rest = lane(form.rest, 0);
+  if (outputs.symbols() == 0 ||
+      !(detail::lane(form.spread, 0) < detail::infinity && rest.lower() <= rest.upper()))
+    return value;
+  value.at_point = rest;
+  for (std::size_t j = 0; j < box.size(); ++j) {
+    if ((outputs.symbols() >> j & 1U) != 0)
+      value.at_point = value.at_point + detail::lane(form.terms[j].slope, 0) * offsets[j];
+  }
+  return value;
+}
+
+std::vector<std::vector<double>> Kernels::residuals(const Sides& point) {
+  auto& machine = *parts_->plain;
+  for (int i = 0; const Interval x : point)
+    machine.inputs()[i++] = detail::broadcast<NativeLanes>(x.lower());
+  std::vector<std::vector<double>> all(1);
+  for (int block = 0; block < machine.blocks(); ++block) {
+    const auto outputs =
+        detail::with_upward_rounding([&] { return machine.run<Tape::residuals>(block); });
+    all[0] = {detail::lane(outputs.value(), 0)};
+    machine.for_each_residual(block, [&](int k, int loop, int rows) {
+      for (int row = 0; row < rows; ++row) {
+        all.push_back({detail::lane(outputs.residual(k, loop)[row], 0)});
+        for (int i = 0; i < std::ssize(point); ++i)
+          all.back().push_back(detail::lane(outputs.residual_derivative(k, i, loop)[row], 0));
+      }
+    });
+  }
   return all;
 }
 

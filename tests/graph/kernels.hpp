@@ -26,8 +26,16 @@ class Kernels {
   // earlier boxes in the others.
   Sides run(Tape tape, const Sides& inputs);
 
-  // Each residual on the box, followed by its gradient; and first the constant k alone.
-  std::vector<Sides> residuals(const Sides& box);
+  // What Tape::relaxation says of f on a box, and at one point of it.
+  struct AffineValue {
+    double level;
+    Interval range;
+    Interval at_point;
+  };
+  AffineValue affine_value(const Sides& box, const Sides& point);
+
+  // In plain doubles: each residual, followed by its gradient; and first the constant k alone.
+  std::vector<std::vector<double>> residuals(const Sides& point);
 
   // From the outputs of Tape::hessian, for j ≤ i.
   [[nodiscard]] Interval hessian_entry(const Sides& outputs, int i, int j) const;

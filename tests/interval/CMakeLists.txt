@@ -31,7 +31,7 @@ target_link_libraries(interval_oracle PUBLIC kiteopt_headers ${MPFR_LIBRARY})
 target_include_directories(interval_oracle PUBLIC ${PROJECT_SOURCE_DIR}/tests)
 kiteopt_warnings(interval_oracle)
 
-kiteopt_test(interval_mpfr SOURCES enclosure_test.cpp scalar_test.cpp
+kiteopt_test(interval_mpfr SOURCES enclosure_test.cpp scalar_test.cpp affine_test.cpp
              LIBRARIES interval_rules interval_oracle)
 
 interval_program(interval_trace proofs/trace.cpp)

@@ -126,7 +126,10 @@ class Checkpoints(RunCase):
         self.assertAlmostEqual(float(fresh["minimum"][0]), -6.41205, 5)
         shutil.copy(FIXTURES / "alike-parts.checkpoint", self.file)
         released = self.solve(*command, *self.saving)
-        self.assertLess(released["stats"]["boxes"], fresh["stats"]["boxes"])
+        # The file holds work on x and y, which are searched by boxes. The rest is done by cells.
+        searched = [sum(step["boxes"] for step in result["stats"]["steps"]
+                        if step["name"] == "range") for result in (released, fresh)]
+        self.assertLess(*searched)
         self.file.unlink()
         # The cells of the second part do not fit, so this stops between the other two.
         self.solve(*command, *self.saving, "--memory-limit", "0.01", code=3)

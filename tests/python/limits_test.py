@@ -50,6 +50,13 @@ class Limits(unittest.TestCase):
 
         self.assert_unsearched(kiteopt.minimize(growing, BOX, memory_limit=10), "memory")
 
+    def test_box_limit_stops_each_run_at_the_same_place(self):
+        first, second = (
+            kiteopt.minimize(lambda v: np.sum(np.sin(v * np.roll(v, 1))) + np.prod(np.cos(v)),
+                             [(-30, 30)] * 5, box_limit=500, threads=1) for _ in range(2))
+        self.assertEqual(first.reason, "boxes")
+        self.assertEqual(first.fun, second.fun)
+
     def test_ctrl_c(self):
         def interrupted(v):
             signal.raise_signal(signal.SIGINT)

@@ -43,7 +43,8 @@ std::string complaint(Work work) {
 }
 
 TEST_CASE("one compiled solver fits data of any length, as the sum written out does") {
-  for (const int rows : {2, 3, 50, detail::block_rows, 2 * detail::block_rows + 1}) {
+  for (const int rows : {2, 3, 50, detail::block_rows, 2 * detail::block_rows + 1,
+                         detail::most_contracted_rows + 1}) {
     CAPTURE(rows);
     const Points points = noisy(rows);
     const Result compiled = minimize<misfit>(region, {.data = points});
@@ -77,6 +78,20 @@ TEST_CASE("the rows of every block count in the least-squares bound") {
   CHECK(result.status == Status::solved);
   CHECK(result.minimum.contains(2 * rows));
   CHECK(result.minimizers.at(0).box[0].contains(1));
+}
+
+TEST_CASE("more rows than the bound for fits can keep give the fit that few of them give") {
+  const Points few = noisy(50);
+  Points many;
+  constexpr int copies = 2000;
+  for (int copy = 0; copy < copies; ++copy) many.insert(many.end(), few.begin(), few.end());
+  const Result expected = minimize<misfit>(region, {.data = few});
+  const Result result = minimize<misfit>(region, {.data = many});
+  CHECK(result.status == Status::solved);
+  CHECK(result.stats.boxes < 10 * expected.stats.boxes);
+  CHECK(overlap(result.minimum, expected.minimum * Interval(copies)));
+  for (const std::size_t i : {0U, 1U})
+    CHECK(overlap(result.minimizers.at(0).box[i], expected.minimizers.at(0).box[i]));
 }
 
 TEST_CASE("rows are given as a list, with enclosures and with columns to spare") {

@@ -8,6 +8,7 @@ kiteopt_warnings(solver_testing)
 
 kiteopt_test(solver_properties SOURCES random_test.cpp fits_test.cpp singular_test.cpp
   LIBRARIES solver_testing)
-kiteopt_test(solver_cases SOURCES awkward_test.cpp caller_test.cpp names_test.cpp
+kiteopt_test(solver_cases SOURCES awkward_test.cpp caller_test.cpp names_test.cpp pool_test.cpp
              LIBRARIES solver_testing kiteopt_minibex)
 kiteopt_test(solver_specialized SOURCES specialized_test.cpp LIBRARIES solver_testing)
+kiteopt_test(solver_repeated SOURCES repeated_test.cpp LIBRARIES solver_testing)

@@ -27,6 +27,11 @@ static_assert(std::same_as<decltype(erf(x[0])), Own> && std::same_as<decltype(lo
 static_assert(std::same_as<decltype(cbrt(pi)), Own> && std::same_as<decltype(hypot(x[0], 1)), Own>);
 static_assert(Expression<decltype(kiteopt::erf(x[0]))> && Expression<decltype(lgamma(x[0]))>);
 
+// kiteopt.hpp alone leaves these names to the program.
+struct Solver {};
+constexpr int solve_each = sizeof(Solver);
+static_assert(solve_each > 0);
+
 struct Range {
   operator Bounds() const { return {0, 1}; }
 };

@@ -236,7 +236,7 @@ TEST_CASE("a reduced problem has no greater infimum") {
          square(leaves[0] - 1))
             .id;
     detail::SearchInput input;
-    std::vector<detail::Side>& sides = input.sides;
+    auto& sides = input.sides;
     for (int i = 0; i < 3; ++i) {
       const int lower = random.from(-3, 1);
       const Interval side{1.0 * lower, 1.0 * lower + random.from(1, 3)};

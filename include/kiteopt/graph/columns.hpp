@@ -5,8 +5,8 @@
 
 #include <bit>
 
+#include "kiteopt/graph/affine_forms.hpp"
 #include "kiteopt/graph/fractions.hpp"
-#include "kiteopt/graph/levels.hpp"
 #include "kiteopt/graph/residuals.hpp"
 #include "kiteopt/graph/tape.hpp"
 
@@ -14,48 +14,52 @@ namespace kiteopt::detail {
 
 class ColumnFinder {
  public:
+  // With `none`, each residual is its one column φ₀.
+  enum class Split : std::uint8_t { none, as_sums, as_fractions };
+
   // The graph is simplified, and has at most `most_fitted` variables.
-  constexpr ColumnFinder(Simplifier& build, Residuals& residuals, int variables, bool as_fractions)
-      : build_(build), residuals_(residuals), variables_(variables) {
+  constexpr ColumnFinder(Simplifier& build, Residuals& residuals, int variables, Split split)
+      : build_(build), variables_(variables) {
     for (int k = 0; k < residuals.loops().size(); ++k) roots_.push(residuals.value(k));
-    if (as_fractions) divisors_ = clear_fractions(build, roots_);
+    if (split == Split::as_fractions) divisors_ = clear_fractions(build, roots_);
     find_uses();
-    choose_linear();
+    if (split != Split::none) choose_linear();
     for (const NodeId divisor : divisors_) linear_ = (uses_[divisor] & ~linear_) == 0 ? linear_ : 0;
   }
 
   // Of the linear unknowns.
   [[nodiscard]] constexpr int count() const { return std::popcount(linear_); }
 
-  // Appends the outputs of the two tapes. It has no columns if it is past a budget.
-  constexpr LinearUnknowns write(Array<NodeId>& on_box, Array<NodeId>& values,
-                                 std::int64_t budget) {
-    LinearUnknowns found{.columns = 1,
-                         .derivatives = 0,
-                         .divided = !divisors_.empty(),
-                         .variable = {-1},
-                         .first_derivative = {},
-                         .derivative_variable = {}};
+  // Appends the columns of each residual, and then those of each divisor, to the outputs of a tape,
+  // and writes all of these as affine forms. It has no columns if they have too many slopes.
+  constexpr LinearUnknowns write(Array<NodeId>& outputs) {
+    LinearUnknowns found{};
+    found.variable.data()[found.columns++] = -1;
+    found.divided = !divisors_.empty();
     for (int i = 0; i < variables_; ++i) {
       if ((linear_ & bit(i)) != 0) found.variable.data()[found.columns++] = i;
     }
     const int m = found.columns;
-    columns_ = Array<NodeId>(roots_.size() * m, no_node);
-    Array<NodeId> below(divisors_.size() * m, no_node);
+    const int first = outputs.size();
+    for (const NodeId divisor : divisors_) roots_.push(divisor);
+    for (int c = 0; c < roots_.size() * m; ++c) outputs.push(no_node);
     for (int k = 0; k < m; ++k) {
       const Array<NodeId> factors = factors_of(found.variable_of(k));
-      for (int r = 0; r < roots_.size(); ++r) columns_[r * m + k] = or_zero(factors[roots_[r]]);
-      for (int r = 0; r < divisors_.size(); ++r) below[r * m + k] = or_zero(factors[divisors_[r]]);
+      for (int r = 0; r < roots_.size(); ++r)
+        outputs[first + r * m + k] = or_zero(factors[roots_[r]]);
     }
-    if (!differentiate(m, budget) || !list_derivatives(found)) return {};
-    for (int c = 0; c < columns_.size(); ++c) {
-      values.push(columns_[c]);
-      on_box.push(columns_[c]);
-      on_box.push(levels_[c]);
-      for (int t = found.begin(c % m); t < found.end(c % m); ++t)
-        on_box.push(derivatives_[c * variables_ + found.along(t)]);
+    AffineForms::rewrite(build_, outputs);
+    const Array<SymbolSet> symbols = symbols_of(build_.graph);
+    for (int k = 0; k < m; ++k) {
+      Set depends = 0;
+      for (int c = first + k; c < outputs.size(); c += m) depends |= symbols[outputs[c]];
+      if (found.slopes + std::popcount(depends) > most_slopes) return {};
+      for (; depends != 0; depends &= depends - 1, ++found.slopes) {
+        found.slope_variable.data()[found.slopes] = std::countr_zero(depends);
+        found.slope_column.data()[found.slopes] = k;
+      }
+      found.first_slope.data()[k + 1] = found.slopes;
     }
-    for (const NodeId id : below) on_box.push(id);
     return found;
   }
 
@@ -143,44 +147,7 @@ class ColumnFinder {
     return build_.apply(node.op, or_zero(factor[node.a]), or_zero(second));
   }
 
-  // The columns of one term are taken together, by way of a node that depends on them all.
-  constexpr bool differentiate(int m, std::int64_t budget) {
-    Graph& graph = build_.graph;
-    for (int first = 0, end = 0; first < roots_.size(); first = end) {
-      while (end < roots_.size() && residuals_.are_of_one_term(first, end)) ++end;
-      Array<NodeId> some;
-      NodeId all = build_.zero;
-      for (int c = first * m; c < end * m; ++c) {
-        some.push(columns_[c]);
-        all = graph.apply(Op::add, all, columns_[c]);
-      }
-      const Array<NodeId> level = levels_below(graph, all);
-      const Array<NodeId> derivatives = Derivatives(build_, all, variables_).jacobian(some, budget);
-      if (derivatives.empty()) return false;
-      for (const NodeId id : some) levels_.push(level_or_smooth(graph, level[id]));
-      for (const NodeId id : derivatives) derivatives_.push(id);
-    }
-    return true;
-  }
-
-  constexpr bool list_derivatives(LinearUnknowns& found) const {
-    for (int k = 0; k < found.columns; ++k) {
-      Set depends = 0;
-      for (int c = k; c < columns_.size(); c += found.columns) {
-        for (int i = 0; i < variables_; ++i)
-          depends |= derivatives_[c * variables_ + i] != build_.zero ? bit(i) : 0;
-      }
-      if (found.derivatives + std::popcount(depends) > most_derivatives) return false;
-      for (int i = 0; i < variables_; ++i) {
-        if ((depends & bit(i)) != 0) found.derivative_variable.data()[found.derivatives++] = i;
-      }
-      found.first_derivative.data()[k + 1] = found.derivatives;
-    }
-    return true;
-  }
-
   Simplifier& build_;
-  Residuals& residuals_;
   int variables_;
   Array<NodeId> roots_;
   Array<NodeId> divisors_;
@@ -188,10 +155,6 @@ class ColumnFinder {
   Array<bool> used_;
   Array<Set> uses_;
   Set linear_ = 0;
-  // Those of one residual after another, and for each its level and its whole gradient.
-  Array<NodeId> columns_;
-  Array<NodeId> levels_;
-  Array<NodeId> derivatives_;
 };
 
 }  // namespace kiteopt::detail

@@ -4,13 +4,13 @@
 
 #include <array>
 
+#include "kiteopt/graph/affine_forms.hpp"
 #include "kiteopt/graph/columns.hpp"
 #include "kiteopt/graph/constraint_tapes.hpp"
 #include "kiteopt/graph/contraction.hpp"
 #include "kiteopt/graph/degrees.hpp"
 #include "kiteopt/graph/derivatives.hpp"
 #include "kiteopt/graph/levels.hpp"
-#include "kiteopt/graph/relaxation.hpp"
 #include "kiteopt/graph/residuals.hpp"
 #include "kiteopt/graph/schedule.hpp"
 #include "kiteopt/graph/sharpen.hpp"
@@ -21,8 +21,21 @@ namespace kiteopt::detail {
 // Past these many nodes, a contraction takes more time and memory to make than it saves.
 inline constexpr int most_contracted = 1'000'000;
 inline constexpr int most_gradient_contracted = 250'000;
-// A relaxation has up to 30 nodes for each of the objective.
+// An affine instruction is as long as several others.
 inline constexpr int most_relaxed = 200;
+
+// Whether f sums logarithms or kinks over rows, as a likelihood or a sum of absolute values does.
+constexpr bool is_a_loss(const Graph& graph, NodeId root) {
+  const Array<bool> used = used_by(graph, root);
+  for (NodeId id = 0; id <= root; ++id) {
+    const Node& node = graph[id];
+    const bool telling = (node.op >= Op::log1p && node.op <= Op::log10) || node.op == Op::log ||
+                         node.op == Op::xlogx || node.op == Op::abs || node.op == Op::max ||
+                         node.op == Op::min;
+    if (used[id] && telling && node.varies && node.loop != 0) return true;
+  }
+  return false;
+}
 
 class Compiler {
  public:
@@ -49,13 +62,13 @@ class Compiler {
     omitted.contraction = wanted.contraction && root_ > most_contracted;
     omitted.gradient_contraction = wanted.gradient_contraction && root_ > most_gradient_contracted;
     if (wanted.contraction && !omitted.contraction) add_contraction(Tape::contraction);
-    if (wanted.gradient_contraction && !omitted.gradient_contraction && !has_branches())
+    if (wanted.gradient_contraction && !omitted.gradient_contraction && !has_branches() &&
+        !(wanted.residuals && is_a_long_fit()))
       add_contraction(Tape::gradient_contraction);
     if (wanted.hessian) program.row_end = add_hessian();
     omitted.hessian = wanted.hessian && program.row_end.size() < variables_;
     if (wanted.residuals) add_residuals(program, wanted.columns);
-    if (wanted.relaxation && program.layout.residuals == 0 && is_a_loss(build_.graph, root_))
-      add_relaxation(omitted);
+    if (wanted.relaxation && program.layout.residuals == 0) add_relaxation(program.layout);
 
     Array<NodeId> all;
     for (const Array<NodeId>& outputs : outputs_) append(all, outputs);
@@ -146,13 +159,20 @@ class Compiler {
     return hessian.row_end;
   }
 
-  constexpr void add_relaxation(Omitted& omitted) {
-    omitted.relaxation = root_ > most_relaxed;
-    if (omitted.relaxation) return;
-    Relaxation relaxation(build_, root_);
-    Array<NodeId>& outputs = begin(Tape::relaxation);
-    outputs.push(relaxation.rest());
-    for (int i = 0; i < variables_; ++i) outputs.push(relaxation.slope(i));
+  // The bound for fits leaves nothing for gradient contraction to do, once there are many rows.
+  constexpr bool is_a_long_fit() {
+    return variables_ <= most_fitted && has_loops(model_) &&
+           Residuals(build_, root_).is_fit(variables_);
+  }
+
+  // Only a loss depends on it so much that its absence is worth a note.
+  constexpr void add_relaxation(Layout& layout) {
+    const bool fits = root_ <= most_relaxed && variables_ <= most_symbols;
+    const bool loss = is_a_loss(build_.graph, root_);
+    layout.omitted.relaxation = loss && !fits;
+    layout.is_loss = loss && fits;
+    if (fits && (loss || variables_ > 1))
+      AffineForms::rewrite(build_, begin(Tape::relaxation), loss);
   }
 
   constexpr void add_residuals(Program& program, bool with_columns) {
@@ -162,33 +182,37 @@ class Compiler {
     if (variables_ <= most_fitted) jacobian = residuals.jacobian(derivatives_, variables_, budget_);
     program.layout.omitted.residuals = jacobian.empty();
     if (jacobian.empty()) return;
-    Array<NodeId>& values = begin(Tape::residual_values);
     Array<NodeId>& first_order = begin(Tape::residuals);
-    values.back() = first_order.back() = residuals.constant();
+    first_order.back() = residuals.constant();
     for (int k = 0; k < residuals.loops().size(); ++k) {
-      values.push(residuals.value(k));
-      first_order.push(values.back());
+      first_order.push(residuals.value(k));
       for (int i = 0; i < variables_; ++i) first_order.push(jacobian[k * variables_ + i]);
     }
     program.residual_loops = residuals.loops();
     program.layout.residuals = program.residual_loops.size();
-    if (with_columns) add_columns(program.layout, residuals);
+    add_columns(program.layout, residuals, with_columns);
   }
 
-  constexpr void add_columns(Layout& layout, Residuals& residuals) {
-    ColumnFinder plain(build_, residuals, variables_, false);
-    ColumnFinder divided(build_, residuals, variables_, true);
-    ColumnFinder& columns = divided.count() > plain.count() ? divided : plain;
-    // Without a divisor and unknowns of both kinds, the least-squares step does the same.
-    if (columns.count() == 0 || plain.count() == variables_) return;
-    Array<NodeId>& values = begin(Tape::column_values);
-    Array<NodeId>& on_box = begin(Tape::columns);
-    values.back() = on_box.back() = residuals.constant();
-    // The levels at the centre are not read.
-    values[0] = residuals.constant();
-    layout.linear = columns.write(on_box, values, budget_);
-    layout.omitted.columns = layout.linear.columns == 0;
-    if (layout.omitted.columns) values = on_box = {};
+  constexpr void add_columns(Layout& layout, Residuals& residuals, bool with_linear_unknowns) {
+    using enum ColumnFinder::Split;
+    const auto write = [&](ColumnFinder& columns) {
+      Array<NodeId>& outputs = outputs_[static_cast<std::size_t>(Tape::columns)];
+      outputs.truncate(0);
+      outputs.push(level_);
+      outputs.push(residuals.constant());
+      layout.linear = columns.write(outputs);
+    };
+    if (with_linear_unknowns) {
+      ColumnFinder plain(build_, residuals, variables_, as_sums);
+      ColumnFinder divided(build_, residuals, variables_, as_fractions);
+      write(divided.count() > plain.count() ? divided : plain);
+      // Each column takes its own point of the box. Where they share most of their variables, that
+      // loses more than the linear unknowns gain, and takes far longer.
+      const LinearUnknowns& linear = layout.linear;
+      if (linear.columns > 0 && linear.columns + linear.slopes <= 2 * variables_ + 1) return;
+    }
+    ColumnFinder whole(build_, residuals, variables_, none);
+    write(whole);
   }
 
   constexpr void add_tables(Program& program) {

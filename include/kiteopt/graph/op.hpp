@@ -31,7 +31,7 @@
   X(pow_by_constant, PowByConstant) X(parabola, Parabola) X(hypot_slope, HypotSlope) \
   X(digamma, Digamma) X(trigamma, Trigamma) \
   X(if_nonpositive, IfNonpositive) X(if_zero, IfZero) X(if_integer, IfInteger) X(total, Total) X(common, Common) X(rest, Rest) \
-  X(middle, Middle) X(upper_end, UpperEnd) X(lower_end, LowerEnd) X(hull, Hull)
+  X(middle, Middle) X(range_of, RangeOf) X(provided, Provided) X(log_sum_exp, LogSumExp) X(with_form, WithForm)
 // clang-format on
 
 namespace kiteopt::detail {
@@ -48,6 +48,30 @@ enum class Op : std::uint8_t {
 };
 
 constexpr bool is_condition(Op op) { return op >= Op::if_nonpositive && op <= Op::if_integer; }
+
+// Affine arithmetic has rules for these, in kernel/execute_affine.hpp. That for a quotient is for 1
+// / b alone.
+constexpr bool has_affine_rule(Op op) {
+  switch (op) {
+    case Op::negate:
+    case Op::add:
+    case Op::subtract:
+    case Op::multiply:
+    case Op::divide:
+    case Op::sqr:
+    case Op::sqrt:
+    case Op::exp:
+    case Op::log:
+    case Op::sin:
+    case Op::cos:
+    case Op::abs:
+    case Op::total:
+    case Op::provided:
+    case Op::log_sum_exp:
+    case Op::with_form: return true;
+    default: return false;
+  }
+}
 
 // Which member of its operation a node computes. Only an instruction has the last two: `paired`
 // gives the sine and the cosine of one argument, and `start` comes before a loop.

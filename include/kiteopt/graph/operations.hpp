@@ -5,7 +5,7 @@
 #include "kiteopt/graph/operations/arithmetic.hpp"
 #include "kiteopt/graph/operations/conditions.hpp"
 #include "kiteopt/graph/operations/elementary.hpp"
-#include "kiteopt/graph/operations/ends.hpp"
+#include "kiteopt/graph/operations/forms.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"
 #include "kiteopt/graph/operations/rows.hpp"
 #include "kiteopt/graph/operations/special.hpp"

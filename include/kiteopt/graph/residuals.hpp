@@ -23,9 +23,6 @@ class Residuals {
 
   [[nodiscard]] constexpr NodeId constant() const { return constant_; }
   constexpr NodeId value(int k) { return weighted(k, bases_[k]); }
-  [[nodiscard]] constexpr bool are_of_one_term(int k, int l) const {
-    return owners_[k] == owners_[l];
-  }
 
   // The gradient of each r, or nothing past the budget. `whole` is of the root.
   constexpr Array<NodeId> jacobian(Derivatives& whole, int variables, std::int64_t budget) {

@@ -1,6 +1,7 @@
 // Puts the nodes that some outputs need in order, and gives each a slot while it is alive.
 #pragma once
 
+#include "kiteopt/graph/affine_forms.hpp"
 #include "kiteopt/graph/contraction.hpp"
 #include "kiteopt/graph/passes.hpp"
 #include "kiteopt/graph/tape.hpp"
@@ -33,6 +34,8 @@ class Scheduler {
 
   constexpr void add(Tape tape, const Array<NodeId>& outputs) {
     mark(outputs, false);
+    symbols_.truncate(0);
+    if (is_affine_tape(tape)) symbols_ = symbols_of(graph_);
     Array<NodeId> order = put_in_order();
     const Array<Pass> passes = arrange_passes(phase_, graph_, order, program_.layout.loops);
     for (const Pass& pass : passes) mark_uses(order, pass);
@@ -40,13 +43,13 @@ class Scheduler {
 
     TapeLayout& layout = program_.layout[tape];
     layout = {program_.passes.size(), passes.size(), 0, program_.outputs.size(), outputs.size(), 0};
-    scratch_ = {.next = 0, .free = {}};
     temporaries_ = {.next = first_temporary_, .free = {}};
     kept_ = Array<int>(program_.layout.loops + 1, 0);
     for (const Pass& pass : passes) {
       const int begin = program_.code.size();
       const int first_local = temporaries_.next;
       locals_ = {.next = first_local, .free = {}};
+      scratch_ = {.next = 0, .free = {}};
       std::int64_t cost = 0;
       for (int position = pass.begin; position < pass.end; ++position)
         cost += emit(order[position], position, pass);
@@ -57,6 +60,8 @@ class Scheduler {
       if (kept_[pass.loop] > layout.kept) layout.kept = kept_[pass.loop];
     }
     for (const NodeId id : outputs) program_.outputs.push(slot_[id]);
+    for (int k = 0; k < outputs.size() && !symbols_.empty(); ++k)
+      program_.outputs.push(static_cast<int>(symbols_[outputs[k]]));
     if (temporaries_.next > program_.layout.slots) program_.layout.slots = temporaries_.next;
   }
 
@@ -200,7 +205,7 @@ class Scheduler {
   constexpr int allocate(NodeId id, int position, const Pass& pass) {
     const int last_use = marks_[id].last_use;
     if (pass.loop != 0 && last_use >= pass.end) return slot_[id] = first_kept + kept_[pass.loop]++;
-    const int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop;
+    const int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop(!symbols_.empty());
     const bool in_chunk =
         last_use < pass.end && (last_use - pass.begin) / length == (position - pass.begin) / length;
     const bool room = !scratch_.free.empty() || scratch_.next < scratch_slots;
@@ -223,6 +228,7 @@ class Scheduler {
     if (id < 0) {
       allocate(start_of(id), position, pass);
       program_.code.push(start(start_of(id)));
+      if (!symbols_.empty()) program_.code.back().exponent = symbol_word(symbols_[start_of(id)], 0);
       return 0;
     }
     if (!graph_[id].varies) {
@@ -242,8 +248,16 @@ class Scheduler {
       step = {Op::sin, Role::paired, slot_[argument.sine], step.a, step.a, slot_[argument.cosine],
               0};
     }
+    const SymbolSet symbols = symbols_.empty() ? 0 : symbols_[id];
+    if (symbols != 0) {
+      const NodeId second = node.op == Op::total ? id : node.b;
+      step.exponent = symbol_word(symbols_[node.a], second == no_node ? 0 : symbols_[second]);
+    } else if (!symbols_.empty() && node.op == Op::total) {
+      step.exponent = 0;
+    }
     program_.code.push(step);
     const int cost = traits(node.op).cost;
+    if (symbols != 0) return cost > 2 ? cost + 30 + 8 * std::popcount(symbols) : 10;
     if (node.role == Role::regularity) return 6;
     return node.role == Role::value ? cost : 2 + 2 * cost;
   }
@@ -255,6 +269,8 @@ class Scheduler {
   Array<int> column_;
   Array<int> phase_;
   Array<Marks> marks_;
+  // Empty unless the tape in hand is affine.
+  Array<SymbolSet> symbols_;
   Array<NodeId> sorted_;
   int first_temporary_ = 0;
   Slots scratch_;

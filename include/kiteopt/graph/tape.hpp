@@ -24,19 +24,20 @@ namespace kiteopt::detail {
 
 inline constexpr int chunk_length = 64;
 // A row is one chain of operations that wait for each other. So a compiled loop takes a few steps
-// for several rows in turn, which the processor can overlap.
-inline constexpr int chunk_length_in_loop = 4;
+// for several rows in turn, which the processor can overlap. One affine step is as long as several
+// others.
+constexpr int chunk_length_in_loop(bool affine) { return affine ? 1 : 4; }
 inline constexpr int scratch_slots = chunk_length + 1;
 // From here on a slot is in the frame of a row.
 inline constexpr int first_kept = 1 << 30;
 
 // A fit with more variables than this gets no tapes of its residuals.
 inline constexpr int most_fitted = 16;
-// One whose columns have more derivatives gets none of those.
-inline constexpr int most_derivatives = 32;
+// One whose columns have more slopes gets no tape of those.
+inline constexpr int most_slopes = 32;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
-// Op::cell reads the column `exponent`.
+// Op::cell reads the column `exponent`. In an affine tape, that field has the operands' symbols.
 struct Instruction {
   Op op;
   Role role;
@@ -51,15 +52,18 @@ enum class Tape : std::uint8_t {
   hessian,
   contraction,           // forward-backward, by the range that is allowed to f
   gradient_contraction,  // the same, and by the ranges that are allowed to its gradient
-  relaxation,            // a linear bound of a sum of losses
+  relaxation,            // affine: the form of f
   constraints,           // each function with its own regularity, and their Jacobian
   lagrangian,            // the Hessian of the functions' weighted sum
-  residuals,             // for a fit f = k + Σ r²: each r with its gradient
-  residual_values,
-  columns,  // for a fit with linear unknowns: each column of each r, with its derivatives
-  column_values,
-  prologue,  // no outputs: it runs once for each solve
+  residuals,             // on plain lanes, for a fit f = k + Σ r²: each r with its gradient
+  columns,               // affine: for a fit, the form of each column of each r
+  prologue,              // no outputs: it runs once for each solve
 };
+
+// These run on affine forms. In the table of outputs, their slots are followed by their symbols.
+constexpr bool is_affine_tape(Tape tape) {
+  return tape == Tape::relaxation || tape == Tape::columns;
+}
 
 inline constexpr std::size_t tape_count = 1 + static_cast<std::size_t>(Tape::prologue);
 
@@ -110,29 +114,31 @@ struct TapeLayout {
 
 // The tapes that a method asked for, and that the objective is too large for.
 struct Omitted {
-  bool hessian, contraction, gradient_contraction, residuals, columns, relaxation, jacobian,
-      lagrangian;
+  bool hessian, contraction, gradient_contraction, residuals, relaxation, jacobian, lagrangian;
 };
 
 // Each residual is Σₖ cₖ φₖ, perhaps over a divisor. Here c₀ = 1, the other cₖ are variables, and
 // no column φₖ depends on any of those.
 struct LinearUnknowns {
-  // The columns with φ₀, and the derivatives ∂φₖ/∂xⱼ that are not zero. 0 if there are no such
-  // tapes.
-  int columns, derivatives;
+  // The columns with φ₀, and their slopes: one for each variable that a column depends on. 0 if
+  // there is no such tape.
+  int columns, slopes;
   bool divided;
   std::array<int, most_fitted + 1> variable;
-  // The derivatives of column k are those from first_derivative[k] to first_derivative[k + 1].
-  std::array<int, most_fitted + 2> first_derivative;
-  std::array<int, most_derivatives> derivative_variable;
+  // The slopes of column k are those from first_slope[k] to first_slope[k + 1].
+  std::array<int, most_fitted + 2> first_slope;
+  std::array<int, most_slopes> slope_variable, slope_column;
 
   [[nodiscard]] constexpr int variable_of(int k) const { return variable.data()[k]; }
-  [[nodiscard]] constexpr int begin(int k) const { return first_derivative.data()[k]; }
+  [[nodiscard]] constexpr int begin(int k) const { return first_slope.data()[k]; }
   [[nodiscard]] constexpr int end(int k) const { return begin(k + 1); }
-  [[nodiscard]] constexpr int along(int slope) const { return derivative_variable.data()[slope]; }
-  // The numbers that enclose the columns of one residual.
-  [[nodiscard]] constexpr int arrays() const {
-    return 2 * ((divided ? 2 : 1) * columns + derivatives);
+  [[nodiscard]] constexpr int along(int slope) const { return slope_variable.data()[slope]; }
+  [[nodiscard]] constexpr int column_of(int slope) const { return slope_column.data()[slope]; }
+  [[nodiscard]] constexpr bool needs_no_branching(int i) const {
+    for (int k = 1; k < columns && !divided; ++k) {
+      if (variable_of(k) == i) return true;
+    }
+    return false;
   }
 };
 
@@ -149,6 +155,8 @@ struct Layout {
   int constraints;
   // The slot of the equations' tolerance. 0 if there is no equation.
   int tolerance_slot;
+  // Whether f is a likelihood or a sum of absolute values, with a tape of its relaxation.
+  bool is_loss;
 
   constexpr const TapeLayout& operator[](Tape tape) const {
     return tapes[static_cast<std::size_t>(tape)];

@@ -13,7 +13,7 @@
 
 namespace kiteopt::detail {
 
-template <class T, bool checks_limits = true>
+template <class T>
 class Array {
  public:
   constexpr Array() = default;
@@ -80,7 +80,7 @@ class Array {
     void* const moved = std::realloc(static_cast<void*>(items_), bytes(room + 1));
     if (moved == nullptr) throw std::bad_alloc();
     items_ = static_cast<T*>(moved);
-    if (checks_limits && room >= checked_length) claim_memory(moved, bytes(room_), bytes(room + 1));
+    if (room >= checked_length) claim_memory(moved, bytes(room_), bytes(room + 1));
     room_ = room;
   }
 

@@ -12,18 +12,23 @@ struct Factored {
   V significand;
 };
 
-// Exact for 0 < x < ∞, with a significand from 0.7071 to 1.4143. That is so for any other x too,
-// whose exponent is then finite but meaningless.
+// Exact for a normal 0 < x < ∞, with a significand from 0.7071 to 1.4143. That is so for any other
+// x too, whose exponent is then finite but meaningless.
+template <LaneType V>
+KITEOPT_INLINE Factored<V> factored_normal(V x) {
+  constexpr double least_significand = 0x1.6a09e667f3bcdp-1;
+  // The offset carries into the exponent field just where the significand has to be halved.
+  const Bits<V> moved = to_bits(x) + (to_bits(1.0) - to_bits(least_significand));
+  return {from_bits<V>(moved >> 52U | to_bits(0x1p52)) - (0x1p52 + 1023),
+          from_bits<V>((moved & 0x000f'ffff'ffff'ffffULL) + to_bits(least_significand))};
+}
+
+// The same, and exact for a subnormal x too.
 template <LaneType V>
 KITEOPT_INLINE Factored<V> factored(V x) {
-  constexpr double least_significand = 0x1.6a09e667f3bcdp-1;
   const Mask<V> subnormal = x < smallest_normal;
-  const V normal = x * (subnormal ? broadcast<V>(0x1p54) : broadcast<V>(1));
-  // The offset carries into the exponent field just where the significand has to be halved.
-  const Bits<V> moved = to_bits(normal) + (to_bits(1.0) - to_bits(least_significand));
-  const V bias = subnormal ? broadcast<V>(0x1p52 + 1023 + 54) : broadcast<V>(0x1p52 + 1023);
-  return {from_bits<V>(moved >> 52U | to_bits(0x1p52)) - bias,
-          from_bits<V>((moved & 0x000f'ffff'ffff'ffffULL) + to_bits(least_significand))};
+  const auto [exponent, significand] = factored_normal(subnormal ? x * 0x1p54 : x);
+  return {subnormal ? exponent - 54.0 : exponent, significand};
 }
 
 // Encloses k log 2 + log(1 + f), for f in the range of LogSeries.

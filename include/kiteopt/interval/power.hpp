@@ -4,6 +4,7 @@
 #include "kiteopt/interval/exponential.hpp"
 #include "kiteopt/interval/logarithm.hpp"
 #include "kiteopt/interval/regularity.hpp"
+#include "kiteopt/interval/rough.hpp"
 
 namespace kiteopt::detail {
 
@@ -107,6 +108,20 @@ template <class V>
   const V divisor = broadcast<V>(n);
   const Intervals<V> quotient{logarithm.negated_lower / divisor, logarithm.upper / divisor};
   return select(u.upper > 0.0, exp(quotient), exactly(V{}));
+}
+
+// For narrowing, one field of the interval whose odd n-th power has this field: an upper bound of
+// the root of `end`, with its sign. It is a guess with a margin, and is checked by taking its
+// power. Where that fails, it is ∞ for a positive end and 0 for any other.
+template <LaneType V>
+KITEOPT_INLINE V root_bound(V end, int n) {
+  const V size = absolute(end);
+  const V guess = rough_exp_at(rough_log_at(size).upper * (1.0 / n)).upper;
+  // One step of Newton's method.
+  const V close = guess * (1.0 + (size / power(exactly(guess), n).upper - 1.0) * (1.0 / n));
+  const V bound = close * (end > 0.0 ? broadcast<V>(1 + 0x1p-50) : broadcast<V>(0x1p-49 - 1));
+  const V otherwise = end > 0.0 ? broadcast<V>(infinity) : V{};
+  return power(exactly(bound), n).lower() >= end && end != 0.0 ? bound : otherwise;
 }
 
 }  // namespace kiteopt::detail

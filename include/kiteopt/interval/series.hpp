@@ -65,6 +65,32 @@ struct AtanhSeries {
   }
 };
 
+// The targets of those two to fewer digits, for rough.hpp.
+struct RoughExpSeries {
+  static constexpr double radius = ExpSeries::radius;
+  static constexpr double error = 0x1p-37;
+  static constexpr std::array coefficients{
+      0x1.fffffffff372bp-2,  0x1.555555755838bp-3,  0x1.5555557f636bbp-5, 0x1.1110adfb1a1f9p-7,
+      0x1.6c16333987359p-10, 0x1.a176ab7d201a2p-13, 0x1.a17c6b130af4cp-16};
+
+  template <class V>
+  KITEOPT_INLINE static V evaluate(V r) {
+    return r * polynomial(coefficients, r);
+  }
+};
+
+struct RoughAtanhSeries {
+  static constexpr double radius = AtanhSeries::radius;
+  static constexpr double error = 0x1p-30;
+  static constexpr std::array coefficients{0x1.5555554b603e5p-2, 0x1.9999ed3713cacp-3,
+                                           0x1.245b7ff103701p-3, 0x1.ddf65e25373a2p-4};
+
+  template <class V>
+  KITEOPT_INLINE static V evaluate(V s) {
+    return polynomial(coefficients, s * s);
+  }
+};
+
 // log(1 + f) / f − 1, for f from `least` to `greatest`. With s = f / (2 + f), the logarithm is
 // 2 atanh s and f is 2s / (1 − s), so the target is (1 − s) · s² · (atanh s − s) / s³ − s.
 struct LogSeries {

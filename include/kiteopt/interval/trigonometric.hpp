@@ -83,30 +83,38 @@ KITEOPT_INLINE Intervals<V> with_extremes(Intervals<V> ends, const Multiples<V>&
           multiples.include(crest) ? one : smaller(ends.upper, one)};
 }
 
+// The values at both ends of an interval, which hold up to greatest_angle, and the ranges on it.
 template <class V>
-KITEOPT_INLINE SinCos<Intervals<V>> inline_sin_cos(Intervals<V> u) {
+struct Waves {
+  SinCos<Intervals<V>> first, last, range;
+};
+
+template <class V>
+KITEOPT_INLINE Waves<V> waves_on(Intervals<V> u) {
   const ReducedAngle<V> lower = reduced_angle(u.lower());
   const ReducedAngle<V> upper = reduced_angle(u.upper);
   const SinCos<Intervals<V>> first = sin_cos_at(lower);
   const SinCos<Intervals<V>> last = sin_cos_at(upper);
   const Multiples<V> multiples = multiples_in(u, lower, upper);
-  return {with_extremes(hull(first.sin, last.sin), multiples, 3, 1),
-          with_extremes(hull(first.cos, last.cos), multiples, 2, 0)};
+  return {first,
+          last,
+          {with_extremes(hull(first.sin, last.sin), multiples, 3, 1),
+           with_extremes(hull(first.cos, last.cos), multiples, 2, 0)}};
 }
 
 template <class V>
 [[gnu::noinline]] SinCos<Intervals<V>> sin_cos(Intervals<V> u) {
-  return inline_sin_cos(u);
+  return waves_on(u).range;
 }
 
 template <class V>
 [[gnu::noinline]] Intervals<V> sin(Intervals<V> u) {
-  return inline_sin_cos(u).sin;
+  return waves_on(u).range.sin;
 }
 
 template <class V>
 [[gnu::noinline]] Intervals<V> cos(Intervals<V> u) {
-  return inline_sin_cos(u).cos;
+  return waves_on(u).range.cos;
 }
 
 // tan x is sin r / cos r for an even k, and −cos r / sin r for an odd one. A quotient adds up the

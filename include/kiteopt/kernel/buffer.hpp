@@ -7,23 +7,22 @@
 
 #include "kiteopt/interval/lanes.hpp"
 #include "kiteopt/interval/limit_check.hpp"
+#include "kiteopt/interval/recycling.hpp"
 
 namespace kiteopt::detail {
 
-// It aligns its items itself: aligned allocations would take a quarter of a small solve.
+// Gives the block room for the items, and returns the first, or null for none. It aligns them
+// itself: aligned allocations would take a quarter of a small solve.
+void* allocate_items(Block& block, int count, std::size_t size, std::size_t alignment);
+
 template <class T>
 class Buffer {
   static_assert(std::is_trivially_destructible_v<T>);
 
  public:
-  explicit Buffer(int size) {
-    if (size <= 0) return;
-    const std::size_t bytes = static_cast<std::size_t>(size) * sizeof(T);
-    std::size_t room = bytes + alignof(T) - 1;
-    block_.reset(new std::byte[room]);
-    void* first = block_.get();
-    if (size >= checked_length) claim_memory(first, 0, room);
-    items_ = static_cast<T*>(std::align(alignof(T), bytes, first, room));
+  explicit Buffer(int size)
+      : items_(static_cast<T*>(allocate_items(block_, size, sizeof(T), alignof(T)))) {
+    if (size >= checked_length) claim_memory(items_, 0, sizeof(T) * static_cast<std::size_t>(size));
     std::uninitialized_default_construct_n(items_, size);
   }
 
@@ -33,8 +32,8 @@ class Buffer {
   [[nodiscard]] KITEOPT_INLINE const T* data() const { return items_; }
 
  private:
-  std::unique_ptr<std::byte[]> block_;
-  T* items_ = nullptr;
+  Block block_;
+  T* items_;
 };
 
 }  // namespace kiteopt::detail

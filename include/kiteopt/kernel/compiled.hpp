@@ -7,7 +7,7 @@
 #include <utility>
 
 #include "kiteopt/graph/tape.hpp"
-#include "kiteopt/kernel/execute.hpp"
+#include "kiteopt/kernel/execute_affine.hpp"
 #include "kiteopt/kernel/rows.hpp"
 
 namespace kiteopt::detail {
@@ -121,7 +121,7 @@ class Compiled {
 
   template <Pass pass, class T>
   KITEOPT_INLINE static void run_pass(T* slots, [[maybe_unused]] const Rows<T>* rows) {
-    constexpr int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop;
+    constexpr int length = pass.loop == 0 ? chunk_length : chunk_length_in_loop(is_affine<T>);
     constexpr auto chunks =
         std::make_integer_sequence<int, (pass.end - pass.begin + length - 1) / length>();
     if constexpr (pass.loop == 0) {
@@ -152,10 +152,16 @@ class Compiled {
   [[gnu::noinline]] static void run_chunk(T* __restrict slots,
                                           std::integer_sequence<int, K...> /*steps*/) {
     T scratch[scratch_slots];
-    (execute<KITEOPT_STEP.op, KITEOPT_STEP.role>(KITEOPT_SLOT(result), KITEOPT_SLOT(a),
-                                                 KITEOPT_SLOT(b), KITEOPT_SLOT(c),
-                                                 KITEOPT_FIELD(exponent)),
-     ...);
+    if constexpr (is_affine<T>) {
+      (execute_compiled<KITEOPT_STEP.op, KITEOPT_STEP.role, KITEOPT_STEP.exponent, false>(
+           KITEOPT_SLOT(result), KITEOPT_SLOT(a), KITEOPT_SLOT(b), KITEOPT_SLOT(c)),
+       ...);
+    } else {
+      (execute<KITEOPT_STEP.op, KITEOPT_STEP.role>(KITEOPT_SLOT(result), KITEOPT_SLOT(a),
+                                                   KITEOPT_SLOT(b), KITEOPT_SLOT(c),
+                                                   KITEOPT_FIELD(exponent)),
+       ...);
+    }
   }
 #undef KITEOPT_SLOT
 #undef KITEOPT_FIELD
@@ -165,8 +171,8 @@ class Compiled {
   template <Pass pass, class T, int... K>
   [[gnu::noinline]] static void run_loop(T* slots, Rows<T> rows,
                                          std::integer_sequence<int, K...> /*chunks*/) {
-    constexpr int together = 1 + 160 / (pass.locals + 4);
-    constexpr int length = chunk_length_in_loop;
+    constexpr int together = 1 + (is_affine<T> ? 48 : 160) / (pass.locals + 4);
+    constexpr int length = chunk_length_in_loop(is_affine<T>);
     T locals[together * pass.locals + 1];
     for (int left = rows.count; left > 0; left -= rows.count) {
       rows.count = left < together ? left : together;
@@ -201,7 +207,10 @@ class Compiled {
   KITEOPT_INLINE static void step_in_row(T* scratch, T* slots, T* locals, T* frame,
                                          [[maybe_unused]] const TableCell* cells) {
     if constexpr (s.op == Op::cell) {
-      KITEOPT_SLOT(s.result) = as_slot<T>(cells[s.exponent]);
+      set_constant(KITEOPT_SLOT(s.result), cells[s.exponent]);
+    } else if constexpr (is_affine<T>) {
+      execute_compiled<s.op, s.role, s.exponent, true>(KITEOPT_SLOT(s.result), KITEOPT_SLOT(s.a),
+                                                       KITEOPT_SLOT(s.b), KITEOPT_SLOT(s.c));
     } else if constexpr (s.role == Role::value && has_value_in_line<Definition<s.op>> &&
                          !LaneType<T>) {
       KITEOPT_SLOT(s.result) = Definition<s.op>::value_in_line(KITEOPT_SLOT(s.a));

@@ -5,8 +5,8 @@
 #include <cstdint>
 #include <memory>
 #include <span>
-#include <vector>
 
+#include "kiteopt/interval/recycling.hpp"
 #include "kiteopt/kernel/rows.hpp"
 #include "kiteopt/options.hpp"
 
@@ -16,19 +16,14 @@ namespace kiteopt::detail {
 // memory, and one row says nothing against the total of the others.
 inline constexpr int most_contracted_rows = 2000;
 
-// The step for linear unknowns keeps the columns of every residual: 8 MB at most for each lane.
-constexpr int most_residuals_in_columns(const LinearUnknowns& linear) {
-  return 1'000'000 / linear.arrays();
-}
-
 struct BoundTables {
   struct Table {
     int rows = 0;
     // Row after row, each as wide as its Loop says.
-    std::vector<TableCell> cells;
+    Vector<TableCell> cells;
   };
   // From loop 1 on.
-  std::vector<Table> loops;
+  Vector<Table> loops;
   int most_rows = 0;
   std::int64_t residuals = 0;
   // About how many vector instructions each tape takes in its loops.
@@ -36,7 +31,7 @@ struct BoundTables {
 };
 
 // The parameters and constants in the order of their slots.
-struct Constants : std::vector<Interval> {
+struct Constants : Vector<Interval> {
   // Null if the program has no loop.
   std::shared_ptr<const BoundTables> tables;
 
@@ -45,10 +40,6 @@ struct Constants : std::vector<Interval> {
   }
   [[nodiscard]] std::int64_t residuals(const Layout& layout) const {
     return tables ? tables->residuals : layout.residuals;
-  }
-  [[nodiscard]] bool allows_columns(const Layout& layout) const {
-    return layout.has(Tape::columns) &&
-           residuals(layout) <= most_residuals_in_columns(layout.linear);
   }
   [[nodiscard]] bool allows_contraction() const {
     return !tables || tables->most_rows <= most_contracted_rows;

@@ -88,7 +88,7 @@ template <Op op, Role role, LaneType V, class O = Definition<op>>
 KITEOPT_INLINE void execute(V& result, const V& a, const V& b, V& c,
                             [[maybe_unused]] int exponent) {
   constexpr bool is_level =
-      (op >= Op::intersect && op <= Op::inhabited) || (op >= Op::common && op <= Op::hull);
+      (op >= Op::intersect && op <= Op::inhabited) || (op >= Op::common && op <= Op::with_form);
   if constexpr (role == Role::paired) {
     const SinCos<V> both = approximate_sin_cos(a);
     result = both.sin;

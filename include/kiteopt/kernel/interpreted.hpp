@@ -4,7 +4,7 @@
 #include <algorithm>
 
 #include "kiteopt/graph/tape.hpp"
-#include "kiteopt/kernel/execute.hpp"
+#include "kiteopt/kernel/execute_affine.hpp"
 #include "kiteopt/kernel/rows.hpp"
 
 namespace kiteopt::detail {
@@ -29,7 +29,9 @@ template <class T>
 struct InRows {
   static constexpr int most = 8;
   // Each row has scratch slots and locals of its own, unless the rows go one by one.
-  static constexpr int most_own = 192;
+  static constexpr int most_own = is_affine<T> ? 16 : 192;
+  // The scratch slots that a chunk in a loop can use: each step may have two results.
+  static constexpr int own_scratch = 2 * chunk_length_in_loop(is_affine<T>);
 
   T* slots;
   T* own;
@@ -63,7 +65,7 @@ struct InRows {
   KITEOPT_INLINE void load_cell(const Instruction& step) const {
     const Operand result = operand(step.result);
     for (int row = 0; row < rows.count; ++row)
-      result.first[row * result.step] = as_slot<T>(rows.cells[row * rows.width + step.exponent]);
+      set_constant(result.first[row * result.step], rows.cells[row * rows.width + step.exponent]);
   }
 };
 
@@ -107,19 +109,88 @@ KITEOPT_INLINE void interpret_steps(const Instruction* step, const Instruction* 
 }
 
 template <class T>
-[[gnu::noinline]] void interpret(const Instruction* step, const Instruction* end, T* slots) {
-  interpret_steps(step, end, Once<T>{slots});
+[[gnu::noinline]] void interpret(const Instruction* step, const Instruction* end, T* slots);
+
+// A step without symbols is one on intervals.
+template <class F>
+[[gnu::noinline]] void interpret_on_ranges(const Instruction& step, F& z, const F& a, const F& b,
+                                           F& c) {
+  decltype(z.range) ranges[]{a.range, b.range, c.range};
+  const Instruction own{step.op, step.role, 0, 0, 1, 2, step.exponent};
+  interpret(&own, &own + 1, ranges);
+  if (step.role == Role::paired) c.range = ranges[2];
+  z.range = ranges[0];
+}
+
+template <Op op, Role role, class F>
+[[gnu::noinline]] void interpret_affine(const Instruction& step, F& z, const F& a, const F& b,
+                                        F& c) {
+  execute_affine<op, role, true>(z, a, b, c, Symbols(step.exponent));
+}
+
+template <class F>
+auto affine_rule_of(const Instruction& step) -> decltype(&interpret_on_ranges<F>) {
+#define KITEOPT_CASE(op, role) \
+  case opcode(Op::op, Role::role): return interpret_affine<Op::op, Role::role, F>;
+  switch (step.exponent != 0 ? opcode(step.op, step.role) : -1) {
+    KITEOPT_CASE(negate, value)
+    KITEOPT_CASE(add, value)
+    KITEOPT_CASE(subtract, value)
+    KITEOPT_CASE(multiply, value)
+    KITEOPT_CASE(multiply_nonnegative, value)
+    KITEOPT_CASE(scale, value)
+    KITEOPT_CASE(scale_exactly, value)
+    KITEOPT_CASE(divide, value)
+    KITEOPT_CASE(divide_by_nonnegative, value)
+    KITEOPT_CASE(sqr, value)
+    KITEOPT_CASE(sqrt, value)
+    KITEOPT_CASE(exp, value)
+    KITEOPT_CASE(log, value)
+    KITEOPT_CASE(sin, value)
+    KITEOPT_CASE(sin, paired)
+    KITEOPT_CASE(cos, value)
+    KITEOPT_CASE(abs, value)
+    KITEOPT_CASE(total, value)
+    KITEOPT_CASE(total, start)
+    KITEOPT_CASE(provided, value)
+    KITEOPT_CASE(log_sum_exp, value)
+    KITEOPT_CASE(with_form, value)
+    default: return interpret_on_ranges<F>;
+  }
+#undef KITEOPT_CASE
+}
+
+template <class T, class Slots>
+KITEOPT_INLINE void interpret_in(const Instruction* step, const Instruction* end,
+                                 const Slots slots) {
+  if constexpr (is_affine<T>) {
+    for (; step != end; ++step) {
+      if (step->op == Op::cell) {
+        slots.load_cell(*step);
+        continue;
+      }
+      const auto rule = affine_rule_of<T>(*step);
+      slots(*step, [&](T& z, const T& a, const T& b, T& c) { rule(*step, z, a, b, c); });
+    }
+  } else {
+    interpret_steps(step, end, slots);
+  }
+}
+
+template <class T>
+void interpret(const Instruction* step, const Instruction* end, T* slots) {
+  interpret_in<T>(step, end, Once<T>{slots});
 }
 
 template <class T>
 [[gnu::noinline]] void interpret(const Instruction* code, const Pass& pass, T* slots,
                                  Rows<T> rows) {
   T own[InRows<T>::most * InRows<T>::most_own];
-  const bool fits = scratch_slots + pass.locals <= InRows<T>::most_own;
+  const bool fits = InRows<T>::own_scratch + pass.locals <= InRows<T>::most_own;
   for (int left = rows.count; left > 0; left -= rows.count) {
     rows.count = std::min(left, fits ? InRows<T>::most : 1);
-    interpret_steps(code + pass.begin, code + pass.end,
-                    InRows<T>{slots, own, fits ? scratch_slots : 0, pass.first_local,
+    interpret_in<T>(code + pass.begin, code + pass.end,
+                    InRows<T>{slots, own, fits ? InRows<T>::own_scratch : 0, pass.first_local,
                               fits ? pass.locals : 0, rows});
     rows.cells += rows.count * rows.width;
     rows.frames += rows.count * rows.kept;

@@ -24,10 +24,25 @@ concept Code =
       code.template run<Tape::value>(slots, rows);
     };
 
-// The tapes of the residuals run on these many rows of each loop at a time.
-inline constexpr int block_rows = 2048;
+// The tapes of a fit run on these many rows of each loop at a time. Their outputs then stay in the
+// nearest cache until they are read.
+inline constexpr int block_rows = 16;
 
-// T is Intervals<V>, or V for plain floating point.
+// The forms for a model's affine tapes. A specialized solver knows how many symbols they may have.
+template <class C>
+constexpr int symbols_in() {
+  if constexpr (requires { C::fixed_layout; })
+    return std::clamp(C::fixed_layout.variables, 1, most_symbols);
+  return most_symbols;
+}
+
+// Only fits and losses are branched by the blame.
+template <class C, class V>
+using AffineFor = Affine<V, symbols_in<C>(), !requires {
+  requires C::fixed_layout.residuals == 0 && !C::fixed_layout.is_loss;
+}>;
+
+// T is Intervals<V>, or V for plain floating point, or AffineFor<C, V>.
 template <Code C, class T>
 class Machine {
  public:
@@ -39,7 +54,7 @@ class Machine {
         rows_(code.layout().loops),
         frames_(code.layout().loops > 0 ? frame_slots() : 0) {
     T* slot = slots_.data() + code_.layout().first_parameter;
-    for (const Interval& c : constants) *slot++ = as_slot<T>(c);
+    for (const Interval& c : constants) set_constant(*slot++, c);
   }
   Machine(const C& code, const Constants& constants) : Machine(code, constants, constants.tables) {}
 
@@ -94,7 +109,8 @@ class Machine {
     std::int64_t most = 0;
     for (std::size_t k = 0; k + 1 < tape_count; ++k) {
       const auto tape = static_cast<Tape>(k);
-      if (tape > Tape::hessian && LaneType<T>) break;
+      if (is_affine_tape(tape) != is_affine<T>) continue;
+      if (tape > Tape::hessian && LaneType<T> != (tape == Tape::residuals)) continue;
       if (code_.layout().keeps_all_rows(tape) && tables_->most_rows > most_contracted_rows)
         continue;
       std::int64_t rows = 0;

@@ -21,7 +21,6 @@ struct RowValues {
 template <Tape tape, class T>
 class Outputs {
   static constexpr bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
-  static constexpr bool has_residuals = tape == Tape::residuals || tape == Tape::residual_values;
 
  public:
   Outputs(const Layout& layout, const int* slot_of, const T* slots, const Rows<T>* rows)
@@ -29,7 +28,13 @@ class Outputs {
 
   // The regularity of f, and its value. The tapes of a fit f = k + Σ r² have k for the value, and
   // the regularity in the rows at hand.
-  [[nodiscard]] KITEOPT_INLINE auto level() const { return at(0).upper; }
+  [[nodiscard]] KITEOPT_INLINE auto level() const {
+    if constexpr (is_affine<T>) {
+      return at(0).range.upper;
+    } else {
+      return at(0).upper;
+    }
+  }
   [[nodiscard]] KITEOPT_INLINE const T& value() const { return at(1); }
 
   [[nodiscard]] KITEOPT_INLINE const T& gradient(int i) const
@@ -62,16 +67,11 @@ class Outputs {
     return at(3 + i);
   }
 
-  // f(x) ∈ intercept + Σ coefficient(i) · xᵢ.
-  [[nodiscard]] KITEOPT_INLINE const T& intercept() const
+  // Of the form that `value` gives.
+  [[nodiscard]] KITEOPT_INLINE SymbolSet symbols() const
     requires(tape == Tape::relaxation)
   {
-    return at(2);
-  }
-  [[nodiscard]] KITEOPT_INLINE const T& coefficient(int i) const
-    requires(tape == Tape::relaxation)
-  {
-    return at(3 + i);
+    return symbols_at(1);
   }
 
   // The functions and the entries of their Jacobian are numbered as a FunctionTable has them.
@@ -93,9 +93,9 @@ class Outputs {
 
   // Residual r of a fit, in the rows of its loop, and its derivative by variable i.
   [[nodiscard]] KITEOPT_INLINE RowValues<T> residual(int r, int loop) const
-    requires has_residuals
+    requires(tape == Tape::residuals)
   {
-    return in_rows(2 + r * (tape == Tape::residuals ? 1 + layout_.variables : 1), loop);
+    return in_rows(2 + r * (1 + layout_.variables), loop);
   }
   [[nodiscard]] KITEOPT_INLINE RowValues<T> residual_derivative(int r, int i, int loop) const
     requires(tape == Tape::residuals)
@@ -103,27 +103,22 @@ class Outputs {
     return in_rows(3 + r * (1 + layout_.variables) + i, loop);
   }
 
-  // Column k of residual r, as LinearUnknowns describes it; its regularity, in the upper end; its
-  // t-th derivative that is not zero; and column k of the residual's divisor.
+  // Column k of residual r, as LinearUnknowns describes it; its symbols; and column k of the
+  // residual's divisor, which has none.
   [[nodiscard]] KITEOPT_INLINE RowValues<T> column(int r, int k, int loop) const
-    requires(tape == Tape::columns || tape == Tape::column_values)
-  {
-    return in_rows(first_of_column(r, k), loop);
-  }
-  [[nodiscard]] KITEOPT_INLINE RowValues<T> column_level(int r, int k, int loop) const
     requires(tape == Tape::columns)
   {
-    return in_rows(first_of_column(r, k) + 1, loop);
+    return in_rows(column_output(r, k), loop);
   }
-  [[nodiscard]] KITEOPT_INLINE RowValues<T> column_derivative(int r, int k, int t, int loop) const
+  [[nodiscard]] KITEOPT_INLINE SymbolSet column_symbols(int r, int k) const
     requires(tape == Tape::columns)
   {
-    return in_rows(first_of_column(r, k) + 2 + t, loop);
+    return symbols_at(column_output(r, k));
   }
   [[nodiscard]] KITEOPT_INLINE RowValues<T> divisor_column(int r, int k, int loop) const
     requires(tape == Tape::columns)
   {
-    return in_rows(first_of_column(layout_.residuals, 0) + r * layout_.linear.columns + k, loop);
+    return column(layout_.residuals + r, k, loop);
   }
 
   // By position, for code that treats all tapes alike.
@@ -135,10 +130,11 @@ class Outputs {
   }
 
  private:
-  [[nodiscard]] KITEOPT_INLINE int first_of_column(int r, int k) const {
-    const LinearUnknowns& linear = layout_.linear;
-    if (tape == Tape::column_values) return 2 + r * linear.columns + k;
-    return 2 + r * (2 * linear.columns + linear.derivatives) + 2 * k + linear.begin(k);
+  [[nodiscard]] KITEOPT_INLINE int column_output(int r, int k) const {
+    return 2 + r * layout_.linear.columns + k;
+  }
+  [[nodiscard]] KITEOPT_INLINE SymbolSet symbols_at(int output) const {
+    return static_cast<SymbolSet>(slot_of_[layout_[tape].outputs + output]);
   }
 
   const Layout& layout_;

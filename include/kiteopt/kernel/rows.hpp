@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kiteopt/graph/tape.hpp"
-#include "kiteopt/interval/arithmetic.hpp"
+#include "kiteopt/interval/affine.hpp"
 
 namespace kiteopt::detail {
 
@@ -35,6 +35,16 @@ KITEOPT_INLINE T as_slot(const TableCell& cell) {
   } else {
     using V = decltype(T::upper);
     return {broadcast<V>(cell.negated_lower), broadcast<V>(cell.upper)};
+  }
+}
+
+// `c` is an Interval or a TableCell. Of an affine form without symbols, only the range is read.
+template <class T, class Constant>
+KITEOPT_INLINE void set_constant(T& slot, const Constant& c) {
+  if constexpr (is_affine<T>) {
+    slot.range = as_slot<decltype(slot.range)>(c);
+  } else {
+    slot = as_slot<T>(c);
   }
 }
 

@@ -2,6 +2,7 @@
 // They are interpreted, and one costs as much as a hundred boxes.
 #pragma once
 
+#include <algorithm>
 #include <cstdint>
 #include <memory>
 #include <span>
@@ -27,7 +28,9 @@ class AsymptoticBound {
   // if it gets no finite bound from the tapes, or is about to be given up.
   [[nodiscard]] bool can_afford(std::uint64_t boxes, bool urgent) const {
     const double earned = static_cast<double>(boxes) * box_cost_;
-    return urgent ? spent_ < 3e8 + earned / 4 : spent_ < earned / 32 - 3e4;
+    // The first one takes as long as the boxes of a short search.
+    const double first = encloser_ ? 0 : std::min(100 * box_cost_, 1e7);
+    return urgent ? spent_ < 3e8 + earned / 4 : spent_ + first < earned / 32 - 3e4;
   }
 
   // Whether boxes without a pole are worth a try: they may be near one, or have so few variables

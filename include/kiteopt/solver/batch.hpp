@@ -2,43 +2,16 @@
 #pragma once
 
 #include <algorithm>
-#include <bit>
 
+#include "kiteopt/interval/across_lanes.hpp"
 #include "kiteopt/interval/regularity.hpp"
 #include "kiteopt/kernel/machine.hpp"
 #include "kiteopt/solver/state.hpp"
 
 namespace kiteopt::detail {
 
-// The lanes where a mask holds, for a range-for.
-class EachLane {
- public:
-  template <class M>
-  explicit EachLane(M mask) : set_(lane_set(mask)) {}
-  [[nodiscard]] EachLane begin() const { return *this; }
-  [[nodiscard]] static std::nullptr_t end() { return nullptr; }
-  bool operator!=(std::nullptr_t) const { return set_ != 0; }
-  void operator++() { set_ &= set_ - 1; }
-  int operator*() const { return std::countr_zero(set_); }
-
- private:
-  unsigned set_;
-};
-
-template <class M>
-KITEOPT_INLINE unsigned count(M mask) {
-  return static_cast<unsigned>(std::popcount(lane_set(mask)));
-}
-
-template <class V>
-Mask<V> only_lane(int k) {
-  V flag{};
-  set_lane(flag, k, 1);
-  return flag > 0.0;
-}
-
-// A finite point of the side, at this share of its width. A vast side is divided by magnitude, so
-// that ordinary numbers are a few bisections away.
+// A finite point of a vast side. It divides that by magnitude, so that ordinary numbers are a few
+// bisections away, and at this share of its width if both ends are of one magnitude.
 double point_within(Interval side, double share);
 // The same, but by magnitude already where a side is far wider than its distance from 0. In models
 // with constraints, such a bound mostly stands for none.
@@ -95,9 +68,8 @@ struct Known {
   bool first_order = false;
   // Forward-backward contraction has run in that group.
   bool contracted = false;
-  // `gradient`, and `centre` with `centre_value`, have been computed in that group.
+  // `gradient` has been computed in that group.
   bool gradient = false;
-  bool centre = false;
   // The second-order steps are going to run, and will need `centre_gradient`.
   bool second_order_follows = false;
   bool centre_gradient = false;
@@ -122,7 +94,7 @@ class Batch : public MethodHolder {
         worker(owner),
         machine(code, input.constants),
         intervals_(6 * size()),
-        numbers_(2 * size()),
+        numbers_(3 * size()),
         candidate_(size()),
         box(intervals_.data()),
         inner(box + size()),
@@ -131,7 +103,8 @@ class Batch : public MethodHolder {
         centre_gradient(probe + size()),
         face_bounds(centre_gradient + size()),
         centre(numbers_.data()),
-        scores(centre + size()) {
+        radius(centre + size()),
+        scores(radius + size()) {
     for (int i = 0; i < size(); ++i) {
       const Side& side = input.sides[static_cast<std::size_t>(i)];
       box[i] = broadcast<V>(side.outer);
@@ -148,7 +121,6 @@ class Batch : public MethodHolder {
 
   // Whether the model has this tape, and the rows of its data are few enough for it.
   [[nodiscard]] bool can_run(Tape tape) const {
-    if (tape == Tape::columns) return input.constants.allows_columns(layout());
     return layout().has(tape) &&
            (!layout().keeps_all_rows(tape) || input.constants.allows_contraction());
   }
@@ -162,9 +134,12 @@ class Batch : public MethodHolder {
   [[nodiscard]] KITEOPT_INLINE bool is_integer(int i) const {
     return is_constrained() && functions().is_integer(i);
   }
-  [[nodiscard]] int residuals_in_a_block() const {
-    return static_cast<int>(std::min(input.constants.residuals(layout()),
-                                     std::int64_t{block_rows} * layout().residuals));
+
+  // The bound for fits closes the gap of an easy one within a few batches. With rows, the help of
+  // the general steps would cost more than that.
+  [[nodiscard]] bool is_past_first_boxes() const {
+    return state.counts.boxes >= 64 || layout().loops == 0 || state.phase != Phase::closing ||
+           !this->method.adaptive;
   }
 
   // A loop that can be long asks this between its turns, where its work so far is valid. No other
@@ -238,7 +213,8 @@ class Batch : public MethodHolder {
     const I side = intersect(box[i], limit);
     discard(where && is_crossed(side));
     const I narrowed = select(where && alive, side, box[i]);
-    volume_kept *= smaller(width(narrowed) / width(box[i]), broadcast<V>(1));
+    if (!(known.fit_bound && layout().linear.needs_no_branching(i)))
+      volume_kept *= smaller(width(narrowed) / width(box[i]), broadcast<V>(1));
     if (stores_faces(this->method)) face_bounds[i] = face_bounds_of(i, narrowed);
     box[i] = narrowed;
   }
@@ -366,6 +342,8 @@ class Batch : public MethodHolder {
   I* const face_bounds;
   // The point of each box around which f is expanded.
   V* const centre;
+  // For affine forms: how far each side went from its centre when they were made.
+  V* const radius;
   // Where `scored` holds, a step knows better than the method's rule what branching on each
   // variable would gain, for each unit of its width.
   V* const scores;

@@ -45,19 +45,27 @@ class Branching {
       batch.state.pool.release(box);
     }
     if (filled_ == 0) return false;
-    // Lanes cost the same whether they are used or not.
-    for (int round = 0; round < 2 && batch.method.adaptive && !batch.is_costly; ++round) {
-      for (int k = 0; filled_ < B::lanes && k < filled_; ++k) bisect(batch, rules, k);
-    }
-    V index{};
-    for (int k = 0; k < B::lanes; ++k) set_lane(index, k, k);
-    batch.alive = index < static_cast<double>(filled_);
+    if (batch.method.adaptive && !batch.is_costly) use_free_lanes(batch, rules);
+    batch.alive = lane_numbers<V>() < static_cast<double>(filled_);
     batch.divided = batch.scored = M{};
     batch.known = {};
     batch.regularity = broadcast<V>(regularity::partial);
     batch.state.counts.boxes += static_cast<std::uint64_t>(filled_);
     for (int i = 0; i < batch.size(); ++i) widths_before_[i] = width(batch.box[i]);
     return true;
+  }
+
+  // Lanes cost the same whether they are used or not. The box of a fit that holds the incumbent
+  // gets them first, and then all boxes in turn.
+  template <class Rules>
+  void use_free_lanes(B& batch, Rules rules) {
+    for (int k = 0, turns = 0; k < filled_ && filled_ < B::lanes; ++k) {
+      for (; filled_ < B::lanes && turns < B::lanes && holds_best_fit(batch, k); ++turns)
+        bisect(batch, rules, k);
+    }
+    for (int round = 0; round < 4 && filled_ < B::lanes; ++round) {
+      for (int k = 0, end = filled_; filled_ < B::lanes && k < end; ++k) bisect(batch, rules, k);
+    }
   }
 
   template <class Rules>
@@ -129,7 +137,7 @@ class Branching {
   // A search for the value alone drops the box, unless it shows why the gap stays open.
   template <class Rules>
   static void set_aside(State& state, Rules /*rules*/, StoredBox* box) {
-    const std::vector<StoredBox*>& kept = state.pool.parked();
+    const auto& kept = state.pool.parked();
     const auto shows_a_stall = [&] {
       return box->lower_bound < state.threshold() && kept.size() < 1000 &&
              (Rules::keeps_all_stalled_boxes || kept.empty() ||
@@ -145,8 +153,15 @@ class Branching {
 
   // Off the middle, where minimizers of symmetric problems lie, and would fall into both parts.
   template <class Rules>
-  static double branching_point(const B& batch, int i, Interval side) {
+  static double branching_point(const B& batch, int i, Interval side, bool near_best) {
     double at = Rules::branching_point(batch, side, batch.method.adaptive ? 0.484375 : 0.5);
+    // The boxes of a fit can be wider the farther they are from the best point. Those around it get
+    // small sooner if the longer part of the side is cut at a quarter of the way from there.
+    if (near_best && side.width() <= 0x1p40) {
+      const double best = batch.state.incumbent.point()[static_cast<std::size_t>(i)];
+      const double far = best - side.lower() > side.upper() - best ? side.lower() : side.upper();
+      if (side.contains(best)) at = best + 0.25 * (far - best);
+    }
     // In a side of a few doubles, rounding can take the point to an end.
     if (!(side.lower() < at && at < side.upper()))
       at = side.lower() + std::numeric_limits<double>::denorm_min();
@@ -164,6 +179,24 @@ class Branching {
     }
     set_lane(batch.lower_bound, k, box.lower_bound);
     variables_[static_cast<std::size_t>(k)] = box.branching;
+    // Nothing has chosen variables for the search box, and linear unknowns would be a waste.
+    const LinearUnknowns& linear = batch.layout().linear;
+    if (batch.state.counts.boxes == 0 && batch.layout().loops > 0 && linear.slopes > 0 &&
+        !linear.divided)
+      variables_[static_cast<std::size_t>(k)] = {linear.along(0), linear.along(linear.slopes - 1)};
+  }
+
+  static bool holds_best_fit(const B& batch, int k) {
+    const std::span<const double> best = batch.state.incumbent.point();
+    if (batch.state.phase != Phase::closing || !batch.method.adaptive || best.empty() ||
+        batch.layout().linear.slopes == 0)
+      return false;
+    for (int i = 0; i < batch.size(); ++i) {
+      if (!lane(batch.box[i], k).contains(best[static_cast<std::size_t>(i)]) &&
+          !batch.layout().linear.needs_no_branching(i))
+        return false;
+    }
+    return true;
   }
 
   // The upper part goes to a free lane, or else to the pool.
@@ -173,7 +206,8 @@ class Branching {
     const int i = variables.first;
     if (i == no_variable) return;
     const Interval side = lane(batch.box[i], k);
-    const double at = branching_point<Rules>(batch, i, side);
+    const bool near_best = holds_best_fit(batch, k);
+    const double at = branching_point<Rules>(batch, i, side, near_best);
     if (!(side.lower() < at && at < side.upper())) return;
     variables = {variables.second, i};
     set_lane(batch.box[i], k, {at, side.upper()});

@@ -18,7 +18,7 @@ struct RulesWithoutConstraints {
     const double full = side.upper() - side.lower();
     if (!(full <= 0x1p40)) return point_within(side, share);
     const double at = side.lower() + share * full;
-    const bool is_a_fit = batch.layout().residuals > 0 || batch.layout().has(Tape::relaxation);
+    const bool is_a_fit = batch.layout().residuals > 0 || batch.layout().is_loss;
     // Rates and widths in a fit matter by their ratios. A part keeps at least a 32nd of the side.
     const double near = std::max(side.lower(), -side.upper());
     const double far = std::max(-side.lower(), side.upper());

@@ -2,10 +2,10 @@
 #pragma once
 
 #include <span>
-#include <vector>
 
 #include "kiteopt/interval.hpp"
 #include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/recycling.hpp"
 
 namespace kiteopt::detail {
 
@@ -18,14 +18,14 @@ class Incumbent {
 
   // ∞ while there is no point.
   [[nodiscard]] double value() const { return value_; }
-  [[nodiscard]] const std::vector<double>& point() const { return point_; }
+  [[nodiscard]] std::span<const double> point() const { return point_; }
   // Empty if the point is feasible itself.
-  [[nodiscard]] const std::vector<Interval>& box() const { return box_; }
+  [[nodiscard]] std::span<const Interval> box() const { return box_; }
 
  private:
   double value_ = infinity;
-  std::vector<double> point_;
-  std::vector<Interval> box_;
+  Vector<double> point_;
+  Vector<Interval> box_;
 };
 
 }  // namespace kiteopt::detail

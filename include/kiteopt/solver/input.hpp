@@ -101,7 +101,7 @@ class BuiltOnce {
 
 // The fixed inputs of one solve.
 struct SearchInput {
-  std::vector<Side> sides;
+  Vector<Side> sides;
   Constants constants;
   Method method;
   Tolerance tolerance;
@@ -113,7 +113,7 @@ struct SearchInput {
   // Null unless the problem is so large that the limits have to be checked within a box.
   LimitCheck* limits = nullptr;
   // One for each side, or none.
-  std::vector<ExactSide> exact_sides{};
+  Vector<ExactSide> exact_sides{};
   // Only model::shared_formulation calls it. It gives null for a formula that is too large.
   std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
   // Whether the search may go into overtime, as src/coordinator/phases.hpp describes it.

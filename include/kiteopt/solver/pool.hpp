@@ -1,15 +1,17 @@
 // Boxes that wait, in order of priority.
+//
+// A heap of all open boxes would miss the caches at every level. So only the most urgent ones are
+// in a heap, and the others follow it in no order, until it is empty and they are sifted again.
 #pragma once
 
 #include <algorithm>
 #include <cstddef>
 #include <cstdint>
-#include <memory>
 #include <span>
-#include <vector>
 
 #include "kiteopt/interval.hpp"
-#include "kiteopt/interval/array.hpp"
+#include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/recycling.hpp"
 
 namespace kiteopt::detail {
 
@@ -45,9 +47,6 @@ class Pool {
     StoredBox* record;
   };
 
-  // It grows in place: a vector's copy would take a quarter more memory than the limit allows.
-  using Entries = Array<Entry, false>;
-
   // A record has `length` intervals, of which the first `variables` are its sides.
   Pool(int variables, int length) : variables_(variables), length_(length) {}
 
@@ -75,12 +74,9 @@ class Pool {
 
   void push(StoredBox* record) {
     const Entry entry{key_of(*record), ++pushes_, record};
-    int hole = open_.size();
     open_.push(entry);
-    for (; hole > 0 && after(open_[(hole - 1) / 2], entry); hole = (hole - 1) / 2) {
-      open_[hole] = open_[(hole - 1) / 2];
-    }
-    open_[hole] = entry;
+    // The newest box goes before all others with its key.
+    if (!(entry.key > horizon_)) add_to_heap(entry);
   }
 
   // A new box, of which nothing is known but this bound.
@@ -99,13 +95,15 @@ class Pool {
   void forget() {
     open_.truncate(0);
     parked_.clear();
+    rebuild_heap();
   }
 
   void reorder(Order order);
   [[nodiscard]] Order order() const { return order_; }
 
+  // The most urgent one comes first.
   [[nodiscard]] std::span<const Entry> open() const { return {open_.begin(), open_.end()}; }
-  [[nodiscard]] const std::vector<StoredBox*>& parked() const { return parked_; }
+  [[nodiscard]] const Vector<StoredBox*>& parked() const { return parked_; }
 
   // The least lower bound of all boxes, open and parked.
   [[nodiscard]] double lower_bound() const;
@@ -124,7 +122,7 @@ class Pool {
   // Among equal keys the newest box goes first: a tie is then followed to its end.
   // A function would reach the heap algorithms as a pointer, and be called through it.
   static constexpr auto after = [](const Entry& a, const Entry& b) {
-    return a.key > b.key || (a.key == b.key && a.age < b.age);
+    return a.key == b.key ? a.age < b.age : a.key > b.key;
   };
 
   [[nodiscard]] double key_of(const StoredBox& record) const {
@@ -133,16 +131,23 @@ class Pool {
 
   [[nodiscard]] double other_key(const StoredBox& record) const;
   void grow();
+  // The entry is the last one.
+  void add_to_heap(const Entry& entry);
+  void rebuild_heap();
 
   int variables_;
   int length_;
   Order order_ = Order::lowest_first;
   std::uint64_t pushes_ = 0;
-  Entries open_;
-  std::vector<StoredBox*> parked_;
+  // The first `heap_size_` entries are the heap. Each of them goes before all later ones, whose
+  // keys are at least `horizon_`. It is empty only if there are no open boxes.
+  GrowingList<Entry> open_;
+  int heap_size_ = 0;
+  double horizon_ = infinity;
+  Vector<StoredBox*> parked_;
   StoredBox* free_ = nullptr;
   std::size_t allocated_ = 0;
-  std::vector<std::unique_ptr<std::byte[]>> blocks_;
+  Vector<Block> blocks_;
 };
 
 }  // namespace kiteopt::detail

@@ -84,7 +84,7 @@ struct Linearization {
 };
 
 // A search as its coordinator sees it, which calls it once for thousands of boxes.
-class Worker {
+class Worker : public Recycled {
  public:
   explicit Worker(const SearchInput& input) : state(input) {}
   Worker(const Worker&) = delete;

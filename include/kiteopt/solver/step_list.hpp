@@ -9,10 +9,12 @@
 // makes one such object from its batch, and calls it with the batch. These are optional:
 //
 //   static constexpr bool is_wanted(const Method&)   a condition besides its switch
+//   static constexpr bool suits(const Layout&)       the same, for what the model tells
 //   template <class B> bool is_compiled_for          the same, for what only the batch's type tells
 //   static double price(const Costs&)                its cost; it then rests unless it pays that
 //   static Demand demand(const B&), or Work::demand  whether this batch has any use for it
 //   static void announce(B&)                         tells earlier steps that it is going to run
+//   bool is_set_up_on_first_use                      its Work waits for its static `demand`
 //   Work::begin(B&)                                  called before the first step of its list
 //   Work::start_from(B&)                             called with a user's start in `centre`
 //   Work::is_due(const B&)                           needed in the list StepsBetweenBatches
@@ -23,7 +25,6 @@
 
 #include <boost/hana/basic_tuple.hpp>
 #include <boost/hana/type.hpp>
-#include <boost/hana/unpack.hpp>
 
 #include <concepts>
 
@@ -67,6 +68,9 @@ constexpr bool is_switched_on(const Method& method) {
 
 template <SearchStep Step>
 constexpr bool suits(const Layout& layout) {
+  if constexpr (requires { Step::suits(layout); }) {
+    if (!Step::suits(layout)) return false;
+  }
   return layout.has(Step::info.tape) &&
          (Step::info.problems == Problems::all || layout.constraints > 0);
 }

@@ -6,11 +6,10 @@
 #include <array>
 #include <string_view>
 
-#include "kiteopt/solver/fit/least_squares.hpp"
 #include "kiteopt/solver/fit/levenberg_marquardt.hpp"
 #include "kiteopt/solver/fit/linear_unknowns.hpp"
-#include "kiteopt/solver/fit/relaxation.hpp"
 #include "kiteopt/solver/step_list.hpp"
+#include "kiteopt/solver/steps/affine_bound.hpp"
 #include "kiteopt/solver/steps/asymptotics.hpp"
 #include "kiteopt/solver/steps/baumann.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
@@ -47,13 +46,13 @@ using StepsOnEachBatch = StepList<
           BoundTightening,
           ConstraintBranchingScores>,
     IntegerRounding,
+    LeastSquaresStep,
     LinearUnknownsStep,
+    AffineBoundStep,
     Group<UnconstrainedSteps,             // If some box has no constraint in the way.
-          LossRelaxation,
           ContractionStep,
           NaturalExtension,
           GradientContraction,
-          LeastSquaresStep,
           GradientEvaluation,
           ContractionAtDomainEdge,
           MonotonicityTest,

@@ -14,6 +14,8 @@ class Throttle {
 
   bool is_due() { return --wait_ < 0; }
 
+  void pass_turn() { wait_ = std::max(wait_ - 1, 0); }
+
   // Whether `is_due` is going to say so.
   [[nodiscard]] bool is_ready() const { return wait_ <= 0; }
 

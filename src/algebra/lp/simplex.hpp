@@ -11,6 +11,7 @@
 #include <vector>
 
 #include "algebra/dense.hpp"
+#include "algebra/lp/row_blocks.hpp"
 
 namespace kiteopt::detail::algebra {
 
@@ -45,7 +46,7 @@ class Simplex {
   // The weighted rows, bounds among them, whose sum is that line. For the Farkas line it is 0.
   void weights_of(int line, std::vector<Entry>& weights);
 
-  [[nodiscard]] bool is_at_bound(int variable) const { return slot_of_[variable] >= 0; }
+  [[nodiscard]] bool is_at_bound(int variable) const { return active_[variable] != 0; }
   // The value of a variable or of the cost at the vertex.
   [[nodiscard]] double value(int line) const { return values_[line]; }
 
@@ -54,69 +55,64 @@ class Simplex {
   double most_work = infinity;
 
  private:
-  struct Slot {
-    int row;
-    // +1 if the row is at its lower bound, and −1 if at its upper.
-    double direction;
-  };
-  // For a dual ratio test: a slot, its pivot and its reduced cost. For a primal one: a row, its
-  // rate of change and its slack.
-  struct Candidate {
-    int index;
-    double pivot, slack;
-  };
+  using V = NativeLanes;
 
-  [[nodiscard]] int rows() const { return static_cast<int>(bounds_.size()); }
+  [[nodiscard]] int rows() const { return static_cast<int>(ends_.size()) - 1; }
   [[nodiscard]] std::span<const Entry> entries_of(int row) const {
     return {entries_.data() + ends_[row], entries_.data() + ends_[row + 1]};
   }
-  [[nodiscard]] KITEOPT_INLINE double activity(int row, const std::vector<double>& point) const {
+  [[nodiscard]] KITEOPT_INLINE double activity(int row) const {
     double sum = 0;
-    for (const auto [k, value] : entries_of(row)) sum += value * point[k];
+    for (const auto [k, value] : entries_of(row)) sum += value * values_[k];
     return sum;
   }
-  [[nodiscard]] double bound_of(Slot slot) const {
-    return slot.direction > 0 ? bounds_[slot.row].lower : bounds_[slot.row].upper;
-  }
-  [[nodiscard]] double range_of(int slot) const {
-    return bounds_[slots_[slot].row].upper - bounds_[slots_[slot].row].lower;
+  [[nodiscard]] double bound_of(int row, double direction) const {
+    return direction > 0 ? lower_[row] : upper_[row];
   }
   [[nodiscard]] KITEOPT_INLINE double violation(int row) const {
-    const double value = activity(row, values_);
-    return std::max(bounds_[row].lower - value, value - bounds_[row].upper);
+    const double value = activity(row);
+    return std::max(lower_[row] - value, value - upper_[row]);
   }
-  double* line(int index) {
-    return reinterpret_cast<double*>(tableau_.data() + std::ptrdiff_t{index} * stride_);
-  }
+  V* line_blocks(int index) { return tableau_.data() + std::ptrdiff_t{index} * stride_; }
+  double* line(int index) { return reinterpret_cast<double*>(line_blocks(index)); }
 
-  void add_line(int target, double factor, int source);
   void express(int row);
   void move(int slot, double step);
-  void pivot(int slot, Slot entering);
+  void activate(int slot, int row, double direction);
+  void pivot(int slot, int row, double direction);
   void find_violated();
-  bool dual_step(int row);
-  int dual_ratio_test(double violation_left);
+  bool dual_step(int row, double value);
+  int dual_ratio_test(double direction, double violation_left);
   void recompute_vertex();
+  int blocking_row(double& length);
   bool primal_step(int slot);
 
   int size_ = 0;
   int stride_ = 0;
+  // Each row is stored twice: by itself, and in its block.
   std::vector<Entry> entries_;
   std::vector<int> ends_;
-  std::vector<Bounds> bounds_;
+  RowBlocks blocks_;
+  // For each row: its bounds, and 1 if it is active.
+  LaneArray lower_, upper_, active_;
   std::vector<Entry> costs_;
-  // For each row, its slot if it is active, and else −1.
-  std::vector<int> slot_of_;
-  std::vector<Slot> slots_;
+  // For each slot: its row; +1 if that is at its lower bound and −1 if at its upper; and the
+  // distance between those bounds.
+  std::vector<int> row_in_;
+  LaneArray directions_, ranges_;
   // The last line is the row that `express` was last given.
-  std::vector<NativeLanes> tableau_;
+  std::vector<V> tableau_;
   int expressed_ = 0;
   // 1 if the latest steps were to lower a line other than the cost, and −1 if to raise it.
   double sense_ = 0;
-  std::vector<double> values_;
-  std::vector<double> scratch_;
+  LaneArray values_;
+  // Scratch space: for each variable, for each row three times, for each line, and for each slot
+  // three times.
+  LaneArray edge_;
+  LaneArray activities_, rates_, steps_;
+  std::vector<Entry> changes_;
+  LaneArray pivots_, ratios_, tolerances_;
   std::vector<Entry> violated_;
-  std::vector<Candidate> candidates_;
 };
 
 }  // namespace kiteopt::detail::algebra

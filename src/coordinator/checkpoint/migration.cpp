@@ -36,7 +36,7 @@ void list_searches(Model model, std::span<const Side> sides, std::span<const Int
   for (int k = 0; decomposition.kind == Kind::separable && k + 1 < found.pieces.size(); ++k) {
     const Piece& part = found.pieces[k];
     const Model& shape = found.shapes[part.shape];
-    const std::vector<Side> own_sides = entries_of(part, sides);
+    const auto own_sides = entries_of(part, sides);
     const std::vector<Interval> arguments = decomposition.arguments(part);
     const auto key = [&](Hashing hashing) {
       return key_of(fingerprint(shape, hashing), false, own_sides, arguments);

@@ -35,8 +35,8 @@ void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
   out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width,
           tolerance.equality.nearest, tolerance.equality.range, word(tolerance.scales_widths),
-          word(input.goal.keeps), input.goal.level,
-          static_cast<const std::vector<Interval>&>(input.constants), word(input.sides.size()));
+          word(input.goal.keeps), input.goal.level, std::span<const Interval>(input.constants),
+          word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner, side.scale);
   out.put(word(input.exact_sides.size()));
   for (const ExactSide& side : input.exact_sides) {

@@ -6,6 +6,7 @@
 
 #include "coordinator/parallel/orders.hpp"
 #include "coordinator/parallel/worker_group.hpp"
+#include "core/recycler.hpp"
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "model/formulation.hpp"
@@ -40,7 +41,7 @@ SearchInput input_for(const Assignment& assignment, const PreparedModel& prepare
     if (nodes.size() > model::most_formulated) return nullptr;
     return std::make_shared<const model::Formulation>(model::Formulation{
         unpack({nodes.data(), static_cast<int>(nodes.size()), layout.variables, layout.parameters}),
-        own.constants});
+        copy_of(own.constants)});
   };
   return input;
 }
@@ -80,7 +81,7 @@ class Share {
 
   Report report() {
     return {.best = state().incumbent.value(),
-            .best_point = state().incumbent.point(),
+            .best_point = copy_of(state().incumbent.point()),
             .least_dropped = std::exchange(state().least_dropped, infinity),
             .counts = std::exchange(state().counts, {}),
             .load = group_.load(),

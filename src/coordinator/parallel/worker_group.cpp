@@ -4,6 +4,7 @@
 #include <atomic>
 #include <utility>
 
+#include "core/recycler.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/skyline.hpp"
 
@@ -260,8 +261,8 @@ double WorkerGroup::lower_bound() {
   return least;
 }
 
-std::vector<const StoredBox*> WorkerGroup::boxes(std::size_t first, std::size_t count) const {
-  std::vector<const StoredBox*> some;
+Vector<const StoredBox*> WorkerGroup::boxes(std::size_t first, std::size_t count) const {
+  Vector<const StoredBox*> some;
   some.reserve(count);
   const auto take_from = [&](const auto& list, auto stored_copy) {
     for (std::size_t k = first; k < list.size() && some.size() < count; ++k)
@@ -294,7 +295,11 @@ void WorkerGroup::copy_boxes(const BoxSink& sink) {
 
 void WorkerGroup::add_box(std::span<const Interval> sides) { pool(0).push(-infinity, sides); }
 
-void WorkerGroup::add_search_box() { add_box(outer_box(input_.sides)); }
+void WorkerGroup::add_search_box() {
+  std::vector<Interval> box = outer_box(input_.sides);
+  add_box(box);
+  recycle(box);
+}
 
 void WorkerGroup::raise_bounds(double bound) {
   for (std::size_t k = 0; k < size(); ++k) {

@@ -21,7 +21,7 @@ namespace kiteopt::detail::coordinator {
 // Takes some boxes, as WordBuffer::put_box writes them.
 using BoxSink = std::function<void(const WordBuffer&)>;
 
-class WorkerGroup {
+class WorkerGroup : public Recycled {
  public:
   // All three must outlive it. It begins without boxes.
   WorkerGroup(const PreparedModel& prepared, const SearchInput& input, SolveContext& context);
@@ -64,7 +64,7 @@ class WorkerGroup {
   void add_search_box();
   // Gives the open boxes a lower bound that holds for all.
   void raise_bounds(double bound);
-  [[nodiscard]] std::vector<const StoredBox*> boxes() const { return boxes(0, held_boxes()); }
+  [[nodiscard]] Vector<const StoredBox*> boxes() const { return boxes(0, held_boxes()); }
   [[nodiscard]] std::size_t held_boxes() const;
   [[nodiscard]] Load load() const;
   [[nodiscard]] std::size_t bytes() const;
@@ -85,7 +85,7 @@ class WorkerGroup {
   [[nodiscard]] std::size_t size() const { return 1 + helpers_.size(); }
   [[nodiscard]] Worker& worker(std::size_t k) const { return k == 0 ? *lead_ : *helpers_[k - 1]; }
   [[nodiscard]] Pool& pool(std::size_t k) const { return worker(k).state.pool; }
-  [[nodiscard]] std::vector<const StoredBox*> boxes(std::size_t first, std::size_t count) const;
+  [[nodiscard]] Vector<const StoredBox*> boxes(std::size_t first, std::size_t count) const;
   void add_helpers_if_due();
   void add_helpers();
   void balance();

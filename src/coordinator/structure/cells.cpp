@@ -123,9 +123,12 @@ void add_tuples(Bag& bag, std::span<const Successors> successors, const Tuple& t
     bag.tuples.push_back(tuple);
     Index rest = choice;
     for (std::size_t i = 0; i < successors.size(); ++i) {
-      bag.cells.push_back(successors[i].first + rest % successors[i].count);
+      // No count is above 3, and constant divisors are far quicker.
+      const Index count = successors[i].count;
+      const Index quotient = count == 1 ? rest : (count == 2 ? rest / 2 : rest / 3);
+      bag.cells.push_back(successors[i].first + rest - quotient * count);
       bag.derivatives.push_back(derivatives[i]);
-      rest /= successors[i].count;
+      rest = quotient;
     }
   }
 }

@@ -44,7 +44,7 @@ struct Decomposition {
 // Of a list with an entry for each variable, those of the piece. An empty list stays empty.
 template <class List>
 auto entries_of(const Piece& piece, const List& all) {
-  std::vector<typename List::value_type> own;
+  Vector<typename List::value_type> own;
   for (int k = 0; !all.empty() && k < piece.variables.size(); ++k)
     own.push_back(all[static_cast<std::size_t>(piece.variables[k])]);
   return own;

@@ -23,15 +23,39 @@ unsigned as_set(std::span<const std::size_t> positions) {
 // A NaN here is ∞ − ∞, which bounds nothing.
 double or_infinite(double negated_bound) { return smaller(negated_bound, infinity); }
 
+// Chains and trees have two variables in a bag. With that as a constant, the loops over them
+// unroll.
+template <class Work>
+void with_width(const Bag& bag, Work work) {
+  if (bag.width() == 2) return work(std::integral_constant<std::size_t, 2>());
+  work(bag.width());
+}
+
+// Calls visit(k, positions[k]) for each k. For a constant width, the position is a constant too.
+template <class Width, class Visit>
+KITEOPT_INLINE void for_each_position(Width width, std::span<const std::size_t> positions,
+                                      Visit visit) {
+  if constexpr (std::is_integral_v<Width>) {
+    for (std::size_t k = 0; k < positions.size(); ++k) visit(k, positions[k]);
+  } else if (positions.size() == 1) {
+    positions[0] == 0 ? visit(0, 0) : visit(0, 1);
+  } else if (!positions.empty()) {
+    KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i)
+        visit(positions[0] == i ? 0 : 1, i);
+  }
+}
+
 }  // namespace
 
-void MinSum::Incoming::add(const Message& message, std::span<const std::size_t> positions) {
+template <class Width>
+KITEOPT_INLINE void MinSum::Incoming::add(Width width, const Message& message,
+                                          std::span<const std::size_t> positions) {
   const bool impossible = constant == -infinity || message.constant == -infinity;
   constant = impossible ? -infinity : constant + message.constant;
   affine += message.affine;
-  for (std::size_t k = 0; k < positions.size(); ++k) {
-    shift[positions[k]] = shift[positions[k]] + exactly(message.slope[k]);
-  }
+  for_each_position(width, positions, [&](std::size_t k, std::size_t i) KITEOPT_INLINE_LAMBDA {
+    shift[i] = shift[i] + exactly(message.slope[k]);
+  });
 }
 
 // Each field is at least the exact sum, so it stays so when one of its summands is taken away.
@@ -108,17 +132,20 @@ void MinSum::make_keys(std::size_t child, const Bag& parent) {
   edge.up.resize(bag.width() == 2 ? forest_.cells[bag.variables[1]].size() : numbers.size());
 }
 
-MinSum::Incoming MinSum::from_children(const Bag& bag, std::size_t t) const {
+template <class Width>
+KITEOPT_INLINE MinSum::Incoming MinSum::from_children(Width width, const Bag& bag,
+                                                      std::size_t t) const {
   Incoming in;
   for (const std::size_t child : bag.children) {
-    in.add(edges_[child].up[edges_[child].parent_key[t]], forest_.bags[child].in_parent);
+    in.add(width, edges_[child].up[edges_[child].parent_key[t]], forest_.bags[child].in_parent);
   }
   return in;
 }
 
 // The centred form of the term, plus either kind of message, minimized over the other variables.
-MinSum::Form MinSum::combine(const Bag& bag, std::size_t t, const Incoming& in,
-                             unsigned kept) const {
+template <class Width>
+KITEOPT_INLINE MinSum::Form MinSum::combine(Width width, const Bag& bag, std::size_t t,
+                                            const Incoming& in, unsigned kept) const {
   const Tuple& tuple = bag.tuples[t];
   if (tuple.is_dropped() || in.constant == -infinity) return {};
   Form form{.constant = tuple.negated_bound + in.constant};
@@ -126,7 +153,7 @@ MinSum::Form MinSum::combine(const Bag& bag, std::size_t t, const Incoming& in,
   double with_affine = tuple.negated_at_centre + in.affine;
   double with_constant = tuple.negated_at_centre + in.constant;
   double rest = 0;
-  for (std::size_t i = 0; i < bag.width(); ++i) {
+  KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i) {
     const Cell& cell = forest_.cell(bag, t, i);
     form.slope[i] = bag.derivative(t, i) + in.shift[i];
     if ((kept >> i & 1U) != 0) {
@@ -139,17 +166,16 @@ MinSum::Form MinSum::combine(const Bag& bag, std::size_t t, const Incoming& in,
   form.constant = smaller(with_affine + rest, form.constant);
   form.affine = smaller(with_affine, with_constant);
   // With all variables kept, the affine messages are the ones that can narrow a cell.
-  if (kept + 1 == 1U << bag.width()) form.affine = with_affine;
-  for (std::size_t i = 0; form.affine < with_affine && i < bag.width(); ++i) {
-    form.slope[i] = bag.derivative(t, i);
-  }
+  if (kept + 1 == 1U << width) form.affine = with_affine;
+  KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i) form.slope[i] =
+      select(form.affine < with_affine, bag.derivative(t, i), form.slope[i]);
   return form;
 }
 
 // Each message takes its slope from the tuple with the lowest bound, and is then lowered to hold
 // for all.
-template <class Gather>
-void MinSum::send(const Bag& bag, std::span<const std::size_t> positions,
+template <class Width, class Gather>
+void MinSum::send(Width width, const Bag& bag, std::span<const std::size_t> positions,
                   const std::vector<Index>& keys, std::vector<Message>& messages, Share& share,
                   Gather gather) {
   const unsigned kept = as_set(positions);
@@ -160,13 +186,18 @@ void MinSum::send(const Bag& bag, std::span<const std::size_t> positions,
   }
   Form* next = share.forms.data();
   for (const Index t : share.tuples) {
-    const Form& form = *next++ =
-        bag.tuples[t].is_dropped() ? Form() : combine(bag, t, gather(t), kept);
+    Form& stored = *next++;
+    stored.constant = -infinity;
+    if (bag.tuples[t].is_dropped()) continue;
+    const Form form = combine(width, bag, t, gather(t), kept);
+    stored.constant = form.constant;
+    stored.affine = form.affine;
+    KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i) stored.slope[i] = form.slope[i];
     Message& message = messages[keys[t]];
     if (form.constant <= message.constant) continue;
     message.constant = form.constant;
     for (std::size_t k = 0; k < positions.size(); ++k) {
-      message.slope[k] = midpoint(form.slope[positions[k]]);
+      message.slope[k] = midpoint(stored.slope[positions[k]]);
     }
   }
   next = share.forms.data();
@@ -211,8 +242,10 @@ double MinSum::upward() {
   for (std::size_t b = 0; b < forest_.bags.size(); ++b) {
     const Bag& bag = forest_.bags[b];
     divide_by_key(bag, edges_[b].child_key, [&](Share& share) {
-      send(bag, shared_upward(bag), edges_[b].child_key, edges_[b].up, share,
-           [&](std::size_t t) { return from_children(bag, t); });
+      with_width(bag, [&](auto width) {
+        send(width, bag, shared_upward(bag), edges_[b].child_key, edges_[b].up, share,
+             [&](std::size_t t) KITEOPT_INLINE_LAMBDA { return from_children(width, bag, t); });
+      });
       send_samples(b, share);
     });
     if (!context_.allows()) return -infinity;
@@ -234,22 +267,24 @@ std::vector<double> MinSum::best_centres() const {
 }
 
 // Returns the tuple's `negated_total`.
-double MinSum::total_of(std::size_t b, std::size_t t, const Message& down, double best,
-                        Offsets& offsets) {
+template <class Width>
+KITEOPT_INLINE double MinSum::total_of(Width width, std::size_t b, std::size_t t,
+                                       const Message& down, double best, Offsets& offsets) {
   Bag& bag = forest_.bags[b];
-  Incoming in = from_children(bag, t);
-  in.add(down, shared_upward(bag));
-  const Form form = combine(bag, t, in, (1U << bag.width()) - 1);
   Tuple& tuple = bag.tuples[t];
+  if (tuple.is_dropped()) return -infinity;
+  Incoming in = from_children(width, bag, t);
+  in.add(width, down, shared_upward(bag));
+  const Form form = combine(width, bag, t, in, (1U << width) - 1);
   tuple.negated_total = smaller(form.constant, tuple.negated_total);
   if (-tuple.negated_total > best) tuple.drop();
   if (tuple.is_dropped()) return -infinity;
 
   // Where f ≤ best, Σ slopeᵢ · offsetᵢ ≤ best + affine.
   double room = best + form.affine;
-  for (std::size_t i = 0; i < bag.width(); ++i)
-    room += forest_.cell(bag, t, i).descent(form.slope[i]);
-  for (std::size_t i = 0; i < bag.width(); ++i) {
+  KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i) room +=
+      forest_.cell(bag, t, i).descent(form.slope[i]);
+  KITEOPT_UNROLL for (std::size_t i = 0, n = width; i < n; ++i) {
     const Cell& cell = forest_.cell(bag, t, i);
     Range offset{cell.left, cell.right};
     const double own = room - cell.descent(form.slope[i]);
@@ -272,8 +307,11 @@ double MinSum::total(std::size_t b, const std::vector<Message>& down, double bes
       offsets[k][i].assign(forest_.cells[bag.variables[i]].size(), {-infinity, -infinity});
     double greatest = -infinity;
     const std::size_t end = (k + 1) * bag.tuples.size() / count;
-    for (std::size_t t = k * bag.tuples.size() / count; t < end; ++t)
-      greatest = larger(total_of(b, t, down[edges_[b].child_key[t]], best, offsets[k]), greatest);
+    with_width(bag, [&](auto width) {
+      for (std::size_t t = k * bag.tuples.size() / count; t < end; ++t)
+        greatest =
+            larger(total_of(width, b, t, down[edges_[b].child_key[t]], best, offsets[k]), greatest);
+    });
     maxima[k] = greatest;
   });
   for (std::size_t i = 0; i < bag.width(); ++i) {
@@ -297,19 +335,26 @@ double MinSum::downward(double best) {
     bound = std::max(bound, -total(b, down[b], best));
     // The sums are kept, so that a bag with many children takes linear time.
     std::vector<Incoming> sums(bag.children.size() > 1 ? bag.tuples.size() : 0);
-    for (std::size_t t = 0; t < sums.size(); ++t) sums[t] = from_children(bag, t);
+    for (std::size_t t = 0; t < sums.size(); ++t) sums[t] = from_children(bag.width(), bag, t);
     for (const std::size_t child : bag.children) {
       const Edge& edge = edges_[child];
       const std::span<const std::size_t> positions = forest_.bags[child].in_parent;
       down[child].resize(edge.up.size());
-      const auto gather = [&](std::size_t t) {
-        Incoming in = sums.empty() ? Incoming() : sums[t];
-        if (!sums.empty()) in.remove(edge.up[edge.parent_key[t]], positions);
-        in.add(down[b][edges_[b].child_key[t]], shared_upward(bag));
+      const auto from_siblings = [&](std::size_t t) {
+        Incoming in = sums[t];
+        in.remove(edge.up[edge.parent_key[t]], positions);
         return in;
       };
       divide_by_key(bag, edge.parent_key, [&](Share& share) {
-        send(bag, positions, edge.parent_key, down[child], share, gather);
+        with_width(bag, [&](auto width) {
+          send(width, bag, positions, edge.parent_key, down[child], share,
+               [&](std::size_t t) KITEOPT_INLINE_LAMBDA {
+                 Incoming in;
+                 if (!sums.empty()) in = from_siblings(t);
+                 in.add(width, down[b][edges_[b].child_key[t]], shared_upward(bag));
+                 return in;
+               });
+        });
       });
     }
     down[b] = std::vector<Message>();

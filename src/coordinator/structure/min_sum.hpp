@@ -55,7 +55,8 @@ class MinSum {
     double affine = 0;
     std::array<Range, most_in_bag> shift{};
 
-    void add(const Message& message, std::span<const std::size_t> positions);
+    template <class Width>
+    void add(Width width, const Message& message, std::span<const std::size_t> positions);
     void remove(const Message& message, std::span<const std::size_t> positions);
   };
 
@@ -79,14 +80,20 @@ class MinSum {
   template <class Work>
   void divide_by_key(const Bag& bag, const std::vector<Index>& keys, Work work);
   void make_keys(std::size_t child, const Bag& parent);
-  [[nodiscard]] Incoming from_children(const Bag& bag, std::size_t t) const;
-  [[nodiscard]] Form combine(const Bag& bag, std::size_t t, const Incoming& in,
+  // A Width is that of the bag, and a constant if that is 2.
+  template <class Width>
+  [[nodiscard]] Incoming from_children(Width width, const Bag& bag, std::size_t t) const;
+  template <class Width>
+  [[nodiscard]] Form combine(Width width, const Bag& bag, std::size_t t, const Incoming& in,
                              unsigned kept) const;
-  template <class Gather>
-  void send(const Bag& bag, std::span<const std::size_t> positions, const std::vector<Index>& keys,
-            std::vector<Message>& messages, Share& share, Gather gather);
+  template <class Width, class Gather>
+  void send(Width width, const Bag& bag, std::span<const std::size_t> positions,
+            const std::vector<Index>& keys, std::vector<Message>& messages, Share& share,
+            Gather gather);
   void send_samples(std::size_t b, const Share& share);
-  double total_of(std::size_t b, std::size_t t, const Message& down, double best, Offsets& offsets);
+  template <class Width>
+  double total_of(Width width, std::size_t b, std::size_t t, const Message& down, double best,
+                  Offsets& offsets);
   double total(std::size_t b, const std::vector<Message>& down, double best);
 
   Forest& forest_;

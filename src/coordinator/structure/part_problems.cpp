@@ -4,6 +4,7 @@
 #include <utility>
 
 #include "coordinator/checkpoint/keys.hpp"
+#include "core/recycler.hpp"
 #include "core/solver/sides.hpp"
 #include "model/formulation.hpp"
 
@@ -83,7 +84,7 @@ Part PartProblems::make(std::size_t k, double gap) {
   if (all.known_minimizers != nullptr) {
     minimizers = std::make_unique<KnownMinimizers>();
     for (const std::vector<Interval>& point : all.known_minimizers->points)
-      minimizers->points.push_back(entries_of(part, point));
+      minimizers->points.push_back(copy_of(entries_of(part, point)));
   }
   input.known_minimizers = minimizers.get();
   return {shape, prepared, std::move(input), key, std::move(minimizers)};

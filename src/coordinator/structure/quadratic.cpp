@@ -20,6 +20,7 @@
 #include "algebra/eigen.hpp"
 #include "coordinator/structure/methods.hpp"
 #include "coordinator/structure/quadratic_form.hpp"
+#include "core/recycler.hpp"
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 
@@ -102,7 +103,7 @@ class ConvexQuadratic {
       : whole_(whole),
         sides_(whole.input.sides),
         middle_(middle),
-        point_(whole.state().incumbent.point()),
+        point_(copy_of(whole.state().incumbent.point())),
         centre_(sides_.size()),
         gradient_(sides_.size()) {
     point_.resize(sides_.size());
@@ -260,7 +261,7 @@ class ConvexQuadratic {
   }
 
   Run& whole_;
-  const std::vector<Side>& sides_;
+  std::span<const Side> sides_;
   const MatrixXd& middle_;
   std::vector<double> point_;
   // It holds c, and these two hold f and its gradient there.

@@ -10,6 +10,7 @@
 #include "coordinator/structure/min_sum.hpp"
 #include "coordinator/structure/saved_cells.hpp"
 #include "core/interpreter.hpp"
+#include "core/recycler.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/graph/compile.hpp"
 
@@ -124,7 +125,8 @@ class TreeSearch {
     check_limits_at(static_cast<int>(forest_.bags.size()));
     Bag& bag = forest_.bags.emplace_back();
     bag.variables.assign(piece.variables.begin(), piece.variables.end());
-    bag.constants = bind_constants(code.layout(), code.tables(), decomposition.arguments(piece));
+    bag.constants =
+        copy_of(bind_constants(code.layout(), code.tables(), decomposition.arguments(piece)));
     bag.cost = (code.layout()[Tape::value].cost + code.layout()[Tape::gradient].cost) / 4;
     if (const TermKernel compiled = whole_.prepared.structure->compiled(piece.shape).terms) {
       bag.kernel = compiled;
@@ -166,7 +168,7 @@ class TreeSearch {
     const double error = gap / terms;
     const double near = std::clamp(1.2 / terms, 0.05, 0.3) * gap;
     const std::vector<double> widths =
-        closed ? widths_of(input_) : std::vector<double>(input_.sides.size(), 0.0);
+        closed ? copy_of(widths_of(input_)) : std::vector<double>(input_.sides.size(), 0.0);
     const double open = closed ? best : input_.tolerance.threshold(best);
     const double lowest = closed ? best : std::min(open, bound_ + near);
     const bool marked =

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cstddef>
 
+#include "core/recycler.hpp"
 #include "kiteopt/interval/lanes.hpp"
 
 namespace kiteopt::detail {
@@ -26,8 +27,8 @@ bool comes_before(const Minimizer& a, const Minimizer& b) {
 // One sweep along the first direction. It gives up once it has spent its comparisons.
 bool sweep(std::vector<Minimizer>& list, Distances distances, std::ptrdiff_t& comparisons) {
   std::ranges::sort(list, comes_before);
-  std::vector<Minimizer> joined;
-  std::vector<std::size_t> active;
+  std::vector<Minimizer> joined = spare_vector<Minimizer>();
+  Vector<std::size_t> active;
   for (Minimizer& next : list) {
     std::erase_if(active, [&](std::size_t k) {
       return joined[k].box[0].upper() + distances[0] < next.box[0].lower();
@@ -43,7 +44,8 @@ bool sweep(std::vector<Minimizer>& list, Distances distances, std::ptrdiff_t& co
       joined.push_back(std::move(next));
     }
   }
-  list = std::move(joined);
+  list.swap(joined);
+  recycle(joined);
   return true;
 }
 
@@ -104,8 +106,9 @@ Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double
     return clusters;
   }
   if (boxes.size() == 1 || boxes.size() * static_cast<std::size_t>(variables + 4) <= most_sides) {
+    clusters.list = spare_vector<Minimizer>();
     for (const StoredBox* box : boxes)
-      clusters.list.push_back({.box = {box->sides(), box->sides() + variables}});
+      clusters.list.push_back({.box = copy_of(std::span(box->sides(), distances.size()))});
     if (hurried ? join(clusters.list, distances, 5'000'000) : join(clusters.list, distances))
       return clusters;
   }
@@ -124,11 +127,13 @@ bool is_narrow(std::span<const Interval> box, std::span<const double> widths) {
 
 bool join_overlapping(std::vector<Minimizer>& list) {
   if (list.size() < 2) return false;
-  std::vector<Minimizer> joined = list;
-  if (!join(joined, std::vector<double>(list[0].box.size(), 0.0)) || joined.size() == list.size())
-    return false;
-  list = std::move(joined);
-  return true;
+  std::vector<Minimizer> joined = spare_vector<Minimizer>();
+  for (const Minimizer& each : list) joined.push_back({copy_of(each.box), each.unique});
+  const bool fewer =
+      join(joined, Vector<double>(list[0].box.size(), 0.0)) && joined.size() < list.size();
+  if (fewer) list.swap(joined);
+  recycle(joined);
+  return fewer;
 }
 
 }  // namespace kiteopt::detail

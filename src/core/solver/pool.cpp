@@ -1,11 +1,24 @@
 #include "kiteopt/solver/pool.hpp"
 
 #include <algorithm>
+#include <array>
 #include <new>
 
 #include "kiteopt/interval/lanes.hpp"
 
 namespace kiteopt::detail {
+namespace {
+
+// Sifting all entries is paid for by the boxes that are then taken from the heap.
+int heap_target(int open) { return 512 + open / 32; }
+
+void prefetch(const void* first, std::size_t bytes) {
+  constexpr std::size_t cache_line = 64;
+  for (std::size_t k = 0; k < std::min(bytes + cache_line, 8 * cache_line); k += cache_line)
+    __builtin_prefetch(static_cast<const char*>(first) + std::min(k, bytes - 1));
+}
+
+}  // namespace
 
 void Pool::push(double lower_bound, std::span<const Interval> sides) {
   StoredBox* const record = allocate();
@@ -16,9 +29,62 @@ void Pool::push(double lower_bound, std::span<const Interval> sides) {
   push(record);
 }
 
+void Pool::add_to_heap(const Entry& entry) {
+  int hole = heap_size_++;
+  open_.back() = open_[hole];
+  for (; hole > 0 && after(open_[(hole - 1) / 2], entry); hole = (hole - 1) / 2)
+    open_[hole] = open_[(hole - 1) / 2];
+  open_[hole] = entry;
+  if (heap_size_ > 4 * heap_target(open_.size())) rebuild_heap();
+}
+
 StoredBox* Pool::pop() {
-  std::ranges::pop_heap(open_, [](const Entry& a, const Entry& b) { return after(a, b); });
-  return open_.pop().record;
+  Entry* const heap = open_.begin();
+  StoredBox* const first = heap[0].record;
+  const int size = --heap_size_;
+  const Entry last = heap[size];
+  heap[size] = open_.pop();
+  // The hole sinks to the bottom without a branch to predict, and the last entry rises from there.
+  int hole = 0;
+  for (int child = 1; child < size; hole = child, child = 2 * child + 1) {
+    const Entry& other = heap[std::min(child + 1, size - 1)];
+    const Entry& own = heap[child];
+    child += static_cast<int>(own.key > other.key) |
+             (static_cast<int>(own.key == other.key) & static_cast<int>(own.age < other.age));
+    heap[hole] = heap[child];
+  }
+  for (; hole > 0 && after(heap[(hole - 1) / 2], last); hole = (hole - 1) / 2)
+    heap[hole] = heap[(hole - 1) / 2];
+  if (size > 0) {
+    heap[hole] = last;
+  } else {
+    rebuild_heap();
+  }
+  if (heap_size_ > 0) prefetch(heap[0].record, record_bytes());
+  return first;
+}
+
+// A sample of the entries gives one that about the right number go before.
+void Pool::rebuild_heap() {
+  const int target = heap_target(open_.size());
+  heap_size_ = open_.size();
+  horizon_ = infinity;
+  if (open_.size() > 2 * target) {
+    constexpr int samples = 512;
+    std::array<Entry, samples> sample{};
+    for (int k = 0; k < samples; ++k) sample[k] = open_[k * (open_.size() / samples)];
+    const auto last = sample.begin() + std::int64_t{samples} * target / open_.size();
+    std::nth_element(sample.begin(), last, sample.end(),
+                     [](const Entry& a, const Entry& b) { return after(b, a); });
+    heap_size_ = 0;
+    for (Entry& entry : open_) {
+      if (!after(entry, *last)) std::swap(entry, open_[heap_size_++]);
+    }
+    horizon_ = last->key;
+    // Many records come from memory together far more quickly than one by one.
+    for (int k = 0; k < heap_size_; ++k) prefetch(open_[k].record, record_bytes());
+  }
+  std::make_heap(open_.begin(), open_.begin() + heap_size_, after);
 }
 
 void Pool::reopen() {
@@ -39,20 +105,19 @@ void Pool::cut_off(double cutoff) {
   const auto dropped = std::ranges::remove_if(open_, drop, &Entry::record);
   if (dropped.empty()) return;
   open_.truncate(open_.size() - static_cast<int>(dropped.size()));
-  std::ranges::make_heap(open_, after);
+  rebuild_heap();
 }
 
 void Pool::clear() {
   for (StoredBox* const record : parked_) release(record);
   for (const Entry& entry : open_) release(entry.record);
-  parked_.clear();
-  open_.truncate(0);
+  forget();
 }
 
 void Pool::reorder(Order order) {
   order_ = order;
   for (Entry& entry : open_) entry.key = key_of(*entry.record);
-  std::ranges::make_heap(open_, after);
+  rebuild_heap();
 }
 
 double Pool::lower_bound() const {
@@ -80,10 +145,10 @@ void Pool::grow() {
   constexpr std::size_t doubled_up_to = 128;
   const std::size_t wanted = std::max(std::min(allocated_, doubled_up_to), allocated_ / 16);
   const std::size_t records = std::min(std::max(wanted, first_records), 1 + most_bytes / bytes);
-  if (allocated_ == 0) open_.reserve(4 * first_records);
-  blocks_.emplace_back(new std::byte[records * bytes]);
+  blocks_.emplace_back(records * bytes);
   allocated_ += records;
-  for (std::size_t k = records; k-- > 0;) release(new (&blocks_.back()[k * bytes]) StoredBox);
+  for (std::size_t k = records; k-- > 0;)
+    release(new (blocks_.back().data() + k * bytes) StoredBox);
 }
 
 }  // namespace kiteopt::detail

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/recycler.hpp"
 #include "kiteopt/solver/batch.hpp"
 
 namespace kiteopt::detail {
@@ -17,19 +18,21 @@ LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants
 }
 
 std::vector<Interval> outer_box(std::span<const Side> sides) {
-  std::vector<Interval> box(sides.size());
+  std::vector<Interval> box = spare_vector<Interval>();
+  box.resize(sides.size());
   std::ranges::transform(sides, box.begin(), &Side::outer);
   return box;
 }
 
-std::vector<double> widths_of(const SearchInput& input) {
-  std::vector<double> widths(input.sides.size());
+Vector<double> widths_of(const SearchInput& input) {
+  Vector<double> widths(input.sides.size());
   for (std::size_t i = 0; i < widths.size(); ++i) widths[i] = input.width(static_cast<int>(i));
   return widths;
 }
 
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
-  std::vector<Interval> box(point.begin(), point.end());
+  std::vector<Interval> box = spare_vector<Interval>();
+  box.assign(point.begin(), point.end());
   for (std::size_t i = 0; i < box.size(); ++i) {
     if (sides[i].inner.is_empty()) box[i] = {sides[i].inner.upper(), sides[i].inner.lower()};
   }

@@ -12,7 +12,7 @@ namespace kiteopt::detail {
 inline constexpr double small_scale = 0.01;
 
 // SearchInput::width of each side.
-std::vector<double> widths_of(const SearchInput& input);
+Vector<double> widths_of(const SearchInput& input);
 
 // The box that holds the sides, whatever their exact bounds are.
 std::vector<Interval> outer_box(std::span<const Side> sides);

@@ -26,7 +26,7 @@ struct Postsolve {
 
 struct Presolved {
   Formulation formulation;
-  std::vector<Side> sides;
+  Vector<Side> sides;
   // None if a point of the presolved problem stands for a whole curve of the original.
   std::optional<Postsolve> postsolve;
 };

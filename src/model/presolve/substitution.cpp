@@ -140,7 +140,7 @@ class Substitution {
   std::vector<int> users_;
   std::vector<const Equation*> last_first_;
   Postsolve postsolve_;
-  std::vector<Side> sides_;
+  Vector<Side> sides_;
   int steps_;
   // False once a coefficient has overflowed.
   bool fits_doubles_ = true;

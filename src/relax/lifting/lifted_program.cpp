@@ -87,7 +87,7 @@ bool LiftedProgram::narrow(std::span<Range> box, Range& objective, const State& 
     read_point();
     const double reached = point_[lifted_.objective];
     const double gap = goal < infinity ? goal - reached : 1 + std::abs(reached);
-    if (round >= most_rounds || value.lower() >= goal || reached - before < 0.15 * gap ||
+    if (round >= most_rounds || value.lower() >= goal || reached - before < 0.3 * gap ||
         !envelopes_.separate(point_))
       break;
     before = reached;

@@ -57,6 +57,7 @@ TARGETS = {
                   lambda i: Fraction((-1) ** (i + 1), math.factorial(2 * i + 2)), 12),
     "atan": Target("atan(x) / x - 1", 2, 2, lambda i: Fraction((-1) ** (i + 1), 2 * i + 3), 34),
 }
+TARGETS |= {f"rough_{name}": TARGETS[name] for name in ("exp", "atanh")}
 
 # The true value, and the bits of the head and of the middle part.
 SPLIT_CONSTANTS = {"log_two": ("log(2)", 42, 0), "quarter_pi": ("pi / 4", 50, 0),

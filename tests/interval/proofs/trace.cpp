@@ -78,6 +78,8 @@ int main() {
   std::printf("{\n");
   print_series<ExpSeries>("exp");
   print_series<AtanhSeries>("atanh");
+  print_series<RoughExpSeries>("rough_exp");
+  print_series<RoughAtanhSeries>("rough_atanh");
   print_series<LogSeries>("log");
   print_series<SinSeries>("sin");
   print_series<CosSeries>("cos");

@@ -159,15 +159,11 @@ struct Power : Operation<1> {
   }
   template <class V>
   [[gnu::noinline]] static Intervals<V> narrow_first(Intervals<V> z, Intervals<V> u, int n) {
-    if (n % 2 == 0) return narrow_by_size(root(z, n), u);
-    // An odd power rises, so each end of z gives an end of u, whose size is a root of its size.
-    const Intervals<V> below =
-        root(between(absolute(z.negated_lower), absolute(z.negated_lower)), n);
-    const Intervals<V> above = root(between(absolute(z.upper), absolute(z.upper)), n);
-    const auto field = [](V end, Intervals<V> size) {
-      return end == infinity ? end : (end > 0.0 ? size.upper : size.negated_lower);
-    };
-    return intersect(u, {field(z.negated_lower, below), field(z.upper, above)});
+    const bool even = n % 2 == 0;
+    for (; n % 2 == 0; n /= 2) z = sqrt(z);
+    // An odd power rises, so each end of z gives an end of u.
+    if (n > 1) z = {root_bound(z.negated_lower, n), root_bound(z.upper, n)};
+    return even ? narrow_by_size(z, u) : intersect(u, z);
   }
 };
 

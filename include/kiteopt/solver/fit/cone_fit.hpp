@@ -1,214 +1,224 @@
-// Minimizes a convex quadratic in the linear unknowns cₖ and in their products z = cₖ (xⱼ − mⱼ), by
-// a primal active-set method. It is plain floating point, and proves nothing.
+// Minimizes a convex quadratic in the linear unknowns cₖ and in their products z = cₖ tⱼ with the
+// symbols, by a primal active-set method, with one problem in each lane. It is plain floating
+// point, and proves nothing.
 //
 // Unlike LinearFit it is no box QP: the bounds of each z depend on its cₖ, so they form a cone.
 #pragma once
 
-#include <algorithm>
-#include <cmath>
-#include <span>
-
-#include "kiteopt/graph/tape.hpp"
+#include "kiteopt/interval/across_lanes.hpp"
+#include "kiteopt/kernel/buffer.hpp"
+#include "kiteopt/solver/fit/fit_shape.hpp"
 #include "kiteopt/solver/ldlt.hpp"
 
 namespace kiteopt::detail {
 
-// The unknowns are numbered as the columns, with c₀ = 1, and then as the derivatives. They obey
-//
-//   lower ≤ cₖ ≤ upper,  and  |z| ≤ radius · size(cₖ),
-//
-// where size(c) is the chord of |c| over the side of c.
-struct ConeFit {
-  static constexpr int most = most_fitted + 1 + most_derivatives;
+// With c₀ = 1, the unknowns obey lower ≤ cₖ ≤ upper and |z| ≤ size(cₖ), where size(c) is the chord
+// of |c| over the side of c.
+template <class Shape, class V>
+class ConeFit {
+  using M = Mask<V>;
 
-  struct Point {
-    double x[most];
-    // For each unknown: −1 if its lower bound is active, +1 if its upper one is, and else 0.
-    int active[most];
+ public:
+  static constexpr int capacity = Shape::column_capacity + Shape::slope_capacity;
+
+  struct Unknown {
+    V value;
+    // −1 if its lower bound is active, +1 if its upper one is, and else 0.
+    V active;
+  };
+  struct Side {
+    V lower, upper, chord_slope, chord_offset;
   };
 
-  explicit ConeFit(const LinearUnknowns& linear)
-      : columns(linear.columns), count(linear.columns + linear.derivatives) {
-    for (int k = 0; k < columns; ++k) {
-      column_of[k] = k;
-      for (int t = linear.begin(k); t < linear.end(k); ++t) column_of[columns + t] = k;
-    }
-    for (int v = 0; v < count; ++v) std::fill_n(matrix[v], count, 0.0);
-    set_bounds(0, 1, 1);
-    at.active[0] = 1;
+  explicit ConeFit(const Shape& shape)
+      : shape_(shape), matrices_(2 * shape.unknowns * shape.unknowns) {
+    for (int v = 0; v < shape_.unknowns; ++v) at[v] = {V{}, V{}};
+    set_side(0, broadcast<V>(1), broadcast<V>(1));
+    at[0] = {broadcast<V>(1), broadcast<V>(1)};
   }
 
-  void set_bounds(int k, double low, double high) {
-    lower[k] = low;
-    upper[k] = high;
-    const bool holds_both_signs = low < 0 && high > 0;
-    chord_slope[k] = holds_both_signs ? (high + low) / (high - low) : (low < 0 ? -1 : 1);
-    chord_offset[k] = holds_both_signs ? high - chord_slope[k] * high : 0;
+  KITEOPT_INLINE void set_side(int k, V low, V high) {
+    const M both_signs = low < 0.0 && high > 0.0;
+    const V slope =
+        both_signs ? (high + low) / (high - low) : (low < 0.0 ? broadcast<V>(-1) : broadcast<V>(1));
+    sides[k] = {low, high, slope, both_signs ? high - slope * high : V{}};
   }
 
-  [[nodiscard]] double size(int k) const { return chord_slope[k] * at.x[k] + chord_offset[k]; }
-
-  // Moves the point within the bounds, and onto the active ones.
-  void project() {
-    for (int v = 0; v < count; ++v) {
-      const double high = v < columns ? upper[v] : radius[v] * size(column_of[v]);
-      const double low = v < columns ? lower[v] : -high;
-      // A NaN goes to the lower bound.
-      if (at.active[v] == 0) at.active[v] = at.x[v] >= high ? 1 : (at.x[v] > low ? 0 : -1);
-      if (at.active[v] != 0) at.x[v] = at.active[v] > 0 ? high : low;
-    }
+  [[nodiscard]] KITEOPT_INLINE V size(int k) const {
+    return multiply_add(sides[k].chord_slope, at[k].value, sides[k].chord_offset);
   }
 
-  // How far the linearization at the point can fall within the bounds.
-  [[nodiscard]] double frank_wolfe_gap() const {
-    double steepness[most_fitted + 1]{};
-    double descent = 0;
-    for (int v = columns; v < count; ++v) {
-      steepness[column_of[v]] += std::abs(gradient[v]) * radius[v];
-      descent += gradient[v] * at.x[v] + std::abs(gradient[v]) * radius[v] * size(column_of[v]);
-    }
-    for (int k = 1; k < columns; ++k) {
-      const double derivative = gradient[k] - steepness[k] * chord_slope[k];
-      descent += derivative * (at.x[k] - (derivative > 0 ? lower[k] : upper[k]));
-    }
-    return descent;
+  // Entry (v, w) of the Hessian, for v, w ≥ 1.
+  KITEOPT_INLINE V& hessian(int v, int w) { return matrices_[v * shape_.unknowns + w]; }
+
+  // Moves the point within the bounds, and onto the active ones. A NaN goes to the lower bound.
+  KITEOPT_INLINE void project() {
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      const V high = v < shape_.columns ? sides[v].upper : size(column_of(v));
+      const V low = v < shape_.columns ? sides[v].lower : -high;
+      auto& [value, active] = at[v];
+      const V reached = value >= high ? broadcast<V>(1) : (value > low ? V{} : broadcast<V>(-1));
+      active = active == 0.0 ? reached : active;
+      value = active > 0.0 ? high : (active < 0.0 ? low : value);
+    });
   }
 
-  // Moves the point, and updates the gradient.
-  void minimize() {
-    for (int round = 0; round < 3 * count; ++round) {
-      find_direction();
-      if (step_to_bound() && !release_bound()) break;
+  // Moves the points of these lanes, and updates their gradients.
+  [[gnu::noinline]] void minimize(M working) {
+    constexpr int most_rounds = 12;
+    for (int round = 0; round < most_rounds && any(working); ++round) {
+      V direction[capacity];
+      find_direction(direction);
+      const M blocked = step_to_bound(direction, working);
+      working = working && (release_bound(working && !blocked) || blocked);
     }
   }
 
-  // Column k of the inverse of the matrix of the cₖ alone.
-  void invert(int k, double* column) {
-    const ldlt::DenseRows<double> block{factors_, columns - 1};
-    for (int i = 1; i < columns; ++i) {
-      std::copy_n(matrix[i] + 1, i, block.row(i - 1));
-      column[i] = i == k ? 1 : 0;
-    }
-    solve(block, column + 1);
+  // Factors the Hessian of the cₖ alone, for `inverse_column`.
+  void factor_linear_part() {
+    factor(
+        shape_.columns, [&](int v, int w) KITEOPT_INLINE_LAMBDA { return hessian(v, w); },
+        [](int /*v*/) { return V{} == 0.0; });
+  }
+  void inverse_column(int k, V* column) {
+    for (int v = 1; v < shape_.columns; ++v) column[v] = broadcast<V>(v == k ? 1 : 0);
+    ldlt::solve(factors(), shape_.columns - 1, column + 1);
   }
 
-  int columns, count;
-  int column_of[most]{};
-  double lower[most]{}, upper[most]{}, chord_slope[most]{}, chord_offset[most]{}, radius[most]{};
-  Point at{};
-  double gradient[most]{};
-  // Row and column 0 are not used, nor those from `count` on.
-  double matrix[most][most];
+  Unknown at[capacity];
+  V gradient[capacity];
+  Side sides[Shape::column_capacity];
 
  private:
-  // The derivative along an unknown. A product at its bound moves with its cₖ.
-  [[nodiscard]] double reduced_gradient(int v) const {
-    double derivative = gradient[v];
-    for (int w = columns; v < columns && w < count; ++w) {
-      if (column_of[w] == v) derivative += at.active[w] * radius[w] * chord_slope[v] * gradient[w];
-    }
-    return derivative;
+  template <class Visit>
+  KITEOPT_INLINE void for_each_unknown(Visit visit) const {
+    for_each_index(shape_.unknowns, [&](int v) KITEOPT_INLINE_LAMBDA {
+      if (v > 0) visit(v);
+    });
+  }
+  [[nodiscard]] KITEOPT_INLINE int column_of(int v) const {
+    return shape_.linear.column_of(v - shape_.columns);
+  }
+
+  // A product at its bound moves with its cₖ, at this rate.
+  [[nodiscard]] KITEOPT_INLINE V rate(int v) const {
+    return at[v].active * sides[column_of(v)].chord_slope;
+  }
+
+  // A linear function along unknown v, from its values along each unknown by itself.
+  template <class Along>
+  KITEOPT_INLINE V reduced(int v, Along along) const {
+    V sum = along(v);
+    if (v >= shape_.columns) return sum;
+    for (int s = shape_.linear.begin(v); s < shape_.linear.end(v); ++s)
+      sum = multiply_add(rate(shape_.columns + s), along(shape_.columns + s), sum);
+    return sum;
+  }
+
+  KITEOPT_INLINE ldlt::DenseRows<V> factors() {
+    return {&matrices_[shape_.unknowns * shape_.unknowns], shape_.unknowns};
+  }
+
+  // An inverse pivot of 0 takes an unknown out of the system. The others are regularized, so that
+  // dependent columns still factor.
+  template <class Count, class Entry, class IsFree>
+  KITEOPT_INLINE void factor(Count count, Entry entry, IsFree is_free) {
+    const ldlt::DenseRows<V> rows = factors();
+    for_each_index(count, [&](int v) KITEOPT_INLINE_LAMBDA {
+      if (v == 0) return;
+      const V pivot = ldlt::factor_row(
+          rows, v - 1, [&](int w) KITEOPT_INLINE_LAMBDA { return entry(v, w + 1); });
+      const V regularization =
+          multiply_add(hessian(v, v), broadcast<V>(0x1p-48), broadcast<V>(0x1p-500));
+      rows.row(v - 1)[v - 1] = is_free(v) ? 1.0 / (absolute(pivot) + regularization) : V{};
+    });
   }
 
   // Newton's step for the unknowns that are free.
-  void find_direction() {
-    int free[most];
-    int place[most];
-    int order = 0;
-    for (int v = 1; v < count; ++v) {
-      place[v] = order;
-      if (at.active[v] == 0) free[order++] = v;
-    }
-    // Each unknown that moves does so with one that is free, at this rate.
-    struct Follower {
-      int v, leader;
-      double rate;
+  KITEOPT_INLINE void find_direction(V* direction) {
+    const auto entry = [&](int v, int w) KITEOPT_INLINE_LAMBDA {
+      return reduced(v, [&](int a) KITEOPT_INLINE_LAMBDA {
+        return reduced(w, [&](int b) KITEOPT_INLINE_LAMBDA { return hessian(a, b); });
+      });
     };
-    Follower moving[most];
-    int movers = 0;
-    for (int v = 1; v < count; ++v) {
-      const int k = column_of[v];
-      if (at.active[v] == 0) {
-        moving[movers++] = {v, place[v], 1};
-      } else if (at.active[k] == 0) {
-        moving[movers++] = {v, place[k], at.active[v] * radius[v] * chord_slope[k]};
+    factor(shape_.unknowns, entry,
+           [&](int v) KITEOPT_INLINE_LAMBDA { return at[v].active == 0.0; });
+    direction[0] = V{};
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      direction[v] = -reduced(v, [&](int a) KITEOPT_INLINE_LAMBDA { return gradient[a]; });
+    });
+    ldlt::solve(factors(), shape_.unknowns - 1, direction + 1);
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      if (v >= shape_.columns)
+        direction[v] = multiply_add(rate(v), direction[column_of(v)], direction[v]);
+    });
+  }
+
+  // The ratio test: steps up to the first bounds in the way, and makes them active. Returns where
+  // there were any.
+  KITEOPT_INLINE M step_to_bound(V* direction, M working) {
+    const V never = broadcast<V>(infinity);
+    const auto time_to = [&](V slack, V speed) KITEOPT_INLINE_LAMBDA {
+      return speed > 0.0 ? larger(slack, V{}) / speed : never;
+    };
+    V times[capacity];
+    V sides_hit[capacity];
+    V length = broadcast<V>(1);
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      const auto [value, active] = at[v];
+      M up = direction[v] > 0.0;
+      if (v < shape_.columns) {
+        times[v] =
+            time_to(up ? sides[v].upper - value : value - sides[v].lower, absolute(direction[v]));
+      } else {
+        const int k = column_of(v);
+        const V widening = sides[k].chord_slope * direction[k];
+        const V to_upper = time_to(size(k) - value, direction[v] - widening);
+        const V to_lower = time_to(size(k) + value, -direction[v] - widening);
+        up = to_upper < to_lower;
+        times[v] = active == 0.0 ? smaller(to_upper, to_lower) : never;
       }
+      sides_hit[v] = up ? broadcast<V>(1) : broadcast<V>(-1);
+      length = smaller(times[v], length);
+    });
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      direction[v] = working ? length * direction[v] : V{};
+      at[v].value += direction[v];
+      at[v].active = working && times[v] == length ? sides_hit[v] : at[v].active;
+    });
+    for (int w = 1; w < shape_.unknowns; ++w) {
+      V sum = gradient[w];
+      for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+        sum = multiply_add(hessian(w, v), direction[v], sum);
+      });
+      gradient[w] = sum;
     }
-    double right[most];
-    for (int i = 0; i < order; ++i) right[i] = -reduced_gradient(free[i]);
-    const ldlt::DenseRows<double> reduced_hessian{factors_, order};
-    std::fill_n(factors_, order * order, 0.0);
-    for (const Follower& a : std::span(moving, static_cast<std::size_t>(movers))) {
-      for (const Follower& b : std::span(moving, static_cast<std::size_t>(movers)))
-        reduced_hessian.row(a.leader)[b.leader] += a.rate * b.rate * matrix[a.v][b.v];
-    }
-    solve(reduced_hessian, right);
-    std::fill_n(direction_, count, 0.0);
-    for (int i = 0; i < movers; ++i)
-      direction_[moving[i].v] = moving[i].rate * right[moving[i].leader];
+    return length < 1.0;
   }
 
-  // The ratio test: steps up to the first bound in the way, and makes it active. Returns whether
-  // there was none.
-  bool step_to_bound() {
-    double length = 1;
-    int blocked = 0;
-    int side = 0;
-    for (int v = 1; v < count; ++v) {
-      if (at.active[v] != 0) continue;
-      const int k = column_of[v];
-      for (const int sign : {-1, 1}) {
-        const double slack = v < columns ? sign * ((sign > 0 ? upper[v] : lower[v]) - at.x[v])
-                                         : radius[v] * size(k) - sign * at.x[v];
-        const double speed =
-            sign * direction_[v] - (v < columns ? 0 : radius[v] * chord_slope[k] * direction_[k]);
-        if (speed > 0 && slack < length * speed) {
-          length = std::max(slack, 0.0) / speed;
-          blocked = v;
-          side = sign;
-        }
-      }
-    }
-    for (int v = 1; v < count; ++v) {
-      const double step = length * direction_[v];
-      if (step == 0) continue;
-      at.x[v] += step;
-      for (int w = 1; w < count; ++w) gradient[w] += step * matrix[v][w];
-    }
-    if (blocked != 0) at.active[blocked] = side;
-    return blocked == 0;
+  // Releases the bound whose multiplier is most wrong in sign. Returns where there was one.
+  KITEOPT_INLINE M release_bound(M where) {
+    if (!any(where)) return where;
+    V pulls[capacity];
+    V strongest{};
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      const V derivative =
+          at[v].active * reduced(v, [&](int a) KITEOPT_INLINE_LAMBDA { return gradient[a]; });
+      M may_move = derivative > 0.0;
+      if (v < shape_.columns) may_move = may_move && sides[v].lower < sides[v].upper;
+      pulls[v] = may_move ? derivative * derivative / hessian(v, v) : V{};
+      strongest = larger(pulls[v], strongest);
+    });
+    where = where && strongest > 0.0;
+    for_each_unknown([&](int v) KITEOPT_INLINE_LAMBDA {
+      at[v].active = where && pulls[v] == strongest ? V{} : at[v].active;
+    });
+    return where;
   }
 
-  // Releases the bound whose multiplier is most wrong in sign. Returns whether there was one.
-  bool release_bound() {
-    int chosen = 0;
-    double strongest = 0;
-    for (int v = 1; v < count; ++v) {
-      if (at.active[v] == 0 || (v < columns ? lower[v] == upper[v] : radius[v] == 0)) continue;
-      const double derivative = at.active[v] * reduced_gradient(v);
-      if (derivative > 0 && derivative * derivative > strongest * matrix[v][v]) {
-        strongest = derivative * derivative / matrix[v][v];
-        chosen = v;
-      }
-    }
-    if (chosen != 0) at.active[chosen] = 0;
-    return chosen != 0;
-  }
-
-  // Factors in place, and overwrites b with the solution. The pivots are regularized, so that
-  // dependent columns still factor.
-  static void solve(ldlt::DenseRows<double> system, double* b) {
-    for (int i = 0; i < system.order; ++i) {
-      double* const row = system.row(i);
-      const double regularization = 0x1p-48 * std::abs(row[i]) + 0x1p-500;
-      const double pivot = ldlt::factor_row(system, i, [row](int j) { return row[j]; });
-      row[i] = 1 / (std::abs(pivot) + regularization);
-    }
-    ldlt::solve(system, system.order, b);
-  }
-
-  double direction_[most]{};
-  double factors_[most * most];
+  const Shape shape_;
+  // The Hessian, and then the factors.
+  Buffer<V> matrices_;
 };
 
 }  // namespace kiteopt::detail

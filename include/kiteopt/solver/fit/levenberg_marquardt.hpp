@@ -16,14 +16,20 @@ namespace kiteopt::detail {
 // magnitude. Each call changes the seed.
 double draw_from(Interval side, std::uint64_t& seed);
 
+// In boxes.
+inline constexpr std::uint64_t first_multistart = 200;
+
 template <class B>
 class LevenbergMarquardt {
   using V = typename B::V;
   using M = typename B::M;
 
  public:
-  explicit LevenbergMarquardt(const B& batch) : n_(batch.size()), fit_(n_), trial_fit_(n_) {
-    fit_.clear_rows(n_);
+  explicit LevenbergMarquardt(const B& batch)
+      : n_(batch.size()),
+        machine_(batch.machine.code(), batch.input.constants),
+        fit_(n_),
+        trial_fit_(n_) {
     const LinearUnknowns& linear = batch.layout().linear;
     has_linear_ = linear.columns > 0 && !linear.divided;
     for (int k = 1; has_linear_ && k < linear.columns; ++k)
@@ -45,6 +51,7 @@ class LevenbergMarquardt {
   void descend(B& batch) {
     constexpr int most_steps = 100;
     evaluations_ = 0;
+    fit_.clear_rows(n_);
     draw_starts(batch);
     V value = broadcast<V>(infinity);
     V damping = broadcast<V>(0x1p-6);
@@ -72,7 +79,7 @@ class LevenbergMarquardt {
   // Every other start is the best point with some unknowns drawn anew, as one peak or one frequency
   // may be all that is out of place. Or two terms may have taken each other's place.
   void draw_starts(const B& batch) {
-    const std::vector<double>& best = batch.state.incumbent.point();
+    const std::span<const double> best = batch.state.incumbent.point();
     seed_ += batch.state.counts.boxes;
     for (int k = 0; k < B::lanes; ++k) {
       const bool near_best = ++starts_ % 2 == 0 && !best.empty();
@@ -115,35 +122,34 @@ class LevenbergMarquardt {
   [[gnu::noinline]] V linearize(B& batch) {
     ++evaluations_;
     batch.state.counts.gradient += B::lanes;
-    for (int i = 0; i < n_; ++i) batch.probe[i] = exactly(trial_[i]);
     trial_fit_.clear_rows(n_);
     V squares{};
-    for (int block = 0; block < batch.machine.blocks(); ++block) {
-      if (batch.must_stop()) return broadcast<V>(infinity);
-      const auto outputs = batch.machine.template run<Tape::residuals>(batch.probe, block);
-      squares = outputs.level() >= regularity::defined ? squares : broadcast<V>(infinity);
-      constant_ = midpoint(outputs.value());
-      batch.machine.for_each_residual(
+    for (int block = 0; block < machine_.blocks(); ++block) {
+      if (block % 64 == 0 && batch.must_stop()) return broadcast<V>(infinity);
+      const auto outputs = machine_.template run<Tape::residuals>(trial_, block);
+      constant_ = outputs.value();
+      machine_.for_each_residual(
           block, [&](int k, int loop, int rows) { squares += add_rows(outputs, k, loop, rows); });
     }
-    return squares;
+    // A NaN marks a point outside the domain.
+    return smaller(squares, broadcast<V>(infinity));
   }
 
-  V add_rows(const Outputs<Tape::residuals, Intervals<V>>& outputs, int k, int loop, int rows) {
+  V add_rows(const Outputs<Tape::residuals, V>& outputs, int k, int loop, int rows) {
+    const int n = machine_.code().layout().variables;
     const auto residuals = outputs.residual(k, loop);
-    RowValues<Intervals<V>> gradient[most_fitted];
-    for (int i = 0; i < n_; ++i) gradient[i] = outputs.residual_derivative(k, i, loop);
+    RowValues<V> gradient[most_fitted];
+    for (int i = 0; i < n; ++i) gradient[i] = outputs.residual_derivative(k, i, loop);
     V squares{};
     for (int row = 0; row < rows; ++row) {
       V derivatives[most_fitted];
       // Products of derivatives that have all but vanished would be subnormal, which is slow.
-      for (int i = 0; i < n_; ++i) {
-        const V derivative = midpoint(gradient[i][row]);
+      KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
+        const V derivative = gradient[i][row];
         derivatives[i] = absolute(derivative) > 0x1p-400 ? derivative : V{};
       }
-      const V residual = midpoint(residuals[row]);
-      squares += residual * residual;
-      trial_fit_.add_row(n_, derivatives, residual, broadcast<V>(1));
+      squares += residuals[row] * residuals[row];
+      trial_fit_.add_row(n, derivatives, residuals[row]);
     }
     return squares;
   }
@@ -166,10 +172,11 @@ class LevenbergMarquardt {
   }
 
   int n_;
+  Machine<typename B::Code, V> machine_;
   bool has_linear_ = false;
   bool is_linear_[most_fitted]{};
-  V point_[most_fitted]{};
-  V trial_[most_fitted]{};
+  V point_[symbols_in<typename B::Code>()]{};
+  V trial_[symbols_in<typename B::Code>()]{};
   // The linearizations at the point and at the trial point.
   LinearFit<V> fit_;
   LinearFit<V> trial_fit_;
@@ -179,7 +186,7 @@ class LevenbergMarquardt {
   int pair_ = 0;
   std::uint64_t seed_ = 0;
   // The count of boxes at which it runs next.
-  std::uint64_t next_ = 200;
+  std::uint64_t next_ = first_multistart;
 };
 
 struct FitMultistart {
@@ -187,6 +194,11 @@ struct FitMultistart {
                                  .flag = {"local_search", &Method::local_search},
                                  .tape = Tape::residuals};
   static constexpr bool is_wanted(const Method& method) { return method.least_squares; }
+  static constexpr bool is_set_up_on_first_use = true;
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.state.counts.boxes >= first_multistart ? Demand::yes : Demand::no;
+  }
   template <class B>
   using Work = LevenbergMarquardt<B>;
 };

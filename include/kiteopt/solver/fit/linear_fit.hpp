@@ -1,8 +1,8 @@
-// Weighted linear least squares within bounds, by a primal-dual active set (Hintermüller, Ito and
+// Linear least squares within bounds, by a primal-dual active set (Hintermüller, Ito and
 // Kunisch 2002). It is plain floating point, and proves nothing.
 //
-// Unlike ConeFit it solves one problem in each lane, so it changes the whole active set in each
-// round, under masks, and has no line search.
+// It solves one problem in each lane. Unlike ConeFit it changes the whole active set in each round,
+// and has no line search, which suits a damped step.
 #pragma once
 
 #include "kiteopt/graph/tape.hpp"
@@ -11,7 +11,7 @@
 
 namespace kiteopt::detail {
 
-// Minimizes Σⱼ wⱼ (rⱼ + Σᵢ Aⱼᵢ dᵢ)².
+// Minimizes Σⱼ (rⱼ + Σᵢ Aⱼᵢ dᵢ)².
 template <class V>
 class LinearFit {
   using M = Mask<V>;
@@ -38,11 +38,11 @@ class LinearFit {
       unknowns_[i].gradient = where ? other.unknowns_[i].gradient : unknowns_[i].gradient;
   }
 
-  KITEOPT_INLINE void add_row(int n, const V* coefficients, V constant, V weight) {
+  KITEOPT_INLINE void add_row(int n, const V* coefficients, V constant) {
     V* __restrict const normal = matrix_.data();
     Unknown* __restrict const unknowns = unknowns_.data();
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
-      const V a = coefficients[i] * weight;
+      const V a = coefficients[i];
       unknowns[i].gradient = multiply_add(a, constant, unknowns[i].gradient);
       KITEOPT_UNROLL for (int k = 0; k <= i; ++k) normal[i * n + k] =
           multiply_add(a, coefficients[k], normal[i * n + k]);
@@ -65,7 +65,7 @@ class LinearFit {
 
  private:
   struct Unknown {
-    // `gradient` is its entry of AᵀWr.
+    // `gradient` is its entry of Aᵀr.
     V lower, upper, d, gradient;
     M active;
   };

@@ -98,6 +98,8 @@ class Asymptotics {
     M wanted = boxes < short_search ? last : last || (singular && batch.range.lower() == -infinity);
     if (bound_.can_afford(boxes, false))
       wanted = bound_.tries_all_boxes(boxes) ? batch.alive : singular;
+    // Poles do no harm to the bound for fractions.
+    if (batch.layout().linear.divided) wanted = wanted && (last || !batch.scored);
     return wanted && batch.alive && batch.lower_bound <= goal_of(batch);
   }
 

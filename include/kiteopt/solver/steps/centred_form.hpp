@@ -22,7 +22,7 @@ KITEOPT_INLINE V middle(Intervals<V> side) {
 template <class B>
 void choose_centre(B& batch, bool prefer_incumbent) {
   using V = typename B::V;
-  const std::vector<double>& best = batch.state.incumbent.point();
+  const std::span<const double> best = batch.state.incumbent.point();
   Mask<V> holds_best = prefer_incumbent && !best.empty() ? batch.alive : Mask<V>{};
   for (int i = 0; i < batch.size() && any(holds_best); ++i) {
     holds_best = holds_best && holds_zero(batch.box[i] -
@@ -130,15 +130,12 @@ struct CentredForm {
         batch.known.second_order_follows && any(batch.at_least(regularity::smooth));
     const bool discontinuous = any(batch.alive && batch.regularity < regularity::continuous);
     if (discontinuous) try_corners(batch);
-    if (!batch.known.centre || discontinuous || with_gradient || method.baumann || method.support) {
-      choose_centre(batch, with_gradient && method.convexity);
-      if constexpr (may_use<B>([](const Method& chosen) { return chosen.baumann; })) {
-        if (method.baumann) move_centre_for_tent(batch);
-      }
-      evaluate_centre(batch, with_gradient);
-      batch.known.centre = true;
-      batch.known.centre_gradient = with_gradient;
+    choose_centre(batch, with_gradient && method.convexity);
+    if constexpr (may_use<B>([](const Method& chosen) { return chosen.baumann; })) {
+      if (method.baumann) move_centre_for_tent(batch);
     }
+    evaluate_centre(batch, with_gradient);
+    batch.known.centre_gradient = with_gradient;
     if (method.centred_form) bound_by_centred_form(batch);
   }
 };

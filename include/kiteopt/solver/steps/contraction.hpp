@@ -87,10 +87,9 @@ struct GradientContraction {
                                  .flag = {"gradient_contraction", &Method::gradient_contraction},
                                  .tape = Tape::gradient_contraction,
                                  .uses_optimality = true};
-  // It spares the gradient's tape, unless the least-squares step would have done so.
+  // It spares the gradient's tape.
   static double price(const Costs& costs) {
-    const double spared = costs.layout.residuals > 0 ? 0 : costs.of(Tape::gradient);
-    return 0.4 * costs.relative(costs.of(Tape::gradient_contraction) - spared);
+    return 0.4 * costs.relative(costs.of(Tape::gradient_contraction) - costs.of(Tape::gradient));
   }
 
   template <class B>

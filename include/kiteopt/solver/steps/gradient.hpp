@@ -10,6 +10,7 @@ namespace kiteopt::detail {
 // The head of the steps that treat f as a function on all of a box.
 struct UnconstrainedSteps {
   static constexpr StepInfo info{};
+  static constexpr bool is_set_up_on_first_use = true;
   static double price(const Costs& /*costs*/) { return 0.4; }
 
   template <class B>
@@ -19,7 +20,11 @@ struct UnconstrainedSteps {
       return any(batch.at_least(regularity::lipschitz)) ? Demand::yes : Demand::no;
     // A user's step is promised the gradient.
     constexpr bool has_user_step = requires { batch.machine.code().user_step; };
-    const bool optional = batch.known.fit_bound && !any(batch.alive && !batch.scored);
+    // Only these steps show that minimizers form a continuum, once there is a sign of one.
+    const Counts& counts = batch.state.counts;
+    const bool optional = batch.known.fit_bound && !any(batch.alive && !batch.scored) &&
+                          counts.near_optimal + counts.flat == 0;
+    if (optional && !batch.is_past_first_boxes()) return Demand::no;
     return optional && !has_user_step ? Demand::if_it_pays : Demand::yes;
   }
 

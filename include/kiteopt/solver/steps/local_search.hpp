@@ -66,7 +66,7 @@ class LocalSearch {
       if (any(better)) {
         for (int i = 0; i < n; ++i) point_[i] = better ? trial[i] : point_[i];
         const V predicted = choose_step(batch, outputs, better);
-        const V best = broadcast<V>(least(value, batch.state.incumbent.value()));
+        const V best = broadcast<V>(least_lane(smaller(value, batch.incumbent_value())));
         const M converged = predicted <= 0x1p-52 * absolute(value) + negligible(batch);
         const M hopeless = value - 4.0 * larger(predicted, gain) > best;
         active = active && !(better && (converged || hopeless));
@@ -99,11 +99,6 @@ class LocalSearch {
   // Narrowing gains from a value that is far better than the gap needs.
   static double negligible(const B& batch) {
     return batch.input.tolerance.absolute * (batch.input.goal.is_value_only() ? 0x1p-4 : 0x1p-26);
-  }
-
-  static double least(V values, double bound) {
-    for (int k = 0; k < B::lanes; ++k) bound = lane(values, k) < bound ? lane(values, k) : bound;
-    return bound;
   }
 
   // A NaN becomes the lower bound.

@@ -21,9 +21,6 @@ struct TaylorForm {
   static void run(B& batch, const Hessian<B>& hessian) {
     using V = typename B::V;
     using I = typename B::I;
-    // The gradient of a fit came from its residuals, in which a constant f does not show.
-    if (batch.layout().has(Tape::residuals) && batch.method.centred_form)
-      bound_by_centred_form(batch);
     const Mask<V> smooth = batch.at_least(regularity::smooth);
     // The product Hd, without the diagonal of H.
     I* const off_diagonal = batch.probe;
