@@ -7,6 +7,11 @@ set(guarantee_flags -frounding-math -ffp-contract=off -fno-math-errno)
 # The compiler differentiates the objective by constant evaluation, which its defaults cut short.
 set(gcc_flags -fconstexpr-ops-limit=4000000000 -fconstexpr-loop-limit=100000000
               -fconstexpr-depth=4096 -ftemplate-depth=4096)
+# With AVX-512, GCC 12.2 can store the constants {a, a, 0, 0} as {a, a, a, a}, which changes a user's
+# box or data. This keeps it from building any constant by a broadcast from an integer register.
+if(CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
+  list(APPEND gcc_flags -mtune-ctrl=^inter_unit_moves_to_vec)
+endif()
 set(clang_flags -fconstexpr-steps=2000000000 -fconstexpr-depth=4096 -ftemplate-depth=4096
                 -DKITEOPT_ROUNDING_MATH -Wno-psabi)
 set(compiler_flags

@@ -1,8 +1,10 @@
 // What surrounds a solve must not change it: the caller's floating-point state, other threads, and
 // the printing of its bounds.
+#include <array>
 #include <bit>
 #include <cfenv>
 #include <cmath>
+#include <cstring>
 #include <thread>
 
 #include "core/numbers.hpp"
@@ -13,6 +15,18 @@
 
 namespace kiteopt::testing {
 namespace {
+
+[[gnu::noinline]] void copy_ends(double* ends) {
+  const Interval values[]{0.25, 0.0};
+  std::memcpy(ends, values, sizeof values);
+}
+
+// cmake/targets.cmake says how a compiler gets this wrong.
+TEST_CASE("a caller's constants that end in zeros arrive as they are written") {
+  std::array<double, 4> ends{};
+  copy_ends(ends.data());
+  CHECK(ends == std::array{0.25, 0.25, 0.0, 0.0});
+}
 
 // Smooth and bounded, so that it is solved well before any limit.
 Problem easy_problem(Random& random) {
