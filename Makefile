@@ -9,7 +9,7 @@ export CMAKE_GENERATOR ?= Ninja
 
 # The groups of packages that each goal needs. Goals that are made together configure only once.
 needs_test = proofs
-needs_bench = optional
+needs_bench = optional bench
 needs_package = package
 needs_python = python
 NEEDS = $(foreach goal,$(MAKECMDGOALS),$(needs_$(goal)))
@@ -36,7 +36,7 @@ python: configure
 	KITEOPT_BUILD="$(BUILD)" $(PYTHON) -B python/backend.py "$(or $(WHEELS),$(BUILD))"
 
 lint:
-	@sh cmake/prerequisites.sh build optional lint python
+	@sh cmake/prerequisites.sh build optional bench lint python
 	bash .ci/lint "$(BUILD)/lint"
 
 configure:

@@ -19,3 +19,18 @@ else()
     COMMAND ${CMAKE_COMMAND} -E echo "This needs NLopt (Debian: libnlopt-dev). Then run cmake again."
     COMMAND ${CMAKE_COMMAND} -E false VERBATIM)
 endif()
+
+find_library(KITEOPT_CERES_LIBRARY ceres)
+find_library(KITEOPT_GLOG_LIBRARY glog)
+if(KITEOPT_CERES_LIBRARY AND KITEOPT_GLOG_LIBRARY)
+  find_package(Eigen3 3.4 REQUIRED CONFIG)
+  add_executable(against_ceres EXCLUDE_FROM_ALL against_ceres.cpp)
+  target_link_libraries(against_ceres PRIVATE
+    kiteopt::kiteopt Eigen3::Eigen ${KITEOPT_CERES_LIBRARY} ${KITEOPT_GLOG_LIBRARY})
+  kiteopt_warnings(against_ceres)
+  add_custom_target(bench_ceres COMMAND against_ceres USES_TERMINAL)
+else()
+  add_custom_target(bench_ceres
+    COMMAND ${CMAKE_COMMAND} -E echo "This needs Ceres (Debian: libceres-dev). Then run cmake again."
+    COMMAND ${CMAKE_COMMAND} -E false VERBATIM)
+endif()

@@ -6,6 +6,7 @@ import json
 import math
 import os
 import random
+import re
 import statistics
 import subprocess
 import sys
@@ -13,19 +14,28 @@ import tempfile
 import time
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 PROBLEMS = ROOT / "problems"
-WORKLOAD = [PROBLEMS / "classic/Kowalik.bch",
-            *(PROBLEMS / f"hard/{name}.bch" for name in ("solar-cell", "rana4", "eggholder30")),
-            *sorted(PROBLEMS.glob("workload/*.bch"))]
-FLAGS = ["--value-only", "--threads", "1", "--json", "--quiet"]
+OWN = [*(PROBLEMS / f"hard/{name}.bch"
+         for name in ("five-atoms", "rana4", "solar-cell", "eggholder30")),
+       *sorted(PROBLEMS.glob("workload/*.bch"))]
+# The files of public test sets, as patterns within the folder that --sets names.
+PUBLIC = ["problems/fits/*.bch", "problems/reported/mixture.bch", "code/pose.cpp"]
+CONSTRAINED = [*(f"coconut/{name}.bch"
+                 for name in ("ex6_1_3", "ex6_2_9", "ex7_2_3", "ex1252a", "himmel16")),
+               "minlplib/nvs24.nl", "minlplib/kall_circles_c8a.nl",
+               *(f"systems/{name}.bch" for name in ("Redeco9", "Geneig", "Pramanik"))]
+FLAGS = ["--threads", "1", "--json", "--quiet"]
 Command = list[str | Path]
 
 
 class Runs:
-    """Of one command. `search` is the time that it reports, and `process` all from its start."""
+    """Of one command. `search` is the time that it reports, and `process` all from its start.
+
+    A program that makes many solves reports their mean time, as "1.5 ms each".
+    """
 
     def __init__(self, command: Command) -> None:
         self.command = command
@@ -35,18 +45,23 @@ class Runs:
 
     def add(self) -> None:
         start = time.perf_counter()
-        output = subprocess.check_output([*self.command, *FLAGS])
+        output = subprocess.check_output([*self.command, *FLAGS], text=True)
         self.process.append(time.perf_counter() - start)
+        if own_timing := re.search(r"([\d.]+) ms each$", output):
+            self.search.append(float(own_timing[1]) / 1000)
+            return
         self.result = json.loads(output, parse_float=str)
         self.search.append(float(self.result["stats"].pop("seconds")))
 
 
 def in_turns(commands: list[Command], rounds: int) -> list[Runs]:
-    """So that a change in the machine's speed reaches them all."""
+    """So that a change in the machine's speed reaches them all. No round begins after 10 s."""
     runs = [Runs(command) for command in commands]
     for _ in range(rounds):
         for each in runs:
             each.add()
+        if sum(sum(each.process) for each in runs) > 10:
+            break
     return runs
 
 
@@ -68,27 +83,61 @@ def solvers(tool: Path, sources: list[Path], folder: Path) -> list[Path]:
         return list(pool.map(build, sources))
 
 
-def whole_solves(tool: Path, baseline: Path | None, folder: Path) -> bool:
-    own = solvers(tool, WORKLOAD, folder / "own")
-    older = solvers(baseline, WORKLOAD, folder / "baseline") if baseline else []
-    print("| problem | specialized, ms | generic over it |" + " baseline over it |" * bool(older))
-    gains = []
-    long_gains = []
-    same = True
-    for k, source in enumerate(WORKLOAD):
-        commands: list[Command] = [[own[k]], [tool, "solve", source]]
-        specialized, *others = in_turns(commands + [[each] for each in older[k:k + 1]], 5)
-        gains.append([ratio(other.search, specialized.search) for other in others])
-        if statistics.median(specialized.search) >= 0.01:
-            long_gains.append(gains[-1])
-        differs = specialized.result != others[0].result
-        same = same and not differs
-        print(f"| {source.stem} | {1000 * statistics.median(specialized.search):.0f} |",
-              *(f"{gain:.2f} |" for gain in gains[-1]), "THE BITS DIFFER" * differs, flush=True)
-    for which, some in ("all", gains), ("those that take 10 ms or more", long_gains):
-        print(f"| geometric mean of {which} ({len(some)}) | |",
-              *(f"{statistics.geometric_mean(column):.2f} |" for column in zip(*some)))
-    return same
+class Gain(NamedTuple):
+    """The times of other versions over that of the specialized solver, where they exist."""
+    generic: float | None
+    baseline: float | None
+    # Whether the baseline, or else the solver itself, takes 10 ms or more.
+    is_long: bool
+    same_bits: bool
+
+
+def measure_gain(tool: Path, source: Path, own: Path, older: Path | None) -> Gain:
+    flags = [] if source.parent.name == "systems" else ["--value-only"]
+    commands: dict[str, Command] = {"own": [own, *flags]}
+    if source.suffix != ".cpp":
+        commands["generic"] = [tool, "solve", source, *flags]
+    if older:
+        commands["baseline"] = [older, *flags]
+    runs = dict(zip(commands, in_turns(list(commands.values()), 5)))
+    generic, baseline = (ratio(runs[name].search, runs["own"].search) if name in runs else None
+                         for name in ("generic", "baseline"))
+    same_bits = runs.get("generic", runs["own"]).result == runs["own"].result
+    print(f"| {source.stem} | {1000 * statistics.median(runs['own'].search):.4g} |",
+          *(f"{gain:.2f} |" if gain else "|" for gain in (generic, baseline)),
+          "THE BITS DIFFER" * (not same_bits), flush=True)
+    is_long = statistics.median(runs.get("baseline", runs["own"]).search) >= 0.01
+    return Gain(generic, baseline, is_long, same_bits)
+
+
+def print_means(which: str, gains: list[Gain]) -> None:
+    long = [gain for gain in gains if gain.is_long]
+    columns = [[each for gain in long if (each := gain[k])] for k in (0, 1)]
+    print(f"| geometric mean of {which} that take 10 ms or more ({len(long)}) | |",
+          *(f"{statistics.geometric_mean(some):.2f} |" if some else "|" for some in columns))
+
+
+def whole_solves(tool: Path, baseline: Path | None, sets: Path | None, folder: Path) -> bool:
+    def public(patterns: list[str]) -> list[Path]:
+        if not sets:
+            return []
+        found = [sorted(sets.glob(pattern)) or sys.exit(f"{sets} has no {pattern}")
+                 for pattern in patterns]
+        return [source for some in found for source in some]
+
+    groups = {"those without constraints": OWN + public(PUBLIC),
+              "constrained models and systems": public(CONSTRAINED)}
+    sources = [source for group in groups.values() for source in group]
+    own = dict(zip(sources, solvers(tool, sources, folder / "own")))
+    older = dict(zip(sources, solvers(baseline, sources, folder / "baseline"))) if baseline else {}
+    print("| problem | specialized, ms | generic over it | baseline over it |")
+    gains: list[Gain] = []
+    for which, group in groups.items():
+        some = [measure_gain(tool, source, own[source], older.get(source)) for source in group]
+        print_means(which, some)
+        gains += some
+    print_means("all", gains)
+    return all(gain.same_bits for gain in gains)
 
 
 def first_solves(tool: Path, folder: Path) -> bool:
@@ -98,7 +147,8 @@ def first_solves(tool: Path, folder: Path) -> bool:
     slower: dict[str, list[str]] = {"search": [], "process": []}
     same = True
     for source, solver in zip(sources, solvers(tool, sources, folder / "own")):
-        specialized, generic = in_turns([[solver], [tool, "solve", source]], rounds)
+        specialized, generic = in_turns(
+            [[solver, "--value-only"], [tool, "solve", source, "--value-only"]], rounds)
         same = same and specialized.result == generic.result
         for clock in gains:
             slow, fast = getattr(generic, clock), getattr(specialized, clock)
@@ -126,7 +176,7 @@ def many_rows(tool: Path, folder: Path) -> None:
                 data.write(f"{t:.6f},{40 * math.exp(-0.7 * t) + 5 + noise.gauss(0, 1):.4f}\n")
             data.flush()
             subprocess.run(["time", "-f", "%e %M", "-o", usage.name, solver, "--data", data.name,
-                            *FLAGS], stdout=subprocess.DEVNULL, check=True)
+                            "--value-only", *FLAGS], stdout=subprocess.DEVNULL, check=True)
             seconds, kilobytes = usage.read().split()
         print(f"| {rows:,} | {seconds} | {int(kilobytes) * 1024 / 1e6:.0f} |", flush=True)
 
@@ -135,6 +185,7 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("tool", type=Path)
     parser.add_argument("--baseline", type=Path, help="the tool of another release")
+    parser.add_argument("--sets", type=Path, help="the folder of the public test sets")
     parser.add_argument("--keep", type=Path, help="a folder to keep the solvers in")
     parser.add_argument("--only", choices=["whole", "first", "rows"])
     arguments = parser.parse_args()
@@ -143,7 +194,8 @@ def main() -> int:
     with tempfile.TemporaryDirectory() as scratch:
         folder = (arguments.keep or Path(scratch)).resolve()
         if arguments.only in (None, "whole"):
-            same = whole_solves(tool, arguments.baseline and arguments.baseline.resolve(), folder)
+            baseline = arguments.baseline and arguments.baseline.resolve()
+            same = whole_solves(tool, baseline, arguments.sets, folder)
         if arguments.only in (None, "first"):
             same = first_solves(tool, folder) and same
         if arguments.only in (None, "rows"):

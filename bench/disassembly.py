@@ -1,8 +1,9 @@
 #!/usr/bin/env python3
 """Checks that a specialized search has no indirect call, and no opcode switch or other table.
 
-It starts at BranchAndBound::advance, and follows every direct call within the program. The one
-exception is the bound for boxes at a pole or an infinite end, which is interpreted.
+It starts at BranchAndBound::advance, and follows every direct call within the program. The exceptions
+are the set-up of a step, which runs once, and the bound for boxes at a pole or an infinite end,
+which is interpreted.
 """
 import argparse
 import re
@@ -12,7 +13,7 @@ import sys
 HEADING = re.compile(r"^[0-9a-f]+ <(.*)>:$")
 # On x86-64 and on AArch64.
 INDIRECT = re.compile(r"\s(?:(?:call|jmp)q?\s+\*|(?:blr|br)\s+x)")
-ASYMPTOTICS = "15AsymptoticBound7enclose"
+EXEMPT = re.compile("11set_up_late|15AsymptoticBound7enclose")
 DIRECT = re.compile(r"\s(?:call|j|b)[\w.]*\s+[0-9a-f]+ <([^+>]+)")
 
 
@@ -36,7 +37,7 @@ def reachable(functions: dict[str, list[str]], code: str) -> set[str]:
     found: set[str] = set()
     while waiting:
         name = waiting.pop()
-        if name not in found and ASYMPTOTICS not in name:
+        if name not in found and not EXEMPT.search(name):
             found.add(name)
             if not name.endswith("@plt"):
                 waiting += DIRECT.findall("\n".join(functions.get(name, [])))

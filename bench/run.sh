@@ -5,6 +5,7 @@
 #   PEERS         commands of other solvers, with ";" between them
 #   BENCH_FLAGS   more flags for `kiteopt bench`
 #   BASELINE      the tool of another release, whose solvers are timed too
+#   SETS          the folder of the public test sets
 set -euo pipefail
 
 build=$(realpath "${1:?usage: bench/run.sh BUILD_FOLDER}")
@@ -26,10 +27,16 @@ measure --only "${PROBLEMS:-BR,EX2,G7,GP,H6,L12,RB5,S10,Shubert}" --details \
 [ -z "${PROBLEMS:-}" ] || exit 0
 
 echo
-"$build/examples/many_fits" 10000
+"$build/examples/many_fits" 50000
+if [ -n "${BASELINE:-}" ]; then
+  echo -n "Baseline: "
+  cmake --build "$(dirname "$BASELINE")" --target many_fits > /dev/null
+  "$(dirname "$BASELINE")/examples/many_fits" 50000
+fi
+cmake --build "$build" --target bench_ceres | grep -v '^\['
 echo
 python3 bench/compiling.py "$build/kiteopt" --keep "$build/bench/solvers" \
-  ${BASELINE:+--baseline "$BASELINE"} | tee "$build/bench/compiling.txt"
+  ${BASELINE:+--baseline "$BASELINE"} ${SETS:+--sets "$SETS"} | tee "$build/bench/compiling.txt"
 echo
 python3 bench/build_times.py "$build/kiteopt" | tee "$build/bench/build_times.txt"
 echo

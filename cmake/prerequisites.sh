@@ -14,6 +14,7 @@ for group in "$@"; do
                  nlohmann-json3-dev doctest-dev libmpfr-dev python3" ;;
     proofs) more="sollya gappa" ;;
     optional) more="time pkg-config coinor-libclp-dev libnlopt-cxx-dev libopenmpi-dev openmpi-bin" ;;
+    bench) more="libceres-dev" ;;
     lint) more="git clang-19 clang-format-19 clang-tidy-19 flake8 mypy python3-numpy" ;;
     package) more="dpkg-dev file" ;;
     python) more="pybind11-dev python3-dev" ;;
