@@ -2,6 +2,16 @@
 
 set(solver_libraries kiteopt_driver kiteopt_text kiteopt_core)
 
+# A solver is mostly straight runs of vector instructions, for which these passes of GCC do nothing
+# that can be measured. Without them, and with less garbage collection, it compiles in a quarter
+# less time.
+set(idle_passes tree-vectorize schedule-insns2 gcse tree-pre code-hoisting tree-vrp thread-jumps
+                tree-tail-merge crossjumping rerun-cse-after-loop cse-follow-jumps store-merging
+                optimize-strlen devirtualize partial-inlining
+                ipa-icf ipa-modref ipa-sra ipa-cp ipa-vrp ipa-bit-cp)
+list(TRANSFORM idle_passes PREPEND -fno- OUTPUT_VARIABLE quick_gcc_flags)
+list(APPEND quick_gcc_flags --param=ggc-min-expand=200 --param=ggc-min-heapsize=300000)
+
 # kiteopt_write_recipe(file INCLUDE folder LIBRARIES file... [PARTS condition...])
 # Paths may be relative to the file.
 function(kiteopt_write_recipe file)
@@ -10,7 +20,7 @@ function(kiteopt_write_recipe file)
   list(PREPEND flag -std=c++20 -O2 -DNDEBUG -pthread -Wl,--as-needed)
   list(APPEND flag ${guarantee_flags} ${user_arch_flags})
   set(compiler "${CMAKE_CXX_COMPILER}")
-  set(gcc ${gcc_flags})
+  set(gcc ${gcc_flags} ${quick_gcc_flags})
   set(clang ${clang_flags})
   set(dependency ${Boost_INCLUDE_DIRS})
   set(include "${given_INCLUDE}")

@@ -70,11 +70,18 @@ inline constexpr bool may_have_symbols =
     (has_affine_rule(op) || std::is_base_of_v<operations::Multiply, O> ||
      std::is_base_of_v<operations::Divide, O>);
 
+template <Op op, Role role, int word, class F>
+[[gnu::noinline]] void execute_outlined(F& z, const F& a, const F& b, F& c) {
+  execute_affine<op, role, false>(z, a, b, c, FixedSymbols<word>());
+}
+
 // For a compiled tape.
 template <Op op, Role role, int exponent, bool in_loop, class F>
 KITEOPT_INLINE void execute_compiled(F& z, const F& a, const F& b, F& c) {
-  if constexpr (exponent != 0 && may_have_symbols<op, role>) {
-    execute_affine<op, role, in_loop>(z, a, b, c, FixedSymbols<exponent>());
+  if constexpr (exponent != 0 && may_have_symbols<op, role> && !in_loop) {
+    execute_outlined<op, role, exponent>(z, a, b, c);
+  } else if constexpr (exponent != 0 && may_have_symbols<op, role>) {
+    execute_affine<op, role, true>(z, a, b, c, FixedSymbols<exponent>());
   } else {
     execute<op, role>(z.range, a.range, b.range, c.range, exponent);
   }
