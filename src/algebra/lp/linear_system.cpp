@@ -147,22 +147,31 @@ bool LinearSystem::minimize() {
   return conclude(simplex_.cost_line());
 }
 
+// A bound that some vertex has come near cannot be tightened much. Of the others, the one nearest
+// to the present vertex takes the fewest steps (Gleixner et al. 2017).
 bool LinearSystem::tighten(std::span<const int> chosen) {
-  // Filtering: a bound that some vertex has come near cannot be tightened much.
-  reached_.assign(2 * chosen.size(), 0);
-  for (std::size_t end = 0; end < reached_.size(); ++end) {
-    for (std::size_t c = end / 2; c < chosen.size(); ++c) {
-      const Range range = unknowns_[chosen[c]];
-      const double near = 0.02 * unit(chosen[c]);
-      if (value(chosen[c]) <= range.lower() + near) reached_[2 * c] = 1;
-      if (value(chosen[c]) >= range.upper - near) reached_[2 * c + 1] = 1;
-    }
-    const int variable = scalings_[chosen[end / 2]].variable;
-    if (variable < 0 || reached_[end] != 0) continue;
-    simplex_.optimize_variable(variable, end % 2 == 1);
-    if (!simplex_.is_at_bound(variable) && !conclude(variable)) return false;
+  constexpr double near = 0.05;
+  simplex_.begin_primal_steps();
+  targets_.clear();
+  for (const int k : chosen) {
+    const Scaling& scaling = scalings_[k];
+    if (scaling.variable < 0) continue;
+    const auto scaled = [&](double end) { return (end - scaling.origin) / scaling.unit; };
+    targets_.push_back({scaling.variable, false, scaled(unknowns_[k].lower()) + near});
+    targets_.push_back({scaling.variable, true, scaled(unknowns_[k].upper) - near});
   }
-  return true;
+  for (;;) {
+    std::erase_if(targets_, [&](const Target& target) {
+      return target.distance_from(simplex_.farthest(target.variable, target.up)) <= 0;
+    });
+    if (targets_.empty()) return true;
+    const auto nearest = std::ranges::min_element(targets_, {}, [&](const Target& target) {
+      return target.distance_from(simplex_.value(target.variable));
+    });
+    const auto [variable, up, enough] = *nearest;
+    targets_.erase(nearest);
+    if (simplex_.optimize_variable(variable, up, enough) && !conclude(variable)) return false;
+  }
 }
 
 bool LinearSystem::newton_step() {

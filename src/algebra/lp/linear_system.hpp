@@ -81,6 +81,17 @@ class LinearSystem {
     double multiplier = 0;
   };
 
+  // A bound of one of the LP's variables that may be tightened, unless a vertex reaches `enough`.
+  struct Target {
+    int variable;
+    bool up;
+    double enough;
+
+    [[nodiscard]] double distance_from(double value) const {
+      return up ? enough - value : value - enough;
+    }
+  };
+
   Row finish_row(Range range, Simplex::Bounds& bounds);
   void aggregate(const Row& row, double weight);
   // Sums the rows with the weights in this row of the simplex tableau, and tightens bounds by that.
@@ -102,7 +113,7 @@ class LinearSystem {
   bool started_ = false;
   std::vector<Simplex::Entry> entries_;
   std::vector<Simplex::Entry> costs_;
-  std::vector<char> reached_;
+  std::vector<Target> targets_;
   Range total_{};
   RowPropagator solver_;
 };

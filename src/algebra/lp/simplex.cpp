@@ -244,9 +244,7 @@ bool Simplex::minimize() {
   bool fresh = false;
   for (int left = 30 + 4 * size_; left > 0 && work < most_work;) {
     find_violated();
-    if (violated_.empty() && fresh) break;
-    fresh = violated_.empty();
-    if (fresh) recompute_vertex();
+    const int left_before = left;
     for (const auto [row, amount] : violated_) {
       const double value = activity(row);
       if (!(std::max(lower_[row] - value, value - upper_[row]) > 0.5 * amount)) continue;
@@ -255,6 +253,10 @@ bool Simplex::minimize() {
       recompute_vertex();
       if (violation(row) > 0.5 * amount) return false;
     }
+    // No step is taken for a row that only rounding has made to seem violated.
+    if (left == left_before && fresh) break;
+    fresh = left == left_before;
+    if (fresh) recompute_vertex();
   }
   return true;
 }
@@ -303,9 +305,15 @@ bool Simplex::primal_step(int slot) {
   return true;
 }
 
-void Simplex::optimize_variable(int variable, bool up) {
-  sense_ = up ? -1 : 1;
+void Simplex::begin_primal_steps() {
   blocks_.multiply(values_, activities_);
+  least_ = greatest_ = values_;
+}
+
+bool Simplex::optimize_variable(int variable, bool up, double enough) {
+  // The last digits of a bound are not worth their steps.
+  constexpr double least_gain = 0.01;
+  sense_ = up ? -1 : 1;
   for (int left = 10 + size_; left > 0 && work < most_work; --left) {
     Best steepest;
     for (int b = 0; b < stride_; ++b) {
@@ -313,8 +321,14 @@ void Simplex::optimize_variable(int variable, bool up) {
       steepest.offer(gain * ranges_.block(b) > 1e-6 ? gain : V{});
     }
     const auto [slot, gain] = steepest.take();
-    if (gain <= least_pivot || !primal_step(slot)) return;
+    if (gain <= least_gain || !primal_step(slot)) break;
+    for (int b = 0; b < stride_; ++b) {
+      least_.block(b) = smaller(values_.block(b), least_.block(b));
+      greatest_.block(b) = larger(values_.block(b), greatest_.block(b));
+    }
+    if (sense_ * (values_[variable] - enough) <= 0) return false;
   }
+  return !is_at_bound(variable);
 }
 
 void Simplex::eliminate_equations() {

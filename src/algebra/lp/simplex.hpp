@@ -33,9 +33,15 @@ class Simplex {
 
   // Dual steps, until all rows hold. Returns false if they seem infeasible.
   bool minimize();
-  // Primal steps from there, to the least or the greatest value of a variable. No `minimize` may
-  // follow.
-  void optimize_variable(int variable, bool up);
+  // No `minimize` may follow.
+  void begin_primal_steps();
+  // Primal steps to about the least or the greatest value of a variable. Returns whether rows hold
+  // it back before it has reached `enough`.
+  bool optimize_variable(int variable, bool up, double enough);
+  // How far it has gone at the vertices of all primal steps.
+  [[nodiscard]] double farthest(int variable, bool up) const {
+    return up ? greatest_[variable] : least_[variable];
+  }
   // Makes narrow rows active in place of bounds, as far as they are independent. Nothing but
   // `weights_of` may follow.
   void eliminate_equations();
@@ -105,7 +111,7 @@ class Simplex {
   int expressed_ = 0;
   // 1 if the latest steps were to lower a line other than the cost, and −1 if to raise it.
   double sense_ = 0;
-  LaneArray values_;
+  LaneArray values_, least_, greatest_;
   // Scratch space: for each variable, for each row three times, for each line, and for each slot
   // three times.
   LaneArray edge_;
