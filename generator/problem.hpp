@@ -14,8 +14,6 @@ struct Problem {
   Model model;
   Box box;
   Description description;
-  // A point of the box to try first, or none.
-  std::vector<double> start;
 };
 
 }  // namespace kiteopt::detail

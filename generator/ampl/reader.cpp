@@ -68,9 +68,10 @@ class Reader {
     }
     sides_ = std::vector<Range>();
     Box box(std::move(sides));
-    for (std::size_t i = 0; i < problem_.start.size(); ++i) {
+    for (std::size_t i = 0; i < problem_.description.start.size(); ++i) {
       const Bounds& side = std::as_const(box)[i];
-      problem_.start[i] = std::clamp(problem_.start[i], side.lower.lower(), side.upper.upper());
+      problem_.description.start[i] =
+          std::clamp(problem_.description.start[i], side.lower.lower(), side.upper.upper());
     }
     Model& model = problem_.model;
     const NodeId objective = header_.objectives == 0 ? graph_.constant(0) : sum_of(rows_.back());
@@ -158,10 +159,10 @@ class Reader {
   void read_start() {
     int count = in_.index(header_.variables + 1, "a count");
     in_.end_line();
-    if (count > 0) problem_.start.resize(header_.variables);
+    if (count > 0) problem_.description.start.resize(header_.variables);
     for (; count > 0; --count) {
       const int i = in_.index(header_.variables, "the number of a variable");
-      problem_.start[i] = std::clamp(in_.real(), -largest, largest);
+      problem_.description.start[i] = std::clamp(in_.real(), -largest, largest);
       in_.end_line();
     }
   }

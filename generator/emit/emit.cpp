@@ -153,6 +153,9 @@ class Writer {
     if (!given.columns.empty()) fields.push_back(names_field(".columns", given.columns));
     if (!given.constraints.empty())
       fields.push_back(names_field(".constraints", given.constraints));
+    std::vector<std::string> start(given.start.size());
+    std::ranges::transform(given.start, start.begin(), emit::literal);
+    if (!start.empty()) fields.push_back(listed(".start = {", start, "}"));
     return function("Description description()", listed("{", fields, "}"));
   }
 

@@ -23,6 +23,8 @@ struct Description {
   std::vector<std::string> columns{};
   // What the report calls the constraints, in their order.
   std::vector<std::string> constraints{};
+  // A point of the box to try first, unless --start gives one.
+  std::vector<double> start{};
 };
 
 namespace detail {

@@ -72,6 +72,10 @@ class Reading(ToolCase):
                         "\ufeff" + MODEL, MODEL.encode("utf-16"), MODEL + "\n\n", MODEL[:-1]):
             self.assertEqual(self.solve(content), plain)
 
+    def test_initial_values_reach_a_compiled_solver(self):
+        source = self.call("emit", self.write("model.nl", MODEL)).stdout
+        self.assertIn(".start = {0.5, 0.0, 0.0}", source)
+
     def test_names(self):
         self.write("model.col", "flow[a,1]\n<b>\"\\\ncount\n")
         self.write("model.row", "circle\r\nroom\r\nprofit\r\n")

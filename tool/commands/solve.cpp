@@ -56,7 +56,7 @@ int solve_problem(const Loader& load, io::Request request, const Method& method,
       const std::size_t names = problem.box.size() + problem.description.defaults.size();
       limits.reserve_for_report(seconds_for_a_name * static_cast<double>(names));
     });
-    if (request.options.start.empty()) request.options.start = problem.start;
+    if (request.options.start.empty()) request.options.start = problem.description.start;
     const int parameters = problem.model.parameters;
     // What only the emitter needs takes as much memory as the graph does.
     problem.syntax = {};

@@ -55,16 +55,20 @@ class Branching {
     return true;
   }
 
-  // Lanes cost the same whether they are used or not. The box of a fit that holds the incumbent
-  // gets them first, and then all boxes in turn.
+  // Lanes cost the same whether they are used or not. In a fit, the box that holds the incumbent
+  // gets them first, and then all boxes in turn. Otherwise a new part may be bisected again at
+  // once.
   template <class Rules>
   void use_free_lanes(B& batch, Rules rules) {
+    const bool is_a_fit = batch.layout().linear.slopes > 0;
     for (int k = 0, turns = 0; k < filled_ && filled_ < B::lanes; ++k) {
       for (; filled_ < B::lanes && turns < B::lanes && holds_best_fit(batch, k); ++turns)
         bisect(batch, rules, k);
     }
-    for (int round = 0; round < 4 && filled_ < B::lanes; ++round) {
-      for (int k = 0, end = filled_; filled_ < B::lanes && k < end; ++k) bisect(batch, rules, k);
+    for (int round = 0; round < (is_a_fit ? 4 : 2); ++round) {
+      for (int k = 0, end = is_a_fit ? filled_ : B::lanes;
+           filled_ < B::lanes && k < std::min(end, filled_); ++k)
+        bisect(batch, rules, k);
     }
   }
 

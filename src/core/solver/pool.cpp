@@ -60,7 +60,8 @@ StoredBox* Pool::pop() {
   } else {
     rebuild_heap();
   }
-  if (heap_size_ > 0) prefetch(heap[0].record, record_bytes());
+  // The next two are among these.
+  for (int k = 0; k < std::min(heap_size_, 3); ++k) prefetch(heap[k].record, record_bytes());
   return first;
 }
 

@@ -316,6 +316,7 @@ int drive(Result (*solve)(const Box&, const Options&), const Box& box, int param
   const auto program = [&] {
     io::Request request;
     if (argc > 0 && !io::read_flags(request, columns > 0, argc, argv)) return 0;
+    if (request.options.start.empty()) request.options.start = description.start;
     io::ProgramLimits limits(request.options, request.quiet);
     request.limits = &limits;
     try {
