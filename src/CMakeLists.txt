@@ -47,7 +47,7 @@ kiteopt_library(kiteopt_text FOLDERS io/text LIBRARIES kiteopt_core)
 
 find_package(CLI11 2.0 REQUIRED CONFIG)
 kiteopt_library(kiteopt_driver
-  FOLDERS io/parameters io/data io/page io/report io/cli io/fit LIBRARIES kiteopt_text)
+  FOLDERS io/parameters io/data io/page io/report io/print io/cli io/fit LIBRARIES kiteopt_text)
 target_link_libraries(kiteopt_driver PRIVATE CLI11::CLI11)
 set_source_files_properties(io/cli/flags.cpp PROPERTIES
   COMPILE_DEFINITIONS KITEOPT_VERSION="${PROJECT_VERSION}")

@@ -87,8 +87,8 @@ bool is_cpp(const std::string& path) {
                              [&path](const char* ending) { return path.ends_with(ending); });
 }
 
-void build_file(const fs::path& source, const fs::path& output) {
-  compile_program(source, "", output, {}, Cache::open());
+void build_file(const fs::path& source, const fs::path& output, const Words& extra_flags) {
+  compile_program(source, "", output, extra_flags, Cache::open());
 }
 
 void build_text(const std::string& text, const fs::path& output) {

@@ -104,14 +104,14 @@ class Writer {
   }
 
   [[nodiscard]] std::string enclosure(NodeId id, Interval value) const {
-    return style_ != Style::readable || id == no_node ? emit::exact_enclosure(value)
+    return style_ != Style::readable || id == no_node ? exact_enclosure(value)
                                                       : nodes_.enclosure(id, value);
   }
 
   // The solver has to know the same exact bounds as the reader does.
   [[nodiscard]] std::string bound(NodeId id, Interval value, Exact exact) const {
     std::string text = enclosure(id, value);
-    if (!exact.is_known() || text != emit::exact_enclosure(value)) return text;
+    if (!exact.is_known() || text != exact_enclosure(value)) return text;
     const std::string number =
         listed("{",
                {std::to_string(exact.numerator), std::to_string(exact.denominator),
@@ -154,7 +154,7 @@ class Writer {
     if (!given.constraints.empty())
       fields.push_back(names_field(".constraints", given.constraints));
     std::vector<std::string> start(given.start.size());
-    std::ranges::transform(given.start, start.begin(), emit::literal);
+    std::ranges::transform(given.start, start.begin(), literal);
     if (!start.empty()) fields.push_back(listed(".start = {", start, "}"));
     return function("Description description()", listed("{", fields, "}"));
   }

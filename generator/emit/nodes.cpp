@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "kiteopt/expression/table.hpp"
 #include "minibex/scalars.hpp"
 
 namespace kiteopt::detail::emit {
@@ -76,31 +77,11 @@ Text NodeWriter::constant(const Node& node) const {
   return negative ? negated(text) : text;
 }
 
-std::string exact_enclosure(Interval value) {
-  if (value.lower() == value.upper()) return literal(value.lower());
-  return "Interval(" + literal(value.lower()) + ", " + literal(value.upper()) + ')';
-}
-
 std::string node_table(const Model& model) {
-  const Graph& graph = model.graph;
-  const Array<bool> used = used_by(graph, model.root);
-  std::string text = "using detail::Op;\n\nconstexpr detail::Node nodes[] = {\n";
-  std::vector<int> row(static_cast<std::size_t>(used.size()));
-  int rows = 0;
-  for (NodeId id = 0; id <= model.root; ++id) {
-    if (!used[id]) continue;
-    const Node& node = graph[id];
-    row[id] = rows++;
-    text.append("    {.op = Op::").append(enumerator(node.op));
-    for (const auto& [field, operand] :
-         {std::pair(", .a = ", node.a), {", .b = ", node.b}, {", .c = ", node.c}}) {
-      if (operand != no_node) text += field + std::to_string(row[operand]);
-    }
-    if (node.number != 0) text += ", .number = " + std::to_string(node.number) + 'U';
-    if (node.op == Op::constant) text += ", .value = " + exact_enclosure(node.value);
-    text += "},\n";
-  }
-  return text + "};\n\nconstexpr detail::NodeTable objective(nodes);\n";
+  Array<NodeId> root(1, model.root);
+  return "using detail::Op;\n\nconstexpr detail::Node nodes[] = {\n" +
+         node_rows(nodes_below(model.graph, root)) +
+         "};\n\nconstexpr detail::NodeTable objective(nodes);\n";
 }
 
 }  // namespace kiteopt::detail::emit

@@ -36,9 +36,6 @@ class NodeWriter {
   std::vector<Facts> facts_;
 };
 
-// A number or an Interval with exactly these bounds.
-std::string exact_enclosure(Interval value);
-
 // The declarations of `nodes` and `objective`, as a NodeTable.
 std::string node_table(const Model& model);
 

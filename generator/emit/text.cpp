@@ -1,10 +1,8 @@
 #include "emit/text.hpp"
 
 #include <algorithm>
-#include <array>
-#include <cmath>
+#include <cstdlib>
 
-#include "core/numbers.hpp"
 #include "io/text/source.hpp"
 
 namespace kiteopt::detail::emit {
@@ -100,20 +98,6 @@ Text called(Op op, std::vector<Text> operands) {
   codes.reserve(operands.size());
   for (Text& operand : operands) codes.push_back(std::move(operand.code));
   return {listed(enumerator(op) + std::string("("), codes, ")")};
-}
-
-const char* enumerator(Op op) {
-#define KITEOPT_NAME(op, Type) #op,
-  constexpr std::array names{KITEOPT_OPERATIONS(KITEOPT_NAME) "constant", "variable", "parameter",
-                             "cell"};
-#undef KITEOPT_NAME
-  return names.at(static_cast<std::size_t>(op));
-}
-
-std::string literal(double value) {
-  if (std::isinf(value)) return value < 0 ? "-oo" : "oo";
-  const std::string digits = print_double(value);
-  return digits.find_first_of(".e") == std::string::npos ? digits + ".0" : digits;
 }
 
 std::string octal_literal(std::string_view bytes) {

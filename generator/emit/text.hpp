@@ -7,7 +7,7 @@
 #include <utility>
 #include <vector>
 
-#include "kiteopt/graph/op.hpp"
+#include "core/cpp_text.hpp"
 
 namespace kiteopt::detail::emit {
 
@@ -37,9 +37,6 @@ Text negated(const Text& text);
 Text chained(Text first, const Links& links, bool as_integers);
 Text called(Op op, std::vector<Text> operands);
 
-const char* enumerator(Op op);
-// A literal that reads back as this double. Infinity is `oo`.
-std::string literal(double value);
 // A string literal. Every byte is an escape, so no text can end it.
 std::string octal_literal(std::string_view bytes);
 

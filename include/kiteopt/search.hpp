@@ -11,19 +11,6 @@
 // First, so that its message is the first.
 #include "kiteopt/interval/compiler_flags.hpp"
 
-// GCC 12 sees a fault that is none in its own AVX-512 header, as Eigen uses it.
-#pragma GCC diagnostic push
-#if !defined(__clang__)
-#pragma GCC diagnostic ignored "-Wmaybe-uninitialized"
-#endif
-// Where no flag names Eigen's folder, it is looked for in its usual place.
-#if __has_include(<Eigen/Core>)
-#include <Eigen/Core>
-#else
-#include <eigen3/Eigen/Core>
-#endif
-#pragma GCC diagnostic pop
-
 #include <algorithm>
 #include <stdexcept>
 #include <type_traits>
@@ -31,6 +18,7 @@
 
 #include "kiteopt/expression.hpp"
 #include "kiteopt/expression/code.hpp"
+#include "kiteopt/kernel/eigen_core.hpp"
 #include "kiteopt/stochastic/kernel_box.hpp"
 
 namespace kiteopt {
@@ -82,8 +70,7 @@ SearchResult search(const Box& box, const SearchOptions& options = {}) {
 // This only words the error for an objective that is not constexpr. B makes it the less
 // specialized.
 template <detail::AnyObjective f, class B = Box>
-  requires(!f.known)
-SearchResult search(const B& /*box*/, const SearchOptions& /*options*/ = {}) {
+requires(!f.known) SearchResult search(const B& /*box*/, const SearchOptions& /*options*/ = {}) {
   detail::require_constexpr<f.known>();
   return {};
 }

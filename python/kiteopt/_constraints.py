@@ -9,6 +9,7 @@ import numpy as np
 
 from ._arguments import from_ends
 from ._functions import matmul
+from ._paths import joined
 from ._refusals import USE_STACK
 from ._symbols import Traced, Tracer, as_floats, result_nodes, variables_of, wrap
 
@@ -27,8 +28,15 @@ def reusable(constraints: Any) -> Any:
     return constraints
 
 
+def _called(function: Any, v: Any, *extra: Any) -> Any:
+    """It gets a copy of the variables, as it may write to them."""
+    if not isinstance(v, Traced):
+        return function(v.copy(), *extra)
+    return joined(v.tracer, lambda: function(v.copy(), *extra))
+
+
 def _rows_of(constraints: Any, v: Any) -> Iterator[Rows | Any]:
-    """On symbols or on numbers. Each function gets a copy of them, as it may write to it.
+    """On symbols or on numbers.
 
     A LinearConstraint or a Bounds runs none of the user's code, and is passed on as it is.
     """
@@ -40,15 +48,15 @@ def _rows_of(constraints: Any, v: Any) -> Iterator[Rows | Any]:
         if kind not in ("eq", "ineq") or "fun" not in constraints:
             raise ValueError(
                 "kiteopt: a constraint as a dict has a 'fun', and the 'type' 'eq' or 'ineq'")
-        values = constraints["fun"](v.copy(), *constraints.get("args", ()))
+        values = _called(constraints["fun"], v, *constraints.get("args", ()))
         yield Rows(values, (0, 0 if kind == "eq" else np.inf))
     elif hasattr(constraints, "lb"):
         if hasattr(constraints, "fun") and not hasattr(constraints, "A"):
-            yield Rows(constraints.fun(v.copy()), (constraints.lb, constraints.ub))
+            yield Rows(_called(constraints.fun, v), (constraints.lb, constraints.ub))
         else:
             yield constraints
     elif callable(constraints):
-        yield from _rows_of(constraints(v.copy()), v)
+        yield from _rows_of(_called(constraints, v), v)
     elif hasattr(constraints, "__iter__") and not isinstance(constraints, str):
         for each in constraints:
             yield from _rows_of(each, v)

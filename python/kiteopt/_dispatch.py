@@ -7,12 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from ._complex import Complex, complex_function, complex_ufunc, has_complex, is_complex
 from ._dtypes import cast
-from ._functions import FUNCTIONS, METHODS, REDUCTIONS, UFUNCS
+from ._functions import FUNCTIONS, METHODS, REDUCTIONS, UFUNCS, Mask
 from ._on_objects import nested, on_objects
-from ._operations import number
-from ._refusals import blaming, library_call
-from ._symbols import NODE_BYTES, Symbol, Symbols, Traced, requested_type, symbols_of
+from ._operations import number, select
+from ._refusals import NOT_REAL, without_enclosure
+from ._symbols import BOOL, INT, NODE_BYTES, Symbol, Symbols, Traced, requested_type, symbols_of
 
 Function = Callable[..., Any]
 
@@ -44,14 +45,24 @@ ENTRIES: dict[str, Function] = {
 
 
 def set_items(self: Symbols, index: Any, value: Any) -> None:
+    index = index.mask if isinstance(index, Mask) else index
+    is_mask = isinstance(index, Symbols) and index.numeric_type == BOOL
+    if is_mask and index.shape == self.shape and np.ndim(value) == 0:
+        index, value = ..., select(index, value, self)
     self.write(index, cast(symbols_of(self.tracer, value), self.numeric_type).ids)
 
 
 def store(target: Any, value: Any) -> Any:
     """For `out` and for operators such as +=."""
     if isinstance(target, np.ndarray) and target.dtype != object:
+        value.tracer.fills_array = True
         raise TypeError(
             f"kiteopt: an array of {target.dtype} cannot hold symbols; for a += b write a = a + b")
+    if isinstance(value, Complex):
+        if not isinstance(target, Complex):
+            raise TypeError(NOT_REAL)
+        target[...] = value
+        return target
     # NumPy refuses to cut a result down to the target's kind here, so the target takes its type.
     if isinstance(target, Symbols) and not np.can_cast(value.numeric_type, target.numeric_type,
                                                        "same_kind"):
@@ -62,14 +73,16 @@ def store(target: Any, value: Any) -> Any:
 
 def call_ufunc(self: Traced, ufunc: Any, method: str, *inputs: Any, **keywords: Any) -> Any:
     name = ufunc.__name__
+    if any(map(is_complex, inputs)):
+        out = keywords.pop("out", None)
+        value = complex_ufunc(self.tracer, name, method, inputs, keywords)
+        return store(out[0], value) if out else value
     if method == "reduce" and name in REDUCTIONS:
         return REDUCTIONS[name](self, **{"axis": 0, **keywords})
     out, dtype = keywords.pop("out", None), keywords.pop("dtype", None)
     if name not in UFUNCS or method not in ("__call__", "outer") or keywords:
         called = name if method == "__call__" else f"{name}.{method}"
-        message = (f"kiteopt: {called}{' with ' + min(keywords) if keywords else ''} has no "
-                   "enclosure here; docs/python.md lists the functions that have one")
-        raise TypeError(blaming(library_call(), message))
+        raise without_enclosure(f"{called} with {min(keywords)}" if keywords else called)
     operands = [number([self], each) for each in inputs]
     if dtype is not None:
         operands = [cast(each, requested_type(dtype, each.numeric_type)) for each in operands]
@@ -91,9 +104,10 @@ def rearranged(self: Traced, name: str, function: Function, arguments: Any, keyw
 def call_function(self: Traced, function: Function, types: Any, arguments: Any,
                   keywords: Any) -> Any:
     name = function.__name__
-    if name.startswith("nan") or name in ("round", "round_", "around", "select", "piecewise"):
-        raise TypeError(
-            f"kiteopt: np.{name} is not supported; np.where and np.floor can take its place")
+    if name.startswith("nan"):
+        raise TypeError(f"kiteopt: np.{name} is not supported; np.where can take its place")
+    if has_complex(arguments) or name in ("fft", "ifft", "rfft", "angle"):
+        return complex_function(self.tracer, function, arguments, keywords)
     if name in REARRANGING and arguments and arguments[0] is self and (
             len(arguments) == 1 or not name.startswith("atleast")):
         return rearranged(self, name, function, arguments[1:], keywords)
@@ -117,18 +131,33 @@ def method_for(function: Function) -> Function:
     return method
 
 
-def add_operator(name: str, function: Function) -> None:
-    setattr(Traced, f"__{name}__", function)
-    setattr(Traced, f"__r{name}__", lambda a, b: function(b, a))
+def add_operator(name: str, ufunc: str) -> None:
+    on_reals = UFUNCS[ufunc]
+
+    def function(a: Any, b: Any) -> Any:
+        if not (is_complex(a) or is_complex(b)):
+            return on_reals(a, b)
+        tracer = (a if isinstance(a, (Traced, Complex)) else b).tracer
+        return complex_ufunc(tracer, ufunc, "__call__", (a, b), {})
+
+    for kind in Traced, Complex:
+        setattr(kind, f"__{name}__", function)
+        setattr(kind, f"__r{name}__", lambda a, b: function(b, a))
     # The views of an array see this, as in NumPy.
-    setattr(Symbols, f"__i{name}__", lambda a, b: store(a, function(a, b)))
+    for kind in Symbols, Complex:
+        setattr(kind, f"__i{name}__",
+                lambda a, b: store(a, function(a, b)) if a.ndim else function(a, b))
+
+
+def builtin_round(self: Traced, digits: int | None = None) -> Any:
+    return self.round(digits or 0).with_type(INT if digits is None else self.numeric_type)
 
 
 def add_methods() -> None:
     for name, ufunc in {"add": "add", "sub": "subtract", "mul": "multiply", "truediv": "divide",
                         "pow": "power", "matmul": "matmul", "floordiv": "floor_divide",
                         "mod": "remainder", "and": "bitwise_and", "or": "bitwise_or"}.items():
-        add_operator(name, UFUNCS[ufunc])
+        add_operator(name, ufunc)
     special = {
         "neg": "negative", "pos": "positive", "abs": "absolute", "invert": "invert",
         "floor": "floor", "ceil": "ceil", "trunc": "trunc", "le": "less_equal",
@@ -137,12 +166,14 @@ def add_methods() -> None:
     methods = {
         **{f"__{name}__": UFUNCS[ufunc] for name, ufunc in special.items()},
         "__hash__": None, "__array_ufunc__": call_ufunc, "__array_function__": call_function,
-        **METHODS,
+        "__round__": builtin_round, "conj": UFUNCS["conjugate"], **METHODS,
         **{name: rearranging(name)
            for name in "reshape ravel flatten transpose squeeze swapaxes repeat diagonal".split()},
         **{name: method_for(getattr(np, name)) for name in "cumsum cumprod var std trace".split()}}
     for name, method in methods.items():
         setattr(Traced, name, method)
+    setattr(Complex, "__array_ufunc__", call_ufunc)
+    setattr(Complex, "__array_function__", call_function)
     setattr(Symbols, "__setitem__", set_items)
     # A ufunc on an array of objects calls the method of its name.
     for name, function in UFUNCS.items():

@@ -10,12 +10,14 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ._arguments import from_ends, point_of
+from ._attempts import Output
 from ._core import native
+from ._paths import joined
 from ._refusals import explained
 from ._results import FitResult
 from ._solving import Problem, request_for, solve
-from ._spot_check import Output, SpotCheck
-from ._symbols import Tracer, as_floats, result_nodes, variables_of
+from ._spot_check import SpotCheck
+from ._symbols import Tracer, as_floats, result_nodes, variables_of, wrap
 
 
 def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike | None = None,
@@ -60,14 +62,18 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
     def prepare_on(data: Any, on_numbers: Callable[[Any], Any],
                    stands_in: bool) -> tuple[Any, SpotCheck]:
         def trace(tracer: Tracer) -> list[Output]:
-            value = explained(tracer, lambda: model(data, variables_of(tracer)))
+            def in_each_row(value: Any) -> Any:
+                nodes = _like(observed, "the model's value", result_nodes(tracer, value))
+                return wrap(tracer, nodes.reshape(observed.shape))
+
+            value = explained(tracer, lambda: joined(
+                tracer, lambda: model(data, variables_of(tracer)), in_each_row))
             nodes = _like(observed, "the model's value", result_nodes(tracer, value))
             return [Output("the model", nodes, on_numbers)]
 
-        tracer = Tracer(limits, len(names))
-        check = SpotCheck(trace, tracer, stands_in or options.get("check"))
-        check.at_sample_points(box, [], at_any_cost=stands_in)
-        return native.Task(tracer, box, names, check.outputs[0].nodes, observed, weights,
+        check = SpotCheck(trace, limits, box, stands_in or options.get("check"))
+        check.at_sample_points([], at_any_cost=stands_in)
+        return native.Task(check.tracer, box, names, check.outputs[0].nodes, observed, weights,
                            _columns_of(data)), check
 
     def prepare() -> tuple[Any, SpotCheck]:

@@ -11,6 +11,7 @@ from ._dtypes import cast, typed
 from ._on_objects import on_objects
 from ._operations import choose, fold, number, operation, reduction, symbols_in, truncate, truth
 from ._refusals import NOT_AN_INDEX
+from ._special import SPECIAL_FORMULAS, SPECIAL_FUNCTIONS, rounded
 from ._symbols import BOOL, FLOAT, NODE_BYTES, Op, Traced, requested_type, wrap
 
 Function = Callable[..., Any]
@@ -62,7 +63,7 @@ NAMESAKES = """add subtract multiply divide sqrt exp log expm1 log1p log2 log10 
     sin cos tan sinh cosh tanh sign floor ceil""".split()
 RENAMED = {"negative": "negate", "square": "sqr", "power": "pow", "float_power": "pow",
            "absolute": "abs", "fabs": "abs", "gammaln": "lgamma", "true_divide": "divide",
-           "minimum": "min", "maximum": "max",
+           "minimum": "min", "maximum": "max", "fmin": "min", "fmax": "max",
            **{"arc" + name: "a" + name for name in "sin cos tan tan2 sinh cosh tanh".split()}}
 LOGICAL: dict[str, Function] = {
     "logical_and": lambda a, b: least(*map(truth, symbols_in([a, b]))),
@@ -98,16 +99,42 @@ FORMULAS: dict[str, Function] = {
     "greater": lambda a, b: choose(a <= b, 0, 1),
     "not_equal": lambda a, b: choose(a == b, 0, 1),
     **LOGICAL,
+    **SPECIAL_FORMULAS,
     "bitwise_and": of_truths(LOGICAL["logical_and"]),
     "bitwise_or": of_truths(LOGICAL["logical_or"]),
     "invert": of_truths(LOGICAL["logical_not"]),
 }
 UFUNCS = {name: typed(name, FORMULAS) for name in FORMULAS}
+
+
+def _asking(name: str) -> Function:
+    def ask(x: Traced) -> Any:
+        """A point where a value is not finite is no part of the problem."""
+        x.tracer.check_finite(np.ascontiguousarray(x.ids, np.intc))
+        return np.full(x.shape, name == "isfinite")[()]
+    return ask
+
+
+UFUNCS.update({name: _asking(name) for name in ("isnan", "isinf", "isfinite")})
 REDUCTIONS = {"add": total, "multiply": reduction(Op.multiply, 1),
               "minimum": reduction(Op.min, None), "maximum": reduction(Op.max, None)}
 
 
+class Mask:
+    """What np.where(mask) gives. It can only be the index of an assignment."""
+
+    def __init__(self, mask: Traced) -> None:
+        self.mask = mask
+
+    def __getitem__(self, *arguments: Any, **keywords: Any) -> Any:
+        raise self.mask.tracer.refuse(NOT_AN_INDEX)
+
+    __len__ = __array__ = __index__ = __getitem__
+
+
 def where(condition: Any, *branches: Any) -> Any:
+    if not branches:
+        return Mask(truth(condition))
     if len(branches) != 2:
         raise TypeError(NOT_AN_INDEX)
     condition, yes, no = symbols_in([condition, *branches])
@@ -182,11 +209,12 @@ def filled(value: float) -> Function:
 METHODS: dict[str, Function] = {
     "sum": total, "prod": REDUCTIONS["multiply"], "min": REDUCTIONS["minimum"],
     "max": REDUCTIONS["maximum"], "mean": mean, "clip": clip, "dot": dot, "astype": astype,
+    "round": rounded,
     "all": lambda a, *rest, **keywords: reduction(Op.min, 1)(truth(a), *rest, **keywords),
     "any": lambda a, *rest, **keywords: reduction(Op.max, 0)(truth(a), *rest, **keywords),
 }
 FUNCTIONS: dict[str, Function] = {
-    **METHODS, "amin": METHODS["min"], "amax": METHODS["max"], "where": where, "norm": norm,
+    **SPECIAL_FUNCTIONS, **METHODS, "amin": METHODS["min"], "amax": METHODS["max"], "where": where, "norm": norm,
     "outer": outer, "diff": diff, "shape": lambda a: a.shape, "ndim": lambda a: a.ndim,
     "zeros_like": filled(0), "empty_like": filled(0), "ones_like": filled(1),
 }

@@ -76,6 +76,17 @@ def reduction(op: Any, empty: float | None) -> Callable[..., Any]:
 choose = operation(Op.chi)
 
 
+def select(condition: Any, yes: Any, no: Any) -> Any:
+    """As np.where. It is dropped where the bounds decide it, and it becomes a min, a max or a
+    continuous choice where it is one."""
+    condition, yes, no = symbols_in([condition, yes, no])
+    common = np.broadcast(condition.ids, yes.ids, no.ids)
+    condition.tracer.reserve(common.size, 3 * NODE_BYTES)
+    stacked = np.array(np.broadcast_arrays(condition.ids, yes.ids, no.ids), np.intc, order="C")
+    return wrap(condition.tracer, as_ids(condition.tracer.join_all(stacked), common.shape),
+                np.result_type(yes.numeric_type, no.numeric_type))
+
+
 def truth(value: Traced) -> Any:
     return choose(value, 1, 0).with_type(BOOL)
 

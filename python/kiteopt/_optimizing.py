@@ -8,13 +8,15 @@ from typing import Any
 import numpy as np
 
 from ._arguments import extra_arguments, indices_of, pairs_of, point_of
+from ._attempts import Output
 from ._constraints import constraint_values, impose, reusable
 from ._core import native
+from ._paths import joined
 from ._refusals import explained
 from ._results import Result
 from ._solving import Problem, request_for, solve
-from ._spot_check import Output, SpotCheck
-from ._symbols import Tracer, result_nodes, variables_of
+from ._spot_check import SpotCheck
+from ._symbols import Symbol, Tracer, result_nodes, variables_of, wrap
 
 
 def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
@@ -60,7 +62,14 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
         return fun(v, *extra)
 
     def trace(tracer: Tracer) -> list[Output]:
-        nodes = result_nodes(tracer, explained(tracer, lambda: objective(variables_of(tracer))))
+        def settled(value: Any) -> Any:
+            """A branch that returns NaN, or the worst of all values, is no part of the problem."""
+            if isinstance(value, float) and not (-value if maximizes else value) < np.inf:
+                return Symbol(tracer, tracer.nowhere())
+            return wrap(tracer, result_nodes(tracer, value))
+
+        nodes = result_nodes(tracer, explained(tracer, lambda: joined(
+            tracer, lambda: objective(variables_of(tracer)), settled)))
         if nodes.size != 1:
             raise ValueError(f"kiteopt: the function gives {nodes.size} numbers, and must give "
                              "one; np.sum may be missing")
@@ -72,11 +81,10 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
 
     def prepare() -> tuple[Any, SpotCheck]:
         whole = indices_of(() if integers is None else integers, integrality, len(box))
-        tracer = Tracer(limits, len(box))
-        check = SpotCheck(trace, tracer, options.get("check"))
+        check = SpotCheck(trace, limits, box, options.get("check"))
         for index in whole:
-            tracer.require_integer(index)
-        check.at_sample_points(box, whole)
-        return native.Task(tracer, box, int(check.outputs[0].nodes[0]), maximizes), check
+            check.tracer.require_integer(index)
+        check.at_sample_points(whole)
+        return native.Task(check.tracer, box, int(check.outputs[0].nodes[0]), maximizes), check
 
     return solve(Problem(prepare, box, maximizes), request, limits, options)

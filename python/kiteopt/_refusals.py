@@ -6,24 +6,32 @@ import re
 import sys
 import traceback
 from collections.abc import Callable, Iterable
-from types import FrameType
+from types import CodeType, FrameType
 from typing import Any
 
 USE_NUMPY = "give the data to the symbols as .to_numpy()"
 USE_STACK = "Make an array of symbols with np.stack, not with np.array or np.asarray."
+USE_SEARCH = "kiteopt.search takes any function as it is, but gives no proof."
 NOT_A_NUMBER = (
-    "kiteopt: a symbol has no value to turn into a float, as float(), the math module, an array of "
-    "floats and compiled code need. Call NumPy's functions, as np.exp for math.exp. Collect "
-    "symbols in a list or in np.zeros_like(v), not in an array of floats.")
+    "kiteopt: a symbol has no value to turn into a float, as an array of floats and compiled code "
+    "need. Call NumPy's functions, and collect symbols in a list or in np.zeros_like(v). " +
+    USE_SEARCH)
 NOT_AN_INTEGER = (
-    "kiteopt: a symbol has no value to turn into an int, as int(), round() and an array of "
-    "integers need. To round, write np.floor(v) or np.floor(v + 0.5).")
+    "kiteopt: a symbol has no value to turn into an int, as an array of integers and compiled code "
+    "need. To round, write np.floor(v) or np.round(v).")
 NOT_AN_INDEX = ("kiteopt: a symbol cannot be an index, a mask or a count; to choose by it, write "
                 "np.where(mask, a, b)")
-NOT_A_TRUTH = (
-    "kiteopt: a symbol has no value to branch on. For if, write np.where(condition, a, b), and for "
-    "max and min, np.maximum and np.minimum. Join conditions with & and |, as in (0 <= v) & "
-    "(v <= 1). " + USE_STACK)
+NOT_A_TRUTH = ("kiteopt: an array of symbols is neither true nor false. Write np.all, np.any or "
+               "np.where, and join conditions with & and |, as in (0 <= v) & (v <= 1).")
+NOT_REAL = "kiteopt: a real value is needed here; take abs, .real or .imag of the complex one"
+TOO_MANY_PATHS = (
+    "kiteopt: the function has more than {} paths, or more than {} branches in a row. If each row "
+    "of data has a branch, write it with np.where, np.maximum or np.minimum, or put the row's code "
+    "in kiteopt.trace_part(lambda: ...). A loop that runs until it converges needs a fixed number "
+    "of steps, or narrower bounds. " + USE_SEARCH)
+
+# Code, with its global names.
+Places = dict[CodeType, dict[str, Any]]
 
 LIBRARIES = ("numpy", "scipy", "pandas")
 # What to write in place of a library's function, by its last name.
@@ -32,9 +40,8 @@ ALTERNATIVES = {name: advice for names, advice in {
     "quad dblquad tplquad nquad quad_vec": "Write the integral as a weighted sum over fixed nodes.",
     "fsolve root root_scalar brentq newton bisect":
     "Make the root a variable, and its equation a constraint.",
-    "interp interp1d": (
-        "Write a piecewise linear function as a sum of ramps, fp[0] + np.sum(np.diff(fp) / "
-        "np.diff(xp) * np.clip(x - xp[:-1], 0, np.diff(xp))) for one x."),
+    "interp1d": "For linear interpolation, write np.interp.",
+    "wofz voigt_profile": "For a Voigt peak, a pseudo-Voigt can take its place.",
     "solve inv lstsq": "Make the solution variables, and the linear system constraints.",
     "sort argsort median percentile quantile argmin argmax":
     "Write the choice with np.minimum, np.maximum and np.where.",
@@ -55,6 +62,25 @@ ABOUT_OBJECTS = re.compile(r"dtype\('O'\)|[oO]bject arrays|object_|dtype.{0,9}ob
 
 def _package_of(frame: FrameType) -> str:
     return str(frame.f_globals.get("__name__")).partition(".")[0]
+
+
+def is_users(frame: FrameType) -> bool:
+    return _package_of(frame) not in (*LIBRARIES, __package__)
+
+
+def users_frames(frames: Iterable[FrameType] | None = None) -> Places:
+    """The frames go from the innermost outward, and are by default those of the caller."""
+    places = {}
+    for frame in frames or (each for each, _ in traceback.walk_stack(sys._getframe())):
+        if frame.f_code is explained.__code__:
+            break
+        if is_users(frame):
+            places[frame.f_code] = frame.f_globals
+    return places
+
+
+def frames_of(error: BaseException) -> list[FrameType]:
+    return [frame for frame, _ in traceback.walk_tb(error.__traceback__)][::-1]
 
 
 def _name_of(frame: FrameType) -> str:
@@ -102,15 +128,21 @@ def blaming(name: str, otherwise: str) -> str:
         return otherwise
     if name.startswith("pandas"):
         return f"kiteopt: {name} needs numbers, and a symbol has no value; {USE_NUMPY}"
-    return (f"kiteopt: {name} needs numbers, and a symbol has no value. " +
-            (_alternative_to(name) or "docs/python.md lists the functions that work on symbols."))
+    advice = _alternative_to(name) or "docs/python.md lists the functions that work on symbols."
+    return f"kiteopt: {name} needs numbers, and a symbol has no value. {advice} {USE_SEARCH}"
+
+
+def without_enclosure(called: str) -> TypeError:
+    advice = _alternative_to(called) or "docs/python.md lists the functions that have one."
+    message = f"kiteopt: {called} has no enclosure here. {advice} {USE_SEARCH}"
+    return TypeError(blaming(library_call(), message))
 
 
 def _cure_for(error: Exception) -> str:
     text = str(error)
     if text.startswith("kiteopt") or not isinstance(error, (TypeError, ValueError)):
         return ""
-    name = library_call([frame for frame, _ in traceback.walk_tb(error.__traceback__)][::-1])
+    name = library_call(frames_of(error))
     for part, cure in CURES.items():
         if part in text:
             return blaming(name, cure) if name.startswith("pandas") else cure
@@ -125,11 +157,12 @@ def explained(tracer: Any, call: Callable[[], Any]) -> Any:
         value = call()
     except Exception as error:
         tracer.limits.check()
+        tracer.places.update(users_frames(frames_of(error)))
         cure = tracer.refusal or _cure_for(error)
         if cure and cure != str(error):
             raise TypeError(cure) from error
         raise
     tracer.limits.check()
-    if tracer.refusal:
+    if tracer.refusal or tracer.has_too_many_paths:
         raise TypeError(tracer.refusal)
     return value

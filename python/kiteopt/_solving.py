@@ -58,20 +58,25 @@ def request_for(function: Any, options: dict[str, Any], fit: bool) -> Any:
     request = native.Request(fit, os.fspath(options.get("report") or ""),
                              title if title.isidentifier() else "")
     for name, value in options.items():
-        if name not in OPTIONS + OWN_OPTIONS:
-            near = difflib.get_close_matches(name, OPTIONS + OWN_OPTIONS, 1)
-            raise TypeError(f"kiteopt: there is no option {name!r}; " +
-                            (f"did you mean {near[0]!r}?" if near else "it has " +
-                             ", ".join(OPTIONS + OWN_OPTIONS)))
-        if name in OWN_OPTIONS or value is None:
-            continue
-        try:
-            setattr(request.options, name, os.fspath(value) if name == "checkpoint" else value)
-        except TypeError:
-            kind = type(getattr(request.options, name)).__name__
-            raise TypeError(
-                f"kiteopt: {name} is {value!r:.40}, but must be of type {kind}") from None
+        if name not in OWN_OPTIONS:
+            is_path = name == "checkpoint" and isinstance(value, os.PathLike)
+            set_option(request.options, name, os.fspath(value) if is_path else value,
+                       OPTIONS + OWN_OPTIONS)
     return request
+
+
+def set_option(target: Any, name: str, value: Any, known: list[str]) -> None:
+    """None leaves the default."""
+    if name not in known:
+        near = difflib.get_close_matches(name, known, 1)
+        raise TypeError(f"kiteopt: there is no option {name!r}; " +
+                        (f"did you mean {near[0]!r}?" if near else "it has " + ", ".join(known)))
+    try:
+        if value is not None:
+            setattr(target, name, value)
+    except TypeError:
+        kind = type(getattr(target, name)).__name__
+        raise TypeError(f"kiteopt: {name} is {value!r:.40}, but must be of type {kind}") from None
 
 
 def write_progress(text: str) -> None:

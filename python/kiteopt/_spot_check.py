@@ -12,12 +12,13 @@ from __future__ import annotations
 import functools
 import time
 import warnings
-from collections.abc import Callable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from ._arguments import Pairs
+from ._attempts import Output, Trace, traced
 from ._core import native
 from ._symbols import FLOAT, Tracer, as_floats
 
@@ -31,14 +32,6 @@ SAMPLING_TIME = 0.5
 OVERTIME = 0.1
 NOT_REPEATABLE = ("The function gives another formula at each call, so it was not checked on "
                   "numbers. The result is that of the first call.")
-
-
-class Output(NamedTuple):
-    """The traced values of one of the user's functions, and that function at a point."""
-
-    name: str
-    nodes: Any
-    on_numbers: Callable[[Any], Any]
 
 
 @functools.cache
@@ -68,11 +61,12 @@ def sample_points(box: Pairs, whole: list[int]) -> Iterator[Any]:
 
 
 class SpotCheck:
-    def __init__(self, trace: Callable[[Tracer], list[Output]], tracer: Tracer,
-                 wanted: bool | None) -> None:
+    def __init__(self, trace: Trace, limits: Any, box: Pairs, wanted: bool | None) -> None:
         """Traces the function. The check is made unless `wanted` is False."""
         start = time.monotonic()
-        self.outputs = trace(tracer)
+        tracer, self.outputs = traced(trace, limits, box)
+        # The task takes its graph.
+        self.tracer, self._box, self._has_rerun = tracer, box, tracer.has_rerun
         # What one point takes. Until that is measured, the slower call on symbols stands for it.
         self._seconds = time.monotonic() - start
         self._trace, self._limits, self._sizes = trace, tracer.limits, tracer.float_sizes
@@ -83,12 +77,12 @@ class SpotCheck:
         self._called: set[str] = set()
         self._errors: dict[str, str] = {}
 
-    def at_sample_points(self, box: Pairs, whole: list[int], at_any_cost: bool = False) -> None:
+    def at_sample_points(self, whole: list[int], at_any_cost: bool = False) -> None:
         if not self._is_wanted:
             return
         end = time.monotonic() + min(SAMPLING_TIME, self._limits.seconds_left() / 10)
         with np.errstate(all="ignore"):
-            for point in sample_points(box, whole):
+            for point in sample_points(self._box, whole):
                 # One call is for the best point.
                 if not at_any_cost and not self._has_time(calls=2):
                     break
@@ -140,6 +134,9 @@ class SpotCheck:
         if not difference:
             return
         if difference != self._difference_of_another_trace(point, values, limits):
+            if self._has_rerun:
+                raise ValueError("kiteopt: the function gives another formula at each call, as "
+                                 "when it consumes an iterator, and has to be called several times")
             self._is_repeatable = False
             warnings.warn(f"kiteopt: {NOT_REPEATABLE}", RuntimeWarning)
             return
@@ -174,8 +171,7 @@ class SpotCheck:
         """It is the same unless the function changes from call to call, as when it consumes an
         iterator. Its later values then say nothing about the first trace."""
         try:
-            tracer = Tracer(limits, len(point))
-            outputs = self._trace(tracer)
+            tracer, outputs = traced(self._trace, limits, self._box)
             return self._difference(_formula_of(tracer, outputs), outputs, point, values, limits)
         except Exception:
             return ""

@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ._core import native
-from ._refusals import (NOT_A_NUMBER, NOT_A_TRUTH, NOT_AN_INDEX, NOT_AN_INTEGER, USE_NUMPY, blaming,
-                        library_call)
+from ._refusals import (NOT_A_NUMBER, NOT_A_TRUTH, NOT_AN_INDEX, NOT_AN_INTEGER, NOT_REAL, USE_NUMPY,
+                        Places, blaming, library_call, users_frames)
 
 Op = native.Op
 NO_NODE = -1
@@ -27,10 +27,18 @@ CHUNK = 4096
 class Tracer(native.Tracer):  # type: ignore
     """The graph of one call, and what else its symbols have to know of each other."""
 
-    def __init__(self, limits: Any, variables: int) -> None:
-        super().__init__(limits, variables)
+    def __init__(self, limits: Any, box: Any, path_limit: int) -> None:
+        super().__init__(limits, box)
         self.limits = limits
-        self.variables = variables
+        self.variables = len(box)
+        self.path_limit = path_limit
+        # Whether the function has passed that limit, and whether it has run more than once.
+        self.has_too_many_paths = self.has_rerun = False
+        # Whether it may have tried to write a symbol into an array of floats.
+        self.fills_array = False
+        self.has_stand_ins = False
+        # The user's code that has branched on a symbol, or has needed a number.
+        self.places: Places = {}
         # The first error that was raised, in case that NumPy or the function catches it.
         self.refusal = ""
         # The arrays of objects that np.asarray has made, each with the nodes that it shows.
@@ -43,6 +51,7 @@ class Tracer(native.Tracer):  # type: ignore
     def refuse(self, message: str) -> TypeError:
         message = blaming(library_call(), message)
         self.refusal = self.refusal or message
+        self.places.update(users_frames())
         return TypeError(message)
 
     def note_precision(self, dtype: Any) -> None:
@@ -65,15 +74,22 @@ class Traced:
         self.tracer, self.ids, self.numeric_type = tracer, ids, numeric_type
 
     def __bool__(self) -> bool:
-        raise self.tracer.refuse(NOT_A_TRUTH)
+        if self.size != 1:
+            raise self.tracer.refuse(NOT_A_TRUTH)
+        self.tracer.places.update(users_frames())
+        try:
+            return bool(self.tracer.decide(np.asarray(self.ids).item()))
+        except native.TooManyPaths:
+            self.tracer.has_too_many_paths = True
+            raise
+        except ValueError as error:
+            raise self.tracer.refuse(str(error)) from None
 
     def __float__(self) -> float:
+        self.tracer.fills_array = True
         raise self.tracer.refuse(NOT_A_NUMBER)
 
     def __int__(self) -> int:
-        raise self.tracer.refuse(NOT_AN_INTEGER)
-
-    def __round__(self, digits: Any = None) -> Any:
         raise self.tracer.refuse(NOT_AN_INTEGER)
 
     def __repr__(self) -> str:
@@ -240,7 +256,7 @@ def as_floats(value: Any) -> Any:
     if np.ma.is_masked(value):
         raise ValueError("kiteopt: an array has masked entries; leave them out first")
     if np.iscomplexobj(value):
-        raise TypeError("kiteopt: complex numbers are not supported")
+        raise TypeError(NOT_REAL)
     return np.asarray(value, dtype=float, order="C")
 
 
@@ -285,6 +301,8 @@ def _from_array(tracer: Any, value: Any) -> Any:
         return wrap(tracer, as_ids(tracer.constants(as_floats(array)), array.shape),
                     array.dtype if array.dtype.kind in "biu" else FLOAT)
     if array.ndim == 0 and array.item() is value:
+        if hasattr(value, "imag"):
+            raise TypeError(NOT_REAL)
         raise TypeError(f"kiteopt: expected numbers or symbols, not {type(value).__name__}")
     ids = np.empty(array.size, np.intc)
     types: set[Any] = set()

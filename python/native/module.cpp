@@ -23,15 +23,6 @@ void raise_if_interrupted() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
-// The array has a lower and an upper bound for each variable.
-Box box_of(const py::buffer& array) {
-  const auto ends = entries_of<double>(array);
-  std::vector<Bounds> box;
-  box.reserve(ends.size() / 2);
-  for (std::size_t k = 0; k + 1 < ends.size(); k += 2) box.push_back({ends[k], ends[k + 1]});
-  return box;
-}
-
 py::object pair_of(Interval range) {
   return range.is_empty() ? py::object(py::none()) : py::make_tuple(range.lower(), range.upper());
 }
@@ -81,15 +72,6 @@ py::dict unsearched_fields(const io::Request& request, const CallLimits& limits,
   const Box box = box_of(sides);
   const io::Subject subject{io::entry_names(names, box.size(), 'x'), {}, request.options};
   return fields_of(unsearched(box, request.options, maximize, why), subject);
-}
-
-template <class... Arguments>
-py::object call(const py::object& function, Arguments... arguments) {
-  const py::tuple packed = py::make_tuple(arguments...);
-  PyObject* const answer =
-      sleeping_at_exit([&] { return PyObject_CallObject(function.ptr(), packed.ptr()); });
-  if (answer == nullptr) throw py::error_already_set();
-  return py::reinterpret_steal<py::object>(answer);
 }
 
 // Returns the result's fields, and the exception that ended the search, or None. `write` may be
@@ -210,4 +192,5 @@ PYBIND11_MODULE(_native, module) {
   kiteopt::detail::python::add_tracer(module);
   kiteopt::detail::python::add_rounded_formula(module);
   kiteopt::detail::python::add_task(module);
+  kiteopt::detail::python::add_search(module);
 }

@@ -56,7 +56,7 @@ Interval rounded(Interval exact, const Precision& precision) {
   return std::max(-wide.lower(), wide.upper()) < precision.largest ? wide : anything;
 }
 
-bool is_exact(Op op) { return op == Op::negate || (op >= Op::abs && op <= Op::chi); }
+bool is_exact(Op op) { return op == Op::negate || (op >= Op::abs && op <= Op::splice); }
 
 }  // namespace
 
@@ -93,7 +93,7 @@ Interval RoundedFormula::value_of(const Step& step, std::span<const double> poin
   }
   const Interval a = values_[step.a];
   const Interval b = values_[step.b];
-  if (step.op == Op::chi) {
+  if (is_choice(step.op)) {
     if (!is_bounded(a)) return anything;
     return a.upper() <= 0 ? b : (a.lower() > 0 ? values_[step.c] : joined(b, values_[step.c]));
   }

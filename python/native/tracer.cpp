@@ -18,10 +18,19 @@ constexpr int most_traced = 10'000'000;
 
 }  // namespace
 
-Tracer::Tracer(int variables) {
-  for (int i = 0; i < variables; ++i) graph.variable(i);
+Tracer::Tracer(const Box& box) {
+  for (std::size_t i = 0; i < box.size(); ++i) graph.variable(static_cast<int>(i));
   zero_ = graph.constant(0);
   one_ = graph.constant(1);
+  // The solver refuses a side that is empty.
+  for (std::size_t i = 0; i < box.size(); ++i) {
+    const Interval side(box[i].lower.lower(), box[i].upper.upper());
+    if (side.lower() <= side.upper()) branches_.facts.assume_range(static_cast<NodeId>(i), side);
+  }
+}
+
+Tracer::~Tracer() {
+  while (!paths_.empty()) paths_.pop_back();
 }
 
 void Tracer::check(NodeId id) const {
@@ -34,7 +43,7 @@ void Tracer::check_array_size(double entries) {
 }
 
 void Tracer::check_finite(NodeId id) const {
-  if (id == not_finite_)
+  if (infinities_.is_spoilt(id))
     throw std::invalid_argument(
         "kiteopt: the function computes with a NaN or an infinity. Look for one in its data, and "
         "for a region to avoid write a constraint.");
@@ -42,42 +51,126 @@ void Tracer::check_finite(NodeId id) const {
 
 NodeId Tracer::constant(double value) {
   check(zero_);
-  if (std::isfinite(value)) return graph.constant(value, unnamed);
-  // An interval without a name equals no other node.
-  if (not_finite_ == no_node) not_finite_ = graph.constant(Interval(-1, 1), unnamed);
-  return not_finite_;
+  if (value == 0 && std::signbit(value)) infinities_.note_negative_zero();
+  return std::isfinite(value) ? graph.constant(value, unnamed) : infinities_.constant(value);
 }
 
 NodeId Tracer::apply(Op op, NodeId a, NodeId b, NodeId c) {
-  const int arity = traits(op).arity;
+  const int arity = op == Op::if_nonpositive ? 1 : traits(op).arity;
   for (const NodeId operand : {a, arity > 1 ? b : a, arity > 2 ? c : a}) check(operand);
-  if (a == not_finite_) return a;
-  if (op == Op::if_nonpositive) return graph.apply(Op::chi, a, one_, zero_);
   if (op == Op::chi) return choose(a, b, c);
-  if (arity > 1 && b == not_finite_) return b;
-  const NodeId made = graph.apply(op, a, arity > 1 ? b : no_node);
+  if (op == Op::splice) {
+    const bool is_spoilt =
+        infinities_.is_spoilt(a) || infinities_.is_spoilt(b) || infinities_.is_spoilt(c);
+    return is_spoilt ? infinities_.not_a_number() : graph.apply(op, a, b, c);
+  }
+  if (arity == 1) b = no_node;
+  if (const NodeId square = square_of_modulus(op, a, b); square != no_node) return square;
+  const NodeId made = infinities_.apply(op, a, b);
   if ((op == Op::min || op == Op::max) && is_truth(a) && is_truth(b)) joined_truths_.insert(made);
   return made;
 }
 
-bool Tracer::is_truth(NodeId id) const {
-  check(id);
-  const auto is_bit = [this](NodeId each) { return each == zero_ || each == one_; };
-  const Node& node = graph[id];
-  return is_bit(id) || id == not_finite_ || joined_truths_.contains(id) ||
-         (node.op == Op::chi && is_bit(node.b) && is_bit(node.c));
+NodeId Tracer::square_of_modulus(Op op, NodeId a, NodeId b) {
+  if (moduli_.empty() || !moduli_.contains(a) || graph[a].op != Op::hypot) return no_node;
+  if (natural_exponent(graph, {.op = op, .a = a, .b = b}) != 2 && (op != Op::multiply || a != b))
+    return no_node;
+  const Node modulus = graph[a];
+  const NodeId first = graph.apply(Op::sqr, modulus.a);
+  return graph.apply(Op::add, first, graph.apply(Op::sqr, modulus.b));
 }
 
-NodeId Tracer::choose(NodeId truth, NodeId yes, NodeId no) {
-  if (yes == one_ && no == zero_ && is_truth(truth)) return truth;
+bool Tracer::is_truth(NodeId id) const {
+  check(id);
+  const Node& node = graph[id];
+  return id == zero_ || id == one_ || infinities_.is_spoilt(id) || joined_truths_.contains(id) ||
+         (node.op == Op::chi && is_truth(node.b) && is_truth(node.c));
+}
+
+Tracer::Test Tracer::test_of(NodeId truth) {
   const Node node = graph[truth];
-  if (node.op == Op::constant) return truth == zero_ ? no : yes;
-  if (yes == not_finite_ || no == not_finite_) return not_finite_;
-  if (node.op == Op::chi && node.b == one_ && node.c == zero_)
-    return graph.apply(Op::chi, node.a, yes, no);
+  if (node.op == Op::chi && node.b == one_ && node.c == zero_) return {node.a, false};
+  if (node.op == Op::chi && node.b == zero_ && node.c == one_) return {node.a, true};
+  return {graph.apply(Op::abs, truth), true};
+}
+
+// Only a choice by a constant drops a NaN or an infinity, as in np.where(t > 0, a * np.log(t), 0).
+NodeId Tracer::choose(NodeId truth, NodeId yes, NodeId no) {
+  if (infinities_.is_spoilt(truth)) return infinities_.not_a_number();
+  if (yes == one_ && no == zero_ && is_truth(truth)) return truth;
+  if (graph[truth].op == Op::constant) return truth == zero_ ? no : yes;
+  if (infinities_.is_spoilt(yes) || infinities_.is_spoilt(no)) return infinities_.not_a_number();
+  const auto [node, negated] = test_of(truth);
+  return graph.apply(Op::chi, node, negated ? no : yes, negated ? yes : no);
+}
+
+void Tracer::begin_paths(int limit) { paths_.emplace_back(branches_, limit); }
+
+void Tracer::end_paths() { paths_.pop_back(); }
+
+bool Tracer::decide(NodeId truth) {
+  check(truth);
+  check_finite(truth);
+  if (paths_.empty())
+    throw std::invalid_argument("kiteopt: the function has kept a symbol from another call");
+  const auto [node, negated] = test_of(truth);
+  return branches_.decide(node) != negated;
+}
+
+bool Tracer::needs_another_run(Array<NodeId>& outputs) {
+  for (NodeId& id : outputs) {
+    check(id);
+    check_finite(id);
+    if (graph[id].op != Op::chi || !has_branched() || !is_truth(id)) continue;
+    // `a <= b and b <= c` returns the first comparison on the path where that is false.
+    const auto [node, negated] = test_of(id);
+    const auto [known, is_defined] = branches_.facts.judge(node);
+    if (known != Answer::unknown && is_defined)
+      id = (known == Answer::yes) != negated ? one_ : zero_;
+  }
+  return paths_.back().needs_another_run(outputs);
+}
+
+NodeId Tracer::join(NodeId truth, NodeId yes, NodeId no) {
+  for (const NodeId operand : {truth, yes, no}) check(operand);
+  if (infinities_.is_spoilt(truth)) return infinities_.not_a_number();
+  const auto [node, negated] = test_of(truth);
+  if (const auto [known, is_defined] = branches_.facts.judge(node);
+      known != Answer::unknown && is_defined)
+    return (known == Answer::yes) != negated ? yes : no;
+  branches_.has_joined = true;
+  return choose(truth, yes, no);
+}
+
+void Tracer::finish(Array<NodeId>& outputs) {
+  for (const NodeId id : outputs) check(id);
+  for (const Condition& each : conditions) outputs.push(each.node);
+  branches_.finish(outputs);
+  for (int k = conditions.size() - 1; k >= 0; --k) conditions[k].node = outputs.pop();
+}
+
+Condition Tracer::condition_of(NodeId truth) {
+  const Node node = graph[truth];
+  if (truth == one_ || truth == zero_)
+    return {Op::if_nonpositive, truth == one_ ? graph.constant(-1) : one_};
+  if (node.op == Op::chi && node.b == one_ && node.c == zero_) {
+    const bool is_equation = graph[node.a].op == Op::abs;
+    return {is_equation ? Op::if_zero : Op::if_nonpositive, is_equation ? graph[node.a].a : node.a};
+  }
   if (node.op == Op::chi && node.b == zero_ && node.c == one_)
-    return graph.apply(Op::chi, node.a, no, yes);
-  return graph.apply(Op::chi, graph.apply(Op::abs, truth), no, yes);
+    throw std::invalid_argument(
+        "kiteopt: a constraint takes <=, >= or ==, as with <, > or != a minimum need not exist");
+  if (node.op != Op::chi || !is_truth(truth))
+    throw std::invalid_argument(
+        "kiteopt: a constraint is a comparison, such as v[0] + v[1] <= 1, or several of them "
+        "joined by &");
+  // The function has branched, and each side has a constraint of its own.
+  const Condition first = condition_of(node.b);
+  const Condition second = condition_of(node.c);
+  if (first.kind != second.kind)
+    throw std::invalid_argument(
+        "kiteopt: a constraint must be an equation on all of its branches, or on none");
+  return {first.kind, graph.apply(Op::chi, node.a, first.node, second.node)};
 }
 
 void Tracer::require(NodeId truth) {
@@ -88,20 +181,12 @@ void Tracer::require(NodeId truth) {
     const Node node = graph[id];
     left.pop_back();
     if (id == one_) continue;
-    if (id == zero_) {
-      conditions.push({Op::if_nonpositive, one_});
-    } else if (node.op == Op::min && is_truth(id)) {
+    if (node.op == Op::min && is_truth(id)) {
       left.insert(left.end(), {node.b, node.a});
-    } else if (node.op == Op::chi && node.b == one_ && node.c == zero_) {
-      const bool is_equation = graph[node.a].op == Op::abs;
-      conditions.push(
-          {is_equation ? Op::if_zero : Op::if_nonpositive, is_equation ? graph[node.a].a : node.a});
+    } else if (node.op == Op::chi && node.b != one_ && node.c == zero_ && is_truth(id)) {
+      left.insert(left.end(), {node.b, graph.apply(Op::chi, node.a, one_, zero_)});
     } else {
-      throw std::invalid_argument(node.op == Op::chi && node.b == zero_ && node.c == one_
-                                      ? "kiteopt: a constraint takes <=, >= or ==, as with <, > or "
-                                        "!= a minimum need not exist"
-                                      : "kiteopt: a constraint is a comparison, such as v[0] + "
-                                        "v[1] <= 1, or several of them joined by &");
+      conditions.push(condition_of(id));
     }
   }
 }

@@ -55,6 +55,44 @@ py::bytearray fold(LimitedTracer& self, Op op, const py::buffer& operands, const
   });
 }
 
+Array<NodeId> nodes_in(const py::buffer& array) {
+  Array<NodeId> nodes;
+  for (const NodeId id : entries_of<NodeId>(array)) nodes.push(id);
+  return nodes;
+}
+
+py::bytearray bytes_of(LimitedTracer& self, const Array<NodeId>& nodes) {
+  return self.array_of(static_cast<std::size_t>(nodes.size()),
+                       [&](std::size_t k) { return nodes[static_cast<int>(k)]; });
+}
+
+// None if the function has to run again, and else its joined outputs.
+py::object end_run(LimitedTracer& self, const py::buffer& outputs) {
+  Array<NodeId> nodes = nodes_in(outputs);
+  if (self.limits.enforce(0, [&] { return self.tracer.needs_another_run(nodes); }))
+    return py::none();
+  return bytes_of(self, nodes);
+}
+
+py::bytearray finish(LimitedTracer& self, const py::buffer& outputs) {
+  Array<NodeId> nodes = nodes_in(outputs);
+  self.limits.enforce(0, [&] { self.tracer.finish(nodes); });
+  return bytes_of(self, nodes);
+}
+
+// The truths, the first branches and the second ones stand one array after another.
+py::bytearray join_all(LimitedTracer& self, const py::buffer& operands) {
+  const auto ids = entries_of<NodeId>(operands);
+  const std::size_t count = ids.size() / 3;
+  return self.array_of(count, [&](std::size_t k) {
+    return self.tracer.join(ids[k], ids[k + count], ids[k + 2 * count]);
+  });
+}
+
+void note_moduli(LimitedTracer& self, const py::buffer& nodes) {
+  for (const NodeId id : entries_of<NodeId>(nodes)) self.tracer.note_modulus(id);
+}
+
 bool are_truths(const LimitedTracer& self, const py::buffer& nodes) {
   return std::ranges::all_of(entries_of<NodeId>(nodes),
                              [&](NodeId id) { return self.tracer.is_truth(id); });
@@ -83,19 +121,39 @@ py::object first_mismatch(RoundedFormula& formula, CallLimits& limits, const py:
 
 }  // namespace
 
+Box box_of(const py::buffer& array) {
+  const auto ends = entries_of<double>(array);
+  std::vector<Bounds> box;
+  box.reserve(ends.size() / 2);
+  for (std::size_t k = 0; k + 1 < ends.size(); k += 2) box.push_back({ends[k], ends[k + 1]});
+  return box;
+}
+
 void add_tracer(py::module_& module) {
+  py::register_local_exception<TooManyPaths>(module, "TooManyPaths");
+  module.attr("most_paths") = most_paths;
+  module.attr("most_forks") = most_forks;
   py::enum_<Op> operations(module, "Op", py::module_local());
 #define KITEOPT_NAME(op, Type) operations.value(#op, Op::op);
   KITEOPT_OPERATIONS(KITEOPT_NAME)
 #undef KITEOPT_NAME
   py::class_<LimitedTracer>(module, "Tracer", py::module_local())
-      .def(py::init<CallLimits&, int>(), py::keep_alive<1, 2>())
+      .def(py::init<CallLimits&, const py::buffer&>(), py::keep_alive<1, 2>())
       .def("reserve", reserve)
       .def("constant", limited(&Tracer::constant))
       .def("constants", constants)
       .def("apply", limited(&Tracer::apply))
       .def("apply_to_all", apply_to_all)
       .def("fold", fold)
+      .def("note_moduli", note_moduli)
+      .def("nowhere", [](LimitedTracer& self) { return defined_nowhere(self.tracer.graph); })
+      .def("begin_paths", limited(&Tracer::begin_paths))
+      .def("end_paths", [](LimitedTracer& self) { self.tracer.end_paths(); })
+      .def("decide", limited(&Tracer::decide))
+      .def("has_branched", [](const LimitedTracer& self) { return self.tracer.has_branched(); })
+      .def("end_run", end_run)
+      .def("join_all", join_all)
+      .def("finish", finish)
       .def("are_truths", are_truths)
       .def("check_finite", check_finite)
       .def("require", limited(&Tracer::require))

@@ -8,6 +8,7 @@
 #include <vector>
 
 #include "call_limits.hpp"
+#include "gil.hpp"
 #include "tracer.hpp"
 
 namespace kiteopt::detail::python {
@@ -30,10 +31,22 @@ std::vector<T> values_of(const py::buffer& array) {
   return {entries.begin(), entries.end()};
 }
 
+// The array has a lower and an upper bound for each variable.
+Box box_of(const py::buffer& array);
+
+template <class... Arguments>
+py::object call(const py::object& function, Arguments... arguments) {
+  const py::tuple packed = py::make_tuple(arguments...);
+  PyObject* const answer =
+      sleeping_at_exit([&] { return PyObject_CallObject(function.ptr(), packed.ptr()); });
+  if (answer == nullptr) throw py::error_already_set();
+  return py::reinterpret_steal<py::object>(answer);
+}
+
 // A tracer whose methods all run under the limits of its call.
 struct LimitedTracer {
-  LimitedTracer(CallLimits& given, int variables)
-      : limits(given), tracer(given.enforce(0, [=] { return Tracer(variables); })) {}
+  LimitedTracer(CallLimits& given, const py::buffer& box)
+      : limits(given), tracer(given.enforce(0, [&] { return Tracer(box_of(box)); })) {}
 
   // The bytes of an array with `node(k)` for each k below `count`.
   template <class MakeNode>
@@ -50,6 +63,7 @@ struct LimitedTracer {
   Tracer tracer;
 };
 
+void add_search(py::module_& module);
 void add_tracer(py::module_& module);
 void add_rounded_formula(py::module_& module);
 

@@ -6,6 +6,7 @@
 #include "coordinator/thread_pool.hpp"
 #include "core/numbers.hpp"
 #include "core/solver/sides.hpp"
+#include "kiteopt/kernel/arguments.hpp"
 #include "kiteopt/solver/batch.hpp"
 #include "model/formulation.hpp"
 
@@ -209,4 +210,20 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
 
 void kiteopt::detail::check_data(const DataRows& data, int columns) {
   coordinator::check_rows(data, columns);
+}
+
+kiteopt::detail::Constants kiteopt::detail::checked_constants(const Layout& layout,
+                                                              const Tables& tables,
+                                                              const Parameters& parameters,
+                                                              const DataRows& data) {
+  return with_upward_rounding([&] {
+    coordinator::check_rounding();
+    coordinator::check(parameters, static_cast<std::size_t>(layout.parameters));
+    check_data(data, layout.data_columns);
+    return bind_constants(layout, tables, parameters, data);
+  });
+}
+
+kiteopt::Interval kiteopt::detail::checked_side(const Box& box, std::size_t index) {
+  return with_upward_rounding([&] { return coordinator::make_side(box[index], index).outer; });
 }

@@ -9,6 +9,7 @@
 #include "coordinator/progress.hpp"
 #include "coordinator/stages.hpp"
 #include "core/solver/sides.hpp"
+#include "kiteopt/bench/capture.hpp"
 #include "kiteopt/solver/search_trace.hpp"
 
 namespace kiteopt::detail {
@@ -50,6 +51,7 @@ std::uint64_t open_checkpoint(std::optional<coordinator::Checkpoint>& checkpoint
 
 Result solve(const PreparedModel& prepared, const Box& box, const Options& options,
              Limits& limits) {
+  if (bench::capture != nullptr) bench::capture(prepared.written, box, options);
   coordinator::SolveContext context(options, prepared.written.maximize, limits);
   return with_upward_rounding([&] {
     SearchInput input = coordinator::make_input(prepared, box, options);

@@ -60,6 +60,33 @@ class BenchCommand(unittest.TestCase):
         self.assertEqual(absent.returncode, 2)
         self.assertIn("cannot run the peer", absent.stderr)
 
+    def source(self, name, body):
+        path = self.folder / name
+        path.write_text("#include <iostream>\n#include <kiteopt/trace.hpp>\nusing namespace kiteopt;\n"
+                        + body)
+        return path
+
+    def test_the_objective_of_a_program(self):
+        path = self.source("rows.cpp", """
+            constexpr auto f = p[0] + sum_over_rows([](auto row) { return sqr(x[0] - row[0]); });
+            int main(int argc, char** argv) { return run<f>({{-pi, pi}}, argc, argv); }""")
+        self.assertIn("give --arguments", self.bench(path).stderr)
+        (data := self.folder / "rows.csv").write_text("1\n3\n")
+        done = self.bench(path, "--json", "--arguments", shlex.join(["--data", str(data), "--param", "0=3"]),
+                          self.peer(" solved 5 1 {}"))
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertEqual(json.loads(done.stdout)["problems"][0]["peers"][0]["status"], "solved")
+
+    def test_a_model_that_a_program_writes(self):
+        path = self.source("model.cpp", """int main() {
+            const Formula f = trace(2, [](auto v) { return v[0] < p[0] ? v[1] : v[0] + v[1]; });
+            std::cout << as_header(f, "f"); }""")
+        self.assertIn("give --range", self.bench(path).stderr)
+        done = self.bench(path, "--json", "--range", "1:pi", "--range", "4:5", "--param", "0=0",
+                          self.peer(" solved 5 1 {}"))
+        self.assertEqual(done.returncode, 0, done.stderr)
+        self.assertEqual(json.loads(done.stdout)["problems"][0]["peers"][0]["status"], "solved")
+
     def test_bad_input(self):
         for path, flags, words in [(self.folder, ["--only=peak"], "no problem 'peak'"),
                                    (self.problem, ["--jobs=0"], "1 or more"),

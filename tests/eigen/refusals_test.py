@@ -28,13 +28,15 @@ ON_FORMULAS = [
 ]
 
 
-class Refusals(unittest.TestCase):
+class Compiling(unittest.TestCase):
+    text = HEADER
+
     @classmethod
     def setUpClass(cls):
         folder = tempfile.TemporaryDirectory()
         cls.addClassCleanup(folder.cleanup)
         cls.header = Path(folder.name) / "both.hpp"
-        cls.header.write_text(HEADER)
+        cls.header.write_text(cls.text)
         subprocess.run([*COMPILER, "-x", "c++-header", cls.header, "-o", f"{cls.header}.gch"],
                        check=True)
 
@@ -50,6 +52,8 @@ class Refusals(unittest.TestCase):
             "void use(Eigen::Matrix<T, 3, 1>& v, Eigen::Matrix<T, 3, 3>& m, int index) {\n"
             + "".join(f"(void)({each});\n" for each in expressions) + "}\n")
 
+
+class Refusals(Compiling):
     def test_what_branches_on_a_formula(self):
         self.assertEqual(self.errors_in("double", ON_FORMULAS), "")
         self.assertEqual(self.errors_in("Formula", ["v.lpNorm<1>()"]), "")
@@ -74,6 +78,29 @@ class Refusals(unittest.TestCase):
             static_assert(std::numeric_limits<Formula>::digits == 24);
             Formula norm(const Eigen::Matrix<Formula, 2, 1>& v) { return v.lpNorm<1>(); }
             """), "")
+
+
+class WithTheHeaderForEigen(Compiling):
+    text = """#include <kiteopt/eigen.hpp>
+    using kiteopt::Formula, kiteopt::Traced, kiteopt::trace;
+    """
+
+    def test_the_first_error_says_what_to_write(self):
+        for scalar, expression, cure in [
+                ("Traced", "m.jacobiSvd()", "no formula"),
+                ("Traced", "m.eigenvalues()", "no formula"),
+                ("Traced", "m.selfadjointView<Eigen::Lower>().eigenvalues()", "computeDirect"),
+                ("Traced", "Eigen::Vector3d(v)", "Declare it with the scalar T"),
+                ("Traced", "Eigen::Quaterniond() * v", ".cast<T>()"),
+                ("Traced", "Eigen::Vector3d(Eigen::Matrix3d().llt().solve(v))", ".cast<T>()"),
+                ("Traced", "v.cast<double>().sum()", "Keep the type T"),
+                ("Traced", "trace(1, [](auto w) { return w[0] > 0; })", "must return its value"),
+                ("Formula", "(v - m * v).normalized()", "run the code on Traced"),
+                ("Formula", "m.llt()", "run the code on Traced")]:
+            with self.subTest(expression):
+                first = [line for line in self.errors_in(scalar, [expression]).splitlines()
+                         if "error" in line]
+                self.assertIn(cure, "".join(first[:1]))
 
 
 if __name__ == "__main__":

@@ -181,6 +181,7 @@ Exact exact_value(const detail::Model& model, const std::vector<Exact>& point,
       case Op::constant: values.emplace_back(bits, node.value); break;
       case Op::parameter: values.emplace_back(bits, parameters[node.number]); break;
       case Op::variable: values.push_back(point[node.number]); break;
+      case Op::splice:
       case Op::chi: values.push_back(choose(at(node.a), at(node.b), at(node.c))); break;
       default: values.push_back(apply(rule_of(model.graph, node), at(node.a), at(node.b)));
     }

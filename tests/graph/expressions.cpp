@@ -72,6 +72,8 @@ class Generator {
   Expr branch(int size) {
     const Expr a = make(size / 3);
     const Expr b = make(size / 3);
+    if (random_.one_in(4)) return a / call(Op::sqrt, call(Op::sqr, a) + call(Op::sqr, b));
+    if (random_.one_in(3)) return call(Op::splice, a, b, b + a * make(size / 3));
     return call(Op::chi, a, b, make(size / 3));
   }
 

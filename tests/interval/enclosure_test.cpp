@@ -148,6 +148,7 @@ double ordinary(Op op, Samples& samples) {
     }
     case Op::log1p: return size < 0 ? std::fmod(size, 1) : size;
     case Op::erfc: return std::fmod(size, 26);
+    case Op::erfcx: return size < 0 ? std::fmod(size, 8) : size;
     case Op::lgamma:
     case Op::digamma: return 3 + std::abs(size);
     case Op::acosh: return 1 + std::abs(size);
@@ -173,6 +174,7 @@ double allowed_excess(Rule rule) {
   switch (rule.op) {
     case Op::erf:
     case Op::erfc: return 32;
+    case Op::erfcx:
     case Op::lgamma:
     case Op::digamma: return 256;
     case Op::expm1:

@@ -235,6 +235,13 @@ TEST_CASE("chi and the slopes at kinks hold every case that a box reaches") {
       CHECK(same(ask({Op::ramp_slope}, width, {c.a}).value, c.ramp_slope));
       CHECK(level(smooth) == c.level);
       CHECK(level(nowhere) == c.level_without_second);
+      const auto spliced = [&](double second) {
+        return ask({Op::splice_guard}, width, {.a = c.a, .b = {0, smooth}, .c = {0, second}})
+            .value.upper();
+      };
+      CHECK(spliced(smooth) == (c.level == defined ? lipschitz : c.level));
+      CHECK(spliced(defined) == level(defined));
+      CHECK(spliced(nowhere) == c.level_without_second);
     }
   }
 }

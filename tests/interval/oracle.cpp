@@ -45,6 +45,31 @@ void count_periods(Real& count, double x, int phase) {
   mpfr_floor(count.get(), count.get());
 }
 
+// Rounded down. It works with so many more bits that their errors would not move the result.
+int scaled_erfc(mpfr_ptr r, mpfr_srcptr x) {
+  const int bits = static_cast<int>(mpfr_get_prec(r)) + 200;
+  Real value(bits);
+  Real term(bits);
+  if (mpfr_cmp_si(x, 10'000) < 0) {
+    Real at(bits, -30);
+    if (mpfr_cmp_si(x, -30) > 0) mpfr_set(at.get(), x, MPFR_RNDN);
+    mpfr_sqr(term.get(), at.get(), MPFR_RNDN);
+    mpfr_exp(term.get(), term.get(), MPFR_RNDN);
+    mpfr_erfc(value.get(), at.get(), MPFR_RNDN);
+    return mpfr_mul(r, value.get(), term.get(), MPFR_RNDD);
+  }
+  // erfc would underflow. Laplace's continued fraction gains over 20 bits with each level.
+  mpfr_set(value.get(), x, MPFR_RNDN);
+  for (int n = bits / 20; n > 0; --n) {
+    mpfr_d_div(term.get(), n / 2.0, value.get(), MPFR_RNDN);
+    mpfr_add(value.get(), x, term.get(), MPFR_RNDN);
+  }
+  mpfr_const_pi(term.get(), MPFR_RNDN);
+  mpfr_sqrt(term.get(), term.get(), MPFR_RNDN);
+  mpfr_mul(value.get(), value.get(), term.get(), MPFR_RNDN);
+  return mpfr_si_div(r, 1, value.get(), MPFR_RNDD);
+}
+
 }  // namespace
 
 int round_down(Rule rule, mpfr_ptr r, mpfr_srcptr a, mpfr_srcptr b) {
@@ -86,6 +111,7 @@ int round_down(Rule rule, mpfr_ptr r, mpfr_srcptr a, mpfr_srcptr b) {
     case Op::hypot: return mpfr_hypot(r, a, b, down);
     case Op::erf: return mpfr_erf(r, a, down);
     case Op::erfc: return mpfr_erfc(r, a, down);
+    case Op::erfcx: return scaled_erfc(r, a);
     case Op::digamma: return mpfr_digamma(r, a, down);
     case Op::lgamma: {
       int sign = 0;

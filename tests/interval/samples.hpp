@@ -71,6 +71,7 @@ inline std::vector<Rule> real_rules() {
                       Op::hypot,
                       Op::erf,
                       Op::erfc,
+                      Op::erfcx,
                       Op::lgamma,
                       Op::digamma,
                       Op::hypot_slope,

@@ -6,6 +6,7 @@ import unittest
 import warnings
 from decimal import Decimal
 from fractions import Fraction
+from math import sqrt
 
 import numpy as np
 import pandas
@@ -13,6 +14,7 @@ import scipy.integrate
 import scipy.optimize
 import scipy.sparse
 import scipy.special
+import scipy.stats
 
 import kiteopt
 
@@ -42,6 +44,32 @@ def written_through_numpy(v):
     own = np.array(square)
     own[0] = 0
     return np.stack([square, seen, own])
+
+
+def into_floats(v):
+    out, total = np.zeros(3), np.ones(4)
+    out[1] = v[0]
+    total += v
+    return np.append(out, total)
+
+
+def guarded(v):
+    try:
+        return math.exp(v[0])
+    except Exception:
+        return 1e9
+
+
+def through_an_array(v):
+    np.asarray(v)[0] = 1
+    return v
+
+
+def through_a_mask(v):
+    w = 2 * v
+    w[w > 1] = 0.25
+    w[np.where(v < 0.3)] = v[0]
+    return w
 
 
 def unpacked(v):
@@ -103,10 +131,39 @@ UFUNCS = """negative positive sqrt square reciprocal exp exp2 expm1 log log2 log
     sin cos tan arcsin arccos arctan sinh cosh tanh arcsinh arctanh absolute fabs sign floor ceil
     trunc deg2rad rad2deg conjugate add subtract multiply divide power float_power hypot arctan2
     minimum maximum logaddexp floor_divide remainder heaviside less less_equal greater
-    greater_equal equal not_equal logical_and logical_or logical_not""".split()
-SPECIAL = "erf erfc gammaln expit logit ndtr xlogy".split()
+    greater_equal equal not_equal logical_and logical_or logical_not rint fmin fmax
+    fmod copysign""".split()
+SPECIAL = """erf erfc erfcx gammaln gamma loggamma betaln expit log_expit logit ndtr log_ndtr xlogy
+    huber pseudo_huber""".split()
+OMEGA = np.array([0.5, 1, 30])
 PROGRAMS = [
-    unpacked,
+    unpacked, into_floats, guarded, through_an_array, through_a_mask,
+    lambda v: [math.exp(v[0]), math.log(v[1], 3), math.hypot(*v), sqrt(v[2]), math.gamma(v[3])],
+    lambda v: [float(v[0]), int(9 * v[1]), round(9 * v[2]), round(v[3], 2), math.floor(9 * v[0])],
+    lambda v: [max(v), min(v[0], 0.5), max(0, v[1], v[2]), sorted(v)[1], np.median(v)],
+    lambda v: np.exp(np.array([v[0], 1.0])) + np.asarray([[1, v[1]], [v[2], 2]], dtype=float),
+    lambda v: np.round(20 * v - 10) + np.round(v, 1) + np.around(900 * v, -2) + np.fix(-9 * v),
+    lambda v: np.rint(np.floor(9 * v) - 3.5),
+    lambda v: np.sinc(v) + np.sinc(v / 1000) + np.sinc(v - v),
+    lambda v: np.interp(3 * v - 1, T, T**2) + np.interp(3 * v - 1, T, T, left=-5, right=v[0]),
+    lambda v: np.interp(3 * T - 1, [0, 0.5, 1, 1.25], v) + np.interp(0.5, [0, 1], [v[0], v[1]]),
+    lambda v: np.interp(T, [0, v[0], 1], [1, v[1], 2]),
+    lambda v: np.piecewise(v, [v < 0.3, v > 0.6], [np.sin, 2, lambda w: w**2]),
+    lambda v: np.piecewise(T, [T < v[0]], [lambda t: v[1] * t, lambda t: v[2] + t]),
+    lambda v: np.piecewise(T, [T < 0.35], [lambda t: v[1] * t, lambda t: v[2] * np.log(t)]),
+    lambda v: np.select([v < 0.3, v < 0.6], [v, -v], 7),
+    lambda v: np.vectorize(lambda t, a: a * t if t < a else 1.0)(T, v[0]),
+    lambda v: scipy.special.gamma(8 * v - 4) + scipy.special.erfcx(40 * v - 5),
+    lambda v: scipy.special.log_ndtr(80 * v - 60),
+    lambda v: abs(v[0] + 1 / (1 / v[1] + 1j * OMEGA * v[2])),
+    lambda v: np.concatenate([f(v[0] + v[1] / (1 + (1j * OMEGA * v[2]) ** v[3]))
+                              for f in (np.real, np.imag, np.angle)]),
+    lambda v: [(f(v[0] - 1 + 1j * v[1]) * (2 - 3j)).real
+               for f in (np.exp, np.log, np.sqrt, np.sin, np.cos, np.tan, np.sinh, np.cosh, np.tanh,
+                         np.conj, np.square, lambda z: z**-3, lambda z: 2**z)],
+    lambda v: abs(np.exp(1j * np.outer(OMEGA, v)).sum(1) + np.exp(1j * np.outer(OMEGA, T[:4])) @ v),
+    lambda v: np.abs(np.polyval(v, 1j * T))**2 + np.linalg.norm(np.fft.fft(v) - 1j),
+    lambda v: np.array([1j * v[0], v[1], 2]).imag,
     filled_in_a_loop,
     written_through_numpy,
     written_behind_views,
@@ -157,16 +214,19 @@ PROGRAMS = [
 
 
 class Symbols(unittest.TestCase):
-    def check(self, program):
+    def check(self, program, pinned_by_constraints=False):
         """At a point that the bounds fix, with a weight of its own for each entry."""
         def weighted(v):
             entries = np.ravel(1.0 * np.stack([program(v)]))
             return entries @ np.arange(1, entries.size + 1) + 0 * v[0]
 
         for point in np.random.default_rng(1).uniform(0.1, 0.9, (3, 4)):
-            lower, upper = kiteopt.minimize(weighted, bounds=list(zip(point, point))).minimum
-            self.assertLess(upper - lower, 1e-9)
-            self.assertAlmostEqual(lower, weighted(point.copy()), delta=1e-10)
+            pins = scipy.optimize.Bounds(point, point)
+            lower, upper = kiteopt.minimize(
+                weighted, **({"bounds": 4 * [(-1, 1)], "constraints": pins, "rel_tol": 1e-12,
+                              "abs_tol": 1e-12} if pinned_by_constraints else {"bounds": pins})).minimum
+            self.assertLess(upper - lower, 1e-9 + 1e-12 * abs(lower))
+            self.assertAlmostEqual(lower, weighted(point.copy()), delta=1e-10 + 1e-12 * abs(lower))
 
     def test_ufuncs(self):
         for ufunc in [
@@ -197,6 +257,58 @@ class Symbols(unittest.TestCase):
             with self.assertRaisesRegex(ValueError, "NaN or an infinity"):
                 kiteopt.minimize(function, bounds=[(0, 1)])
 
+    def test_a_row_that_passes_through_an_infinity_has_numpys_value(self):
+        for number, program in enumerate([
+                lambda v: v[0] / (1 + v[1] / T), lambda v: v[0] * np.exp(-v[1] / T),
+                lambda v: v[0] / (1 + (v[1] / T) ** (v[2] - 0.5 + (v[2] < 0.5))),
+                lambda v: 1 / (1 + (T / v[1]) ** -v[2]), lambda v: np.exp(-v[0] / (v[1] * T)),
+                lambda v: np.arctan((v[0] - 0.5) / T) + np.tanh((0.5 - v[1]) / T),
+                lambda v: 1 / (1 + np.exp((v[0] - 0.5) * (np.log(T) - v[1]))),
+                lambda v: np.minimum(v[0] / T, 3) + (v[1] / T > 2),
+                lambda v: 1 / np.sqrt(1 + (v[0] / T) ** 2 + v[1] / T)]):
+            with self.subTest(number), np.errstate(all="ignore"):
+                self.check(program)
+                self.check(program, pinned_by_constraints=True)
+
+    def test_the_sign_of_a_zero_is_never_guessed(self):
+        with np.errstate(all="ignore"):
+            result = kiteopt.minimize(lambda v: np.sum(np.arctan(v[0] / -T)), bounds=[(1, 2)])
+        self.assertEqual(result.status, "undefined")
+
+    def test_distributions(self):
+        stats, counts = scipy.stats, np.array([1, 2, 5])
+        for name in """norm cauchy laplace logistic t gumbel_r gumbel_l skewnorm expon rayleigh
+                weibull_min halfnorm lognorm gamma chi2 beta pareto uniform""".split():
+            law = getattr(stats, name)
+            inside = (T[1:-1] + (name == "pareto"))
+            has_cdf = name not in ("t", "skewnorm", "gamma", "chi2", "beta")
+            for method in "pdf logpdf cdf logcdf sf logsf".split()[:6 if has_cdf else 2]:
+                data = inside if method.startswith("log") else 4 * T - 1.05
+                with self.subTest(f"{name}.{method}"):
+                    self.check(lambda v: getattr(law, method)(
+                        data, *(1 + v[:law.numargs]), loc=-v[2] / 20, scale=1 + v[3] / 20))
+        for program in (lambda v: stats.norm(v[0], v[1]).cdf(T), lambda v: stats.norm.pdf(v),
+                        lambda v: stats.poisson.logpmf(counts, v[0]),
+                        lambda v: stats.binom.pmf(counts, 5, v[0]),
+                        lambda v: stats.bernoulli.logpmf([0, 1], v[:2]),
+                        lambda v: stats.geom.logpmf(counts, v[0]),
+                        lambda v: stats.nbinom.logpmf(counts, 9 * v[1], v[0])):
+            self.check(program)
+        negative_scale = kiteopt.minimize(lambda v: stats.norm.pdf(0, 1, v[0]), bounds=[(-2, -1)])
+        self.assertEqual(negative_scale.status, "undefined")
+        with self.assertRaisesRegex(TypeError, "gamma.cdf has no enclosure"):
+            kiteopt.minimize(lambda v: stats.gamma.cdf(1, v[0]), bounds=[(1, 2)])
+
+    def test_the_stand_ins_are_taken_away_again(self):
+        def state():
+            return math.exp, sqrt, np.array, np.zeros, scipy.stats.rv_continuous.pdf, set(globals())
+
+        before = state()
+        kiteopt.minimize(lambda v: sqrt(into_floats(np.tile(v, 4)).sum()), bounds=[(0, 1)])
+        with self.assertRaises(TypeError):
+            kiteopt.minimize(lambda v: scipy.special.j0(sqrt(v[0])), bounds=[(0, 1)])
+        self.assertEqual(state(), before)
+
     def test_fractions_and_decimals_are_exact(self):
         for tenth in Fraction(1, 10), Decimal("0.1"), Fraction(10**30 + 1, 10**31):
             lower, upper = kiteopt.minimize(lambda v: v[0] + tenth, bounds=[(0, 1)]).minimum
@@ -226,19 +338,14 @@ class Symbols(unittest.TestCase):
                  lambda v: scipy.integrate.odeint(lambda y, t: -y, v, T)[-1, 0]),
                 ("odeint needs numbers",
                  lambda v: scipy.integrate.odeint(lambda y, t: -v[0] * y[0], 1.0, T)[-1, 0]),
-                ("solve_ivp needs numbers",
+                ("solve_ivp needs numbers.*kiteopt.search",
                  lambda v: scipy.integrate.solve_ivp(lambda t, y: -v[0] * y, (0, 1), [1.0]).y),
                 ("quad needs numbers",
                  lambda v: scipy.integrate.quad(lambda t: math.exp(v[0] * t), 0, 1)[0]),
                 ("brentq needs numbers", lambda v: scipy.optimize.brentq(lambda x: x - v[0], 0, 1)),
-                ("np.interp needs numbers.*ramps", lambda v: np.interp(v[0], T, T**2)),
-                ("np.interp needs numbers", lambda v: np.interp(0.5, [0, 1], [v[0], v[1]])),
                 ("np.linalg.solve needs numbers", lambda v: np.linalg.solve(np.eye(2), v)[0]),
                 ("np.linalg.det needs numbers", lambda v: np.linalg.det(np.outer(v, v))),
-                ("np.sort needs numbers", lambda v: np.sort(v)[0]),
-                ("np.median needs numbers", np.median),
-                ("np.stack", lambda v: np.max([v[0], v[1]])),
-                ("into an int", lambda v: int(v[0])), ("into an int", lambda v: round(v[0])),
+                ("into an int", lambda v: np.zeros(2, int).__setitem__(0, v[0])),
                 ("index, a mask", lambda v: np.where(v > 0)[0])]:
             with self.subTest(cause), warnings.catch_warnings():
                 warnings.simplefilter("ignore")
@@ -247,38 +354,12 @@ class Symbols(unittest.TestCase):
                 self.assertNotIn("np.exp", str(caught.exception))
 
     def test_errors_name_the_cure(self):
-        def into_floats(v):
-            np.zeros(2)[0] = v[0]
-
-        def added_to_floats(v):
-            total = np.zeros(2)
-            total += v
-
-        def guarded(v):
-            try:
-                return math.exp(v[0])
-            except Exception:
-                return 1e9
-
-        def through_an_array(v):
-            np.asarray(v)[0] = 1
-
         kept = []
         kiteopt.minimize(lambda v: kept.append(v) or v[0], bounds=[(0, 1)])
         for cure, function in [
-                ("np.exp for math.exp", lambda v: math.exp(v[0])),
-                ("np.exp for math.exp", lambda v: math.exp(v)),
-                ("np.where", lambda v: v[0] if v[0] > 0 else 0),
-                ("np.maximum", lambda v: max(v[0], v[1])),
-                ("& and |", lambda v: 0 <= v[0] <= 1),
+                ("np.all, np.any", lambda v: 1 if v > 0 else 0),
                 ("np.where", lambda v: v[v > 0].sum()),
-                ("np.zeros_like", into_floats),
-                ("np.zeros_like", lambda v: np.array([v[0], v[1]], dtype=float).sum()),
-                (r"a = a \+ b", added_to_floats),
                 ("toarray", lambda v: (scipy.sparse.eye(2).tocsr() @ v)[0]),
-                ("np.exp for math.exp", guarded), ("v.copy", through_an_array),
-                ("np.stack", lambda v: np.sum(np.array([v[0], v[1]]) == 0)),
-                ("np.stack", lambda v: np.exp(np.array([v[0], 1.0]))[0]),
                 ("means 'or'", lambda v: (v[0] > 0) + (v[1] > 0)),
                 ("in brackets", lambda v: v[0] & (v[1] > 0)),
                 ("not int", lambda v: np.sum(v, dtype=int)),

@@ -28,7 +28,7 @@ def alias_without_dimensions(v):
 
 def hidden_error(v):
     try:
-        return np.round(v[0] + 0.3)
+        return scipy.special.j0(v[0])
     except TypeError:
         return v[0]
 

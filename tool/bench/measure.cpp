@@ -53,7 +53,8 @@ Entrant evaluating(const Contender& contender, const Workload& workload, Timing&
 Workload workload_for(const Box& box, const Options& options, std::int64_t operations) {
   constexpr double far = 1e6;
   std::mt19937_64 random(1);
-  Workload workload{{}, options.parameters, static_cast<int>(1 + 30'000 / (operations + 50))};
+  Workload workload{
+      {}, options.parameters, static_cast<int>(1 + 30'000 / (operations + 50)), options.data};
   for (int k = 0; k < workload_boxes; ++k) {
     for (const Bounds& side : box) {
       const double lower = std::clamp(side.lower.upper(), -far, far);
@@ -145,7 +146,8 @@ Figures measure(const Problem& problem, const Libraries& libraries, const Option
   Figures f;
   f.elementary = has_elementary_functions(program);
   f.operations = with_upward_rounding([&] {
-    return bind_constants(program.layout, Interpreted(program).tables(), {})
+    return bind_constants(program.layout, Interpreted(program).tables(), options.parameters,
+                          options.data)
         .cost_of(Tape::gradient, program.layout);
   });
   f.specialized.preparation = libraries.specialized.compile_seconds;

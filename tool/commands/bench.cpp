@@ -6,8 +6,10 @@
 #include <set>
 #include <stdexcept>
 
+#include "bench/cpp_problem.hpp"
 #include "bench/measure.hpp"
 #include "commands/commands.hpp"
+#include "compile/compiler.hpp"
 #include "compile/process.hpp"
 #include "emit/emit.hpp"
 #include "io/cli/driver.hpp"
@@ -30,6 +32,9 @@ struct Plan {
   io::Request request{
       .options = {.time_limit = 10}, .parameter_file = {}, .assignments = {}, .report = {}};
   double peer_limit = 20;
+  // For a C++ program.
+  std::vector<std::string> ranges;
+  std::string arguments;
 };
 
 struct Entry {
@@ -43,12 +48,15 @@ void add_flags(io::Flags& flags, Plan& plan) {
   const auto seconds = [](double& target) {
     return io::store_number(target, 1e-3, "a number, 0.001 or more");
   };
-  flags.file(plan.path, "A Minibex or .nl file, or a folder of them");
+  flags.file(plan.path, "A Minibex or .nl file, a folder of them, or a C++ program");
   flags.option("--only", "NAME,...", "Of a folder, just these", [&plan](const std::string& names) {
     for (const std::string_view name : io::split(names, ", ")) {
       if (!name.empty()) plan.only.emplace_back(name);
     }
   });
+  flags.option("--range", "LOW:HIGH", "Of a C++ model: once for all variables, or for each",
+               [&plan](const std::string& range) { plan.ranges.push_back(range); });
+  flags.option("--arguments", "WORDS", "For a C++ program's own command line", plan.arguments);
   flags.flag("--details", plan.details, "Each step's share and worth, and scalar kernels");
   flags.option("--time-limit", "S", "For each solve (10)",
                seconds(plan.request.options.time_limit));
@@ -93,6 +101,29 @@ std::vector<fs::path> files_of(const Plan& plan) {
   return files;
 }
 
+Entry entry_for(const fs::path& path, const Plan& plan) {
+  Entry entry{path, {}, {}, {}};
+  minibex::File& problem = entry.problem;
+  if (!is_cpp(path)) {
+    if (!plan.ranges.empty() || !plan.arguments.empty())
+      throw std::invalid_argument("kiteopt: --range and --arguments are for a C++ program");
+    problem = load_problem(path);
+    entry.options = io::options_for(plan.request, problem.model.parameters, problem.description);
+    return entry;
+  }
+  io::write_message("running " + io::quote(path.filename().string()));
+  io::Captured captured = bench::capture_problem(path, split_words(plan.arguments), plan.ranges);
+  problem.model = std::move(captured.model);
+  problem.box = std::move(captured.box);
+  problem.description.defaults = captured.options.parameters;
+  io::Request request = plan.request;
+  request.options = std::move(captured.options);
+  request.options.time_limit = plan.request.options.time_limit;
+  if (!plan.ranges.empty()) request.options.start.clear();
+  entry.options = io::options_for(request, problem.model.parameters, problem.description);
+  return entry;
+}
+
 void compile_all(std::vector<Entry>& entries, const Plan& plan, const fs::path& folder) {
   std::atomic<std::size_t> next = 0;
   const auto work = [&] {
@@ -124,11 +155,9 @@ int bench_command(int argc, const char* const* argv) {
 
   std::vector<Entry> entries;
   for (const fs::path& path : files_of(plan)) {
-    minibex::File problem = load_problem(path);
+    entries.push_back(entry_for(path, plan));
     // For its message, if the problem is too large.
-    emit_model(problem, {}, Style::tapes);
-    Options options = io::options_for(plan.request, problem.model.parameters, problem.description);
-    entries.push_back({path, std::move(problem), std::move(options), {}});
+    emit_model(entries.back().problem, {}, Style::tapes);
   }
   plan.jobs = std::min(plan.jobs, static_cast<int>(entries.size()));
   std::optional<TemporaryFolder> temporary;

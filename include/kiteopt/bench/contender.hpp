@@ -23,6 +23,7 @@ struct Workload {
   std::vector<Interval> sides;
   Parameters parameters;
   int rounds = 1;
+  DataRows data{};
 };
 
 using StepSeconds = std::array<double, most_step_names>;
@@ -48,7 +49,7 @@ double time_kernel(const C& code, const Workload& workload) {
   }
   return with_upward_rounding([&] {
     Machine<C, Intervals<V>> machine(
-        code, bind_constants(code.layout(), code.tables(), workload.parameters));
+        code, bind_constants(code.layout(), code.tables(), workload.parameters, workload.data));
     const Stopwatch watch;
     for (int round = 0; round < workload.rounds; ++round) {
       for (int batch = 0; batch < workload_boxes / lanes; ++batch) {

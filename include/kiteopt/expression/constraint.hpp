@@ -8,10 +8,11 @@ namespace kiteopt::detail {
 struct ConstraintBase {
   template <std::same_as<bool> Truth>
   constexpr operator Truth() const {
-    static_assert(!std::same_as<Truth, bool>,
-                  "kiteopt: an expression has no single value to compare or branch on. "
-                  "Write chi(a, b, c), which is b where a <= 0 and c elsewhere, or pass the "
-                  "comparison to subject_to.");
+    static_assert(
+        !std::same_as<Truth, bool>,
+        "kiteopt: an expression has no single value to compare or branch on. "
+        "Write chi(a, b, c), which is b where a <= 0 and c elsewhere, or run the "
+        "code on Traced, with trace() of <kiteopt/trace.hpp>. A constraint goes to subject_to.");
     return false;
   }
 };

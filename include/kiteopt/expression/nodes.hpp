@@ -6,6 +6,7 @@
 
 #include <array>
 #include <concepts>
+#include <memory>
 #include <type_traits>
 #include <utility>
 
@@ -37,7 +38,9 @@ struct Leaf : Symbolic {
 
   template <class Builder>
   constexpr auto lower_into(Builder& builder) const {
-    return op == Op::variable ? builder.variable(index) : builder.parameter(index);
+    // In a constant expression, GCC 12 destroys the result of a `?:` too early.
+    if (op == Op::variable) return builder.variable(index);
+    return builder.parameter(index);
   }
 };
 
@@ -64,8 +67,7 @@ struct Apply : Symbolic {
 
   // Arithmetic on constants, such as 2 * pi, can serve as the bound of a box.
   constexpr operator Interval() const
-    requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...))
-  {
+      requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...)) {
     return boost::hana::unpack(operands, [](Interval a, const auto&... b) {
       if constexpr (op == Op::negate) return -a;
       if constexpr (op == Op::add) return (a + ... + Interval(b));
@@ -76,8 +78,7 @@ struct Apply : Symbolic {
   }
 
   [[nodiscard]] Exact exact_value() const
-    requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...))
-  {
+      requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...)) {
     return boost::hana::unpack(operands, [](const auto&... each) {
       return exact_arithmetic(op, WrittenBound::exact_of(each)...);
     });
@@ -108,11 +109,11 @@ inline constexpr int most_leaves_held = 1 << 18;
 // type, so the compiler refuses one before it evaluates anything, and quotes the name. A
 // static_assert would refuse the uses at run time too, and spell out every leaf of the operands.
 struct TooLargeForConstexpr_Use_sqr_Or_Formula : Symbolic {
-  SharedNode root;
+  std::shared_ptr<const SharedNode> root;
 
   template <class Builder>
   auto lower_into(Builder& builder) const {
-    return lower_shared(builder, root);
+    return lower_shared(builder, *root);
   }
 };
 
@@ -126,7 +127,9 @@ constexpr auto make(const Operands&... operands) {
     return Apply<op, Operands...>{{}, boost::hana::basic_tuple<Operands...>(operands...)};
   } else {
     SharingBuilder builder;
-    return Oversized{{}, SharingBuilder::apply(op, detail::lower(builder, operands)...)};
+    return Oversized{{},
+                     std::make_shared<const SharedNode>(
+                         SharingBuilder::apply(op, detail::lower(builder, operands)...))};
   }
 }
 
@@ -201,6 +204,13 @@ template <Op op, class... Operands>
 inline constexpr bool has_fold<Apply<op, Operands...>> =
     std::disjunction_v<std::bool_constant<has_fold<Operands>>...>;
 
+// Whether lowering it runs a whole function of the user's, as for a trace.
+template <class T>
+inline constexpr bool calls_users_code = false;
+template <Op op, class... Operands>
+inline constexpr bool calls_users_code<Apply<op, Operands...>> = (calls_users_code<Operands> ||
+                                                                  ...);
+
 // The first term of each fold shows nearly all run-time data, at a fraction of the cost of all.
 template <class T>
 constexpr void call_first_terms(const T& expression) {
@@ -226,8 +236,10 @@ constexpr bool copies(const T& expression) {
 // The second test is exact but dear, so it only confirms a failure of the first.
 template <const auto& f>
 concept KnownToCompiler = requires {
+  requires !calls_users_code<std::remove_cvref_t<decltype(f)>>;
   typename std::bool_constant<(detail::call_first_terms(f), detail::copies(f))>;
-} || requires { typename std::bool_constant<(detail::to_model(f), true)>; };
+}
+|| requires { typename std::bool_constant<(detail::to_model(f), true)>; };
 
 // The deduced return type makes the compiler check this at the call, ahead of other errors.
 template <bool known>
@@ -236,7 +248,8 @@ constexpr auto require_constexpr() {
                 "kiteopt: the objective f of minimize<f> and the like must be declared constexpr "
                 "(static constexpr in a function), as must all that its terms read or call. For "
                 "run-time data, such as a std::vector, build a Formula and call "
-                "minimize(formula, box), or use the parameters p[i].");
+                "minimize(formula, box), or use the parameters p[i]. For code that is not "
+                "constexpr, write trace(n, function) in place of trace<n>(function).");
 }
 
 // Past this size a solver takes minutes to compile, however few of the leaves differ.

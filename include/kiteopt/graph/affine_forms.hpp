@@ -122,6 +122,7 @@ class AffineForms {
     if (is_level) return graph_.intern(node);
     switch (node.op) {
       case Op::divide: return times(node.a, make(Op::divide, build_.one, node.b));
+      case Op::direction: return also(write({.op = Op::divide, .a = node.a, .b = node.b}), node);
       case Op::power: return power(node.a, node.number);
       // For a base of 0 the enclosure of the logarithm reaches −∞, and so the result's holds 0.
       case Op::pow: return make(Op::exp, times(node.b, make(Op::log, node.a)));
@@ -132,6 +133,7 @@ class AffineForms {
       case Op::parabola: return also(completed_square(node), node);
       case Op::max:
       case Op::min: return also(extreme(node), node);
+      case Op::splice:
       case Op::chi: return also(branches(node), node);
       case Op::sign:
       case Op::floor:
@@ -179,10 +181,15 @@ class AffineForms {
                                             make(Op::add, node.a, node.b), distance));
   }
 
-  // s b + (1 − s) c, for the step s that is 1 where b is taken, and else 0.
+  // s b + (1 − s) c, for the step s that is 1 where b is taken, and else 0. With the middle m of s
+  // that is m b + (1 − m) c + (s − m)(b − c), whose last term is small where the branches are near.
   constexpr NodeId branches(const Node& node) {
     const NodeId step = range_only({.op = Op::chi, .a = node.a, .b = build_.one, .c = build_.zero});
-    return make(Op::add, times(step, node.b), times(make(Op::subtract, build_.one, step), node.c));
+    const NodeId middle = make(Op::middle, step);
+    const NodeId mean =
+        make(Op::add, times(middle, node.b), times(make(Op::subtract, build_.one, middle), node.c));
+    return make(Op::add, mean,
+                times(make(Op::subtract, step, middle), make(Op::subtract, node.b, node.c)));
   }
 
   constexpr NodeId mean_value_form(const Node& node) {
@@ -191,7 +198,7 @@ class AffineForms {
     const First<Term> partials = partials_of<First>(build_, range);
     const Node at_middle = on_ranges(node, Op::middle);
     NodeId form = graph_.intern(at_middle);
-    for (NodeId Node::* const operand : {&Node::a, &Node::b}) {
+    for (NodeId Node::*const operand : {&Node::a, &Node::b}) {
       if (node.*operand == no_node || !graph_[node.*operand].varies) continue;
       const NodeId derivative = (operand == &Node::a ? partials.a : partials.b).to_node(build_);
       form = make(Op::add, form,

@@ -31,7 +31,7 @@ constexpr bool is_a_loss(const Graph& graph, NodeId root) {
     const Node& node = graph[id];
     const bool telling = (node.op >= Op::log1p && node.op <= Op::log10) || node.op == Op::log ||
                          node.op == Op::xlogx || node.op == Op::abs || node.op == Op::max ||
-                         node.op == Op::min;
+                         node.op == Op::min || node.op == Op::splice;
     if (used[id] && telling && node.varies && node.loop != 0) return true;
   }
   return false;
@@ -106,7 +106,7 @@ class Compiler {
   // is not taken would impose its domain.
   [[nodiscard]] constexpr bool has_branches() const {
     for (NodeId id = 0; id <= root_; ++id) {
-      if (build_.graph[id].op == Op::chi) return true;
+      if (is_choice(build_.graph[id].op)) return true;
     }
     return false;
   }

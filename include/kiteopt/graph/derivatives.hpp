@@ -60,7 +60,7 @@ class Derivatives {
         continue;
       }
       kinks = kinks || node.op == Op::hypot || node.op == Op::abs || node.op == Op::max ||
-              node.op == Op::min;
+              node.op == Op::min || node.op == Op::splice;
       const First<Term> local = local_[id] = partials_of<First>(build_, id);
       if (varies(node.a)) give(node.a, sum * local.a);
       if (varies(node.b)) give(node.b, sum * local.b);
@@ -255,6 +255,10 @@ class Derivatives {
         forward_[id] = partials_of_total(id);
         continue;
       }
+      if (node.op == Op::splice) {
+        forward_[id] = choose(node.a, range_of(node.b), range_of(node.c));
+        continue;
+      }
       const First<Term>& local = local_[id];
       forward_[id] = combine(local.a, range_of(node.a), local.b, range_of(node.b));
       if (varies(node.c))
@@ -285,6 +289,22 @@ class Derivatives {
       Term sum = i <= j ? s * partials_[u.begin++].term : Term();
       if (j <= i) sum = sum + t * partials_[v.begin++].term;
       if (!sum.is_zero()) partials_.push({i < j ? i : j, sum});
+    }
+    return {begin, partials_.size()};
+  }
+
+  // u where the condition is at most 0, and else v. On a box with both sides that is their hull,
+  // where a sum of the two with weights from 0 to 1 would reach from 0 to u + v.
+  constexpr Range choose(NodeId condition, Range u, Range v) {
+    const int begin = partials_.size();
+    while (u.begin < u.end || v.begin < v.end) {
+      const int i = u.begin < u.end ? partials_[u.begin].variable : variables_;
+      const int j = v.begin < v.end ? partials_[v.begin].variable : variables_;
+      const NodeId first = i <= j ? partials_[u.begin++].term.to_node(build_) : build_.zero;
+      const NodeId second = j <= i ? partials_[v.begin++].term.to_node(build_) : build_.zero;
+      const NodeId either =
+          first == second ? first : build_.apply(Op::chi, condition, first, second);
+      partials_.push({i < j ? i : j, Term(build_, either)});
     }
     return {begin, partials_.size()};
   }

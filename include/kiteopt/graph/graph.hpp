@@ -225,7 +225,7 @@ class Graph {
     } else {
       node.sign = sign_of(node, a.sign, b.sign);
     }
-    const bool piecewise = node.op >= Op::abs && node.op <= Op::chi;
+    const bool piecewise = node.op >= Op::abs && node.op <= Op::splice;
     node.total = a.total && b.total && c.total && (piecewise || !needs_check(node));
   }
 

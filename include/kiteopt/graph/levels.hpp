@@ -30,9 +30,10 @@ constexpr Array<NodeId> levels_below(Graph& graph, NodeId root) {
     Node node = graph[id];
     if (!used[id] || node.a == no_node || node.role != Role::value) continue;
     NodeId own = no_node;
-    if (node.op == Op::chi) {
+    if (is_choice(node.op)) {
       const NodeId first = level_or_smooth(graph, level[node.b]);
-      own = graph.apply(Op::guard, node.a, first, level_or_smooth(graph, level[node.c]));
+      own = graph.apply(node.op == Op::chi ? Op::guard : Op::splice_guard, node.a, first,
+                        level_or_smooth(graph, level[node.c]));
     } else {
       if (graph.needs_check(node)) {
         node.role = Role::regularity;

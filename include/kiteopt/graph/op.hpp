@@ -21,12 +21,13 @@
   X(negate, Negate) X(add, Add) X(subtract, Subtract) X(multiply, Multiply) X(divide, Divide) \
   X(sqr, Sqr) X(sqrt, Sqrt) X(power, Power) X(pow, Pow) X(exp, Exp) X(log, Log) X(xlogx, XLogX) \
   X(expm1, Expm1) X(log1p, Log1p) X(log2, Log2) X(log10, Log10) X(cbrt, Cbrt) X(hypot, Hypot) \
-  X(erf, Erf) X(erfc, Erfc) X(lgamma, LogGamma) \
+  X(erf, Erf) X(erfc, Erfc) X(erfcx, Erfcx) X(lgamma, LogGamma) \
   X(sin, Sin) X(cos, Cos) X(tan, Tan) X(asin, Asin) X(acos, Acos) X(atan, Atan) X(atan2, Atan2) \
   X(sinh, Sinh) X(cosh, Cosh) X(tanh, Tanh) X(asinh, Asinh) X(acosh, Acosh) X(atanh, Atanh) \
   X(abs, Abs) X(min, Min) X(max, Max) X(sign, Sign) X(floor, Floor) X(ceil, Ceil) X(chi, Chi) \
+  X(splice, Splice) X(direction, Direction) \
   X(abs_slope, AbsSlope) X(ramp_slope, RampSlope) X(intersect, Intersect) X(guard, Guard) \
-  X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
+  X(splice_guard, SpliceGuard) X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
   X(pow_by_constant, PowByConstant) X(parabola, Parabola) X(hypot_slope, HypotSlope) \
   X(digamma, Digamma) X(trigamma, Trigamma) \
@@ -46,6 +47,9 @@ enum class Op : std::uint8_t {
   // One number in each row of a table.
   cell,
 };
+
+// Whether it takes its second or its third operand, by the sign of the first.
+constexpr bool is_choice(Op op) { return op == Op::chi || op == Op::splice; }
 
 constexpr bool is_condition(Op op) { return op >= Op::if_nonpositive && op <= Op::if_integer; }
 

@@ -1,6 +1,7 @@
 // Textbook spellings whose enclosures are poor, written as operations that know better:
 //
-//   log(1 + u)  as log1p(u),  exp(u) − 1  as expm1(u),  u log(−u)  as −xlogx(−u),  and
+//   log(1 + u)  as log1p(u),  exp(u) − 1  as expm1(u),  u log(−u)  as −xlogx(−u),
+//   u / √(u² + …)  as a direction, which lies from −1 to 1 also around the origin,  and
 //   A / u^2n + B / u^n  as A · parabola(u^−n, B / A),  which has a lower bound at its pole.
 //
 // No rule changes a value or the domain. They are apart from the simplifier, since checkpoints know
@@ -38,6 +39,7 @@ class Sharpener {
   constexpr NodeId respell(const Node& node) {
     const Op a = graph_[node.a].op;
     const Op b = node.b == no_node ? Op::constant : graph_[node.b].op;
+    if (const NodeId direction = as_direction(node); direction != no_node) return direction;
     if (node.op == Op::log) {
       if (const NodeId u = less_one(node.a, 3); u != no_node) return graph_.apply(Op::log1p, u);
     } else if (node.op == Op::subtract && a == Op::exp && node.b == build_.one) {
@@ -50,6 +52,35 @@ class Sharpener {
         return build_.negate(graph_.apply(Op::xlogx, argument));
     }
     return graph_.intern(node);
+  }
+
+  // For u / n and for u · (k / n), where n is a norm of a vector that has the entry u.
+  constexpr NodeId as_direction(const Node& node) {
+    if (node.op == Op::divide && is_entry(node.a, node.b))
+      return graph_.apply(Op::direction, node.a, node.b);
+    for (const NodeId factor : {node.a, node.b}) {
+      if (node.op != Op::multiply || !is_reciprocal(factor)) continue;
+      const Node quotient = graph_[factor];
+      const NodeId entry = factor == node.a ? node.b : node.a;
+      if (is_entry(entry, quotient.b))
+        return build_.multiply(quotient.a, graph_.apply(Op::direction, entry, quotient.b));
+    }
+    return no_node;
+  }
+
+  [[nodiscard]] constexpr bool is_entry(NodeId entry, NodeId norm, int depth = 6) const {
+    const Node& node = graph_[norm];
+    if (node.op == Op::sqrt) return has_square(node.a, entry, depth);
+    return node.op == Op::hypot && depth > 0 &&
+           (node.a == entry || node.b == entry || is_entry(entry, node.a, depth - 1));
+  }
+
+  // Whether it is a sum of the entry's square and of terms that are not negative.
+  [[nodiscard]] constexpr bool has_square(NodeId sum, NodeId entry, int depth) const {
+    const Node& node = graph_[sum];
+    if (node.op == Op::sqr) return node.a == entry;
+    return node.op == Op::add && node.sign != Sign::unknown && depth > 0 &&
+           (has_square(node.a, entry, depth - 1) || has_square(node.b, entry, depth - 1));
   }
 
   // The sum without its term 1, or no_node if it has none within this depth.
@@ -150,11 +181,12 @@ constexpr bool may_be_sharpened(const Model& model) {
     if (!node.varies || node.a == no_node) continue;
     const Node& a = graph[node.a];
     const Node& b = graph[node.b == no_node ? node.a : node.b];
-    const bool found =
-        node.op == Op::log        ? a.op <= Op::subtract
-        : node.op == Op::subtract ? (a.op == Op::exp && b.folded) || (b.op == Op::exp && a.folded)
-        : node.op == Op::divide   ? !a.varies && is_power(b)
-                                  : is_power(node) && a.op == Op::divide && !graph[a.a].varies;
+    const bool found = node.op == Op::log ? a.op <= Op::subtract
+                       : node.op == Op::subtract
+                           ? (a.op == Op::exp && b.folded) || (b.op == Op::exp && a.folded)
+                       : node.op == Op::divide
+                           ? (!a.varies && is_power(b)) || b.op == Op::sqrt || b.op == Op::hypot
+                           : is_power(node) && a.op == Op::divide && !graph[a.a].varies;
     if (found) return true;
   }
   return false;

@@ -95,7 +95,8 @@ class Analysis {
       case Op::acosh:
       case Op::atanh: return 1;
       case Op::acos:
-      case Op::erfc: return -1;
+      case Op::erfc:
+      case Op::erfcx: return -1;
       case Op::sqr:
       case Op::cosh: return is_nonnegative(node.a) ? 1 : 0;
       case Op::power: return node.number % 2 == 1 || is_nonnegative(node.a) ? 1 : 0;

@@ -1,4 +1,4 @@
-// The error function and its complement. Both formulas are evaluated in interval arithmetic, so the
+// The error function and its complements. All formulas are evaluated in interval arithmetic, so the
 // only errors to bound are those of their truncation.
 #pragma once
 
@@ -93,6 +93,32 @@ template <class V>
     return select(x < 0.0, broadcast<V>(Interval(2.0)) - tail, tail);
   };
   return spanning(at(u.upper), at(u.lower()));
+}
+
+// Encloses erfcx x = e^x² erfc x for x ≥ 8, by its asymptotic series in the nested form
+// (1 − r₁ (1 − r₂ (…))) / (x √π), with rₙ = (2n − 1) / 2x². Integration by parts shows that each
+// remainder has the sign of the first term left out, and is smaller. So each bracket lies in [0,
+// 1].
+template <LaneType V>
+[[gnu::noinline]] Intervals<V> erfcx_far_from_zero(V x) {
+  const Intervals<V> one = broadcast<V>(Interval(1.0));
+  const Intervals<V> inverse = divide_by_positive(one, exactly(x));
+  const Intervals<V> square = sqr(inverse);
+  Intervals<V> bracket = broadcast<V>(Interval(0, 1));
+  for (int n = 20; n > 0; --n) bracket = one - scale(broadcast<V>(n - 0.5), square) * bracket;
+  return scale(broadcast<V>(two_over_root_pi), scale(broadcast<V>(0.5), inverse) * bracket);
+}
+
+// It decreases, and overflows below −27.
+template <class V>
+[[gnu::noinline]] Intervals<V> erfcx(Intervals<V> u) {
+  const auto at = [](V x) {
+    const Intervals<V> near = exactly(clamped(x, -27, 8));
+    return select(x < 8.0, exp(sqr(near)) * erfc(near),
+                  erfcx_far_from_zero(clamped(x, 8, largest)));
+  };
+  const Intervals<V> both = spanning(at(u.upper), at(u.lower()));
+  return limited(select(u.upper < infinity, both, hull(both, exactly(V{}))), 0, infinity);
 }
 
 // The u at which erf u has a sign in `side`, and log(1 − erf² u) lies in `logarithm`. As erf² u is

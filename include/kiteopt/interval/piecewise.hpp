@@ -65,4 +65,15 @@ KITEOPT_INLINE V chi_regularity(Intervals<V> a, V b, V c) {
   return a.upper <= 0.0 ? first : (a.negated_lower < 0.0 ? c : either);
 }
 
+// The same where the branches meet at a = 0. A segment from one side to the other passes a point
+// at which they are equal, so on a box with both sides the hull of their gradients serves the mean
+// value theorem. It also holds Clarke's generalized gradient.
+template <class V>
+KITEOPT_INLINE V splice_regularity(Intervals<V> a, V b, V c) {
+  using namespace regularity;
+  const V of_both = smaller(smaller(b, c), broadcast<V>(lipschitz));
+  const Mask<V> has_both_sides = a.negated_lower >= 0.0 && a.upper > 0.0;
+  return has_both_sides && of_both >= continuous ? of_both : chi_regularity(a, b, c);
+}
+
 }  // namespace kiteopt::detail

@@ -64,7 +64,7 @@ class CaseEvaluation {
   }
 
   Series expanded(const Node& node) {
-    if (node.op != Op::chi)
+    if (!is_choice(node.op))
       return expansion_.of(node.op, series_of(node.a), series_of(node.b),
                            static_cast<int>(node.number));
     // A monomial is positive, where an enclosure may have 0 for an end.

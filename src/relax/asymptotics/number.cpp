@@ -77,7 +77,7 @@ Value value_of(const Node& node, std::span<const Value> values) {
   const Value& a = operand(node.a);
   const Value& b = operand(node.b);
   if (a.is_undefined()) return a;
-  if (node.op == Op::chi) return value_of_chi(a, b, operand(node.c));
+  if (is_choice(node.op)) return value_of_chi(a, b, operand(node.c));
   return b.is_undefined() ? b
                           : value_of(node.op, a.number, b.number, static_cast<int>(node.number));
 }

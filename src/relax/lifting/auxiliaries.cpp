@@ -69,7 +69,7 @@ void Auxiliaries::activate(int k) {
   for (std::vector<int> left{k}; !left.empty();) {
     Auxiliary& own = all_[left.back()];
     left.pop_back();
-    if (std::exchange(own.active, true) || own.op == Op::chi) continue;
+    if (std::exchange(own.active, true) || is_choice(own.op)) continue;
     for (const int operand : {own.a, own.b, own.c}) {
       if (operand >= 0) left.push_back(operand);
     }

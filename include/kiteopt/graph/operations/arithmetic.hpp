@@ -79,6 +79,16 @@ struct Divide : Operation<2> {
   KITEOPT_RULE narrow_second(auto z, auto a, auto b) { return narrow_factor(a, b, z); }
 };
 
+// A quotient whose divisor is at least as large as its dividend in size, as in x / √(x² + y²).
+struct Direction : Divide {
+  static constexpr const char* name = "direction";
+  template <class V>
+  KITEOPT_RULE value(Intervals<V> a, Intervals<V> b) {
+    const Intervals<V> one = broadcast<V>(Interval(1.0));
+    return min(max(a / b, -one), one);
+  }
+};
+
 // The scheduler puts the next four in the place of Multiply and Divide, where it knows a sign.
 
 // The first factor is not negative.

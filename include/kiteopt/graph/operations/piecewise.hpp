@@ -86,6 +86,11 @@ struct Chi : Operation<3> {
   }
 };
 
+// A chi whose branches are proved equal wherever its condition is 0 and both are defined.
+struct Splice : Chi {
+  static constexpr const char* name = "splice";
+};
+
 // The next two occur in first derivatives only.
 
 struct AbsSlope : Operation<1> {
@@ -115,6 +120,14 @@ struct Guard : Operation<3> {
   static constexpr const char* name = "guard";
   KITEOPT_RULE value(auto a, auto b, auto c) {
     return as_level(chi_regularity(a, b.upper, c.upper));
+  }
+};
+
+// The same for a splice.
+struct SpliceGuard : Operation<3> {
+  static constexpr const char* name = "splice_guard";
+  KITEOPT_RULE value(auto a, auto b, auto c) {
+    return as_level(splice_regularity(a, b.upper, c.upper));
   }
 };
 

@@ -116,6 +116,18 @@ struct Erfc : Erf {
   }
 };
 
+struct Erfcx : Elementary<1> {
+  static constexpr const char* name = "erfcx";
+  static constexpr bool nonnegative = true;
+  static constexpr int cost = 2500;
+  KITEOPT_RULE value(auto u) { return erfcx(u); }
+  template <class S>
+  static constexpr S first(S u, S z) {
+    return 2 * (u * z - u.number(-1).apply(Op::acos).apply(Op::sqrt).reciprocal());
+  }
+  static constexpr auto second(auto u, auto z) { return 2 * (z + u * first(u, z)); }
+};
+
 struct LogGamma : Elementary<1> {
   static constexpr const char* name = "lgamma";
   static constexpr int cost = 1200;

@@ -1,0 +1,171 @@
+// Runs a function that branches once for each of its paths, depth first, and joins what it returns.
+// C++ and Python both trace through this.
+//
+//   Paths paths(branches);
+//   do {
+//     outputs = ...;  // Run the function. Each of its comparisons calls branches.decide.
+//   } while (paths.needs_another_run(outputs));
+//
+// Every path is run. Branches may look independent and yet interact through a plain counter or
+// flag, which no sample of the paths is sure to show.
+#pragma once
+
+#include <stdexcept>
+
+#include "kiteopt/trace/facts.hpp"
+#include "kiteopt/trace/join.hpp"
+#include "kiteopt/trace/kinks.hpp"
+
+namespace kiteopt::detail {
+
+// docs/tracing.md has the same figures. The last is for the open comparisons of one path.
+inline constexpr int most_paths = 4096;
+inline constexpr int most_paths_in_compiler = 256;
+inline constexpr int most_forks = 256;
+
+// Each front end words the cure.
+struct TooManyPaths : std::invalid_argument {
+  using std::invalid_argument::invalid_argument;
+};
+
+// These throw. The compiler quotes the name of one that it reaches in constant evaluation.
+[[noreturn]] void too_many_paths_Use_min_max_chi_or_a_sum_of_traces();
+[[noreturn]] void the_traced_function_must_do_the_same_at_each_call();
+
+class Paths;
+
+// What the paths of a function and of its parts share.
+struct Branches {
+  constexpr explicit Branches(Graph& target) : graph(target), facts(target), joiner(target) {}
+
+  // Whether the condition is at most 0 on the path in hand.
+  constexpr bool decide(NodeId condition);
+
+  // After the last run of the whole function.
+  constexpr void finish(Array<NodeId>& outputs) {
+    if (has_joined) recognize_kinks(graph, facts.domains, outputs);
+  }
+
+  Graph& graph;
+  Facts facts;
+  Joiner joiner;
+  // Those of the part that is running.
+  Paths* innermost = nullptr;
+  bool has_joined = false;
+};
+
+class Paths {
+ public:
+  constexpr explicit Paths(Branches& branches, int limit = most_paths)
+      : branches_(branches),
+        outer_(branches.innermost),
+        outer_facts_(branches.facts.count()),
+        limit_(__builtin_is_constant_evaluated() ? most_paths_in_compiler : limit) {
+    branches.innermost = this;
+  }
+  Paths(const Paths&) = delete;
+  Paths& operator=(const Paths&) = delete;
+  constexpr ~Paths() {
+    branches_.innermost = outer_;
+    branches_.facts.forget_down_to(outer_facts_);
+  }
+
+  constexpr bool decide(NodeId condition) {
+    const auto [known, is_defined] = branches_.facts.judge(condition);
+    if (known != Answer::unknown) {
+      if (!is_defined) require_defined(condition);
+      return known == Answer::yes;
+    }
+    if (depth_ == forks_.size()) {
+      if (depth_ == most_forks || ++paths_ > limit_)
+        too_many_paths_Use_min_max_chi_or_a_sum_of_traces();
+      forks_.push({condition});
+    }
+    const Fork& fork = forks_[depth_++];
+    if (fork.condition != condition) the_traced_function_must_do_the_same_at_each_call();
+    branches_.facts.assume(condition, !fork.has_first);
+    return !fork.has_first;
+  }
+
+  // If not, the outputs of the first run are those of the whole function as they are.
+  [[nodiscard]] constexpr bool changes_outputs() const { return paths_ > 1 || domain_ != no_node; }
+
+  // Takes the outputs of a run. After the last one it leaves those of the whole function there.
+  constexpr bool needs_another_run(Array<NodeId>& outputs) {
+    Graph& graph = branches_.graph;
+    if (depth_ != forks_.size()) the_traced_function_must_do_the_same_at_each_call();
+    branches_.facts.forget_down_to(outer_facts_);
+    const NodeId zero = graph.constant(0);
+    outputs.push(domain_ == no_node ? zero : domain_);
+    depth_ = 0;
+    domain_ = no_node;
+    Subtree done;
+    for (; !forks_.empty() && forks_.back().has_first; forks_.truncate(forks_.size() - 1))
+      join(forks_.back(), outputs, done);
+    if (!forks_.empty()) {
+      if (will_multiply(done)) too_many_paths_Use_min_max_chi_or_a_sum_of_traces();
+      forks_.back() = {forks_.back().condition, true, outputs, done};
+      return true;
+    }
+    if (const NodeId domain = outputs.pop(); domain != zero) {
+      for (NodeId& output : outputs) output = graph.apply(Op::add, output, domain);
+    }
+    return false;
+  }
+
+ private:
+  struct Subtree {
+    int paths = 1;
+    int height = 0;
+  };
+
+  // A comparison with both outcomes. The paths on which it holds come first.
+  struct Fork {
+    NodeId condition = no_node;
+    bool has_first = false;
+    Array<NodeId> first_outputs{};
+    Subtree first{};
+  };
+
+  // On numbers a comparison with NaN is false, which may be an outcome that the facts rule out. So
+  // the formula must not be defined there: it gets the term 0 · condition.
+  constexpr void require_defined(NodeId condition) {
+    Graph& graph = branches_.graph;
+    const NodeId term = graph.apply(Op::multiply, graph.constant(0), condition);
+    domain_ = domain_ == no_node ? term : graph.apply(Op::add, domain_, term);
+  }
+
+  constexpr void join(const Fork& fork, Array<NodeId>& outputs, Subtree& done) {
+    if (fork.first_outputs.size() != outputs.size())
+      throw std::invalid_argument("kiteopt: the function must give as many values on each branch");
+    branches_.joiner.join(fork.condition, fork.first_outputs, outputs);
+    branches_.has_joined = true;
+    done = {done.paths + fork.first.paths,
+            1 + (done.height > fork.first.height ? done.height : fork.first.height)};
+  }
+
+  // If the last few branches have multiplied, so will the many before them. Then there is no need
+  // to wait for the limit.
+  [[nodiscard]] constexpr bool will_multiply(Subtree done) const {
+    int untried = 0;
+    for (const Fork& fork : forks_) untried += fork.has_first ? 0 : 1;
+    return done.paths >= 64 && done.height <= 10 && untried >= 16;
+  }
+
+  Branches& branches_;
+  Paths* outer_;
+  int outer_facts_;
+  int limit_;
+  int paths_ = 1;
+  Array<Fork> forks_;
+  // Of the run in hand: how many forks it has passed, and a node that is 0 where it may be defined.
+  int depth_ = 0;
+  NodeId domain_ = no_node;
+};
+
+constexpr bool Branches::decide(NodeId condition) { return innermost->decide(condition); }
+
+// For a path that returns NaN or an infinity.
+constexpr NodeId defined_nowhere(Graph& graph) { return graph.apply(Op::sqrt, graph.constant(-1)); }
+
+}  // namespace kiteopt::detail
