@@ -1,9 +1,9 @@
 #!/usr/bin/env python3
 """Checks that a specialized search has no indirect call, and no opcode switch or other table.
 
-It starts at BranchAndBound::advance, and follows every direct call within the program. The exceptions
-are the set-up of a step, which runs once, and the bound for boxes at a pole or an infinite end,
-which is interpreted.
+It starts at BranchAndBound::advance, and follows every direct call within the program. The
+exceptions are the set-up of a step, which runs once, and the bound for boxes at a pole or an
+infinite end, which is interpreted.
 """
 import argparse
 import re

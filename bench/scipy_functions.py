@@ -21,9 +21,9 @@ SECONDS = 3
 
 
 def outcome_of(problem: Any) -> str:
-    """The word "proved", or else what went wrong. The minimum is held against the function's own values."""
+    """It is "proved", or what went wrong. The minimum is held against the function's values."""
     try:
-        result = kiteopt.minimize(problem.fun, bounds=problem.bounds, time_limit=SECONDS, quiet=True)
+        result = kiteopt.minimize(problem.fun, problem.bounds, time_limit=SECONDS, quiet=True)
     except Exception as error:
         return f"refused: {error!r:.100}"
     lower, upper = np.array(problem.bounds, float).T

@@ -31,7 +31,8 @@ class Complex:
         shape = np.broadcast_shapes(real.shape, imag.shape)
         self.real, self.imag = (each if each.shape == shape else np.broadcast_to(each, shape).copy()
                                 for each in (real, imag))
-        self.tracer, self.shape, self.ndim, self.size = real.tracer, shape, len(shape), self.real.size
+        self.tracer = real.tracer
+        self.shape, self.ndim, self.size = shape, len(shape), self.real.size
 
     def __getattr__(self, name: str) -> Any:
         """A ufunc on an array of objects calls the method of its name."""

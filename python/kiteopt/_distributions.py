@@ -116,7 +116,8 @@ def evaluate(method: str, distribution: Any, x: Any, *arguments: Any, **keywords
     """Where SciPy gives NaN, or −∞ for a logarithm, the value is undefined."""
     name = distribution.name
     # A class of the user's own may have any name.
-    is_scipys = type(distribution) is type(getattr(sys.modules["scipy.stats"], str(name), None))
+    namesake = getattr(sys.modules["scipy.stats"], str(name), None)
+    is_scipys = distribution.__class__ is namesake.__class__
     if not is_scipys or (name not in CONTINUOUS and name not in DISCRETE):
         raise without_enclosure(f"scipy.stats.{name}.{method}")
     shape_names = (distribution.shapes or "").replace(",", " ").split()

@@ -214,7 +214,8 @@ METHODS: dict[str, Function] = {
     "any": lambda a, *rest, **keywords: reduction(Op.max, 0)(truth(a), *rest, **keywords),
 }
 FUNCTIONS: dict[str, Function] = {
-    **SPECIAL_FUNCTIONS, **METHODS, "amin": METHODS["min"], "amax": METHODS["max"], "where": where, "norm": norm,
+    **SPECIAL_FUNCTIONS, **METHODS, "amin": METHODS["min"], "amax": METHODS["max"],
+    "where": where, "norm": norm,
     "outer": outer, "diff": diff, "shape": lambda a: a.shape, "ndim": lambda a: a.ndim,
     "zeros_like": filled(0), "empty_like": filled(0), "ones_like": filled(1),
 }

@@ -21,7 +21,7 @@ def where_positive(value: Any, *required: Any) -> Any:
     """The value, but undefined unless all that is `required` is above 0."""
     for each in required:
         if isinstance(each, Traced):
-            value = select(each > 0, value, value + 0 * np.log(each))
+            value = select(np.greater(each, 0), value, value + 0 * np.log(each))
         elif not np.all(np.greater(each, 0)):
             value = value + np.where(np.greater(each, 0), 0, np.nan)
     return value

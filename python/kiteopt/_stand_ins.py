@@ -140,7 +140,8 @@ def _logarithm(x: Any, base: Any = None) -> Any:
     return np.log(x) if base is None else np.log(x) / np.log(base)
 
 
-_ZEROS, _VECTORIZED = np.zeros, np.vectorize.__call__
+_ZEROS: Function = np.zeros
+_VECTORIZED: Function = np.vectorize.__call__
 _MATH: dict[str, Function] = {
     **{name: UFUNCS[name] for name in """sqrt exp expm1 log1p log2 log10 sin cos tan sinh cosh tanh
        erf erfc gamma fabs copysign fmod degrees radians isnan isinf isfinite""".split()},
@@ -153,7 +154,8 @@ _NUMPY = {"array": _array(True), "asarray": _array(False), "asanyarray": _array(
           "interp": FUNCTIONS["interp"]}
 _GENERAL = [
     *(Patch(math, name, _for_symbols(getattr(math, name), each)) for name, each in _MATH.items()),
-    *(Patch(np, name, _for_symbols(getattr(np, name), each, True)) for name, each in _NUMPY.items()),
+    *(Patch(np, name, _for_symbols(getattr(np, name), each, users_only=True))
+      for name, each in _NUMPY.items()),
     Patch(np, "piecewise", _for_users(np.piecewise, FUNCTIONS["piecewise"])),
     Patch(np.vectorize, "__call__", _for_symbols(_VECTORIZED, _vectorized)),
 ]

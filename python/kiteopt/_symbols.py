@@ -13,8 +13,8 @@ from typing import Any
 import numpy as np
 
 from ._core import native
-from ._refusals import (NOT_A_NUMBER, NOT_A_TRUTH, NOT_AN_INDEX, NOT_AN_INTEGER, NOT_REAL, USE_NUMPY,
-                        Places, blaming, library_call, users_frames)
+from ._refusals import (NOT_A_NUMBER, NOT_A_TRUTH, NOT_AN_INDEX, NOT_AN_INTEGER, NOT_REAL,
+                        USE_NUMPY, Places, blaming, library_call, users_frames)
 
 Op = native.Op
 NO_NODE = -1

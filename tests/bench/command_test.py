@@ -62,8 +62,8 @@ class BenchCommand(unittest.TestCase):
 
     def source(self, name, body):
         path = self.folder / name
-        path.write_text("#include <iostream>\n#include <kiteopt/trace.hpp>\nusing namespace kiteopt;\n"
-                        + body)
+        path.write_text("#include <iostream>\n#include <kiteopt/trace.hpp>\n"
+                        "using namespace kiteopt;\n" + body)
         return path
 
     def test_the_objective_of_a_program(self):
@@ -72,8 +72,8 @@ class BenchCommand(unittest.TestCase):
             int main(int argc, char** argv) { return run<f>({{-pi, pi}}, argc, argv); }""")
         self.assertIn("give --arguments", self.bench(path).stderr)
         (data := self.folder / "rows.csv").write_text("1\n3\n")
-        done = self.bench(path, "--json", "--arguments", shlex.join(["--data", str(data), "--param", "0=3"]),
-                          self.peer(" solved 5 1 {}"))
+        arguments = shlex.join(["--data", str(data), "--param", "0=3"])
+        done = self.bench(path, "--json", "--arguments", arguments, self.peer(" solved 5 1 {}"))
         self.assertEqual(done.returncode, 0, done.stderr)
         self.assertEqual(json.loads(done.stdout)["problems"][0]["peers"][0]["status"], "solved")
 

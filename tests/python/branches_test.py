@@ -39,7 +39,8 @@ class RandomProgram:
                           f"({u} if {u} < {w} else {w})"])
 
     def test(self, depth=1):
-        plain = f"{self.value(depth)} {self.pick(['<', '<=', '>', '>=', '==', '!='])} {self.value(0)}"
+        left = self.value(depth)
+        plain = f"{left} {self.pick(['<', '<=', '>', '>=', '==', '!='])} {self.value(0)}"
         if depth == 0:
             return plain
         return self.pick([plain, plain, plain, "flag", "n == 2", f"not {plain}",
@@ -132,7 +133,8 @@ class Branches(unittest.TestCase):
                         self.assertIn("paths", str(error))
                         refused += 1
                         continue
-                    self.assertLessEqual(whole.minimum[0], min(f([a, b]) for a in grid for b in grid))
+                    least = min(f([a, b]) for a in grid for b in grid)
+                    self.assertLessEqual(whole.minimum[0], least)
                     # The bounds stay wide, so that they decide no branch.
                     for point in points[seed]:
                         pinned = kiteopt.minimize(f, bounds=BOX, check=False, box_limit=3000,

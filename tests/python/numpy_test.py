@@ -222,9 +222,9 @@ class Symbols(unittest.TestCase):
 
         for point in np.random.default_rng(1).uniform(0.1, 0.9, (3, 4)):
             pins = scipy.optimize.Bounds(point, point)
-            lower, upper = kiteopt.minimize(
-                weighted, **({"bounds": 4 * [(-1, 1)], "constraints": pins, "rel_tol": 1e-12,
-                              "abs_tol": 1e-12} if pinned_by_constraints else {"bounds": pins})).minimum
+            wide = {"bounds": 4 * [(-1, 1)], "constraints": pins, "rel_tol": 1e-12}
+            region = wide if pinned_by_constraints else {"bounds": pins}
+            lower, upper = kiteopt.minimize(weighted, **region).minimum
             self.assertLess(upper - lower, 1e-9 + 1e-12 * abs(lower))
             self.assertAlmostEqual(lower, weighted(point.copy()), delta=1e-10 + 1e-12 * abs(lower))
 

@@ -84,6 +84,9 @@ TEST_CASE("branches that differ by however little are not") {
 TEST_CASE("what follows a branch stays shared") {
   const std::string text = TEXT(sin(exp(a < 0 ? b : b + a * a) + 7));
   CHECK(text == "sin(exp(x[1] + splice(0 - x[0], x[0]*x[0], 0)) + 7)");
+  // The first comparison decides the second on one of its sides.
+  CHECK(TEXT(a / std::max<Traced>(1, abs(b)) * exp(a / std::max<Traced>(4, abs(b) * abs(b))))
+            .find("chi") == std::string::npos);
   const Formula f = trace(2, [](Values v) {
     Traced a = v[0];
     Traced b = v[1];

@@ -6,15 +6,16 @@
 // keeps the value and the domain. Which of them is applied only decides how good the formula is.
 #pragma once
 
+#include "kiteopt/trace/facts.hpp"
 #include "kiteopt/trace/identities.hpp"
 
 namespace kiteopt::detail {
 
 class Joiner {
  public:
-  constexpr explicit Joiner(Graph& graph) : graph_(graph) {}
+  constexpr Joiner(Graph& graph, Facts& facts) : graph_(graph), facts_(facts) {}
 
-  // Replaces each of the second nodes by its join with the first.
+  // Replaces each of the second nodes by its join with the first. That holds where the facts do.
   constexpr void join(NodeId condition, const Array<NodeId>& first, Array<NodeId>& second) {
     condition_ = condition;
     threshold_ = threshold_of(graph_, condition);
@@ -77,11 +78,23 @@ class Joiner {
   // Without the choices that the condition's outcome decides.
   constexpr NodeId on_side(NodeId id, bool holds) {
     while (graph_[id].op == Op::chi) {
-      const Answer known = follows(threshold_, holds, threshold_of(graph_, graph_[id].a));
+      const Answer known = outcome_of(graph_[id].a, holds);
       if (known == Answer::unknown) break;
       id = known == Answer::yes ? graph_[id].b : graph_[id].c;
     }
     return id;
+  }
+
+  // Unknown unless the other condition is also defined on that side, as it is if it has the same
+  // core.
+  constexpr Answer outcome_of(NodeId other, bool holds) {
+    const Answer by_core = follows(threshold_, holds, threshold_of(graph_, other));
+    if (by_core != Answer::unknown) return by_core;
+    const int count = facts_.count();
+    facts_.assume(condition_, holds);
+    const auto [known, is_defined] = facts_.judge(other);
+    facts_.forget_down_to(count);
+    return is_defined ? known : Answer::unknown;
   }
 
   // Whether the sum has one term more than the other node, as after `if (...) sum += term`.
@@ -153,6 +166,7 @@ class Joiner {
   }
 
   Graph& graph_;
+  Facts& facts_;
   NodeId condition_ = no_node;
   Threshold threshold_;
   NodeId zero_ = no_node;

@@ -36,7 +36,8 @@ class Paths;
 
 // What the paths of a function and of its parts share.
 struct Branches {
-  constexpr explicit Branches(Graph& target) : graph(target), facts(target), joiner(target) {}
+  constexpr explicit Branches(Graph& target)
+      : graph(target), facts(target), joiner(target, facts) {}
 
   // Whether the condition is at most 0 on the path in hand.
   constexpr bool decide(NodeId condition);
@@ -79,7 +80,7 @@ class Paths {
     if (depth_ == forks_.size()) {
       if (depth_ == most_forks || ++paths_ > limit_)
         too_many_paths_Use_min_max_chi_or_a_sum_of_traces();
-      forks_.push({condition});
+      forks_.push({condition, branches_.facts.count()});
     }
     const Fork& fork = forks_[depth_++];
     if (fork.condition != condition) the_traced_function_must_do_the_same_at_each_call();
@@ -94,7 +95,6 @@ class Paths {
   constexpr bool needs_another_run(Array<NodeId>& outputs) {
     Graph& graph = branches_.graph;
     if (depth_ != forks_.size()) the_traced_function_must_do_the_same_at_each_call();
-    branches_.facts.forget_down_to(outer_facts_);
     const NodeId zero = graph.constant(0);
     outputs.push(domain_ == no_node ? zero : domain_);
     depth_ = 0;
@@ -102,9 +102,10 @@ class Paths {
     Subtree done;
     for (; !forks_.empty() && forks_.back().has_first; forks_.truncate(forks_.size() - 1))
       join(forks_.back(), outputs, done);
+    branches_.facts.forget_down_to(outer_facts_);
     if (!forks_.empty()) {
       if (will_multiply(done)) too_many_paths_Use_min_max_chi_or_a_sum_of_traces();
-      forks_.back() = {forks_.back().condition, true, outputs, done};
+      forks_.back() = {forks_.back().condition, forks_.back().earlier_facts, true, outputs, done};
       return true;
     }
     if (const NodeId domain = outputs.pop(); domain != zero) {
@@ -122,6 +123,7 @@ class Paths {
   // A comparison with both outcomes. The paths on which it holds come first.
   struct Fork {
     NodeId condition = no_node;
+    int earlier_facts = 0;
     bool has_first = false;
     Array<NodeId> first_outputs{};
     Subtree first{};
@@ -138,6 +140,7 @@ class Paths {
   constexpr void join(const Fork& fork, Array<NodeId>& outputs, Subtree& done) {
     if (fork.first_outputs.size() != outputs.size())
       throw std::invalid_argument("kiteopt: the function must give as many values on each branch");
+    branches_.facts.forget_down_to(fork.earlier_facts);
     branches_.joiner.join(fork.condition, fork.first_outputs, outputs);
     branches_.has_joined = true;
     done = {done.paths + fork.first.paths,
