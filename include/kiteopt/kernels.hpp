@@ -16,8 +16,8 @@
 
 namespace kiteopt {
 
-// ∂f/∂x[variable], with the domain of f. At a kink of abs, min or max it is the mean of the two
-// sides, and at a jump that of the branch that is taken.
+// ∂f/∂x[variable], where f is defined and each operation has a finite derivative. At a kink of abs,
+// min or max it is the mean of the two sides, and at a jump that of the branch that is taken.
 template <Expression F>
 constexpr detail::Derivative<F> derivative(const F& f, std::integral auto variable) {
   return {{}, f, static_cast<int>(variable)};

@@ -36,6 +36,9 @@ constexpr auto trace_into(Builder& builder, int variables, Function& function) {
     inputs.push(TracedAccess::make({recording, graph.variable(i)}));
   Array<NodeId> roots = joined_outputs(
       recording, [&] { return function(std::span<const Traced>(inputs.begin(), inputs.end())); });
+  if (recording.has_broken_part)
+    throw std::invalid_argument(
+        "kiteopt: an exception from trace_part must not be caught within the trace");
   recording.branches.finish(roots);
   mention_last_leaves(graph, roots);
   Array<Node> nodes = nodes_below(graph, roots);

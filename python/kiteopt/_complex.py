@@ -244,7 +244,8 @@ def complex_function(tracer: Any, function: Function, arguments: Any, keywords: 
         start = complex_of(tracer, 0)
         return functools.reduce(lambda value, factor: value * rest[0] + factor, first, start)
     z = complex_of(tracer, first)
-    if name in LINEAR and not has_complex([rest, list(keywords.values())]):
+    has_offset = name == "diff" and (len(rest) > 2 or {"prepend", "append"} & set(keywords))
+    if name in LINEAR and not has_offset and not has_complex([rest, list(keywords.values())]):
         return z.by_parts(lambda part: function(part, *rest, **keywords))
     if name in ("real", "imag", "shape", "ndim", "size") and not rest:
         return getattr(z, name)

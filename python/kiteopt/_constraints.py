@@ -78,11 +78,26 @@ def _require_within(tracer: Tracer, nodes: Any, lower: Any, upper: Any) -> None:
             tracer.require((value <= high).ids)
 
 
-def impose(constraints: Any, tracer: Tracer) -> Any:
+def together(objective: Any, settle: Any, constraints: Any, tracer: Tracer) -> tuple[Any, Any]:
+    """The objective's value, and the rows of the constraints. These are traced on each path of the
+    objective, as they may read what that has stored."""
+    found: list[Any] = []
+
+    def run() -> list[Any]:
+        value = objective(variables_of(tracer))
+        found[:] = _rows_of(constraints, variables_of(tracer))
+        return [value, *(each.values for each in found if isinstance(each, Rows))]
+
+    value, *values = joined(tracer, run, lambda each: [settle(each[0]), *each[1:]])
+    return value, [each._replace(values=values.pop(0)) if isinstance(each, Rows) else each
+                   for each in found]
+
+
+def impose(all_rows: list[Any], tracer: Tracer) -> Any:
     """Adds them to the graph. Returns a node for each of the `constraint_values`."""
     v = variables_of(tracer)
     computed = [np.zeros(0, np.intc)]
-    for rows in _rows_of(constraints, v):
+    for rows in all_rows:
         if not isinstance(rows, Rows):
             matrix = getattr(rows, "A", None)
             values = v if matrix is None else matmul(

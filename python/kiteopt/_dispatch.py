@@ -83,6 +83,9 @@ def call_ufunc(self: Traced, ufunc: Any, method: str, *inputs: Any, **keywords: 
     if name not in UFUNCS or method not in ("__call__", "outer") or keywords:
         called = name if method == "__call__" else f"{name}.{method}"
         raise without_enclosure(f"{called} with {min(keywords)}" if keywords else called)
+    if name == "copysign" and np.asarray(inputs[1]).dtype.kind == "f":
+        # A symbol would lose the sign of a zero.
+        inputs = inputs[0], np.copysign(1.0, inputs[1])
     operands = [number([self], each) for each in inputs]
     if dtype is not None:
         operands = [cast(each, requested_type(dtype, each.numeric_type)) for each in operands]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import sys
 from collections.abc import Callable
 from typing import Any, NamedTuple
@@ -12,7 +13,7 @@ from ._functions import UFUNCS
 from ._operations import select, symbols_in
 from ._refusals import without_enclosure
 from ._special import lgamma, log_beta, log_ndtr, where_positive
-from ._symbols import FLOAT, tracer_of
+from ._symbols import FLOAT, Traced, tracer_of
 
 Function = Callable[..., Any]
 
@@ -23,14 +24,14 @@ ndtr, expit, xlogy = UFUNCS["ndtr"], UFUNCS["expit"], UFUNCS["xlogy"]
 
 
 class Continuous(NamedTuple):
-    """In z = (x − loc) / scale and the shapes, on the support. The density is z to the `exponent`,
-    times the exponential of `log_rest`, so that it has a value at z = 0."""
+    """In z = (x − loc) / scale and the shapes, on the support. The density is the exponential of
+    `log_rest`, times z and 1 − z to the `exponents`, so that it has a value at 0 and 1."""
 
     log_rest: Function
     cdf: Function | None = None
     sf: Function | None = None
     support: tuple[float, float] = (-np.inf, np.inf)
-    exponent: Function | None = None
+    exponents: Function = lambda *shapes: ()
     log_cdf: Function | None = None
     log_sf: Function | None = None
     shapes_are_positive: bool = True
@@ -41,10 +42,10 @@ def _symmetric(log_rest: Function, cdf: Function, log_cdf: Function | None = Non
                       log_sf=log_cdf and (lambda z: log_cdf(-z)))  # type: ignore
 
 
-def _by_hazard(log_rest: Function, hazard: Function, exponent: Any = None) -> Continuous:
+def _by_hazard(log_rest: Function, hazard: Function, **more: Any) -> Continuous:
     """`hazard` is the cumulative one."""
     return Continuous(log_rest, lambda *z: -np.expm1(-hazard(*z)), lambda *z: np.exp(-hazard(*z)),
-                      (0, np.inf), exponent, log_sf=lambda *z: -hazard(*z))
+                      (0, np.inf), log_sf=lambda *z: -hazard(*z), **more)
 
 
 def _normal(z: Any) -> Any:
@@ -68,24 +69,25 @@ CONTINUOUS = {
     "skewnorm": Continuous(lambda z, a: np.log(2) + _normal(z) + log_ndtr(a * z),
                            shapes_are_positive=False),
     "expon": _by_hazard(lambda z: -z, lambda z: z),
-    "rayleigh": _by_hazard(lambda z: -z**2 / 2, lambda z: z**2 / 2, lambda: 1),
-    "weibull_min": _by_hazard(lambda z, c: np.log(c) - z**c, lambda z, c: z**c, lambda c: c - 1),
+    "rayleigh": _by_hazard(lambda z: -z**2 / 2, lambda z: z**2 / 2, exponents=lambda: [1]),
+    "weibull_min": _by_hazard(lambda z, c: np.log(c) - z**c, lambda z, c: z**c,
+                              exponents=lambda c: [c - 1]),
     "halfnorm": Continuous(lambda z: np.log(2) + _normal(z), lambda z: 1 - 2 * ndtr(-z),
                            lambda z: 2 * ndtr(-z), POSITIVE),
     "lognorm": Continuous(lambda z, s: _normal(np.log(z) / s) - np.log(s) - np.log(z),
                           lambda z, s: ndtr(np.log(z) / s), lambda z, s: ndtr(-np.log(z) / s),
                           POSITIVE),
-    "gamma": Continuous(lambda z, a: -z - lgamma(a), support=POSITIVE, exponent=lambda a: a - 1),
+    "gamma": Continuous(lambda z, a: -z - lgamma(a), support=POSITIVE, exponents=lambda a: [a - 1]),
     "chi2": Continuous(lambda z, df: -z / 2 - lgamma(df / 2) - df / 2 * np.log(2),
-                       support=POSITIVE, exponent=lambda df: df / 2 - 1),
-    "beta": Continuous(lambda z, a, b: (b - 1) * np.log1p(-z) - log_beta(a, b), support=(0, 1),
-                       exponent=lambda a, b: a - 1),
+                       support=POSITIVE, exponents=lambda df: [df / 2 - 1]),
+    "beta": Continuous(lambda z, a, b: 0 * z - log_beta(a, b), support=(0, 1),
+                       exponents=lambda a, b: [a - 1, b - 1]),
     "pareto": Continuous(lambda z, b: np.log(b) - (b + 1) * np.log(z), lambda z, b: 1 - z**-b,
                          lambda z, b: z**-b, (1, np.inf)),
     "uniform": Continuous(lambda z: 0 * z, lambda z: z, lambda z: 1 - z, (0, 1)),
 }
-# Their formulas have no value at the ends of the support, where SciPy gives the density 0.
-OPEN_BELOW, OPEN_ABOVE = ("lognorm", ), ("beta", )
+# Its formulas have no value at 0, where SciPy gives the density 0.
+OPEN_BELOW = ("lognorm", )
 
 
 def _log_choices(n: Any, k: Any) -> Any:
@@ -130,7 +132,9 @@ def evaluate(method: str, distribution: Any, x: Any, *arguments: Any, **keywords
     x, loc, scale, *shapes = (each.with_type(FLOAT) for each in symbols_in(
         [x, given["loc"], given["scale"], *(given[each] for each in shape_names)]))
     law = CONTINUOUS[name]
-    value = _continuous(method, name, (x - loc) / scale, scale, shapes)
+    as_given = [symbols if tracer_of([given[each]]) else np.asarray(given[each], float)
+                for each, symbols in zip(shape_names, shapes)]
+    value = _continuous(method, name, (x - loc) / scale, scale, shapes, as_given)
     return where_positive(value, scale, *(shapes if law.shapes_are_positive else []))
 
 
@@ -140,10 +144,14 @@ def _discrete(method: str, name: str, k: Any, loc: Any, shapes: list[Any]) -> An
     if counts is None or np.any(counts != np.floor(counts)) or np.any(counts < least):
         raise TypeError(f"kiteopt: {name}.{method} takes whole numbers from {least} on as data")
     value = formula(*(each.with_type(FLOAT) for each in symbols_in([counts, *shapes])))
-    return value if method == "logpmf" else np.exp(value)
+    if method == "logpmf":
+        return value
+    most = {"bernoulli": 1, "binom": shapes[0]}.get(name)
+    return np.exp(value) if most is None else select(counts <= most, np.exp(value), 0)
 
 
-def _continuous(method: str, name: str, z: Any, scale: Any, shapes: list[Any]) -> Any:
+def _continuous(method: str, name: str, z: Any, scale: Any, shapes: list[Any],
+                plain_shapes: list[Any]) -> Any:
     law = CONTINUOUS[name]
     lower, upper = law.support
 
@@ -153,16 +161,16 @@ def _continuous(method: str, name: str, z: Any, scale: Any, shapes: list[Any]) -
             inside = z > lower if name in OPEN_BELOW else z >= lower
             value = _at_least(z - lower, value) if below is None else select(inside, value, below)
         if upper < np.inf:
-            inside = z < upper if name in OPEN_ABOVE else z <= upper
+            inside = z <= upper
             value = _at_least(upper - z, value) if above is None else select(inside, value, above)
         return value
 
     if method in ("pdf", "logpdf"):
-        rest, exponent = law.log_rest(z, *shapes), law.exponent and law.exponent(*shapes)
+        rest, powers = law.log_rest(z, *shapes), list(zip([z, 1 - z], law.exponents(*plain_shapes)))
         if method == "pdf":
-            return within(np.exp(rest) * (1 if exponent is None else z**exponent) / scale, 0, 0)
-        rest = rest if exponent is None else rest + exponent * np.log(z)
-        return within(rest - np.log(scale), None, None)
+            return within(math.prod((a**b for a, b in powers), start=np.exp(rest)) / scale, 0, 0)
+        logarithms = (b * np.log(a) if isinstance(b, Traced) else xlogy(b, a) for a, b in powers)
+        return within(sum(logarithms, rest) - np.log(scale), None, None)
     is_cdf = method.endswith("cdf")
     plain, logarithm = (law.cdf, law.log_cdf) if is_cdf else (law.sf, law.log_sf)
     if plain is None:

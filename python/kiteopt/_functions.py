@@ -110,7 +110,7 @@ UFUNCS = {name: typed(name, FORMULAS) for name in FORMULAS}
 def _asking(name: str) -> Function:
     def ask(x: Traced) -> Any:
         """A point where a value is not finite is no part of the problem."""
-        x.tracer.check_finite(np.ascontiguousarray(x.ids, np.intc))
+        x.tracer.require_defined(np.ascontiguousarray(x.ids, np.intc))
         return np.full(x.shape, name == "isfinite")[()]
     return ask
 

@@ -9,14 +9,13 @@ import numpy as np
 
 from ._arguments import extra_arguments, indices_of, pairs_of, point_of
 from ._attempts import Output
-from ._constraints import constraint_values, impose, reusable
+from ._constraints import constraint_values, impose, reusable, together
 from ._core import native
-from ._paths import joined
 from ._refusals import explained
 from ._results import Result
 from ._solving import Problem, request_for, solve
 from ._spot_check import SpotCheck
-from ._symbols import Symbol, Tracer, result_nodes, variables_of, wrap
+from ._symbols import Symbol, Tracer, result_nodes, wrap
 
 
 def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds: Any = None,
@@ -68,13 +67,13 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
                 return Symbol(tracer, tracer.nowhere())
             return wrap(tracer, result_nodes(tracer, value))
 
-        nodes = result_nodes(tracer, explained(tracer, lambda: joined(
-            tracer, lambda: objective(variables_of(tracer)), settled)))
+        value, rows = explained(tracer, lambda: together(objective, settled, constraints, tracer))
+        nodes = result_nodes(tracer, value)
         if nodes.size != 1:
             raise ValueError(f"kiteopt: the function gives {nodes.size} numbers, and must give "
                              "one; np.sum may be missing")
         outputs = [Output("the function", nodes.ravel(), objective)]
-        if (imposed := explained(tracer, lambda: impose(constraints, tracer))).size:
+        if (imposed := explained(tracer, lambda: impose(rows, tracer))).size:
             outputs.append(
                 Output("the constraints", imposed, lambda v: constraint_values(constraints, v)))
         return outputs

@@ -46,8 +46,7 @@ def _listed(value: Any) -> Any:
 def _symbols_or_none(tracer: Tracer, leaf: Any) -> Any:
     if not (is_scalar(leaf) or isinstance(leaf, (Traced, np.ndarray)) or hasattr(leaf, "iloc")):
         return None
-    # Python's own truths count as integers do.
-    return symbols_of(tracer, int(leaf) if isinstance(leaf, bool) else leaf)
+    return symbols_of(tracer, leaf)
 
 
 class _Leaf:
@@ -97,8 +96,10 @@ def joined(tracer: Tracer, call: Callable[[], Any],
         tracer.has_too_many_paths = True
         raise
     except Exception as error:
-        if tracer.has_branched() and hasattr(error, "add_note"):
-            error.add_note("kiteopt runs each branch that the bounds are not seen to rule out.")
+        if tracer.has_branched():
+            if hasattr(error, "add_note") and error is not tracer.escaped:
+                error.add_note("kiteopt runs each branch that the bounds are not seen to rule out.")
+            tracer.escaped = error
         raise
     finally:
         tracer.end_paths()

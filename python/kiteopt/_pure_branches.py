@@ -33,7 +33,8 @@ PARTS = "kiteopt._pure_branches"
 PURE = {"builtins": "abs min max float int bool pow round len divmod".split(),
         "numpy": "sum mean dot clip where norm interp sinc".split()}
 IMPURE_SYNTAX = (ast.NamedExpr, ast.Yield, ast.YieldFrom, ast.Await, ast.Lambda, ast.Starred,
-                 ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp)
+                 ast.ListComp, ast.SetComp, ast.DictComp, ast.GeneratorExp, ast.In, ast.NotIn)
+SCOPES = (ast.FunctionDef, ast.AsyncFunctionDef, ast.ClassDef, ast.Lambda, ast.GeneratorExp)
 
 
 def _is_pure_call(function: Any, count: int) -> bool:
@@ -76,13 +77,16 @@ class _Parts:
             is_pure = False
         if not is_pure:
             return part(*values)
-        return joined(tracer, lambda: part(*values), functools.partial(_scalars_only, tracer))
+        return joined(tracer, lambda: part(*values), functools.partial(_numbers_only, tracer, {}))
 
 
-def _scalars_only(tracer: Tracer, value: Any) -> Any:
-    """A joined array or list is a copy, and would not see what is written to the original."""
+def _numbers_only(tracer: Tracer, truths: dict[int, Any], value: Any) -> Any:
+    """A joined array or list is a copy, and would not see what is written to the original. No
+    symbol acts as Python's own True and False do, so those must be the same on all paths."""
     leaves = value if type(value) is tuple else (value, )
-    if not all(is_scalar(each) or each is UNASSIGNED for each in leaves):
+    seen = (each if isinstance(each, bool) else None for each in leaves)
+    if not all(is_scalar(each) or each is UNASSIGNED for each in leaves) or any(
+            truths.setdefault(k, each) is not each for k, each in enumerate(seen)):
         raise tracer.refuse("kiteopt: a branch that is joined in place must give numbers")
     return value
 
@@ -97,6 +101,12 @@ def _callees(nodes: Sequence[ast.AST], assigned: Sequence[str]) -> str | None:
                 node, (ast.If, ast.Assign, ast.AugAssign, ast.Return, ast.Pass)):
             return None
         if isinstance(node, (ast.Attribute, ast.Subscript)) and isinstance(node.ctx, ast.Store):
+            return None
+        # Unpacking may consume an iterator.
+        if isinstance(node, ast.Assign) and not all(
+                isinstance(each, ast.Name) or (isinstance(node.value, ast.Tuple) and all(
+                    isinstance(part, ast.Name) for part in getattr(each, "elts", [None])))
+                for each in node.targets):
             return None
         if isinstance(node, ast.Call):
             name = ast.unparse(node.func)
@@ -164,46 +174,81 @@ def _with_common_end(branch: ast.If) -> list[ast.stmt]:
         else:
             last.value = name  # type: ignore
         endings.add(ast.unparse(last))
-    if len(endings) > 1 or any(isinstance(each, IMPURE_SYNTAX) for each in ast.walk(branch)):
+    # `a.b += f()` reads its target before the call, which may change it.
+    is_order_free = not isinstance(last, ast.AugAssign) or not any(
+        isinstance(each, ast.Call) for each in ast.walk(branch))
+    if len(endings) > 1 or not is_order_free or any(isinstance(each, IMPURE_SYNTAX)
+                                                    for each in ast.walk(branch)):
         return [branch]
     return _filled(f"{ast.unparse(ast.fix_missing_locations(copy))}\n{endings.pop()}", branch)
 
 
 class _Rewriter(ast.NodeTransformer):
     def __init__(self) -> None:
-        # The names that the function in hand does not own. None outside a function.
+        # The names that a part must not assign, as other code could read them while it runs. None
+        # where nothing may be rewritten.
         self.foreign: set[str] | None = None
+        # Those of the comprehensions around the node in hand.
+        self.counters: set[str] = set()
 
-    def within(self, node: Any, foreign: set[str] | None) -> Any:
-        outer, self.foreign = self.foreign, foreign
-        try:
-            return self.generic_visit(node)
-        finally:
-            self.foreign = outer
+    def within(self, nodes: list[Any], foreign: set[str] | None, counters: set[str]) -> list[Any]:
+        outer = self.foreign, self.counters
+        self.foreign, self.counters = foreign, counters
+        holder = self.generic_visit(ast.Module(nodes, []))
+        self.foreign, self.counters = outer
+        return holder.body  # type: ignore
 
     def visit_ClassDef(self, node: ast.ClassDef) -> Any:
-        return self.within(node, None)
+        node.body = self.within(node.body, None, set())
+        return node
+
+    def visit_Try(self, node: ast.AST) -> Any:
+        """A part's assignments would be lost to an exception that is caught."""
+        return node
+
+    visit_TryStar = visit_With = visit_Try
 
     def visit_Lambda(self, node: ast.Lambda) -> Any:
-        return node if OWN in ast.unparse(node.args) else self.within(node, set())
+        if OWN not in ast.unparse(node.args):
+            [node.body] = self.within([node.body], set(), set())
+        return node
+
+    def visit_ListComp(self, node: Any) -> Any:
+        names = {each.id for each in _names([loop.target for loop in node.generators])}
+        for field in {"elt", "key", "value"} & set(node._fields):
+            setattr(node, field, *self.within([getattr(node, field)], self.foreign,
+                                              self.counters | names))
+        return node
+
+    visit_SetComp = visit_DictComp = visit_GeneratorExp = visit_ListComp
 
     def visit_FunctionDef(self, node: ast.FunctionDef) -> Any:
-        if node.name.startswith(OWN):
+        inner = [each for statement in node.body for each in ast.walk(statement)]
+        # These would see the names that stand for no value.
+        if node.name.startswith(OWN) or any(each.id in ("locals", "vars", "NameError", "eval",
+                                                        "UnboundLocalError")
+                                            for each in _names(node.body)):
             return node
-        foreign = {name for each in ast.walk(node) if isinstance(each, (ast.Global, ast.Nonlocal))
+        foreign = {name for each in inner if isinstance(each, (ast.Global, ast.Nonlocal))
                    for name in each.names}
+        foreign |= {each.id for each in _names([s for s in inner if isinstance(s, SCOPES)])}
         for k, statement in enumerate(node.body):
             returns = any(isinstance(each, ast.Return) for each in ast.walk(statement))
             if isinstance(statement, ast.If) and returns:
                 node.body[k:] = self.as_part(node.body[k:], foreign, True) or node.body[k:]
                 break
-        return self.within(node, foreign)
+        node.body = self.within(node.body, foreign, set())
+        return node
 
     def visit_IfExp(self, node: ast.IfExp) -> Any:
-        calls = _callees([node], [])
+        # From Python 3.12 on, a lambda that captures a counter can leak it from its comprehension.
+        counters = sorted(self.counters & {each.id for each in _names([node])})
+        calls = _callees([node], counters)
         if self.foreign is None or calls is None:
             return self.generic_visit(node)
-        [call] = _filled(f"{PARTS!r}.run(lambda {OWN}=0: HOLE, (), (), {calls})", node, HOLE=node)
+        listed = "".join(f"{name}, " for name in counters)
+        [call] = _filled(f"{PARTS!r}.run(lambda {listed}{OWN}=0: {OWN}hole, ({listed}), (), "
+                         f"{calls})", node, **{OWN + "hole": node})
         return call.value  # type: ignore
 
     def visit_If(self, node: ast.If) -> Any:
@@ -221,15 +266,21 @@ class _Rewriter(ast.NodeTransformer):
         calls = _callees(body, names)
         if calls is None or foreign.intersection(names) or not (names or is_tail):
             return []
-        updated = [names.index(each.target.id) for root in body for each in ast.walk(root)
-                   if isinstance(each, ast.AugAssign) and isinstance(each.target, ast.Name)]
+        statements = [each for root in body for each in ast.walk(root)]
+        augmented = {each.target.id for each in statements
+                     if isinstance(each, ast.AugAssign) and isinstance(each.target, ast.Name)}
+        # Only the value that a name comes in with is known to be a scalar.
+        if augmented & {name.id for each in statements if isinstance(each, ast.Assign)
+                        for name in _names(each.targets)}:
+            return []
+        updated = [names.index(name) for name in sorted(augmented)]
         listed = "".join(f"{name}, " for name in names)
         values = "".join(f"{PARTS!r}.value_or_unassigned(lambda {OWN}=0: {name}), "
                          for name in names)
         run = f"{PARTS!r}.run({OWN}part, ({values}), {updated}, {calls})"
-        head = f"def {OWN}part({listed}{OWN}=0):\n    HOLE\n"
+        head = f"def {OWN}part({listed}{OWN}=0):\n    {OWN}hole\n"
         tail = f"return {run}" if is_tail else f"    return ({listed})\n{listed} = {run}"
-        return _filled(head + tail, body[0], HOLE=body)
+        return _filled(head + tail, body[0], **{OWN + "hole": body})
 
 
 def _inner(code: CodeType) -> list[CodeType]:
@@ -253,16 +304,22 @@ def _pairs(old: CodeType, new: CodeType) -> Iterator[tuple[CodeType, CodeType]]:
 @functools.lru_cache(maxsize=16)
 def _rewritten(source: str, filename: str, flags: int) -> dict[CodeType, CodeType]:
     """Code objects are equal if their instructions are, so code finds its own source here."""
+    def compiled(body: list[ast.stmt]) -> CodeType:
+        tree = ast.fix_missing_locations(ast.Module(body, []))
+        return compile(tree, filename, "exec", flags, dont_inherit=True)
+
+    def versions(tree: ast.Module) -> list[CodeType]:
+        """A notebook compiles each statement by itself, which can give other instructions."""
+        alone = [each for each in tree.body if isinstance(each, (*SCOPES, ast.Assign, ast.Expr))]
+        return [compiled(tree.body), *(compiled([each]) for each in alone)]
+
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            tree = ast.parse(source)
-            old = compile(tree, filename, "exec", flags, dont_inherit=True)
-            tree = ast.fix_missing_locations(_Rewriter().visit(tree))
-            new = compile(tree, filename, "exec", flags, dont_inherit=True)
+            both = zip(versions(ast.parse(source)), versions(_Rewriter().visit(ast.parse(source))))
     except (SyntaxError, ValueError, RecursionError):
         return {}
-    return {a: b for a, b in _pairs(old, _linked(new))
+    return {a: b for old, new in both for a, b in _pairs(old, _linked(new))
             if (a.co_name, a.co_firstlineno, a.co_freevars) == (b.co_name, b.co_firstlineno,
                                                                 b.co_freevars)}
 

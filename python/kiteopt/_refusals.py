@@ -165,4 +165,7 @@ def explained(tracer: Any, call: Callable[[], Any]) -> Any:
     tracer.limits.check()
     if tracer.refusal or tracer.has_too_many_paths:
         raise TypeError(tracer.refusal)
+    if tracer.escaped is not None:
+        raise TypeError("kiteopt: an exception from one branch of a part must not be caught outside"
+                        " that part") from tracer.escaped
     return value

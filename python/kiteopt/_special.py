@@ -114,18 +114,42 @@ def first_that_holds(condlist: Any, choicelist: Any, default: Any = 0) -> Any:
     return value
 
 
+def _by_masks(tracer: Any, x: Any, conditions: Any, pieces: Any, arguments: Any,
+              keywords: Any) -> Any:
+    masks = [np.asarray(each, bool) for each in conditions]
+    masks.append(~np.any(masks, axis=0))
+    values = [(mask, piece(x[mask], *arguments, **keywords) if callable(piece) else piece)
+              for mask, piece in zip(masks, pieces) if mask.any()]
+    is_plain = tracer_of([x, values]) is None
+    result = np.zeros_like(x if is_plain else symbols_of(tracer, x))
+    for mask, value in values:
+        result[mask] = value
+    return result
+
+
 def piecewise(x: Any, condlist: Any, funclist: Any, *arguments: Any, **keywords: Any) -> Any:
-    """A later piece overrides an earlier one. Each function gets all of x."""
+    """A later piece overrides an earlier one."""
     x = x if isinstance(x, Traced) else np.asanyarray(x)
     is_one = not hasattr(condlist, "__len__") or (x.ndim > 0 and np.ndim(condlist[0]) == 0)
     conditions = [condlist] if is_one else list(condlist)
     if len(funclist) - len(conditions) not in (0, 1):
         raise ValueError("kiteopt: np.piecewise needs a function for each condition, or one more")
+    tracer = tracer_of([x, conditions]) or running.tracer
+    if tracer_of([conditions]) is None and x.ndim:
+        return _by_masks(tracer, x, conditions, funclist, arguments, keywords)
+
+    def on_all(function: Function) -> Any:
+        """NumPy gives it only the entries of its piece, which must make no difference."""
+        whole, *parts = (symbols_of(tracer, function(each, *arguments, **keywords))
+                         for each in ([x.ravel(), x.ravel()[1:], x.ravel()[:-1]] if x.size > 1
+                                      else [x]))
+        ids = np.broadcast_to(whole.ids, x.size if parts else np.shape(whole.ids))
+        if parts and not (np.all(ids[1:] == parts[0].ids) and np.all(ids[:-1] == parts[1].ids)):
+            raise TypeError("kiteopt: each function of np.piecewise must treat each entry alone")
+        return whole.with_ids(ids.reshape(x.shape))
+
     with np.errstate(all="ignore"):
-        pieces = [each(x, *arguments, **keywords) if callable(each) else each for each in funclist]
-    tracer = tracer_of([x, conditions, pieces])
-    if tracer is None:
-        return _PIECEWISE(x, condlist, funclist, *arguments, **keywords)
+        pieces = [on_all(each) if callable(each) else each for each in funclist]
     rest = pieces.pop() if len(pieces) > len(conditions) else 0
     value = first_that_holds(conditions[::-1], pieces[::-1], symbols_of(tracer, rest))
     value = value.with_ids(np.array(np.broadcast_to(value.ids, x.shape), np.intc))
@@ -141,7 +165,6 @@ def _remainder(a: Any, b: Any) -> Any:
     return a - b * truncate(a / b)
 
 
-_PIECEWISE = np.piecewise
 # By the name of the ufunc.
 SPECIAL_FORMULAS: dict[str, Function] = {
     "rint": rint, "gamma": gamma, "erfcx": operation(Op.erfcx), "huber": huber, "betaln": log_beta,

@@ -23,7 +23,8 @@ from ._operations import select
 from ._patches import Patch
 from ._paths import is_scalar, joined, running
 from ._refusals import Places, is_users
-from ._symbols import FLOAT, INT, Symbol, Symbols, Traced, symbols_of, tracer_of
+from ._symbols import (BOOL, FLOAT, INT, Symbol, Symbols, Traced, requested_type, symbols_of,
+                       tracer_of)
 
 Function = Callable[..., Any]
 
@@ -97,7 +98,8 @@ def _conversion(original: type, numeric_type: Any) -> type:
 
 
 def _array(copies: bool) -> Function:
-    def make(value: Any, dtype: Any = None, *, ndmin: int = 0, copy: Any = copies) -> Any:
+    def make(value: Any, dtype: Any = None, order: Any = None, *, ndmin: int = 0,
+             copy: Any = copies, subok: bool = False) -> Any:
         if has_complex([value]) or (dtype is not None and np.dtype(dtype).kind == "c"):
             return complex_of(running.tracer, value).copy()
         made = astype(symbols_of(running.tracer, value), dtype, copy=bool(copy))
@@ -124,16 +126,38 @@ def _vectorized(self: Any, *arguments: Any, **keywords: Any) -> Any:
              for each in (*arguments, *keywords.values())]
     entries = np.broadcast(*given)
 
+    results: list[Any] = []
+    # NumPy takes the types of the first entry for all, on whichever path that is.
+    first_types = set()
+
     def entry(values: Any) -> Any:
-        return joined(tracer, lambda: self.pyfunc(*values[:len(arguments)],
-                                                  **dict(zip(keywords, values[len(arguments):]))))
+        value = self.pyfunc(*values[:len(arguments)],
+                            **dict(zip(keywords, values[len(arguments):])))
+        value = value if isinstance(value, tuple) else (value, )
+        if not results:
+            first_types.add(tuple(symbols_of(tracer, each).numeric_type for each in value))
+        return value
 
-    results = [entry(values) for values in entries]
-    columns = tuple(map(list, zip(*results))) if isinstance(results[0], tuple) else None
+    for values in entries:
+        results.append(joined(tracer, functools.partial(entry, values)))
+    if self.otypes is None and len(first_types) > 1:
+        raise TypeError("kiteopt: np.vectorize takes its type from the first entry, which is an "
+                        "int on some branch; return floats, or give it otypes=[float]")
+    types = first_types.pop() if self.otypes is None else [
+        requested_type(each, BOOL) for each in self.otypes]
+    columns = tuple(cast(symbols_of(tracer, list(column)), kind).reshape(entries.shape)
+                    for column, kind in zip(zip(*results), types))
+    return columns if len(columns) > 1 else columns[0]
 
-    def shaped(values: Any) -> Any:
-        return symbols_of(tracer, values).reshape(entries.shape)
-    return shaped(results) if columns is None else tuple(map(shaped, columns))
+
+def _raising(function: Function) -> Function:
+    """On numbers it raises outside its domain, whether or not its value is used."""
+    def checked(*arguments: Any) -> Any:
+        value = function(*arguments)
+        if isinstance(value, Traced):
+            value.tracer.require_defined(np.ascontiguousarray(value.ids, np.intc))
+        return value
+    return checked
 
 
 def _logarithm(x: Any, base: Any = None) -> Any:
@@ -153,7 +177,8 @@ _MATH: dict[str, Function] = {
 _NUMPY = {"array": _array(True), "asarray": _array(False), "asanyarray": _array(False),
           "interp": FUNCTIONS["interp"]}
 _GENERAL = [
-    *(Patch(math, name, _for_symbols(getattr(math, name), each)) for name, each in _MATH.items()),
+    *(Patch(math, name, _for_symbols(getattr(math, name), _raising(each)))
+      for name, each in _MATH.items()),
     *(Patch(np, name, _for_symbols(getattr(np, name), each, users_only=True))
       for name, each in _NUMPY.items()),
     Patch(np, "piecewise", _for_users(np.piecewise, FUNCTIONS["piecewise"])),
@@ -161,8 +186,8 @@ _GENERAL = [
 ]
 _ARRAYS = [Patch(np, name + like, _filled(getattr(np, name + like)))
            for name in ("zeros", "ones", "empty", "full") for like in ("", "_like")]
-_BUILTINS = {"max": _extreme(max), "min": _extreme(min), "float": _conversion(float, FLOAT),
-             "int": _conversion(int, INT)}
+_EXTREMES: dict[str, Any] = {"max": _extreme(max), "min": _extreme(min)}
+_CONVERSIONS = {"float": _conversion(float, FLOAT), "int": _conversion(int, INT)}
 
 
 def _of_distributions() -> Iterator[Patch]:
@@ -182,7 +207,9 @@ def stand_ins(places: Places, fills_arrays: bool) -> Iterator[Patch]:
     yield from patches
     replacing = {id(each.value.__wrapped__): each.value for each in patches}
     for names in {id(each): each for each in places.values()}.values():
-        for name, stand_in in _BUILTINS.items():
+        # `type(a) is float` would be false of a float.
+        asks_types = any("type" in code.co_names for code, own in places.items() if own is names)
+        for name, stand_in in (_EXTREMES if asks_types else _EXTREMES | _CONVERSIONS).items():
             if names.get(name, stand_in) is stand_in:
                 yield Patch(names, name, stand_in)
         # The module may have imported a function by its name.

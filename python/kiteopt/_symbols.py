@@ -37,6 +37,8 @@ class Tracer(native.Tracer):  # type: ignore
         # Whether it may have tried to write a symbol into an array of floats.
         self.fills_array = False
         self.has_stand_ins = False
+        # An exception that has left a part on one of several paths.
+        self.escaped: Exception | None = None
         # The user's code that has branched on a symbol, or has needed a number.
         self.places: Places = {}
         # The first error that was raised, in case that NumPy or the function catches it.

@@ -73,6 +73,12 @@ NodeId Infinities::finite(const Special& x, NodeId value) {
   return graph_.apply(Op::add, value, graph_.apply(Op::multiply, graph_.constant(0), inverse));
 }
 
+// The quotient of a zero by the infinity, in a form whose sign `times_sign_of_zero` can read.
+NodeId Infinities::signed_zero(const Special& x, NodeId zero) {
+  const auto [is_positive, is_defined] = facts_.judge(graph_.apply(Op::negate, x.sign));
+  return is_positive == Answer::yes && is_defined ? zero : graph_.apply(Op::multiply, zero, x.sign);
+}
+
 // no_node if the sign is not known.
 NodeId Infinities::by_sign(const Special& x, NodeId if_negative, NodeId if_positive) {
   if (!x.is_sign_known) return no_node;
@@ -200,7 +206,7 @@ NodeId Infinities::power(const Special& base, NodeId exponent) {
   const NodeId zero = graph_.constant(0);
   if (node.folded && is_point(node.value) && node.value.lower() != 0) {
     const double n = node.value.lower();
-    if (n < 0) return finite(base, zero);
+    if (n < 0) return finite(base, std::fmod(n, 2) == -1 ? signed_zero(base, zero) : zero);
     // NumPy takes a root for the exponent 1/2, and C's pow gives +∞ for all but odd exponents.
     return unary(std::fmod(n, 2) == 1 ? Op::cbrt : (n == 0.5 ? Op::sqrt : Op::abs), base);
   }
@@ -238,7 +244,7 @@ NodeId Infinities::binary(Op op, NodeId a, NodeId b) {
     case Op::add: return with_sign(x, kept);
     case Op::subtract: return with_sign(x, first ? kept : graph_.apply(Op::negate, kept));
     case Op::divide:
-      if (!first) return finite(x, nothing);
+      if (!first) return finite(x, signed_zero(x, nothing));
       [[fallthrough]];
     case Op::multiply:
       return is_zero(other) ? no_node : with_sign(x, graph_.apply(Op::multiply, x.sign, other));

@@ -46,6 +46,7 @@ class Infinities {
   NodeId choice(NodeId condition, NodeId first, NodeId second);
   NodeId by_sign(const Special& x, NodeId if_negative, NodeId if_positive);
   NodeId finite(const Special& x, NodeId value);
+  NodeId signed_zero(const Special& x, NodeId zero);
   NodeId with_sign(Special x, NodeId sign);
   NodeId failed(NodeId a, NodeId b);
 

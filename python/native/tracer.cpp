@@ -128,7 +128,20 @@ bool Tracer::needs_another_run(Array<NodeId>& outputs) {
     if (known != Answer::unknown && is_defined)
       id = (known == Answer::yes) != negated ? one_ : zero_;
   }
-  return paths_.back().needs_another_run(outputs);
+  if (paths_.back().needs_another_run(outputs)) return true;
+  // A truth has to stay one, with the domain of the term that was added to it.
+  const NodeId term = paths_.back().added_term();
+  for (NodeId& id : outputs) {
+    if (term == no_node || !is_truth(graph[id].a)) continue;
+    id = graph.apply(Op::chi, graph.apply(Op::subtract, term, one_), graph[id].a, zero_);
+  }
+  return false;
+}
+
+void Tracer::require_defined(NodeId id) {
+  check(id);
+  check_finite(id);
+  if (!paths_.empty()) paths_.back().require_defined(id);
 }
 
 NodeId Tracer::join(NodeId truth, NodeId yes, NodeId no) {

@@ -42,6 +42,7 @@ class Tracer {
   void end_paths();
   // The value of `if` on the node.
   bool decide(NodeId truth);
+  void require_defined(NodeId id);
   // Whether the function or part in hand needs `needs_another_run` at all.
   [[nodiscard]] bool has_branched() const { return paths_.back().changes_outputs(); }
   bool needs_another_run(Array<NodeId>& outputs);

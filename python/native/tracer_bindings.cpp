@@ -93,6 +93,12 @@ void note_moduli(LimitedTracer& self, const py::buffer& nodes) {
   for (const NodeId id : entries_of<NodeId>(nodes)) self.tracer.note_modulus(id);
 }
 
+void require_defined(LimitedTracer& self, const py::buffer& nodes) {
+  self.limits.enforce(0, [&] {
+    for (const NodeId id : entries_of<NodeId>(nodes)) self.tracer.require_defined(id);
+  });
+}
+
 bool are_truths(const LimitedTracer& self, const py::buffer& nodes) {
   return std::ranges::all_of(entries_of<NodeId>(nodes),
                              [&](NodeId id) { return self.tracer.is_truth(id); });
@@ -151,6 +157,7 @@ void add_tracer(py::module_& module) {
       .def("end_paths", [](LimitedTracer& self) { self.tracer.end_paths(); })
       .def("decide", limited(&Tracer::decide))
       .def("has_branched", [](const LimitedTracer& self) { return self.tracer.has_branched(); })
+      .def("require_defined", require_defined)
       .def("end_run", end_run)
       .def("join_all", join_all)
       .def("finish", finish)

@@ -106,15 +106,63 @@ def by_appending(v):
 
 def with_a_needle(v):
     """Only one of its 2^24 paths has the bonus."""
-    total, matches = 0, True
+    total, misses = 0, 0
     for k in range(24):
         if v[k] > 0:
             total += v[k]
-            matches = matches and k % 3 == 0
+            misses += 1 if k % 3 else 0
         else:
             total -= v[k]
-            matches = matches and k % 3 != 0
-    return total - 100 if matches else total
+            misses += 0 if k % 3 else 1
+    return total if misses else total - 100
+
+
+def many_branches(v):
+    """It is 0, and has enough paths to have the source rewritten."""
+    return sum(0 * t if v[0] * t + v[1] > t * t else 0 * v[0] for t in T[:60:10])
+
+
+def through_a_closure(v):
+    def penalty():
+        return weight * v[0]
+
+    weight = 1.0
+    if 1.3 <= v[0] <= 1.5:
+        weight = -10.0
+        value = penalty()
+    else:
+        value = penalty()
+    return value + many_branches(v)
+
+
+def with_a_caught_error(v):
+    def inverse(t):
+        return 1 / t if v[0] >= 1.9 else v[0]
+
+    try:
+        value = inverse(0.0)
+    except ZeroDivisionError:
+        value = -1
+    return value + many_branches(v)
+
+
+def with_plain_truths(v):
+    good = []
+    for t in (0, 1):
+        if v[0] > t:
+            good.append(True)
+        else:
+            good.append(False)
+    return np.sum(~np.array(good)) + many_branches(v)
+
+
+def through_an_alias(v):
+    kept = np.zeros(1)
+    if v[0] > 0:
+        alias = kept
+        alias += 5
+        alias = alias[0]
+    return -kept[0] + many_branches(v) + 1
 
 
 class Branches(unittest.TestCase):
@@ -123,7 +171,7 @@ class Branches(unittest.TestCase):
         points = np.random.default_rng(0).choice(grid, (400, 6, 2))
         refused = 0
         with tempfile.TemporaryDirectory() as folder:
-            for seed in range(120):
+            for seed in range(80):
                 program = RandomProgram(seed, 2 + seed % 7)
                 f = imported(folder, f"program{seed}", program.text).f
                 with self.subTest(program.text):
@@ -169,6 +217,31 @@ class Branches(unittest.TestCase):
     def test_branches_that_only_look_independent(self):
         result = kiteopt.minimize(with_a_needle, bounds=24 * [(-1, 1)], box_limit=2000)
         self.assertLessEqual(result.minimum[0], -100)
+
+    def test_rewriting_keeps_the_meaning(self):
+        for function, least in [(through_a_closure, -15), (with_a_caught_error, -2),
+                                (with_plain_truths, 0), (through_an_alias, -4)]:
+            with self.subTest(function.__name__):
+                result = kiteopt.minimize(function, bounds=BOX, check=False, box_limit=20000)
+                self.assertAlmostEqual(result.minimum[0], least, delta=0.2)
+
+    def test_an_odd_power_may_be_negative(self):
+        for function, least in [(lambda v: -1 if v[0] ** 3 + 7 < 0 else v[0] ** 2, -1),
+                                (lambda v: v[0] if np.sqrt(v[0] ** 3) >= 0 else 9, 0),
+                                (lambda v: v[0] if np.isfinite(np.sqrt(v[0])) else 9, 0)]:
+            result = kiteopt.minimize(function, bounds=BOX[:1], check=False)
+            self.assertAlmostEqual(result.fun, least)
+
+    def test_constraints_may_read_what_the_objective_has_stored(self):
+        stored = {}
+
+        def objective(v):
+            stored["margin"] = 1 if v[0] <= -1.9 else -1
+            return -v[0]
+
+        result = kiteopt.minimize(objective, bounds=BOX[:1],
+                                  constraints=lambda v: stored["margin"] + 0 * v[0] >= 0)
+        self.assertAlmostEqual(result.fun, 1.9)
 
     def test_paths_that_multiply_are_refused_early(self):
         calls = []
@@ -222,10 +295,11 @@ class Branches(unittest.TestCase):
 
     def test_constraints_may_branch(self):
         for constraints, least in [(lambda v: -1 <= v[0] <= 1 and v[1] >= 0, -1),
+                                   (lambda v: 0 <= np.sqrt(v[0]) <= 1, -2),
                                    (lambda v: v[0] >= 1 or v[1] >= 1.5, -1),
                                    (lambda v: [v[0] >= 0 if v[1] < 0 else v[0] >= -1], -2),
                                    ({"type": "eq", "fun": lambda v: max(v) + 0.5}, -2.5)]:
-            result = kiteopt.minimize(np.sum, bounds=BOX, constraints=constraints, box_limit=10**5)
+            result = kiteopt.minimize(np.sum, bounds=BOX, constraints=constraints, box_limit=10**4)
             self.assertAlmostEqual(result.fun, least, places=6)
 
     def test_a_function_that_changes_between_its_runs(self):

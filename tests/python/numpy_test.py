@@ -151,6 +151,8 @@ PROGRAMS = [
     lambda v: np.piecewise(v, [v < 0.3, v > 0.6], [np.sin, 2, lambda w: w**2]),
     lambda v: np.piecewise(T, [T < v[0]], [lambda t: v[1] * t, lambda t: v[2] + t]),
     lambda v: np.piecewise(T, [T < 0.35], [lambda t: v[1] * t, lambda t: v[2] * np.log(t)]),
+    lambda v: np.piecewise(T, [T < 0.35], [0, lambda t: v[2] * (t - t[0])]),
+    lambda v: np.vectorize(lambda t, a: 9 * a * t, otypes=[int])(T, v[0]) + np.copysign(v[0], -0.0),
     lambda v: np.select([v < 0.3, v < 0.6], [v, -v], 7),
     lambda v: np.vectorize(lambda t, a: a * t if t < a else 1.0)(T, v[0]),
     lambda v: scipy.special.gamma(8 * v - 4) + scipy.special.erfcx(40 * v - 5),
@@ -289,7 +291,9 @@ class Symbols(unittest.TestCase):
                         data, *(1 + v[:law.numargs]), loc=-v[2] / 20, scale=1 + v[3] / 20))
         for program in (lambda v: stats.norm(v[0], v[1]).cdf(T), lambda v: stats.norm.pdf(v),
                         lambda v: stats.poisson.logpmf(counts, v[0]),
-                        lambda v: stats.binom.pmf(counts, 5, v[0]),
+                        lambda v: stats.binom.pmf(counts, 4, v[0]),
+                        lambda v: stats.beta.pdf([0, 1], 1 + v[0], 1),
+                        lambda v: stats.gamma.logpdf(T, 1, scale=v[0]),
                         lambda v: stats.bernoulli.logpmf([0, 1], v[:2]),
                         lambda v: stats.geom.logpmf(counts, v[0]),
                         lambda v: stats.nbinom.logpmf(counts, 9 * v[1], v[0])):
@@ -360,6 +364,8 @@ class Symbols(unittest.TestCase):
                 ("np.all, np.any", lambda v: 1 if v > 0 else 0),
                 ("np.where", lambda v: v[v > 0].sum()),
                 ("toarray", lambda v: (scipy.sparse.eye(2).tocsr() @ v)[0]),
+                ("each entry alone",
+                 lambda v: np.piecewise(T, [T < v[0]], [lambda t: v[1] * (t - t[0])]).sum()),
                 ("means 'or'", lambda v: (v[0] > 0) + (v[1] > 0)),
                 ("in brackets", lambda v: v[0] & (v[1] > 0)),
                 ("not int", lambda v: np.sum(v, dtype=int)),

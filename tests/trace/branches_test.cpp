@@ -61,6 +61,23 @@ TEST_CASE("a branch keeps its own domain") {
   CHECK(test::is_near(minimize(g, {{-1, 1}}).minimum, 0));
 }
 
+TEST_CASE("a test of a value limits the problem to where that is defined") {
+  CHECK(minimize(trace(1, [](Values v) { return isfinite(sqrt(v[0])) ? v[0] : 9; }), {{-1, 1}})
+            .minimum.contains(0));
+  CHECK(minimize(trace(1, [](Values v) { return sqrt(v[0]) < INFINITY ? v[0] : 9; }), {{-1, 1}})
+            .minimum.contains(0));
+}
+
+TEST_CASE("an odd power may be negative") {
+  const auto least = [](auto function) { return minimize(trace(1, function), {{-2, 2}}).minimum; };
+  CHECK(least([](Values v) { return std::max<Traced>(pow(v[0], 3), 0); }).contains(0));
+  CHECK(least([](Values v) { return pow(v[0], -1) < 0 ? -1 : 1; }).contains(-1));
+  CHECK(least([](Values v) { return sqrt(pow(v[0], 3)) >= 0 ? v[0] : 9; }).contains(0));
+  CHECK(least([](Values v) {
+          return pow(v[0] + 1, trace_part([&] { return Traced(v[0] > 0 ? 2 : 3); }));
+        }).contains(-1));
+}
+
 TEST_CASE("branches that provably meet are known to be continuous") {
   CHECK(IS_CONTINUOUS(huber_loss(a * 3 - b, 1.345)));
   CHECK(IS_CONTINUOUS(b > 0 ? b * b : Traced(0)));
@@ -210,6 +227,14 @@ TEST_CASE("misuse is refused") {
     return angle;
   };
   CHECK_THROWS_WITH(trace(1, wrapped), doctest::Contains("fixed number of steps"));
+  const auto catching = [](Values v) {
+    try {
+      return trace_part([&] { return v[0] > 1 ? throw std::runtime_error("far") : v[0]; });
+    } catch (const std::runtime_error&) {
+      return Traced(7);
+    }
+  };
+  CHECK_THROWS_WITH(trace(1, catching), doctest::Contains("must not be caught"));
   CHECK_THROWS_AS(as_header(x[0], "a; int b"), std::invalid_argument);
 }
 

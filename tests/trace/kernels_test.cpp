@@ -65,6 +65,9 @@ TEST_CASE("an enclosure of a derivative claims nothing across a jump or a kink")
 }
 
 TEST_CASE("a derivative has the domain of its function, and jumps at its kinks") {
+  CHECK(minimize(derivative(chi(x[0] - 1, sqr(x[0]), sqrt(x[0])), 0), {{-2, 2}})
+            .minimum.contains(-4));
+  CHECK(minimize(derivative(pow(x[0], 2 + 0 * x[0]), 0), {{-2, 2}}).minimum.lower() > -1);
   CHECK(minimize(derivative(log(x[0]), 0), {{-2, -1}}).status == Status::undefined);
   CHECK(minimize(derivative(abs(x[0]) + sqr(x[0]) / 8, 0) - x[0] / 2, {{-1, 1}})
             .minimum.contains(-1));

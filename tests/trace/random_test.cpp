@@ -60,6 +60,7 @@ class RandomProgram {
     [[nodiscard]] bool test(const Step& step) const {
       const T a = read(step.a);
       const T b = read(step.b);
+      using std::pow;
       switch (step.relation % 8) {
         case 0: return a < b;
         case 1: return a <= b;
@@ -68,7 +69,7 @@ class RandomProgram {
         case 4: return a == b;
         case 5: return a != b && flag;
         case 6: return count == 1 || a < 0;
-        default: return a * a <= 1;
+        default: return (step.c % 2 == 0 ? a * a : pow(a, 3)) <= (step.c % 3 == 0 ? 0 : 1);
       }
     }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kiteopt/expression/table.hpp"
-#include "kiteopt/graph/derivatives.hpp"
+#include "kiteopt/graph/rules.hpp"
 
 namespace kiteopt::detail {
 
@@ -12,6 +12,13 @@ constexpr NodeId in_written_operations(Graph& graph, const Node& node) {
   const auto sign = [&] { return graph.apply(Op::sign, node.a); };
   switch (node.op) {
     case Op::power: return graph.apply(Op::pow, node.a, graph.constant(node.number));
+    // Its exponent has become a constant, but was not written as one.
+    case Op::pow: {
+      const NodeId power = graph.intern(node);
+      if (!graph[node.b].folded || !may_be_integer(graph[node.b].value)) return power;
+      const NodeId root = graph.apply(Op::sqrt, node.a);
+      return graph.apply(Op::add, power, graph.apply(Op::multiply, graph.constant(0), root));
+    }
     case Op::pow_by_constant: return graph.apply(Op::pow, node.a, node.b);
     case Op::xlogx: return graph.apply(Op::multiply, node.a, graph.apply(Op::log, node.a));
     case Op::hypot_slope:
@@ -26,17 +33,40 @@ constexpr NodeId in_written_operations(Graph& graph, const Node& node) {
   }
 }
 
-// The last node is the derivative. It has the domain of f, and its counts of variables and
-// parameters.
+// Forward mode. A branch that is not taken does not have to be defined.
+constexpr NodeId partial_derivative(Simplifier& build, NodeId root, int variable) {
+  const Array<bool> used = used_by(build.graph, root);
+  Array<NodeId> slopes(root + 1, build.zero);
+  for (NodeId id = 0; id <= root; ++id) {
+    const Node node = build.graph[id];
+    if (!used[id] || !node.varies) continue;
+    if (node.op == Op::variable) {
+      if (static_cast<int>(node.number) == variable) slopes[id] = build.one;
+    } else if (node.op == Op::total) {
+      slopes[id] = build.total(slopes[node.a], static_cast<int>(node.number));
+    } else if (is_choice(node.op)) {
+      slopes[id] = slopes[node.b];
+      if (slopes[node.b] != slopes[node.c])
+        slopes[id] = build.apply(Op::chi, node.a, slopes[node.b], slopes[node.c]);
+    } else {
+      const First<Term> local = partials_of<First>(build, id);
+      Term sum = local.a * Term(build, slopes[node.a]);
+      if (node.b != no_node) sum = sum + local.b * Term(build, slopes[node.b]);
+      slopes[id] = sum.to_node(build);
+    }
+  }
+  return slopes[root];
+}
+
+// The last node is the derivative. It is defined only where f is, and has f's counts of variables
+// and parameters.
 constexpr Array<Node> derivative_nodes(const Model& written, int variable) {
   if (variable < 0) throw std::invalid_argument("kiteopt: x[i] and p[i] count from 0");
   Model model = simplify(written);
   Graph& graph = model.graph;
   const Constrained parts = take_apart(graph, model.root);
   Simplifier build(graph);
-  NodeId root = build.zero;
-  if (variable < model.variables)
-    root = Derivatives(build, parts.objective, model.variables).gradient()[variable];
+  NodeId root = partial_derivative(build, parts.objective, variable);
   const auto mention = [&](NodeId id) {
     root = graph.apply(Op::add, root, graph.apply(Op::multiply, build.zero, id));
   };

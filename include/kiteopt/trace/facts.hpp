@@ -113,7 +113,7 @@ class Facts {
     found.is_defined = found.is_defined || domains.of(id) == no_node;
     double lower = found.range.lower();
     double upper = found.range.upper();
-    if (node.sign != Sign::unknown) lower = directed::larger(lower, 0);
+    if (domains.is_nonnegative(id)) lower = directed::larger(lower, 0);
     for (int k = latest(id); k >= 0; k = facts_[k].earlier) {
       const Interval level = facts_[k].threshold.level;
       if (!facts_[k].bounds_above()) lower = directed::larger(lower, level.lower());

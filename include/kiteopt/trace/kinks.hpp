@@ -28,8 +28,9 @@ constexpr NodeId best_form_of(Graph& graph, Domains& domains, const Node& choice
     const NodeId difference = graph.apply(Op::subtract, u, v);
     const Interval multiple = Identities(graph).ratio(difference, choice.a);
     if (!multiple.contains(0.0)) {
+      const bool have_one_domain = domains.of(u) == domains.of(v);
       const bool is_least = is_below(0, multiple.lower());
-      if (!same(Identities(graph).ratio(u, v), -1))
+      if (!have_one_domain || !same(Identities(graph).ratio(u, v), -1))
         return graph.apply(is_least ? Op::min : Op::max, u, v);
       const NodeId size = graph.apply(Op::abs, u < v ? u : v);
       return is_least ? graph.apply(Op::negate, size) : size;

@@ -1,10 +1,12 @@
 // What a traced function may return: one value, or a container of them.
 #pragma once
 
+#include <exception>
 #include <iterator>
 #include <optional>
 #include <tuple>
 
+#include "kiteopt/interval/rounding.hpp"
 #include "kiteopt/trace/traced.hpp"
 
 namespace kiteopt::detail {
@@ -78,6 +80,9 @@ concept HoldsTraced = std::same_as<T, Traced> || std::same_as<typename T::value_
 template <class Value, class Part>
 Value joined_value(Recording& recording, Part& part) {
   std::optional<Value> last;
+  const ScopeExit note_exception([&recording, before = std::uncaught_exceptions()] {
+    if (std::uncaught_exceptions() > before) recording.has_broken_part = true;
+  });
   const Array<NodeId> outputs =
       joined_outputs(recording, [&]() -> const Value& { return last.emplace(part()); });
   int k = 0;

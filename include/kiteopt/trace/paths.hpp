@@ -74,7 +74,7 @@ class Paths {
   constexpr bool decide(NodeId condition) {
     const auto [known, is_defined] = branches_.facts.judge(condition);
     if (known != Answer::unknown) {
-      if (!is_defined) require_defined(condition);
+      if (!is_defined) required_.push(threshold_of(branches_.graph, condition).core);
       return known == Answer::yes;
     }
     if (depth_ == forks_.size()) {
@@ -88,17 +88,24 @@ class Paths {
     return !fork.has_first;
   }
 
+  // On numbers a comparison with NaN is false, and a test for NaN true. That may be an outcome
+  // which is never run, so the formula must not be defined there.
+  constexpr void require_defined(NodeId id) {
+    if (!branches_.facts.judge(id).is_defined) required_.push(id);
+  }
+
+  // What the outputs have had added for that, or no_node.
+  [[nodiscard]] constexpr NodeId added_term() const { return added_term_; }
+
   // If not, the outputs of the first run are those of the whole function as they are.
-  [[nodiscard]] constexpr bool changes_outputs() const { return paths_ > 1 || domain_ != no_node; }
+  [[nodiscard]] constexpr bool changes_outputs() const { return paths_ > 1 || !required_.empty(); }
 
   // Takes the outputs of a run. After the last one it leaves those of the whole function there.
   constexpr bool needs_another_run(Array<NodeId>& outputs) {
     Graph& graph = branches_.graph;
     if (depth_ != forks_.size()) the_traced_function_must_do_the_same_at_each_call();
-    const NodeId zero = graph.constant(0);
-    outputs.push(domain_ == no_node ? zero : domain_);
+    outputs.push(domain_term(outputs));
     depth_ = 0;
-    domain_ = no_node;
     Subtree done;
     for (; !forks_.empty() && forks_.back().has_first; forks_.truncate(forks_.size() - 1))
       join(forks_.back(), outputs, done);
@@ -108,7 +115,8 @@ class Paths {
       forks_.back() = {forks_.back().condition, forks_.back().earlier_facts, true, outputs, done};
       return true;
     }
-    if (const NodeId domain = outputs.pop(); domain != zero) {
+    if (const NodeId domain = outputs.pop(); domain != graph.constant(0)) {
+      added_term_ = domain;
       for (NodeId& output : outputs) output = graph.apply(Op::add, output, domain);
     }
     return false;
@@ -129,12 +137,31 @@ class Paths {
     Subtree first{};
   };
 
-  // On numbers a comparison with NaN is false, which may be an outcome that the facts rule out. So
-  // the formula must not be defined there: it gets the term 0 · condition.
-  constexpr void require_defined(NodeId condition) {
+  // A node that is 0 where the required nodes are defined. It leaves out those that an output needs
+  // anyway, so that a sum of squares stays one.
+  constexpr NodeId domain_term(const Array<NodeId>& outputs) {
     Graph& graph = branches_.graph;
-    const NodeId term = graph.apply(Op::multiply, graph.constant(0), condition);
-    domain_ = domain_ == no_node ? term : graph.apply(Op::add, domain_, term);
+    NodeId term = graph.constant(0);
+    if (required_.empty()) return term;
+    NodeId first = graph.size();
+    for (const NodeId id : required_) first = id < first ? id : first;
+    Array<bool> needed(graph.size() - first, false);
+    const auto need = [&](NodeId id) {
+      if (id >= first) needed[id - first] = true;
+    };
+    for (const NodeId id : outputs) need(id);
+    for (NodeId id = graph.size() - 1; id >= first; --id) {
+      if (!needed[id - first]) continue;
+      need(graph[id].a);
+      if (!is_choice(graph[id].op)) need(graph[id].b);
+    }
+    for (const NodeId id : required_) {
+      if (needed[id - first]) continue;
+      term = graph.apply(Op::add, term, graph.apply(Op::multiply, graph.constant(0), id));
+      need(id);
+    }
+    required_.truncate(0);
+    return term;
   }
 
   constexpr void join(const Fork& fork, Array<NodeId>& outputs, Subtree& done) {
@@ -161,9 +188,10 @@ class Paths {
   int limit_;
   int paths_ = 1;
   Array<Fork> forks_;
-  // Of the run in hand: how many forks it has passed, and a node that is 0 where it may be defined.
+  // Of the run in hand: how many forks it has passed, and the nodes that have to be defined.
   int depth_ = 0;
-  NodeId domain_ = no_node;
+  Array<NodeId> required_;
+  NodeId added_term_ = no_node;
 };
 
 constexpr bool Branches::decide(NodeId condition) { return innermost->decide(condition); }

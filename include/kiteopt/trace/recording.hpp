@@ -40,6 +40,8 @@ class Recording {
   // That of the sum over rows whose cells it has read, or 0.
   int mark = 0;
   unsigned number = 0;
+  // Whether an exception has left a part, whose other paths are then lost.
+  bool has_broken_part = false;
 
  private:
   void enter();

@@ -187,9 +187,9 @@ KITEOPT_UNARY(trunc, kiteopt::sign(a) * kiteopt::floor(kiteopt::abs(a)))
 KITEOPT_UNARY(round, kiteopt::sign(a) * kiteopt::floor(kiteopt::abs(a) + 0.5))
 KITEOPT_UNARY(tgamma, kiteopt::exp(kiteopt::lgamma(a)) *
                           kiteopt::chi(a, 1 - 2 * kiteopt::floor(a) + 4 * kiteopt::floor(a / 2), 1))
-KITEOPT_UNARY(isfinite, TracedAccess::value(a).is_finite())
-KITEOPT_UNARY(isinf, TracedAccess::value(a).is_infinite())
-KITEOPT_UNARY(isnan, TracedAccess::value(a).is_nan())
+KITEOPT_UNARY(isfinite, TracedAccess::value(a).require_defined().is_finite())
+KITEOPT_UNARY(isinf, TracedAccess::value(a).require_defined().is_infinite())
+KITEOPT_UNARY(isnan, TracedAccess::value(a).require_defined().is_nan())
 KITEOPT_UNARY(signbit, a < 0)
 KITEOPT_UNARY(fpclassify,
               isnan(a) ? FP_NAN : (isinf(a) ? FP_INFINITE : (a == 0 ? FP_ZERO : FP_NORMAL)))

@@ -44,6 +44,7 @@ class TracedValue {
     const bool is_unary = traits(op).arity == 1;
     if (Recording* const recording = recording_of(a, b)) {
       const NodeId first = a.node_in(*recording);
+      if (op == Op::pow) return {*recording, power(recording->graph, first, b.node_in(*recording))};
       return {*recording,
               recording->graph.apply(op, first, is_unary ? no_node : b.node_in(*recording))};
     }
@@ -76,6 +77,8 @@ class TracedValue {
       return false;
     }
     if (a.is_infinite() || b.is_infinite() || (a.is_double() && b.is_double())) {
+      a.require_defined();
+      b.require_defined();
       // Beside an infinity, any real value compares as 0 does.
       const std::int64_t left = directed::rank(a.is_double() ? a.number_.lower() : 0);
       const std::int64_t right = directed::rank(b.is_double() ? b.number_.lower() : 0);
@@ -86,6 +89,14 @@ class TracedValue {
     const TracedValue difference = apply(Op::subtract, a, b);
     if (relation == Relation::at_most) return difference.is_at_most_zero();
     return apply(Op::abs, difference, difference).is_at_most_zero();
+  }
+
+  // For a test whose answer holds only where the value is defined.
+  constexpr const TracedValue& require_defined() const {
+    if (is_number()) return *this;
+    if (Recording* const running = running_recording())
+      running->branches.innermost->require_defined(node_in(*running));
+    return *this;
   }
 
   // As what a path returns.
@@ -151,10 +162,22 @@ class TracedValue {
     return spoilt;
   }
 
+  [[nodiscard]] constexpr Recording* running_recording() const {
+    if (recording_ != nullptr || __builtin_is_constant_evaluated()) return recording();
+    return Recording::innermost();
+  }
+
+  // An exponent that trace_part has chosen from constants still allows a negative base.
+  static constexpr NodeId power(Graph& graph, NodeId base, NodeId exponent) {
+    const Node node = graph[exponent];
+    if (node.op != Op::chi) return graph.apply(Op::pow, base, exponent);
+    const NodeId first = power(graph, base, node.b);
+    return graph.apply(Op::chi, node.a, first, power(graph, base, node.c));
+  }
+
   [[nodiscard]] constexpr bool is_at_most_zero() const {
-    Recording* running = recording();
-    if (running == nullptr && !__builtin_is_constant_evaluated()) running = Recording::innermost();
-    if (running != nullptr) return running->branches.decide(node_in(*running));
+    if (Recording* const running = running_recording())
+      return running->branches.decide(node_in(*running));
     Recording own;
     const auto [known, is_defined] = own.branches.facts.judge(node_in(own));
     if (known == Answer::unknown || !is_defined)
