@@ -81,13 +81,13 @@ std::string value_of(const Layout& layout) {
                tolerance_slot, is_loss] = layout;
   const auto& [hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian] =
       omitted;
-  const auto& [columns, slopes, divided, variable, first_slope, slope_variable, slope_column] =
-      linear;
+  const auto& [columns, slopes, divided, variable, fraction, first_slope, slope_variable,
+               slope_column] = linear;
   return braced(
       variables, parameters, data_columns, residuals, loops, first_parameter, first_constant,
       constants, slots, braced(list_of(tapes)),
       braced(hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian),
-      braced(columns, slopes, divided, list_of(variable), list_of(first_slope),
+      braced(columns, slopes, divided, list_of(variable), list_of(fraction), list_of(first_slope),
              list_of(slope_variable), list_of(slope_column)),
       constraints, tolerance_slot, is_loss);
 }

@@ -210,7 +210,7 @@ TermId Parser::named() {
 TermId Parser::builtin(const Token& name) {
   const std::string word = io::lower_case(name.text);
   if (word == "pi" || word == "π") return add({Form::pi, name.offset});
-  if (word == "oo") return add({Form::infinity, name.offset});
+  if (word == "oo" || word == "inf") return add({Form::infinity, name.offset});
   if (word == "sum" || word == "prod") return fold(name, word == "sum" ? Op::add : Op::multiply);
   const auto* const found = std::ranges::find(builtins, word, &Builtin::name);
   if (found == builtins.end()) fail_unknown(name);

@@ -44,6 +44,10 @@ bool has_name(const std::vector<std::string>& names, const std::string& name) {
   return std::ranges::find(names, name) != names.end();
 }
 
+bool spells_a_constant(const std::string& name) {
+  return has_name({"pi", "π", "oo", "inf"}, io::lower_case(name));
+}
+
 std::vector<Mention> names_in(const io::Source& word, const std::vector<std::string>& unknowns) {
   std::vector<Mention> found;
   std::vector<std::string> seen;
@@ -84,8 +88,7 @@ File read_formula(const std::string& formula, const std::vector<std::string>& ra
   std::vector<std::string> used;
   for (const Mention& use : names_in(word, names)) {
     used.push_back(use.name);
-    if (has_name(names, use.name) || has_name({"pi", "π", "oo"}, io::lower_case(use.name)))
-      continue;
+    if (has_name(names, use.name) || spells_a_constant(use.name)) continue;
     use.fail(io::quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
              "=-oo:oo" + io::suggestion(use.name, names));
   }

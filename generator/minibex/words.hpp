@@ -24,6 +24,9 @@ io::Source word_named(const char* name, const std::string& text);
 
 bool has_name(const std::vector<std::string>& names, const std::string& name);
 
+// Such as `pi`. A user's own name comes first.
+bool spells_a_constant(const std::string& name);
+
 // The names in a word that are no function, and no counter of a sum or a product.
 std::vector<Mention> names_in(const io::Source& word, const std::vector<std::string>& unknowns);
 
@@ -35,12 +38,14 @@ class WordReader {
     file_.box = box;
   }
 
-  void add_variable(const std::string& name) {
+  void add_variable(const std::string& name) { add_name(name, graph().variable(graph().variables())); }
+
+  void add_name(const std::string& name, NodeId meaning) {
     const auto id = static_cast<SymbolId>(file_.syntax.symbols.size());
     file_.syntax.symbols.push_back({Symbol::Kind::variable, name});
     file_.syntax.globals.push_back(id);
     evaluator_.follow_syntax();
-    evaluator_.bind(id, matrices_.of(graph().variable(graph().variables())));
+    evaluator_.bind(id, matrices_.of(meaning));
   }
 
   // The word must outlive this.

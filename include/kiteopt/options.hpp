@@ -115,7 +115,8 @@ struct Options {
   detail::SearchTrace* trace = nullptr;
   // The rows for sum_over_rows.
   detail::DataRows data{};
-  // Internal, for `kiteopt fit`: Newton steps give the best point its last digits.
+  // Internal, for `kiteopt fit`: Newton steps give the best point its last digits, and of fits that
+  // tie it is the nearest to `start`.
   bool all_digits = false;
   // Each equation a == b becomes |a − b| ≤ this. The result is proved for that problem.
   double equality_tol = 0;
@@ -128,6 +129,9 @@ struct Options {
   const detail::KnownMinimizers* known_minimizers = nullptr;
   // Internal: the listed boxes also hold each point where the minimized function is at most this.
   double kept_level = -std::numeric_limits<double>::infinity();
+  // Takes the objective for a negative log-likelihood, or one that is maximized for a
+  // log-likelihood, and fills Result::covariance.
+  bool standard_errors = false;
 };
 
 }  // namespace kiteopt

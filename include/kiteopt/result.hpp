@@ -108,6 +108,14 @@ struct Result {
   // With the reason `precision`: what keeps the gap open, such as "an infinite range". `notes` has
   // the place and the cure.
   std::string obstacle;
+  // Where infinite ranges keep the gap open: a finite box around the best point, on which the gap
+  // is closed. Empty if there is none. All fields above still speak of the whole ranges.
+  std::vector<Interval> proved_within;
+  // They hold every point where f is least within that box. Empty with Options::value_only.
+  std::vector<Minimizer> minimizers_within;
+  // With Options::standard_errors: the inverse of the Hessian at the best point, row by row. It is
+  // a statistic, and no part of the proof. Empty if there is none, and `notes` then says why.
+  std::vector<std::vector<double>> covariance;
 };
 
 }  // namespace kiteopt

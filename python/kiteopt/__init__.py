@@ -8,16 +8,18 @@ that hold every point where it is reached.
 
 from ._core import native as _native
 from ._dispatch import add_methods as _add_methods
-from ._fitting import curve_fit
+from ._fit_results import ConfidenceIntervals, FitResult, LeastSquaresResult
+from ._fitting import curve_fit, curve_fit_each, least_squares
 from ._optimizing import maximize, minimize
 from ._paths import trace_part
-from ._results import (Constraint, FitResult, Interrupted, Minimizer, Progress, Result, Stats)
+from ._results import Constraint, Interrupted, LikelihoodResult, Minimizer, Progress, Result, Stats
 from ._searching import SearchResult, search
 from ._symbols import Symbol, Symbols
 
 _add_methods()
 
 __version__: str = _native.version.split()[1]
-__all__ = ["Constraint", "FitResult", "Interrupted", "Minimizer", "Progress", "Result",
-           "SearchResult", "Stats", "Symbol", "Symbols", "curve_fit", "maximize", "minimize",
+__all__ = ["ConfidenceIntervals", "Constraint", "FitResult", "Interrupted", "LeastSquaresResult",
+           "LikelihoodResult", "Minimizer", "Progress", "Result", "SearchResult", "Stats", "Symbol",
+           "Symbols", "curve_fit", "curve_fit_each", "least_squares", "maximize", "minimize",
            "search", "trace_part"]

@@ -1,36 +1,145 @@
-"""curve_fit."""
+"""curve_fit, curve_fit_each and least_squares, with SciPy's arguments."""
 
 from __future__ import annotations
 
+import dataclasses
 import inspect
-from collections.abc import Callable
+import itertools
+import os
+import threading
+from collections.abc import Callable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ._arguments import from_ends, point_of
-from ._attempts import Output
+from ._arguments import Pairs, from_ends, point_of
+from ._constraints import reusable
 from ._core import native
-from ._paths import joined
-from ._refusals import explained
-from ._results import FitResult
-from ._solving import Problem, request_for, solve
-from ._spot_check import SpotCheck
-from ._symbols import Tracer, as_floats, result_nodes, variables_of, wrap
+from ._fit_problem import Fit, OtherShape, finite, like
+from ._fit_results import FitResult, LeastSquaresResult
+from ._results import Result
+from ._solving import checked, prepared, request_for, search, solve
+from ._symbols import as_floats
+
+# These only steer SciPy's local method, and so have no effect.
+STEERING = {
+    "check_finite", "method", "jac", "Dfun", "col_deriv", "maxfev", "max_nfev", "ftol", "xtol",
+    "gtol", "epsfcn", "factor", "diag", "x_scale", "diff_step", "tr_solver", "tr_options",
+    "jac_sparsity", "verbose", "workers"
+}
+# With a covariance matrix, each residual depends on all rows before it.
+MOST_CORRELATED = 300
 
 
 def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike | None = None,
-              sigma: ArrayLike | None = None, absolute_sigma: bool = False, *,
-              bounds: Any = (-np.inf, np.inf), **options: Any) -> FitResult:
-    """Proves the best least-squares fit of `f(xdata, *unknowns)` to `ydata`.
+              sigma: ArrayLike | None = None, absolute_sigma: bool = False,
+              check_finite: bool | None = None, bounds: Any = (-np.inf, np.inf),
+              method: str | None = None, jac: Any = None, **options: Any) -> FitResult:
+    """Proves the best fit of `f(xdata, *unknowns)` to `ydata`.
 
-    p0              a point to try first
-    sigma           each residual is divided by its entry
-    absolute_sigma  the standard errors take sigma as it is, and not scaled to the residuals
+    p0              a point to try first; of fits that tie, the nearest is returned
+    sigma           each residual is divided by its entry; or the covariance matrix of ydata
+    absolute_sigma  the statistics take sigma as it is, and not scaled to the residuals
     bounds          (lower, upper), each a number or one for each unknown, or scipy.optimize.Bounds
+    loss, f_scale   as in SciPy, or "poisson" for counts
+    constraints     on the vector of the unknowns, as for `minimize`
+    nan_policy      "omit" leaves out the rows that have a NaN
+    full_output     the result unpacks to SciPy's five values
     options         as for `minimize`
+
+    If ydata has one more dimension than the model's value, this is `curve_fit_each`.
     """
+    given = dict(options)
+    fit, request, limits = _fit_of(f, xdata, ydata, p0, sigma, absolute_sigma, bounds, options)
+    try:
+        return cast(FitResult, solve(fit.problem(limits, options.get("check")), request, limits,
+                                     options))
+    except OtherShape as error:
+        if not error.shape or error.shape != fit.observed.shape[1:]:
+            raise
+    return cast(FitResult, curve_fit_each(f, xdata, ydata, p0, sigma, absolute_sigma,
+                                          bounds=bounds, **given))
+
+
+def curve_fit_each(f: Callable[..., Any], xdata: Any, ydata: ArrayLike,
+                   p0: ArrayLike | None = None, sigma: ArrayLike | None = None,
+                   absolute_sigma: bool = False, *, bounds: Any = (-np.inf, np.inf),
+                   **options: Any) -> list[FitResult]:
+    """`curve_fit` for each of the data sets `ydata[0]`, `ydata[1]`, ...
+
+    The model is traced and compiled once. The limits hold for each data set, and `threads` fits
+    run side by side. With a sigma of ydata's shape, or with nan_policy="omit", they are traced and
+    fitted one after the other.
+    """
+    for name in "checkpoint", "report", "progress":
+        if options.get(name):
+            raise TypeError(f"kiteopt: curve_fit_each has no {name}, as that is of one fit")
+    has_own_sigma = sigma is not None and np.shape(sigma) == np.shape(ydata)
+    if has_own_sigma or options.get("nan_policy") == "omit":
+        sigmas = as_floats(sigma) if has_own_sigma else itertools.repeat(sigma)
+        return [curve_fit(f, xdata, each, p0, own, absolute_sigma, bounds=bounds, **options)
+                for each, own in zip(as_floats(ydata), sigmas)]
+    sets = finite("ydata", ydata)
+    if sets.ndim < 2:
+        raise ValueError("kiteopt: ydata must have a data set in each row")
+    if not len(sets):
+        return []
+    fit, request, limits = _fit_of(f, xdata, sets[0], p0, sigma, absolute_sigma, bounds, options)
+    ready = prepared(fit.problem(limits, options.get("check")), request, limits, options)
+    if isinstance(ready, Result):
+        return [cast(FitResult, ready)] * len(sets)
+    workers, request.options.threads = request.options.threads or os.cpu_count(), 1
+    is_abandoned = threading.Event()
+
+    def solve_one(observed: Any) -> Result:
+        own = dataclasses.replace(fit, observed=observed)
+        return search(own.problem(limits, False), ready.task.with_observed(own.targets()),
+                      request.copy(), ready.solver,
+                      {"progress": lambda _progress: not is_abandoned.is_set()})
+
+    if workers == 1:
+        return [cast(FitResult, checked(solve_one(each), ready.check)) for each in sets]
+    pool = ThreadPoolExecutor(workers)
+    try:
+        return [cast(FitResult, checked(each, ready.check)) for each in pool.map(solve_one, sets)]
+    finally:
+        is_abandoned.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def least_squares(fun: Callable[..., Any], x0: ArrayLike, jac: Any = None,
+                  bounds: Any = (-np.inf, np.inf), method: str | None = None, *, args: Any = (),
+                  kwargs: Mapping[str, Any] | None = None, **options: Any) -> LeastSquaresResult:
+    """Proves the least sum of the squares of `fun(v, *args, **kwargs)`, or of their losses.
+
+    The other arguments are those of `curve_fit`.
+    """
+    def negated(_data: Any, v: Any) -> Any:
+        values = fun(v, *args, **(kwargs or {}))
+        return -(np.stack(values) if isinstance(values, (list, tuple)) else values)
+
+    if options.get("loss") == "poisson":
+        raise ValueError("kiteopt: the Poisson loss needs the counts; give them to curve_fit")
+    start = np.array(point_of(x0))
+    with np.errstate(all="ignore"):
+        observed = np.zeros(np.shape(np.atleast_1d(negated(None, start.copy()))))
+    fit, request, limits = _fit_of(fun, None, observed, start, None, False, bounds, options)
+    fit = dataclasses.replace(fit, model=negated, kind=LeastSquaresResult,
+                              names=[f"x[{k}]" for k in range(len(start))])
+    return cast(LeastSquaresResult,
+                solve(fit.problem(limits, options.get("check")), request, limits, options))
+
+
+def _fit_of(f: Callable[..., Any], xdata: Any, ydata: Any, p0: Any, sigma: Any,
+            absolute_sigma: bool, bounds: Any, options: dict[str, Any]) -> tuple[Fit, Any, Any]:
+    """With its request and its limits. It leaves only the options of a solve."""
+    for name in STEERING & options.keys():
+        del options[name]
+    loss, scale = options.pop("loss", "linear"), float(options.pop("f_scale", 1))
+    constraints = options.pop("constraints", None)
+    is_full_output, nan_policy = options.pop("full_output", False), options.pop("nan_policy", None)
     request = request_for(f, options, fit=True)
     limits = native.CallLimits(request.options)
     ends = (bounds.lb, bounds.ub) if hasattr(bounds, "lb") else bounds
@@ -39,97 +148,68 @@ def curve_fit(f: Callable[..., Any], xdata: Any, ydata: ArrayLike, p0: ArrayLike
             "kiteopt: the bounds of curve_fit are (lower, upper), as in ([0, 0], [5, 2])")
     names = _unknowns_of(f, p0, ends)
     box = from_ends(ends[0], ends[1], len(names))
-    if p0 is not None and "start" not in options:
-        request.options.start = point_of(p0)
+    if "start" not in options and (p0 is not None or np.isinf(box).any()):
+        request.options.start = _usual_start(box) if p0 is None else point_of(p0)
     request.absolute_sigma = absolute_sigma
+    if nan_policy == "omit":
+        xdata, ydata, sigma = _without_nans(xdata, ydata, sigma)
+    elif nan_policy not in (None, "raise"):
+        raise ValueError(f"kiteopt: nan_policy is {nan_policy!r:.40}, but must be 'raise' or 'omit'")
     # SciPy converts only these. All else, such as a Series, reaches the model as it is.
     if isinstance(xdata, (list, tuple, np.ndarray)):
-        xdata = _finite("xdata", xdata)
-    observed = _finite("ydata", ydata)
-    weights = np.zeros(0) if sigma is None else _like(observed, "sigma", _finite("sigma", sigma))
-    if not observed.size or not np.all(weights > 0):
-        raise ValueError(
-            "kiteopt: sigma must be above 0" if observed.size else "kiteopt: ydata is empty")
-
-    def model(data: Any, unknowns: Any) -> Any:
-        # It is called several times, and may write to its data.
-        is_copied = isinstance(data, np.ndarray) or hasattr(data, "iloc")
-        return f(data.copy() if is_copied else data, *unknowns)
-
-    def rows(data: Any, point: Any) -> Any:
-        return _like(observed, "the model's value", as_floats(model(data, point)))
-
-    def prepare_on(data: Any, on_numbers: Callable[[Any], Any],
-                   stands_in: bool) -> tuple[Any, SpotCheck]:
-        def trace(tracer: Tracer) -> list[Output]:
-            def in_each_row(value: Any) -> Any:
-                nodes = _like(observed, "the model's value", result_nodes(tracer, value))
-                return wrap(tracer, nodes.reshape(observed.shape))
-
-            value = explained(tracer, lambda: joined(
-                tracer, lambda: model(data, variables_of(tracer)), in_each_row))
-            nodes = _like(observed, "the model's value", result_nodes(tracer, value))
-            return [Output("the model", nodes, on_numbers)]
-
-        check = SpotCheck(trace, limits, box, stands_in or options.get("check"))
-        check.at_sample_points([], at_any_cost=stands_in)
-        return native.Task(check.tracer, box, names, check.outputs[0].nodes, observed, weights,
-                           _columns_of(data)), check
-
-    def prepare() -> tuple[Any, SpotCheck]:
-        try:
-            return prepare_on(xdata, lambda point: rows(xdata, point), stands_in=False)
-        except Exception as error:
-            if isinstance(xdata, np.ndarray) or not _is_column(xdata):
-                raise
-            failure = error
-        # pandas cannot do with symbols all that it does with numbers, as in `t < a`. The array of
-        # the values may stand in for a Series if the check finds that it means the same, or if
-        # the model only runs on an array.
-        values = _finite("xdata", xdata)
-
-        def as_scipy_would(point: Any) -> Any:
-            try:
-                return rows(xdata, point)
-            except Exception:
-                return rows(values, point)
-
-        try:
-            return prepare_on(values, as_scipy_would, stands_in=True)
-        except Exception:
-            raise failure from failure.__cause__
-
-    return cast(FitResult, solve(Problem(prepare, box, unknowns=names), request, limits, options))
+        xdata = finite("xdata", xdata)
+    observed = finite("ydata", ydata)
+    if not observed.size:
+        raise ValueError("kiteopt: ydata is empty")
+    fit = Fit(lambda data, unknowns: f(data, *unknowns), xdata, observed, box, names,
+              *_weights(observed, sigma), loss, scale,
+              reusable(() if constraints is None else constraints), is_full_output=is_full_output)
+    if loss == "poisson" and fit.whitening is not None:
+        raise ValueError("kiteopt: the Poisson loss takes no sigma, as a count has its own variance")
+    return fit, request, limits
 
 
-def _is_column(xdata: Any) -> bool:
-    """Whether it is like a Series that NumPy can turn into floats."""
+def _usual_start(box: Pairs) -> list[float]:
+    """SciPy's: the middle of a range, or 1 from its only bound, or 1."""
+    return [lower / 2 + upper / 2 if np.isfinite(lower) and np.isfinite(upper) else
+            lower + 1 if np.isfinite(lower) else upper - 1 if np.isfinite(upper) else 1.0
+            for lower, upper in box.tolist()]
+
+
+def _without_nans(xdata: Any, ydata: Any, sigma: Any) -> tuple[Any, Any, Any]:
+    xdata, ydata = as_floats(xdata), as_floats(ydata)
+    if ydata.ndim != 1 or xdata.shape[-1:] != ydata.shape:
+        raise ValueError("kiteopt: nan_policy='omit' needs one dimension in ydata, and as many "
+                         "entries along the last of xdata")
+    kept = ~(np.isnan(ydata) | np.isnan(xdata).reshape(-1, len(ydata)).any(axis=0))
+    if np.size(sigma) > 1:
+        sigma = as_floats(sigma)
+        if any(length != len(kept) for length in sigma.shape):
+            raise ValueError(f"kiteopt: sigma has the shape {sigma.shape}, and ydata {ydata.shape}")
+        sigma = sigma[np.ix_(*[kept] * sigma.ndim)]
+    return xdata[..., kept], ydata[kept], sigma
+
+
+def _weights(observed: Any, sigma: Any) -> tuple[Any, Any]:
+    """A sigma for each row or none, and the whitening matrix or None."""
+    if sigma is None:
+        return np.zeros(0), None
+    sigma = finite("sigma", sigma)
+    if observed.size == 1 or sigma.shape != 2 * observed.shape or observed.ndim != 1:
+        if observed.ndim > 1 and sigma.shape == observed.shape[1:]:
+            sigma = np.broadcast_to(sigma, observed.shape)
+        weights = like(observed, "sigma", sigma)
+        if not np.all(weights > 0):
+            raise ValueError("kiteopt: sigma must be above 0")
+        return weights, None
+    if not np.any(sigma - np.diag(np.diag(sigma))) and np.all(np.diag(sigma) > 0):
+        return np.sqrt(np.diag(sigma)), None
+    if len(sigma) > MOST_CORRELATED:
+        raise ValueError(f"kiteopt: a matrix for sigma can have at most {MOST_CORRELATED} rows")
     try:
-        return getattr(xdata, "ndim", 0) == 1 and np.asarray(xdata, float).ndim == 1
-    except (TypeError, ValueError):
-        return False
-
-
-def _finite(name: str, given: Any) -> Any:
-    values = as_floats(given)
-    if not np.all(finite := np.isfinite(values)):
-        place = ", ".join(map(str, np.argwhere(~finite)[0]))
-        raise ValueError(f"kiteopt: {name}[{place}] is {values[~finite][0]}; leave that row out")
-    return values
-
-
-def _like(observed: Any, name: str, values: Any) -> Any:
-    if values.shape != observed.shape and values.size != 1:
-        raise ValueError(
-            f"kiteopt: {name} has the shape {values.shape}, and ydata {observed.shape}")
-    return np.ascontiguousarray(np.broadcast_to(values, observed.shape)).ravel()
-
-
-def _columns_of(xdata: Any) -> list[tuple[str, Any]]:
-    if not isinstance(xdata, np.ndarray):
-        return [("x", np.ascontiguousarray(xdata, float))] if _is_column(xdata) else []
-    rows = enumerate(xdata[:100]) if xdata.ndim == 2 else ()
-    return [("x", xdata), *((f"x{k}", row) for k, row in rows)]
+        return np.zeros(0), np.tril(np.linalg.inv(np.linalg.cholesky(sigma)))
+    except np.linalg.LinAlgError:
+        raise ValueError("kiteopt: a matrix for sigma must be positive definite") from None
 
 
 def _unknowns_of(f: Callable[..., Any], p0: Any, ends: Any) -> list[str]:

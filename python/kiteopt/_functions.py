@@ -58,6 +58,15 @@ def of_truths(function: Function) -> Function:
     return checked
 
 
+def log_add_exp(a: Any, b: Any) -> Any:
+    """Beside a number, the two spellings that cannot overflow meet far from where the function
+    bends, so that there it is seen to be smooth."""
+    if isinstance(a, Traced) and isinstance(b, Traced):
+        return np.maximum(a, b) + np.log1p(np.exp(-abs(a - b)))
+    x, c = (a, b) if isinstance(a, Traced) else (b, a)
+    return operation(Op.splice)(x - c - 32, c + np.log1p(np.exp(x - c)), x + np.log1p(np.exp(c - x)))
+
+
 # The ufuncs that have the name of their operation, and those that have another.
 NAMESAKES = """add subtract multiply divide sqrt exp log expm1 log1p log2 log10 cbrt hypot erf erfc
     sin cos tan sinh cosh tanh sign floor ceil""".split()
@@ -86,7 +95,7 @@ FORMULAS: dict[str, Function] = {
     "radians": lambda x: x * np.pi / 180,
     "rad2deg": lambda x: x * 180 / np.pi,
     "degrees": lambda x: x * 180 / np.pi,
-    "logaddexp": lambda a, b: np.maximum(a, b) + np.log1p(np.exp(-abs(a - b))),
+    "logaddexp": log_add_exp,
     "heaviside": lambda x, at_zero: choose(x == 0, at_zero, x > 0),
     "expit": lambda x: 1 / (1 + np.exp(-x)),
     "logit": lambda p: np.log(p / (1 - p)),

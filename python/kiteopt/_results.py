@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+import importlib
 import re
-from collections.abc import Iterator
 from dataclasses import dataclass, field
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 from numpy.typing import NDArray
@@ -59,6 +59,8 @@ class Result:
     notes: list[str]
     stats: Stats
     text: str
+    proved_within: list[Interval] | None = field(default=None, kw_only=True)
+    minimizers_within: list[Minimizer] = field(default_factory=list, kw_only=True)
 
     @property
     def success(self) -> bool:
@@ -76,28 +78,19 @@ class Result:
 
 
 @dataclass(repr=False, eq=False)
-class FitResult(Result):
-    """It is also SciPy's pair of `x` and `covariance`. Statistics are no part of the proof."""
+class LikelihoodResult(Result):
+    """With `standard_errors=True`. These are statistics, and NaN where there are none."""
 
-    standard_errors: Vector = field(default_factory=lambda: np.zeros(0))
     covariance: Vector = field(default_factory=lambda: np.zeros((0, 0)))
-    warnings: list[str] = field(default_factory=list)
 
-    def __iter__(self) -> Iterator[Any]:
-        return iter(self._pair())
+    @property
+    def standard_errors(self) -> Vector:
+        return cast(Vector, np.sqrt(np.diag(self.covariance)))
 
-    def __getitem__(self, index: int | slice) -> Any:
-        return self._pair()[index]
-
-    def __len__(self) -> int:
-        return 2
-
-    def _pair(self) -> tuple[Any, Vector]:
-        # The pair has no room for a status.
-        if not self.success:
-            raise RuntimeError(f"kiteopt: the fit is not proved best: {self.message}. Its result, "
-                               "if you do not unpack it, has the best fit that was found.")
-        return self.x, self.covariance
+    @property
+    def hess_inv(self) -> Vector:
+        """SciPy's name for the covariance."""
+        return self.covariance
 
 
 class Interrupted(KeyboardInterrupt):
@@ -112,21 +105,39 @@ class Interrupted(KeyboardInterrupt):
         return type(self), (self.result,), self.__dict__
 
 
+def __getattr__(name: str) -> Any:
+    """Pickles of earlier releases look for the class here."""
+    if name != "FitResult":
+        raise AttributeError(name)
+    return importlib.import_module("._fit_results", __package__).FitResult
+
+
 def _for_python(text: str) -> str:
     """The report speaks of the command line's flags."""
     text = text.replace("which --json lists", "which the result lists")
     return re.sub(r"--(\w+)-tol", r"\1_tol", text)
 
 
-def result_of(fields: dict[str, Any]) -> Result:
-    fields.update(x=np.array(fields["x"]) if fields["x"] else None, reason=fields["reason"] or None,
-                  minimizers=[Minimizer(*each) for each in fields["minimizers"]],
-                  constraints=[Constraint(*each) for each in fields["constraints"]],
-                  notes=[_for_python(note) for note in fields["notes"]],
-                  stats=Stats(*fields["stats"]), text=_for_python(fields["text"]).rstrip())
-    if "standard_errors" not in fields:
+def common_fields(fields: dict[str, Any]) -> dict[str, Any]:
+    """From those of the native module. Any others are passed on."""
+    return fields | {
+        "x": np.array(fields["x"]) if fields["x"] else None,
+        "reason": fields["reason"] or None,
+        "minimizers": [Minimizer(*each) for each in fields["minimizers"]],
+        "constraints": [Constraint(*each) for each in fields["constraints"]],
+        "notes": [_for_python(note) for note in fields["notes"]],
+        "stats": Stats(*fields["stats"]),
+        "text": _for_python(fields["text"]).rstrip(),
+        "proved_within": fields["proved_within"] or None,
+        "minimizers_within": [Minimizer(*each) for each in fields["minimizers_within"]],
+    }
+
+
+def result_of(fields: dict[str, Any], _task: Any = None) -> Result:
+    fields = common_fields(fields)
+    fields.pop("within_text", None)
+    if "covariance" not in fields:
         return Result(**fields)
-    errors = np.array(fields.pop("standard_errors"), dtype=float)
-    correlations: Any = np.array(fields.pop("correlations") or np.nan)
-    return FitResult(**fields, standard_errors=errors,
-                     covariance=correlations * np.outer(errors, errors))
+    count = 0 if fields["x"] is None else len(fields["x"])
+    covariance = np.array(fields.pop("covariance") or np.full((count, count), np.nan))
+    return LikelihoodResult(**fields, covariance=covariance)

@@ -30,6 +30,8 @@ class Problem(NamedTuple):
     maximizes: bool = False
     # Only a fit has these.
     unknowns: list[str] | None = None
+    # From the native module's fields, and the task that gave them.
+    result_of: Callable[[dict[str, Any], Any], Result] = result_of
 
 
 @functools.cache
@@ -93,19 +95,18 @@ def watcher(progress: Callable[[Progress], Any]) -> Callable[..., bool]:
 def unsearched(problem: Problem, request: Any, limits: Any) -> Result:
     fields = native.unsearched(request, limits, problem.box, problem.unknowns or [],
                                problem.maximizes)
-    if problem.unknowns:
-        fields.update(standard_errors=[], correlations=[], warnings=[])
-    return result_of(fields)
+    return problem.result_of(fields, None)
 
 
-def search(task: Any, request: Any, solver: Any, options: dict[str, Any]) -> Result:
+def search(problem: Problem, task: Any, request: Any, solver: Any,
+           options: dict[str, Any]) -> Result:
     progress = options.get("progress")
     silent = progress or options.get("quiet") or sys.stderr is None
     fields, error = task.run(request, solver, watcher(progress) if progress else None,
                              None if silent else write_progress, not silent and sys.stderr.isatty())
     if failure := fields.pop("checkpoint_error", None):
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
-    result = result_of(fields)
+    result = problem.result_of(fields, task)
     if isinstance(error, KeyboardInterrupt):
         raise Interrupted(result)
     if error is not None:
@@ -113,23 +114,31 @@ def search(task: Any, request: Any, solver: Any, options: dict[str, Any]) -> Res
     return result
 
 
-def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) -> Result:
-    ended_by: type[BaseException] | None = None
+class Prepared(NamedTuple):
+    task: Any
+    check: SpotCheck
+    solver: Any
+
+
+def prepared(problem: Problem, request: Any, limits: Any,
+             options: dict[str, Any]) -> Prepared | Result:
+    """Traces and compiles. If a limit ends that, it gives the result of no search."""
     try:
         task, check = problem.prepare()
         # The time limit leaves out the compiler, which could never finish under a short one.
         limits.leave_rest_to(request.options)
         # The standard errors of a fit take about two passes over its rows.
         request.options.time_limit -= check.seconds_to_reserve(2 if problem.unknowns else 0)
-        solver = compiled(task.source()) if options.get("compile") else None
+        return Prepared(task, check, compiled(task.source()) if options.get("compile") else None)
     except (native.LimitReached, KeyboardInterrupt) as stop:
         ended_by = type(stop)
     # Outside the handler, whose traceback keeps the graph in memory.
     if ended_by is native.LimitReached:
         return unsearched(problem, request, limits)
-    if ended_by is not None:
-        raise Interrupted(unsearched(problem, request, limits))
-    result = search(task, request, solver, options)
+    raise Interrupted(unsearched(problem, request, limits))
+
+
+def checked(result: Result, check: SpotCheck) -> Result:
     try:
         check.at_best_point(result.x)
     except KeyboardInterrupt:
@@ -138,3 +147,10 @@ def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) 
         result.notes.append(note)
         result.text += f"\n{note}"
     return result
+
+
+def solve(problem: Problem, request: Any, limits: Any, options: dict[str, Any]) -> Result:
+    ready = prepared(problem, request, limits, options)
+    if isinstance(ready, Result):
+        return ready
+    return checked(search(problem, ready.task, request, ready.solver, options), ready.check)

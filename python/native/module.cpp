@@ -11,6 +11,8 @@
 #include "gil.hpp"
 #include "io/cli/progress_line.hpp"
 #include "io/fit/fit_and_report.hpp"
+#include "io/fit/losses.hpp"
+#include "io/fit/quantiles.hpp"
 #include "io/parameters/parameters.hpp"
 #include "task.hpp"
 #include "tracer_bindings.hpp"
@@ -33,12 +35,15 @@ py::list list_of(const std::vector<Interval>& box) {
   return sides;
 }
 
+py::list list_of(const std::vector<Minimizer>& clusters) {
+  py::list boxes;
+  for (const Minimizer& each : clusters) boxes.append(py::make_tuple(list_of(each.box), each.unique));
+  return boxes;
+}
+
 // Under the names of kiteopt.Result.
 py::dict fields_of(const Result& result, const io::Subject& subject) {
   using namespace py::literals;
-  py::list minimizers;
-  for (const Minimizer& each : result.minimizers)
-    minimizers.append(py::make_tuple(list_of(each.box), each.unique));
   py::list constraints;
   for (const Result::Constraint& each : result.constraints)
     constraints.append(
@@ -49,14 +54,28 @@ py::dict fields_of(const Result& result, const io::Subject& subject) {
   py::dict fields("status"_a = io::status_name(result.status),
                   "reason"_a = io::reason_name(result.reason),
                   "message"_a = io::explanation(result), "minimum"_a = pair_of(result.minimum),
-                  "x"_a = result.best_point, "minimizers"_a = minimizers,
+                  "x"_a = result.best_point, "minimizers"_a = list_of(result.minimizers),
                   "best_box"_a = list_of(result.best_box), "constraints"_a = constraints,
                   "maximized"_a = result.maximized, "narrowed"_a = result.narrowed,
                   "notes"_a = io::notes_of(result, subject),
                   "stats"_a = py::make_tuple(stats.boxes, stats.function, stats.gradient,
                                              stats.hessian, stats.max_list, stats.seconds),
                   "text"_a = text);
+  fields["proved_within"] = list_of(result.proved_within);
+  fields["minimizers_within"] = list_of(result.minimizers_within);
+  if (!result.proved_within.empty())
+    fields["within_text"] = io::box_text(result.proved_within, subject.variables);
+  if (subject.options.standard_errors && !subject.fit) fields["covariance"] = result.covariance;
+  if (subject.fit && subject.fit->statistics) {
+    const auto& [freedom, has_known_variance, reduced, aic, bic] = *subject.fit->statistics;
+    fields["degrees_of_freedom"] = freedom;
+    fields["has_known_variance"] = has_known_variance;
+    fields["reduced_chi_square"] = reduced;
+    fields["aic"] = aic;
+    fields["bic"] = bic;
+  }
   if (subject.fit) {
+    fields["tied"] = subject.fit->tied;
     fields["standard_errors"] = subject.fit->standard_errors;
     fields["correlations"] = subject.fit->correlations;
     fields["warnings"] = subject.fit->warnings;
@@ -101,7 +120,7 @@ py::tuple run(Task& task, io::Request request, const std::optional<py::capsule>&
       });
     };
     request.quiet = true;
-    request.take = [&](const Result& result, const io::Subject& subject) {
+    request.take = [&](const Result& result, io::Subject& subject) {
       gil.holding([&] {
         line.close();
         fields = fields_of(result, subject);
@@ -111,6 +130,24 @@ py::tuple run(Task& task, io::Request request, const std::optional<py::capsule>&
     task.run(std::move(request), compiled);
   }
   return py::make_tuple(fields, error);
+}
+
+// Returns the threshold, the enclosures of the lower and of the upper ends, and the finite box.
+py::tuple intervals(Task& task, double level, std::optional<double> time_limit) {
+  std::optional<py::error_already_set> error;
+  io::ProfileIntervals found;
+  {
+    const GilReleased gil;
+    found = task.intervals(level, time_limit, [&](const Progress& /*progress*/) {
+      return gil.holding([&] {
+        if (!error && PyErr_CheckSignals() != 0) error.emplace();
+        return !error;
+      });
+    });
+  }
+  if (error) throw py::error_already_set(*error);
+  return py::make_tuple(found.threshold, list_of(found.lower_ends), list_of(found.upper_ends),
+                        list_of(found.within));
 }
 
 void add_limits(py::module_& module) {
@@ -141,6 +178,7 @@ void add_request(py::module_& module) {
       .def_readwrite("box_limit", &Options::box_limit)
       .def_readwrite("checkpoint", &Options::checkpoint)
       .def_readwrite("checkpoint_interval", &Options::checkpoint_interval)
+      .def_readwrite("standard_errors", &Options::standard_errors)
       .def_readwrite("start", &Options::start);
   py::class_<io::Request>(module, "Request", py::module_local())
       .def(py::init([](bool fit, std::string page, std::string title) {
@@ -150,6 +188,7 @@ void add_request(py::module_& module) {
         request.title = std::move(title);
         return request;
       }))
+      .def("copy", [](const io::Request& request) { return request; })
       .def_readwrite("options", &io::Request::options)
       .def_readwrite("absolute_sigma", &io::Request::absolute_sigma);
 }
@@ -165,18 +204,24 @@ void add_task(py::module_& module) {
       .def(py::init([](LimitedTracer& traced, const py::buffer& box,
                        std::vector<std::string> unknowns, const py::buffer& predicted,
                        const py::buffer& observed, const py::buffer& sigma,
-                       const Named& independent) {
+                       const Named& independent, const std::string& loss, double loss_scale) {
         return traced.limits.enforce(0, [&] {
           Measurements given{
               {"y", values_of<double>(observed)}, {"sigma", values_of<double>(sigma)}, {}};
           for (const auto& [name, values] : independent)
             given.independent.push_back({name, values_of<double>(values)});
           return Task(traced.tracer, box_of(box), std::move(unknowns), values_of<NodeId>(predicted),
-                      std::move(given));
+                      std::move(given), io::loss_named(loss), loss_scale);
         });
       }))
       .def("source", &Task::source)
-      .def("run", run);
+      .def("with_observed",
+           [](const Task& task, const py::buffer& observed) {
+             return task.with_observed(values_of<double>(observed));
+           })
+      .def("run", run)
+      .def("intervals", intervals);
+  module.def("critical_value", io::critical_value);
   module.def("load", [](const std::string& library) {
     return py::capsule(reinterpret_cast<void*>(Task::load(library)));
   });

@@ -7,6 +7,7 @@
 
 #include "builder/builder.hpp"
 #include "core/formula_text.hpp"
+#include "io/fit/losses.hpp"
 
 namespace kiteopt::detail::python {
 namespace {
@@ -127,7 +128,8 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
       leaf_names(description.variables, gatherer.columns, given.independent);
   description.columns.assign(names.begin() + unknowns, names.end());
   fit.text = description.columns[0] + " ~ " + formula_text(made, form, {names}) +
-             (fit.sigma == no_node ? "" : ", with sigma");
+             (fit.sigma == no_node ? "" : ", with sigma") +
+             io::loss_in_words(fit.loss, fit.loss_scale.upper());
 
   fit.predicted = complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns));
   NodeId residual = made.apply(Op::subtract, fit.observed, fit.predicted);

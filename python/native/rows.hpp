@@ -22,7 +22,8 @@ struct Measurements {
   std::vector<Column> independent;
 };
 
-// Sets the fit's model, formula and columns, and returns the rows. There is a node for each.
+// Sets the fit's model, formula and columns, and returns the rows, whose first column is the
+// observed one. There is a node for each. The fit has its box and its loss by then.
 DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, Measurements given,
                      minibex::Fit& fit);
 

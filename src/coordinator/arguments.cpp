@@ -203,6 +203,7 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
     return model::formulation_of(prepared, own);
   };
   check_start(options.start, input.sides);
+  input.start = options.start;
   return input;
 }
 

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "core/solver/sides.hpp"
+
 namespace kiteopt::detail::coordinator {
 namespace {
 
@@ -23,6 +25,11 @@ std::uint64_t earned_by(const Counts& counts) {
 }
 
 }  // namespace
+
+Phases::Phases(WorkerGroup& group, const SearchInput& input, SolveContext& context, bool is_a_fit)
+    : group_(group), input_(input), context_(context) {
+  if (is_a_fit && has_infinite_side(input)) far_out_probe_.emplace();
+}
 
 void Phases::review(double outside_bound, std::uint64_t earlier_boxes) {
   if (group_.lead().state.phase == Phase::narrowing) {
@@ -47,6 +54,7 @@ bool Phases::closing_ends(double outside_bound) {
   return group_.open_boxes() == 0 || known.counts.rounding_limited > most_rounding_limited ||
          outside_bound >= known.threshold() ||
          stall_probe_.finds_stall(group_.lead(), input_.tolerance, context_) ||
+         (far_out_probe_ && far_out_probe_->finds_stall(known, group_.box_cost())) ||
          (has_accepted_gap(outside_bound) && !go_on_in_overtime());
 }
 

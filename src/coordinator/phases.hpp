@@ -13,6 +13,7 @@
 
 #include <cstddef>
 #include <cstdint>
+#include <optional>
 
 #include "coordinator/parallel/worker_group.hpp"
 #include "coordinator/probes.hpp"
@@ -22,15 +23,14 @@ namespace kiteopt::detail::coordinator {
 class Phases {
  public:
   // All must outlive it.
-  Phases(WorkerGroup& group, const SearchInput& input, SolveContext& context)
-      : group_(group), input_(input), context_(context) {}
+  Phases(WorkerGroup& group, const SearchInput& input, SolveContext& context, bool is_a_fit);
 
   // After each round: ends a phase that is done, or that is to be given up. `outside_bound` was
   // proved elsewhere, and `earlier_boxes` were examined before a checkpoint.
   void review(double outside_bound, std::uint64_t earlier_boxes);
   // For a search that starts again from other boxes.
   void restart();
-  // The minimizers are known not to be isolated, so narrowing gets little effort.
+  // Narrowing gets little effort, as where the minimizers are known not to be isolated.
   void expect_curves() { curves_ = true; }
   [[nodiscard]] bool is_over() const { return over_; }
   [[nodiscard]] bool is_in_overtime() const { return work_at_review_ < infinity; }
@@ -60,6 +60,8 @@ class Phases {
   // Infinite before overtime.
   double work_at_review_ = infinity;
   StallProbe stall_probe_;
+  // Only a fit with an infinite range has one.
+  std::optional<FarOutProbe> far_out_probe_;
   ContinuumProbe continuum_probe_;
   bool curves_ = false;
   bool over_ = false;

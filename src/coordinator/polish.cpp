@@ -172,11 +172,53 @@ bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& 
   return true;
 }
 
+// Each coordinate counts relative to its size. Without a start it is measured from 1, which is where
+// SciPy starts.
+double distance_from_start(std::span<const double> point, std::span<const double> start,
+                           std::span<const double> best) {
+  double sum = 0;
+  for (std::size_t i = 0; i < point.size(); ++i) {
+    const double from = start.empty() ? 1 : start[i];
+    const double size = from != 0 ? std::abs(from) : std::abs(best[i]);
+    if (size > 0) sum += std::abs(point[i] - from) / size;
+  }
+  return sum;
+}
+
+// A point ties if the gap stays closed with its value, or if the best is within the gap of that.
+void move_to_nearest_tie(Worker& worker, const SearchInput& input, const PointWishes& wishes,
+                         Result& result) {
+  constexpr std::size_t most_tried = 1000;
+  // The nearest so far is left only for another fit, and not for a point that rounding sets apart.
+  constexpr double least_gain = 1e-3;
+  const std::vector<double> best = result.best_point;
+  const Interval minimum = result.minimum;
+  const double reference = result.status == Status::solved ? minimum.lower() : minimum.upper();
+  const auto consider = [&](std::span<const Interval> box) {
+    const Candidate next = candidate_in(box, true, best, worker, input);
+    if (next.point.empty() || input.tolerance.accepted_threshold(next.value.upper()) > reference ||
+        distance_from_start(next.point, wishes.start, best) + least_gain >=
+            distance_from_start(result.best_point, wishes.start, best))
+      return;
+    result.best_point.assign(next.point.begin(), next.point.end());
+    result.minimum = {minimum.lower(), next.value.upper()};
+  };
+  if (!wishes.from_start.empty())
+    consider(std::vector<Interval>(wishes.from_start.begin(), wishes.from_start.end()));
+  const std::size_t count = result.minimizers.size();
+  for (std::size_t k = 0; count > 1 && k < std::min(count, most_tried); ++k)
+    consider(result.minimizers[k].box);
+}
+
 }  // namespace
 
-void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result) {
+void choose_best_point(Run& run, const PointWishes& wishes, Result& result) {
   assert_upward_rounding();
-  if (result.best_point.empty()) return;
+  if (result.best_point.empty() || result.status == Status::limit || run.feasible_search) return;
+  Worker& worker = run.lead();
+  const SearchInput& input = run.input;
+  const bool all_digits = wishes.is_a_fit;
+  if (wishes.is_a_fit) move_to_nearest_tie(worker, input, wishes, result);
   if (all_digits && move_to_stationary_point(worker, input, result)) return;
   if (result.minimizers.empty() || move_into_a_box(worker, input, result)) return;
   if (!all_digits && std::ranges::any_of(result.minimizers, &Minimizer::unique))

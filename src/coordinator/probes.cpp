@@ -117,6 +117,34 @@ bool ContinuumProbe::finds_continuum(Worker& worker, const SearchInput& input,
   return false;
 }
 
+bool FarOutProbe::finds_stall(const State& state, std::int64_t box_cost) {
+  // In vector instructions: about a tenth of a second. And enough boxes for many local searches.
+  constexpr std::int64_t effort = 2'000'000'000;
+  constexpr std::int64_t least_boxes = 1000;
+  constexpr double far = 0x1p20;
+  const std::span<const double> best = state.incumbent.point();
+  if (state.counts.boxes < next_look_ || best.empty()) return false;
+  if (next_look_ == 0) {
+    next_look_ = static_cast<std::uint64_t>(std::max(effort / box_cost, least_boxes));
+    return false;
+  }
+  next_look_ = 2 * state.counts.boxes;
+  const double lower = std::min(state.least_dropped, state.pool.lower_bound());
+  const double before = std::exchange(lower_at_last_look_, lower);
+  const double value = state.incumbent.value();
+  if (before == infinity || lower > near(before, value)) return false;
+  return std::ranges::any_of(state.pool.open(), [&](const Pool::Entry& entry) {
+    if (entry.record->lower_bound > near(lower, value)) return false;
+    for (std::size_t i = 0; i < best.size(); ++i) {
+      const double reach = far * (1 + std::abs(best[i]));
+      if (!is_bounded(state.input.sides[i].outer) &&
+          !Interval(-reach, reach).contains(entry.record->sides()[i]))
+        return true;
+    }
+    return false;
+  });
+}
+
 bool StallProbe::finds_stall(Worker& worker, const Tolerance& tolerance, SolveContext& context) {
   State& state = worker.state;
   if (state.counts.boxes < next_look_ || state.pool.open().empty()) return false;

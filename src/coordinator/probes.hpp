@@ -22,6 +22,19 @@ class StallProbe {
   double lower_at_last_look_ = -infinity;
 };
 
+// Far out in an infinite range a fit's terms cancel, vanish or overflow, and no bound can tell such
+// a box from a good fit. There are too many of them to follow one to its end. So once a fit has had
+// its share of effort, this takes a lower bound that no longer rises, and that is held down far from
+// the best point, for a stall.
+class FarOutProbe {
+ public:
+  bool finds_stall(const State& state, std::int64_t box_cost);
+
+ private:
+  std::uint64_t next_look_ = 0;
+  double lower_at_last_look_ = infinity;
+};
+
 // A curve or a surface of minimizers through a point crosses the boundary of each small cube around
 // that point. So this dives for a box that no step can refute though it is as narrow as was asked,
 // and then dives for another on the faces of a cube around it. Around an isolated minimizer, those

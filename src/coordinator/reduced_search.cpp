@@ -78,10 +78,11 @@ ReducedBound search_presolved(const Run& run, model::Presolved presolved) {
 
 ReducedBound search_reduced(const Run& run) try {
   const model::Formulation* const formulation = model::shared_formulation(run.input);
-  if (formulation == nullptr) return {};
   const auto presolve = run.feasible_search ? model::substitute : model::aggregate;
-  std::optional<model::Presolved> presolved = presolve(*formulation, run.input);
-  return presolved ? search_presolved(run, std::move(*presolved)) : ReducedBound();
+  std::optional<model::Presolved> presolved =
+      formulation == nullptr ? std::nullopt : presolve(*formulation, run.input);
+  if (presolved) return search_presolved(run, std::move(*presolved));
+  return bound_by_predictors(run).value_or(ReducedBound());
 } catch (const LimitReached&) {  // The run is as it was, and sees the limit for itself.
   return {};
 }

@@ -1,6 +1,8 @@
 // A lower bound from a separate search of the presolved problem (model/presolve/presolve.hpp).
 #pragma once
 
+#include <optional>
+
 #include "coordinator/run.hpp"
 
 namespace kiteopt::detail::coordinator {
@@ -16,10 +18,17 @@ struct ReducedBound {
   // minimizer. Either may be empty.
   std::vector<double> point{};
   std::vector<Interval> boxes{};
+  // Whether that is one box, as narrow as values of f can make it.
+  bool is_nearly_a_point = false;
 };
 
 // It examines about as many boxes as the run has so far, in this process. With constraints it
 // spends half of the run's work.
 ReducedBound search_reduced(const Run& run);
+
+// predictor_bound.cpp: that of a sum of functions of one linear form each, or nothing for another
+// objective. The first is a quick look.
+bool may_have_predictors(const PreparedModel& prepared);
+std::optional<ReducedBound> bound_by_predictors(const Run& run);
 
 }  // namespace kiteopt::detail::coordinator

@@ -16,8 +16,10 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
       group_(others == nullptr
                  ? std::make_unique<WorkerGroup>(model, given, shared)
                  : std::make_unique<DistributedGroup>(model, given, shared, *others, part)),
-      phases_(*group_, given, shared) {
+      phases_(*group_, given, shared, model.layout->residuals > 0 && model.layout->data_columns > 0) {
   group_->add_search_box();
+  // That bound costs as much as some hundred boxes, however many rows there are.
+  if (may_have_predictors(model) && model.layout->variables > 3) next_reduction_ = 512;
   if (model.layout->constraints == 0) return;
   feasible_search = std::make_unique<points::FeasibleSearch>(model, given, lead(), shared.limits,
                                                              group_->box_cost());
@@ -70,6 +72,8 @@ void Run::try_reduction() {
   if (!found.point.empty() && context.reason() == Reason::none)
     feasible_search->try_start(feasible_search->functions().within_box(found.point));
   if (!found.boxes.empty()) restart(found.boxes);
+  // Newton's method narrows such a box at once. If a kink is in its way, so is it in that of all else.
+  if (found.is_nearly_a_point && found.lower >= state().threshold()) phases_.expect_curves();
   if (found.lower <= bounds().lower()) return;
   raise_bound(found.lower);
   if (!found.on_curves) return;

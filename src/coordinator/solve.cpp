@@ -77,8 +77,12 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
     coordinator::ProgressMeter meter(run);
     context.follow(std::ref(meter));
     if (!options.start.empty()) run.try_start(options.start);
+    coordinator::PointWishes wishes{options.all_digits, options.start};
+    if (const std::span<const double> reached = run.state().incumbent.point(); wishes.is_a_fit)
+      wishes.from_start.assign(reached.begin(), reached.end());
     Result result = coordinator::search_or_resume(run, key);
     if (checkpoint) {
+      context.checkpoint = nullptr;
       checkpoint->close();
       result.checkpoint_error = checkpoint->error();
     }
@@ -87,9 +91,10 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
           "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
           "result is proved for that double.");
     }
-    if (result.status != Status::limit && !run.feasible_search)
-      coordinator::polish_best_point(run.lead(), input, options.all_digits, result);
+    coordinator::choose_best_point(run, wishes, result);
     if (!run.stalled_box.empty()) coordinator::diagnose(prepared, input, run.stalled_box, result);
+    coordinator::prove_within_finite_box(run, wishes, result);
+    if (options.standard_errors) coordinator::estimate_covariance(run, result);
     if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
     if (prepared.written.maximize) result.minimum = -result.minimum;
     result.maximized = prepared.written.maximize;

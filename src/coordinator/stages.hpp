@@ -29,10 +29,29 @@ Result verdict_of(Run& run, Reason stopped);
 // size_notes.cpp: a note for each method that the model is too large for.
 std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchInput& input);
 
+// What the caller wants of the best point.
+struct PointWishes {
+  // Newton steps give it its last digits, and of points that tie it is the nearest to `start`.
+  bool is_a_fit = false;
+  // The caller's, and where the local search from there ended. Both may be empty.
+  std::span<const double> start{};
+  std::vector<double> from_start{};
+};
+
 // polish.cpp: near a minimizer f is flat, and rounding decides which point has the least upper
 // bound. So that point often lies outside the narrowed boxes. This takes a point inside one where
-// that is no worse, up to rounding. `all_digits` asks for Newton steps in any case.
-void polish_best_point(Worker& worker, const SearchInput& input, bool all_digits, Result& result);
+// that is no worse, up to rounding. It leaves a problem with constraints alone.
+void choose_best_point(Run& run, const PointWishes& wishes, Result& result);
+
+// finite_box.cpp: after a stall with infinite ranges, closes the gap on ever larger finite boxes
+// around the best point, until one costs too much. It may find a better point on the way.
+void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& result);
+
+// curvature.cpp: these two prove nothing. The first gives nothing unless the Hessian is positive
+// definite, and gives 0 for a variable that is held fixed.
+inline constexpr int most_inverted = 1000;
+std::vector<std::vector<double>> inverse_hessian(Run& run, std::span<const double> point);
+void estimate_covariance(Run& run, Result& result);
 
 // diagnosis.cpp: after a stall, names the obstacle, and adds a note on where in `box` the bound
 // fails, at which operation, and what to do. It sets the reason `unbounded` only if f is seen to

@@ -8,9 +8,11 @@
 #include "commands/method_flags.hpp"
 #include "compile/compiler.hpp"
 #include "core/limits.hpp"
+#include "core/numbers.hpp"
 #include "emit/fit_solver.hpp"
 #include "io/data/header.hpp"
 #include "io/fit/fit_and_report.hpp"
+#include "io/fit/losses.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail {
@@ -18,14 +20,23 @@ namespace {
 
 // A name that is no column may be misspelt, or an unknown that lacks its range.
 io::CsvColumns columns_for(const minibex::Fit& fit, const io::Source& file) {
-  const std::vector<std::string>& names = fit.problem.description.columns;
+  const auto names_of = [](const std::vector<minibex::Mention>& mentions) {
+    std::vector<std::string> names(mentions.size());
+    std::ranges::transform(mentions, names.begin(), &minibex::Mention::name);
+    return names;
+  };
+  const std::size_t count = fit.columns.size();
   try {
-    return io::read_csv(file, names, names.size());
+    return io::read_csv(file, names_of(fit.columns), count, names_of(fit.group_columns));
   } catch (const io::MissingColumn& missing) {
-    const minibex::Mention& use = fit.columns[missing.index];
+    const bool is_in_brackets = missing.index >= count;
+    const minibex::Mention& use =
+        is_in_brackets ? fit.group_columns[missing.index - count] : fit.columns[missing.index];
+    const std::string as_unknown =
+        "; as an unknown it needs " + use.name + "=LOW:HIGH, or --free " + use.name;
     use.fail(io::quote(use.name) + " is no column of " + io::quote(file.name) + ", which has " +
-             io::quote_all(missing.headings) + "; as an unknown it needs " + use.name +
-             "=LOW:HIGH" + io::suggestion(use.name, missing.headings));
+             io::quote_all(missing.headings) + (is_in_brackets ? "" : as_unknown) +
+             io::suggestion(use.name, missing.headings));
   }
 }
 
@@ -39,9 +50,10 @@ io::CsvColumns read_table(const minibex::FitWords& words, const std::string& pat
     return std::ranges::find(table.all_headings, name) != table.all_headings.end();
   };
   if (std::ranges::any_of(fit.constants, is_heading)) {
-    fit = minibex::read_fit(words, table.all_headings);
+    fit = minibex::read_fit(words, {table.all_headings, {}});
     table = columns_for(fit, file);
   }
+  if (!table.labels.empty()) fit = minibex::read_fit(words, {table.all_headings, table.labels});
   for (const minibex::Mention& unknown : fit.unknowns) {
     if (!is_heading(unknown.name)) continue;
     unknown.fail(io::quote(unknown.name) + " is a column of " + io::quote(path) +
@@ -52,6 +64,14 @@ io::CsvColumns read_table(const minibex::FitWords& words, const std::string& pat
   for (const std::string& warning : fit.problem.warnings.messages) io::write_message(warning);
   if (!table.skipped_lines.empty()) io::write_message(io::skipped_rows_message(file, table));
   return table;
+}
+
+// It is part of the problem, so the decimal is enclosed.
+Interval read_scale(const std::string& value) {
+  const std::optional<Interval> scale = read_enclosure(value);
+  if (!scale || !Interval(1e-100, 1e100).contains(*scale))
+    throw std::invalid_argument("a number from 1e-100 to 1e100");
+  return *scale;
 }
 
 // A formula such as -ln(y) ~ a*x would be taken for a flag, but not with a space before it.
@@ -75,14 +95,23 @@ int fit_command(int argc, const char* const* argv) {
   minibex::FitWords words;
   std::string output;
   io::Flags flags("kiteopt fit",
-                  "Proves the best least-squares fit of a formula to data, as in\n"
+                  "Proves the best fit of a formula to data, as in\n"
                   "  kiteopt fit decay.csv 'signal ~ a*exp(-k*time)' a=0:100 k=0:5");
   flags.file(request.data.file, "A CSV file with a header");
   flags.word("FORMULA", words.formula, "LEFT ~ RIGHT, in columns and unknowns");
   flags.words("RANGE", words.ranges, "NAME=LOW:HIGH, for each unknown");
   flags.group("The fit");
   flags.option("--sigma", "EXPR", "Divide each residual by this", words.sigma);
+  flags.option("--free", "NAME,...", "Unknowns that have no bounds",
+               [&words](const std::string& list) { words.free.push_back(list); });
+  flags.option("--where", "'A <= B'", "A constraint on the unknowns; it may be repeated",
+               [&words](const std::string& text) { words.conditions.push_back(text); });
+  flags.option("--loss", "NAME", "linear, soft_l1, huber, cauchy, arctan or poisson (linear)",
+               [&words](const std::string& name) { words.loss = io::loss_named(name); });
+  flags.option("--loss-scale", "S", "The residual at which a robust loss sets in (1)",
+               [&words](const std::string& value) { words.loss_scale = read_scale(value); });
   flags.option("--build", "SOLVER", "Only compile it, for any file with these columns", output);
+  io::add_statistics_flags(flags, request);
   io::add_solve_flags(flags, request);
   MethodFlags choice(flags);
   if (!parse_with_formula(flags, argc, argv, words.formula)) return 0;
@@ -91,6 +120,10 @@ int fit_command(int argc, const char* const* argv) {
 
   if (!output.empty()) {
     minibex::Fit fit = minibex::read_fit(words);
+    if (!fit.group_columns.empty()) {
+      fit.group_columns.front().fail(
+          "--build makes a solver for any file, and so cannot know the labels of this column");
+    }
     read_table(words, request.data.file, fit);
     if (io::is_first_rank()) build_text(emit_fit_solver(fit, choice.method()), output);
     return 0;
@@ -102,7 +135,10 @@ int fit_command(int argc, const char* const* argv) {
   std::optional<GenericSolver> solver;
   const Reason stopped = io::prepare_within_limits(request, [&] {
     fit = minibex::read_fit(words);
-    io::use_data(request, read_table(words, request.data.file, fit));
+    io::CsvColumns table = read_table(words, request.data.file, fit);
+    for (std::size_t k = 0; k < table.labels.size(); ++k)
+      request.groups.push_back({fit.columns.size() + k, table.labels[k]});
+    io::use_data(request, std::move(table));
     solver.emplace(std::move(fit.problem.model), choice.method());
   });
   const auto solve = [&](const Box& box, const Options& options) {

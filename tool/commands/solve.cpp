@@ -96,6 +96,7 @@ int solve_command(int argc, const char* const* argv) {
                });
   flags.flag("--maximize", words.maximize, "Find the formula's maximum");
   io::add_solve_flags(flags, request);
+  io::add_likelihood_flag(flags, request);
   MethodFlags choice(flags);
   if (!flags.parse(argc, argv)) return 0;
   if (!words.formula && !words.arguments.empty() && words.arguments[0] != "-")

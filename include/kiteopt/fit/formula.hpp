@@ -2,6 +2,7 @@
 #pragma once
 
 #include "kiteopt/description.hpp"
+#include "kiteopt/fit/loss.hpp"
 #include "kiteopt/graph/packed.hpp"
 
 namespace kiteopt::detail {
@@ -14,6 +15,8 @@ struct FitFormula {
   PackedModel residual;
   // Nodes of the residual. `sigma` may be no_node.
   NodeId observed, predicted, sigma;
+  Loss loss = Loss::linear;
+  double loss_scale = 1;
 };
 
 // The precompiled body of a solver from `kiteopt fit --build`.

@@ -123,6 +123,7 @@ class AffineForms {
     switch (node.op) {
       case Op::divide: return times(node.a, make(Op::divide, build_.one, node.b));
       case Op::direction: return also(write({.op = Op::divide, .a = node.a, .b = node.b}), node);
+      case Op::unless_zero: return node.a;
       case Op::power: return power(node.a, node.number);
       // For a base of 0 the enclosure of the logarithm reaches −∞, and so the result's holds 0.
       case Op::pow: return make(Op::exp, times(node.b, make(Op::log, node.a)));

@@ -1,6 +1,9 @@
 // Finds the unknowns in which all residuals of a fit are linear, and writes each residual as
 // φ₀ + Σₖ cₖ φₖ. Each column φₖ is made of parts of its residual, so it is defined wherever that
 // is. As a fraction, a residual is such a sum over d₀ + Σₖ cₖ dₖ, where the dₖ do not vary.
+//
+// The column of an amplitude a may be linear in a fraction m that occurs nowhere else, as in
+// a (m f + (1 − m) g). Then a φ(m) is a m φ(1) + a (1 − m) φ(0), and m needs no branching either.
 #pragma once
 
 #include <bit>
@@ -34,20 +37,24 @@ class ColumnFinder {
   // and writes all of these as affine forms. It has no columns if they have too many slopes.
   constexpr LinearUnknowns write(Array<NodeId>& outputs) {
     LinearUnknowns found{};
-    found.variable.data()[found.columns++] = -1;
     found.divided = !divisors_.empty();
-    for (int i = 0; i < variables_; ++i) {
-      if ((linear_ & bit(i)) != 0) found.variable.data()[found.columns++] = i;
+    for (const NodeId divisor : divisors_) roots_.push(divisor);
+    // One after the other, each with a node for every root.
+    Array<NodeId> columns;
+    for (int i = -1; i < variables_; ++i) {
+      if (i >= 0 && (linear_ & bit(i)) == 0) continue;
+      const Array<NodeId> column = column_of(i);
+      const int fraction = i < 0 || found.divided ? -1 : fraction_in_column_of(i);
+      for (int part = 0; part < (fraction < 0 ? 1 : 2); ++part) {
+        found.variable.data()[found.columns] = i;
+        found.fraction.data()[found.columns++] = fraction;
+        for (const NodeId id : fraction < 0 ? column : at_end(column, fraction, part == 0))
+          columns.push(id);
+      }
     }
     const int m = found.columns;
     const int first = outputs.size();
-    for (const NodeId divisor : divisors_) roots_.push(divisor);
-    for (int c = 0; c < roots_.size() * m; ++c) outputs.push(no_node);
-    for (int k = 0; k < m; ++k) {
-      const Array<NodeId> factors = factors_of(found.variable_of(k));
-      for (int r = 0; r < roots_.size(); ++r)
-        outputs[first + r * m + k] = or_zero(factors[roots_[r]]);
-    }
+    for (int c = 0; c < columns.size(); ++c) outputs.push(columns[c % m * roots_.size() + c / m]);
     AffineForms::rewrite(build_, outputs);
     const Array<SymbolSet> symbols = symbols_of(build_.graph);
     for (int k = 0; k < m; ++k) {
@@ -99,6 +106,8 @@ class ColumnFinder {
     for (NodeId id = 0; id <= top_; ++id) {
       const Node& node = build_.graph[id];
       occurring |= uses_[id];
+      if (node.op == Op::subtract && node.a == build_.one && build_.graph[node.b].op == Op::variable)
+        fractions_ |= uses_[id];
       if (uses_[id] == 0 || node.op == Op::variable || node.op == Op::add ||
           node.op == Op::subtract || node.op == Op::negate)
         continue;
@@ -109,12 +118,65 @@ class ColumnFinder {
         clash(inside, inside);
       }
     }
-    for (int others = 0; others < variables_; ++others) {
+    for (int others = 0; others <= variables_; ++others) {
       for (int i = 0; i < variables_; ++i) {
-        if (std::popcount(clashes[i]) == others && (clashes[i] & (linear_ | bit(i))) == 0)
-          linear_ |= bit(i) & occurring;
+        // A fraction gives way to its amplitude.
+        const int rank = std::popcount(clashes[i]) + std::popcount(fractions_ & bit(i));
+        if (rank == others && (clashes[i] & (linear_ | bit(i))) == 0) linear_ |= bit(i) & occurring;
       }
     }
+    for (int i = 0; i < variables_; ++i) fractions_ &= ~((clashes[i] | linear_) & bit(i));
+  }
+
+  // With a node for each root.
+  constexpr Array<NodeId> column_of(int variable) {
+    const Array<NodeId> factors = factors_of(variable);
+    Array<NodeId> column;
+    for (const NodeId root : roots_) column.push(or_zero(factors[root]));
+    return column;
+  }
+
+  [[nodiscard]] constexpr Array<bool> nodes_in(const Array<NodeId>& column) const {
+    Array<bool> used(build_.graph.size(), false);
+    for (const NodeId id : column) used[id] = true;
+    mark_operands(build_.graph, used);
+    return used;
+  }
+
+  // A fraction that no other column has, or −1.
+  constexpr int fraction_in_column_of(int amplitude) {
+    Set own = fractions_;
+    for (int i = -1; i < variables_ && own != 0; ++i) {
+      if (i >= 0 && (linear_ & bit(i)) == 0) continue;
+      const Array<bool> used = nodes_in(column_of(i));
+      for (int m = 0; m < variables_; ++m) {
+        if ((own & bit(m)) != 0 && used[build_.graph.variable(m)] != (i == amplitude))
+          own &= ~bit(m);
+      }
+    }
+    return own == 0 ? -1 : std::countr_zero(own);
+  }
+
+  // The column with the fraction at 1, or else at 0. It only stands in sums, products and
+  // numerators, and a term that it makes 0 is left out.
+  constexpr Array<NodeId> at_end(const Array<NodeId>& column, int fraction, bool at_one) {
+    const NodeId leaf = build_.graph.variable(fraction);
+    const Array<bool> used = nodes_in(column);
+    Array<NodeId> image;
+    for (NodeId id = 0; id < used.size(); ++id) {
+      const Node node = build_.graph[id];
+      image.push(id != leaf ? id : (at_one ? build_.one : build_.zero));
+      if (!used[id] || node.a == no_node) continue;
+      const NodeId a = image[node.a];
+      const NodeId b = node.b == no_node ? no_node : image[node.b];
+      if (a == node.a && b == node.b) continue;
+      const bool scales = node.op == Op::multiply || node.op == Op::divide;
+      const bool vanishes = scales && (a == build_.zero || b == build_.zero);
+      image[id] = vanishes ? build_.zero : build_.apply(node.op, a, b);
+    }
+    Array<NodeId> result;
+    for (const NodeId id : column) result.push(image[id]);
+    return result;
   }
 
   // For each node, the factor of this linear unknown in it, or for −1 what is left without them.
@@ -155,6 +217,8 @@ class ColumnFinder {
   Array<bool> used_;
   Array<Set> uses_;
   Set linear_ = 0;
+  // The other variables m that occur as 1 − m, and in which all residuals are linear.
+  Set fractions_ = 0;
 };
 
 }  // namespace kiteopt::detail

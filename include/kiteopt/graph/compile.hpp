@@ -179,8 +179,9 @@ class Compiler {
     Residuals residuals(build_, root_);
     if (variables_ == 0 || !residuals.is_fit(variables_)) return;
     Array<NodeId> jacobian;
-    if (variables_ <= most_fitted) jacobian = residuals.jacobian(derivatives_, variables_, budget_);
-    program.layout.omitted.residuals = jacobian.empty();
+    if (variables_ <= (model_.data_columns > 0 ? most_fitted_locally : most_fitted))
+      jacobian = residuals.jacobian(derivatives_, variables_, budget_);
+    program.layout.omitted.residuals = jacobian.empty() || variables_ > most_fitted;
     if (jacobian.empty()) return;
     Array<NodeId>& first_order = begin(Tape::residuals);
     first_order.back() = residuals.constant();
@@ -190,7 +191,7 @@ class Compiler {
     }
     program.residual_loops = residuals.loops();
     program.layout.residuals = program.residual_loops.size();
-    add_columns(program.layout, residuals, with_columns);
+    if (variables_ <= most_fitted) add_columns(program.layout, residuals, with_columns);
   }
 
   constexpr void add_columns(Layout& layout, Residuals& residuals, bool with_linear_unknowns) {

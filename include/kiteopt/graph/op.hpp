@@ -30,7 +30,8 @@
   X(splice_guard, SpliceGuard) X(steady, Steady) X(inhabited, Inhabited) X(scale, Scale) X(scale_exactly, ScaleExactly) \
   X(multiply_nonnegative, MultiplyNonnegative) X(divide_by_nonnegative, DivideByNonnegative) \
   X(pow_by_constant, PowByConstant) X(parabola, Parabola) X(hypot_slope, HypotSlope) \
-  X(digamma, Digamma) X(trigamma, Trigamma) \
+  X(digamma, Digamma) X(trigamma, Trigamma) X(unless_zero, UnlessZero) X(exp_slope, ExpSlope) \
+  X(exp_slope_a, ExpSlopeA) X(exp_slope_aa, ExpSlopeAA) X(exp_slope_ab, ExpSlopeAB) \
   X(if_nonpositive, IfNonpositive) X(if_zero, IfZero) X(if_integer, IfInteger) X(total, Total) X(common, Common) X(rest, Rest) \
   X(middle, Middle) X(range_of, RangeOf) X(provided, Provided) X(log_sum_exp, LogSumExp) X(with_form, WithForm)
 // clang-format on

@@ -4,6 +4,7 @@
 #include "kiteopt/graph/op.hpp"
 #include "kiteopt/graph/operations/arithmetic.hpp"
 #include "kiteopt/graph/operations/conditions.hpp"
+#include "kiteopt/graph/operations/divided_differences.hpp"
 #include "kiteopt/graph/operations/elementary.hpp"
 #include "kiteopt/graph/operations/forms.hpp"
 #include "kiteopt/graph/operations/piecewise.hpp"

@@ -1,13 +1,15 @@
 // Textbook spellings whose enclosures are poor, written as operations that know better:
 //
 //   log(1 + u)  as log1p(u),  exp(u) − 1  as expm1(u),  u log(−u)  as −xlogx(−u),
-//   u / √(u² + …)  as a direction, which lies from −1 to 1 also around the origin,  and
-//   A / u^2n + B / u^n  as A · parabola(u^−n, B / A),  which has a lower bound at its pole.
+//   u / √(u² + …)  as a direction, which lies from −1 to 1 also around the origin,
+//   A / u^2n + B / u^n  as A · parabola(u^−n, B / A),  which has a lower bound at its pole,  and
+//   (eᵃᵗ − eᵇᵗ) / (a − b)  without its 0 / 0, as divided_differences.hpp does it.
 //
 // No rule changes a value or the domain. They are apart from the simplifier, since checkpoints know
 // the parts of an objective by what that gives.
 #pragma once
 
+#include "kiteopt/graph/divided_differences.hpp"
 #include "kiteopt/graph/shapes.hpp"
 #include "kiteopt/graph/sums.hpp"
 
@@ -15,7 +17,8 @@ namespace kiteopt::detail {
 
 class Sharpener {
  public:
-  constexpr explicit Sharpener(Graph& graph) : graph_(graph), build_(graph) {}
+  constexpr explicit Sharpener(Graph& graph)
+      : graph_(graph), build_(graph), may_cancel_(may_have_divided_difference(graph)) {}
 
   // Returns the new root.
   constexpr NodeId rewrite(NodeId root) {
@@ -51,7 +54,10 @@ class Sharpener {
       if (argument == build_.negate(b == Op::log ? node.a : node.b))
         return build_.negate(graph_.apply(Op::xlogx, argument));
     }
-    return graph_.intern(node);
+    const NodeId same = graph_.intern(node);
+    if (!may_cancel_ || (node.op != Op::multiply && node.op != Op::divide)) return same;
+    const NodeId cancelled = DividedDifferences(build_).cancel(same);
+    return cancelled != no_node ? cancelled : same;
   }
 
   // For u / n and for u · (k / n), where n is a norm of a vector that has the entry u.
@@ -170,6 +176,7 @@ class Sharpener {
 
   Graph& graph_;
   Simplifier build_;
+  bool may_cancel_;
 };
 
 // A quick look, so that other objectives cost nothing.
@@ -189,7 +196,7 @@ constexpr bool may_be_sharpened(const Model& model) {
                            : is_power(node) && a.op == Op::divide && !graph[a.a].varies;
     if (found) return true;
   }
-  return false;
+  return may_have_divided_difference(graph);
 }
 
 // The model is simplified.

@@ -31,10 +31,14 @@ inline constexpr int scratch_slots = chunk_length + 1;
 // From here on a slot is in the frame of a row.
 inline constexpr int first_kept = 1 << 30;
 
-// A fit with more variables than this gets no tapes of its residuals.
+// A fit with more variables than this gets no tape of its columns, and so no bound of its own.
 inline constexpr int most_fitted = 16;
+// Up to these many, a fit to rows of data still gets the tape of its residuals, for local searches.
+inline constexpr int most_fitted_locally = 256;
 // One whose columns have more slopes gets no tape of those.
 inline constexpr int most_slopes = 32;
+// A side that reaches past this is vast, and too wide for the bound of a fit.
+inline constexpr double most_moderate = 0x1p60;
 
 // An operand that is not used is the first one again. A `paired` instruction writes to c as well.
 // Op::cell reads the column `exponent`. In an affine tape, that field has the operands' symbols.
@@ -118,25 +122,32 @@ struct Omitted {
 };
 
 // Each residual is Σₖ cₖ φₖ, perhaps over a divisor. Here c₀ = 1, the other cₖ are variables, and
-// no column φₖ depends on any of those.
+// no column φₖ depends on any of those. A mixture a (m f + (1 − m) g) has two columns in a row,
+// with the factors a m and a (1 − m).
 struct LinearUnknowns {
   // The columns with φ₀, and their slopes: one for each variable that a column depends on. 0 if
   // there is no such tape.
   int columns, slopes;
   bool divided;
   std::array<int, most_fitted + 1> variable;
+  // The variable m for both columns of a mixture, and −1 for any other.
+  std::array<int, most_fitted + 1> fraction;
   // The slopes of column k are those from first_slope[k] to first_slope[k + 1].
   std::array<int, most_fitted + 2> first_slope;
   std::array<int, most_slopes> slope_variable, slope_column;
 
   [[nodiscard]] constexpr int variable_of(int k) const { return variable.data()[k]; }
+  [[nodiscard]] constexpr int fraction_of(int k) const { return fraction.data()[k]; }
+  [[nodiscard]] constexpr bool ends_mixture(int k) const {
+    return variable_of(k) == variable_of(k - 1);
+  }
   [[nodiscard]] constexpr int begin(int k) const { return first_slope.data()[k]; }
   [[nodiscard]] constexpr int end(int k) const { return begin(k + 1); }
   [[nodiscard]] constexpr int along(int slope) const { return slope_variable.data()[slope]; }
   [[nodiscard]] constexpr int column_of(int slope) const { return slope_column.data()[slope]; }
   [[nodiscard]] constexpr bool needs_no_branching(int i) const {
     for (int k = 1; k < columns && !divided; ++k) {
-      if (variable_of(k) == i) return true;
+      if (variable_of(k) == i || fraction_of(k) == i) return true;
     }
     return false;
   }

@@ -63,6 +63,18 @@ class BranchAndBound final : public Worker {
     return value_if(outputs, regularity::continuous);
   }
 
+  bool enclose_hessian([[maybe_unused]] std::span<const Interval> box,
+                       [[maybe_unused]] std::span<Interval> entries) override {
+    if constexpr (may_have<C>(Tape::hessian)) {
+      if (!batch_.can_run(Tape::hessian)) return false;
+      std::ranges::transform(box, batch_.probe, [](Interval side) { return broadcast<V>(side); });
+      const auto outputs = batch_.machine.template run<Tape::hessian>(batch_.probe);
+      for (int e = 0; Interval & entry : entries) entry = lane(outputs.hessian(e++), 0);
+      return lane(outputs.level(), 0) >= regularity::smooth;
+    }
+    return false;
+  }
+
   void linearize([[maybe_unused]] std::span<const Interval> box,
                  [[maybe_unused]] Linearization& functions) override {
     if constexpr (may_have<C>(Tape::constraints)) {

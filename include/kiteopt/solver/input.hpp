@@ -5,6 +5,7 @@
 #include <memory>
 #include <mutex>
 #include <optional>
+#include <span>
 #include <vector>
 
 #include "kiteopt/interval/rounding.hpp"
@@ -118,6 +119,8 @@ struct SearchInput {
   std::function<std::shared_ptr<const model::Formulation>(const SearchInput&)> formulate{};
   // Whether the search may go into overtime, as src/coordinator/phases.hpp describes it.
   bool allows_overtime = true;
+  // The caller's point to try first, or none.
+  std::span<const double> start{};
   // Derived from the above, which must not change once they are built.
   BuiltOnce<model::Formulation> formulation{};
   BuiltOnce<relax::Lifted> lifted{};

@@ -99,6 +99,8 @@ class Worker : public Recycled {
   // Encloses f on a box, and its gradient if that has room. Empty unless f is defined on all of it,
   // and for a gradient continuous.
   virtual Interval enclose(std::span<const Interval> box, std::span<Interval> gradient) = 0;
+  // Encloses the skyline of the Hessian of f on a box. False unless it has one, and f is smooth.
+  virtual bool enclose_hessian(std::span<const Interval> box, std::span<Interval> entries) = 0;
   // These two are for problems with constraints. The second encloses the skyline of Σ weightⱼ ∇²cⱼ,
   // which holds where those functions are smooth.
   virtual void linearize(std::span<const Interval> box, Linearization& functions) = 0;

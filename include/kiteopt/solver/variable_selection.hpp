@@ -77,7 +77,10 @@ class VariableSelection {
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));
     const M flat =
         batch.regularity >= regularity::continuous && magnitude(batch.gradient[i]) == 0.0;
-    return width(side) > enough && next_double < side.upper && !flat;
+    const M eligible = width(side) > enough && next_double < side.upper && !flat;
+    if (!batch.layout().linear.needs_no_branching(i)) return eligible;
+    // The bound for fits gives it a finite side, once the other sides are narrow.
+    return eligible && !(batch.scored && magnitude(side) >= most_moderate);
   }
 
   struct Ranking {

@@ -30,6 +30,10 @@ Vector<double> widths_of(const SearchInput& input) {
   return widths;
 }
 
+bool has_infinite_side(const SearchInput& input) {
+  return std::ranges::any_of(input.sides, [](const Side& side) { return !is_bounded(side.outer); });
+}
+
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides) {
   std::vector<Interval> box = spare_vector<Interval>();
   box.assign(point.begin(), point.end());

@@ -17,6 +17,8 @@ Vector<double> widths_of(const SearchInput& input);
 // The box that holds the sides, whatever their exact bounds are.
 std::vector<Interval> outer_box(std::span<const Side> sides);
 
+bool has_infinite_side(const SearchInput& input);
+
 // A point within the sides, as a box. Where no double is known to lie between a variable's bounds,
 // that has their enclosures.
 std::vector<Interval> box_at(std::span<const double> point, std::span<const Side> sides);

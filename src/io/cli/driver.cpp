@@ -154,11 +154,19 @@ void add_solve_flags(Flags& flags, Request& request) {
                duration(options.checkpoint_interval));
 }
 
+void add_likelihood_flag(Flags& flags, Request& request) {
+  flags.group("Uncertainty");
+  flags.flag("--standard-errors", request.options.standard_errors,
+             "Estimate them, for a log-likelihood");
+}
+
 // A small solve is mostly the first touch of its pages. It reuses those that the parser has freed.
-bool read_flags(Request& request, bool has_data, int argc, const char* const* argv) {
+bool read_flags(Request& request, bool has_data, int argc, const char* const* argv,
+                void (*add_own_flags)(Flags&, Request&)) {
   request.title = argv[0];
   Flags flags(argv[0], "Proves the global optimum of one objective.");
   add_solve_flags(flags, request);
+  add_own_flags(flags, request);
   if (has_data) {
     flags.group("Data");
     flags.option("--data", "FILE.csv", "The rows to sum over", request.data.file);
@@ -242,7 +250,7 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   if (limits != nullptr) limits->end_search();
   if (examine && is_first_rank()) {
     const LimitsInForce checked(limits != nullptr ? limits : limits_in_force);
-    subject.fit = examine(result, options.data);
+    subject.fit = examine(result, options);
   }
   if (limits != nullptr) limits->release_signals();
   const LimitsInForce unchecked(nullptr);

@@ -8,6 +8,7 @@
 #include "io/cli/flags.hpp"
 #include "io/cli/program_limits.hpp"
 #include "io/data/csv.hpp"
+#include "io/fit/fit_problem.hpp"
 #include "io/report/report_file.hpp"
 #include "kiteopt/description.hpp"
 
@@ -33,9 +34,12 @@ struct Request {
   std::string title{};
   // For a fit: the standard errors are not scaled to the residuals.
   bool absolute_sigma = false;
+  // For a fit: the level of its profile intervals, or 0 for none.
+  double confidence = 0;
+  std::vector<GroupColumn> groups{};
   // A caller that has this gets the result in place of a report, and keeps its signals and its
-  // `options.progress`.
-  std::function<void(const Result&, const Subject&)> take{};
+  // `options.progress`. It may take the subject's rows.
+  std::function<void(const Result&, Subject&)> take{};
   // Those of a program, which started before its input was read. A caller with `take` has none.
   ProgramLimits* limits = nullptr;
 };
@@ -44,8 +48,12 @@ void add_parameter_flags(Flags& flags, Request& request);
 // These include the parameter flags.
 void add_solve_flags(Flags& flags, Request& request);
 
+// For all but a fit, which has standard errors anyway.
+void add_likelihood_flag(Flags& flags, Request& request);
+
 // Reads a solver's own command line. False if it asks for no solve.
-bool read_flags(Request& request, bool has_data, int argc, const char* const* argv);
+bool read_flags(Request& request, bool has_data, int argc, const char* const* argv,
+                void (*add_own_flags)(Flags&, Request&) = add_likelihood_flag);
 
 // The first `needed` columns of the request's data file, as Description::columns names them.
 CsvColumns read_data(const Request& request, const std::vector<std::string>& names,
@@ -65,8 +73,8 @@ SolveFunction no_search(Reason why);
 // Reason::none.
 Reason prepare_within_limits(const Request& request, const std::function<void()>& step);
 
-// Gets the result, and the rows that were summed over.
-using Examine = std::function<FitFindings(const Result&, const DataRows&)>;
+// Gets the result, and the options of its solve with their rows.
+using Examine = std::function<FitFindings(const Result&, Options&)>;
 
 // Solves with progress and signals, prints the report, and returns the exit code. With `examine`,
 // the report is that of a fit.

@@ -58,6 +58,12 @@ void ProgramLimits::begin_search(Options& options) {
   limits_.leave_rest_to(options);
 }
 
+void ProgramLimits::resume_search(Options& options) {
+  // Their bounds are not those of the problem, so they show no progress.
+  options.progress = [](const Progress& /*progress*/) { return !Monitor::is_interrupted(); };
+  options.time_limit = std::max(limits_.seconds_left(), 0.0);
+}
+
 void ProgramLimits::end_search() {
   deadline_ =
       limits_.elapsed() + std::max(limits_.seconds_left() + grace_seconds, least_grace_seconds);

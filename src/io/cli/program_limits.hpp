@@ -30,6 +30,8 @@ class ProgramLimits final : public LimitCheck {
   // From here on, work may go a little past a limit or a signal, so that a search that was stopped
   // still gets a whole report unless that takes long.
   void end_search();
+  // For further searches with the options of the first.
+  void resume_search(Options& options);
   // The signals act as they did before, so that a report to a blocked or closed pipe can be ended.
   void release_signals() { monitor_.reset(); }
 

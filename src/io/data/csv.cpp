@@ -1,12 +1,14 @@
 #include "io/data/csv.hpp"
 
 #include <algorithm>
+#include <array>
 #include <optional>
 #include <stdexcept>
 
 #include "io/data/cell.hpp"
 #include "io/data/decimal_mark.hpp"
 #include "io/data/find_layout.hpp"
+#include "io/data/header.hpp"
 #include "io/data/rows.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
@@ -41,6 +43,37 @@ std::string cure_for(const CsvRecord& row, std::string_view cell, bool is_first)
                   : "if this line is a remark, start it with #";
 }
 
+// Words such as "none" and "-" name a group as often as they stand for a gap.
+bool is_missing_label(std::string_view cell) {
+  constexpr auto words = std::to_array<std::string_view>({"", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL"});
+  return std::ranges::find(words, cell) != words.end();
+}
+
+double number_of_label(const Source& source, std::string_view cell, std::vector<std::string>& known) {
+  const std::string label = cell_text(without_blanks(cell));
+  const auto place = static_cast<std::size_t>(std::ranges::find(known, label) - known.begin());
+  if (place == most_labels)
+    fail_at(source, cell, "this column has more than the limit of " + std::to_string(most_labels) + " labels");
+  if (place == known.size()) known.push_back(label);
+  return static_cast<double>(place);
+}
+
+void add_label_columns(const Source& source, const std::vector<std::string>& names,
+                       TableLayout& layout) {
+  for (const std::string& name : names) {
+    const std::vector<std::string> one{name};
+    const ColumnNames wanted(one);
+    try {
+      wanted.check(source, layout.headings);
+    } catch (MissingColumn& missing) {
+      missing.index = layout.columns.size();
+      throw;
+    }
+    layout.columns.push_back(wanted.places_in(layout.headings).value().front());
+    ++layout.labels;
+  }
+}
+
 // Checks every cell, counts the rows, and gives the decimal mark.
 char survey_rows(const Source& source, const TableLayout& layout, CsvColumns& result) {
   DecimalMark mark(source, layout);
@@ -54,6 +87,11 @@ char survey_rows(const Source& source, const TableLayout& layout, CsvColumns& re
     bool is_complete = true;
     for (std::size_t k = 0; k < missing.size(); ++k) {
       const std::string_view cell = rows.cells()[k];
+      if (k + layout.labels >= missing.size()) {
+        is_complete = is_complete && !is_missing_label(cell);
+        missing[k] += is_missing_label(cell) ? 1 : 0;
+        continue;
+      }
       const CellForm form = form_of(cell);
       if (form.kind == CellKind::text) {
         fail_at(source, cell,
@@ -92,8 +130,14 @@ void enclose_rows(const Source& source, const TableLayout& layout, char mark, Cs
       ++skipped;
       continue;
     }
-    for (const std::string_view cell : rows.cells()) {
+    const std::size_t numbers = rows.cells().size() - layout.labels;
+    for (std::size_t k = 0; k < rows.cells().size(); ++k) {
+      const std::string_view cell = rows.cells()[k];
       check_limits_now_and_then();
+      if (k >= numbers) {
+        result.cells.emplace_back(number_of_label(source, cell, result.labels[k - numbers]));
+        continue;
+      }
       const Interval number = enclose_cell(cell, mark).value();
       if (!is_bounded(number)) fail_at(source, cell, "this number is too large for a double");
       result.cells.push_back(number);
@@ -104,15 +148,17 @@ void enclose_rows(const Source& source, const TableLayout& layout, char mark, Cs
 }  // namespace
 
 CsvColumns read_csv(const Source& source, const std::vector<std::string>& names,
-                    std::size_t count) {
+                    std::size_t count, const std::vector<std::string>& label_names) {
   if (count == 0 || count > most_csv_columns || (!names.empty() && names.size() != count)) {
     throw std::invalid_argument("kiteopt: cannot read " + std::to_string(count) + " columns by " +
                                 std::to_string(names.size()) + " names; ask for 1 to " +
                                 std::to_string(most_csv_columns) + ", and name all or none");
   }
   refuse_other_than_text(source);
-  const TableLayout layout = find_layout(source, names, count);
+  TableLayout layout = find_layout(source, names, count);
+  add_label_columns(source, label_names, layout);
   CsvColumns result;
+  result.labels.resize(layout.labels);
   // The last row may be the one that tells what 1,234 in the first means.
   const char mark = survey_rows(source, layout, result);
   enclose_rows(source, layout, mark, result);

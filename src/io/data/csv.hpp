@@ -13,6 +13,9 @@ namespace kiteopt::detail::io {
 // Skipped rows count too. The size of the file is limited by read_source.
 inline constexpr std::size_t most_csv_rows = 1'000'000;
 
+// In one column.
+inline constexpr std::size_t most_labels = 1000;
+
 struct CsvColumns {
   // Row after row, `count` to a row.
   std::vector<Interval> cells;
@@ -23,11 +26,16 @@ struct CsvColumns {
   std::vector<std::string> header;
   // Those of all its columns.
   std::vector<std::string> all_headings;
+  // For each column of labels: those that it has, in the order of their first rows. Its cells are
+  // their places in that list.
+  std::vector<std::vector<std::string>> labels{};
 };
 
 // `names` has `count` entries, or is empty: then the first `count` columns are taken in order, and
 // the header is optional. Throws std::invalid_argument, also if no row is usable.
-CsvColumns read_csv(const Source& source, const std::vector<std::string>& names, std::size_t count);
+// The columns of labels come after those in each row. MissingColumn counts them so too.
+CsvColumns read_csv(const Source& source, const std::vector<std::string>& names, std::size_t count,
+                    const std::vector<std::string>& label_names = {});
 
 // "FILE: skipped 3 rows with a missing value (lines 4, 9, 12)", or nothing if none was.
 std::string skipped_rows_message(const Source& source, const CsvColumns& columns);

@@ -52,6 +52,9 @@ bool is_harmless_excess(const TableLayout& layout, const Cells& cells) {
     return layout.separator != ',' || takes_last || cells.size() <= layout.padded_width ||
            !is_number(last);
   }
+  // A label may hold the separator, and would be cut short.
+  const auto labels = std::span(layout.columns).last(layout.labels);
+  if (std::ranges::find(labels, layout.width - 1) != labels.end()) return false;
   if (takes_last) return is_text(excess.front());
   // The words of a remark in the last column.
   return is_by_blanks(layout.separator) && is_text(last) &&
@@ -88,6 +91,7 @@ RowKind TableLayout::kind_of(const CsvRecord& row) const {
   Cells taken;
   if (!take(row, taken)) return RowKind::bad;
   RowKind kind = RowKind::complete;
+  taken.resize(taken.size() - labels);
   for (const std::string_view cell : taken) {
     const CellKind form = form_of(cell).kind;
     if (form == CellKind::text) return RowKind::bad;

@@ -25,6 +25,8 @@ struct TableLayout {
   std::size_t first_line = 1;
   // The place of each wanted column.
   std::vector<std::size_t> columns;
+  // So many of those, at their end, hold labels, which may be any text.
+  std::size_t labels = 0;
   // The columns of the table, and the cells of a row together with its trailing separators.
   std::size_t width = 0;
   std::size_t padded_width = 0;

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <optional>
+#include <stdexcept>
 
 #include "algebra/sensitivities.hpp"
 #include "core/limits.hpp"
 #include "core/numbers.hpp"
+#include "io/fit/losses.hpp"
 #include "io/fit/row_function.hpp"
 
 namespace kiteopt::detail::io {
@@ -40,11 +43,17 @@ Linearization linearize(const FitProblem& problem, RowFunction& residual,
                         std::span<const double> point) {
   algebra::ReducedJacobian jacobian(point.size());
   double length = 0;
+  const Loss loss = problem.formula.loss;
+  std::optional<RowFunction> count;
+  if (loss == Loss::poisson) count.emplace(problem, problem.formula.predicted);
   for (std::size_t k = 0; k < problem.data.rows; ++k) {
-    length = std::hypot(length, residual.value(point, problem.row(k)));
+    const double value = residual.value(point, problem.row(k));
+    length = std::hypot(length, value);
+    const double weight = std::sqrt(weight_of_row(loss, problem.formula.loss_scale, value,
+                                                  count ? count->value(point, problem.row(k)) : 0));
     std::vector<double> gradient = residual.gradient(point, problem.row(k));
     for (std::size_t i = 0; i < point.size(); ++i) {
-      if (is_held(problem.box[i])) gradient[i] = 0;
+      gradient[i] = is_held(problem.box[i]) ? 0 : weight * gradient[i];
       if (!std::isfinite(gradient[i]))
         return {{}, 0, problem.description.variables[i] + " in " + row_in_words(problem, k)};
     }
@@ -96,12 +105,34 @@ std::size_t count_fits(const std::vector<Minimizer>& boxes, std::size_t most) {
 
 bool is_infinite(double value) { return std::isinf(value); }
 
+bool has_known_variance(const FitProblem& problem) {
+  return problem.absolute_sigma || problem.formula.loss == Loss::poisson;
+}
+
+FitStatistics statistics_of(const FitProblem& problem, const Result& result) {
+  const std::size_t rows = problem.data.rows;
+  const auto unknowns = problem.box.size() - static_cast<std::size_t>(std::ranges::count_if(problem.box, is_held));
+  FitStatistics found{rows - std::min(rows, unknowns), has_known_variance(problem)};
+  const Loss loss = problem.formula.loss;
+  if (loss != Loss::linear && loss != Loss::poisson) return found;
+  const double least = result.minimum.upper();
+  if (found.freedom > 0) found.reduced_chi_square = least / static_cast<double>(found.freedom);
+  // −2 log L, but for a constant of the data.
+  const auto n = static_cast<double>(rows);
+  const double misfit = loss == Loss::poisson ? least : n * std::log(least / n);
+  if (!std::isfinite(misfit)) return found;
+  found.aic = misfit + 2 * static_cast<double>(unknowns);
+  found.bic = misfit + std::log(n) * static_cast<double>(unknowns);
+  return found;
+}
+
 class Examiner {
  public:
   Examiner(const FitProblem& problem, const Result& result)
       : problem_(problem),
         result_(result),
-        found_{problem.formula.text},
+        fits_(best_fits(result)),
+        found_{problem.formula.text, problem.formula.loss},
         undetermined_(problem.box.size()),
         runs_to_(problem.box.size()) {}
 
@@ -110,10 +141,11 @@ class Examiner {
     if (result_.best_point.empty()) return found_;
     found_.standard_errors.resize(problem_.box.size());
     for (std::size_t i = 0; i < problem_.box.size(); ++i) runs_to_[i] = infinite_limit_of(i);
+    found_.statistics = statistics_of(problem_, result_);
     estimate_errors();
     warn_of_bounds();
     warn_of_infinite_ranges();
-    if (result_.status == Status::solved) warn_of_ties();
+    if (result_.status == Status::solved || !result_.proved_within.empty()) warn_of_ties();
     return found_;
   }
 
@@ -147,10 +179,12 @@ class Examiner {
                   '.');
     const std::size_t freedom =
         problem_.data.rows - std::min(problem_.data.rows, sensitivities.rank);
-    const bool known = freedom > 0 || problem_.absolute_sigma;
+    const bool known = freedom > 0 || has_known_variance(problem_);
     if (!known) warn("There are no standard errors, as they need more rows than unknowns.");
+    const double size =
+        problem_.formula.loss == Loss::linear ? length : std::sqrt(result_.minimum.upper());
     const double spread =
-        problem_.absolute_sigma ? 1 : length / std::sqrt(static_cast<double>(freedom));
+        has_known_variance(problem_) ? 1 : size / std::sqrt(static_cast<double>(freedom));
     found_.correlations = sensitivities.correlations;
     for (std::size_t i = 0; known && i < point.size(); ++i) {
       const algebra::Sensitivity& unknown = sensitivities.unknowns[i];
@@ -205,7 +239,7 @@ class Examiner {
              side.width() <= 1e-6 * scale;
     };
     return bound.contains(result_.best_point[i]) ||
-           (result_.minimizers.size() == 1 && is_on_it(result_.minimizers.front()));
+           (fits_.size() == 1 && is_on_it(fits_.front()));
   }
 
   void warn_of_bounds() {
@@ -230,7 +264,7 @@ class Examiner {
     const double ahead = best < 0 ? range.lower() : range.upper();
     if (is_infinite(ahead) && is_infinite(best * best)) return ahead;
     if (result_.status == Status::limit) return 0;
-    for (const Minimizer& cluster : result_.minimizers) {
+    for (const Minimizer& cluster : fits_) {
       const Interval side = cluster.box[i];
       if (is_bounded(side) || side.contains(range)) continue;
       return is_infinite(side.upper()) ? side.upper() : side.lower();
@@ -248,7 +282,7 @@ class Examiner {
              (runs_to_[i] < 0 ? "minus infinity" : "infinity") +
              ", and then its value and standard error mean nothing. Put that limit in the formula, "
              "or give it a finite range.");
-      } else if (std::ranges::any_of(result_.minimizers, is_open)) {
+      } else if (std::ranges::any_of(fits_, is_open)) {
         open.push_back(name(i));
       }
     }
@@ -260,17 +294,18 @@ class Examiner {
   // Unknowns that are not determined give a whole curve of fits, which is no news by now.
   void warn_of_ties() {
     constexpr std::size_t most = 1000;
-    const std::size_t fits = count_fits(result_.minimizers, most);
+    const std::size_t fits = count_fits(fits_, most);
     const bool explained = std::ranges::find(undetermined_, true) != undetermined_.end();
     found_.tied = fits > 1 && !explained;
     if (!found_.tied) return;
     warn((fits > most ? "Over " + std::to_string(most) : std::to_string(fits)) +
          " fits tie: the search cannot tell their sums of squares apart. The values and standard "
-         "errors are those of one. Narrower ranges can single it out.");
+         "errors are those of the one nearest to the start. Narrower ranges can single it out.");
   }
 
   const FitProblem& problem_;
   const Result& result_;
+  const std::vector<Minimizer>& fits_;
   FitFindings found_;
   std::vector<bool> undetermined_;
   // For each unknown, what infinite_limit_of gives.
@@ -299,6 +334,21 @@ std::string warning_before_search(const FitProblem& problem) {
   if (suspects.size() < 2 || evidence < least_evidence) return "";
   return "kiteopt: the data do not seem to tell " + in_words(suspects) +
          " apart, so the proof may take long; Ctrl-C gives the best fit so far";
+}
+
+void check_loss(const FitProblem& problem) {
+  if (problem.formula.loss != Loss::poisson) return;
+  const auto refuse = [](const std::string& why) {
+    throw std::invalid_argument("kiteopt: the Poisson loss " + why);
+  };
+  if (problem.formula.sigma != no_node) refuse("takes no sigma, as a count has its own variance");
+  RowFunction count(problem, problem.formula.observed);
+  if (count.has_unknowns()) refuse("needs counts on the left side, and no unknowns");
+  const std::vector<double> unknowns(problem.box.size());
+  for (std::size_t k = 0; k < problem.data.rows; ++k) {
+    if (count.value(unknowns, problem.row(k)) < 0)
+      refuse("needs counts, but that of " + row_in_words(problem, k) + " is negative");
+  }
 }
 
 std::string limit_in_words(Reason why) {

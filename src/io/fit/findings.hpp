@@ -10,7 +10,10 @@ namespace kiteopt::detail::io {
 // A line that names the unknowns that are dependent at every point tried. Empty if there are none.
 std::string warning_before_search(const FitProblem& problem);
 
-// Without figures.
+// Throws std::invalid_argument if the formula or the data do not suit the loss.
+void check_loss(const FitProblem& problem);
+
+// Without figures and intervals.
 FitFindings findings_of(const FitProblem& problem, const Result& result);
 
 // Such as "the time limit was reached".
@@ -21,6 +24,7 @@ double default_abs_tol(const FitProblem& problem);
 double default_x_tol(const Box& box);
 
 // The data, the curve and the residuals of a fit, as markup for the page.
-std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns);
+std::string fit_figures(const FitProblem& problem, std::span<const double> unknowns,
+                        const FitFindings& findings);
 
 }  // namespace kiteopt::detail::io

@@ -3,6 +3,7 @@
 
 #include <algorithm>
 #include <span>
+#include <string>
 #include <vector>
 
 #include "kiteopt/fit/formula.hpp"
@@ -12,6 +13,12 @@ namespace kiteopt::detail::io {
 
 inline double middle_of(Interval value) { return 0.5 * value.lower() + 0.5 * value.upper(); }
 
+// A column whose cells number the groups that its labels name.
+struct GroupColumn {
+  std::size_t column = 0;
+  std::vector<std::string> labels;
+};
+
 struct FitProblem {
   const FitFormula& formula;
   const Box& box;
@@ -19,6 +26,7 @@ struct FitProblem {
   const DataRows& data;
   // The standard errors take the variance of a residual for 1.
   bool absolute_sigma = false;
+  std::span<const GroupColumn> groups{};
 
   [[nodiscard]] NodeId residual() const { return formula.residual.size - 1; }
   [[nodiscard]] std::span<const Interval> row(std::size_t k) const {

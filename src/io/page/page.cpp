@@ -12,7 +12,7 @@ namespace kiteopt::detail::io::page {
 namespace {
 
 // The cells are markup.
-std::string table_row(const char* kind, std::initializer_list<std::string> cells) {
+std::string table_row(const char* kind, const std::vector<std::string>& cells) {
   std::string row;
   for (const std::string& cell : cells) row += element(kind, {}, cell);
   return element("tr", {}, row);
@@ -25,16 +25,25 @@ std::string table(const std::string& rows) {
 std::string variables_table(const Result& result, const Box& box,
                             const std::vector<std::string>& names) {
   constexpr std::size_t most_rows = 12;
-  std::string rows = table_row("th", {"variable", "best point", "from", "to"});
+  std::string rows = table_row("th", {"variable", "best point", "range searched"});
   for (std::size_t i = 0; i < std::min(names.size(), most_rows); ++i) {
     rows += table_row(
         "td",
         {escape(names[i]), result.best_point.empty() ? "" : print_roughly(result.best_point[i], 10),
-         print_roughly(box[i].lower.lower(), 10), print_roughly(box[i].upper.upper(), 10)});
+         print_roughly(box[i].lower.lower(), 10) + " … " + print_roughly(box[i].upper.upper(), 10)});
   }
   if (names.size() > most_rows)
     rows += table_row("td", {"and " + std::to_string(names.size() - most_rows) + " more"});
   return table(rows);
+}
+
+std::string estimates_table(std::vector<std::vector<std::string>> cells) {
+  std::string rows;
+  for (std::vector<std::string>& row : cells) {
+    for (std::string& cell : row) cell = escape(cell);
+    rows += table_row(rows.empty() ? "th" : "td", row);
+  }
+  return element("div", {{"class", "wide"}}, element("table", {{"class", "estimates"}}, rows));
 }
 
 std::string function_caption(const coordinator::PlotData& plot_data, const Result& result,
@@ -121,9 +130,11 @@ std::string html(const Words& words, const Result& result, const Box& box,
   const bool is_open = result.status == Status::limit || result.status == Status::stalled;
   std::string body = element("h1", {}, escape(words.title));
   if (!words.problem.empty()) body += element("pre", {{"class", "problem"}}, escape(words.problem));
+  if (!words.estimates.empty()) body += estimates_table(words.estimates);
   body += element("p", {{"class", is_open ? "answer open" : "answer"}}, escape(words.answer));
   for (const std::string& remark : words.remarks) body += element("p", {}, escape(remark));
   body += words.figures.empty() ? pictures(result, names, trace.plot_data.get()) : words.figures;
+  if (!words.estimates.empty()) body += element("h2", {}, "Where the search looked");
   if (!names.empty()) body += variables_table(result, box, names);
   body += element("h2", {}, "The report") + element("pre", {}, escape(words.report));
   body += search_section(result, names, trace);

@@ -21,6 +21,8 @@ struct Words {
   std::string report;
   // Markup, in place of the objective's picture.
   std::string figures{};
+  // For a fit: the table that the page leads with, under its headings.
+  std::vector<std::vector<std::string>> estimates{};
 };
 
 // There is a name for each variable.

@@ -46,6 +46,8 @@ pre.problem { white-space: pre-wrap }
 table { border-collapse: collapse; font-variant-numeric: tabular-nums; white-space: nowrap }
 th, td { padding: .15em .5em; text-align: right; border-bottom: 1px solid #ddd }
 th:first-child, td:first-child { text-align: left; white-space: normal }
+.estimates { font-size: 1.15em; margin: .6em 0 }
+.estimates td:nth-child(2) { font-weight: 600 }
 td span { display: inline-block; width: .9em; height: .9em; margin-right: .5em }
 .legend { display: flex; margin: 0 5% 2.2em 13%; height: .8em }
 .legend span { flex: 1; position: relative }
@@ -72,6 +74,8 @@ path, circle { fill: none; stroke-width: 3; stroke-linejoin: round; fill-rule: e
 .dots { stroke: #1f5fa8; stroke-width: 11; stroke-linecap: round }
 .dots.dense { stroke-width: 5 }
 .curve { stroke: #c0392b }
+.band { fill: #c0392b; fill-opacity: .22 }
+.bars { stroke: #1f5fa8; stroke-width: 2 }
 @media (max-width: 560px) { svg { font-size: 38px } .spare { display: none } table, pre { font-size: 12px } }
 )" + colour_rules(".s", step_colours) +
          colour_rules(".b", band_colours);

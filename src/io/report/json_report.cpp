@@ -1,8 +1,10 @@
 // Written directly, since a JSON library would round each bound to nearest.
+#include <cmath>
 #include <cstdint>
 #include <string_view>
 
 #include "core/numbers.hpp"
+#include "io/fit/losses.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -107,7 +109,49 @@ std::string rows_used(const Subject& subject) {
 
 std::string real(double value) { return number(print_double(value)); }
 
-std::string estimate(const std::optional<double>& value) { return value ? real(*value) : "null"; }
+std::string estimate(const std::optional<double>& value) {
+  return value && !std::isnan(*value) ? real(*value) : "null";
+}
+
+std::string matrix(const std::vector<std::vector<double>>& rows) {
+  return array(rows, [](const std::vector<double>& row) { return array(row, estimate); });
+}
+
+// What is proved for all of a box stays true if that is rounded inward. A side that is too narrow
+// for that reads back as it is.
+std::string inward_box(const std::vector<Interval>& box) {
+  if (box.empty()) return "null";
+  return array(box, [](Interval side) {
+    if (is_point(side)) return '[' + real(side.lower()) + ", " + real(side.upper()) + ']';
+    return '[' + print_upper(side.lower()) + ", " + print_lower(side.upper()) + ']';
+  });
+}
+
+std::string field(std::string_view key, const std::string& value) {
+  return ",\n         " + string(key) + ": " + value;
+}
+
+std::string profile(const ProfileIntervals& found) {
+  std::vector<Interval> hulls;
+  for (std::size_t i = 0; i < found.lower_ends.size(); ++i)
+    hulls.emplace_back(found.lower_ends[i].lower(), found.upper_ends[i].upper());
+  return "{\"level\": " + real(found.level) + field("threshold", real(found.threshold)) +
+         field("intervals", array(hulls, interval)) +
+         field("lower_ends", array(found.lower_ends, interval)) +
+         field("upper_ends", array(found.upper_ends, interval)) +
+         field("within", inward_box(found.within)) + '}';
+}
+
+std::string findings(const FitFindings& fit, const Subject& subject) {
+  const FitStatistics figures = fit.statistics.value_or(FitStatistics());
+  return '{' + rows_used(subject) + field("standard_errors", array(fit.standard_errors, estimate)) +
+         field("correlation", matrix(fit.correlations)) + field("loss", string(name_of(fit.loss))) +
+         field("degrees_of_freedom", fit.statistics ? std::to_string(figures.freedom) : "null") +
+         field("reduced_chi_square", estimate(figures.reduced_chi_square)) +
+         field("aic", estimate(figures.aic)) + field("bic", estimate(figures.bic)) +
+         field("tied", truth(fit.tied)) +
+         field("confidence", fit.intervals ? profile(*fit.intervals) : "null") + '}';
+}
 
 }  // namespace
 
@@ -145,10 +189,12 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("equality_tol", print_double(result.equality_tol));
   add("nearly_feasible_point");
   write_array(out, result.nearly_feasible_point, real);
-  if (fit) {
-    add("fit", '{' + rows_used(subject) +
-                   ", \"standard_errors\": " + array(fit->standard_errors, estimate) + '}');
-  }
+  add("proved_within", inward_box(result.proved_within));
+  add("minimizers_within");
+  write_minimizers(out, result.minimizers_within);
+  if (subject.options.standard_errors)
+    add("covariance", result.covariance.empty() ? "null" : matrix(result.covariance));
+  if (fit) add("fit", findings(*fit, subject));
   out("}\n");
 }
 

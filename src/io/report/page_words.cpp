@@ -6,6 +6,7 @@
 
 #include "core/formula_text.hpp"
 #include "core/numbers.hpp"
+#include "io/fit/losses.hpp"
 #include "io/text/source.hpp"
 #include "kiteopt/graph/conditions.hpp"
 
@@ -59,17 +60,23 @@ std::string as_sentence(std::string text) {
 
 void add_answer(page::Words& words, const Result& result, const Subject& subject) {
   const std::string optimum = subject.fit
-                                  ? "least sum of squares"
+                                  ? std::string("least ") + sum_in_words(subject.fit->loss)
                                   : (result.maximized ? "global maximum" : "global minimum");
   const bool solved = result.status == Status::solved;
   words.answer = solved ? "The " + optimum + " is " + value_text(result.minimum) + '.'
                         : as_sentence(explanation(result));
+  if (subject.fit && !result.best_point.empty()) words.answer = "The fit is " + fit_verdict(result) + '.';
+  if (!result.proved_within.empty()) {
+    words.remarks.push_back("Infinite ranges keep the gap open. It is closed for " +
+                            box_text(result.proved_within, subject.variables) + '.');
+  }
   if (result.minimum.is_empty()) return;
-  std::string proof = (solved ? "It" : "The " + optimum) + " is proved to lie in " +
+  std::string proof = (solved && !subject.fit ? "It" : "The " + optimum) + " is proved to lie in " +
                       print_interval(result.minimum) + '.';
   const std::size_t count = result.minimizers.size();
   if (subject.fit) {
-    proof += solved ? " The fit is " + fit_verdict(result) + '.' : "";
+    if (!solved && !result.best_point.empty()) proof += ' ' + as_sentence(explanation(result));
+    if (subject.fit->statistics) proof += " The fit has " + statistics_text(*subject.fit) + '.';
   } else if (solved && count == 1 && result.minimizers[0].unique) {
     proof += " Only one point can have it.";
   } else if (solved && count > 0) {
@@ -104,6 +111,7 @@ page::Words page_words(const Result& result, const Subject& subject,
     words.problem = "fit " + subject.fit->formula + "\nto " +
                     std::to_string(subject.options.data.rows) + " rows";
     words.figures = subject.fit->figures;
+    words.estimates = estimates_table(result, subject);
   } else if (plot_data != nullptr && plot_data->written.view().size > 0) {
     words.problem = problem_text(unpack(plot_data->written.view()), subject);
   }
@@ -112,6 +120,8 @@ page::Words page_words(const Result& result, const Subject& subject,
        {notes_of(result, subject),
         subject.fit ? subject.fit->warnings : std::vector<std::string>()})
     words.remarks.insert(words.remarks.end(), more.begin(), more.end());
+  if (const std::string proved = what_is_proved(result, subject); !proved.empty())
+    words.remarks.push_back(proved);
   words.report = shortened_report(result, subject);
   return words;
 }

@@ -7,6 +7,7 @@
 #include <string_view>
 #include <vector>
 
+#include "kiteopt/fit/loss.hpp"
 #include "kiteopt/options.hpp"
 #include "kiteopt/result.hpp"
 
@@ -19,9 +20,33 @@ struct DataOrigin {
   std::size_t skipped_rows = 0;
 };
 
-// What the report of a fit adds to the result. Nothing in it is proved.
+// How well a fit does. Each is as lmfit defines it.
+struct FitStatistics {
+  // The rows less the unknowns that are not held.
+  std::size_t freedom = 0;
+  // Whether the spread of the data is given, and not estimated from the residuals.
+  bool has_known_variance = false;
+  std::optional<double> reduced_chi_square{};
+  // Akaike's and the Bayesian information criterion. A robust loss has none.
+  std::optional<double> aic{};
+  std::optional<double> bic{};
+};
+
+// See io/fit/confidence.hpp.
+struct ProfileIntervals {
+  double level = 0;
+  double threshold = 0;
+  // For each unknown.
+  std::vector<Interval> lower_ends{};
+  std::vector<Interval> upper_ends{};
+  // If infinite ranges were in the way: the finite box whose points are spoken of.
+  std::vector<Interval> within{};
+};
+
+// What the report of a fit adds to the result. Nothing in it is proved but the intervals' ends.
 struct FitFindings {
   std::string formula;
+  Loss loss = Loss::linear;
   // For each unknown, if there is a best point.
   std::vector<std::optional<double>> standard_errors{};
   std::vector<std::string> warnings{};
@@ -31,7 +56,14 @@ struct FitFindings {
   std::string figures{};
   // Between the estimates of each two unknowns, if there are standard errors.
   std::vector<std::vector<double>> correlations{};
+  std::optional<FitStatistics> statistics{};
+  std::optional<ProfileIntervals> intervals{};
 };
+
+// Those of a fit's result that are of use: where it is proved on a finite box only, that box's.
+inline const std::vector<Minimizer>& best_fits(const Result& result) {
+  return result.proved_within.empty() ? result.minimizers : result.minimizers_within;
+}
 
 // What a report says of the problem.
 struct Subject {
@@ -53,9 +85,22 @@ using TextSink = std::function<void(std::string_view)>;
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out);
 void write_json_report(const Result& result, const Subject& subject, const TextSink& out);
 
-// Parts of the text for a fit: whether it is proved best, and the table of its unknowns.
+// Parts of the report of a fit. A table has its headings in its first row.
+using Table = std::vector<std::vector<std::string>>;
+std::string aligned(const Table& table);
+// Whether it is proved best.
 std::string fit_verdict(const Result& result);
-std::string fit_table(const Result& result, const Subject& subject);
+// Its unknowns with their uncertainties, in the digits that those leave of use.
+Table estimates_table(const Result& result, const Subject& subject);
+// The same with all digits, and with what is proved of them.
+Table enclosures_table(const Result& result, const Subject& subject);
+// These three are empty if there is nothing to say.
+std::string statistics_text(const FitFindings& fit);
+std::string correlations_text(const Subject& subject);
+std::string what_is_proved(const Result& result, const Subject& subject);
+
+// Such as "a in [-1, 3], k in [0, 8]", rounded inward.
+std::string box_text(const std::vector<Interval>& box, const std::vector<std::string>& names);
 
 // The result's notes with the names of the variables, and what the tolerances leave unsaid.
 std::vector<std::string> notes_of(const Result& result, const Subject& subject);

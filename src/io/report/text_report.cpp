@@ -1,7 +1,9 @@
 #include <algorithm>
+#include <cmath>
 #include <cstddef>
 
 #include "core/numbers.hpp"
+#include "io/fit/losses.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -76,18 +78,19 @@ void list_parameters(const TextSink& out, const Subject& subject) {
   mention_the_rest(out, count, most_shown);
 }
 
-void list_minimizers(const TextSink& out, const Result& result,
+void list_minimizers(const TextSink& out, const Result& result, const std::vector<Minimizer>& boxes,
                      const std::vector<std::string>& names) {
   const std::string noun = result.maximized ? "maximizer" : "minimizer";
-  const std::size_t count = result.minimizers.size();
-  out("\nEvery global " + noun + " lies in " +
+  const std::size_t count = boxes.size();
+  out((&boxes == &result.minimizers ? "\nEvery global " + noun
+                                    : "\nEvery " + noun + " of the finite box") + " lies in " +
       (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") + ".\n");
   if (!result.narrowed && result.status == Status::solved) {
     out("Some boxes are wider than --x-tol. The " + noun +
         "s may form a curve or a flat region.\n");
   }
   for (std::size_t k = 0; k < std::min(count, most_listed); ++k) {
-    const Minimizer& cluster = result.minimizers[k];
+    const Minimizer& cluster = boxes[k];
     out("box " + std::to_string(k + 1) +
         (cluster.unique ? ", proved to hold exactly one local " + noun : "") + '\n');
     write_by_name(out, names, cluster.box.size(),
@@ -115,7 +118,7 @@ void write_feasibility(const TextSink& out, const Result& result, const Subject&
   if (!result.best_point.empty()) {
     double widest = 0;
     for (const Interval side : result.best_box) widest = std::max(widest, side.width());
-    out(widest == 0 ? "It is feasible.\n"
+    out(widest == 0 ? (subject.fit ? "\nThe best point is feasible.\n" : "It is feasible.\n")
                     : "A feasible point is proved to lie within " + print_roughly(1.1 * widest, 2) +
                           " of it.\n");
     list_constraints(out, result, subject, "active constraints", &Result::Constraint::active,
@@ -133,20 +136,40 @@ void write_feasibility(const TextSink& out, const Result& result, const Subject&
 
 void write_fit(const TextSink& out, const Result& result, const Subject& subject,
                const FitFindings& fit) {
-  for (const std::string& warning : fit.warnings) out(paragraph("warning", warning));
-  out(fit_table(result, subject));
-  if (fit.tied) list_minimizers(out, result, subject.variables);
+  if (!result.best_point.empty()) {
+    out('\n' + aligned(enclosures_table(result, subject)) + '\n');
+    out(paragraph("proof", what_is_proved(result, subject)));
+  }
+  if (!result.constraints.empty()) write_feasibility(out, result, subject);
+  if (fit.tied) list_minimizers(out, result, best_fits(result), subject.variables);
+}
+
+// What a user of the fit reads first.
+std::string summary_of_fit(const Result& result, const Subject& subject, const FitFindings& fit) {
+  std::string text = result.best_point.empty() ? "" : aligned(estimates_table(result, subject)) + '\n';
+  text += line("fit", fit_verdict(result));
+  for (const std::string& warning : fit.warnings) text += paragraph("warning", warning);
+  return text + paragraph("formula", fit.formula) + paragraph("statistics", statistics_text(fit)) +
+         paragraph("correlated", correlations_text(subject));
+}
+
+void write_standard_errors(const TextSink& out, const Result& result, const Subject& subject) {
+  out("\nstandard errors, if this is a log-likelihood; they are no part of the proof\n");
+  write_by_name(out, subject.variables, result.covariance.size(), [&](std::size_t i) {
+    return "  " + print_roughly(std::sqrt(result.covariance[i][i]), 3);
+  });
 }
 
 }  // namespace
 
 void write_text_report(const Result& result, const Subject& subject, const TextSink& out) {
-  std::string text = line("status", status_name(result.status) + (": " + explanation(result)));
-  if (subject.fit)
-    text += line("fit", fit_verdict(result)) + paragraph("formula", subject.fit->formula);
+  std::string text = subject.fit ? summary_of_fit(result, subject, *subject.fit) : "";
+  text += line("status", status_name(result.status) + (": " + explanation(result)));
+  if (!result.proved_within.empty())
+    text += paragraph("closed for", box_text(result.proved_within, subject.variables));
   if (!result.minimum.is_empty()) {
     text += line(result.maximized ? "maximum" : "minimum",
-                 print_interval(result.minimum) + (subject.fit ? ", the sum of squares" : ""));
+                 print_interval(result.minimum) + (subject.fit ? std::string(", the ") + sum_in_words(subject.fit->loss) : ""));
     text += line("gap", print_roughly(result.minimum.width(), 2));
   }
   if (!result.structure.empty()) text += line("structure", result.structure);
@@ -164,8 +187,9 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   if (!subject.parameters.empty()) list_parameters(out, subject);
   if (!result.best_point.empty()) write_point(out, "best point", result.best_point, subject);
   if (!result.constraints.empty()) write_feasibility(out, result, subject);
+  if (!result.covariance.empty()) write_standard_errors(out, result, subject);
   if (!result.minimizers.empty() && !subject.variables.empty())
-    list_minimizers(out, result, subject.variables);
+    list_minimizers(out, result, result.minimizers, subject.variables);
 }
 
 }  // namespace kiteopt::detail::io

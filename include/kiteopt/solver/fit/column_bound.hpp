@@ -74,7 +74,7 @@ class ColumnBound {
   }
 
   // Keeps the points at which ‖r‖² may be at most `most_squares`.
-  [[gnu::noinline]] void narrow(B& batch, const ColumnForms<B>& forms, M where,
+  [[gnu::noinline]] void narrow(B& batch, ColumnForms<B>& forms, M where,
                                 V most_squares) const {
     const Shape& shape = forms.shape;
     const V limit = shape.linear.divided ? 0.5 * most_squares
@@ -83,16 +83,32 @@ class ColumnBound {
     V falls[Shape::column_capacity];
     for (int k = 0; k < shape.columns; ++k)
       falls[k] = (forms.factor(batch, k) * column(shape, k)).negated_lower;
+    I factors[Shape::column_capacity];
     for (int k = 1; k < shape.columns; ++k) {
       V own_limit = limit;
       for (int l = 0; l < shape.columns; ++l) own_limit += l != k ? falls[l] : V{};
-      batch.narrow(where && batch.alive, shape.linear.variable_of(k),
-                   narrow_factor(up_to(own_limit), forms.factor(batch, k), column(shape, k)));
+      factors[k] = narrow_factor(up_to(own_limit), forms.factor(batch, k), column(shape, k));
     }
+    forms.narrow_factors(batch, where, factors);
     SymbolSet symbols = 0;
     for (int s = 0; s < shape.slopes; ++s) symbols |= 1U << shape.linear.along(s);
     for (; symbols != 0; symbols &= symbols - 1)
       narrow_symbol(batch, forms, where, std::countr_zero(symbols), limit);
+  }
+
+  // Of the cₗ that have a unit above 0, let cₖ be the greatest multiple t of its unit in size. If
+  // its term outweighs all of theirs, |uᵀr| ≤ ‖u‖ √most_squares bounds t. Otherwise this gives ∞.
+  [[nodiscard]] V most_multiple(const B& batch, const ColumnForms<B>& forms, int k, const V* units,
+                                V most_squares) const {
+    const Shape& shape = forms.shape;
+    V reach = square_root(norm_squared_) * square_root(most_squares) + magnitude(column(shape, 0));
+    V shortfall = -mignitude(column(shape, k)) * units[k];
+    for (int l = 1; l < shape.columns; ++l) {
+      if (l == k) continue;
+      reach += units[l] > 0.0 ? V{} : magnitude(forms.factor(batch, l) * column(shape, l));
+      shortfall = multiply_add(magnitude(column(shape, l)), units[l], shortfall);
+    }
+    return shortfall < 0.0 && reach < infinity ? reach / -shortfall : broadcast<V>(infinity);
   }
 
   // Aₖ and Gₖⱼ.

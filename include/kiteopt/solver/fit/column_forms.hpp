@@ -52,6 +52,9 @@ class ColumnForms {
     set_symbols(batch, machine_.inputs());
     level_ = broadcast<V>(regularity::smooth);
     squares_ = exactly(V{});
+    for (int k = 1; k < shape.columns; ++k) {
+      if (shape.linear.fraction_of(k) >= 0) mixture_limits_[k] = entire<V>();
+    }
     for (int k = 0; k < shape.columns; ++k) divisor_losses[k] = V{};
     int block = 0;
     while (block < machine_.blocks() && !batch.must_stop()) block = fill_window(batch, block);
@@ -77,7 +80,27 @@ class ColumnForms {
 
   // The side of cₖ.
   [[nodiscard]] KITEOPT_INLINE I factor(const B& batch, int k) const {
-    return k == 0 ? exactly(broadcast<V>(1)) : batch.box[shape.linear.variable_of(k)];
+    const I one = exactly(broadcast<V>(1));
+    if (k == 0) return one;
+    const I side = batch.box[shape.linear.variable_of(k)];
+    const int m = shape.linear.fraction_of(k);
+    if (m < 0) return side;
+    return intersect(mixture_limits_[k],
+                     side * (shape.linear.ends_mixture(k) ? one - batch.box[m] : batch.box[m]));
+  }
+
+  // Keeps the points at which each cₖ is within its limit.
+  KITEOPT_INLINE void narrow_factors(B& batch, M where, const I* limits) {
+    for (int k = 1; k < shape.columns; ++k) {
+      if (shape.linear.fraction_of(k) < 0) {
+        batch.narrow(where && batch.alive, shape.linear.variable_of(k), limits[k]);
+        continue;
+      }
+      const I kept = intersect(limits[k], factor(batch, k));
+      batch.discard(where && is_crossed(kept));
+      mixture_limits_[k] = select(where && batch.alive, kept, mixture_limits_[k]);
+      if (shape.linear.ends_mixture(k)) narrow_mixture(batch, where, k);
+    }
   }
 
   const Shape shape;
@@ -95,9 +118,24 @@ class ColumnForms {
 
  private:
   static constexpr double huge = 0x1p200;
-  // Numbers, which take 4 MB for each lane.
-  static constexpr int most_kept = 500'000;
+  // Numbers, which take 12 MB for each lane.
+  static constexpr int most_kept = 1'500'000;
   static constexpr int blocks_in_a_window = 32;
+
+  // From its two factors, a is their sum. Where both are positive, m is 1 / (1 + their ratio).
+  [[gnu::noinline]] void narrow_mixture(B& batch, M where, int k) {
+    const I one = exactly(broadcast<V>(1));
+    const I first = mixture_limits_[k - 1];
+    const I second = mixture_limits_[k];
+    const int a = shape.linear.variable_of(k);
+    const int m = shape.linear.fraction_of(k);
+    batch.narrow(where && batch.alive, a, first + second);
+    where = where && batch.alive && !holds_zero(batch.box[a]);
+    batch.narrow(where, m, first / batch.box[a]);
+    batch.narrow(where && batch.alive, m, one - second / batch.box[a]);
+    batch.narrow(where && batch.alive && first.negated_lower < 0.0 && second.negated_lower <= 0.0, m,
+                 one / (one + second / first));
+  }
 
   [[nodiscard]] int rows_in_a_window(const B& batch) const {
     const int numbers = row_length() + shape.slopes;
@@ -215,6 +253,8 @@ class ColumnForms {
   bool whole_ = false;
   V level_{};
   I squares_{};
+  // What is known of the factors of mixtures on these boxes, and is more than their sides can hold.
+  I mixture_limits_[Shape::column_capacity]{};
 };
 
 }  // namespace kiteopt::detail

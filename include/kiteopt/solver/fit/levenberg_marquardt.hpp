@@ -16,20 +16,31 @@ namespace kiteopt::detail {
 // magnitude. Each call changes the seed.
 double draw_from(Interval side, std::uint64_t& seed);
 
-// In boxes.
-inline constexpr std::uint64_t first_multistart = 200;
+// In boxes. A fit that has no bound of its own is not proved any sooner.
+constexpr std::uint64_t first_multistart(const Layout& layout) {
+  return layout.variables > most_fitted ? 0 : 200;
+}
 
 template <class B>
 class LevenbergMarquardt {
   using V = typename B::V;
   using M = typename B::M;
+  static constexpr int capacity = [] {
+    if constexpr (requires { B::Code::fixed_layout; })
+      return std::max(B::Code::fixed_layout.variables, 1);
+    return most_fitted_locally;
+  }();
 
  public:
   explicit LevenbergMarquardt(const B& batch)
       : n_(batch.size()),
         machine_(batch.machine.code(), batch.input.constants),
+        points_(2 * n_),
+        point_(points_.data()),
+        trial_(point_ + n_),
         fit_(n_),
-        trial_fit_(n_) {
+        trial_fit_(n_),
+        next_(first_multistart(batch.layout())) {
     const LinearUnknowns& linear = batch.layout().linear;
     has_linear_ = linear.columns > 0 && !linear.divided;
     for (int k = 1; has_linear_ && k < linear.columns; ++k)
@@ -49,10 +60,14 @@ class LevenbergMarquardt {
 
  private:
   void descend(B& batch) {
-    constexpr int most_steps = 100;
+    // The caller's start is followed to its end, as a local solver would follow it.
+    const bool from_start = starts_ == 0 && !batch.input.start.empty();
+    const M patient = from_start ? only_lane<V>(0) : M{};
+    const int most_steps = from_start ? 400 : 100;
     evaluations_ = 0;
     fit_.clear_rows(n_);
     draw_starts(batch);
+    for (int i = 0; from_start && i < n_; ++i) set_lane(trial_[i], 0, batch.input.start.data()[i]);
     V value = broadcast<V>(infinity);
     V damping = broadcast<V>(0x1p-6);
     M active = V{} == 0.0;
@@ -65,7 +80,7 @@ class LevenbergMarquardt {
       fit_.copy_rows(n_, trial_fit_, better);
       damping *= better ? broadcast<V>(0x1p-3) : broadcast<V>(16);
       // A start is given up once it would take too many such steps to beat the incumbent.
-      const V behind = value + constant_ - batch.incumbent_value();
+      const V behind = patient ? V{} : value + constant_ - batch.incumbent_value();
       const V needed = larger(behind * (steps < 4 ? 0 : 0x1p-6), 0x1p-44 * value);
       active = active && value < infinity && damping < 0x1p20 && !(better && gain <= needed);
       for (int i = 0; i < n_; ++i) trial_[i] = point_[i];
@@ -81,11 +96,12 @@ class LevenbergMarquardt {
   void draw_starts(const B& batch) {
     const std::span<const double> best = batch.state.incumbent.point();
     seed_ += batch.state.counts.boxes;
+    const double kept_share = n_ <= most_fitted ? 0.55 : 1 - 3.0 / n_;
     for (int k = 0; k < B::lanes; ++k) {
       const bool near_best = ++starts_ % 2 == 0 && !best.empty();
       for (int i = 0; i < n_; ++i) {
         const Interval side = batch.input.sides[static_cast<std::size_t>(i)].outer;
-        const bool kept = near_best && draw_from({0, 1}, seed_) < 0.55;
+        const bool kept = near_best && draw_from({0, 1}, seed_) < kept_share;
         set_lane(trial_[i], k, kept ? best[static_cast<std::size_t>(i)] : draw_from(side, seed_));
       }
       if (near_best && starts_ % 8 == 0) swap_two(batch, k);
@@ -138,11 +154,11 @@ class LevenbergMarquardt {
   V add_rows(const Outputs<Tape::residuals, V>& outputs, int k, int loop, int rows) {
     const int n = machine_.code().layout().variables;
     const auto residuals = outputs.residual(k, loop);
-    RowValues<V> gradient[most_fitted];
+    RowValues<V> gradient[capacity];
     for (int i = 0; i < n; ++i) gradient[i] = outputs.residual_derivative(k, i, loop);
     V squares{};
     for (int row = 0; row < rows; ++row) {
-      V derivatives[most_fitted];
+      V derivatives[capacity];
       // Products of derivatives that have all but vanished would be subnormal, which is slow.
       KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
         const V derivative = gradient[i][row];
@@ -174,19 +190,20 @@ class LevenbergMarquardt {
   int n_;
   Machine<typename B::Code, V> machine_;
   bool has_linear_ = false;
-  bool is_linear_[most_fitted]{};
-  V point_[symbols_in<typename B::Code>()]{};
-  V trial_[symbols_in<typename B::Code>()]{};
+  bool is_linear_[capacity]{};
+  Buffer<V> points_;
+  V* point_;
+  V* trial_;
   // The linearizations at the point and at the trial point.
-  LinearFit<V> fit_;
-  LinearFit<V> trial_fit_;
+  LinearFit<V, capacity> fit_;
+  LinearFit<V, capacity> trial_fit_;
   V constant_{};
   int evaluations_ = 0;
   int starts_ = 0;
   int pair_ = 0;
   std::uint64_t seed_ = 0;
   // The count of boxes at which it runs next.
-  std::uint64_t next_ = first_multistart;
+  std::uint64_t next_;
 };
 
 struct FitMultistart {
@@ -197,7 +214,7 @@ struct FitMultistart {
   static constexpr bool is_set_up_on_first_use = true;
   template <class B>
   static Demand demand(const B& batch) {
-    return batch.state.counts.boxes >= first_multistart ? Demand::yes : Demand::no;
+    return batch.state.counts.boxes >= first_multistart(batch.layout()) ? Demand::yes : Demand::no;
   }
   template <class B>
   using Work = LevenbergMarquardt<B>;

@@ -11,8 +11,8 @@
 
 namespace kiteopt::detail {
 
-// Minimizes Σⱼ (rⱼ + Σᵢ Aⱼᵢ dᵢ)².
-template <class V>
+// Minimizes Σⱼ (rⱼ + Σᵢ Aⱼᵢ dᵢ)², in at most `capacity` unknowns.
+template <class V, int capacity>
 class LinearFit {
   using M = Mask<V>;
 
@@ -43,6 +43,8 @@ class LinearFit {
     Unknown* __restrict const unknowns = unknowns_.data();
     KITEOPT_UNROLL for (int i = 0; i < n; ++i) {
       const V a = coefficients[i];
+      // With many unknowns, most rows depend on few.
+      if (n > most_fitted && !any(a != 0.0)) continue;
       unknowns[i].gradient = multiply_add(a, constant, unknowns[i].gradient);
       KITEOPT_UNROLL for (int k = 0; k <= i; ++k) normal[i * n + k] =
           multiply_add(a, coefficients[k], normal[i * n + k]);
@@ -87,7 +89,7 @@ class LinearFit {
                           });
       unknowns_[i].d = unknowns_[i].active ? unknowns_[i].d : V{};
     }
-    V newton[most_fitted];
+    V newton[capacity];
     for (int i = 0; i < n; ++i) newton[i] = unknowns_[i].active ? V{} : derivative(n, i);
     ldlt::solve(factors, n, newton);
     for (int i = 0; i < n; ++i) unknowns_[i].d -= newton[i];

@@ -9,6 +9,7 @@
 #pragma once
 
 #include "kiteopt/solver/fit/relaxed_fit.hpp"
+#include "kiteopt/solver/fit/vast_factors.hpp"
 
 namespace kiteopt::detail {
 
@@ -22,15 +23,16 @@ class LinearUnknownsBound {
  public:
   explicit LinearUnknownsBound(const B& batch) : forms_(batch), fit_(batch, forms_) {}
 
-  // It can do nothing for a box that reaches past 2⁶⁰, and gives that no branching scores.
+  // It can do nothing for a box whose sides in θ are vast, and gives that no branching scores.
   void operator()(B& batch) {
     batch.known.fit_bound = true;
     for (int i = 0; i < batch.size(); ++i) batch.gradient[i] = entire<V>();
-    M moderate = batch.alive;
-    for (int i = 0; i < batch.size(); ++i) moderate = moderate && magnitude(batch.box[i]) < 0x1p60;
     batch.centre_value = broadcast<V>(Interval::empty());
-    if (!any(moderate)) return;
+    const M enclosed = is_moderate(batch, false);
+    if (!any(enclosed)) return;
     forms_.enclose(batch);
+    M moderate = is_moderate(batch, true);
+    if (any(enclosed && batch.alive && !moderate)) moderate = limit_factors(batch, enclosed);
     if (!any(moderate && batch.alive) || batch.must_stop()) return;
 
     const V least = fit_.solve(moderate && batch.alive, goal(batch));
@@ -38,19 +40,51 @@ class LinearUnknownsBound {
     if (any(moderate && batch.alive && least <= goal(batch)))
       try_fitted_points(batch, moderate && batch.alive);
     const M open = moderate && batch.alive && least <= goal(batch);
-    batch.scored = moderate && batch.alive;
+    batch.scored = (moderate || batch.scored) && batch.alive;
     if (!any(open)) return;
 
-    // Where f is at most the cut-off, ‖r‖² is at most this.
-    const V most_squares = larger(batch.cutoff() + forms_.constant.negated_lower, V{});
-    for (int i = 0; i < batch.size(); ++i) batch.scores[i] = V{};
-    fit_.score_variables(most_squares, batch.scores);
+    const V most_squares = squares_at_cutoff(batch);
+    V scores[Shape::variable_capacity]{};
+    fit_.score_variables(most_squares, scores);
     fit_.bound.narrow(batch, forms_, open, most_squares);
     narrow_linear_unknowns(batch, open, most_squares);
-    for (int i = 0; i < batch.size(); ++i) batch.scores[i] /= width(batch.box[i]) + smallest_normal;
+    set_scores(batch, moderate, scores);
   }
 
  private:
+  [[nodiscard]] static M is_moderate(const B& batch, bool in_linear_unknowns_too) {
+    M moderate = batch.alive;
+    for (int i = 0; i < batch.size(); ++i) {
+      if (in_linear_unknowns_too || !batch.layout().linear.needs_no_branching(i))
+        moderate = moderate && magnitude(batch.box[i]) < most_moderate;
+    }
+    return moderate;
+  }
+
+  // Where f is at most the cut-off, ‖r‖² is at most this.
+  [[nodiscard]] V squares_at_cutoff(const B& batch) const {
+    return larger(batch.cutoff() + forms_.constant.negated_lower, V{});
+  }
+
+  // From what each whole side is worth.
+  static void set_scores(B& batch, M where, const V* scores) {
+    for (int i = 0; i < batch.size(); ++i) {
+      const V score = scores[i] / (width(batch.box[i]) + smallest_normal);
+      batch.scores[i] = where ? score : batch.scores[i];
+    }
+  }
+
+  // Returns the boxes that are moderate afterwards. The others are to be branched on in θ, as long
+  // as their columns vary.
+  [[gnu::noinline]] M limit_factors(B& batch, M where) {
+    VastFactors(batch, forms_).narrow(where && batch.alive, squares_at_cutoff(batch));
+    M varies{};
+    for (int i = 0; i < batch.size(); ++i) varies = varies || batch.scores[i] > 0.0;
+    batch.scored = where && varies;
+    set_scores(batch, where, batch.scores);
+    return is_moderate(batch, true);
+  }
+
   // The bound of ‖r‖² past which a box needs no more work. No proof rests on it.
   [[nodiscard]] V goal(const B& batch) const {
     const State& state = batch.state;
@@ -64,7 +98,13 @@ class LinearUnknownsBound {
     const Shape& shape = forms_.shape;
     V point[Shape::variable_capacity];
     std::copy_n(batch.centre, batch.size(), point);
-    for (int k = 1; k < shape.columns; ++k) point[shape.linear.variable_of(k)] = fit_.unknown(k);
+    for (int k = 1; k < shape.columns; ++k) {
+      V& amplitude = point[shape.linear.variable_of(k)];
+      amplitude = fit_.unknown(k);
+      if (!shape.linear.ends_mixture(k)) continue;
+      amplitude += fit_.unknown(k - 1);
+      point[shape.linear.fraction_of(k)] = nan_to_zero(fit_.unknown(k - 1) / amplitude);
+    }
     for (int s = shape.slopes - 1; s >= 0; --s) {
       const int j = shape.linear.along(s);
       const V symbol = fit_.unknown(shape.columns + s) / fit_.unknown(shape.linear.column_of(s));

@@ -115,6 +115,9 @@ class RelaxedFit {
       scores[shape_.linear.variable_of(k)] = 0.5 * typical * typical * forms_.divisor_losses[k];
     for (int s = 0; s < shape_.slopes; ++s)
       scores[shape_.linear.along(s)] += 2.0 * typical * typical * sizes[s] * sums[s];
+    for (int k = 1; k < shape_.columns; ++k) {
+      if (shape_.linear.ends_mixture(k)) scores[shape_.linear.fraction_of(k)] = saved_by_mixture(k);
+    }
   }
 
   // Of the latest residuals.
@@ -122,6 +125,17 @@ class RelaxedFit {
   V squares{};
 
  private:
+  // The two factors of a mixture are fitted freely, so their sum may leave the side of a. A
+  // narrower side of m prevents that.
+  V saved_by_mixture(int k) {
+    const I side = batch_.box[shape_.linear.variable_of(k)];
+    const V amplitude = unknown(k - 1) + unknown(k);
+    const V excess = larger(larger(amplitude - side.upper, side.lower() - amplitude), V{});
+    if (!any(excess > 0.0)) return V{};
+    form_hessian();
+    return 0.125 * excess * excess * cone_.hessian(k, k);
+  }
+
   // Within a hundred radii of the incumbent, that is a better start than the fit of the box before.
   void start_near_incumbent(M near) {
     if (batch_.state.incumbent.point().empty()) return;
@@ -130,8 +144,12 @@ class RelaxedFit {
       const int j = shape_.linear.along(s);
       near = near && absolute(best[j] - batch_.centre[j]) <= 100 * batch_.radius[j];
     }
-    for (int k = 1; k < shape_.columns; ++k)
-      cone_.at[k].value = near ? broadcast<V>(best[shape_.linear.variable_of(k)]) : unknown(k);
+    for (int k = 1; k < shape_.columns; ++k) {
+      const int m = shape_.linear.fraction_of(k);
+      const double share = m < 0 ? 1 : (shape_.linear.ends_mixture(k) ? 1 - best[m] : best[m]);
+      cone_.at[k].value =
+          near ? broadcast<V>(share * best[shape_.linear.variable_of(k)]) : unknown(k);
+    }
     for (int s = 0; s < shape_.slopes; ++s) {
       const int j = shape_.linear.along(s);
       const V symbol = (best[j] - batch_.centre[j]) / batch_.radius[j];
