@@ -1,10 +1,10 @@
 #include "emit/fit_solver.hpp"
 
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
 #include "emit/emit.hpp"
 #include "emit/tapes.hpp"
 #include "emit/text.hpp"
-#include "io/fit/losses.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -14,12 +14,12 @@ std::string formula_declaration(const FitFormula& formula) {
   std::string text;
   const std::string packed = emit::packed("residual", formula.residual, text);
   return text +
-         emit::listed("constexpr FitFormula formula{",
-                      {emit::octal_literal(formula.text), packed, to_string(formula.observed),
-                       to_string(formula.predicted), to_string(formula.sigma),
-                       std::string("Loss::") + io::name_of(formula.loss),
-                       print_double(formula.loss_scale)},
-                      "};\n");
+         emit::listed(
+             "constexpr FitFormula formula{",
+             {emit::octal_literal(formula.text), packed, to_string(formula.observed),
+              to_string(formula.predicted), to_string(formula.sigma),
+              std::string("Loss::") + loss_name(formula.loss), print_double(formula.loss_scale)},
+             "};\n");
 }
 
 }  // namespace

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "io/fit/losses.hpp"
+#include "core/losses.hpp"
 #include "kiteopt/graph/shapes.hpp"
 #include "minibex/fit_groups.hpp"
 
@@ -126,8 +126,8 @@ Model sum_of_losses(const Fit& fit) {
                                       : graph.data_cell(index - unknowns, rows));
     }
   }
-  const io::RowNodes row{made.back(), made[fit.observed], made[fit.predicted]};
-  model.root = graph.close_rows(io::loss_of_row(graph, fit.loss, fit.loss_scale, row), rows);
+  const RowNodes row{made.back(), made[fit.observed], made[fit.predicted]};
+  model.root = graph.close_rows(loss_of_row(graph, fit.loss, fit.loss_scale, row), rows);
   return model;
 }
 
@@ -162,7 +162,7 @@ Fit read_fit(const FitWords& words, const TableFacts& table) {
   }
   fit.loss = words.loss;
   fit.loss_scale = words.loss_scale;
-  fit.text += io::loss_in_words(fit.loss, fit.loss_scale.upper());
+  fit.text += loss_in_words(fit.loss, fit.loss_scale.upper());
   const std::size_t of_a_row = texts.size();
   for (const std::string& condition : words.conditions) {
     fit.text += texts.size() == of_a_row ? ", where " : " and ";

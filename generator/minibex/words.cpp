@@ -45,7 +45,7 @@ bool has_name(const std::vector<std::string>& names, const std::string& name) {
 }
 
 bool spells_a_constant(const std::string& name) {
-  return has_name({"pi", "π", "oo", "inf"}, io::lower_case(name));
+  return has_name({"pi", "π", "oo"}, io::lower_case(name));
 }
 
 std::vector<Mention> names_in(const io::Source& word, const std::vector<std::string>& unknowns) {

@@ -24,7 +24,8 @@ io::Source word_named(const char* name, const std::string& text);
 
 bool has_name(const std::vector<std::string>& names, const std::string& name);
 
-// Such as `pi`. A user's own name comes first.
+// Such as `pi`. A user's own name comes first. `inf` is not among them: it is infinite in a range,
+// and in a formula it is a name like any other.
 bool spells_a_constant(const std::string& name);
 
 // The names in a word that are no function, and no counter of a sum or a product.
@@ -38,7 +39,9 @@ class WordReader {
     file_.box = box;
   }
 
-  void add_variable(const std::string& name) { add_name(name, graph().variable(graph().variables())); }
+  void add_variable(const std::string& name) {
+    add_name(name, graph().variable(graph().variables()));
+  }
 
   void add_name(const std::string& name, NodeId meaning) {
     const auto id = static_cast<SymbolId>(file_.syntax.symbols.size());

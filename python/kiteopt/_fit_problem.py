@@ -81,8 +81,8 @@ class Fit:
                 return self.whitening @ values
             return (values / self.sigma if self.sigma.size else values).reshape(self.observed.shape)
 
-        return fit_result_of(fields, task, Functions(predict, residuals),
-                             self.box[:, 0] == self.box[:, 1], self.kind, self.is_full_output)
+        return fit_result_of(fields, task, Functions(predict, residuals), self.box, self.kind,
+                             self.is_full_output)
 
     def _prepare_on(self, data: Any, on_numbers: Callable[[Any], Any], limits: Any,
                     wants_check: bool | None, stands_in: bool) -> tuple[Any, SpotCheck]:

@@ -32,8 +32,8 @@ class _Live:
 
     def functions(self, wanted: str) -> Functions:
         if self._functions is None:
-            raise RuntimeError(f"kiteopt: {wanted} needs a fit that was found by this process, and "
-                               "this result has none, or has been pickled")
+            why = "none was found" if self is FitResult._live else "this one has been pickled"
+            raise RuntimeError(f"kiteopt: {wanted} needs a fit with its model, and {why}")
         return self._functions
 
     def residuals(self) -> Vector:
@@ -62,6 +62,24 @@ class ConfidenceIntervals(np.ndarray):  # type: ignore[type-arg]
     inner: Vector | None = None
     threshold: float | None = None
     within: list[Interval] | None = None
+
+    def __array_finalize__(self, source: Any) -> None:
+        vars(self).update(getattr(source, "__dict__", {}))
+        if self.inner is not None and self.inner.shape != self.shape:
+            self.inner = None
+
+    def __array_wrap__(self, result: Any, *_context: Any) -> Any:
+        """What is computed from the intervals is none."""
+        return np.asarray(result)[()]
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _intervals_of, (np.asarray(self), vars(self))
+
+
+def _intervals_of(ends: Vector, attributes: dict[str, Any]) -> ConfidenceIntervals:
+    intervals = ends.view(ConfidenceIntervals)
+    vars(intervals).update(attributes)
+    return intervals
 
 
 def jacobian(function: Callable[[Vector], Vector], point: Vector, errors: Vector) -> Vector:
@@ -98,7 +116,7 @@ class FitResult(Result):
     _has_known_variance = False
     _within_text = ""
     _is_full_output = False
-    _held = np.zeros(0, bool)
+    _box = np.zeros((0, 2))
 
     @property
     def residuals(self) -> Vector:
@@ -117,7 +135,7 @@ class FitResult(Result):
         critical = native.critical_value(level, freedom)
         slopes = jacobian(lambda point: predict(xdata, point), cast(Vector, self.x),
                           self.standard_errors)
-        free = ~self._held
+        free = self._box[:, 0] < self._box[:, 1]
         slopes = slopes[..., free]
         variance = np.einsum("...i,ij,...j", slopes, self.covariance[np.ix_(free, free)], slopes)
         middle, reach = self.predict(xdata), critical * np.sqrt(abs(variance))
@@ -129,14 +147,16 @@ class FitResult(Result):
         level does not reject. The time limit is that of the fit, unless one is given."""
         self._live.functions("conf_int")
         with self._live.lock:
-            threshold, lower, upper, within = self._live.task.intervals(level, time_limit)
+            threshold, lower, upper, settled, within = self._live.task.intervals(level, time_limit)
         lower, upper = np.array(lower), np.array(upper)
         found = np.column_stack([lower[:, 0], upper[:, 1]]).view(ConfidenceIntervals)
-        found.inner = inner = np.column_stack([lower[:, 1], upper[:, 0]])
+        found.inner = np.column_stack([lower[:, 1], upper[:, 0]])
         found.threshold, found.within = threshold, within or None
-        outer = np.asarray(found)
-        is_loose = abs(outer - inner) > 1e-3 * np.diff(inner) + 1e-12 * abs(inner)
-        if np.any(is_loose & np.isfinite(outer)):
+        if within:
+            warnings.warn("kiteopt: the intervals hold the fits in the finite box that `within` "
+                          "has; further out in the infinite ranges there may be others",
+                          RuntimeWarning, stacklevel=2)
+        if not np.all(settled):
             warnings.warn("kiteopt: some ends of the intervals may be further in, as far as "
                           "`inner` has them", RuntimeWarning, stacklevel=2)
         return found
@@ -181,8 +201,24 @@ class LeastSquaresResult(FitResult):
         residuals = self._live.functions("jac").residuals
         return jacobian(residuals, cast(Vector, self.x), self.standard_errors)
 
+    @property
+    def active_mask(self) -> Any:
+        lower, upper = self._box.T
+        return (self.x >= upper).astype(int) - (self.x <= lower)
 
-def fit_result_of(fields: dict[str, Any], task: Any, functions: Functions, held: Any,
+    @property
+    def nfev(self) -> int:
+        return self.stats.function
+
+    @property
+    def njev(self) -> int:
+        return self.stats.gradient
+
+    def __getitem__(self, index: int | slice | str) -> Any:
+        return getattr(self, index) if isinstance(index, str) else super().__getitem__(index)
+
+
+def fit_result_of(fields: dict[str, Any], task: Any, functions: Functions, box: Any,
                   kind: type[FitResult], is_full_output: bool) -> FitResult:
     fields = common_fields(fields)
     errors = np.array(fields.pop("standard_errors", []), dtype=float)
@@ -191,7 +227,7 @@ def fit_result_of(fields: dict[str, Any], task: Any, functions: Functions, held:
     result = kind(**fields, standard_errors=errors, correlation=correlation,
                   covariance=correlation * np.outer(errors, errors))
     result._has_known_variance, result._within_text = is_known, within_text
-    result._is_full_output, result._held = is_full_output, held
+    result._is_full_output, result._box = is_full_output, box
     if result.x is not None:
         result._live = _Live(task, functions, result.x.copy())
     return result

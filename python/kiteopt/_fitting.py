@@ -77,6 +77,9 @@ def curve_fit_each(f: Callable[..., Any], xdata: Any, ydata: ArrayLike,
         if options.get(name):
             raise TypeError(f"kiteopt: curve_fit_each has no {name}, as that is of one fit")
     has_own_sigma = sigma is not None and np.shape(sigma) == np.shape(ydata)
+    if has_own_sigma and np.ndim(sigma) == 2 and len(set(np.shape(sigma))) == 1:
+        raise ValueError("kiteopt: this square sigma may be a covariance matrix, or have a row for "
+                         "each data set; call curve_fit for each")
     if has_own_sigma or options.get("nan_policy") == "omit":
         sigmas = as_floats(sigma) if has_own_sigma else itertools.repeat(sigma)
         return [curve_fit(f, xdata, each, p0, own, absolute_sigma, bounds=bounds, **options)

@@ -8,10 +8,10 @@
 #include <utility>
 
 #include "call_limits.hpp"
+#include "core/losses.hpp"
 #include "gil.hpp"
 #include "io/cli/progress_line.hpp"
 #include "io/fit/fit_and_report.hpp"
-#include "io/fit/losses.hpp"
 #include "io/fit/quantiles.hpp"
 #include "io/parameters/parameters.hpp"
 #include "task.hpp"
@@ -37,7 +37,8 @@ py::list list_of(const std::vector<Interval>& box) {
 
 py::list list_of(const std::vector<Minimizer>& clusters) {
   py::list boxes;
-  for (const Minimizer& each : clusters) boxes.append(py::make_tuple(list_of(each.box), each.unique));
+  for (const Minimizer& each : clusters)
+    boxes.append(py::make_tuple(list_of(each.box), each.unique));
   return boxes;
 }
 
@@ -64,7 +65,8 @@ py::dict fields_of(const Result& result, const io::Subject& subject) {
   fields["proved_within"] = list_of(result.proved_within);
   fields["minimizers_within"] = list_of(result.minimizers_within);
   if (!result.proved_within.empty())
-    fields["within_text"] = io::box_text(result.proved_within, subject.variables);
+    fields["within_text"] =
+        io::box_text(result.proved_within, result.best_point, subject.variables);
   if (subject.options.standard_errors && !subject.fit) fields["covariance"] = result.covariance;
   if (subject.fit && subject.fit->statistics) {
     const auto& [freedom, has_known_variance, reduced, aic, bic] = *subject.fit->statistics;
@@ -89,7 +91,8 @@ py::dict unsearched_fields(const io::Request& request, const CallLimits& limits,
                            bool maximize) {
   const Reason why = limits.reached() == Reason::none ? Reason::interrupt : limits.reached();
   const Box box = box_of(sides);
-  const io::Subject subject{io::entry_names(names, box.size(), 'x'), {}, request.options};
+  const io::Subject subject{
+      names.empty() ? io::entry_names({}, box.size(), 'x') : names, {}, request.options};
   return fields_of(unsearched(box, request.options, maximize, why), subject);
 }
 
@@ -132,7 +135,8 @@ py::tuple run(Task& task, io::Request request, const std::optional<py::capsule>&
   return py::make_tuple(fields, error);
 }
 
-// Returns the threshold, the enclosures of the lower and of the upper ends, and the finite box.
+// Returns the threshold, the enclosures of the lower and of the upper ends, which are settled, and
+// the finite box.
 py::tuple intervals(Task& task, double level, std::optional<double> time_limit) {
   std::optional<py::error_already_set> error;
   io::ProfileIntervals found;
@@ -147,7 +151,7 @@ py::tuple intervals(Task& task, double level, std::optional<double> time_limit) 
   }
   if (error) throw py::error_already_set(*error);
   return py::make_tuple(found.threshold, list_of(found.lower_ends), list_of(found.upper_ends),
-                        list_of(found.within));
+                        found.is_settled, list_of(found.within));
 }
 
 void add_limits(py::module_& module) {
@@ -211,7 +215,7 @@ void add_task(py::module_& module) {
           for (const auto& [name, values] : independent)
             given.independent.push_back({name, values_of<double>(values)});
           return Task(traced.tracer, box_of(box), std::move(unknowns), values_of<NodeId>(predicted),
-                      std::move(given), io::loss_named(loss), loss_scale);
+                      std::move(given), loss_named(loss), loss_scale);
         });
       }))
       .def("source", &Task::source)

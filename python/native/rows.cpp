@@ -7,7 +7,7 @@
 
 #include "builder/builder.hpp"
 #include "core/formula_text.hpp"
-#include "io/fit/losses.hpp"
+#include "core/losses.hpp"
 
 namespace kiteopt::detail::python {
 namespace {
@@ -79,7 +79,7 @@ class Gatherer {
     return column(std::move(numbers));
   }
 
-  NodeId operand_of(Nodes rows, NodeId Node::* which) {
+  NodeId operand_of(Nodes rows, NodeId Node::*which) {
     for (NodeId& id : rows) id = source_[id].*which;
     return rows[0] == no_node ? no_node : common_form(rows);
   }
@@ -129,7 +129,7 @@ DataRows gather_rows(const Graph& graph, const std::vector<NodeId>& predicted, M
   description.columns.assign(names.begin() + unknowns, names.end());
   fit.text = description.columns[0] + " ~ " + formula_text(made, form, {names}) +
              (fit.sigma == no_node ? "" : ", with sigma") +
-             io::loss_in_words(fit.loss, fit.loss_scale.upper());
+             loss_in_words(fit.loss, fit.loss_scale.upper());
 
   fit.predicted = complete_powers(made, form, with_columns(fit.problem.box, gatherer.columns));
   NodeId residual = made.apply(Op::subtract, fit.observed, fit.predicted);

@@ -75,6 +75,7 @@ Sensitivities ReducedJacobian::sensitivities() const {
     for (Eigen::Index j = 0; j < n_; ++j)
       row.push_back(w.row(i).dot(w.row(j)) / found.unknowns[i].inflation /
                     found.unknowns[j].inflation);
+    if (std::isfinite(row[i])) row[i] = 1;
   }
   return found;
 }

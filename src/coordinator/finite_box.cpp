@@ -14,10 +14,11 @@ namespace {
 // How far a box reaches from its centre, in the units below.
 constexpr double least_reach = 0.25;
 constexpr double most_reach = 1024;
-// What one box may cost, in vector instructions: about a third of a second. The small ones get a
-// number of boxes however costly those are.
-constexpr std::int64_t effort = 6'000'000'000;
-constexpr std::int64_t least_boxes = 5000;
+// What one box may cost as State::effort counts, which is about a third of a second, and all
+// together. The first gets a number of boxes however costly those are.
+constexpr double most_effort = 8e9;
+constexpr double most_effort_in_all = 2 * most_effort;
+constexpr std::uint64_t least_boxes = 20'000;
 // A function that keeps falling has no such box.
 constexpr int most_moves = 3;
 
@@ -27,7 +28,8 @@ std::vector<double> units_at(Run& run, const Incumbent& best) {
   const std::vector<std::vector<double>> inverse = inverse_hessian(run, best.point());
   std::vector<double> units;
   for (std::size_t i = 0; i < best.point().size(); ++i) {
-    const double spread = inverse.empty() ? 0 : std::sqrt(2 * std::abs(best.value()) * inverse[i][i]);
+    const double spread =
+        inverse.empty() ? 0 : std::sqrt(2 * std::abs(best.value()) * inverse[i][i]);
     const double unit = std::max(std::abs(best.point()[i]) / 4, spread < infinity ? spread : 0);
     units.push_back(unit > 0 ? unit : 1);
   }
@@ -74,13 +76,17 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
   std::vector<double> units = units_at(whole, best);
   std::optional<Result> proved;
   int moves = 0;
+  double spent = 0;
   for (double reach = least_reach; reach <= most_reach && whole.context.allows();) {
     const std::optional<SearchInput> input = cut_short(whole.input, centre, units, reach);
     if (!input) break;
     Run run(whole.prepared, *input, whole.context);
     run.state().incumbent.offer(best);
-    run.advance(static_cast<std::uint64_t>(
-        std::max(effort / run.group().box_cost(), proved ? least_boxes / 8 : least_boxes)));
+    const auto effort = [&run] { return run.state().effort(run.group().box_cost()); };
+    while (!run.is_over() && whole.context.allows() &&
+           (effort() < most_effort || (!proved && run.state().counts.boxes < least_boxes)))
+      run.advance(256);
+    spent += effort();
     run.group().gather();
     add_work(result.stats, run.counts());
     if (run.bounds().upper() < input->tolerance.threshold(best.value())) {
@@ -97,6 +103,7 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
     proved = result_of(run, Reason::none);
     choose_best_point(run, wishes, *proved);
     proved->proved_within = outer_box(input->sides);
+    if (spent > most_effort_in_all) break;
     reach *= 4;
   }
   if (!proved && moves == 0) return;
@@ -111,6 +118,7 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
   result.best_point = std::move(proved->best_point);
   result.best_box = std::move(proved->best_box);
   result.constraints = std::move(proved->constraints);
+  if (!proved->proved_within.empty()) result.obstacle = "an infinite range";
   result.proved_within = std::move(proved->proved_within);
   result.minimizers_within = std::move(proved->minimizers);
 }

@@ -35,7 +35,9 @@ void Phases::review(double outside_bound, std::uint64_t earlier_boxes) {
   if (group_.lead().state.phase == Phase::narrowing) {
     over_ = narrowing_ends();
   } else if (closing_ends(outside_bound)) {
-    begin_narrowing(earlier_boxes);
+    // The boxes that are left far out are no fits to list. The search on a finite box lists those.
+    over_ = far_out_probe_ && lower_bound(outside_bound) < group_.lead().state.threshold();
+    if (!over_) begin_narrowing(earlier_boxes);
   }
 }
 
@@ -66,8 +68,11 @@ bool Phases::has_accepted_gap(double outside_bound) {
       known.counts.boxes < next_gap_check_)
     return false;
   next_gap_check_ = known.counts.boxes + known.counts.boxes / 8;
-  return std::max(outside_bound, std::min(known.least_dropped, group_.lower_bound())) >=
-         input_.tolerance.accepted_threshold(known.incumbent.value());
+  return lower_bound(outside_bound) >= input_.tolerance.accepted_threshold(known.incumbent.value());
+}
+
+double Phases::lower_bound(double outside_bound) const {
+  return std::max(outside_bound, std::min(group_.lead().state.least_dropped, group_.lower_bound()));
 }
 
 bool Phases::go_on_in_overtime() {

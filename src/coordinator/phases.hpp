@@ -40,6 +40,7 @@ class Phases {
  private:
   bool closing_ends(double outside_bound);
   bool has_accepted_gap(double outside_bound);
+  [[nodiscard]] double lower_bound(double outside_bound) const;
   void begin_narrowing(std::uint64_t earlier_boxes);
   bool narrowing_ends();
   bool minimizers_spread();

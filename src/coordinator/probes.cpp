@@ -118,17 +118,13 @@ bool ContinuumProbe::finds_continuum(Worker& worker, const SearchInput& input,
 }
 
 bool FarOutProbe::finds_stall(const State& state, std::int64_t box_cost) {
-  // In vector instructions: about a tenth of a second. And enough boxes for many local searches.
-  constexpr std::int64_t effort = 2'000'000'000;
-  constexpr std::int64_t least_boxes = 1000;
+  // Enough for many local searches.
+  constexpr std::uint64_t least_boxes = 1000;
   constexpr double far = 0x1p20;
   const std::span<const double> best = state.incumbent.point();
-  if (state.counts.boxes < next_look_ || best.empty()) return false;
-  if (next_look_ == 0) {
-    next_look_ = static_cast<std::uint64_t>(std::max(effort / box_cost, least_boxes));
-    return false;
-  }
-  next_look_ = 2 * state.counts.boxes;
+  const double effort = state.effort(box_cost);
+  if (effort < next_look_ || state.counts.boxes < least_boxes || best.empty()) return false;
+  next_look_ = 2 * effort;
   const double lower = std::min(state.least_dropped, state.pool.lower_bound());
   const double before = std::exchange(lower_at_last_look_, lower);
   const double value = state.incumbent.value();

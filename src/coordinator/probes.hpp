@@ -24,14 +24,15 @@ class StallProbe {
 
 // Far out in an infinite range a fit's terms cancel, vanish or overflow, and no bound can tell such
 // a box from a good fit. There are too many of them to follow one to its end. So once a fit has had
-// its share of effort, this takes a lower bound that no longer rises, and that is held down far from
-// the best point, for a stall.
+// its share of effort, this takes a lower bound that no longer rises, and that is held down far
+// from the best point, for a stall.
 class FarOutProbe {
  public:
   bool finds_stall(const State& state, std::int64_t box_cost);
 
  private:
-  std::uint64_t next_look_ = 0;
+  // As State::effort counts: about a fifth of a second.
+  double next_look_ = 6e9;
   double lower_at_last_look_ = infinity;
 };
 

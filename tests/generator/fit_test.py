@@ -181,14 +181,12 @@ class Words(FitCase):
     def test_the_text_has_the_table_and_the_verdict(self):
         result, text = self.fit(*DECAY), self.text(*DECAY)
         self.assertIn("proved best within the ranges, and no other is as good", text)
-        self.assertIn("Standard errors are statistics, and no part of the proof", text)
+        self.assertIn("are statistics, and no part of the proof", text)
         self.assertNotIn("warning", text)
         for k, name in enumerate("akc"):
-            value, error, *side = map(Decimal, re.search(rf" {name} (\S+) (\S+) \[(\S+), (\S+)\]",
-                                                         text).groups())
+            value, *side = map(Decimal, re.search(rf" {name} (\S+) \[(\S+), (\S+)\]", text).groups())
             self.assertEqual((value, side), (result["best_point"][k],
                                              result["minimizers"][0]["box"][k]))
-            self.assert_near([error], [result["fit"]["standard_errors"][k]], 1e-5)
 
     def test_a_stopped_fit_is_not_called_proved(self):
         text = self.text("decay.csv", "signal ~ a*sin(w*time + p) + b*sin(v*time^2)", "a=0:50",
@@ -224,7 +222,7 @@ class Words(FitCase):
                 ("cannot tell a and b apart", ["line.csv", "y ~ a*b*x", "a=-oo:oo", "b=-oo:oo"]),
                 ("say nothing about k", ["zero.csv", "y ~ a*x^k", "a=0:1", "k=-oo:oo"]),
                 ("not ruled out arbitrarily large values of a and k",
-                 ["line.csv", "y ~ a*x/(k + x)", "a=0:oo", "k=0:oo", "--time-limit", "0.1"])]:
+                 ["line.csv", "y ~ a*x/(k + x)", "a=0:oo", "k=0:oo", "--box-limit", "500"])]:
             with self.subTest(words):
                 text = self.text(*words, code=(0, 3))
                 self.assertIn(cause, text)
@@ -233,7 +231,7 @@ class Words(FitCase):
     def test_warns_of_ties_and_encloses_them_all(self):
         text = self.text("decay.csv", "signal ~ a^2*exp(-k*time) + c", "a=-9:9", *DECAY[3:])
         self.assertIn("2 fits tie", text)
-        self.assertRegex(text, r" a \S+ \S+ \[-4\.\d+, 4\.\d+\]")
+        self.assertRegex(text, r" a \S+ \[-4\.\d+, 4\.\d+\]")
         self.assertIn("box 2", text)
         self.assertIn("2 fits tie", self.text("decay.csv", "signal ~ 1e12*abs(a)*exp(-k*time) + c",
                                               "a=-1e-10:1e-10", *DECAY[3:]))

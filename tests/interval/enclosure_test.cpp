@@ -288,6 +288,61 @@ TEST_CASE("trigamma holds the slope of digamma") {
   }
 }
 
+// (eᵃ − eᵇ) / (a − b), with b moved a little so that it never equals a. Each derivative is a
+// difference quotient. These steps are far below a double's last digit.
+Real slope_of_exponential(const Real& a, const Real& b, int by_a, int by_b) {
+  constexpr int bits = 1600;
+  Real value(bits);
+  Real other(bits);
+  if (by_a + by_b > 0) {
+    Real moved = by_a > 0 ? a : b;
+    mpfr_add_d(moved.get(), moved.get(), 0x1p-200, MPFR_RNDN);
+    const int left_a = std::max(by_a - 1, 0);
+    const int left_b = by_a > 0 ? by_b : by_b - 1;
+    value = slope_of_exponential(by_a > 0 ? moved : a, by_a > 0 ? b : moved, left_a, left_b);
+    mpfr_sub(value.get(), value.get(), slope_of_exponential(a, b, left_a, left_b).get(), MPFR_RNDN);
+    mpfr_mul_d(value.get(), value.get(), 0x1p200, MPFR_RNDN);
+    return value;
+  }
+  Real apart(bits);
+  mpfr_sub(apart.get(), a.get(), b.get(), MPFR_RNDN);
+  mpfr_add_d(apart.get(), apart.get(), 0x1p-900, MPFR_RNDN);
+  mpfr_expm1(value.get(), apart.get(), MPFR_RNDN);
+  mpfr_div(value.get(), value.get(), apart.get(), MPFR_RNDN);
+  mpfr_exp(other.get(), b.get(), MPFR_RNDN);
+  mpfr_mul(value.get(), value.get(), other.get(), MPFR_RNDN);
+  return value;
+}
+
+TEST_CASE("the slope of the exponential and its derivatives are enclosed at every lane width") {
+  struct Derivative {
+    Op op;
+    int by_a, by_b;
+  };
+  Samples samples(1);
+  for (int i = 0; i < 300 * rounds(); ++i) {
+    const double a = samples.sized(-30, 8);
+    const double b =
+        samples.below(8) == 0 ? a : a + samples.sized(samples.below(2) == 0 ? -50 : -2, 7);
+    for (const auto [op, by_a, by_b] : {Derivative{Op::exp_slope, 0, 0},
+                                        {Op::exp_slope_a, 1, 0},
+                                        {Op::exp_slope_aa, 2, 0},
+                                        {Op::exp_slope_ab, 1, 1}}) {
+      const double exact = mpfr_get_d(
+          slope_of_exponential(Real(1600, a), Real(1600, b), by_a, by_b).get(), MPFR_RNDN);
+      const double far =
+          samples.below(4) == 0 ? samples.sized(0, 1) * detail::infinity : samples.awkward();
+      for (const int width : lane_widths()) {
+        INFO(show({op}, {a, b}));
+        const Interval value = ask({op}, width, {a, b}).value;
+        REQUIRE((value.contains(exact) && value.width() < 1e-12 * exact));
+        REQUIRE(ask({op}, width, {{std::min(a, far), std::max(a, far)}, b}).value.contains(exact));
+        REQUIRE(ask({op}, width, {a, {std::min(b, far), std::max(b, far)}}).value.contains(exact));
+      }
+    }
+  }
+}
+
 TEST_CASE("the special functions narrow their operands") {
   for (const Op op : {Op::expm1, Op::log1p, Op::log2, Op::log10, Op::cbrt, Op::hypot, Op::erf,
                       Op::erfc, Op::lgamma}) {

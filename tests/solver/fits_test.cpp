@@ -1,4 +1,5 @@
-// The bounds for fits lose no minimizer: linear unknowns, fractions, and the relaxation of losses.
+// The bounds for fits lose no minimizer: linear unknowns, mixtures, fractions, divided differences,
+// predictors, and the relaxation of losses.
 #include <cmath>
 
 #include "solver/judge.hpp"
@@ -98,6 +99,183 @@ TEST_CASE("linear unknowns lose no minimizer, also at their bounds") {
 
 TEST_CASE("linear unknowns with dependent columns lose no minimizer") {
   solve_separable_fits(60, true);
+}
+
+TEST_CASE("linear unknowns without bounds lose no minimizer") {
+  const bool enough = for_each_case(100, [](Random& random) {
+    Fit fit(random, random.from(2, 4));
+    for (std::size_t k = 1; k < fit.unknowns.size() && fit.pressures.empty(); ++k) {
+      if (!random.one_in(4)) fit.problem.box[k].lower = -detail::infinity;
+      if (!random.one_in(4)) fit.problem.box[k].upper = detail::infinity;
+    }
+    const std::uint64_t shape = random.bits();
+    const auto model = [&](const Exprs& at, Expr t) {
+      Expr sum = t.number(0);
+      for (std::size_t k = 1; k < at.size(); ++k)
+        sum = sum + at[k] * random_column(shape + k, {at[0]}, t, Palette::smooth);
+      return sum;
+    };
+    fit.sum_rows(random, random.one_in(2), model, square);
+    solve_and_check(fit.problem, with_and_without(&Method::linear_unknowns, random), random);
+  });
+  CHECK((print_tally(6).has_reached("linear unknowns") || !enough));
+}
+
+// The amplitude and the fraction have any signs.
+TEST_CASE("a mixture of two shapes loses no minimizer") {
+  const bool enough = for_each_case(150, [](Random& random) {
+    Fit fit(random, random.from(3, 4));
+    const std::uint64_t shape = random.bits();
+    const auto model = [&](const Exprs& at, Expr t) {
+      const Expr f = random_column(shape, {at[2]}, t, Palette::smooth);
+      const Expr g = random_column(~shape, {at[2]}, t, Palette::smooth);
+      const Expr m = at[shape % 2];
+      const Expr a = at[1 - shape % 2];
+      const Expr mixture =
+          shape % 3 == 0 ? a * m * f - (1 - m) * a * g / 3 : a * (m * f + (1 - m) * g);
+      return at.size() > 3 ? mixture + at[3] : mixture;
+    };
+    fit.sum_rows(random, random.one_in(2), model, square);
+    solve_and_check(fit.problem, with_and_without(&Method::linear_unknowns, random), random);
+  });
+  CHECK((print_tally(4).has_reached("linear unknowns") || !enough));
+}
+
+Expr quotient_of_exponentials(int kind, Expr p, Expr q, Expr t) {
+  const auto decay = [&](Expr rate) { return call(Op::exp, -(rate * t) / 64); };
+  const auto by_time = [&](Expr time) { return call(Op::exp, -t / (1 + square(time))); };
+  switch (kind) {
+    case 0: return (decay(p) - decay(q)) / (q - p);
+    case 1: return 4 * p / (3 * (p - q)) * (decay(q) - decay(p));
+    case 2: return (q * decay(p) - p * decay(q)) / (q - p);
+    case 3: return (1 - decay(p)) / p + q;
+    case 4: return q * (call(Op::exp, p * t / 64) - 1) / (t * p);
+    default: return (by_time(p) - by_time(q)) / ((1 + square(p)) - (1 + square(q)));
+  }
+}
+
+// The box often meets the line. The truth is never on it, since π is irrational.
+TEST_CASE("a quotient of exponentials loses no minimizer near its 0 / 0") {
+  for_each_case(120, [](Random& random) {
+    Fit fit(random, 2);
+    const int kind = random.below(6);
+    const auto model = [&](const Exprs& at, Expr t) {
+      return quotient_of_exponentials(kind, at[0] + t.number(pi) / 32, at[1], t);
+    };
+    fit.sum_rows(random, random.one_in(2), model, square);
+    solve_and_check(fit.problem, with_and_without(&Method::linear_unknowns, random), random);
+  });
+  print_tally(2);
+}
+
+TEST_CASE("a cancelled divisor keeps its zero out of the domain") {
+  Model model{.graph = {}, .variables = 2};
+  const Exprs x = variables_of(model.graph, 2);
+  model.root = quotient_of_exponentials(0, x[0], x[1], x[0].number(64)).id;
+  const detail::GenericSolver solver(model, methods::automatic);
+  CHECK(solver.solve({{1, 1}, {1, 1}}, {}).status == Status::undefined);
+  // It falls with both rates, towards e⁻² at the corner, which is on the line.
+  const Result result = solver.solve({{1, 2}, {1, 2}}, {.abs_tol = 1e-6, .value_only = true});
+  CHECK(result.status == Status::solved);
+  CHECK(result.minimum.contains(std::exp(-2.0)));
+}
+
+// Each is least where z is the truth's. The last three are not convex.
+Expr loss_through_link(int kind, Expr z, Expr true_z) {
+  const auto chance = [](Expr u) { return 1 / (1 + call(Op::exp, -u)); };
+  const Expr y = chance(true_z);
+  switch (kind) {
+    case 0: return -(y * call(Op::log, chance(z)) + (1 - y) * call(Op::log, 1 - chance(z)));
+    case 1: return call(Op::log, 1 + call(Op::exp, z)) - y * z;
+    case 2: return call(Op::exp, z) - call(Op::exp, true_z) * call(Op::log, call(Op::exp, z));
+    case 3: return call(Op::hypot, z - true_z, z.number(1)) + call(Op::abs, z - 1000) + z;
+    case 4: return call(Op::log, 1 + square(z - true_z));
+    default: return square(z - true_z) / 4 - call(Op::cos, 3 * (z - true_z));
+  }
+}
+
+TEST_CASE("a regression through a link is proved however it is spelt, and loses no minimizer") {
+  for_each_case(24, [](Random& random) {
+    Problem problem{.model = {}, .box = {}, .minimizers = {{}}, .minimum = {}};
+    const int n = problem.model.variables = random.from(5, 8);
+    const Exprs x = variables_of(problem.model.graph, n);
+    for (int j = 0; j < n; ++j) {
+      const int place = random.from(-10, 10);
+      problem.box.push_back({tenths(place - random.pick({0, 15, 20, 25})), tenths(place + 20)});
+      problem.minimizers[0].push_back(tenths(place));
+    }
+    const int kind = random.below(6);
+    Expr f = x[0].number(0);
+    for (int row = 0; row < 60; ++row) {
+      Expr z = x[0].number(tenths(random.from(-9, 9)));
+      Expr true_z = z;
+      for (int j = 0; j < n; ++j) {
+        const Constant factor = tenths(random.pick({-1, 1}) * random.from(1, 9));
+        const auto place = static_cast<int>(std::lround(10 * problem.minimizers[0][j].lower()));
+        z = z + factor * x[j];
+        true_z = true_z + factor * z.number(tenths(place));
+      }
+      f = f + loss_through_link(kind, z, true_z);
+    }
+    problem.model.root = f.id;
+    const detail::KnownMinimizers known = known_minimizers_of(problem);
+    const Options options{.box_limit = 60'000, .known_minimizers = &known};
+    const Result result =
+        detail::GenericSolver(problem.model, methods::automatic).solve(problem.box, options);
+    INFO(kind, ": ", text_of(result));
+    check_result(problem, options, result);
+    CHECK(result.status == Status::solved);
+  });
+}
+
+// Each row pulls towards its own value, and the sum has several wells. A tangent at the first one
+// that is found lies above the functions elsewhere.
+TEST_CASE("the bound by predictors does not take a local minimizer for the global one") {
+  for_each_case(12, [](Random& random) {
+    Problem problem{
+        .model = {}, .box = std::vector<Bounds>(4, {-3, 3}), .minimizers = {}, .minimum = {}};
+    const Exprs x = variables_of(problem.model.graph, problem.model.variables = 4);
+    Expr f = x[0].number(0);
+    for (int row = 0; row < 16; ++row) {
+      Expr z = x[0].number(tenths(random.from(-9, 9)));
+      for (const Expr each : x) z = z + tenths(random.pick({-1, 1}) * random.from(1, 9)) * each;
+      f = f + square(z) / 8 - 3 * call(Op::exp, -square(z - 2));
+    }
+    problem.model.root = f.id;
+    solve_and_check(problem, with_and_without(&Method::reduction, random), random);
+  });
+  print_tally(1000);
+}
+
+TEST_CASE("where infinite ranges keep the gap open, it is closed on a finite box") {
+  Problem problem{.model = {}, .box = {}, .minimizers = {}, .minimum = {}};
+  const Exprs x = variables_of(problem.model.graph, problem.model.variables = 3);
+  Expr f = x[0].number(0);
+  for (int row = 0; row < 24; ++row) {
+    const double t = row / 4.0;
+    f = f + square(x[0] * call(Op::exp, -t * x[1]) + x[2] -
+                   (3 * std::exp(-t) + 0.05 * std::sin(row * row)));
+  }
+  problem.model.root = f.id;
+  const detail::GenericSolver solver(problem.model, methods::automatic);
+  const Bounds line{-detail::infinity, detail::infinity};
+  const Result whole = solver.solve(Box(3, line), {});
+  REQUIRE(whole.status == Status::stalled);
+  REQUIRE(whole.proved_within.size() == 3);
+  for (std::size_t i = 0; i < 3; ++i) {
+    const Interval side = whole.proved_within[i];
+    CHECK(side.contains(whole.best_point[i] + Interval(-5, 5)));
+    problem.box.push_back({side.lower(), side.upper()});
+  }
+  const Result part = solver.solve(problem.box, {});
+  CHECK(part.status == Status::solved);
+  CHECK(whole.minimum.upper() == doctest::Approx(part.minimum.lower()).epsilon(1e-8));
+  REQUIRE(whole.minimizers_within.size() == 1);
+  CHECK(meets(part, whole.minimizers_within[0]));
+
+  const Result with_a_rate = solver.solve(Box(std::vector<Bounds>{line, {0.01, 10}, line}), {});
+  CHECK(with_a_rate.status == Status::solved);
+  CHECK(with_a_rate.proved_within.empty());
 }
 
 // The box holds poles. The truth is none, since π is irrational.

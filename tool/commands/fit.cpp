@@ -8,11 +8,11 @@
 #include "commands/method_flags.hpp"
 #include "compile/compiler.hpp"
 #include "core/limits.hpp"
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
 #include "emit/fit_solver.hpp"
 #include "io/data/header.hpp"
 #include "io/fit/fit_and_report.hpp"
-#include "io/fit/losses.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail {
@@ -107,7 +107,7 @@ int fit_command(int argc, const char* const* argv) {
   flags.option("--where", "'A <= B'", "A constraint on the unknowns; it may be repeated",
                [&words](const std::string& text) { words.conditions.push_back(text); });
   flags.option("--loss", "NAME", "linear, soft_l1, huber, cauchy, arctan or poisson (linear)",
-               [&words](const std::string& name) { words.loss = io::loss_named(name); });
+               [&words](const std::string& name) { words.loss = loss_named(name); });
   flags.option("--loss-scale", "S", "The residual at which a robust loss sets in (1)",
                [&words](const std::string& value) { words.loss_scale = read_scale(value); });
   flags.option("--build", "SOLVER", "Only compile it, for any file with these columns", output);

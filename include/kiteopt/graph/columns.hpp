@@ -48,8 +48,9 @@ class ColumnFinder {
       for (int part = 0; part < (fraction < 0 ? 1 : 2); ++part) {
         found.variable.data()[found.columns] = i;
         found.fraction.data()[found.columns++] = fraction;
-        for (const NodeId id : fraction < 0 ? column : at_end(column, fraction, part == 0))
-          columns.push(id);
+        Array<NodeId> own = column;
+        if (fraction >= 0) set_to_end(own, fraction, part == 0);
+        for (const NodeId id : own) columns.push(id);
       }
     }
     const int m = found.columns;
@@ -106,7 +107,8 @@ class ColumnFinder {
     for (NodeId id = 0; id <= top_; ++id) {
       const Node& node = build_.graph[id];
       occurring |= uses_[id];
-      if (node.op == Op::subtract && node.a == build_.one && build_.graph[node.b].op == Op::variable)
+      if (node.op == Op::subtract && node.a == build_.one &&
+          build_.graph[node.b].op == Op::variable)
         fractions_ |= uses_[id];
       if (uses_[id] == 0 || node.op == Op::variable || node.op == Op::add ||
           node.op == Op::subtract || node.op == Op::negate)
@@ -157,9 +159,9 @@ class ColumnFinder {
     return own == 0 ? -1 : std::countr_zero(own);
   }
 
-  // The column with the fraction at 1, or else at 0. It only stands in sums, products and
+  // Sets the fraction in the column to 1, or else to 0. It only stands in sums, products and
   // numerators, and a term that it makes 0 is left out.
-  constexpr Array<NodeId> at_end(const Array<NodeId>& column, int fraction, bool at_one) {
+  constexpr void set_to_end(Array<NodeId>& column, int fraction, bool at_one) {
     const NodeId leaf = build_.graph.variable(fraction);
     const Array<bool> used = nodes_in(column);
     Array<NodeId> image;
@@ -174,9 +176,7 @@ class ColumnFinder {
       const bool vanishes = scales && (a == build_.zero || b == build_.zero);
       image[id] = vanishes ? build_.zero : build_.apply(node.op, a, b);
     }
-    Array<NodeId> result;
-    for (const NodeId id : column) result.push(image[id]);
-    return result;
+    for (NodeId& id : column) id = image[id];
   }
 
   // For each node, the factor of this linear unknown in it, or for −1 what is left without them.

@@ -48,6 +48,7 @@ class AsymptoticBound {
   // pause for a look at its limits.
   bool needs_a_pause() { return unpaused_ > 4e6 && std::exchange(unpaused_, 0) > 0; }
 
+  [[nodiscard]] double last_cost() const { return last_cost_; }
   // The last enclosure has raised a bound by this many times its own width.
   void reward(double ratio);
   // Returns a share of its cost to the budget, as it has done what branching hardly could.

@@ -59,6 +59,11 @@ struct State {
   // A box with this lower bound needs no more work in the present phase.
   [[nodiscard]] double target() const { return phase == Phase::closing ? threshold() : infinity; }
 
+  // In vector instructions, as boxes of this cost count them. Those are spread over the lanes.
+  [[nodiscard]] double effort(std::int64_t box_cost) const {
+    return static_cast<double>(counts.boxes) * static_cast<double>(box_cost) + 8 * asymptotic_work;
+  }
+
   const SearchInput& input;
   Pool pool;
   Phase phase = Phase::closing;
@@ -69,6 +74,8 @@ struct State {
   // one box has lately taken.
   double work = 0;
   double work_per_box = 1000;
+  // What the enclosures at poles and infinite ends have taken.
+  double asymptotic_work = 0;
   Proposal proposal;
   // Why lifting is off, if the problem's size is the cause.
   std::string lifting_note;

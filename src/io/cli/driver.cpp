@@ -228,9 +228,11 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
                      const Description& description, Request request, const Examine& examine) {
   // The rows may take most of the memory, so they are moved and not copied.
   DataRows rows = std::exchange(request.options.data, {});
-  Subject subject{entry_names(description.variables, box.size(), 'x'),
-                  entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
-                  options_for(request, parameters, description), request.data};
+  // The brackets of a fit's unknown hold a label, and no length.
+  Subject subject{
+      examine ? description.variables : entry_names(description.variables, box.size(), 'x'),
+      entry_names(description.parameters, static_cast<std::size_t>(parameters), 'p'),
+      options_for(request, parameters, description), request.data};
   subject.options.data = std::move(rows);
   subject.constraints = description.constraints;
   subject.title = request.title;

@@ -34,6 +34,8 @@ struct End {
   // it never does.
   Point outside{};
   double value_outside = infinity;
+  // Whether the profile was still within the threshold where it was left.
+  bool is_open = false;
   // No such point is beyond this.
   double limit = infinity;
 
@@ -72,12 +74,14 @@ class Profiler {
     constexpr int most_doublings = 40;
     const double last = std::min(end.own_end(ranges_).lower(), largest);
     end.outside.clear();
+    end.is_open = false;
     Point before = end.inside;
     for (int k = 0; k < most_doublings && end.of(end.inside) < last && !stopped_; ++k, step *= 2) {
       const Point from = end.inside;
       if (!try_at(end, std::min(end.of(from) + step, last), before)) return close_in(end);
       before = from;
     }
+    end.is_open = !stopped_;
   }
 
   // Proves that no point of the region lies far beyond `end.inside`, and cuts the region there.
@@ -85,15 +89,18 @@ class Profiler {
   Status confine(End& end, Box& region) {
     constexpr int most_searches = 24;
     Status status = Status::solved;
-    double margin = accuracy;
-    for (int k = 0; k < most_searches && margin < 1 && !end.outside.empty() && !stopped_; ++k) {
+    const double rise = threshold_ - fit_.minimum.upper();
+    // The rounding errors of a fit that is all but exact can be as large as that.
+    const double doubt = fit_.status == Status::solved ? fit_.minimum.width() / rise : 0;
+    double margin = std::max(accuracy, std::min(doubt, 8.0));
+    for (int k = 0; k < most_searches && margin < 1e6 && !end.outside.empty() && !stopped_; ++k) {
       const double reach = end.of(end.inside) - end.of(fit_.best_point);
       const double cut = std::max(end.of(end.outside), end.of(end.inside) + margin * reach);
       if (cut >= end.own_end(region).lower()) break;
       Box beyond = region;
       end.set_ends(beyond, cut, end.own_end(region));
       // The profile rises about as a parabola.
-      const double gap = margin * (threshold_ - fit_.minimum.upper()) / 2;
+      const double gap = margin * (2 + margin) * rise / 4;
       const Result found = search(beyond, end.outside, gap, box_limit_);
       status = found.status;
       if (found.minimum.is_empty() || found.minimum.lower() > threshold_) {
@@ -224,7 +231,8 @@ void make_finite(Box& region, const std::vector<End>& ends, const Result& fit) {
       far = end.sign > 0 ? side.upper() : -side.lower();
     }
     if (!end.outside.empty())
-      far = std::max(far, centre + (fit.proved_within.empty() ? 32 : 2) * (end.of(end.outside) - centre));
+      far = std::max(
+          far, centre + (fit.proved_within.empty() ? 32 : 2) * (end.of(end.outside) - centre));
     end.set_own_end(region, std::min(far, largest));
   }
 }
@@ -248,7 +256,8 @@ ProfileIntervals profile_intervals(const std::function<Result(const Box&, const 
   for (std::size_t i = 0; i < box.size(); ++i) {
     const double size = std::abs(result.best_point[i]);
     const double error = findings.standard_errors[i].value_or(0);
-    const double step = error > 0 ? std::max(error, 0x1p-48 * size) : (size > 0 ? size / 1024 : 1e-6);
+    const double step =
+        error > 0 ? std::max(error, 0x1p-48 * size) : (size > 0 ? size / 1024 : 1e-6);
     for (const double sign : {-1.0, 1.0})
       profiler.follow(ends.emplace_back(End{i, sign, result.best_point}), step);
   }
@@ -269,7 +278,12 @@ ProfileIntervals profile_intervals(const std::function<Result(const Box&, const 
   for (const End& end : ends) {
     const double outer = std::min(end.limit, end.own_end(box).upper());
     const Interval enclosure{std::min(end.of(end.inside), outer), outer};
-    (end.sign > 0 ? found.upper_ends : found.lower_ends).push_back(end.sign > 0 ? enclosure : -enclosure);
+    const double reach = enclosure.lower() - end.of(result.best_point);
+    if (end.sign < 0) found.is_settled.emplace_back();
+    found.is_settled.back()[end.sign > 0 ? 1 : 0] =
+        end.is_open || enclosure.width() <= 1e-3 * reach;
+    (end.sign > 0 ? found.upper_ends : found.lower_ends)
+        .push_back(end.sign > 0 ? enclosure : -enclosure);
   }
   return found;
 }

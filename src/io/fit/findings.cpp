@@ -7,8 +7,8 @@
 
 #include "algebra/sensitivities.hpp"
 #include "core/limits.hpp"
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
-#include "io/fit/losses.hpp"
 #include "io/fit/row_function.hpp"
 
 namespace kiteopt::detail::io {
@@ -111,7 +111,8 @@ bool has_known_variance(const FitProblem& problem) {
 
 FitStatistics statistics_of(const FitProblem& problem, const Result& result) {
   const std::size_t rows = problem.data.rows;
-  const auto unknowns = problem.box.size() - static_cast<std::size_t>(std::ranges::count_if(problem.box, is_held));
+  const auto unknowns =
+      problem.box.size() - static_cast<std::size_t>(std::ranges::count_if(problem.box, is_held));
   FitStatistics found{rows - std::min(rows, unknowns), has_known_variance(problem)};
   const Loss loss = problem.formula.loss;
   if (loss != Loss::linear && loss != Loss::poisson) return found;
@@ -144,6 +145,11 @@ class Examiner {
     found_.statistics = statistics_of(problem_, result_);
     estimate_errors();
     warn_of_bounds();
+    if (std::ranges::any_of(result_.constraints, &Result::Constraint::active)) {
+      warn(
+          "A constraint is active. The standard errors, the band and the degrees of freedom ignore "
+          "that; a profile interval keeps to the constraints.");
+    }
     warn_of_infinite_ranges();
     if (result_.status == Status::solved || !result_.proved_within.empty()) warn_of_ties();
     return found_;
@@ -238,8 +244,7 @@ class Examiner {
       return side.lower() <= bound.upper() && bound.lower() <= side.upper() &&
              side.width() <= 1e-6 * scale;
     };
-    return bound.contains(result_.best_point[i]) ||
-           (fits_.size() == 1 && is_on_it(fits_.front()));
+    return bound.contains(result_.best_point[i]) || (fits_.size() == 1 && is_on_it(fits_.front()));
   }
 
   void warn_of_bounds() {

@@ -4,8 +4,8 @@
 #include <cstdio>
 #include <tuple>
 
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
-#include "io/fit/losses.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -49,24 +49,36 @@ std::string rounded_at(double value, int last) {
   return text.data();
 }
 
-// Rounded outward. An end that is not enclosed to the digits that are shown has a question mark.
-std::string interval_text(Interval lower_end, Interval upper_end, int last) {
-  const auto end_text = [last](Interval end, double outer, bool is_upper) {
-    const auto digits = static_cast<std::size_t>(digits_down_to(outer, last));
-    const std::string both = print_interval(outer, digits);
-    const std::size_t comma = both.find(',');
-    const std::string text =
-        is_upper ? both.substr(comma + 2, both.size() - comma - 3) : both.substr(1, comma - 1);
-    return end.width() <= std::pow(10.0, last) || std::isinf(outer) ? text : text + '?';
-  };
-  return end_text(lower_end, lower_end.lower(), false) + " to " +
-         end_text(upper_end, upper_end.upper(), true);
+// A decimal of these many digits that is not below the value, or else not above it.
+std::string rounded_towards(bool upward, double value, int digits) {
+  const std::string both = print_interval(value, static_cast<std::size_t>(digits));
+  const std::size_t comma = both.find(',');
+  return upward ? both.substr(comma + 2, both.size() - comma - 3) : both.substr(1, comma - 1);
 }
 
-bool has_loose_end(const Table& table) {
-  return std::ranges::any_of(table, [](const auto& row) {
-    return row.size() > 3 && row[3].find('?') != std::string::npos;
-  });
+// Rounded outward, and written as the value is. One that is not settled has a question mark.
+std::string end_text(const ProfileIntervals& intervals, std::size_t i, bool is_upper, int last) {
+  const double end = is_upper ? intervals.upper_ends[i].upper() : intervals.lower_ends[i].lower();
+  const int digits = digits_down_to(end, last);
+  std::string text = rounded_towards(is_upper, end, digits);
+  const std::optional<Interval> read = read_enclosure(text);
+  if (read && digits < 16 && std::abs(end) >= std::pow(10.0, last))
+    text = rounded_at(read->lower(), last);
+  return intervals.is_settled[i][is_upper ? 1 : 0] ? text : text + '?';
+}
+
+std::string inward_text(Interval side, double inside) {
+  const auto end = [inside](bool upward, double value) {
+    for (int digits = 3; digits < 17; ++digits) {
+      const std::optional<Interval> read = read_enclosure(rounded_towards(upward, value, digits));
+      // Between its two ends, a best point that is not at one of them has some room.
+      const double limit = 0.875 * value + 0.125 * inside;
+      if (read && (upward ? read->lower() <= limit : read->upper() >= limit))
+        return print_roughly(read->lower(), std::max(digits, 6));
+    }
+    return print_double(value);
+  };
+  return '[' + end(true, side.lower()) + ", " + end(false, side.upper()) + ']';
 }
 
 }  // namespace
@@ -74,7 +86,8 @@ bool has_loose_end(const Table& table) {
 std::string aligned(const Table& table) {
   std::vector<std::size_t> widths(table.empty() ? 0 : table.front().size());
   for (const auto& row : table) {
-    for (std::size_t k = 0; k < row.size(); ++k) widths[k] = std::max(widths[k], characters(row[k]));
+    for (std::size_t k = 0; k < row.size(); ++k)
+      widths[k] = std::max(widths[k], characters(row[k]));
   }
   std::string text;
   for (const auto& row : table) {
@@ -90,9 +103,11 @@ std::string fit_verdict(const Result& result) {
   if (result.status != Status::solved && result.proved_within.empty())
     return "not proved best: it is the best that was found";
   const std::vector<Minimizer>& boxes = best_fits(result);
-  return std::string("proved best within ") +
-         (result.proved_within.empty() ? "the ranges" : "a finite box") +
-         (boxes.size() == 1 && boxes[0].unique ? ", and no other is as good" : ", up to the gap");
+  const bool is_whole = result.proved_within.empty();
+  const std::string verdict =
+      is_whole ? "proved best within the ranges" : "proved best within a finite box";
+  if (boxes.size() != 1 || !boxes[0].unique) return verdict + ", up to the gap";
+  return verdict + (is_whole ? ", and no other is as good" : ", and no other there is as good");
 }
 
 Table estimates_table(const Result& result, const Subject& subject) {
@@ -105,12 +120,14 @@ Table estimates_table(const Result& result, const Subject& subject) {
     const double error = subject.fit->standard_errors[i].value_or(0);
     const int sixth_digit = value == 0 ? 0 : magnitude_of(value) - 5;
     const int last = error > 0 ? std::max(magnitude_of(error) - 1, sixth_digit - 9) : sixth_digit;
-    table.push_back({subject.variables[i], error > 0 ? rounded_at(value, last) : print_roughly(value, 6),
+    table.push_back({subject.variables[i],
+                     error > 0 ? rounded_at(value, last) : print_roughly(value, 6),
                      !subject.fit->standard_errors[i] ? "none"
                      : error > 0                      ? rounded_at(error, magnitude_of(error) - 1)
                                                       : "0"});
     if (intervals)
-      table.back().push_back(interval_text(intervals->lower_ends[i], intervals->upper_ends[i], last));
+      table.back().push_back(end_text(*intervals, i, false, last) + " to " +
+                             end_text(*intervals, i, true, last));
   }
   return table;
 }
@@ -128,7 +145,8 @@ Table enclosures_table(const Result& result, const Subject& subject) {
 std::string statistics_text(const FitFindings& fit) {
   if (!fit.statistics) return "";
   const auto& [freedom, is_known, reduced, aic, bic] = *fit.statistics;
-  std::string text = std::to_string(freedom) + (freedom == 1 ? " degree" : " degrees") + " of freedom";
+  std::string text =
+      std::to_string(freedom) + (freedom == 1 ? " degree" : " degrees") + " of freedom";
   if (reduced) text += ", reduced chi-square " + print_roughly(*reduced, 4);
   if (aic && bic) text += ", AIC " + rounded_at(*aic, -1) + ", BIC " + rounded_at(*bic, -1);
   return text;
@@ -165,29 +183,30 @@ std::string what_is_proved(const Result& result, const Subject& subject) {
                : "The enclosures are proved to hold every best fit within the finite box. ";
   }
   if (const std::optional<ProfileIntervals>& intervals = subject.fit->intervals) {
-    text += "The intervals are proved to hold every fit whose " + std::string(sum_in_words(subject.fit->loss)) + " is at most " +
-            print_roughly(intervals->threshold, 6) +
-            (intervals->within.empty() ? ". " : ", with " + box_text(intervals->within, subject.variables) + ". ");
-    if (has_loose_end(estimates_table(result, subject)))
+    const double threshold = intervals->threshold;
+    const double rise = threshold - result.minimum.upper();
+    const int digits = rise > 0 ? digits_down_to(threshold, magnitude_of(rise) - 3) : 17;
+    text += "The intervals are proved to hold every fit whose " +
+            std::string(sum_in_words(subject.fit->loss)) + " is at most " +
+            rounded_towards(false, threshold, digits) +
+            (intervals->within.empty()
+                 ? ". "
+                 : ", with " + box_text(intervals->within, result.best_point, subject.variables) +
+                       ". ");
+    if (std::ranges::any_of(intervals->is_settled, [](auto both) { return !both[0] || !both[1]; }))
       text += "An end with a question mark may be further in. ";
     text += "That threshold is a statistic. ";
   }
   return text + "Standard errors and correlations are statistics, and no part of the proof.";
 }
 
-std::string box_text(const std::vector<Interval>& box, const std::vector<std::string>& names) {
+std::string box_text(const std::vector<Interval>& box, const std::vector<double>& point,
+                     const std::vector<std::string>& names) {
   constexpr std::size_t most_shown = 20;
   std::size_t next = 0;
   const auto print = [&](Interval side) {
-    const double width = side.upper() - side.lower();
-    std::string ends = print_interval(side);
-    if (width > 0 && width < infinity) {
-      const int last = magnitude_of(width) - 2;
-      const double unit = std::pow(10.0, last);
-      const auto end = [&](double units) { return print_roughly(units * unit + 0.0, digits_down_to(units * unit, last)); };
-      ends = '[' + end(std::ceil(side.lower() / unit)) + ", " + end(std::floor(side.upper() / unit)) + ']';
-    }
-    return names[next++] + " in " + ends;
+    const std::size_t i = next++;
+    return names[i] + " in " + inward_text(side, point[i]);
   };
   return joined(box, print, ", ", most_shown);
 }

@@ -3,8 +3,8 @@
 #include <cstdint>
 #include <string_view>
 
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
-#include "io/fit/losses.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -139,13 +139,15 @@ std::string profile(const ProfileIntervals& found) {
          field("intervals", array(hulls, interval)) +
          field("lower_ends", array(found.lower_ends, interval)) +
          field("upper_ends", array(found.upper_ends, interval)) +
+         field("settled", array(found.is_settled, [](auto both) { return array(both, truth); })) +
          field("within", inward_box(found.within)) + '}';
 }
 
 std::string findings(const FitFindings& fit, const Subject& subject) {
   const FitStatistics figures = fit.statistics.value_or(FitStatistics());
   return '{' + rows_used(subject) + field("standard_errors", array(fit.standard_errors, estimate)) +
-         field("correlation", matrix(fit.correlations)) + field("loss", string(name_of(fit.loss))) +
+         field("correlation", matrix(fit.correlations)) +
+         field("loss", string(loss_name(fit.loss))) +
          field("degrees_of_freedom", fit.statistics ? std::to_string(figures.freedom) : "null") +
          field("reduced_chi_square", estimate(figures.reduced_chi_square)) +
          field("aic", estimate(figures.aic)) + field("bic", estimate(figures.bic)) +

@@ -5,8 +5,8 @@
 #include <filesystem>
 
 #include "core/formula_text.hpp"
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
-#include "io/fit/losses.hpp"
 #include "io/text/source.hpp"
 #include "kiteopt/graph/conditions.hpp"
 
@@ -65,10 +65,12 @@ void add_answer(page::Words& words, const Result& result, const Subject& subject
   const bool solved = result.status == Status::solved;
   words.answer = solved ? "The " + optimum + " is " + value_text(result.minimum) + '.'
                         : as_sentence(explanation(result));
-  if (subject.fit && !result.best_point.empty()) words.answer = "The fit is " + fit_verdict(result) + '.';
+  if (subject.fit && !result.best_point.empty())
+    words.answer = "The fit is " + fit_verdict(result) + '.';
   if (!result.proved_within.empty()) {
     words.remarks.push_back("Infinite ranges keep the gap open. It is closed for " +
-                            box_text(result.proved_within, subject.variables) + '.');
+                            box_text(result.proved_within, result.best_point, subject.variables) +
+                            '.');
   }
   if (result.minimum.is_empty()) return;
   std::string proof = (solved && !subject.fit ? "It" : "The " + optimum) + " is proved to lie in " +

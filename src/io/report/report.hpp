@@ -1,6 +1,7 @@
 // A Result for people, and for programs. Both round bounds outward.
 #pragma once
 
+#include <array>
 #include <functional>
 #include <optional>
 #include <string>
@@ -39,6 +40,9 @@ struct ProfileIntervals {
   // For each unknown.
   std::vector<Interval> lower_ends{};
   std::vector<Interval> upper_ends{};
+  // For the lower and the upper end of each: whether it is enclosed to three digits of its
+  // distance from the fit, or the profile stays below the threshold as far as it was followed.
+  std::vector<std::array<bool, 2>> is_settled{};
   // If infinite ranges were in the way: the finite box whose points are spoken of.
   std::vector<Interval> within{};
 };
@@ -99,8 +103,9 @@ std::string statistics_text(const FitFindings& fit);
 std::string correlations_text(const Subject& subject);
 std::string what_is_proved(const Result& result, const Subject& subject);
 
-// Such as "a in [-1, 3], k in [0, 8]", rounded inward.
-std::string box_text(const std::vector<Interval>& box, const std::vector<std::string>& names);
+// Such as "a in [-1, 3], k in [0, 8]", rounded inward, but not past the point.
+std::string box_text(const std::vector<Interval>& box, const std::vector<double>& point,
+                     const std::vector<std::string>& names);
 
 // The result's notes with the names of the variables, and what the tolerances leave unsaid.
 std::vector<std::string> notes_of(const Result& result, const Subject& subject);

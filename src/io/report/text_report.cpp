@@ -2,8 +2,8 @@
 #include <cmath>
 #include <cstddef>
 
+#include "core/losses.hpp"
 #include "core/numbers.hpp"
-#include "io/fit/losses.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -83,8 +83,9 @@ void list_minimizers(const TextSink& out, const Result& result, const std::vecto
   const std::string noun = result.maximized ? "maximizer" : "minimizer";
   const std::size_t count = boxes.size();
   out((&boxes == &result.minimizers ? "\nEvery global " + noun
-                                    : "\nEvery " + noun + " of the finite box") + " lies in " +
-      (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") + ".\n");
+                                    : "\nEvery " + noun + " of the finite box") +
+      " lies in " + (count == 1 ? "this box" : "one of these " + std::to_string(count) + " boxes") +
+      ".\n");
   if (!result.narrowed && result.status == Status::solved) {
     out("Some boxes are wider than --x-tol. The " + noun +
         "s may form a curve or a flat region.\n");
@@ -102,7 +103,7 @@ void list_minimizers(const TextSink& out, const Result& result, const std::vecto
 // The constraints for which `chosen` holds, each with its remark.
 template <class Remark>
 void list_constraints(const TextSink& out, const Result& result, const Subject& subject,
-                      const std::string& title, bool Result::Constraint::* chosen, Remark remark) {
+                      const std::string& title, bool Result::Constraint::*chosen, Remark remark) {
   const auto count = static_cast<std::size_t>(std::ranges::count(result.constraints, true, chosen));
   out('\n' + title + ": " + std::to_string(count) + " of " +
       std::to_string(result.constraints.size()) + '\n');
@@ -146,7 +147,8 @@ void write_fit(const TextSink& out, const Result& result, const Subject& subject
 
 // What a user of the fit reads first.
 std::string summary_of_fit(const Result& result, const Subject& subject, const FitFindings& fit) {
-  std::string text = result.best_point.empty() ? "" : aligned(estimates_table(result, subject)) + '\n';
+  std::string text =
+      result.best_point.empty() ? "" : aligned(estimates_table(result, subject)) + '\n';
   text += line("fit", fit_verdict(result));
   for (const std::string& warning : fit.warnings) text += paragraph("warning", warning);
   return text + paragraph("formula", fit.formula) + paragraph("statistics", statistics_text(fit)) +
@@ -166,10 +168,12 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   std::string text = subject.fit ? summary_of_fit(result, subject, *subject.fit) : "";
   text += line("status", status_name(result.status) + (": " + explanation(result)));
   if (!result.proved_within.empty())
-    text += paragraph("closed for", box_text(result.proved_within, subject.variables));
+    text += paragraph("closed for",
+                      box_text(result.proved_within, result.best_point, subject.variables));
   if (!result.minimum.is_empty()) {
     text += line(result.maximized ? "maximum" : "minimum",
-                 print_interval(result.minimum) + (subject.fit ? std::string(", the ") + sum_in_words(subject.fit->loss) : ""));
+                 print_interval(result.minimum) +
+                     (subject.fit ? std::string(", the ") + sum_in_words(subject.fit->loss) : ""));
     text += line("gap", print_roughly(result.minimum.width(), 2));
   }
   if (!result.structure.empty()) text += line("structure", result.structure);

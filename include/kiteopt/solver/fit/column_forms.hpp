@@ -1,8 +1,9 @@
 // The affine form of each column of a fit in each row, on the boxes of a batch.
 //
 // At each point of a box where f is defined, with the symbols t of affine.hpp, column k of a row is
-// in rest(k) + Σ slope(s) · t, over the slopes s of that column. If the residuals are fractions,
-// the row's divisor D has D² ≤ Σₖ cₖ · square(k).
+// in rest(k) + Σ slope(s) · t, over the slopes s of that column. For the two columns of a mixture
+// that holds of the sum of their terms. If the residuals are fractions, the row's divisor D has D²
+// ≤ Σₖ cₖ · square(k).
 //
 // All these numbers are below 2²⁰⁰ in size. A row with any other is left out, by setting it to
 // zero: a bound on some of the squares is a bound on all.
@@ -133,8 +134,8 @@ class ColumnForms {
     where = where && batch.alive && !holds_zero(batch.box[a]);
     batch.narrow(where, m, first / batch.box[a]);
     batch.narrow(where && batch.alive, m, one - second / batch.box[a]);
-    batch.narrow(where && batch.alive && first.negated_lower < 0.0 && second.negated_lower <= 0.0, m,
-                 one / (one + second / first));
+    batch.narrow(where && batch.alive && first.negated_lower < 0.0 && second.negated_lower <= 0.0,
+                 m, one / (one + second / first));
   }
 
   [[nodiscard]] int rows_in_a_window(const B& batch) const {
@@ -185,6 +186,9 @@ class ColumnForms {
         range = k == 0 ? column.range : range + factor(batch, k) * column.range;
         size += keep_column(column, outputs.column_symbols(residual, k), k, first + i);
       });
+      for_each_index(shape.columns, [&](int k) KITEOPT_INLINE_LAMBDA {
+        if (k > 0 && shape.linear.ends_mixture(k)) size += share_slopes(batch, k, first + i);
+      });
       if (shape.linear.divided) {
         range = range / keep_divisor(batch, residual, loop, i, to);
         for_each_index(shape.columns,
@@ -213,6 +217,33 @@ class ColumnForms {
     }
     const V size = absolute(rest.negated_lower) + absolute(rest.upper);
     return symbols != 0 ? size + column.spread : size;
+  }
+
+  // Each column takes its own point of the box, so the two of a mixture could move apart, and lose
+  // to first order. Where m is narrow, both get the slope of their mixture instead, and what that
+  // misses goes into both rests. The sum of the two terms stays enclosed. Returns what it has
+  // added.
+  KITEOPT_INLINE V share_slopes(const B& batch, int k, int i) {
+    const Row to = row(i);
+    const I fraction = batch.box[shape.linear.fraction_of(k)];
+    const M is_narrow = width(fraction) < 0.25;
+    V added{};
+    for (int s = shape.linear.begin(k - 1); s < shape.linear.end(k - 1); ++s) {
+      for (int other = shape.linear.begin(k); other < shape.linear.end(k); ++other) {
+        if (shape.linear.along(other) != shape.linear.along(s)) continue;
+        const I last = exactly(to.slope(other));
+        const I mixed = last + fraction * (exactly(to.slope(s)) - last);
+        const V mean = 0.5 * (mixed.upper - mixed.negated_lower);
+        const V missed = is_narrow ? magnitude(mixed - exactly(mean)) : V{};
+        for (const int slope : {s, other}) {
+          to.slope(slope) = is_narrow ? mean : to.slope(slope);
+          blame_[i * shape.slopes + slope] += missed;
+        }
+        added += missed;
+      }
+    }
+    for (int end = 2 * (k - 1); end < 2 * (k + 1); ++end) to.numbers[end] += added;
+    return 4 * added;
   }
 
   // For a ≤ D ≤ b, D² ≤ (a + b) D − a b, and a little more keeps that away from zero. That is a sum

@@ -21,36 +21,37 @@ class VastFactors {
 
  public:
   // The forms are those of the batch.
-  VastFactors(B& batch, ColumnForms<B>& forms)
-      : batch_(batch), forms_(forms), columns_(forms.shape.columns) {}
+  VastFactors(B& batch, ColumnForms<B>& forms) : batch_(batch), forms_(forms) {}
 
   // Narrows the boxes to where ‖r‖² may be at most `most_squares`. The branching scores become the
   // shares by which the columns vary with each variable.
   [[gnu::noinline]] void narrow(M where, V most_squares) {
-    for (int k = 1; k < columns_; ++k)
+    for (int k = 1; k < columns(); ++k)
       is_vast_[k] = magnitude(forms_.factor(batch_, k)) >= most_moderate;
     factor_normal_matrix();
-    V units[capacity];
-    V weights[capacity];
-    for (int k = 1; k < columns_; ++k) {
+    V units[capacity]{};
+    V weights[capacity]{};
+    for (int k = 1; k < columns(); ++k) {
       dual_weights(k, weights);
       units[k] = is_vast_[k] ? square_root(weights[k]) : V{};
       where = where && (!is_vast_[k] || (units[k] > 0x1p-400 && units[k] < 0x1p400));
     }
     V most{};
-    for (int k = 1; k < columns_ && any(where); ++k) {
+    for (int k = 1; k < columns() && any(where); ++k) {
       dual_weights(k, weights);
       const V multiple = bound_for(weights).most_multiple(batch_, forms_, k, units, most_squares);
       most = is_vast_[k] ? larger(multiple, most) : most;
       where = where && most < infinity;
     }
-    I limits[capacity];
-    for (int k = 1; k < columns_; ++k)
+    I limits[capacity]{};
+    for (int k = 1; k < columns(); ++k)
       limits[k] = select(is_vast_[k], plus_or_minus(most * units[k]), forms_.factor(batch_, k));
     forms_.narrow_factors(batch_, where, limits);
   }
 
  private:
+  [[nodiscard]] int columns() const { return forms_.shape.columns; }
+
   [[nodiscard]] V centre_of(Row row, int k) const {
     return is_vast_[k] ? 0.5 * (row.rest(k).upper - row.rest(k).negated_lower) : V{};
   }
@@ -62,11 +63,10 @@ class VastFactors {
     const Shape& shape = forms_.shape;
     const ldlt::DenseRows<V> matrix = normal();
     V variations[Shape::slope_capacity]{};
-    std::fill_n(entries_, capacity * columns_, V{});
     forms_.for_each_window(batch_, [&](int rows) {
       for (int i = 0; i < rows; ++i) {
         const Row row = forms_.row(i);
-        for (int k = 1; k < columns_; ++k) {
+        for (int k = 1; k < columns(); ++k) {
           for (int l = 1; l <= k; ++l)
             matrix.row(k - 1)[l - 1] += centre_of(row, k) * centre_of(row, l);
         }
@@ -82,15 +82,15 @@ class VastFactors {
       const V share = variations[s] / (matrix.row(k - 1)[k - 1] + variations[s]);
       batch_.scores[shape.linear.along(s)] += is_vast_[k] && share > 0x1p-60 ? share : V{};
     }
-    for (int k = 1; k < columns_; ++k) {
+    for (int k = 1; k < columns(); ++k) {
       const V pivot = ldlt::factor_row(matrix, k - 1, [&](int l) { return matrix.row(k - 1)[l]; });
       matrix.row(k - 1)[k - 1] = is_vast_[k] ? 1.0 / pivot : V{};
     }
   }
 
   void dual_weights(int k, V* weights) {
-    for (int l = 1; l < columns_; ++l) weights[l] = broadcast<V>(l == k ? 1 : 0);
-    ldlt::solve(normal(), columns_ - 1, weights + 1);
+    for (int l = 1; l < columns(); ++l) weights[l] = broadcast<V>(l == k ? 1 : 0);
+    ldlt::solve(normal(), columns() - 1, weights + 1);
   }
 
   ColumnBound<B> bound_for(const V* weights) {
@@ -99,7 +99,7 @@ class VastFactors {
     forms_.for_each_window(batch_, [&](int rows) {
       for (int i = 0; i < rows; ++i) {
         V u{};
-        for (int l = 1; l < columns_; ++l) u += weights[l] * centre_of(forms_.row(i), l);
+        for (int l = 1; l < columns(); ++l) u += weights[l] * centre_of(forms_.row(i), l);
         bound.add(forms_.shape, forms_.row(i), absolute(u) < 0x1p400 ? u : V{});
       }
     });
@@ -108,9 +108,8 @@ class VastFactors {
 
   B& batch_;
   ColumnForms<B>& forms_;
-  int columns_;
-  M is_vast_[capacity];
-  V entries_[capacity * capacity];
+  M is_vast_[capacity]{};
+  V entries_[capacity * capacity]{};
 };
 
 }  // namespace kiteopt::detail

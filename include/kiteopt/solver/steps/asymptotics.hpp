@@ -103,10 +103,12 @@ class Asymptotics {
     return wanted && batch.alive && batch.lower_bound <= goal_of(batch);
   }
 
-  Interval enclose(const B& batch, const typename B::I* sides, int k) {
+  Interval enclose(B& batch, const typename B::I* sides, int k) {
     box_.clear();
     for (int i = 0; i < batch.size(); ++i) box_.push_back(lane(sides[i], k));
-    return bound_.enclose(box_, batch.state.counts.boxes);
+    const Interval range = bound_.enclose(box_, batch.state.counts.boxes);
+    batch.state.asymptotic_work += bound_.last_cost();
+    return range;
   }
 
   // Near 0/0, the plain value at a point has lost most of its digits.

@@ -1,4 +1,4 @@
-#include "io/fit/losses.hpp"
+#include "core/losses.hpp"
 
 #include <algorithm>
 #include <array>
@@ -7,7 +7,7 @@
 
 #include "core/numbers.hpp"
 
-namespace kiteopt::detail::io {
+namespace kiteopt::detail {
 namespace {
 
 constexpr std::array loss_names{"linear", "soft_l1", "huber", "cauchy", "arctan", "poisson"};
@@ -18,8 +18,10 @@ NodeId deviance(Graph& graph, NodeId count, NodeId mean) {
   const NodeId zero = graph.constant(0);
   const NodeId shift = graph.apply(Op::chi, count, graph.constant(1), zero);
   const NodeId logarithm = graph.apply(Op::log, graph.apply(Op::add, mean, shift));
-  const NodeId varying = graph.apply(Op::subtract, mean, graph.apply(Op::multiply, count, logarithm));
-  const NodeId fixed = graph.apply(Op::subtract, graph.apply(Op::xlogx, count), count);
+  const NodeId varying =
+      graph.apply(Op::subtract, mean, graph.apply(Op::multiply, count, logarithm));
+  const NodeId fixed =
+      graph.apply(Op::subtract, graph.apply(Op::xlogx, graph.apply(Op::add, count, shift)), count);
   const NodeId domain = graph.apply(Op::multiply, zero, graph.apply(Op::sqrt, mean));
   return graph.apply(Op::multiply, graph.constant(2),
                      graph.apply(Op::add, graph.apply(Op::add, varying, fixed), domain));
@@ -34,7 +36,7 @@ Loss loss_named(std::string_view name) {
   return static_cast<Loss>(found - loss_names.begin());
 }
 
-const char* name_of(Loss loss) { return loss_names[static_cast<std::size_t>(loss)]; }
+const char* loss_name(Loss loss) { return loss_names[static_cast<std::size_t>(loss)]; }
 
 const char* sum_in_words(Loss loss) {
   if (loss == Loss::linear) return "sum of squares";
@@ -43,7 +45,7 @@ const char* sum_in_words(Loss loss) {
 
 std::string loss_in_words(Loss loss, double scale) {
   if (loss == Loss::linear) return "";
-  const std::string text = std::string(", with the ") + name_of(loss) + " loss";
+  const std::string text = std::string(", with the ") + loss_name(loss) + " loss";
   return loss == Loss::poisson ? text : text + " at the scale " + print_roughly(scale, 15);
 }
 
@@ -84,4 +86,4 @@ double weight_of_row(Loss loss, double scale, double residual, double predicted)
   return weight > 0x1p-52 ? weight : 0x1p-52;
 }
 
-}  // namespace kiteopt::detail::io
+}  // namespace kiteopt::detail
