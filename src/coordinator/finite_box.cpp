@@ -12,8 +12,8 @@ namespace kiteopt::detail::coordinator {
 namespace {
 
 // How far a box reaches from its centre, in the units below.
-constexpr double least_reach = 0.25;
-constexpr double most_reach = 1024;
+constexpr double least_reach = 1;
+constexpr double most_reach = 4096;
 // What one box may cost as State::effort counts, which is about a third of a second, and all
 // together. The first gets a number of boxes however costly those are.
 constexpr double most_effort = 8e9;
@@ -30,7 +30,8 @@ std::vector<double> units_at(Run& run, const Incumbent& best) {
   for (std::size_t i = 0; i < best.point().size(); ++i) {
     const double spread =
         inverse.empty() ? 0 : std::sqrt(2 * std::abs(best.value()) * inverse[i][i]);
-    const double unit = std::max(std::abs(best.point()[i]) / 4, spread < infinity ? spread : 0);
+    const double size = std::abs(best.point()[i]);
+    const double unit = spread > 0 && spread < infinity ? std::max(spread, size / 1024) : size / 4;
     units.push_back(unit > 0 ? unit : 1);
   }
   return units;
@@ -77,6 +78,7 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
   std::optional<Result> proved;
   int moves = 0;
   double spent = 0;
+  double growth = 16;
   for (double reach = least_reach; reach <= most_reach && whole.context.allows();) {
     const std::optional<SearchInput> input = cut_short(whole.input, centre, units, reach);
     if (!input) break;
@@ -99,12 +101,17 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
       if (++moves > most_moves) break;
       continue;
     }
-    if (!run.is_accepted()) break;
+    if (!run.is_accepted()) {
+      // One between the last two is worth a try.
+      if (!proved || std::exchange(growth, 0) == 0 || spent > most_effort_in_all) break;
+      reach /= 4;
+      continue;
+    }
     proved = result_of(run, Reason::none);
     choose_best_point(run, wishes, *proved);
     proved->proved_within = outer_box(input->sides);
-    if (spent > most_effort_in_all) break;
-    reach *= 4;
+    if (growth == 0 || spent > most_effort_in_all) break;
+    reach *= growth;
   }
   if (!proved && moves == 0) return;
   if (!proved) {

@@ -61,7 +61,7 @@ struct State {
 
   // In vector instructions, as boxes of this cost count them. Those are spread over the lanes.
   [[nodiscard]] double effort(std::int64_t box_cost) const {
-    return static_cast<double>(counts.boxes) * static_cast<double>(box_cost) + 8 * asymptotic_work;
+    return static_cast<double>(counts.boxes) * static_cast<double>(box_cost) + 4 * asymptotic_work;
   }
 
   const SearchInput& input;
