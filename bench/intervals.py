@@ -2,8 +2,8 @@
 
 Usage: python3 bench/intervals.py FOLDER [NAME...] [OPTION...]
 
-FOLDER is that of fits.py. lmfit starts from our best fit, and follows its profiles locally. So where
-several fits tie, the ranges are first narrowed to hold only that one.
+FOLDER is that of fits.py. lmfit starts from our best fit, and follows its profiles locally. So
+where several fits tie, the ranges are first narrowed to hold only that one.
 
 lmfit "works" for an end if a local fit of SciPy's within the ranges, with the unknown held at that
 end, rises to the threshold within 0.1% of the way. It need not, as lmfit leaves the ranges, and as
@@ -21,9 +21,9 @@ from pathlib import Path
 from typing import Any
 
 import kiteopt
-import lmfit
+import lmfit  # type: ignore
 import numpy as np
-import scipy.optimize
+import scipy.optimize  # type: ignore
 
 LEVEL = 0.95
 
@@ -72,8 +72,8 @@ def profile_at(model: Callable[..., Any], observed: Any, fit: Any, bounds: Any, 
 def compare(options: argparse.Namespace, name: str, known: Any) -> tuple[list[str], bool]:
     model, observed = model_of(options.folder, name, known["model"])
     bounds = np.array(known["box"], dtype=float).T
-    limits = {"quiet": True, "time_limit": options.time_limit}
-    fit = kiteopt.curve_fit(model, None, observed, bounds=bounds, **limits)
+    limits: Any = {"quiet": True, "time_limit": options.time_limit}
+    fit: Any = kiteopt.curve_fit(model, None, observed, bounds=bounds, **limits)
     if fit.tied:
         reach = 12 * fit.standard_errors
         bounds = np.clip([fit.x - reach, fit.x + reach], *bounds)

@@ -73,7 +73,8 @@ void Groups::declare(WordReader& reader, int first_column) {
     unknown.node = graph.variable(unknown.first_variable);
     for (int group = 0; unknown.column && group < unknown.variables; ++group) {
       const NodeId number = graph.variable(first_column + static_cast<int>(*unknown.column));
-      const NodeId apart = graph.apply(Op::abs, graph.apply(Op::subtract, number, graph.constant(group)));
+      const NodeId apart =
+          graph.apply(Op::abs, graph.apply(Op::subtract, number, graph.constant(group)));
       const NodeId indicator = graph.apply(Op::chi, apart, graph.constant(1), graph.constant(0));
       const NodeId term =
           graph.apply(Op::multiply, indicator, graph.variable(unknown.first_variable + group));
@@ -87,7 +88,9 @@ std::vector<NodeId> Groups::in_each_group(const Graph& graph, NodeId node, const
                                           Graph& target) const {
   std::vector<NodeId> copies;
   const Unknown* first = nullptr;
-  for (int group = 0; group < (first == nullptr ? 1 : first->variables); ++group) {
+  // The first copy shows how many there are.
+  while (std::ssize(copies) < (first == nullptr ? 1 : first->variables)) {
+    const auto group = static_cast<int>(copies.size());
     copies.push_back(Copier(graph).copy(node, target, [&](NodeId id) {
       const auto unknown = std::ranges::find(unknowns_, id, &Unknown::node);
       if (unknown == unknowns_.end()) {

@@ -65,8 +65,9 @@ namespace internal {
 // Each entry of a product is a plain sum. The blocked kernels for large matrices take neither two
 // types of scalars nor one that cannot be compared.
 template <class Lhs, class Rhs>
-requires(kiteopt::detail::OfEigenScalars<std::remove_cvref_t<Lhs>> ||
-         kiteopt::detail::OfEigenScalars<std::remove_cvref_t<Rhs>>) struct product_type<Lhs, Rhs> {
+  requires(kiteopt::detail::OfEigenScalars<std::remove_cvref_t<Lhs>> ||
+           kiteopt::detail::OfEigenScalars<std::remove_cvref_t<Rhs>>)
+struct product_type<Lhs, Rhs> {
   static constexpr bool is_inner = traits<std::remove_cvref_t<Lhs>>::RowsAtCompileTime == 1 &&
                                    traits<std::remove_cvref_t<Rhs>>::ColsAtCompileTime == 1;
   enum { value = is_inner ? InnerProduct : CoeffBasedProductMode, ret = value };
@@ -85,10 +86,9 @@ struct assign_op<double, T> {
 
 // SelfAdjointEigenSolver::compute begins with this.
 template <kiteopt::detail::OfEigenScalars Matrix, int size, bool is_complex>
-requires(size != 1 &&
-         size != 3) struct tridiagonalization_inplace_selector<Matrix, size, is_complex>
-    : kiteopt::detail::IteratesUntilConvergence<Matrix> {
-};
+  requires(size != 1 && size != 3)
+struct tridiagonalization_inplace_selector<Matrix, size, is_complex>
+    : kiteopt::detail::IteratesUntilConvergence<Matrix> {};
 template <kiteopt::detail::OfEigenScalars Matrix>
 struct tridiagonalization_inplace_selector<Matrix, 3, false>
     : kiteopt::detail::IteratesUntilConvergence<Matrix> {};
@@ -105,7 +105,7 @@ template <kiteopt::detail::OfEigenScalars Matrix>
 class RealSchur<Matrix> : kiteopt::detail::IteratesUntilConvergence<Matrix> {};
 
 // Eigen's own versions branch on the norm, which a Formula cannot, and which doubles the paths of a
-// trace. C++ can replace them only for one type at a time.
+// trace. C++ can replace them only for one type at a time. NOLINTBEGIN(bugprone-macro-parentheses)
 #define KITEOPT_NORMALIZE(T, size)                                                                 \
   template <>                                                                                      \
   inline const Vector<kiteopt::T, size> MatrixBase<Vector<kiteopt::T, size>>::normalized() const { \
@@ -115,6 +115,7 @@ class RealSchur<Matrix> : kiteopt::detail::IteratesUntilConvergence<Matrix> {};
   inline void MatrixBase<Vector<kiteopt::T, size>>::normalize() {                                  \
     derived() = normalized();                                                                      \
   }
+// NOLINTEND(bugprone-macro-parentheses)
 KITEOPT_NORMALIZE(Traced, 2)
 KITEOPT_NORMALIZE(Traced, 3)
 KITEOPT_NORMALIZE(Traced, 4)

@@ -35,13 +35,14 @@ constexpr A operator+(const A& a) {
 }
 
 template <Expression A>
-requires(!std::same_as<A, Constant>) constexpr auto operator-(const A& a) {
+  requires(!std::same_as<A, Constant>)
+constexpr auto operator-(const A& a) {
   return detail::make<detail::Op::negate>(a);
 }
 
 #define KITEOPT_OPERATOR(symbol, op)                       \
   template <class A, class B>                              \
-  requires detail::SomeExpression<A, B>                    \
+    requires detail::SomeExpression<A, B>                  \
   constexpr auto operator symbol(const A& a, const B& b) { \
     return detail::make<detail::Op::op>(a, b);             \
   }
@@ -79,10 +80,11 @@ KITEOPT_FUNCTION(ceil)
 
 // A program may have templates of its own with these names. The operand by value and the empty pack
 // make any such template the better match.
-#define KITEOPT_FUNCTION(op)                                       \
-  template <detail::SomeEnclosure A, class... None>                \
-  requires(sizeof...(None) == 0) constexpr auto op(A a, None...) { \
-    return detail::make<detail::Op::op>(a);                        \
+#define KITEOPT_FUNCTION(op)                        \
+  template <detail::SomeEnclosure A, class... None> \
+    requires(sizeof...(None) == 0)                  \
+  constexpr auto op(A a, None...) {                 \
+    return detail::make<detail::Op::op>(a);         \
   }
 KITEOPT_FUNCTION(expm1)
 KITEOPT_FUNCTION(log1p)
@@ -95,7 +97,7 @@ KITEOPT_FUNCTION(lgamma)
 #undef KITEOPT_FUNCTION
 
 template <class A, class B, detail::Operand... More>
-requires detail::SomeEnclosure<A, B>
+  requires detail::SomeEnclosure<A, B>
 constexpr auto hypot(A a, B b, More... more) {
   if constexpr (sizeof...(More) == 0) {
     return detail::make<detail::Op::hypot>(a, b);
@@ -112,13 +114,13 @@ constexpr auto sqr(const A& a) {
 // A constant integer exponent allows any base. Any other needs a base above 0, or equal to 0 with
 // an exponent above 0.
 template <class A, class B>
-requires detail::SomeEnclosure<A, B>
+  requires detail::SomeEnclosure<A, B>
 constexpr auto pow(const A& base, const B& exponent) {
   return detail::make<detail::Op::pow>(base, exponent);
 }
 
 template <class A, class B>
-requires detail::SomeEnclosure<A, B>
+  requires detail::SomeEnclosure<A, B>
 constexpr auto atan2(const A& ordinate, const B& abscissa) {
   return detail::make<detail::Op::atan2>(ordinate, abscissa);
 }
@@ -126,7 +128,7 @@ constexpr auto atan2(const A& ordinate, const B& abscissa) {
 // The second overload outranks std::min and std::max where both are in scope.
 #define KITEOPT_EXTREME(op)                                            \
   template <class A, class B, detail::Operand... More>                 \
-  requires detail::SomeEnclosure<A, B>                                 \
+    requires detail::SomeEnclosure<A, B>                               \
   constexpr auto op(const A& a, const B& b, const More&... more) {     \
     if constexpr (sizeof...(More) == 0) {                              \
       return detail::make<detail::Op::op>(a, b);                       \
@@ -135,8 +137,10 @@ constexpr auto atan2(const A& ordinate, const B& abscissa) {
     }                                                                  \
   }                                                                    \
   template <class A>                                                   \
-  requires detail::SomeEnclosure<A>                                    \
-  constexpr auto op(const A& a, const A& b) { return detail::make<detail::Op::op>(a, b); }
+    requires detail::SomeEnclosure<A>                                  \
+  constexpr auto op(const A& a, const A& b) {                          \
+    return detail::make<detail::Op::op>(a, b);                         \
+  }
 KITEOPT_EXTREME(min)
 KITEOPT_EXTREME(max)
 #undef KITEOPT_EXTREME
@@ -170,7 +174,7 @@ constexpr detail::RowSum<Term> sum_over_rows(Term term) {
 // A comparison makes a constraint, which is no bool.
 #define KITEOPT_CONSTRAINT(symbol, kind, left, right)      \
   template <class A, class B>                              \
-  requires detail::SomeExpression<A, B>                    \
+    requires detail::SomeExpression<A, B>                  \
   constexpr auto operator symbol(const A& a, const B& b) { \
     return detail::constraint_on<detail::Op::kind>(        \
         detail::make<detail::Op::subtract>(left, right));  \
@@ -182,13 +186,14 @@ KITEOPT_CONSTRAINT(==, if_zero, a, b)
 
 // That a variable, or any expression, is an integer.
 template <Expression A, class... None>
-requires(sizeof...(None) == 0) constexpr auto integer(A a, None...) {
+  requires(sizeof...(None) == 0)
+constexpr auto integer(A a, None...) {
   return detail::constraint_on<detail::Op::if_integer>(a);
 }
 
 // The constraints term(begin), ..., term(end − 1). The term has to capture by value.
 template <std::integral Begin, std::integral End, std::invocable<int> Term>
-requires detail::AnyConstraint<std::invoke_result_t<Term, int>>
+  requires detail::AnyConstraint<std::invoke_result_t<Term, int>>
 constexpr detail::ConstraintRange<Term> for_all(Begin begin, End end, Term term) {
   return {{}, static_cast<int>(begin), static_cast<int>(end), term};
 }
@@ -202,7 +207,7 @@ constexpr detail::SubjectTo<Objective, Constraints...> subject_to(const Objectiv
 
 #define KITEOPT_NO_COMPARISON(symbol)                                                        \
   template <class A, class B>                                                                \
-  requires detail::SomeExpression<A, B>                                                      \
+    requires detail::SomeExpression<A, B>                                                    \
   constexpr bool operator symbol(const A& /*a*/, const B& /*b*/) {                           \
     static_assert(detail::never<A>,                                                          \
                   "kiteopt: an expression has no single value to compare or branch on. "     \

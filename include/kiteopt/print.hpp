@@ -31,8 +31,8 @@ auto& operator<<(std::basic_ostream<char, Traits>& out, const std::same_as<Resul
 
 // The formula as it was written. Past 10,000 characters it ends in "...".
 template <class Traits, Expression E>
-requires(!std::derived_from<E, Interval>) auto& operator<<(std::basic_ostream<char, Traits>& out,
-                                                           const E& f) {
+  requires(!std::derived_from<E, Interval>)
+auto& operator<<(std::basic_ostream<char, Traits>& out, const E& f) {
   return out << detail::text_of(Formula(f));
 }
 

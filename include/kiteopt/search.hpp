@@ -70,7 +70,8 @@ SearchResult search(const Box& box, const SearchOptions& options = {}) {
 // This only words the error for an objective that is not constexpr. B makes it the less
 // specialized.
 template <detail::AnyObjective f, class B = Box>
-requires(!f.known) SearchResult search(const B& /*box*/, const SearchOptions& /*options*/ = {}) {
+  requires(!f.known)
+SearchResult search(const B& /*box*/, const SearchOptions& /*options*/ = {}) {
   detail::require_constexpr<f.known>();
   return {};
 }

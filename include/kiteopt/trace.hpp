@@ -87,8 +87,7 @@ constexpr auto trace(Function function) {
                   "std::array, or write trace(n, function).");
     return [&]<int... k>(std::integer_sequence<int, k...>) {
       return std::array<One, sizeof...(k)>{One{{}, function, k}...};
-    }
-    (std::make_integer_sequence<int, std::tuple_size_v<Value>>());
+    }(std::make_integer_sequence<int, std::tuple_size_v<Value>>());
   }
 }
 

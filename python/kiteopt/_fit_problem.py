@@ -55,7 +55,7 @@ class Fit:
             raise ValueError(f"kiteopt: f_scale is {self.loss_scale}, but must be from 1e-100 to "
                              "1e100")
         return Problem(lambda: self._prepare(limits, wants_check), self.box, unknowns=self.names,
-                       result_of=self._result_of)
+                       make_result=self._result_of)
 
     def targets(self) -> Any:
         """What the traced rows are fitted to."""
@@ -86,7 +86,7 @@ class Fit:
 
     def _prepare_on(self, data: Any, on_numbers: Callable[[Any], Any], limits: Any,
                     wants_check: bool | None, stands_in: bool) -> tuple[Any, SpotCheck]:
-        fitted = []
+        fitted: list[Any] = []
 
         def trace(tracer: Tracer) -> list[Output]:
             def in_each_row(value: Any) -> Any:

@@ -93,7 +93,8 @@ def jacobian(function: Callable[[Vector], Vector], point: Vector, errors: Vector
         for size, step in zip(sizes, np.diag(sizes)):
             above, below = function(point + step) - here, here - function(point - step)
             one_sided = np.where(np.isfinite(above), above, below)
-            columns.append(np.where(np.isfinite(above + below), (above + below) / 2, one_sided) / size)
+            central = (above + below) / 2
+            columns.append(np.where(np.isfinite(central), central, one_sided) / size)
     return np.stack(columns, axis=-1)
 
 
@@ -222,7 +223,8 @@ def fit_result_of(fields: dict[str, Any], task: Any, functions: Functions, box: 
                   kind: type[FitResult], is_full_output: bool) -> FitResult:
     fields = common_fields(fields)
     errors = np.array(fields.pop("standard_errors", []), dtype=float)
-    correlation = np.array(fields.pop("correlations", None) or np.full(2 * errors.shape, np.nan))
+    correlation: Any = np.array(
+        fields.pop("correlations", None) or np.full(2 * errors.shape, np.nan))
     is_known, within_text = fields.pop("has_known_variance", False), fields.pop("within_text", "")
     result = kind(**fields, standard_errors=errors, correlation=correlation,
                   covariance=correlation * np.outer(errors, errors))

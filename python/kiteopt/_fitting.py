@@ -77,7 +77,7 @@ def curve_fit_each(f: Callable[..., Any], xdata: Any, ydata: ArrayLike,
         if options.get(name):
             raise TypeError(f"kiteopt: curve_fit_each has no {name}, as that is of one fit")
     has_own_sigma = sigma is not None and np.shape(sigma) == np.shape(ydata)
-    if has_own_sigma and np.ndim(sigma) == 2 and len(set(np.shape(sigma))) == 1:
+    if has_own_sigma and np.shape(ydata) == 2 * np.shape(ydata)[:1]:
         raise ValueError("kiteopt: this square sigma may be a covariance matrix, or have a row for "
                          "each data set; call curve_fit for each")
     if has_own_sigma or options.get("nan_policy") == "omit":
@@ -93,20 +93,21 @@ def curve_fit_each(f: Callable[..., Any], xdata: Any, ydata: ArrayLike,
     ready = prepared(fit.problem(limits, options.get("check")), request, limits, options)
     if isinstance(ready, Result):
         return [cast(FitResult, ready)] * len(sets)
+    task, check, solver = ready
     workers, request.options.threads = request.options.threads or os.cpu_count(), 1
     is_abandoned = threading.Event()
 
     def solve_one(observed: Any) -> Result:
         own = dataclasses.replace(fit, observed=observed)
-        return search(own.problem(limits, False), ready.task.with_observed(own.targets()),
-                      request.copy(), ready.solver,
+        return search(own.problem(limits, False), task.with_observed(own.targets()),
+                      request.copy(), solver,
                       {"progress": lambda _progress: not is_abandoned.is_set()})
 
     if workers == 1:
-        return [cast(FitResult, checked(solve_one(each), ready.check)) for each in sets]
+        return [cast(FitResult, checked(solve_one(each), check)) for each in sets]
     pool = ThreadPoolExecutor(workers)
     try:
-        return [cast(FitResult, checked(each, ready.check)) for each in pool.map(solve_one, sets)]
+        return [cast(FitResult, checked(each, check)) for each in pool.map(solve_one, sets)]
     finally:
         is_abandoned.set()
         pool.shutdown(cancel_futures=True)
@@ -157,7 +158,8 @@ def _fit_of(f: Callable[..., Any], xdata: Any, ydata: Any, p0: Any, sigma: Any,
     if nan_policy == "omit":
         xdata, ydata, sigma = _without_nans(xdata, ydata, sigma)
     elif nan_policy not in (None, "raise"):
-        raise ValueError(f"kiteopt: nan_policy is {nan_policy!r:.40}, but must be 'raise' or 'omit'")
+        raise ValueError(
+            f"kiteopt: nan_policy is {nan_policy!r:.40}, but must be 'raise' or 'omit'")
     # SciPy converts only these. All else, such as a Series, reaches the model as it is.
     if isinstance(xdata, (list, tuple, np.ndarray)):
         xdata = finite("xdata", xdata)
@@ -168,7 +170,8 @@ def _fit_of(f: Callable[..., Any], xdata: Any, ydata: Any, p0: Any, sigma: Any,
               *_weights(observed, sigma), loss, scale,
               reusable(() if constraints is None else constraints), is_full_output=is_full_output)
     if loss == "poisson" and fit.whitening is not None:
-        raise ValueError("kiteopt: the Poisson loss takes no sigma, as a count has its own variance")
+        raise ValueError(
+            "kiteopt: the Poisson loss takes no sigma, as a count has its own variance")
     return fit, request, limits
 
 

@@ -61,10 +61,11 @@ def of_truths(function: Function) -> Function:
 def log_add_exp(a: Any, b: Any) -> Any:
     """Beside a number, the two spellings that cannot overflow meet far from where the function
     bends, so that there it is seen to be smooth."""
-    if isinstance(a, Traced) and isinstance(b, Traced):
+    if all(isinstance(each, Traced) for each in (a, b)):
         return np.maximum(a, b) + np.log1p(np.exp(-abs(a - b)))
-    x, c = (a, b) if isinstance(a, Traced) else (b, a)
-    return operation(Op.splice)(x - c - 32, c + np.log1p(np.exp(x - c)), x + np.log1p(np.exp(c - x)))
+    x, c = sorted((a, b), key=lambda each: not isinstance(each, Traced))
+    return operation(Op.splice)(x - c - 32, c + np.log1p(np.exp(x - c)),
+                                x + np.log1p(np.exp(c - x)))
 
 
 # The ufuncs that have the name of their operation, and those that have another.

@@ -31,7 +31,7 @@ class Problem(NamedTuple):
     # Only a fit has these.
     unknowns: list[str] | None = None
     # From the native module's fields, and the task that gave them.
-    result_of: Callable[[dict[str, Any], Any], Result] = result_of
+    make_result: Callable[[dict[str, Any], Any], Result] = result_of
 
 
 @functools.cache
@@ -95,7 +95,7 @@ def watcher(progress: Callable[[Progress], Any]) -> Callable[..., bool]:
 def unsearched(problem: Problem, request: Any, limits: Any) -> Result:
     fields = native.unsearched(request, limits, problem.box, problem.unknowns or [],
                                problem.maximizes)
-    return problem.result_of(fields, None)
+    return problem.make_result(fields, None)
 
 
 def search(problem: Problem, task: Any, request: Any, solver: Any,
@@ -106,7 +106,7 @@ def search(problem: Problem, task: Any, request: Any, solver: Any,
                              None if silent else write_progress, not silent and sys.stderr.isatty())
     if failure := fields.pop("checkpoint_error", None):
         warnings.warn(failure, RuntimeWarning, stacklevel=4)
-    result = problem.result_of(fields, task)
+    result = problem.make_result(fields, task)
     if isinstance(error, KeyboardInterrupt):
         raise Interrupted(result)
     if error is not None:

@@ -79,7 +79,7 @@ class Gatherer {
     return column(std::move(numbers));
   }
 
-  NodeId operand_of(Nodes rows, NodeId Node::*which) {
+  NodeId operand_of(Nodes rows, NodeId Node::* which) {
     for (NodeId& id : rows) id = source_[id].*which;
     return rows[0] == no_node ? no_node : common_form(rows);
   }

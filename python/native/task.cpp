@@ -43,7 +43,8 @@ Task Task::with_observed(const std::vector<double>& observed) const {
   Task other;
   other.shared_ = shared_;
   other.data_ = data_;
-  for (std::size_t k = 0; k < observed.size(); ++k) other.data_.cells[k * data_.width] = observed[k];
+  for (std::size_t k = 0; k < observed.size(); ++k)
+    other.data_.cells[k * data_.width] = observed[k];
   return other;
 }
 
@@ -91,7 +92,8 @@ void Task::run(io::Request request, Solver solver) {
   }
   request.options.data = std::move(data_);
   request.data.columns = problem.description.columns;
-  request.take = [this, give = std::move(request.take)](const Result& result, io::Subject& subject) {
+  request.take = [this, give = std::move(request.take)](const Result& result,
+                                                        io::Subject& subject) {
     give(result, subject);
     DataRows rows = std::move(subject.options.data);
     Outcome& outcome = outcome_.emplace(Outcome{subject.options, result, subject.fit.value()});
@@ -112,8 +114,8 @@ io::ProfileIntervals Task::intervals(double level, std::optional<double> time_li
   });
   options.time_limit = time_limit.value_or(options.time_limit);
   options.progress = std::move(progress);
-  return io::profile_intervals(std::bind_front(&Task::solve, this), shared_->fit.problem.box, options,
-                               outcome_->result, outcome_->findings, level);
+  return io::profile_intervals(std::bind_front(&Task::solve, this), shared_->fit.problem.box,
+                               options, outcome_->result, outcome_->findings, level);
 }
 
 }  // namespace kiteopt::detail::python

@@ -57,6 +57,16 @@ std::optional<SearchInput> cut_short(const SearchInput& whole, std::span<const d
   return part;
 }
 
+// Returns the effort that it has taken.
+double search_with_effort(Run& run, std::uint64_t boxes_at_least) {
+  const auto effort = [&run] { return run.state().effort(run.group().box_cost()); };
+  while (!run.is_over() && run.context.allows() &&
+         (effort() < most_effort || run.state().counts.boxes < boxes_at_least))
+    run.advance(256);
+  run.group().gather();
+  return effort();
+}
+
 void add_work(Stats& stats, const Counts& counts) {
   stats.boxes += counts.boxes;
   stats.function += counts.function;
@@ -84,12 +94,7 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
     if (!input) break;
     Run run(whole.prepared, *input, whole.context);
     run.state().incumbent.offer(best);
-    const auto effort = [&run] { return run.state().effort(run.group().box_cost()); };
-    while (!run.is_over() && whole.context.allows() &&
-           (effort() < most_effort || (!proved && run.state().counts.boxes < least_boxes)))
-      run.advance(256);
-    spent += effort();
-    run.group().gather();
+    spent += search_with_effort(run, proved ? 0 : least_boxes);
     add_work(result.stats, run.counts());
     if (run.bounds().upper() < input->tolerance.threshold(best.value())) {
       // No box so far was around this better point.

@@ -172,8 +172,8 @@ bool move_to_stationary_point(Worker& worker, const SearchInput& input, Result& 
   return true;
 }
 
-// Each coordinate counts relative to its size. Without a start it is measured from 1, which is where
-// SciPy starts.
+// Each coordinate counts relative to its size. Without a start it is measured from 1, which is
+// where SciPy starts.
 double distance_from_start(std::span<const double> point, std::span<const double> start,
                            std::span<const double> best) {
   double sum = 0;

@@ -1,4 +1,5 @@
-// The Lagrangian bound of a sum over predictors (model/presolve/predictors.hpp). For any numbers λᵢ,
+// The Lagrangian bound of a sum over predictors (model/presolve/predictors.hpp). For any numbers
+// λᵢ,
 //
 //   f(x) = (ℓ(x) + Σᵢ λᵢ zᵢ) + Σᵢ hᵢ(zᵢ),  where hᵢ(z) = gᵢ(z) − λᵢ z.
 //
@@ -105,7 +106,8 @@ class PredictorBound {
     term.value = value - slope * at;
     term.predictor.parameters[term.predictor.slope] = slope;
     linear_.constant = linear_.constant + exactly(slope) * form.constant;
-    for (const auto& [j, factor] : form.terms) linear_.terms.push_back({j, exactly(slope) * factor});
+    for (const auto& [j, factor] : form.terms)
+      linear_.terms.push_back({j, exactly(slope) * factor});
     return term.curvature >= 0;
   }
 
@@ -197,7 +199,8 @@ class PredictorBound {
     std::vector<Sides> products(box_.size(), offsets);
     for (const Term& term : terms_) {
       std::vector<double> column(box_.size());
-      for (const auto& [j, a] : term.predictor.form.terms) column[j] += weight_of(term) * estimate(a);
+      for (const auto& [j, a] : term.predictor.form.terms)
+        column[j] += weight_of(term) * estimate(a);
       ldlt::solve(normal, n, column.data());
       const Interval change = term.side - value_on(term.predictor.form, point_);
       for (int j = 0; j < n; ++j) {
@@ -212,7 +215,8 @@ class PredictorBound {
       for (int k = 0; k < n; ++k)
         image = image + ((j == k ? 1.0 : 0.0) - products[j][k]) * (box_[k] - point_[k]);
       if (image.lower() <= box_[j].upper() && box_[j].lower() <= image.upper())
-        box_[j] = {std::max(box_[j].lower(), image.lower()), std::min(box_[j].upper(), image.upper())};
+        box_[j] = {std::max(box_[j].lower(), image.lower()),
+                   std::min(box_[j].upper(), image.upper())};
     }
   }
 

@@ -6,6 +6,17 @@
 #include "coordinator/reduced_search.hpp"
 
 namespace kiteopt::detail::coordinator {
+namespace {
+
+// By least squares to rows of data, or by a likelihood.
+bool is_a_fit(const PreparedModel& model) {
+  const Layout& layout = *model.layout;
+  if (layout.constraints > 0 || model.structure != nullptr) return false;
+  return (layout.residuals > 0 && layout.data_columns > 0) || layout.is_loss ||
+         layout.omitted.relaxation;
+}
+
+}  // namespace
 
 Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& shared, Ranks* others,
          const Model* part)
@@ -16,7 +27,7 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
       group_(others == nullptr
                  ? std::make_unique<WorkerGroup>(model, given, shared)
                  : std::make_unique<DistributedGroup>(model, given, shared, *others, part)),
-      phases_(*group_, given, shared, model.layout->residuals > 0 && model.layout->data_columns > 0) {
+      phases_(*group_, given, shared, is_a_fit(model)) {
   group_->add_search_box();
   // That bound costs as much as some hundred boxes, however many rows there are.
   if (may_have_predictors(model) && model.layout->variables > 3) next_reduction_ = 512;
@@ -72,7 +83,8 @@ void Run::try_reduction() {
   if (!found.point.empty() && context.reason() == Reason::none)
     feasible_search->try_start(feasible_search->functions().within_box(found.point));
   if (!found.boxes.empty()) restart(found.boxes);
-  // Newton's method narrows such a box at once. If a kink is in its way, so is it in that of all else.
+  // Newton's method narrows such a box at once. If a kink is in its way, so is it in that of all
+  // else.
   if (found.is_nearly_a_point && found.lower >= state().threshold()) phases_.expect_curves();
   if (found.lower <= bounds().lower()) return;
   raise_bound(found.lower);

@@ -47,6 +47,19 @@ std::uint64_t open_checkpoint(std::optional<coordinator::Checkpoint>& checkpoint
   return checkpoint->key();
 }
 
+// The stages after the search.
+void complete(coordinator::Run& run, const coordinator::PointWishes& wishes, const Options& options,
+              Result& result) {
+  coordinator::choose_best_point(run, wishes, result);
+  if (!run.stalled_box.empty())
+    coordinator::diagnose(run.prepared, run.input, run.stalled_box, result);
+  coordinator::prove_within_finite_box(run, wishes, result);
+  if (options.standard_errors) coordinator::estimate_covariance(run, result);
+  if (result.best_box.empty()) result.best_box = box_at(result.best_point, run.input.sides);
+  result.maximized = run.prepared.written.maximize;
+  if (result.maximized) result.minimum = -result.minimum;
+}
+
 }  // namespace
 
 Result solve(const PreparedModel& prepared, const Box& box, const Options& options,
@@ -91,13 +104,7 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
           "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
           "result is proved for that double.");
     }
-    coordinator::choose_best_point(run, wishes, result);
-    if (!run.stalled_box.empty()) coordinator::diagnose(prepared, input, run.stalled_box, result);
-    coordinator::prove_within_finite_box(run, wishes, result);
-    if (options.standard_errors) coordinator::estimate_covariance(run, result);
-    if (result.best_box.empty()) result.best_box = box_at(result.best_point, input.sides);
-    if (prepared.written.maximize) result.minimum = -result.minimum;
-    result.maximized = prepared.written.maximize;
+    complete(run, wishes, options, result);
     result.stats.seconds = context.seconds();
     if (input.trace != nullptr && input.trace->wants_plot_data)
       input.trace->plot_data =

@@ -184,7 +184,8 @@ class Words(FitCase):
         self.assertIn("are statistics, and no part of the proof", text)
         self.assertNotIn("warning", text)
         for k, name in enumerate("akc"):
-            value, *side = map(Decimal, re.search(rf" {name} (\S+) \[(\S+), (\S+)\]", text).groups())
+            row = re.search(rf" {name} (\S+) \[(\S+), (\S+)\]", text)
+            value, *side = map(Decimal, row.groups())
             self.assertEqual((value, side), (result["best_point"][k],
                                              result["minimizers"][0]["box"][k]))
 

@@ -134,7 +134,8 @@ class Groups(Case):
             [[*(Fraction(label == each) for each in self.labels), Fraction(x)]
              for x, _, label in self.rows], [Fraction(y) for _, y, _ in self.rows])
         found = self.fit(*self.words, "--report", "page.html")
-        self.assertEqual(found["variables"], [*(f"offset[{each}]" for each in self.labels), "slope"])
+        self.assertEqual(found["variables"],
+                         [*(f"offset[{each}]" for each in self.labels), "slope"])
         self.assertEqual(found["fit"]["skipped_rows"], 2)
         self.assert_holds(found["minimum"], squares)
         for side, value in zip(found["minimizers"][0]["box"], best):
@@ -149,6 +150,14 @@ class Groups(Case):
         self.assertEqual([each["active"] for each in found["constraints"]],
                          [abs(each - slope + 0.5) < 1e-6 for each in offsets])
         self.assertAlmostEqual(max(offsets), slope - 0.5, 6)
+
+    def test_labels_that_may_be_one_are_warned_of(self):
+        for other, is_similar in [("CAFé", True), ("cafe\u0301", True), ("ｃａｆé.", True),
+                                  ("ca fé", True), ("café+", False), ("cafe", False)]:
+            self.table("two.csv", "x,y,strain", [(x, x, label) for x in range(3)
+                                                 for label in ("café", other)])
+            notes = self.fit("two.csv", *self.words[1:])["notes"]
+            self.assertEqual(any("as two groups" in note for note in notes), is_similar, other)
 
     def test_mistakes_are_named(self):
         file, formula, *ranges = self.words

@@ -56,7 +56,8 @@ class Wheel(Environment):
                 code for language, code in FENCE.findall(page.read_text()) if language == "python"
             ]
             self.assertTrue(blocks)
-            self.python("-c", "\n".join(blocks))
+            (self.folder / "example.py").write_text("\n".join(blocks))
+            self.python("example.py")
 
     def test_the_sdist_configures_and_packs_itself(self):
         with tarfile.open(self.sdist_of(SOURCE, "first")) as archive:

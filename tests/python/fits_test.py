@@ -38,7 +38,8 @@ class WithoutBounds(unittest.TestCase):
         assert_allclose(covariance, expected_covariance, 1e-4)
         self.assertEqual((fit.status, fit.success, fit.warnings), ("stalled", False, []))
         lower, upper = np.transpose(fit.proved_within)
-        self.assertTrue(np.all(np.minimum(found - lower, upper - found) > 100 * fit.standard_errors))
+        reach = np.minimum(found - lower, upper - found)
+        self.assertTrue(np.all(reach > 100 * fit.standard_errors))
         self.assertIsNone(fit_of(decay, TIMES, VALUES, bounds=BOUNDS).proved_within)
 
     def test_a_fit_that_lies_at_infinity_is_not_called_best(self):

@@ -36,10 +36,10 @@ T sign(T a) {
 }  // namespace
 
 // In terms of a and b.
-#define TEXT(...)                           \
-  text_of_trace(2, [](Values v) -> Traced { \
-    const Traced a = v[0], b = v[1];        \
-    return __VA_ARGS__;                     \
+#define TEXT(...)                                       \
+  text_of_trace(2, [](Values v) -> Traced {             \
+    [[maybe_unused]] const Traced &a = v[0], &b = v[1]; \
+    return __VA_ARGS__;                                 \
   })
 #define IS_CONTINUOUS(...) (TEXT(__VA_ARGS__).find("chi") == std::string::npos)
 
@@ -164,9 +164,8 @@ TEST_CASE("a branch in each row is refused early, and trace_part is the cure") {
 }
 
 TEST_CASE("several values, parameters and rows") {
-  const auto [first, second] = trace(2, [](Values v) {
-    return std::array{v[0] * p[1], Traced(p[0]) > 0 ? v[0] : -v[0]};
-  });
+  const auto [first, second] =
+      trace(2, [](Values v) { return std::array{v[0] * p[1], Traced(p[0]) > 0 ? v[0] : -v[0]}; });
   CHECK(test::is_near(minimize(first, Box(2, {1, 2}), {.parameters = {-1, 3}}).minimum, 3));
   CHECK(test::is_near(minimize(second, Box(2, {1, 2}), {.parameters = {-1, 3}}).minimum, -2));
   CHECK(trace(3, [](Values v) { return std::vector<Traced>(v.begin(), v.end()); }).size() == 3);
@@ -195,7 +194,7 @@ TEST_CASE("the functions of <cmath>, and a program's own") {
   const auto all = [](const auto& v) {
     using std::copysign, std::exp2, std::fabs, std::fdim, std::fma, std::fmax, std::fmod;
     using std::hypot, std::pow, std::round, std::tgamma, std::trunc;
-    const auto a = v[0];
+    const auto& a = v[0];
     return std::array{fabs(a),        exp2(a),    trunc(a),      round(a),         tgamma(a),
                       fmax(a, 0.5),   fdim(2, a), fmod(a, 0.75), copysign(2.0, a), fma(a, a, 1),
                       hypot(a, 1, 2), pow(a, 3),  sign(a - a)};

@@ -2,7 +2,10 @@
 #include <doctest/doctest.h>
 
 #include "kiteopt/trace.hpp"
+// The build writes this header, and the linter runs without a build.
+#ifndef __clang_analyzer__
 #include "written_model.hpp"
+#endif
 
 namespace {
 
@@ -23,9 +26,8 @@ constexpr T tent_cost(const T* v, T shift) {
 
 constexpr auto tents =
     trace<2>([](std::span<const Traced> v) { return tent_cost<Traced>(v.data(), p[0]); });
-constexpr auto both = trace<1>([](std::span<const Traced> v) {
-  return std::array{v[0] + 1, v[0] * v[0]};
-});
+constexpr auto both =
+    trace<1>([](std::span<const Traced> v) { return std::array{v[0] + 1, v[0] * v[0]}; });
 static_assert(detail::to_model(both[0] - both[1]).variables == 1);
 
 // As an earlier release wrote it.
@@ -53,6 +55,7 @@ TEST_CASE("the compiler traces constexpr code, to the same bits") {
   CHECK(specialized.stats.boxes == generic.stats.boxes);
 }
 
+#ifndef __clang_analyzer__
 TEST_CASE("a header has the model's rows, parameters and exact constants") {
   const Result result =
       minimize<written::location>({{-9, 9}}, {.parameters = {10}, .data = {{0}, {1}, {8}}});
@@ -65,3 +68,4 @@ TEST_CASE("a header has the model's rows, parameters and exact constants") {
 TEST_CASE("each use of a header's plain Interval is another number") {
   CHECK(minimize(unknown - unknown, {{0, 1}}).minimum.contains({-1, 1}));
 }
+#endif

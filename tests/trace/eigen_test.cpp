@@ -54,13 +54,13 @@ void on_both(const char* text, Function function) {
 }  // namespace
 
 // In terms of the vector v, the matrices m and, positive definite, s, and d and u of doubles.
-#define FUNCTION(...) \
-#__VA_ARGS__, []<class T>(const Vector3<T>& v) -> T {                                     \
-    [[maybe_unused]] const Matrix3<T> m = square_of(v);                                     \
-    [[maybe_unused]] const Matrix3<T> s = m * m.transpose() + Matrix3d::Identity();         \
-    [[maybe_unused]] const Vector3d u(1, -2, 0.5);                                          \
-    [[maybe_unused]] const Matrix3d d = square_of(u);                                       \
-    return __VA_ARGS__;                                                                     \
+#define FUNCTION(...)                                                               \
+  #__VA_ARGS__, []<class T>(const Vector3<T>& v) -> T {                             \
+    [[maybe_unused]] const Matrix3<T> m = square_of(v);                             \
+    [[maybe_unused]] const Matrix3<T> s = m * m.transpose() + Matrix3d::Identity(); \
+    [[maybe_unused]] const Vector3d u(1, -2, 0.5);                                  \
+    [[maybe_unused]] const Matrix3d d = square_of(u);                               \
+    return __VA_ARGS__;                                                             \
   }
 
 TEST_CASE("beside doubles, in fixed and dynamic sizes") {

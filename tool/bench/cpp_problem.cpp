@@ -16,9 +16,9 @@ Box box_of(const std::vector<std::string>& ranges, int variables) {
     throw std::invalid_argument("kiteopt: the model has " + std::to_string(variables) +
                                 " variables; give --range LOW:HIGH once for all, or once for each");
   }
-  std::vector<std::string> words;
-  for (std::size_t i = 0; i < static_cast<std::size_t>(variables); ++i)
-    words.push_back('x' + std::to_string(i) + '=' + ranges[i % ranges.size()]);
+  std::vector<std::string> words(static_cast<std::size_t>(variables));
+  for (std::size_t i = 0; i < words.size(); ++i)
+    words[i] = 'x' + std::to_string(i) + '=' + ranges[i % ranges.size()];
   Problem problem;
   minibex::read_ranges(words, problem);
   return problem.box;

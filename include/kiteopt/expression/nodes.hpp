@@ -67,7 +67,8 @@ struct Apply : Symbolic {
 
   // Arithmetic on constants, such as 2 * pi, can serve as the bound of a box.
   constexpr operator Interval() const
-      requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...)) {
+    requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...))
+  {
     return boost::hana::unpack(operands, [](Interval a, const auto&... b) {
       if constexpr (op == Op::negate) return -a;
       if constexpr (op == Op::add) return (a + ... + Interval(b));
@@ -78,7 +79,8 @@ struct Apply : Symbolic {
   }
 
   [[nodiscard]] Exact exact_value() const
-      requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...)) {
+    requires(op <= Op::divide && (std::convertible_to<Operands, Interval> && ...))
+  {
     return boost::hana::unpack(operands, [](const auto&... each) {
       return exact_arithmetic(op, WrittenBound::exact_of(each)...);
     });
@@ -208,8 +210,8 @@ inline constexpr bool has_fold<Apply<op, Operands...>> =
 template <class T>
 inline constexpr bool calls_users_code = false;
 template <Op op, class... Operands>
-inline constexpr bool calls_users_code<Apply<op, Operands...>> = (calls_users_code<Operands> ||
-                                                                  ...);
+inline constexpr bool calls_users_code<Apply<op, Operands...>> =
+    std::disjunction_v<std::bool_constant<calls_users_code<Operands>>...>;
 
 // The first term of each fold shows nearly all run-time data, at a fraction of the cost of all.
 template <class T>
@@ -238,8 +240,7 @@ template <const auto& f>
 concept KnownToCompiler = requires {
   requires !calls_users_code<std::remove_cvref_t<decltype(f)>>;
   typename std::bool_constant<(detail::call_first_terms(f), detail::copies(f))>;
-}
-|| requires { typename std::bool_constant<(detail::to_model(f), true)>; };
+} || requires { typename std::bool_constant<(detail::to_model(f), true)>; };
 
 // The deduced return type makes the compiler check this at the call, ahead of other errors.
 template <bool known>

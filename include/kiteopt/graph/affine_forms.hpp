@@ -199,7 +199,7 @@ class AffineForms {
     const First<Term> partials = partials_of<First>(build_, range);
     const Node at_middle = on_ranges(node, Op::middle);
     NodeId form = graph_.intern(at_middle);
-    for (NodeId Node::*const operand : {&Node::a, &Node::b}) {
+    for (NodeId Node::* const operand : {&Node::a, &Node::b}) {
       if (node.*operand == no_node || !graph_[node.*operand].varies) continue;
       const NodeId derivative = (operand == &Node::a ? partials.a : partials.b).to_node(build_);
       form = make(Op::add, form,

@@ -15,15 +15,12 @@ template <class T>
 concept OneValue = std::same_as<T, Traced> || Traceable<T>;
 
 template <class T>
-concept FixedValues = requires {
-  std::tuple_size<T>::value;
-};
+concept FixedValues = requires { std::tuple_size<T>::value; };
 
 // One of Eigen's.
 template <class T>
-concept MatrixOfValues = requires(const T& matrix) {
-  matrix.eval().coeff(matrix.rows(), matrix.cols());
-};
+concept MatrixOfValues =
+    requires(const T& matrix) { matrix.eval().coeff(matrix.rows(), matrix.cols()); };
 
 // The deduced return type makes the compiler check this at the call, ahead of other errors.
 template <class Value>
@@ -74,7 +71,7 @@ constexpr Array<NodeId> joined_outputs(Recording& recording, Function function) 
 // A Traced, or what stores nothing else.
 template <class T>
 concept HoldsTraced = std::same_as<T, Traced> || std::same_as<typename T::value_type, Traced> ||
-    std::same_as<typename T::Scalar, Traced>;
+                      std::same_as<typename T::Scalar, Traced>;
 
 // The same for a part, as a value like those that it returns.
 template <class Value, class Part>
@@ -86,9 +83,8 @@ Value joined_value(Recording& recording, Part& part) {
   const Array<NodeId> outputs =
       joined_outputs(recording, [&]() -> const Value& { return last.emplace(part()); });
   int k = 0;
-  for_each_value(*last, [&](Traced& each) {
-    each = TracedAccess::make({recording, outputs[k++]});
-  });
+  for_each_value(*last,
+                 [&](Traced& each) { each = TracedAccess::make({recording, outputs[k++]}); });
   return *last;
 }
 

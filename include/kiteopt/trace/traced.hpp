@@ -15,11 +15,11 @@ class Traced;
 namespace detail {
 
 template <class T>
-concept Traceable = Operand<T> ||(std::is_enum_v<T>&& std::is_convertible_v<T, int>);
+concept Traceable = Operand<T> || (std::is_enum_v<T> && std::is_convertible_v<T, int>);
 
 template <class... T>
-concept SomeTraced = ((std::same_as<T, Traced> || Traceable<T>)&&...) &&
-                     (std::same_as<T, Traced> || ...);
+concept SomeTraced =
+    ((std::same_as<T, Traced> || Traceable<T>) && ...) && (std::same_as<T, Traced> || ...);
 
 struct TracedAccess;
 
@@ -75,8 +75,8 @@ class Traced : public detail::cmath_overloads::Base {
   constexpr explicit operator bool() const { return *this != 0; }
 
   template <class Number>
-  requires(std::is_arithmetic_v<Number> && !std::same_as<Number, bool>) constexpr explicit
-  operator Number() const {
+    requires(std::is_arithmetic_v<Number> && !std::same_as<Number, bool>)
+  constexpr explicit operator Number() const {
     static_assert(detail::never<Number>,
                   "kiteopt: a Traced has no single value to convert to a number. Keep the type T "
                   "throughout. To round, write floor(v), and to choose by it, an if.");
@@ -120,14 +120,17 @@ struct TracedAccess {
 // pack make any such template the better match. NOLINTBEGIN(bugprone-macro-parentheses)
 #define KITEOPT_UNARY(name, ...)                 \
   template <detail::SomeTraced A, class... None> \
-  requires(sizeof...(None) == 0) constexpr auto name(A a, None...) { return __VA_ARGS__; }
-#define KITEOPT_BINARY(name, ...)                                                   \
-  template <class A, class B, class... None>                                        \
-  requires(detail::SomeTraced<A, B> && sizeof...(None) == 0) constexpr Traced name( \
-      A first, B second, None...) {                                                 \
-    const Traced a = first;                                                         \
-    const Traced b = second;                                                        \
-    return __VA_ARGS__;                                                             \
+    requires(sizeof...(None) == 0)               \
+  constexpr auto name(A a, None...) {            \
+    return __VA_ARGS__;                          \
+  }
+#define KITEOPT_BINARY(name, ...)                              \
+  template <class A, class B, class... None>                   \
+    requires(detail::SomeTraced<A, B> && sizeof...(None) == 0) \
+  constexpr Traced name(A first, B second, None...) {          \
+    const Traced& a = first;                                   \
+    const Traced& b = second;                                  \
+    return __VA_ARGS__;                                        \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 #define KITEOPT_OPERATION(op) KITEOPT_UNARY(op, detail::TracedAccess::apply(detail::Op::op, a, a))
@@ -164,15 +167,15 @@ KITEOPT_BINARY(atan2, detail::TracedAccess::apply(detail::Op::atan2, a, b))
 KITEOPT_BINARY(hypot, detail::TracedAccess::apply(detail::Op::hypot, a, b))
 
 template <class A, class B, class C, class... None>
-requires(detail::SomeTraced<A, B, C> && sizeof...(None) == 0) constexpr Traced
-    hypot(A a, B b, C c, None...) {
+  requires(detail::SomeTraced<A, B, C> && sizeof...(None) == 0)
+constexpr Traced hypot(A a, B b, C c, None...) {
   return kiteopt::hypot(kiteopt::hypot(Traced(a), b), c);
 }
 
 // b where a ≤ 0, and c elsewhere, without a branch.
 template <class A, class B, class C, class... None>
-requires(detail::SomeTraced<A, B, C> && sizeof...(None) == 0) constexpr Traced
-    chi(A a, B b, C c, None...) {
+  requires(detail::SomeTraced<A, B, C> && sizeof...(None) == 0)
+constexpr Traced chi(A a, B b, C c, None...) {
   using Access = detail::TracedAccess;
   return Access::make(
       detail::TracedValue::choose(Access::value(a), Access::value(b), Access::value(c)));
@@ -203,7 +206,8 @@ KITEOPT_BINARY(copysign, kiteopt::abs(a) * kiteopt::chi(-b, 1, -1))
 inline Traced generic_fast_erf_float(const Traced& a) { return kiteopt::erf(a); }
 
 template <class A, class B, class C, class... None>
-requires(SomeTraced<A, B, C> && sizeof...(None) == 0) constexpr Traced fma(A a, B b, C c, None...) {
+  requires(SomeTraced<A, B, C> && sizeof...(None) == 0)
+constexpr Traced fma(A a, B b, C c, None...) {
   return Traced(a) * b + c;
 }
 

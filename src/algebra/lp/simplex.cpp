@@ -212,14 +212,19 @@ int Simplex::dual_ratio_test(double direction, double violation_left) {
       passed = most;
       continue;
     }
-    for (int b = 0; b < stride_ && passed >= 0; ++b) {
-      for (const int k : EachLane(ratios_.block(b) <= passed)) {
-        const int slot = b * block_size + k;
-        move(slot, directions_[slot] * ranges_[slot]);
-        directions_[slot] *= -1;
-      }
-    }
+    if (passed >= 0) flip_bounds(passed);
     return pivot.take().index;
+  }
+}
+
+// Moves each active row whose breakpoint has been passed to its other bound.
+void Simplex::flip_bounds(double passed) {
+  for (int b = 0; b < stride_; ++b) {
+    for (const int k : EachLane(ratios_.block(b) <= passed)) {
+      const int slot = b * block_size + k;
+      move(slot, directions_[slot] * ranges_[slot]);
+      directions_[slot] *= -1;
+    }
   }
 }
 

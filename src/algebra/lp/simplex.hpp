@@ -89,6 +89,7 @@ class Simplex {
   void find_violated();
   bool dual_step(int row, double value);
   int dual_ratio_test(double direction, double violation_left);
+  void flip_bounds(double passed);
   void recompute_vertex();
   int blocking_row(double& length);
   bool primal_step(int slot);

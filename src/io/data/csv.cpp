@@ -1,7 +1,6 @@
 #include "io/data/csv.hpp"
 
 #include <algorithm>
-#include <array>
 #include <optional>
 #include <stdexcept>
 
@@ -9,6 +8,7 @@
 #include "io/data/decimal_mark.hpp"
 #include "io/data/find_layout.hpp"
 #include "io/data/header.hpp"
+#include "io/data/labels.hpp"
 #include "io/data/rows.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
@@ -41,21 +41,6 @@ std::string cure_for(const CsvRecord& row, std::string_view cell, bool is_first)
     return "write it in the digits 0 to 9, or leave the cell empty to skip the row";
   return is_first ? "if this line gives units, put them in brackets or start it with #"
                   : "if this line is a remark, start it with #";
-}
-
-// Words such as "none" and "-" name a group as often as they stand for a gap.
-bool is_missing_label(std::string_view cell) {
-  constexpr auto words = std::to_array<std::string_view>({"", "NA", "N/A", "#N/A", "<NA>", "NaN", "nan", "NULL"});
-  return std::ranges::find(words, cell) != words.end();
-}
-
-double number_of_label(const Source& source, std::string_view cell, std::vector<std::string>& known) {
-  const std::string label = cell_text(without_blanks(cell));
-  const auto place = static_cast<std::size_t>(std::ranges::find(known, label) - known.begin());
-  if (place == most_labels)
-    fail_at(source, cell, "this column has more than the limit of " + std::to_string(most_labels) + " labels");
-  if (place == known.size()) known.push_back(label);
-  return static_cast<double>(place);
 }
 
 void add_label_columns(const Source& source, const std::vector<std::string>& names,
@@ -135,7 +120,8 @@ void enclose_rows(const Source& source, const TableLayout& layout, char mark, Cs
       const std::string_view cell = rows.cells()[k];
       check_limits_now_and_then();
       if (k >= numbers) {
-        result.cells.emplace_back(number_of_label(source, cell, result.labels[k - numbers]));
+        result.cells.emplace_back(
+            static_cast<double>(number_of_label(source, cell, result.labels[k - numbers])));
         continue;
       }
       const Interval number = enclose_cell(cell, mark).value();
@@ -147,8 +133,8 @@ void enclose_rows(const Source& source, const TableLayout& layout, char mark, Cs
 
 }  // namespace
 
-CsvColumns read_csv(const Source& source, const std::vector<std::string>& names,
-                    std::size_t count, const std::vector<std::string>& label_names) {
+CsvColumns read_csv(const Source& source, const std::vector<std::string>& names, std::size_t count,
+                    const std::vector<std::string>& label_names) {
   if (count == 0 || count > most_csv_columns || (!names.empty() && names.size() != count)) {
     throw std::invalid_argument("kiteopt: cannot read " + std::to_string(count) + " columns by " +
                                 std::to_string(names.size()) + " names; ask for 1 to " +

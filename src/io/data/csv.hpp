@@ -13,9 +13,6 @@ namespace kiteopt::detail::io {
 // Skipped rows count too. The size of the file is limited by read_source.
 inline constexpr std::size_t most_csv_rows = 1'000'000;
 
-// In one column.
-inline constexpr std::size_t most_labels = 1000;
-
 struct CsvColumns {
   // Row after row, `count` to a row.
   std::vector<Interval> cells;

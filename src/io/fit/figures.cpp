@@ -63,7 +63,8 @@ class Curves {
   RowFunction& predicted() { return predicted_; }
 
   std::string draw(const Series& observed) {
-    std::string caption = "The dots are the left side of the formula, and the curve is its right side.";
+    std::string caption =
+        "The dots are the left side of the formula, and the curve is its right side.";
     if (!observed.errors.empty()) caption += " A bar reaches one sigma to either side.";
     if (critical_ > 0) {
       caption += " The band is the curve's " + print_roughly(100 * level_, 10) +
@@ -107,7 +108,8 @@ class Curves {
     std::vector<double> effects = predicted_.gradient(unknowns_, row_);
     double variance = 0;
     for (std::size_t i = 0; i < effects.size(); ++i) {
-      effects[i] = findings_.standard_errors[i] ? effects[i] * findings_.standard_errors[i].value_or(0) : 0;
+      effects[i] =
+          findings_.standard_errors[i] ? effects[i] * findings_.standard_errors[i].value_or(0) : 0;
       for (std::size_t j = 0; j <= i; ++j) {
         if (effects[i] != 0 && effects[j] != 0)
           variance += (i == j ? 1 : 2) * effects[i] * effects[j] * findings_.correlations[i][j];

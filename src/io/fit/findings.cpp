@@ -9,6 +9,7 @@
 #include "core/limits.hpp"
 #include "core/losses.hpp"
 #include "core/numbers.hpp"
+#include "io/data/labels.hpp"
 #include "io/fit/row_function.hpp"
 
 namespace kiteopt::detail::io {
@@ -139,6 +140,12 @@ class Examiner {
 
   FitFindings findings() {
     if (result_.status == Status::undefined) name_undefined_row();
+    for (const GroupColumn& groups : problem_.groups) {
+      if (const auto both = similar_labels(groups.labels)) {
+        warn("The labels " + quote(both->first) + " and " + quote(both->second) +
+             " are fitted as two groups. If they mean one, spell them alike in the file.");
+      }
+    }
     if (result_.best_point.empty()) return found_;
     found_.standard_errors.resize(problem_.box.size());
     for (std::size_t i = 0; i < problem_.box.size(); ++i) runs_to_[i] = infinite_limit_of(i);

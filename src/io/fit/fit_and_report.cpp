@@ -53,13 +53,13 @@ int fit_and_report(const SolveFunction& solve, const FitFormula& formula, const 
     const FitProblem problem{formula, box, description, used.data, absolute_sigma, groups};
     FitFindings findings = findings_of(problem, result);
     if (level > 0 && !result.best_point.empty()) try {
-      if (limits != nullptr) limits->resume_search(used);
-      findings.intervals = profile_intervals(solve, box, used, result, findings, level);
-      if (limits != nullptr) limits->end_search();
-    } catch (const std::invalid_argument&) {
-      findings.warnings.emplace_back(
-          "There are no confidence intervals, as they need more rows than unknowns.");
-    }
+        if (limits != nullptr) limits->resume_search(used);
+        findings.intervals = profile_intervals(solve, box, used, result, findings, level);
+        if (limits != nullptr) limits->end_search();
+      } catch (const std::invalid_argument&) {
+        findings.warnings.emplace_back(
+            "There are no confidence intervals, as they need more rows than unknowns.");
+      }
     if (has_page && !result.best_point.empty())
       findings.figures = fit_figures(problem, result.best_point, findings);
     return findings;

@@ -27,10 +27,11 @@ std::string variables_table(const Result& result, const Box& box,
   constexpr std::size_t most_rows = 12;
   std::string rows = table_row("th", {"variable", "best point", "range searched"});
   for (std::size_t i = 0; i < std::min(names.size(), most_rows); ++i) {
-    rows += table_row(
-        "td",
-        {escape(names[i]), result.best_point.empty() ? "" : print_roughly(result.best_point[i], 10),
-         print_roughly(box[i].lower.lower(), 10) + " … " + print_roughly(box[i].upper.upper(), 10)});
+    rows +=
+        table_row("td", {escape(names[i]),
+                         result.best_point.empty() ? "" : print_roughly(result.best_point[i], 10),
+                         print_roughly(box[i].lower.lower(), 10) + " … " +
+                             print_roughly(box[i].upper.upper(), 10)});
   }
   if (names.size() > most_rows)
     rows += table_row("td", {"and " + std::to_string(names.size() - most_rows) + " more"});

@@ -17,8 +17,8 @@ struct Series {
 
 using Curve = std::function<double(double)>;
 
-// In SVG, whose size does not grow with the number of points. `band` gives how far a band reaches to
-// either side of the curve. Both may be NaN in places.
+// In SVG, whose size does not grow with the number of points. `band` gives how far a band reaches
+// to either side of the curve. Both may be NaN in places.
 std::string scatter_figure(const Series& across, const Series& up, const Curve& curve, int height,
                            const Curve& band = {});
 

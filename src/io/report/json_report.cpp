@@ -132,9 +132,9 @@ std::string field(std::string_view key, const std::string& value) {
 }
 
 std::string profile(const ProfileIntervals& found) {
-  std::vector<Interval> hulls;
-  for (std::size_t i = 0; i < found.lower_ends.size(); ++i)
-    hulls.emplace_back(found.lower_ends[i].lower(), found.upper_ends[i].upper());
+  std::vector<Interval> hulls(found.lower_ends.size());
+  for (std::size_t i = 0; i < hulls.size(); ++i)
+    hulls[i] = {found.lower_ends[i].lower(), found.upper_ends[i].upper()};
   return "{\"level\": " + real(found.level) + field("threshold", real(found.threshold)) +
          field("intervals", array(hulls, interval)) +
          field("lower_ends", array(found.lower_ends, interval)) +

@@ -103,7 +103,7 @@ void list_minimizers(const TextSink& out, const Result& result, const std::vecto
 // The constraints for which `chosen` holds, each with its remark.
 template <class Remark>
 void list_constraints(const TextSink& out, const Result& result, const Subject& subject,
-                      const std::string& title, bool Result::Constraint::*chosen, Remark remark) {
+                      const std::string& title, bool Result::Constraint::* chosen, Remark remark) {
   const auto count = static_cast<std::size_t>(std::ranges::count(result.constraints, true, chosen));
   out('\n' + title + ": " + std::to_string(count) + " of " +
       std::to_string(result.constraints.size()) + '\n');

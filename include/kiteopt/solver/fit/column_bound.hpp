@@ -74,8 +74,7 @@ class ColumnBound {
   }
 
   // Keeps the points at which ‖r‖² may be at most `most_squares`.
-  [[gnu::noinline]] void narrow(B& batch, ColumnForms<B>& forms, M where,
-                                V most_squares) const {
+  [[gnu::noinline]] void narrow(B& batch, ColumnForms<B>& forms, M where, V most_squares) const {
     const Shape& shape = forms.shape;
     const V limit = shape.linear.divided ? 0.5 * most_squares
                                          : square_root(norm_squared_) * square_root(most_squares);
