@@ -103,6 +103,9 @@ bool Phases::narrowing_ends() {
   // Every solution of a system is as good as optimal, which is no evidence of anything.
   const bool of_a_system = input_.goal.keeps == Goal::Keeps::solutions;
   if (open == 0 || (!of_a_system && minimizers_spread())) return true;
+  // An exact fit closes the gap at once, and leaves all that lies far out to this phase.
+  if (far_out_probe_ && far_out_probe_->finds_stall(group_.lead().state, group_.box_cost()))
+    return true;
   const bool is_usual = of_a_system ? open + counts.finished + counts.flat <= most_listed
                                     : counts.boxes <= usual_narrowing_end_ + earned_by(counts);
   if (is_usual) return false;

@@ -42,6 +42,16 @@ class WithoutBounds(unittest.TestCase):
         self.assertTrue(np.all(reach > 100 * fit.standard_errors))
         self.assertIsNone(fit_of(decay, TIMES, VALUES, bounds=BOUNDS).proved_within)
 
+    def test_exact_data_end_by_themselves(self):
+        def peak(t, a, m, w):
+            return a * w**2 / ((t - m)**2 + w**2)
+
+        for model, truth in (decay, [20, 0.4, 3]), (peak, [5, 4, 0.8]):
+            fit = fit_of(model, TIMES, model(TIMES, *truth), [1, 3, 1], box_limit=1_500_000)
+            assert_allclose(fit[0], truth, 1e-10)
+            self.assertLess(fit.stats.boxes, 1_000_000)
+            self.assertNotIn("only as", " ".join(fit.warnings))
+
     def test_a_fit_that_lies_at_infinity_is_not_called_best(self):
         fit = fit_of(lambda t, top, half: top * t / (half + t), TIMES[1:], 2 * TIMES[1:] + 1e-3,
                      [1, 1], bounds=(0, np.inf))

@@ -204,6 +204,8 @@ class Examiner {
       if (unknown.dependent) continue;
       const double error = spread * unknown.inflation / unknown.length;
       if (std::isfinite(error)) found_.standard_errors[i] = error;
+      // What is left far out beside such a fit has only not been ruled out.
+      if (error < 1e-6 * std::abs(point[i]) && !is_infinite(point[i] * point[i])) runs_to_[i] = 0;
     }
     warn_of_dependence(sensitivities.unknowns);
   } catch (const LimitReached& reached) {
