@@ -11,7 +11,7 @@ namespace {
 // By least squares to rows of data, or by a likelihood.
 bool is_a_fit(const PreparedModel& model) {
   const Layout& layout = *model.layout;
-  if (layout.constraints > 0 || model.structure != nullptr) return false;
+  if (model.structure != nullptr) return false;
   return (layout.residuals > 0 && layout.data_columns > 0) || layout.is_loss ||
          layout.omitted.relaxation;
 }

@@ -178,6 +178,37 @@ class Groups(Case):
         self.refused("limit of 1000 labels", "fit", "many.csv", formula, *ranges)
 
 
+class Constraints(Case):
+    def test_the_bound_for_fits_loses_no_planted_fit(self):
+        for _ in range(12):
+            a, b, c = (Fraction(self.random.randint(2, 40), 10) for _ in range(3))
+            # Each datum is a short decimal, so the truth fits exactly.
+            self.table("exact.csv", "x,y", [(float(x - b), float(a / x + c))
+                                            for x in (1, 2, 4, 5, 8, 10, 16, 20)])
+            side, value = self.random.choice([("a + c", a + c), ("a*b", a * b), ("b - c", b - c)])
+            sign, slack = self.random.choice([("=", 0), ("<=", 0), ("<=", 1), (">=", -1)])
+            found = self.fit("exact.csv", "y ~ a/(x + b) + c", "a=-9:9", "b=0:9", "c=-9:9",
+                             "--where", f"{side} {sign} {value + slack}", "--box-limit", "20000",
+                             code=(0, 3))
+            self.assert_holds(found["minimum"], 0)
+            self.assertIn("linear unknowns", [step["name"] for step in found["stats"]["steps"]])
+            self.assertTrue(any(all(Fraction(low) <= truth <= Fraction(high)
+                                    for (low, high), truth in zip(each["box"], (a, b, c)))
+                                for each in found["minimizers"]))
+
+    def test_an_active_one_gives_the_same_minimum_without_that_bound(self):
+        for where in "a + c = 22", "a*k <= 5", "c >= 12*k":
+            first, second = (self.fit(*DECAY, "--where", where, *flags)["minimum"]
+                             for flags in ([], ["--without", "least_squares"]))
+            self.assertLessEqual(max(first[0], second[0]), min(first[1], second[1]))
+
+    def test_a_fit_without_bounds_ends_by_itself(self):
+        found = self.fit(*DECAY[:2], "--free", "a,k,c", "--where", "a + c <= 22", code=3)
+        self.assertIsNotNone(found["proved_within"])
+        self.assert_near(found["best_point"],
+                         self.fit(*DECAY, "--where", "a + c <= 22")["best_point"], 1e-4)
+
+
 class Losses(Case):
     def test_each_robust_loss_is_what_its_name_says(self):
         values = [1.0, 1.1, 0.8, 1.3, 0.95, 7.0]

@@ -50,7 +50,7 @@ class WithoutBounds(unittest.TestCase):
             fit = fit_of(model, TIMES, model(TIMES, *truth), [1, 3, 1], box_limit=1_500_000)
             assert_allclose(fit[0], truth, 1e-10)
             self.assertLess(fit.stats.boxes, 1_000_000)
-            self.assertNotIn("only as", " ".join(fit.warnings))
+            self.assertNotRegex(" ".join(fit.warnings), "only as|fits tie")
 
     def test_a_fit_that_lies_at_infinity_is_not_called_best(self):
         fit = fit_of(lambda t, top, half: top * t / (half + t), TIMES[1:], 2 * TIMES[1:] + 1e-3,

@@ -131,7 +131,12 @@ class Compiler {
     program.layout.constraints = parts_.conditions.size();
     program.layout.omitted.jacobian = !tapes.has_jacobian;
     program.layout.omitted.lagrangian = tapes.hessian.empty() && variables_ > 0;
-    return {.hessian = wanted.hessian && has_interior, .contraction = wanted.contraction};
+    // The bound for fits holds whatever the constraints are. It pays on rows of data.
+    const bool has_data = model_.data_columns > 0;
+    return {.hessian = wanted.hessian && has_interior,
+            .contraction = wanted.contraction,
+            .residuals = wanted.residuals && has_data,
+            .columns = wanted.columns && has_data};
   }
 
   constexpr void add_contraction(Tape tape) {
@@ -176,7 +181,7 @@ class Compiler {
   }
 
   constexpr void add_residuals(Program& program, bool with_columns) {
-    Residuals residuals(build_, root_);
+    Residuals residuals(build_, parts_.objective);
     if (variables_ == 0 || !residuals.is_fit(variables_)) return;
     Array<NodeId> jacobian;
     if (variables_ <= (model_.data_columns > 0 ? most_fitted_locally : most_fitted))

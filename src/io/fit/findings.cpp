@@ -310,7 +310,12 @@ class Examiner {
     constexpr std::size_t most = 1000;
     const std::size_t fits = count_fits(fits_, most);
     const bool explained = std::ranges::find(undetermined_, true) != undetermined_.end();
-    found_.tied = fits > 1 && !explained;
+    // Boxes that the search has left far out are no fits.
+    const bool is_cut_short =
+        !result_.narrowed && std::ranges::any_of(fits_, [](const Minimizer& each) {
+          return !std::ranges::all_of(each.box, [](Interval side) { return is_bounded(side); });
+        });
+    found_.tied = fits > 1 && !explained && !is_cut_short;
     if (!found_.tied) return;
     warn((fits > most ? "Over " + std::to_string(most) : std::to_string(fits)) +
          " fits tie: the search cannot tell their sums of squares apart. The values and standard "

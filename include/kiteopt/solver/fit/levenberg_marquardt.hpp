@@ -4,7 +4,7 @@
 //
 // Unlike steps/local_search.hpp it works on the residuals, and needs no second derivatives.
 //
-// With constraints, it is off.
+// It ignores constraints, and so serves only where the point that it ends at meets them.
 #pragma once
 
 #include "kiteopt/solver/fit/linear_fit.hpp"

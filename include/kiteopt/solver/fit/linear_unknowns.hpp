@@ -5,7 +5,7 @@
 // column_bound.hpp makes of these has an error of second order in θ, however wide the sides of the
 // cₖ are. So only θ has to be branched on, and the cₖ are narrowed.
 //
-// With constraints, it is off.
+// With constraints, it acts only on a fit to rows of data, and bounds f on all of the box.
 #pragma once
 
 #include "kiteopt/solver/fit/relaxed_fit.hpp"
