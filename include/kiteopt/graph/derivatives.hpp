@@ -20,6 +20,32 @@ struct SparseRows {
 };
 
 class Derivatives {
+  // Partials in the order of their variables.
+  struct Range {
+    int begin = 0;
+    int end = 0;
+  };
+
+  // Visits the weight w and the vectors of each w · u uᵀ and w · (u vᵀ + v uᵀ) of the Hessian.
+  // Clang can run a member template in a constant expression only if it stands before its uses.
+  template <class Visit>
+  constexpr void for_each_product(const Array<NodeId>& curved, const Array<Second<Term>>& curvature,
+                                  Visit visit) {
+    for (int k = 0; k < curved.size(); ++k) {
+      check_limits_at(k);
+      const Range a = range_of(build_.graph[curved[k]].a);
+      const Range b = range_of(build_.graph[curved[k]].b);
+      const auto offer = [&](const Term& second, Range u, Range v, bool mixed) {
+        if (second.is_zero() || u.begin == u.end || v.begin == v.end) return;
+        const Term weight = adjoint_[curved[k]] * second;
+        visit(mixed && u.begin == v.begin ? 2 * weight : weight, u, v);
+      };
+      offer(curvature[k].aa, a, a, false);
+      offer(curvature[k].ab, a, b, true);
+      offer(curvature[k].bb, b, b, false);
+    }
+  }
+
  public:
   // Reverse mode: the adjoint of a node is the derivative of the root by that node. A total counts
   // as one function of the variables, whose derivatives are the totals of those of its term. So
@@ -155,12 +181,6 @@ class Derivatives {
     int variable = 0;
     Term term;
   };
-  // Partials in the order of their variables.
-  struct Range {
-    int begin = 0;
-    int end = 0;
-  };
-
   struct Total {
     NodeId id = no_node;
     Array<Partial> partials;
@@ -307,25 +327,6 @@ class Derivatives {
       partials_.push({i < j ? i : j, Term(build_, either)});
     }
     return {begin, partials_.size()};
-  }
-
-  // Visits the weight w and the vectors of each w · u uᵀ and w · (u vᵀ + v uᵀ) of the Hessian.
-  template <class Visit>
-  constexpr void for_each_product(const Array<NodeId>& curved, const Array<Second<Term>>& curvature,
-                                  Visit visit) {
-    for (int k = 0; k < curved.size(); ++k) {
-      check_limits_at(k);
-      const Range a = range_of(build_.graph[curved[k]].a);
-      const Range b = range_of(build_.graph[curved[k]].b);
-      const auto offer = [&](const Term& second, Range u, Range v, bool mixed) {
-        if (second.is_zero() || u.begin == u.end || v.begin == v.end) return;
-        const Term weight = adjoint_[curved[k]] * second;
-        visit(mixed && u.begin == v.begin ? 2 * weight : weight, u, v);
-      };
-      offer(curvature[k].aa, a, a, false);
-      offer(curvature[k].ab, a, b, true);
-      offer(curvature[k].bb, b, b, false);
-    }
   }
 
   constexpr void widen(Array<int>& first_column, Range rows, int column) {
