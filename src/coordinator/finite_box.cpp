@@ -14,6 +14,7 @@ namespace {
 // How far a box reaches from its centre, in the units below.
 constexpr double least_reach = 1;
 constexpr double most_reach = 4096;
+constexpr double growth = 16;
 // What one box may cost as State::effort counts, which is about a third of a second, and all
 // together. The first gets a number of boxes however costly those are.
 constexpr double most_effort = 8e9;
@@ -83,14 +84,13 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
   const auto held = whole.context.hold_memory(whole.group().bytes());
   Incumbent best;
   best.offer(result.minimum.upper(), result.best_point, result.best_box);
-  std::vector<double> centre = result.best_point;
   std::vector<double> units = units_at(whole, best);
   std::optional<Result> proved;
   int moves = 0;
   double spent = 0;
-  double growth = 16;
+  bool is_last_try = false;
   for (double reach = least_reach; reach <= most_reach && whole.context.allows();) {
-    const std::optional<SearchInput> input = cut_short(whole.input, centre, units, reach);
+    const std::optional<SearchInput> input = cut_short(whole.input, best.point(), units, reach);
     if (!input) break;
     Run run(whole.prepared, *input, whole.context);
     run.state().incumbent.offer(best);
@@ -99,7 +99,6 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
     if (run.bounds().upper() < input->tolerance.threshold(best.value())) {
       // No box so far was around this better point.
       best.offer(run.state().incumbent);
-      centre.assign(best.point().begin(), best.point().end());
       units = units_at(whole, best);
       proved.reset();
       reach = least_reach;
@@ -108,20 +107,20 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
     }
     if (!run.is_accepted()) {
       // One between the last two is worth a try.
-      if (!proved || std::exchange(growth, 0) == 0 || spent > most_effort_in_all) break;
+      if (!proved || std::exchange(is_last_try, true) || spent > most_effort_in_all) break;
       reach /= 4;
       continue;
     }
     proved = result_of(run, Reason::none);
     choose_best_point(run, wishes, *proved);
     proved->proved_within = outer_box(input->sides);
-    if (growth == 0 || spent > most_effort_in_all) break;
+    if (is_last_try || spent > most_effort_in_all) break;
     reach *= growth;
   }
   if (!proved && moves == 0) return;
   if (!proved) {
     proved.emplace().minimum = best.value();
-    proved->best_point = centre;
+    proved->best_point.assign(best.point().begin(), best.point().end());
     proved->best_box.assign(best.box().begin(), best.box().end());
     if (whole.feasible_search) points::describe(whole.feasible_search->functions(), {}, *proved);
   }

@@ -217,11 +217,10 @@ void choose_best_point(Run& run, const PointWishes& wishes, Result& result) {
   if (result.best_point.empty() || result.status == Status::limit || run.feasible_search) return;
   Worker& worker = run.lead();
   const SearchInput& input = run.input;
-  const bool all_digits = wishes.is_a_fit;
   if (wishes.is_a_fit) move_to_nearest_tie(worker, input, wishes, result);
-  if (all_digits && move_to_stationary_point(worker, input, result)) return;
+  if (wishes.is_a_fit && move_to_stationary_point(worker, input, result)) return;
   if (result.minimizers.empty() || move_into_a_box(worker, input, result)) return;
-  if (!all_digits && std::ranges::any_of(result.minimizers, &Minimizer::unique))
+  if (!wishes.is_a_fit && std::ranges::any_of(result.minimizers, &Minimizer::unique))
     move_to_stationary_point(worker, input, result);
 }
 

@@ -83,8 +83,8 @@ void Run::try_reduction() {
   if (!found.point.empty() && context.reason() == Reason::none)
     feasible_search->try_start(feasible_search->functions().within_box(found.point));
   if (!found.boxes.empty()) restart(found.boxes);
-  // Newton's method narrows such a box at once. If a kink is in its way, so is it in that of all
-  // else.
+  // Newton's method narrows such a box at once, unless a kink runs through it. Bisection would then
+  // take too long, so narrowing gets little effort.
   if (found.is_nearly_a_point && found.lower >= state().threshold()) phases_.expect_curves();
   if (found.lower <= bounds().lower()) return;
   raise_bound(found.lower);
