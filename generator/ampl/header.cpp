@@ -69,8 +69,7 @@ Header read_header(Scanner& in) {
   header.objectives = static_cast<int>(sizes[2]);
   refuse_any(in, sizes[2] - 1, "several objectives");
   refuse_any(in, sizes[5], "logical constraints");
-  const std::vector<std::int64_t> rows = counts(in, 2);
-  refuse_any(in, rows[2] + rows[3], "complementarity constraints");
+  counts(in, 2);
   counts(in, 2);
   const std::vector<std::int64_t> nonlinear = counts(in, 3);
   const std::vector<std::int64_t> machine = counts(in, 2);

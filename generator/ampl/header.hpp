@@ -29,6 +29,14 @@ struct Header {
   // One for each variable.
   std::vector<Kind> kinds;
 
+  // The reader adds this, for the duals. A constraint of the model comes from the file's `row`, or
+  // from none if that is −1. Its value rises with that row's body if `sign` is 1, and else falls.
+  struct Origin {
+    int row = -1;
+    double sign = 0;
+  };
+  std::vector<Origin> origins;
+
   [[nodiscard]] bool has_bound_tolerance() const { return options.size() > 1 && options[1] == 3; }
 };
 

@@ -2,21 +2,18 @@
 
 #include <algorithm>
 #include <filesystem>
+#include <map>
 #include <sstream>
 #include <stdexcept>
 #include <utility>
 
+#include "ampl/constraints.hpp"
 #include "ampl/expressions.hpp"
 #include "builder/builder.hpp"
 #include "kiteopt/interval/limit_check.hpp"
 
 namespace kiteopt::detail::ampl {
 namespace {
-
-struct Range {
-  double lower = -infinity;
-  double upper = infinity;
-};
 
 // A constraint or the objective is the sum of its two parts.
 struct Row {
@@ -33,7 +30,7 @@ void reserve_within_limits(std::vector<T>& list, std::ptrdiff_t count) {
 
 class Reader {
  public:
-  Reader(Scanner& in, const Header& header, Problem& problem)
+  Reader(Scanner& in, Header& header, Problem& problem)
       : in_(in),
         header_(header),
         problem_(problem),
@@ -56,17 +53,33 @@ class Reader {
     require(objective_terms_ == header_.objective_terms, "linear terms (segment G)");
   }
 
-  // There is a name for each variable, and for each constraint.
-  void build(const Names& names) {
-    for (int j = 0; j < header_.constraints; ++j)
-      constrain(sum_of(rows_[j]), ranges_[j], names.rows[j]);
+  // The description has the variables' names, and there is one for each row.
+  void build(const std::vector<std::string>& row_names) {
+    Constraints constraints(header_, problem_, expressions_);
+    for (int i = 0; i < header_.variables; ++i) {
+      if (header_.kinds[i] == Kind::binary)
+        sides_[i] = {std::max(sides_[i].lower, 0.0), std::min(sides_[i].upper, 1.0)};
+    }
+    for (int j = 0; j < header_.constraints; ++j) {
+      if (const auto paired = complements_.find(j); paired != complements_.end()) {
+        const auto [i, which] = paired->second;
+        const Ends ends{which % 2 == 1 ? sides_[i].lower : -infinity,
+                        which >= 2 ? sides_[i].upper : infinity};
+        constraints.add_complementarity(j, sum_of(rows_[j]), i, ends, row_names[j]);
+      } else {
+        constraints.add_row(j, sum_of(rows_[j]), ranges_[j], row_names[j]);
+      }
+    }
     std::vector<Bounds> sides;
     reserve_within_limits(sides, header_.variables);
     for (int i = 0; i < header_.variables; ++i) {
       check_limits_at(i);
-      sides.push_back(side_of(i, names.variables[i]));
+      sides.push_back(constraints.add_variable(i, sides_[i]));
     }
-    sides_ = std::vector<Range>();
+    for (const OrderedSet& set : ordered_sets(set_numbers_, set_weights_))
+      constraints.add_set(set, sides_);
+    sides.insert(sides.end(), constraints.binaries(), {0.0, 1.0});
+    sides_ = std::vector<Ends>();
     Box box(std::move(sides));
     for (std::size_t i = 0; i < problem_.description.start.size(); ++i) {
       const Bounds& side = std::as_const(box)[i];
@@ -75,9 +88,8 @@ class Reader {
     }
     Model& model = problem_.model;
     const NodeId objective = header_.objectives == 0 ? graph_.constant(0) : sum_of(rows_.back());
-    assemble(model, objective, conditions_);
+    assemble(model, objective, constraints.conditions());
     model.root = complete_powers(graph_, model.root, box);
-    // Last, so that a report of a limit never has the variables without their names.
     problem_.box = std::move(box);
   }
 
@@ -137,16 +149,16 @@ class Reader {
     expressions_.define(index, expressions_.add(expressions_.read(), linear));
   }
 
-  void read_ranges(std::vector<Range>& ranges, int count) {
+  void read_ranges(std::vector<Ends>& ranges, int count) {
     refuse_repeat(!ranges.empty());
     in_.end_line();
     reserve_within_limits(ranges, count);
     for (; count > 0; --count) {
       const char kind = in_.letter();
-      if (kind == '5') in_.fail("complementarity constraints are not supported");
-      if (kind < '0' || kind > '4')
+      if (kind < '0' || kind > (&ranges == &ranges_ ? '5' : '4'))
         in_.fail("expected a kind of bound, not " + io::quote({&kind, 1}));
-      Range& range = ranges.emplace_back();
+      if (kind == '5') read_complement();
+      Ends& range = ranges.emplace_back();
       if (kind == '0' || kind == '2' || kind == '4') range.lower = in_.real();
       if (kind == '0' || kind == '1') range.upper = in_.real();
       if (kind == '4') range.upper = range.lower;
@@ -154,6 +166,14 @@ class Reader {
         in_.fail("no number is within this bound");
       in_.end_line();
     }
+  }
+
+  // Which bounds of the variable take part, 1 for the lower and 2 for the upper, and its number.
+  void read_complement() {
+    const int which = in_.index(4, "the kind of a complementarity");
+    const int number = in_.index(header_.variables + 1, "the number of a variable");
+    if (number == 0) in_.fail("the variable of a complementarity is counted from 1");
+    complements_[static_cast<int>(ranges_.size())] = {number - 1, which};
   }
 
   void read_start() {
@@ -188,57 +208,39 @@ class Reader {
     const int kind = in_.index(8, "the kind of a suffix");
     const int count = in_.index(most_variables + 1, "a count");
     const std::string name = in_.word();
-    if (name == "sosno" || name == "ref" || name == "sos" || name == "sosref")
-      in_.fail("special ordered sets (SOS, suffix " + io::quote(name) + ") are not supported");
-    skip_values(count, kind >= 4);
+    if (name == "sos" || name == "sosref")
+      in_.fail("special ordered sets by the suffix " + io::quote(name) +
+               " are not supported; those by 'sosno' and 'ref' are");
+    if ((name != "sosno" && name != "ref") || kind % 4 != 0) return skip_values(count, kind >= 4);
+    std::map<int, double>& values = name == "ref" ? set_weights_ : set_numbers_;
+    refuse_repeat(!values.empty());
+    in_.end_line();
+    for (int k = 0; k < count; ++k, in_.end_line()) {
+      const int i = in_.index(header_.variables, "the number of a variable");
+      values[i] = kind >= 4 ? in_.real() : static_cast<double>(in_.integer());
+    }
   }
 
   NodeId sum_of(Row row) {
     return row.linear == no_node ? row.nonlinear : expressions_.add(row.nonlinear, row.linear);
   }
 
-  void add(Op kind, NodeId node, std::string name) {
-    conditions_.push({kind, node});
-    problem_.description.constraints.push_back(std::move(name));
-  }
-
-  void constrain(NodeId body, Range range, const std::string& name) {
-    const auto above = [&](double bound) {
-      return graph_.apply(Op::subtract, body, expressions_.constant(bound));
-    };
-    if (range.lower == range.upper) return add(Op::if_zero, above(range.upper), name);
-    const bool both = range.lower > -infinity && range.upper < infinity;
-    if (range.lower > -infinity)
-      add(Op::if_nonpositive, graph_.apply(Op::negate, above(range.lower)),
-          both ? name + ", lower end" : name);
-    if (range.upper < infinity)
-      add(Op::if_nonpositive, above(range.upper), both ? name + ", upper end" : name);
-  }
-
-  Bounds side_of(int i, const std::string& name) {
-    Range side = sides_[i];
-    if (header_.kinds[i] == Kind::binary)
-      side = {std::max(side.lower, 0.0), std::min(side.upper, 1.0)};
-    if (header_.kinds[i] != Kind::real)
-      add(Op::if_integer, graph_.variable(i), "integer(" + name + ')');
-    if (side.lower <= side.upper) return {side.lower, side.upper};
-    // A box cannot be empty, but a problem can be infeasible.
-    constrain(graph_.variable(i), {.upper = side.upper}, "the bounds of " + name);
-    return {side.lower, side.lower};
-  }
-
   Scanner& in_;
-  const Header& header_;
+  Header& header_;
   Problem& problem_;
   Graph& graph_;
   Expressions expressions_;
   // The objective is the last.
   std::vector<Row> rows_;
-  std::vector<Range> ranges_;
-  std::vector<Range> sides_;
+  std::vector<Ends> ranges_;
+  std::vector<Ends> sides_;
   int constraint_terms_ = 0;
   int objective_terms_ = 0;
-  Array<Condition> conditions_;
+  // The variable and the bounds of each row that is a complementarity, and two suffixes of the
+  // variables.
+  std::map<int, std::pair<int, int>> complements_;
+  std::map<int, double> set_numbers_;
+  std::map<int, double> set_weights_;
 };
 
 // In a Description, "x[3]" would be a vector of three.
@@ -308,8 +310,13 @@ Header read_file(const std::string& name, std::string bytes, Names names, Proble
     warn("the .col file has another count of names, and is not used");
   if (!complete(names.rows, header.constraints, header.objectives, 'C'))
     warn("the .row file has another count of names, and is not used");
-  reader.build(names);
   problem.description.variables = std::move(names.variables);
+  try {
+    reader.build(names.rows);
+  } catch (...) {  // A report of a limit is not to have names without their variables.
+    problem.description.variables.clear();
+    throw;
+  }
   return header;
 }
 

@@ -77,8 +77,8 @@ std::string list_of(const Items& items) {
 
 std::string value_of(const Layout& layout) {
   const auto& [variables, parameters, data_columns, residuals, loops, first_parameter,
-               first_constant, constants, slots, tapes, omitted, linear, constraints,
-               tolerance_slot, is_loss] = layout;
+               first_constant, constants, slots, tapes, omitted, linear, constraints, equality_slot,
+               inequality_slot, is_loss] = layout;
   const auto& [hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian] =
       omitted;
   const auto& [columns, slopes, divided, variable, fraction, first_slope, slope_variable,
@@ -89,7 +89,7 @@ std::string value_of(const Layout& layout) {
       braced(hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian),
       braced(columns, slopes, divided, list_of(variable), list_of(fraction), list_of(first_slope),
              list_of(slope_variable), list_of(slope_column)),
-      constraints, tolerance_slot, is_loss);
+      constraints, equality_slot, inequality_slot, is_loss);
 }
 
 // A class for Compiled<>. Its FrozenProgram has no entries.

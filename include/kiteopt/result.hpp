@@ -1,6 +1,7 @@
 // What a search proves.
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <string>
 #include <vector>
@@ -27,7 +28,8 @@ enum class Reason : std::uint8_t {
   precision,
   unbounded,
   feasibility,
-  boxes
+  boxes,
+  ray  // it is proved that f has no bound on the feasible set
 };
 
 // A cluster of touching boxes that may hold global minimizers.
@@ -116,6 +118,20 @@ struct Result {
   // With Options::standard_errors: the inverse of the Hessian at the best point, row by row. It is
   // a statistic, and no part of the proof. Empty if there is none, and `notes` then says why.
   std::vector<std::vector<double>> covariance;
+  // By how much each constraint may be off in the problem that this result is proved for.
+  double feasibility_tol = 0;
+  // For each constraint, its Lagrange multiplier at the best point: the rate at which the optimum
+  // improves if the constraint's value may be above 0. They are estimates, with the integers held
+  // fixed. Empty if there is no best point.
+  std::vector<double> multipliers;
+  // They hold the multipliers of the minimizer at the best point. Empty unless that is proved
+  // regular, as for a box that is `unique`.
+  std::vector<Interval> multiplier_enclosures;
+  // With the status `infeasible`: the indices of some constraints that are proved to leave no point
+  // of the box by themselves.
+  std::vector<std::size_t> conflict;
+  // With the reason `ray`: about the direction in which f improves without end from the best point.
+  std::vector<double> ray;
 };
 
 }  // namespace kiteopt

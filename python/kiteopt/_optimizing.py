@@ -29,9 +29,9 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
     constraints  a function of v that gives comparisons with <=, >= or ==, or SciPy's constraints
     integers     the indices of the variables that are whole, or True or False for each
     integrality  the same as a mask, as SciPy has it
-    options      abs_tol, rel_tol, x_tol, equality_tol, value_only, threads, time_limit,
-                 memory_limit, box_limit, checkpoint, checkpoint_interval, start, progress, quiet,
-                 report, check, compile and standard_errors
+    options      abs_tol, rel_tol, x_tol, feasibility_tol, equality_tol, value_only, threads,
+                 time_limit, memory_limit, box_limit, checkpoint, checkpoint_interval, start,
+                 progress, quiet, report, check, compile and standard_errors
     """
     return _optimize(False, fun, x0, args, bounds, constraints, integers, integrality, options)
 

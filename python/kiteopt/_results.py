@@ -61,6 +61,11 @@ class Result:
     text: str
     proved_within: list[Interval] | None = field(default=None, kw_only=True)
     minimizers_within: list[Minimizer] = field(default_factory=list, kw_only=True)
+    feasibility_tol: float = field(default=0.0, kw_only=True)
+    multipliers: Vector | None = field(default=None, kw_only=True)
+    multiplier_enclosures: list[Interval] | None = field(default=None, kw_only=True)
+    conflict: list[int] | None = field(default=None, kw_only=True)
+    ray: Vector | None = field(default=None, kw_only=True)
 
     @property
     def success(self) -> bool:
@@ -115,6 +120,7 @@ def __getattr__(name: str) -> Any:
 def _for_python(text: str) -> str:
     """The report speaks of the command line's flags."""
     text = text.replace("which --json lists", "which the result lists")
+    text = text.replace("--feasibility-tol auto", 'feasibility_tol="auto"')
     return re.sub(r"--(\w+)-tol", r"\1_tol", text)
 
 
@@ -128,6 +134,10 @@ def common_fields(fields: dict[str, Any]) -> dict[str, Any]:
         "notes": [_for_python(note) for note in fields["notes"]],
         "stats": Stats(*fields["stats"]),
         "text": _for_python(fields["text"]).rstrip(),
+        "multipliers": np.array(fields["multipliers"]) if fields["multipliers"] else None,
+        "multiplier_enclosures": fields["multiplier_enclosures"] or None,
+        "conflict": fields["conflict"] or None,
+        "ray": np.array(fields["ray"]) if fields["ray"] else None,
         "proved_within": fields["proved_within"] or None,
         "minimizers_within": [Minimizer(*each) for each in fields["minimizers_within"]],
     }

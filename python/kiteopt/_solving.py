@@ -60,7 +60,9 @@ def request_for(function: Any, options: dict[str, Any], fit: bool) -> Any:
     request = native.Request(fit, os.fspath(options.get("report") or ""),
                              title if title.isidentifier() else "")
     for name, value in options.items():
-        if name not in OWN_OPTIONS:
+        if name == "feasibility_tol" and isinstance(value, str) and value == "auto":
+            request.options.feasibility_tol = native.automatic
+        elif name not in OWN_OPTIONS:
             is_path = name == "checkpoint" and isinstance(value, os.PathLike)
             set_option(request.options, name, os.fspath(value) if is_path else value,
                        OPTIONS + OWN_OPTIONS)

@@ -62,6 +62,11 @@ py::dict fields_of(const Result& result, const io::Subject& subject) {
                   "stats"_a = py::make_tuple(stats.boxes, stats.function, stats.gradient,
                                              stats.hessian, stats.max_list, stats.seconds),
                   "text"_a = text);
+  fields["feasibility_tol"] = result.feasibility_tol;
+  fields["multipliers"] = result.multipliers;
+  fields["multiplier_enclosures"] = list_of(result.multiplier_enclosures);
+  fields["conflict"] = result.conflict;
+  fields["ray"] = result.ray;
   fields["proved_within"] = list_of(result.proved_within);
   fields["minimizers_within"] = list_of(result.minimizers_within);
   if (!result.proved_within.empty())
@@ -169,12 +174,14 @@ void add_limits(py::module_& module) {
 }
 
 void add_request(py::module_& module) {
+  module.attr("automatic") = Options::automatic;
   py::class_<Options>(module, "Options", py::module_local())
       .def(py::init<>())
       .def_readwrite("abs_tol", &Options::abs_tol)
       .def_readwrite("rel_tol", &Options::rel_tol)
       .def_readwrite("x_tol", &Options::x_tol)
       .def_readwrite("equality_tol", &Options::equality_tol)
+      .def_readwrite("feasibility_tol", &Options::feasibility_tol)
       .def_readwrite("value_only", &Options::value_only)
       .def_readwrite("threads", &Options::threads)
       .def_readwrite("time_limit", &Options::time_limit)

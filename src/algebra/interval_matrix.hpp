@@ -8,13 +8,13 @@
 
 namespace kiteopt::detail::algebra {
 
-struct SparseEntry {
+struct IntervalEntry {
   int index;
   Intervals<double> value;
 };
 
 // No index occurs twice.
-using SparseVector = std::vector<SparseEntry>;
+using SparseVector = std::vector<IntervalEntry>;
 
 class IntervalMatrix {
  public:

@@ -1,5 +1,6 @@
 #include "coordinator/stages.hpp"
 
+#include <cmath>
 #include <stdexcept>
 #include <string>
 
@@ -51,6 +52,9 @@ void check(const Options& options) {
           "finite and at least 0");
   require(options.equality_tol >= 0 && options.equality_tol < infinity, "equality_tol",
           options.equality_tol, "finite and at least 0");
+  require((options.feasibility_tol >= 0 && options.feasibility_tol < infinity) ||
+              options.feasibility_tol == Options::automatic,
+          "feasibility_tol", options.feasibility_tol, "finite and at least 0, or automatic");
   require(options.x_tol >= 0, "x_tol", options.x_tol, "at least 0");
   require(options.threads >= 0 && options.threads <= most_threads, "threads", options.threads,
           "from 1 to 4096, or 0 for all cores");
@@ -103,14 +107,31 @@ Side make_side(const Bounds& bounds, std::size_t i) {
           scale_of(outer)};
 }
 
-EqualityTolerance equality_tolerance(const Options& options) {
-  EqualityTolerance tolerance(options.equality_tol);
-  if (const WrittenBound& written = options.written_equality_tol;
-      written.range.contains(options.equality_tol) && is_bounded(written.range)) {
+ConstraintTolerance tolerance_as_written(double nearest, const WrittenBound& written) {
+  ConstraintTolerance tolerance(nearest);
+  if (written.range.contains(nearest) && is_bounded(written.range)) {
     tolerance.range = written.range;
     tolerance.exact = written.exact;
   }
   return tolerance;
+}
+
+// A problem without such a constraint has no such tolerance. One that the solver has chosen is
+// printed as a decimal, and so is enclosed.
+void set_constraint_tolerances(const Layout& layout, const Options& options, double automatic,
+                               Tolerance& tolerance) {
+  if (layout.equality_slot == 0 && layout.inequality_slot == 0) return;
+  if (options.feasibility_tol != Options::automatic) {
+    tolerance.inequality =
+        tolerance_as_written(options.feasibility_tol, options.written_feasibility_tol);
+  } else if (automatic > 0) {
+    tolerance.inequality = automatic;
+    tolerance.inequality.range = {std::nextafter(automatic, 0.0), std::nextafter(automatic, 1.0)};
+  }
+  tolerance.equality =
+      layout.equality_slot != 0 && options.equality_tol > tolerance.inequality.nearest
+          ? tolerance_as_written(options.equality_tol, options.written_equality_tol)
+          : tolerance.inequality;
 }
 
 // Whether the objective is constant, and there is an exact equation for each variable that is no
@@ -171,7 +192,8 @@ void check_rows(const DataRows& data, int columns) {
 
 }  // namespace
 
-SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options) {
+SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options,
+                       double automatic) {
   check_rounding();
   check(options);
   const auto variables = static_cast<std::size_t>(prepared.layout->variables);
@@ -181,13 +203,14 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   }
   check(options.parameters, static_cast<std::size_t>(prepared.layout->parameters));
   check_data(options.data, prepared.layout->data_columns);
-  const EqualityTolerance equality =
-      prepared.layout->tolerance_slot != 0 ? equality_tolerance(options) : EqualityTolerance();
+  Tolerance tolerance{options.abs_tol, options.rel_tol, options.x_tol};
+  set_constraint_tolerances(*prepared.layout, options, automatic, tolerance);
   SearchInput input{.sides = {},
-                    .constants = bind_constants(*prepared.layout, prepared.tables,
-                                                options.parameters, options.data, equality.range),
+                    .constants = bind_constants(
+                        *prepared.layout, prepared.tables, options.parameters, options.data,
+                        tolerance.equality.range, tolerance.inequality.range),
                     .method = prepared.method,
-                    .tolerance = {options.abs_tol, options.rel_tol, options.x_tol, equality},
+                    .tolerance = tolerance,
                     .trace = variables > 0 ? options.trace : nullptr,
                     .known_minimizers = options.known_minimizers};
   if (variables >= checked_length) check_limits(variables * sizeof(Side));

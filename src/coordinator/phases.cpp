@@ -75,12 +75,17 @@ double Phases::lower_bound(double outside_bound) const {
   return std::max(outside_bound, std::min(group_.lead().state.least_dropped, group_.lower_bound()));
 }
 
-bool Phases::go_on_in_overtime() {
+double Phases::work() const {
   const State& known = group_.lead().state;
-  const double work =
-      static_cast<double>(group_.box_cost()) * static_cast<double>(known.counts.boxes) + known.work;
-  context_.overtime += std::max(work - work_at_review_, 0.0);
-  work_at_review_ = work;
+  return static_cast<double>(group_.box_cost()) * static_cast<double>(known.counts.boxes) +
+         known.work;
+}
+
+// Models of that size mostly have variables that are free to move at the optimum, and the probe for
+// those has too few boxes to tell. So their overtime is short.
+bool Phases::go_on_in_overtime() {
+  context_.overtime += (has_costly_boxes_ ? 50 : 1) * std::max(work() - work_at_review_, 0.0);
+  work_at_review_ = work();
   const bool used_up = context_.overtime > most_overtime || group_.bytes() > most_overtime_bytes;
   if (!input_.allows_overtime || (used_up && !context_.has_limit_on_effort()))
     out_of_overtime_ = true;
@@ -91,6 +96,7 @@ void Phases::begin_narrowing(std::uint64_t earlier_boxes) {
   over_ = input_.goal.is_value_only();
   if (over_) return;
   group_.begin_narrowing();
+  if (has_costly_boxes_) usual_narrowing_work_ = 4 * work() + 2 * narrowing_cost;
   const std::int64_t affordable = narrowing_cost / (curves_ ? 32 : 1) / group_.box_cost();
   usual_narrowing_end_ =
       5 * (earlier_boxes + group_.lead().state.counts.boxes) +
@@ -107,7 +113,8 @@ bool Phases::narrowing_ends() {
   if (far_out_probe_ && far_out_probe_->finds_stall(group_.lead().state, group_.box_cost()))
     return true;
   const bool is_usual = of_a_system ? open + counts.finished + counts.flat <= most_listed
-                                    : counts.boxes <= usual_narrowing_end_ + earned_by(counts);
+                                    : counts.boxes <= usual_narrowing_end_ + earned_by(counts) &&
+                                          work() <= usual_narrowing_work_;
   if (is_usual) return false;
   return curves_ || counts.finished + counts.flat > most_listed ||
          continuum_probe_.finds_continuum(group_.lead(), input_, context_) || !go_on_in_overtime();

@@ -32,6 +32,9 @@ class Phases {
   void restart();
   // Narrowing gets little effort, as where the minimizers are known not to be isolated.
   void expect_curves() { curves_ = true; }
+  void give_up() { over_ = true; }
+  // For a problem whose boxes take milliseconds each: narrowing is measured by their work.
+  void expect_costly_boxes() { has_costly_boxes_ = true; }
   [[nodiscard]] bool is_over() const { return over_; }
   [[nodiscard]] bool is_in_overtime() const { return work_at_review_ < infinity; }
   // Whether a phase was given up because overtime was used up, or not allowed.
@@ -44,6 +47,7 @@ class Phases {
   void begin_narrowing(std::uint64_t earlier_boxes);
   bool narrowing_ends();
   bool minimizers_spread();
+  [[nodiscard]] double work() const;
   // Begins it if need be. Returns false once it is used up.
   bool go_on_in_overtime();
 
@@ -64,6 +68,9 @@ class Phases {
   // Only a fit with an infinite range has one.
   std::optional<FarOutProbe> far_out_probe_;
   ContinuumProbe continuum_probe_;
+  // With costly boxes: the work at which narrowing becomes overtime.
+  double usual_narrowing_work_ = infinity;
+  bool has_costly_boxes_ = false;
   bool curves_ = false;
   bool over_ = false;
   bool out_of_overtime_ = false;

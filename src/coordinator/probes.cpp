@@ -5,31 +5,10 @@
 #include <utility>
 #include <vector>
 
+#include "core/solver/aside.hpp"
+
 namespace kiteopt::detail::coordinator {
 namespace {
-
-// A box that was set aside with a bound below the threshold cannot be bisected.
-double least_set_aside(const Pool& pool, double least_dropped) {
-  for (const StoredBox* box : pool.parked())
-    least_dropped = std::min(least_dropped, box->lower_bound);
-  return least_dropped;
-}
-
-// Advances the worker on the probe's boxes instead of its own. Only a better best value and the
-// count of the work stay. Returns the least lower bound of the boxes that it has set aside.
-double advance_aside(Worker& worker, Pool& probe, std::uint64_t boxes) {
-  State& state = worker.state;
-  const double least_dropped = std::exchange(state.least_dropped, infinity);
-  const Counts before = state.counts;
-  std::swap(state.pool, probe);
-  worker.advance(boxes);
-  std::swap(state.pool, probe);
-  state.counts.rounding_limited = before.rounding_limited;
-  state.counts.finished = before.finished;
-  state.counts.near_optimal = before.near_optimal;
-  state.counts.flat = before.flat;
-  return least_set_aside(probe, std::exchange(state.least_dropped, least_dropped));
-}
 
 // Up to here a bound holds the gap open about as far as `lower` does.
 double near(double lower, double best) {

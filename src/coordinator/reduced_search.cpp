@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "coordinator/stages.hpp"
-#include "core/solver/sides.hpp"
+#include "coordinator/sub_search.hpp"
 #include "model/presolve/presolve.hpp"
 
 namespace kiteopt::detail::coordinator {
@@ -43,26 +43,16 @@ ReducedBound search_presolved(const Run& run, model::Presolved presolved) {
   const std::optional<model::Postsolve>& postsolve = presolved.postsolve;
   const bool value_only = !postsolve || run.input.goal.is_value_only();
   const Tolerance& tolerance = run.input.tolerance;
-  const auto own = std::make_shared<const model::Formulation>(std::move(presolved.formulation));
   Method method = run.input.method;
-  method.reduction = method.structure = false;
   // Poles that the dropped bounds had kept out would be costly, and give nothing.
   if (postsolve) method.asymptotics = false;
-  const StoredModel stored(own->model);
-  const std::shared_ptr<const PreparedModel> prepared = prepare_generic(stored.view(), method);
-  SearchInput input{
-      .sides = std::move(presolved.sides),
-      .constants = bind_constants(*prepared->layout, prepared->tables, own->parameters),
-      .method = method,
-      .tolerance = {tolerance.absolute / 4, tolerance.relative / 4,
-                    value_only ? 0 : tolerance.width},
-      .goal = {value_only ? Goal::Keeps::value : Goal::Keeps::minimizers},
-      .formulate = [&own](const SearchInput& /*same*/) { return own; }};
-  input.tolerance.scales_widths = tolerance.scales_widths;
-  input.limits = limits_within_a_box(*prepared->layout, input.constants, run.context.limits);
-
+  Tolerance narrower{tolerance.absolute / 4, tolerance.relative / 4,
+                     value_only ? 0 : tolerance.width};
+  narrower.scales_widths = tolerance.scales_widths;
   const auto held = run.context.hold_memory(run.group().bytes());
-  Run search(*prepared, input, run.context);
+  SubSearch reduced(run, std::move(presolved.formulation), std::move(presolved.sides), method,
+                    narrower, {value_only ? Goal::Keeps::value : Goal::Keeps::minimizers});
+  Run& search = reduced.run();
   search.advance(run.feasible_search
                      ? static_cast<std::uint64_t>(0.5 * run.feasible_search->search_work()) /
                            search.group().box_cost()

@@ -74,7 +74,9 @@ Result search_or_resume(Run& run, std::uint64_t key) {
         checkpoint->follow_in_scope(key, [&](const BlockSink& to) { save_search(run, to); });
     return search_to_the_end(run);
   }();
-  keep_result(*checkpoint, key, run.input, result, run.earlier_boxes);
+  // A ray leaves no boxes, which would read as a search that has refuted them all. It is soon found
+  // again.
+  if (result.ray.empty()) keep_result(*checkpoint, key, run.input, result, run.earlier_boxes);
   return result;
 }
 

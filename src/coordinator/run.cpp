@@ -1,9 +1,12 @@
 #include "coordinator/run.hpp"
 
 #include <algorithm>
+#include <cmath>
+#include <utility>
 
 #include "coordinator/parallel/distributed_group.hpp"
 #include "coordinator/reduced_search.hpp"
+#include "coordinator/stages.hpp"
 
 namespace kiteopt::detail::coordinator {
 namespace {
@@ -34,6 +37,7 @@ Run::Run(const PreparedModel& model, const SearchInput& given, SolveContext& sha
   if (model.layout->constraints == 0) return;
   feasible_search = std::make_unique<points::FeasibleSearch>(model, given, lead(), shared.limits,
                                                              group_->box_cost());
+  if (feasible_search->is_large()) phases_.expect_costly_boxes();
   // A box with constraints costs as much as a hundred without.
   next_reduction_ = 24;
 }
@@ -51,6 +55,8 @@ void Run::try_lowest_boxes() {
 void Run::advance(std::uint64_t boxes) {
   // A search that begins after the end still gives a bound.
   if (context.reason() != Reason::none) boxes = state().counts.boxes == 0 ? 1 : 0;
+  if (feasible_search && !std::exchange(has_begun_, true) && context.reason() == Reason::none)
+    begin_with_constraints();
   const std::uint64_t first = state().counts.boxes;
   while (!is_over() && state().counts.boxes - first < boxes) {
     // A trace needs samples of the bounds from short searches too.
@@ -59,16 +65,53 @@ void Run::advance(std::uint64_t boxes) {
     const std::uint64_t before = state().counts.boxes;
     group_->advance(std::min(
         {brief, boxes - (before - first), std::max<std::uint64_t>(context.boxes_left(), 1)}));
-    context.count_boxes(state().counts.boxes - before);
     if (feasible_search) feasible_search->look_if_due();
+    context.count_boxes(state().counts.boxes - before);
     if (feasible_search && group_->open_boxes() == 0) try_lowest_boxes();
     if (state().counts.boxes >= next_reduction_) try_reduction();
     phases_.review(outside_bound_, earlier_boxes);
+    if (feasible_search && !is_over()) review_constraints();
     group_->keep_memory();
     const bool stopped = !is_over() && !context.allows();
     context.rest();
     if (stopped) return;
   }
+}
+
+void Run::begin_with_constraints() {
+  const points::ConvexBound found = feasible_search->begin();
+  if (found.lower == -infinity) return;
+  raise_bound(found.lower);
+  if (is_closed() && !input.goal.is_value_only() && state().counts.boxes == 0 && earlier_boxes == 0)
+    restart(found.box);
+  if (is_closed()) phases_.review(outside_bound_, earlier_boxes);
+}
+
+// Some points are proved only after many attempts, so it goes on for several times as long as it
+// took to get there.
+bool Run::cannot_decide_feasibility() {
+  const points::Candidates::Unproved& unproved = feasible_search->unproved();
+  const double work = feasible_search->search_work() + feasible_search->functions().work;
+  if (unproved.value >= state().threshold() || work < next_review_) return false;
+  next_review_ = 1.1 * work;
+  if (may_widen_tolerance && state().incumbent.value() == infinity && unproved.count >= 20 &&
+      work > 8e9)
+    return true;
+  const double gap = std::max({unproved.value - input.tolerance.threshold(unproved.value),
+                               1e-7 * std::abs(unproved.value), 1e-7});
+  const bool would_close = std::abs(bounds().lower() - unproved.value) <= gap;
+  undecided_since_ = would_close ? std::min(undecided_since_, work) : infinity;
+  return work > (may_widen_tolerance ? 2 * undecided_since_ + 2e8 : 8 * undecided_since_ + 4e9);
+}
+
+void Run::review_constraints() {
+  if (state().phase != Phase::closing) return;
+  if (!has_sought_ray_ && state().incumbent.value() < infinity) {
+    has_sought_ray_ = true;
+    if (bounds().lower() == -infinity) ray = find_ray(*this);
+  }
+  is_undecided = ray.empty() && cannot_decide_feasibility();
+  if (!ray.empty() || is_undecided || state().counts.boxes > patience) phases_.give_up();
 }
 
 // With one bound for all boxes along a curve, the search follows one of them down to a good point.

@@ -66,17 +66,36 @@ class Run {
   bool cells_exhausted = false;
   // After a stall: the box that has the least lower bound.
   std::vector<Interval> stalled_box;
+  // It stalls if its gap is still open after these many boxes.
+  std::uint64_t patience = to_the_end;
+  // Whether the caller would rather go on with a wider tolerance than wait for a first proof of
+  // feasibility.
+  bool may_widen_tolerance = false;
+  // It was given up, as a point that would close the gap is not proved feasible.
+  bool is_undecided = false;
+  // Unless it is empty, it has ended with the proof that f falls without end in about this
+  // direction.
+  std::vector<double> ray;
   // Null without constraints.
   std::unique_ptr<points::FeasibleSearch> feasible_search;
 
  private:
   void try_reduction();
+  void begin_with_constraints();
+  void review_constraints();
+  bool cannot_decide_feasibility();
 
   std::unique_ptr<WorkerGroup> group_;
   Phases phases_;
   double outside_bound_ = -infinity;
   Counts elsewhere_;
   std::uint64_t next_reduction_ = 4096;
+  bool has_begun_ = false;
+  bool has_sought_ray_ = false;
+  // The work at which an unproved point is next held against the bound, and at which it first would
+  // have closed the gap.
+  double next_review_ = 0;
+  double undecided_since_ = infinity;
 };
 
 }  // namespace kiteopt::detail::coordinator

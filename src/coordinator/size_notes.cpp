@@ -1,9 +1,7 @@
 #include "coordinator/stages.hpp"
 
-#include "algebra/lp/linear_system.hpp"
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/solver/steps/preconditioner.hpp"
-#include "points/functions.hpp"
 #include "relax/lagrangian_form.hpp"
 
 namespace kiteopt::detail::coordinator {
@@ -24,15 +22,14 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
         "The constraints' Jacobian would take too many operations. So the linearization is off, "
         "and "
         "only points that are feasible themselves give upper bounds.");
+  } else if (layout.omitted.lagrangian && layout.variables > most_dense) {
+    if (!input.goal.is_value_only())
+      past("The proof that a box is unique", most_dense, " variables.");
   } else if (layout.omitted.lagrangian) {
     notes.emplace_back(
         "The constraints' Hessians would take too many operations, so no box is proved unique.");
   }
-  if (layout.constraints > 0 && layout.variables > points::most_dense)
-    past("The search for feasible points", points::most_dense, " variables.");
-  if (layout.constraints > 0 && layout.variables > algebra::most_lp_columns)
-    past("The linear program of a box", algebra::most_lp_columns, " variables.");
-  if (layout.has(Tape::lagrangian) && prepared.method.taylor_form &&
+  if (layout.constraints > 0 && prepared.method.taylor_form &&
       layout.variables > relax::most_expanded)
     past("The Taylor form of the Lagrangian", relax::most_expanded, " variables.");
   if (layout.omitted.contraction) past("Contraction", most_contracted, " operations.");

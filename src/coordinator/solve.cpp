@@ -3,14 +3,11 @@
 #include <array>
 #include <optional>
 
+#include "coordinator/attempt.hpp"
 #include "coordinator/checkpoint/keys.hpp"
 #include "coordinator/checkpoint/migration.hpp"
-#include "coordinator/plot_data.hpp"
-#include "coordinator/progress.hpp"
-#include "coordinator/stages.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/bench/capture.hpp"
-#include "kiteopt/solver/search_trace.hpp"
 
 namespace kiteopt::detail {
 namespace {
@@ -28,7 +25,7 @@ std::uint64_t open_checkpoint(std::optional<coordinator::Checkpoint>& checkpoint
     for (const std::uint64_t word : words_of(side))
       with_sides = coordinator::mixed(with_sides, word);
   }
-  EqualityTolerance& equality = input.tolerance.equality;
+  ConstraintTolerance& equality = input.tolerance.equality;
   std::uint64_t key = with_sides;
   if (!is_point(equality.range)) {
     key = coordinator::mixed(key, equality.range);
@@ -41,23 +38,11 @@ std::uint64_t open_checkpoint(std::optional<coordinator::Checkpoint>& checkpoint
   if (checkpoint->key() == plain) input.exact_sides.clear();
   if (checkpoint->key() != key && !is_point(equality.range)) {
     equality = equality.nearest;
-    input.constants = bind_constants(*prepared.layout, prepared.tables, options.parameters,
-                                     options.data, equality.range);
+    input.constants =
+        bind_constants(*prepared.layout, prepared.tables, options.parameters, options.data,
+                       equality.range, input.tolerance.inequality.range);
   }
   return checkpoint->key();
-}
-
-// The stages after the search.
-void complete(coordinator::Run& run, const coordinator::PointWishes& wishes, const Options& options,
-              Result& result) {
-  coordinator::choose_best_point(run, wishes, result);
-  if (!run.stalled_box.empty())
-    coordinator::diagnose(run.prepared, run.input, run.stalled_box, result);
-  coordinator::prove_within_finite_box(run, wishes, result);
-  if (options.standard_errors) coordinator::estimate_covariance(run, result);
-  if (result.best_box.empty()) result.best_box = box_at(result.best_point, run.input.sides);
-  result.maximized = run.prepared.written.maximize;
-  if (result.maximized) result.minimum = -result.minimum;
 }
 
 }  // namespace
@@ -67,7 +52,8 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
   if (bench::capture != nullptr) bench::capture(prepared.written, box, options);
   coordinator::SolveContext context(options, prepared.written.maximize, limits);
   return with_upward_rounding([&] {
-    SearchInput input = coordinator::make_input(prepared, box, options);
+    SearchInput input =
+        coordinator::make_input(prepared, box, options, coordinator::first_tolerance);
     coordinator::Ranks* const ranks = coordinator::Ranks::current();
     if (ranks != nullptr) {
       limits.neighbours = ranks->neighbours();
@@ -84,31 +70,17 @@ Result solve(const PreparedModel& prepared, const Box& box, const Options& optio
     if (checkpoint) context.checkpoint = &*checkpoint;
     const bool rounded_tolerance =
         is_point(input.tolerance.equality.range) && !is_point(written_tolerance);
-    coordinator::Run run(prepared, input, context, ranks);
-    if (options.abs_tol == usual_abs_tol)
-      input.tolerance.absolute *= coordinator::objective_scale(run);
-    coordinator::ProgressMeter meter(run);
-    context.follow(std::ref(meter));
-    if (!options.start.empty()) run.try_start(options.start);
-    coordinator::PointWishes wishes{options.all_digits, options.start};
-    if (const std::span<const double> reached = run.state().incumbent.point(); wishes.is_a_fit)
-      wishes.from_start.assign(reached.begin(), reached.end());
-    Result result = coordinator::search_or_resume(run, key);
-    if (checkpoint) {
-      context.checkpoint = nullptr;
-      checkpoint->close();
-      result.checkpoint_error = checkpoint->error();
-    }
+    const coordinator::Setting setting{prepared, box, options, context, ranks};
+    if (options.feasibility_tol == Options::automatic && !input.tolerance.inequality.is_zero())
+      return coordinator::solve_with_least_tolerance(setting, input, key);
+    coordinator::Attempt attempt(setting, input);
+    Result result = attempt.search(key);
     if (rounded_tolerance) {
       result.notes.emplace_back(
           "The checkpoint was begun for the double nearest to the equations' tolerance, so the "
           "result is proved for that double.");
     }
-    complete(run, wishes, options, result);
-    result.stats.seconds = context.seconds();
-    if (input.trace != nullptr && input.trace->wants_plot_data)
-      input.trace->plot_data =
-          std::make_shared<const coordinator::PlotData>(coordinator::plot_data_of(run, result));
+    attempt.complete(result);
     return result;
   });
 }

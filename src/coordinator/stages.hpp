@@ -7,7 +7,9 @@ namespace kiteopt::detail::coordinator {
 
 // arguments.cpp: checks what the caller gave. Throws std::invalid_argument, naming the field, its
 // value and what is allowed, and std::runtime_error if the processor does not round upward.
-SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options);
+// Where the options leave the constraints' tolerance to the solver, it is `automatic`.
+SearchInput make_input(const PreparedModel& prepared, const Box& box, const Options& options,
+                       double automatic = 0);
 
 // parallel/serve.cpp: on every MPI rank but the first, this takes the place of all that follows.
 void serve(Ranks& ranks, const PreparedModel& prepared, SolveContext& context);
@@ -20,6 +22,9 @@ double objective_scale(Run& run);
 // resumption.cpp: runs the search to its end. It goes on from what the checkpoint holds under
 // this key, if there is one, and uses the structured methods if the model has structure.
 Result search_or_resume(Run& run, std::uint64_t key);
+
+// ray.cpp: a direction in which f is proved to fall without end from each feasible point, or none.
+std::vector<double> find_ray(Run& run);
 
 // verdict.cpp: what the search has proved. `stopped` is why it had to end, if it had to. The second
 // function leaves out the list of minimizers.
@@ -52,6 +57,9 @@ void prove_within_finite_box(Run& whole, const PointWishes& wishes, Result& resu
 inline constexpr int most_inverted = 1000;
 std::vector<std::vector<double>> inverse_hessian(Run& run, std::span<const double> point);
 void estimate_covariance(Run& run, Result& result);
+
+// conflict.cpp: after a proof of infeasibility, finds a small set of the constraints that suffices.
+void find_conflict(Run& run, Result& result);
 
 // diagnosis.cpp: after a stall, names the obstacle, and adds a note on where in `box` the bound
 // fails, at which operation, and what to do. It sets the reason `unbounded` only if f is seen to

@@ -1,12 +1,14 @@
 #include "coordinator/stages.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "core/recycler.hpp"
 #include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "points/findings.hpp"
+#include "points/verify/feasibility.hpp"
 #include "points/verify/uniqueness.hpp"
 
 namespace kiteopt::detail::coordinator {
@@ -72,12 +74,69 @@ void note_unfinished_work(const Run& run, Reason stopped, Result& result) {
   result.notes.push_back(std::move(note));
 }
 
-void prove_unique(Run& run, std::vector<Minimizer>& clusters) {
-  run.lead().prove_unique(clusters);
-  for (Minimizer& cluster : clusters) {
-    if (run.feasible_search && !cluster.unique)
-      prove_unique(run.feasible_search->functions(), cluster);
+// The best point is not narrowed with its box, so it may lie a little outside. Null unless one
+// cluster is near, and far nearer than any other.
+const Minimizer* cluster_at(const Run& run, std::span<const Minimizer> clusters,
+                            std::span<const double> best) {
+  const Minimizer* nearest = nullptr;
+  double least = infinity;
+  double next = infinity;
+  for (const Minimizer& cluster : best.empty() ? std::span<const Minimizer>() : clusters) {
+    double distance = 0;
+    for (int i = 0; i < std::ssize(best); ++i) {
+      const double away =
+          std::max({cluster.box[i].lower() - best[i], best[i] - cluster.box[i].upper(), 0.0});
+      const bool differs = away > 0 && run.feasible_search->functions().table.is_integer(i);
+      distance = std::max(
+          distance, differs ? infinity : away / (run.input.sides[i].scale + std::abs(best[i])));
+    }
+    next = std::min(next, std::max(least, distance));
+    if (distance < least) nearest = &cluster;
+    least = std::min(least, distance);
   }
+  return least < 1e-3 && 10 * least < next ? nearest : nullptr;
+}
+
+void prove_unique(Run& run, std::vector<Minimizer>& clusters, Result& result) try {
+  run.lead().prove_unique(clusters);
+  if (!run.feasible_search) return;
+  const Minimizer* const at_best = cluster_at(run, clusters, result.best_point);
+  for (Minimizer& cluster : clusters) {
+    // Without constraints in the way it is unique already, and that box stays.
+    if (cluster.unique && &cluster != at_best) continue;
+    Minimizer proved = cluster;
+    std::vector<Interval> multipliers = prove_unique(run.feasible_search->functions(), proved);
+    if (&cluster == at_best) result.multiplier_enclosures = std::move(multipliers);
+    if (!cluster.unique) cluster = std::move(proved);
+  }
+} catch (const LimitReached&) {  // Its matrices do not fit. The boxes hold without that proof.
+  return;
+}
+
+// The local searches have run far along the ray, so a point near 0 is of more use.
+void describe_ray(Run& run, Result& result) {
+  points::Functions& functions = run.feasible_search->functions();
+  result.reason = Reason::ray;
+  result.ray = run.ray;
+  run.stalled_box.clear();
+  if (auto found = prove_feasible(functions, std::vector<double>(run.input.sides.size()))) {
+    result.minimum = {-infinity, found->upper_bound};
+    result.best_point = std::move(found->point);
+    result.best_box = std::move(found->box);
+  }
+}
+
+void describe_constraints(Run& run, Result& result) {
+  points::Functions& functions = run.feasible_search->functions();
+  const bool stalled = result.status == Status::stalled;
+  if (stalled && !run.ray.empty()) describe_ray(run, result);
+  if (stalled && run.is_undecided)
+    points::describe_unproved(functions, run.feasible_search->unproved().point, result);
+  points::describe(functions,
+                   stalled && result.reason == Reason::precision ? run.group().boxes()
+                                                                 : Vector<const StoredBox*>(),
+                   result);
+  if (result.reason == Reason::feasibility) run.stalled_box.clear();
 }
 
 void list_minimizers(Run& run, Result& result) {
@@ -93,9 +152,9 @@ void list_minimizers(Run& run, Result& result) {
       !hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
   // A proof shrinks its cluster to the minimizer.
   if (affordable && run.input.goal.keeps_only_minimizers()) {
-    prove_unique(run, clusters.list);
+    prove_unique(run, clusters.list, result);
     // Clusters that lie close beside one minimizer have each become a box around it.
-    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list);
+    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list, result);
   }
   result.minimizers = std::move(clusters.list);
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const StoredBox* box) {
@@ -126,12 +185,7 @@ Result verdict_of(Run& run, Reason stopped) {
   }
   result.best_point = copy_of(known.incumbent.point());
   if (!known.incumbent.box().empty()) result.best_box = copy_of(known.incumbent.box());
-  if (run.feasible_search) {
-    const bool stalled = result.status == Status::stalled;
-    points::describe(run.feasible_search->functions(),
-                     stalled ? run.group().boxes() : Vector<const StoredBox*>(), result);
-    if (result.reason == Reason::feasibility) run.stalled_box.clear();
-  }
+  if (run.feasible_search) describe_constraints(run, result);
   result.stats = to_stats(run.counts());
   result.notes = size_notes(run.prepared, run.input);
   if (!known.lifting_note.empty()) result.notes.push_back(known.lifting_note);
@@ -141,7 +195,8 @@ Result verdict_of(Run& run, Reason stopped) {
 
 Result result_of(Run& run, Reason stopped) {
   Result result = verdict_of(run, stopped);
-  if (!run.input.goal.is_value_only() && !result.minimum.is_empty()) list_minimizers(run, result);
+  if (!run.input.goal.is_value_only() && !result.minimum.is_empty() && result.ray.empty())
+    list_minimizers(run, result);
   return result;
 }
 

@@ -85,14 +85,16 @@ void run_prologue(const Instruction* code, std::span<const Pass> passes, Interva
 
 Constants bind_constants(const Layout& layout, const Tables& tables,
                          std::span<const Interval> parameters, const DataRows& data,
-                         Interval equality_tol) {
+                         Interval equality_tol, Interval inequality_tol) {
   Constants values;
   values.reserve(parameters.size() + static_cast<std::size_t>(layout.constants));
   values.assign(parameters.begin(), parameters.end());
   values.resize(static_cast<std::size_t>(layout.parameters));
   values.insert(values.end(), tables.constants, tables.constants + layout.constants);
-  if (layout.tolerance_slot != 0)
-    values[static_cast<std::size_t>(layout.tolerance_slot - layout.first_parameter)] = equality_tol;
+  for (const auto& [slot, tolerance] : {std::pair(layout.equality_slot, equality_tol),
+                                        std::pair(layout.inequality_slot, inequality_tol)}) {
+    if (slot != 0) values[static_cast<std::size_t>(slot - layout.first_parameter)] = tolerance;
+  }
   Vector<Rows<TableCell>> rows;
   if (layout.loops > 0) {
     const std::shared_ptr<BoundTables> bound = bind_tables(layout, tables, values, data);

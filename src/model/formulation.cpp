@@ -25,7 +25,7 @@ const Rows* rows_of(const Formulation& formulation) {
     auto rows = std::make_shared<Rows>();
     for (const Condition& condition : formulation.conditions) {
       rows->constraints.push_back(row_of(model.graph, condition.node, constants, rows->steps));
-      if (rows->steps >= most_row_steps) return nullptr;
+      if (rows->steps >= most_row_steps(formulation)) return nullptr;
     }
     rows->objective = row_of(model.graph, model.root, constants, rows->steps);
     return rows;
@@ -70,8 +70,9 @@ std::shared_ptr<const Formulation> formulation_of(const PreparedModel& prepared,
                                                   std::size_t most_nodes) {
   const int rows =
       prepared.layout->data_columns == 0 ? 1 : input.constants.tables->loops[data_loop - 1].rows;
-  if (static_cast<std::size_t>(rows) * static_cast<std::size_t>(prepared.written.size) > most_nodes)
-    return nullptr;
+  const auto nodes =
+      static_cast<std::size_t>(rows) * static_cast<std::size_t>(prepared.written.size);
+  if (nodes > most_nodes && (rows > 1 || prepared.layout->constraints == 0)) return nullptr;
   const DataRows data = data_of(*prepared.layout, prepared.tables, input.constants);
   Model written = unpack(prepared.written);
   std::vector<Interval> parameters(input.constants.begin(),

@@ -39,7 +39,9 @@ struct Formulation {
 // Adds the nodes that it visits to `steps`.
 Row row_of(const Graph& graph, NodeId root, const NodeValues& constants, int& steps);
 
-inline constexpr int most_row_steps = 2'000'000;
+inline int most_row_steps(const Formulation& formulation) {
+  return 2'000'000 + 4 * formulation.model.graph.size();
+}
 
 // The first call builds them. Null if that takes more than `most_row_steps`.
 const Rows* rows_of(const Formulation& formulation);
@@ -54,7 +56,8 @@ inline NodeId top_of(const Formulation& formulation) {
 // A model as it was written, with its sums over the data spelt out for these many rows.
 Model unrolled(const Model& written, int rows);
 
-// The most nodes for which a search uses a formulation.
+// The most nodes for which a search uses a formulation. With constraints it needs one far more, so
+// there the limit is only on data.
 inline constexpr std::size_t most_formulated = 50'000;
 
 // Null if it would have more than these many nodes.

@@ -6,13 +6,37 @@
 #include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
 #include "points/local/augmented_lagrangian.hpp"
-#include "points/verify/feasibility.hpp"
 
 namespace kiteopt::detail::points {
 
-void FeasibleSearch::try_near(const std::vector<double>& point) {
-  if (const std::optional<Feasible> found = prove_feasible(functions_, point))
-    state_.incumbent.offer(found->upper_bound, found->point, found->box);
+FeasibleSearch::FeasibleSearch(const PreparedModel& prepared, const SearchInput& input,
+                               Worker& worker, LimitCheck& limits, std::int64_t box_cost)
+    : functions_(prepared, input, worker, limits),
+      state_(worker.state),
+      box_cost_(static_cast<double>(box_cost)) {
+  const bool may_be_large = input.method.lifting || functions_.table.variables() > most_dense;
+  if (!input.method.local_search || !may_be_large || !state_.lifting_note.empty()) return;
+  const relax::Lifted* const lifted = relax::shared_lifted(input);
+  if (lifted != nullptr && lifted->is_large && functions_.lifted() != nullptr)
+    portfolio_ = std::make_unique<Portfolio>(functions_, *lifted, candidates_, worker, box_cost_);
+}
+
+// Its solution is strictly within all bounds. So it has a proof where more of them meet than there
+// are directions left, as in a network with pipes that are shut.
+void FeasibleSearch::solve_in_the_interior(std::vector<double> start) {
+  const relax::Lifted* const lifted = functions_.lifted();
+  if (lifted == nullptr || !functions_.input.method.local_search) return;
+  start = functions_.within_box(std::move(start));
+  std::vector<Interval> bounds(start.size());
+  for (int i = 0; i < functions_.table.variables(); ++i) {
+    const Interval inner = functions_.input.sides[i].inner;
+    bounds[i] = functions_.table.is_integer(i) || inner.is_empty() ? start[i] : inner;
+  }
+  NonlinearProgram program(*lifted, functions_.table, functions_.tolerance, bounds, start);
+  const LocalSolution solution = solve_locally(
+      program, {functions_.tolerance, state_.incumbent.value(), 1e-3, 60}, functions_.limits);
+  functions_.work += solution.work;
+  if (solution.violation < 1e-6) candidates_.try_near(solution.point);
 }
 
 // Integers are first relaxed, and then rounded and fixed.
@@ -37,11 +61,19 @@ void FeasibleSearch::descend_from(std::vector<double> point, std::span<const Int
     }
     point = descend(functions_, std::move(point), bounds);
   }
-  try_near(point);
+  candidates_.try_near(point);
+}
+
+// The heuristics ask the limits between their steps. An exception from those would lose the result.
+ConvexBound FeasibleSearch::begin() {
+  const LimitsInForce unchecked(nullptr);
+  return portfolio_ ? portfolio_->begin() : ConvexBound();
 }
 
 void FeasibleSearch::try_start(std::span<const double> point) {
-  try_near({point.begin(), point.end()});
+  const LimitsInForce unchecked(nullptr);
+  if (portfolio_) return portfolio_->try_start(point);
+  candidates_.try_near({point.begin(), point.end()});
   descend_from({point.begin(), point.end()}, outer_box(functions_.input.sides));
 }
 
@@ -113,14 +145,20 @@ void FeasibleSearch::look_in(std::span<const Pool::Entry> open) {
       region[i] = box[i] + Interval(-box[i].width(), box[i].width());
     }
   }
-  try_near(start);
+  candidates_.try_near(start);
   descend_from(start, region);
+  const Candidates::Unproved& unproved = candidates_.unproved();
+  if (unproved.value < state_.threshold() && unproved.count > 2)
+    solve_in_the_interior(unproved.point);
 }
 
 void FeasibleSearch::look_if_due() {
+  const LimitsInForce unchecked(nullptr);
+  if (portfolio_) return portfolio_->look_if_due();
+  state_.leaves.clear();
   if (state_.proposal.is_promising() && proposals_.is_due()) {
     const double before = state_.threshold();
-    try_near(std::exchange(state_.proposal, {}).point);
+    candidates_.try_near(std::exchange(state_.proposal, {}).point);
     proposals_.record(state_.incumbent.value() < before ? 1 : 0, 1);
   }
   if (search_work() < next_) return;
@@ -136,6 +174,7 @@ void FeasibleSearch::look_if_due() {
 }
 
 std::uint64_t FeasibleSearch::boxes_until_due() const {
+  if (portfolio_) return 64;
   if (search_work() >= next_) return 1;
   // A search that was resumed may not have examined a box yet.
   const double each = state_.counts.boxes == 0
@@ -145,12 +184,12 @@ std::uint64_t FeasibleSearch::boxes_until_due() const {
 }
 
 void FeasibleSearch::try_boxes(Vector<const StoredBox*> boxes) {
-  constexpr std::size_t most_tried = 16;
+  const std::size_t most_tried = portfolio_ ? 2 : 16;
   sort_stably(boxes, &StoredBox::lower_bound);
   boxes.resize(std::min(boxes.size(), most_tried));
   for (const StoredBox* box : boxes) {
     if (box->lower_bound >= state_.threshold() || functions_.limits.must_stop()) return;
-    try_near(functions_.centre_of(sides_of(*box)));
+    candidates_.try_near(functions_.centre_of(sides_of(*box)));
   }
 }
 

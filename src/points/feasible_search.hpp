@@ -7,7 +7,7 @@
 #include <vector>
 
 #include "kiteopt/solver/throttle.hpp"
-#include "points/functions.hpp"
+#include "points/heuristics/portfolio.hpp"
 #include "relax/lifting/lifted_program.hpp"
 
 namespace kiteopt::detail::points {
@@ -16,13 +16,14 @@ class FeasibleSearch {
  public:
   // What it finds goes into the worker's state. A box costs these many vector instructions.
   FeasibleSearch(const PreparedModel& prepared, const SearchInput& input, Worker& worker,
-                 LimitCheck& limits, std::int64_t box_cost)
-      : functions_(prepared, input, worker, limits),
-        state_(worker.state),
-        box_cost_(static_cast<double>(box_cost)) {}
+                 LimitCheck& limits, std::int64_t box_cost);
 
   Functions& functions() { return functions_; }
+  [[nodiscard]] const Candidates::Unproved& unproved() const { return candidates_.unproved(); }
+  [[nodiscard]] bool is_large() const { return portfolio_ != nullptr; }
 
+  // Before the first box. Returns what a large problem's convexity proves, if anything.
+  ConvexBound begin();
   [[nodiscard]] std::uint64_t boxes_until_due() const;
   // It takes half of the work at first, and ever less while it finds nothing.
   void look_if_due();
@@ -39,7 +40,7 @@ class FeasibleSearch {
   [[nodiscard]] bool has_integers(std::span<const Interval> box) const;
   void look_in(std::span<const Pool::Entry> open);
   bool dive(std::span<const Interval> sides, std::vector<double>& point);
-  void try_near(const std::vector<double>& point);
+  void solve_in_the_interior(std::vector<double> start);
   void descend_from(std::vector<double> point, std::span<const Interval> region);
   [[nodiscard]] std::span<const Interval> sides_of(const StoredBox& box) const {
     return {box.sides(), functions_.input.sides.size()};
@@ -48,6 +49,9 @@ class FeasibleSearch {
   Functions functions_;
   std::optional<std::unique_ptr<relax::LiftedProgram>> lifted_;
   State& state_;
+  Candidates candidates_{functions_, state_};
+  // A large problem has only this, and none of the heuristics here.
+  std::unique_ptr<Portfolio> portfolio_;
   double box_cost_;
   // The `search_work` at which it looks next.
   double next_ = 0;

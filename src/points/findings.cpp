@@ -1,6 +1,7 @@
 #include "points/findings.hpp"
 
 #include <cmath>
+#include <utility>
 
 #include "core/solver/sides.hpp"
 
@@ -48,9 +49,23 @@ void measure_violations(Functions& functions, Result& result) {
 
 }  // namespace
 
+void describe_unproved(Functions& functions, std::vector<double> point, Result& result) {
+  result.reason = Reason::feasibility;
+  result.nearly_feasible_point = std::move(point);
+  result.constraints.resize(functions.table.count() - 1);
+  std::vector<Interval> around = box_at(result.nearly_feasible_point, functions.input.sides);
+  for (int i = 0; i < functions.table.variables(); ++i) {
+    if (!functions.table.is_integer(i))
+      around[i] = around[i] + Interval(-1e-9, 1e-9) * (1 + std::abs(around[i].upper()));
+  }
+  functions.on(around);
+  for (int j = 1; j < functions.table.count(); ++j)
+    result.constraints[j - 1].undecided = !functions.holds(j);
+  measure_violations(functions, result);
+}
+
 void describe(Functions& functions, const Vector<const StoredBox*>& boxes, Result& result) {
   const std::span<const Side> sides = functions.input.sides;
-  result.equality_tol = functions.input.tolerance.equality.nearest;
   result.constraints.resize(functions.table.count() - 1);
   const bool unbounded = result.minimum.lower() == -infinity && !result.best_point.empty();
   if (!boxes.empty() && !unbounded) {

@@ -1,6 +1,7 @@
 #include "points/functions.hpp"
 
 #include <cmath>
+#include <numeric>
 
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/batch.hpp"
@@ -19,7 +20,62 @@ const Linearization& Functions::on(std::span<const Interval> box) {
   assert_upward_rounding();
   work += static_cast<double>(2000 + 4 * input.constants.cost_of(Tape::constraints, layout_));
   worker_.linearize(box, last_);
+  if (takes_roots_) replace_powers(box);
   return last_;
+}
+
+void Functions::find_powers() {
+  const LimitsInForce unchecked(nullptr);
+  powers_.emplace();
+  const model::Formulation* const written = formulation();
+  // A quick look spares most problems the lifting.
+  const auto is_power = [&](const Condition& condition) {
+    NodeId id = condition.node;
+    const Graph& graph = written->model.graph;
+    while (graph[id].op == Op::negate ||
+           (graph[id].op == Op::multiply && !graph[graph[id].a].varies))
+      id = graph[id].op == Op::negate ? graph[id].a : graph[id].b;
+    return condition.kind == Op::if_zero && (graph[id].op == Op::sqr || graph[id].op == Op::power);
+  };
+  if (written == nullptr || std::ranges::none_of(written->conditions, is_power) ||
+      lifted() == nullptr)
+    return;
+  std::vector<int> bases;
+  for (int j = 1; j < table.count(); ++j) {
+    const model::LinearForm& sum = (*lifted_)[lifted_->functions[j]].sum;
+    if (table.kind(j) != Op::if_zero || sum.terms.size() != 1 || magnitude(sum.constant) != 0)
+      continue;
+    const relax::Auxiliary& own = (*lifted_)[sum.terms[0].unknown];
+    if (own.op == Op::sqr || (own.op == Op::power && own.exponent > 0))
+      powers_->emplace_back(j, bases.emplace_back(own.a));
+  }
+  std::vector<int> columns(table.variables());
+  std::iota(columns.begin(), columns.end(), 0);
+  bases_.emplace(*lifted_, columns, bases);
+}
+
+void Functions::replace_powers(std::span<const Interval> box) {
+  if (!powers_) find_powers();
+  if (powers_->empty()) return;
+  std::vector<Range> sides(box.size());
+  std::ranges::transform(box, sides.begin(), [](Interval side) { return broadcast<double>(side); });
+  if (!bases_->evaluate(sides) || !bases_->is_smooth(false)) {
+    for (const auto& [j, base] : *powers_) last_.levels[j] = regularity::partial;
+    return;
+  }
+  bases_->differentiate();
+  for (const auto& [j, base] : *powers_) {
+    last_.values[j] = bases_->value(base);
+    const std::span<const int> pattern = bases_->pattern(base);
+    std::size_t found = 0;
+    for (int e = table.begin(j); e < table.end(j); ++e) {
+      const auto place = std::ranges::find(pattern, table.variable_of(e));
+      last_.derivatives[e] =
+          place == pattern.end() ? Range{} : bases_->gradient(base)[place - pattern.begin()];
+      found += place == pattern.end() ? 0 : 1;
+    }
+    if (found < pattern.size()) last_.levels[j] = regularity::partial;
+  }
 }
 
 const Linearization& Functions::at(std::span<const double> point) {
@@ -51,6 +107,26 @@ algebra::Dense<Range> Functions::jacobian(std::span<const int> chosen) const {
       matrix[r][table.variable_of(e)] = last_.derivatives[e];
   }
   return matrix;
+}
+
+algebra::SparseJacobian Functions::sparse_jacobian(std::span<const int> chosen) const {
+  algebra::SparseJacobian rows;
+  for (const int j : chosen) {
+    for (int e = table.begin(j); e < table.end(j); ++e)
+      rows.add({table.variable_of(e), last_.derivatives[e]});
+    rows.end_line();
+  }
+  return rows;
+}
+
+const relax::Lifted* Functions::lifted() {
+  if (!lifted_) {
+    const model::Formulation* const written = formulation();
+    const LimitsInForce unchecked(nullptr);
+    const model::Rows* const rows = written == nullptr ? nullptr : model::rows_of(*written);
+    lifted_ = rows == nullptr ? relax::Lifted() : relax::lift_functions(*written, *rows, input);
+  }
+  return lifted_->size() == 0 ? nullptr : &*lifted_;
 }
 
 const model::Formulation* Functions::formulation() {

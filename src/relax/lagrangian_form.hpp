@@ -37,7 +37,7 @@ class LagrangianForm {
 
  private:
   [[nodiscard]] Range allowed(int j) const {
-    return allowed_range(table_.kind(j), input_.tolerance.equality);
+    return allowed_range(table_.kind(j), input_.tolerance);
   }
   void expand(bool near_incumbent);
   void choose_multipliers();

@@ -13,16 +13,22 @@ MeanValueForm::MeanValueForm(const FunctionTable& table, const SearchInput& inpu
       input_(input),
       current_(current),
       unknowns_(table.variables() + table.count()),
-      columns_(table.variables() <= algebra::most_lp_columns ? table.variables() : 0),
+      columns_(table.variables()),
       multipliers_(table.count()),
       point_(table.variables()) {
   std::iota(columns_.begin(), columns_.end(), 0);
+  if (table.variables() > most_dense) system_.make_sparse(input.limits);
+}
+
+bool MeanValueForm::has_only_fixed_integers() const {
+  return std::ranges::none_of(
+      columns_, [this](int i) { return table_.is_integer(i) && width(current_.box[i]) > 0; });
 }
 
 bool MeanValueForm::start(Range objective) {
   if (input_.method.monotonicity && input_.goal.keeps_only_minimizers())
     reduce_to_faces(table_, input_, current_.on_box, current_.box);
-  const EqualityTolerance& tolerance = input_.tolerance.equality;
+  const Tolerance& tolerance = input_.tolerance;
   undecided_.clear();
   for (int j = 0; j < table_.count(); ++j) {
     const Range value = current_.on_box.values[j];
@@ -49,7 +55,7 @@ bool MeanValueForm::solve() {
     if (j == 0) {
       system_.end_objective(-current_.at_centre[j]);
     } else {
-      rows_[j] = system_.end_row(-current_.at_centre[j]);
+      rows_[j] = system_.end_row(-current_.at_centre[j], system_.is_sparse() ? j : -1);
     }
   }
   if (!system_.minimize()) return false;
@@ -60,9 +66,9 @@ bool MeanValueForm::solve() {
   return system_.newton_step();
 }
 
-bool MeanValueForm::narrow(Range& objective) {
+bool MeanValueForm::narrow(Range& objective, bool has_program) {
   assert_upward_rounding();
-  if (!start(objective) || (input_.method.linearization && !solve())) return false;
+  if (!start(objective) || (has_program && input_.method.linearization && !solve())) return false;
   for (int i = 0; i < table_.variables(); ++i) {
     current_.box[i] = intersect(current_.box[i], exactly(current_.centre[i]) + unknowns_[i]);
     if (is_crossed(current_.box[i])) return false;

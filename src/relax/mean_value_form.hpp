@@ -20,7 +20,9 @@ class MeanValueForm {
   MeanValueForm(const FunctionTable& table, const SearchInput& input, BoxRelaxations& current);
 
   // Narrows the current box, and the range of f. Returns false if the box has no minimizer.
-  bool narrow(Range& objective);
+  // Without its linear program, only the ranges of the functions and their monotonicity count.
+  bool narrow(Range& objective, bool has_program);
+  [[nodiscard]] bool has_only_fixed_integers() const;
 
   [[nodiscard]] bool has_derivatives(int j) const {
     return current_.on_box.levels[j] >= regularity::continuous;

@@ -11,7 +11,7 @@ std::vector<int> descent_signs(const FunctionTable& table, const SearchInput& in
     sign[table.variable_of(e)] =
         on_box.derivatives[e].lower() > 0 ? 1 : (on_box.derivatives[e].upper < 0 ? -1 : 0);
   for (int j = 1; j < table.count(); ++j) {
-    if (holds_for(table.kind(j), input.tolerance.equality, on_box.values[j])) continue;
+    if (holds_for(table.kind(j), input.tolerance, on_box.values[j])) continue;
     for (int e = table.begin(j); e < table.end(j); ++e) {
       const int i = table.variable_of(e);
       const Range derivative = sign[i] > 0 ? on_box.derivatives[e] : -on_box.derivatives[e];

@@ -41,7 +41,7 @@ class Compiler {
  public:
   constexpr explicit Compiler(Model& model)
       : model_(model),
-        parts_(widen_equations(model)),
+        parts_(widen_constraints(model)),
         build_(model.graph),
         root_(model.root),
         variables_(model.variables),
@@ -76,7 +76,9 @@ class Compiler {
     for (std::size_t k = 0; k < outputs_.size(); ++k) {
       if (!outputs_[k].empty()) scheduler.add(static_cast<Tape>(k), outputs_[k]);
     }
-    if (tolerance_ != no_node) program.layout.tolerance_slot = scheduler.slot_of(tolerance_);
+    if (equality_tol_ != no_node) program.layout.equality_slot = scheduler.slot_of(equality_tol_);
+    if (inequality_tol_ != no_node)
+      program.layout.inequality_slot = scheduler.slot_of(inequality_tol_);
     return program;
   }
 
@@ -117,7 +119,8 @@ class Compiler {
     for (const auto [kind, node] : parts_.conditions) {
       outputs_[static_cast<std::size_t>(Tape::value)].push(node);
       has_interior = has_interior && kind == Op::if_nonpositive;
-      if (kind == Op::if_zero) tolerance_ = tolerance_of_equations(build_.graph);
+      if (kind == Op::if_zero) equality_tol_ = tolerance_of(build_.graph, kind);
+      if (kind == Op::if_nonpositive) inequality_tol_ = tolerance_of(build_.graph, kind);
     }
     ConstraintTapes tapes = constraint_tapes(build_, parts_, root_, variables_, 10 * budget_);
     append(begin(Tape::constraints), tapes.first_order);
@@ -243,7 +246,8 @@ class Compiler {
   // Second derivatives may take this many products; a search does without them if they need more.
   std::int64_t budget_;
   NodeId level_;
-  NodeId tolerance_ = no_node;
+  NodeId equality_tol_ = no_node;
+  NodeId inequality_tol_ = no_node;
   Derivatives derivatives_;
   std::array<Array<NodeId>, tape_count - 1> outputs_;
 };

@@ -30,22 +30,25 @@ constexpr NodeId chain_of(Graph& graph, NodeId objective, const Array<Condition>
   return objective;
 }
 
-// A constant that stands for Options::equality_tol. Each solve puts that in its slot.
-constexpr NodeId tolerance_of_equations(Graph& graph) {
+// A constant that stands for the tolerance of the equations, or of the inequalities. Each solve
+// puts that in its slot.
+constexpr NodeId tolerance_of(Graph& graph, Op kind) {
   constexpr std::uint64_t name = 1'000'000'000'000'000'000;
-  return graph.constant({0, infinity}, name);
+  return graph.constant({0, infinity}, kind == Op::if_zero ? name : 2 * name);
 }
 
-// Writes each equation h = 0 of a simplified model as |h| − tolerance ≤ 0. Returns the constraints
-// as they were.
-constexpr Constrained widen_equations(Model& model) {
+// In a simplified model, writes each equation h = 0 as |h| − tolerance ≤ 0, and each inequality
+// g ≤ 0 as g − tolerance ≤ 0. Returns the constraints as they were.
+constexpr Constrained widen_constraints(Model& model) {
   Graph& graph = model.graph;
   Constrained parts = take_apart(graph, model.root);
   Array<Condition> widened = parts.conditions;
   for (Condition& each : widened) {
-    if (each.kind != Op::if_zero) continue;
-    const NodeId size = graph.apply(Op::abs, each.node);
-    each = {Op::if_nonpositive, graph.apply(Op::subtract, size, tolerance_of_equations(graph))};
+    if (each.kind == Op::if_integer) continue;
+    NodeId excess = each.kind == Op::if_zero ? graph.apply(Op::abs, each.node) : each.node;
+    // A difference of constants would be folded before the tolerance is known.
+    if (graph[excess].folded) excess = graph.apply(Op::max, excess, excess);
+    each = {Op::if_nonpositive, graph.apply(Op::subtract, excess, tolerance_of(graph, each.kind))};
   }
   model.root = chain_of(graph, parts.objective, widened);
   return parts;

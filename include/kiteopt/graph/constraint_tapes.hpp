@@ -5,6 +5,7 @@
 
 #include "kiteopt/graph/derivatives.hpp"
 #include "kiteopt/graph/levels.hpp"
+#include "kiteopt/graph/tape.hpp"
 
 namespace kiteopt::detail {
 
@@ -38,7 +39,8 @@ constexpr ConstraintTapes constraint_tapes(Simplifier& build, const Constrained&
                     graph.apply(Op::multiply, graph.variable(variables + j), functions[j]));
   Derivatives derivatives(build, lagrangian, variables);
   const SparseRows jacobian = derivatives.sparse_jacobian(functions, budget);
-  const Skyline hessian = derivatives.hessian(budget);
+  Skyline hessian;
+  if (variables <= most_dense) hessian = derivatives.hessian(budget);
 
   made.has_jacobian = !jacobian.row_end.empty();
   const Array<NodeId> levels = levels_below(graph, root);

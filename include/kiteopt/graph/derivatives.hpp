@@ -161,7 +161,7 @@ class Derivatives {
   // past.
   constexpr SparseRows sparse_jacobian(const Array<NodeId>& nodes, std::int64_t budget) {
     SparseRows rows;
-    if (!run_forward(nodes, budget)) return rows;
+    if (!run_forward(nodes, budget, inner_sums(nodes))) return rows;
     for (const NodeId id : nodes) {
       for (int k = forward_[id].begin; k < forward_[id].end; ++k) {
         rows.columns.push(partials_[k].variable);
@@ -246,8 +246,60 @@ class Derivatives {
       gradient_[partials_[k].variable] = partials_[k].term.to_node(build_);
   }
 
+  // To keep the gradient of each partial sum would take the square of a sum's length. These are the
+  // partial sums of a long one that nothing else needs.
+  [[nodiscard]] constexpr Array<bool> inner_sums(const Array<NodeId>& wanted) const {
+    constexpr int long_sum = 32;
+    Array<int> uses(root_ + 1, 0);
+    Array<int> depth(root_ + 1, 0);
+    for (const NodeId id : wanted) uses[id] = 2;
+    for (NodeId id = 0; id <= root_; ++id) {
+      const Node& node = build_.graph[id];
+      const bool is_sum = node.op == Op::add || node.op == Op::subtract;
+      for (const NodeId operand : {node.a, node.b, node.c}) {
+        if (!used_[id] || !varies(operand)) continue;
+        uses[operand] += is_sum ? 1 : 2;
+        if (is_sum && depth[operand] >= depth[id]) depth[id] = depth[operand] + 1;
+      }
+    }
+    Array<bool> inner(root_ + 1, false);
+    for (NodeId id = 0; id <= root_; ++id) inner[id] = uses[id] == 1 && depth[id] > long_sum;
+    return inner;
+  }
+
+  // The gradient of a sum with inner ones, whose terms are added in pairs.
+  constexpr Range partials_of_long_sum(NodeId id, const Array<bool>& inner) {
+    struct Signed {
+      NodeId id = no_node;
+      Term sign;
+    };
+    const Term one(build_, build_.one);
+    Array<Range> terms;
+    for (Array<Signed> left(1, {id, one}); !left.empty();) {
+      const Signed next = left.pop();
+      if (next.id != id && !inner[next.id]) {
+        terms.push(combine(next.sign, forward_[next.id], one, {}));
+        continue;
+      }
+      const Node node = build_.graph[next.id];
+      left.push({node.a, next.sign * local_[next.id].a});
+      left.push({node.b, next.sign * local_[next.id].b});
+    }
+    for (int k = 0; k + 1 < terms.size(); k += 2)
+      terms.push(combine(one, terms[k], one, terms[k + 1]));
+    return terms.back();
+  }
+
   // Forward mode: the sparse gradients of the wanted nodes and of all below them.
   constexpr bool run_forward(const Array<NodeId>& wanted, std::int64_t budget) {
+    const Array<bool> none;
+    return run_forward(wanted, budget, none);
+  }
+
+  // The same, but for the `inner` sums.
+  constexpr bool run_forward(const Array<NodeId>& wanted, std::int64_t budget,
+                             const Array<bool>& inner) {
+    const auto is_inner = [&](NodeId id) { return !inner.empty() && id != no_node && inner[id]; };
     Array<bool> needed(root_ + 1, false);
     for (const NodeId id : wanted) {
       if (varies(id)) needed[id] = true;
@@ -263,8 +315,12 @@ class Derivatives {
     forward_ = Array<Range>(root_ + 1, {});
     partials_.truncate(0);
     for (NodeId id = 0; id <= root_ && partials_.size() <= budget; ++id) {
-      if (!needed[id]) continue;
+      if (!needed[id] || is_inner(id)) continue;
       const Node node = build_.graph[id];
+      if (is_inner(node.a) || is_inner(node.b)) {
+        forward_[id] = partials_of_long_sum(id, inner);
+        continue;
+      }
       if (node.op == Op::variable) {
         if (!is_unknown(node)) continue;
         partials_.push({static_cast<int>(node.number), Term(build_, build_.one)});

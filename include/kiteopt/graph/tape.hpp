@@ -37,6 +37,9 @@ inline constexpr int most_fitted = 16;
 inline constexpr int most_fitted_locally = 256;
 // One whose columns have more slopes gets no tape of those.
 inline constexpr int most_slopes = 32;
+// Only dense methods use the Hessian of the Lagrangian, so it has a tape up to these many
+// variables.
+inline constexpr int most_dense = 400;
 // A side that reaches past this is vast, and too wide for the bound of a fit.
 inline constexpr double most_moderate = 0x1p60;
 
@@ -164,8 +167,8 @@ struct Layout {
   Omitted omitted;
   LinearUnknowns linear;
   int constraints;
-  // The slot of the equations' tolerance. 0 if there is no equation.
-  int tolerance_slot;
+  // The slots of the tolerances of the equations and of the inequalities. 0 if there is none.
+  int equality_slot, inequality_slot;
   // Whether f is a likelihood or a sum of absolute values, with a tape of its relaxation.
   bool is_loss;
 

@@ -52,7 +52,7 @@ void check_data(const DataRows& data, int columns);
 // Runs the prologue.
 Constants bind_constants(const Layout& layout, const Tables& tables,
                          std::span<const Interval> parameters, const DataRows& data = {},
-                         Interval equality_tol = 0);
+                         Interval equality_tol = 0, Interval inequality_tol = 0);
 
 // The columns of the data that the program reads.
 DataRows data_of(const Layout& layout, const Tables& tables, const Constants& constants);

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <algorithm>
+#include <array>
 
 #include "kiteopt/interval/across_lanes.hpp"
 #include "kiteopt/interval/regularity.hpp"
@@ -135,6 +136,11 @@ class Batch : public MethodHolder {
     return is_constrained() && functions().is_integer(i);
   }
 
+  // Whether the linear program is sparse, and does most of the work.
+  [[nodiscard]] KITEOPT_INLINE bool is_large() const {
+    return may_have<C>(Tape::constraints) && has_sparse_program;
+  }
+
   // The bound for fits closes the gap of an easy one within a few batches. With rows, the help of
   // the general steps would cost more than that.
   [[nodiscard]] bool is_past_first_boxes() const {
@@ -230,6 +236,7 @@ class Batch : public MethodHolder {
   StoredBox* stored_copy(int k) {
     StoredBox* const record = state.pool.allocate();
     *record = {.lower_bound = lane(lower_bound, k), .branching = {}};
+    if (is_large()) record->warm_start = warm_starts[static_cast<std::size_t>(k)];
     Interval* const sides = record->sides();
     for (int i = 0; i < size(); ++i) sides[i] = lane(box[i], k);
     for (int i = 0; stores_faces(this->method) && i < size(); ++i) {
@@ -367,6 +374,9 @@ class Batch : public MethodHolder {
   Known known;
   // Whether a box costs so much that an empty lane is cheaper than a needless branching.
   bool is_costly = false;
+  bool has_sparse_program = false;
+  // With that: StoredBox::warm_start of each lane.
+  std::array<std::uint32_t, lanes> warm_starts{};
 };
 
 }  // namespace kiteopt::detail

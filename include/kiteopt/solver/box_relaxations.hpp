@@ -20,12 +20,17 @@ class BoxRelaxations {
   BoxRelaxations& operator=(const BoxRelaxations&) = delete;
   ~BoxRelaxations();
 
-  // The caller fills these four before `begin_box`. The centre is a point of the box.
+  // Whether the lifted problem is so large that its linear program is sparse, and is solved from
+  // the basis of the box's parent.
+  [[nodiscard]] bool is_large() const;
+
+  // The caller fills these five before `begin_box`. The centre is a point of the box.
   std::vector<Intervals<double>> box;
   std::vector<double> centre;
   Linearization on_box;
   std::vector<Intervals<double>> at_centre;
-  void begin_box();
+  std::uint32_t warm_start = 0;
+  void begin_box(double lower_bound);
   void end_box();
 
   // Each of these narrows `box` and raises `lower_bound`, and they come in this order. Those that
@@ -36,10 +41,15 @@ class BoxRelaxations {
   // src/relax/lagrangian_form.hpp.
   [[nodiscard]] bool lagrangian_applies(bool near_incumbent) const;
   double bound_by_lagrangian(bool near_incumbent);
-  // src/relax/lifting/lifted_program.hpp: its linear program, and then optimization-based bound
-  // tightening.
+  // src/relax/mip/root.hpp.
+  void bound_by_root();
+  // src/relax/lifting/lifted_program.hpp: its linear program.
   [[nodiscard]] bool lifting_applies() const;
   double bound_by_lifting();
+  // src/relax/mip/nodes.hpp. It sends parts of the box to the pool.
+  [[nodiscard]] bool plunging_applies() const;
+  void plunge();
+  // Optimization-based bound tightening by that linear program.
   [[nodiscard]] bool tightening_applies() const;
   double tighten_bounds();
 
@@ -61,12 +71,15 @@ class BoxRelaxations {
   template <class Relaxation>
   double attempt(double price, double cost_without, Relaxation relaxation);
   [[nodiscard]] double share_left(double bound_before) const;
+  void propose_point();
+  void read_large_solution();
 
   State& state_;
   std::unique_ptr<Parts> parts_;
   // The values of f that matter in the box, and the bound at which it is done.
   Intervals<double> objective_{};
   double target_ = 0;
+  double inherited_bound_ = 0;
   // In vector instructions: before this box, and what its mean value forms took.
   double work_before_ = 0;
   double basic_work_ = 0;

@@ -37,7 +37,8 @@ class Branching {
   template <class Rules>
   bool fill(B& batch, Rules rules) {
     filled_ = 0;
-    while (filled_ < B::lanes) {
+    // Each box of a large problem takes long, and may find a point that saves the next.
+    while (filled_ < B::lanes && !(batch.is_large() && filled_ >= 2)) {
       StoredBox* const box = next(batch.state, rules);
       if (box == nullptr) break;
       load(batch, *box, filled_++);
@@ -183,6 +184,7 @@ class Branching {
     }
     set_lane(batch.lower_bound, k, box.lower_bound);
     variables_[static_cast<std::size_t>(k)] = box.branching;
+    if (batch.is_large()) batch.warm_starts[static_cast<std::size_t>(k)] = box.warm_start;
     // Nothing has chosen variables for the search box, and linear unknowns would be a waste.
     const LinearUnknowns& linear = batch.layout().linear;
     if (batch.state.counts.boxes == 0 && batch.layout().loops > 0 && linear.slopes > 0 &&
@@ -235,6 +237,7 @@ class Branching {
       set_lane(batch.face_bounds[i], to, lane(batch.face_bounds[i], from));
     set_lane(batch.lower_bound, to, lane(batch.lower_bound, from));
     variables_[static_cast<std::size_t>(to)] = variables_[static_cast<std::size_t>(from)];
+    if (batch.is_large()) batch.warm_starts.data()[to] = batch.warm_starts.data()[from];
   }
 
   // These two feed the Counts by which the coordinator gives a phase up.

@@ -26,10 +26,10 @@ struct Side {
   double scale = 1;
 };
 
-// How far the two sides of an equation may differ. It is part of the problem, so a decimal such as
-// 0.3 is enclosed: points are refuted by the upper end, and proved feasible by the lower.
-struct EqualityTolerance {
-  EqualityTolerance(double tolerance = 0) : nearest(tolerance), range(tolerance) {}
+// By how much a constraint may be off. It is part of the problem, so a decimal such as 0.3 is
+// enclosed: points are refuted by the upper end, and proved feasible by the lower.
+struct ConstraintTolerance {
+  ConstraintTolerance(double tolerance = 0) : nearest(tolerance), range(tolerance) {}
   [[nodiscard]] bool is_zero() const { return range.upper() == 0; }
 
   // For reports and heuristics.
@@ -45,13 +45,18 @@ struct Tolerance {
   double relative = 0;
   // How narrow to make the minimizers' boxes. See SearchInput::width.
   double width = 0;
-  EqualityTolerance equality{};
+  ConstraintTolerance equality{};
   // The absolute gap that suffices for the status `solved`. It exceeds `absolute` where the caller
   // left the default, and the values of f are too small for that to mean anything.
   double accepted = absolute;
   // Whether `width` is relative to each side's scale.
   bool scales_widths = false;
+  // That of the equations is never less.
+  ConstraintTolerance inequality{};
 
+  [[nodiscard]] const ConstraintTolerance& of(Op kind) const {
+    return kind == Op::if_zero ? equality : inequality;
+  }
   // A lower bound at or above this closes the gap.
   [[nodiscard]] double threshold(double best) const { return threshold(best, absolute); }
   [[nodiscard]] double accepted_threshold(double best) const { return threshold(best, accepted); }
@@ -73,7 +78,8 @@ struct Formulation;
 }
 namespace relax {
 struct Lifted;
-}
+struct Root;
+}  // namespace relax
 
 // A value that its first user builds, in any thread, and all others share. A copy starts empty.
 template <class T>
@@ -124,6 +130,7 @@ struct SearchInput {
   // Derived from the above, which must not change once they are built.
   BuiltOnce<model::Formulation> formulation{};
   BuiltOnce<relax::Lifted> lifted{};
+  BuiltOnce<relax::Root> root{};
 
   // How narrow to make side i of a minimizer's box.
   [[nodiscard]] double width(int i) const {

@@ -15,6 +15,8 @@ struct KnownMinimizers {
   std::vector<std::vector<Interval>> points;
   // Holds the minimum, and their values. These are the values of −f when maximizing.
   Interval values = Interval::entire();
+  // A small problem with constraints then gets the methods of a large one.
+  bool treats_as_large = false;
 };
 
 // Its message names the step.

@@ -29,6 +29,9 @@ struct alignas(Interval) StoredBox {
   BranchingVariables branching;
   // Whether the box is worth examining as it is, without branching.
   bool examine_whole = true;
+  // Names the basis and the cuts with which its linear program is to begin, or is 0. It is a hint,
+  // and any value is valid.
+  std::uint32_t warm_start = 0;
   StoredBox* next_free = nullptr;
 
   Interval* sides() { return reinterpret_cast<Interval*>(this + 1); }
@@ -80,7 +83,7 @@ class Pool {
   }
 
   // A new box, of which nothing is known but this bound.
-  void push(double lower_bound, std::span<const Interval> sides);
+  void push(double lower_bound, std::span<const Interval> sides, std::uint32_t warm_start = 0);
 
   StoredBox* pop();
 

@@ -42,6 +42,8 @@ struct Proposal {
   std::vector<double> point;
   // How far it is from feasible, as a share of the ranges.
   double violation = infinity;
+  // The relaxation's bound.
+  double value = -infinity;
 
   [[nodiscard]] bool is_promising() const { return violation < 1e-3; }
 };
@@ -77,6 +79,12 @@ struct State {
   // What the enclosures at poles and infinite ends have taken.
   double asymptotic_work = 0;
   Proposal proposal;
+  // In a large problem: the latest solutions of relaxations in which all integers are whole, and
+  // the latest solution of any.
+  std::vector<Proposal> leaves;
+  std::vector<double> relaxed_point;
+  // Whether the pool is a heuristic's, which only looks for points, and so may lose any.
+  bool is_heuristic = false;
   // Why lifting is off, if the problem's size is the cause.
   std::string lifting_note;
 };

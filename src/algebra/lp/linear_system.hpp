@@ -21,37 +21,68 @@
 // whole proof is in `conclude`.
 #pragma once
 
+#include <memory>
 #include <span>
 #include <vector>
 
-#include "algebra/lp/simplex.hpp"
+#include "algebra/lp/sparse_simplex.hpp"
 #include "algebra/terms.hpp"
 
 namespace kiteopt::detail::algebra {
 
-// The most columns that an LP may have, as its tableau is dense.
-inline constexpr int most_lp_columns = 1000;
+// A basis, by the unknowns and by the keys of the rows. So it suits any LP that has most of them.
+struct WarmBasis {
+  std::vector<Standing> unknowns;
+  std::vector<Standing> rows;
+};
 
 class LinearSystem {
  public:
+  // From now on it uses the sparse simplex method, which checks these limits unless they are null.
+  // An unknown that is no wider than `negligible` is then no column. One LP may take `most_work`.
+  void make_sparse(LimitCheck* limits, double negligible = 0, double most_work = 4e10);
+  [[nodiscard]] bool is_sparse() const { return sparse_ != nullptr; }
+  // With that: each LP starts from this basis, and `minimize` leaves its own here.
+  WarmBasis basis;
+
   // The unknowns are narrowed in place. Only the `columns` are variables of the LP; the terms of
   // the others count as part of the rows' ranges.
   void reset(std::span<Range> unknowns, std::span<const int> columns);
 
   // Adds a term to the next row.
   void add(int unknown, Range factor);
-  // Returns its number, or −1 if the row is free, empty or too badly scaled for the LP.
-  int end_row(Range range);
+  // Returns its number, or −1 if the row is free, empty or too badly scaled for the LP. The key,
+  // if it is not −1, is its place in `basis`.
+  int end_row(Range range, int key = -1);
+  [[nodiscard]] bool is_in_basis(int key) const {
+    return key < std::ssize(basis.rows) && basis.rows[key] > Standing::basic;
+  }
   // The same for the one row whose terms in the columns are to be minimized.
   void end_objective(Range range);
 
   // Each of these returns false if no unknowns meet the rows. Rows may be added between two calls
-  // of the first, and the other two come after it.
+  // of the first, and the others come after it.
   bool minimize();
   // Optimization-based bound tightening: minimizes and maximizes each chosen unknown.
-  bool tighten(std::span<const int> chosen);
+  bool tighten(std::span<const int> chosen, double most_work = infinity);
   // A Newton step: narrows the unknowns that the active rows and the equations determine.
   bool newton_step();
+
+  // The rest of this group is for the sparse method.
+  //
+  // Strong branching: estimates how far the minimum rises if an unknown that is basic has to be in
+  // `part`. If that seems to leave no point, it returns ∞. The weights that show it are then used
+  // as any others, so they may take the part from the unknown, or clear `is_feasible`.
+  double try_part(int unknown, Range part, int steps, bool& is_feasible);
+  // The rows whose weighted sum gives a basic unknown in terms of nonbasic ones.
+  void tableau_row(int unknown, std::vector<SparseEntry>& weights);
+  [[nodiscard]] bool is_basic(int unknown) const;
+  // Whether the latest `minimize` has reached an optimal vertex.
+  [[nodiscard]] bool is_optimal() const { return is_optimal_; }
+  [[nodiscard]] std::span<const LinearTerm> terms_of(int row) const {
+    return std::span(terms_).subspan(rows_[row].first, rows_[row].end - rows_[row].first);
+  }
+  [[nodiscard]] Range range_of(int row) const { return rows_[row].range; }
 
   // The solution of the latest `minimize`, and the scale of a column. They prove nothing.
   [[nodiscard]] double value(int unknown) const;
@@ -62,7 +93,7 @@ class LinearSystem {
   [[nodiscard]] int rows() const { return static_cast<int>(rows_.size()); }
 
   // An estimate of the work so far, in vector instructions.
-  double& work() { return simplex_.work; }
+  double& work() { return sparse_ ? sparse_->work : simplex_.work; }
 
  private:
   // The LP's variable is (unknown − origin) / unit.
@@ -79,6 +110,7 @@ class LinearSystem {
     // The LP has the row divided by this.
     double size = 0;
     double multiplier = 0;
+    int key = -1;
   };
 
   // A bound of one of the LP's variables that may be tightened, unless a vertex reaches `enough`.
@@ -92,6 +124,19 @@ class LinearSystem {
     }
   };
 
+  // Calls it with the simplex method that is in use.
+  template <class Use>
+  decltype(auto) with_simplex(Use use) {
+    return sparse_ ? use(*sparse_) : use(simplex_);
+  }
+  void add_column(int unknown);
+  void add_to_program(const Row& row, Simplex::Bounds bounds);
+  void set_costs();
+  bool minimize_sparse();
+  void save_basis();
+  [[nodiscard]] double cost_limit() const;
+  template <class Method>
+  bool tighten_by(Method& method, std::span<const int> chosen);
   Row finish_row(Range range, Simplex::Bounds& bounds);
   void aggregate(const Row& row, double weight);
   // Sums the rows with the weights in this row of the simplex tableau, and tightens bounds by that.
@@ -110,6 +155,15 @@ class LinearSystem {
   // For each unknown, its latest term.
   std::vector<int> latest_;
   Simplex simplex_;
+  std::unique_ptr<SparseSimplex> sparse_;
+  double negligible_ = 0;
+  // For one LP, in vector instructions. Any vertex on the way gives a valid bound.
+  double most_work_ = 1e8;
+  // For each unknown, the unit that it last had as a column.
+  std::vector<double> last_units_;
+  // Those of the objective as a row of the LP.
+  Simplex::Bounds objective_bounds_{};
+  bool is_optimal_ = false;
   bool started_ = false;
   std::vector<Simplex::Entry> entries_;
   std::vector<Simplex::Entry> costs_;

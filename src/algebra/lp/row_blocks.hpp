@@ -6,7 +6,7 @@
 
 #include <vector>
 
-#include "kiteopt/interval/lanes.hpp"
+#include "kiteopt/interval/across_lanes.hpp"
 
 namespace kiteopt::detail::algebra {
 
@@ -25,9 +25,20 @@ class LaneArray {
   [[nodiscard]] const double* data() const {
     return reinterpret_cast<const double*>(blocks_.data());
   }
+  double* data() { return reinterpret_cast<double*>(blocks_.data()); }
   NativeLanes& block(int b) { return blocks_[b]; }
+  [[nodiscard]] const NativeLanes& block(int b) const { return blocks_[b]; }
   NativeLanes* first_block() { return blocks_.data(); }
   [[nodiscard]] int blocks() const { return static_cast<int>(blocks_.size()); }
+
+  // Calls visit(index, value) for each entry of a greater size than this.
+  template <class Visit>
+  void for_each_above(double least, Visit visit) const {
+    for (int b = 0; b < blocks(); ++b) {
+      for (const int k : EachLane(absolute(blocks_[b]) > least))
+        visit(b * block_size + k, (*this)[b * block_size + k]);
+    }
+  }
 
  private:
   std::vector<NativeLanes> blocks_;

@@ -12,15 +12,13 @@
 
 #include "algebra/dense.hpp"
 #include "algebra/lp/row_blocks.hpp"
+#include "algebra/sparse/lines.hpp"
 
 namespace kiteopt::detail::algebra {
 
 class Simplex {
  public:
-  struct Entry {
-    int index;
-    double value;
-  };
+  using Entry = SparseEntry;
   // A variable's bounds are finite. Entries and bounds should be scaled to a size near 1.
   struct Bounds {
     double lower, upper;

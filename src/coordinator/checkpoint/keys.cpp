@@ -18,6 +18,8 @@ std::uint64_t key_of(std::uint64_t fingerprint, const PreparedModel& prepared,
                              std::span(input.constants).first(parameters));
   if (input.tolerance.equality.nearest > 0)
     key = mixed(key, Interval(input.tolerance.equality.nearest));
+  if (!input.tolerance.inequality.is_zero())
+    key = mixed(mixed(key, std::uint64_t{0}), input.tolerance.inequality.range);
   for (const Interval cell : data_of(*prepared.layout, prepared.tables, input.constants).cells)
     key = mixed(key, cell);
   return key;

@@ -34,9 +34,9 @@ Report Report::read(WordReader& in) {
 void Assignment::put(WordBuffer& out) const {
   const Tolerance& tolerance = input.tolerance;
   out.put(identity, tolerance.absolute, tolerance.relative, tolerance.width,
-          tolerance.equality.nearest, tolerance.equality.range, word(tolerance.scales_widths),
-          word(input.goal.keeps), input.goal.level, std::span<const Interval>(input.constants),
-          word(input.sides.size()));
+          tolerance.equality.nearest, tolerance.equality.range, tolerance.inequality.nearest,
+          tolerance.inequality.range, word(tolerance.scales_widths), word(input.goal.keeps),
+          input.goal.level, std::span<const Interval>(input.constants), word(input.sides.size()));
   for (const Side& side : input.sides) out.put(side.outer, side.inner, side.scale);
   out.put(word(input.exact_sides.size()));
   for (const ExactSide& side : input.exact_sides) {
@@ -56,6 +56,8 @@ Assignment Assignment::read(WordReader& in) {
   assignment.identity = in.whole();
   input.tolerance = {in.real(), in.real(), in.real(), in.real()};
   input.tolerance.equality.range = in.interval();
+  input.tolerance.inequality = in.real();
+  input.tolerance.inequality.range = in.interval();
   input.tolerance.scales_widths = in.whole() != 0;
   input.goal = {static_cast<Goal::Keeps>(in.whole()), in.real()};
   input.constants.resize(in.whole());

@@ -28,8 +28,9 @@ std::shared_ptr<const PreparedModel> model_for(const Assignment& assignment,
 SearchInput input_for(const Assignment& assignment, const PreparedModel& prepared,
                       SolveContext& context) {
   SearchInput input = assignment.input;
-  input.constants = bind_constants(*prepared.layout, prepared.tables, input.constants,
-                                   assignment.data, input.tolerance.equality.range);
+  input.constants =
+      bind_constants(*prepared.layout, prepared.tables, input.constants, assignment.data,
+                     input.tolerance.equality.range, input.tolerance.inequality.range);
   input.limits = limits_within_a_box(*prepared.layout, input.constants, context.limits);
   input.method = prepared.method;
   input.formulate = [&prepared](const SearchInput& own) {

@@ -176,6 +176,7 @@ void WorkerGroup::work(std::uint64_t boxes, double seconds, double horizon) {
     known.incumbent.offer(own.incumbent);
     known.least_dropped = std::min(known.least_dropped, std::exchange(own.least_dropped, infinity));
     add(known.counts, std::exchange(own.counts, {}));
+    for (Proposal& leaf : std::exchange(own.leaves, {})) known.leaves.push_back(std::move(leaf));
   }
   known.counts.max_list = std::max<std::uint64_t>(known.counts.max_list, load().open);
 }

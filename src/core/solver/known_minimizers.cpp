@@ -13,6 +13,9 @@ void MinimizerAudit::after_step(const std::vector<Interval>& boxes, const State&
                         (step_names()[static_cast<std::size_t>(step)] + ("\" " + fault)));
   };
   if (state.incumbent.value() < known.values.lower()) blame("has a value below the minimum");
+  // A heuristic works on copies of boxes, and a search for the value may give up those that tie.
+  if (state.is_heuristic || (known.treats_as_large && state.least_dropped <= known.values.upper()))
+    return;
   for (std::size_t j = 0; j < known.points.size(); ++j) {
     const std::vector<Interval>& point = known.points[j];
     const std::size_t n = point.size();

@@ -20,9 +20,9 @@ void prefetch(const void* first, std::size_t bytes) {
 
 }  // namespace
 
-void Pool::push(double lower_bound, std::span<const Interval> sides) {
+void Pool::push(double lower_bound, std::span<const Interval> sides, std::uint32_t warm_start) {
   StoredBox* const record = allocate();
-  *record = {.lower_bound = lower_bound, .branching = {}};
+  *record = {.lower_bound = lower_bound, .branching = {}, .warm_start = warm_start};
   std::fill_n(record->sides(), length_, Interval(-infinity, -infinity));
   std::ranges::copy(sides, record->sides());
   if (variables_ > 0) record->branching = {0, variables_ > 1 ? 1 : 0};

@@ -10,17 +10,29 @@ namespace kiteopt::detail {
 
 using Range = Intervals<double>;
 
+inline Range values_within(Op kind, double tolerance) {
+  if (kind == Op::if_zero) return plus_or_minus(tolerance);
+  return {infinity, kind == Op::if_nonpositive ? tolerance : infinity};
+}
+
 // Holds all values that a constraint allows. For an integer one that is the whole line.
-inline Range allowed_range(Op kind, const EqualityTolerance& tolerance) {
-  if (kind == Op::if_zero) return plus_or_minus(tolerance.range.upper());
-  return {infinity, kind == Op::if_nonpositive ? 0 : infinity};
+inline Range allowed_range(Op kind, const Tolerance& tolerance) {
+  return values_within(kind, tolerance.of(kind).range.upper());
+}
+
+// An equation or an inequality allows all of these.
+inline Range surely_allowed(Op kind, const Tolerance& tolerance) {
+  return values_within(kind, tolerance.of(kind).range.lower());
+}
+
+inline bool is_within(Range inner, Range outer) {
+  return inner.negated_lower <= outer.negated_lower && inner.upper <= outer.upper;
 }
 
 // Whether the constraint is proved to hold for every value in the range.
-inline bool holds_for(Op kind, const EqualityTolerance& tolerance, Range value) {
+inline bool holds_for(Op kind, const Tolerance& tolerance, Range value) {
   if (kind == Op::if_integer) return width(value) == 0 && ceiling(value.upper) == value.upper;
-  const Range allowed = allowed_range(kind, tolerance.range.lower());
-  return value.negated_lower <= allowed.negated_lower && value.upper <= allowed.upper;
+  return is_within(value, surely_allowed(kind, tolerance));
 }
 
 // A finite number for a range, for the steps that prove nothing.

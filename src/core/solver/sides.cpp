@@ -10,7 +10,12 @@ namespace kiteopt::detail {
 LimitCheck* limits_within_a_box(const Layout& layout, const Constants& constants,
                                 LimitCheck& limits) {
   constexpr std::int64_t long_tape = 1'000'000;
-  if (layout.variables < many_variables && constants.cost_of(Tape::gradient, layout) < long_tape)
+  // The linear programs of such a problem may be sparse, and then a box can take long.
+  const bool has_long_programs =
+      layout.constraints > 0 &&
+      (layout.variables > most_for_small || layout[Tape::constraints].cost > 20'000);
+  if (layout.variables < many_variables && constants.cost_of(Tape::gradient, layout) < long_tape &&
+      !has_long_programs)
     return nullptr;
   // From here on the memory is measured.
   limits.require(0);

@@ -11,6 +11,9 @@ namespace kiteopt::detail {
 // A side or an objective below this size is small: the default tolerances are then relative to it.
 inline constexpr double small_scale = 0.01;
 
+// A problem with constraints and more variables than this may get the methods for large ones.
+inline constexpr int most_for_small = 30;
+
 // SearchInput::width of each side.
 Vector<double> widths_of(const SearchInput& input);
 

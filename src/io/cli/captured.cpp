@@ -34,7 +34,7 @@ struct CapturedFields {
     list(options.start);
     values(sizes.variables, sizes.parameters, sizes.data_columns, sizes.maximize, options.data.rows,
            options.data.width, options.abs_tol, options.rel_tol, options.x_tol,
-           options.equality_tol);
+           options.equality_tol, options.feasibility_tol);
   }
 };
 

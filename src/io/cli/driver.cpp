@@ -25,13 +25,22 @@ namespace {
 Flags::Handler amount(double& target) { return store_number(target, 0, "a number, 0 or more"); }
 
 // Unlike the other tolerances it is part of the problem, so the decimal is not rounded.
-Flags::Handler equality_tolerance(Options& options) {
-  return [&options](const std::string& value) {
-    amount(options.equality_tol)(value);
-    options.written_equality_tol = {};
-    if (!(options.equality_tol > 0 && options.equality_tol < HUGE_VAL)) return;
-    options.written_equality_tol =
+Flags::Handler constraint_tolerance(double& nearest, WrittenBound& written, const char* allowed) {
+  return [&nearest, &written, allowed](const std::string& value) {
+    store_number(nearest, 0, allowed)(value);
+    written = {};
+    if (!(nearest > 0 && nearest < HUGE_VAL)) return;
+    written =
         decimal_constant(decode(std::string_view(value).substr(value.starts_with('+') ? 1 : 0)));
+  };
+}
+
+Flags::Handler feasibility_tolerance(Options& options) {
+  return [&options](const std::string& value) {
+    options.feasibility_tol = Options::automatic;
+    if (lower_case(value) == "auto") return;
+    constraint_tolerance(options.feasibility_tol, options.written_feasibility_tol,
+                         "a number, 0 or more, or auto")(value);
   };
 }
 
@@ -125,7 +134,11 @@ void add_solve_flags(Flags& flags, Request& request) {
                       : "Narrow the minimizers' boxes to this (1e-6)",
                amount(options.x_tol));
   flags.option("--equality-tol", "E", "Relax each equation to |a - b| <= E (0)",
-               equality_tolerance(options));
+               constraint_tolerance(options.equality_tol, options.written_equality_tol,
+                                    "a number, 0 or more"));
+  flags.option("--feasibility-tol", "E",
+               "Let each constraint be off by E, or choose E with auto (0)",
+               feasibility_tolerance(options));
   flags.flag("--value-only", options.value_only, "Close the gap, and list no minimizers");
   add_parameter_flags(flags, request);
   flags.group("The run");

@@ -65,6 +65,8 @@ class Profiler {
     options_.value_only = true;
     options_.all_digits = options_.standard_errors = false;
     options_.rel_tol = 0;
+    if (options_.feasibility_tol == Options::automatic)
+      options_.feasibility_tol = fit.feasibility_tol;
     options_.checkpoint.clear();
     options_.trace = nullptr;
   }

@@ -194,6 +194,16 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   add("proved_within", inward_box(result.proved_within));
   add("minimizers_within");
   write_minimizers(out, result.minimizers_within);
+  add("feasibility_tol", print_double(result.feasibility_tol));
+  add("multipliers");
+  write_array(out, result.multipliers, real);
+  add("multiplier_enclosures");
+  write_array(out, result.multiplier_enclosures, interval);
+  add("conflict");
+  write_array(out, result.conflict,
+              [&](std::size_t j) { return string(constraint_name(subject, j)); });
+  add("ray");
+  write_array(out, result.ray, real);
   if (subject.options.standard_errors)
     add("covariance", result.covariance.empty() ? "null" : matrix(result.covariance));
   if (fit) add("fit", findings(*fit, subject));

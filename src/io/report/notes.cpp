@@ -2,6 +2,7 @@
 #include <charconv>
 
 #include "core/numbers.hpp"
+#include "core/solver/outcome.hpp"
 #include "io/report/report.hpp"
 
 namespace kiteopt::detail::io {
@@ -45,15 +46,23 @@ std::vector<std::string> notes_of(const Result& result, const Subject& subject) 
   std::vector<std::string> notes;
   if (std::string note = lack_of_digits(result, subject.options); !note.empty())
     notes.push_back(std::move(note));
-  if (result.equality_tol > 0)
+  if (result.feasibility_tol > 0)
+    notes.push_back("This is proved for the problem in which each constraint may be off by " +
+                    print_double(result.feasibility_tol) + ". Bounds and integers are exact.");
+  if (result.equality_tol > result.feasibility_tol)
     notes.push_back("This is proved for the problem in which each equation a = b is |a - b| <= " +
                     print_double(result.equality_tol) + '.');
   if (result.reason == Reason::feasibility) {
     notes.emplace_back(
         "The constraints in the way may touch without crossing, or miss each other by less than "
-        "rounding. "
-        "A larger --equality-tol, such as 1e-8, relaxes the equations among them; give an "
-        "inequality such room by hand.");
+        "rounding.");
+  }
+  if (may_need_a_tolerance(result) && subject.options.feasibility_tol != Options::automatic) {
+    notes.emplace_back(result.feasibility_tol > 0
+                           ? "A larger --feasibility-tol gives the constraints more room."
+                           : "If the model's numbers are rounded, its constraints may not hold "
+                             "exactly as they are "
+                             "written. With --feasibility-tol auto they may be off by up to 1e-6.");
   }
   for (const std::string& note : result.notes) notes.push_back(with_names(note, subject.variables));
   return notes;

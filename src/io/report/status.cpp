@@ -25,6 +25,9 @@ std::string explanation(const Result& result) {
              " towards the best point";
     case Reason::feasibility:
       return "no point near the bound is proved feasible or infeasible; the bounds hold";
+    case Reason::ray:
+      return std::string("it is proved that the objective ") +
+             (result.maximized ? "rises" : "falls") + " without end along a feasible ray";
     case Reason::none: break;
   }
   return result.status == Status::solved ? "the gap is closed" : "the gap is open";
@@ -56,6 +59,7 @@ const char* reason_name(Reason reason) {
     case Reason::unbounded: return "unbounded";
     case Reason::feasibility: return "feasibility";
     case Reason::boxes: return "boxes";
+    case Reason::ray: return "ray";
     case Reason::none: break;
   }
   return "";

@@ -109,9 +109,25 @@ void list_constraints(const TextSink& out, const Result& result, const Subject& 
       std::to_string(result.constraints.size()) + '\n');
   for (std::size_t j = 0, shown = 0; j < result.constraints.size() && shown < most_listed; ++j) {
     if (!(result.constraints[j].*chosen)) continue;
-    out("  " + printable(constraint_name(subject, j)) + remark(result.constraints[j]) + '\n');
+    out("  " + printable(constraint_name(subject, j)) + remark(j) + '\n');
     ++shown;
   }
+  mention_the_rest(out, count, most_listed);
+}
+
+std::string multiplier_text(const Result& result, std::size_t j) {
+  if (result.multipliers.empty() || result.multipliers[j] == 0) return "";
+  if (result.multiplier_enclosures.empty())
+    return ", multiplier about " + print_roughly(result.multipliers[j], 6);
+  return ", multiplier in " + print_interval(result.multiplier_enclosures[j]);
+}
+
+void write_conflict(const TextSink& out, const Result& result, const Subject& subject) {
+  const std::size_t count = result.conflict.size();
+  out("\nconstraints that leave no point by themselves: " + std::to_string(count) + " of " +
+      std::to_string(result.constraints.size()) + '\n');
+  for (std::size_t k = 0; k < std::min(count, most_listed); ++k)
+    out("  " + printable(constraint_name(subject, result.conflict[k])) + '\n');
   mention_the_rest(out, count, most_listed);
 }
 
@@ -123,12 +139,15 @@ void write_feasibility(const TextSink& out, const Result& result, const Subject&
                     : "A feasible point is proved to lie within " + print_roughly(1.1 * widest, 2) +
                           " of it.\n");
     list_constraints(out, result, subject, "active constraints", &Result::Constraint::active,
-                     [](const auto& /*each*/) { return ""; });
+                     [&](std::size_t j) { return multiplier_text(result, j); });
   }
+  if (!result.ray.empty()) write_point(out, "direction of the ray", result.ray, subject);
+  if (!result.conflict.empty()) write_conflict(out, result, subject);
   if (result.reason != Reason::feasibility) return;
   write_point(out, "nearly feasible point", result.nearly_feasible_point, subject);
   list_constraints(out, result, subject, "constraints in the way", &Result::Constraint::undecided,
-                   [](const auto& each) {
+                   [&](std::size_t j) {
+                     const Result::Constraint& each = result.constraints[j];
                      return each.violation == 0
                                 ? ", met at that point"
                                 : ", missed by up to " + print_roughly(each.violation, 2);

@@ -64,7 +64,7 @@ std::optional<SumOverPredictors> as_sum_over_predictors(const Formulation& given
   Array<Piece> pieces;
   for (const auto& [predictor, terms] : terms_of) {
     Row row = row_of(model.graph, predictor, constants, steps);
-    if (!row.nonlinear.empty() || steps > most_row_steps) return std::nullopt;
+    if (!row.nonlinear.empty() || steps > most_row_steps(given)) return std::nullopt;
     sum.predictors.push_back({std::move(row.linear)});
     NodeId root = graph.apply(Op::negate, graph.apply(Op::multiply, slope, z));
     const auto replace = [z, own = predictor](NodeId id) { return id == own ? z : no_node; };

@@ -121,8 +121,8 @@ class Substitution {
       for (const auto& [id, weight] : row.nonlinear) terms[id] = weight;
       for (const auto& [i, factor] : row.linear.terms) terms[node_of[i]] = factor;
       const Range pivot = terms.extract(node_of[(*each)->defined]).mapped();
-      NodeId sum = number(
-          (allowed_range(Op::if_zero, input_.tolerance.equality) - row.linear.constant) / pivot);
+      NodeId sum =
+          number((allowed_range(Op::if_zero, input_.tolerance) - row.linear.constant) / pivot);
       for (const auto& [id, weight] : terms) {
         const NodeId factor = number(-weight / pivot);
         sum = model.graph.apply(Op::add, sum, model.graph.apply(Op::multiply, factor, image(id)));

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "algebra/basis.hpp"
-#include "algebra/inverse.hpp"
 #include "core/sorting.hpp"
 
 namespace kiteopt::detail::points {
@@ -70,12 +68,13 @@ class Projector {
         result_.equations.push_back(j);
         // A relaxed equation is met at its nearer edge, where a minimizer lies.
         const double tolerance =
-            margins_.relaxes_equations ? functions_.input.tolerance.equality.nearest : 0;
+            margins_.relaxes_equations ? functions_.tolerance.equality.nearest : 0;
         const double edge = std::max(tolerance - margins_.inequalities * rounding_error, 0.0);
         residuals_[j] = value - (table_.kind(j) == Op::if_integer ? std::round(value)
                                                                   : std::clamp(value, -edge, edge));
       } else {
-        const double residual = value + margins_.inequalities * rounding_error;
+        const double residual = value - functions_.tolerance.inequality.nearest +
+                                margins_.inequalities * rounding_error;
         if (has_entered_[j] == 0 && residual < -rounding_error) continue;
         has_entered_[j] = 1;
         result_.inequalities.push_back(j);
@@ -101,24 +100,15 @@ class Projector {
   bool take_step() {
     std::vector<int> rows = result_.equations;
     rows.insert(rows.end(), result_.inequalities.begin(), result_.inequalities.end());
-    std::vector<double> weights = slacks_at(functions_, result_.point);
-    for (int i = 0; i < table_.variables(); ++i) {
-      // A variable on a bound is the last to be moved.
-      const double range = functions_.input.sides[i].inner.width();
-      if (!table_.is_integer(i) && range > 0) weights[i] += 1e-7 * std::min(range, 1.0);
-    }
-    const algebra::Dense<Range> jacobian = functions_.jacobian(rows);
-    const algebra::Basis basis = algebra::choose_basis(
-        jacobian, weights, static_cast<int>(result_.equations.size()), functions_.limits);
-    functions_.work += 3000 + 3.0 * basis.size() * jacobian.rows() * jacobian.columns();
-    const auto inverse = algebra::midpoint_inverse(basis.submatrix(jacobian));
-    if (!inverse || basis.size() == 0) return false;
-    for (int c = 0; c < basis.size(); ++c) {
-      double step = 0;
-      for (int r = 0; r < basis.size(); ++r)
-        step -= (*inverse)[c][r] * residuals_[rows[basis.rows[r]]];
-      move(basis.columns[c], step);
-    }
+    algebra::Basis basis = basis_at(functions_, result_.point, rows,
+                                    static_cast<int>(result_.equations.size()), margins_.movable);
+    std::vector<double> residuals;
+    residuals.reserve(basis.size());
+    for (const int row : basis.rows) residuals.push_back(residuals_[rows[row]]);
+    const std::vector<double> step = basis.newton_step(residuals);
+    functions_.work += 3000 + basis.work();
+    if (basis.size() == 0) return false;
+    for (int c = 0; c < basis.size(); ++c) move(basis.columns[c], step[c]);
     return true;
   }
 
@@ -133,15 +123,22 @@ class Projector {
 
 }  // namespace
 
-std::vector<double> slacks_at(const Functions& functions, std::span<const double> point) {
-  std::vector<double> slacks(point.size());
+algebra::Basis basis_at(const Functions& functions, std::span<const double> point,
+                        std::span<const int> rows, int equations, Movable movable) {
+  std::vector<double> sizes(point.size());
+  std::vector<double> weights(point.size());
   for (int i = 0; i < std::ssize(point); ++i) {
     const Interval inner = functions.input.sides[i].inner;
     const double x = point[i];
-    const double slack = std::min({x - inner.lower(), inner.upper() - x, 1 + std::abs(x)});
-    slacks[i] = functions.table.is_integer(i) ? 0 : std::max(slack, 0.0);
+    sizes[i] = std::min(inner.upper() - inner.lower(), 1 + std::abs(x));
+    if (functions.table.is_integer(i) || !(sizes[i] > 0)) continue;
+    if (movable == Movable::irregular && is_round(x)) continue;
+    const double room =
+        std::clamp(std::min(x - inner.lower(), inner.upper() - x) / sizes[i], 0.0, 1.0);
+    // A variable on a bound is the last to be moved.
+    weights[i] = movable == Movable::all ? room + 1e-13 : std::sqrt(room);
   }
-  return slacks;
+  return {functions.sparse_jacobian(rows), sizes, weights, equations};
 }
 
 Projection project(Functions& functions, std::vector<double> point, Margins margins) {

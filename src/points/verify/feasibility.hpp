@@ -23,6 +23,8 @@ struct Feasible {
   std::vector<Interval> box;
 };
 
+// Only the point itself, once it is in the box and its integers are whole.
+std::optional<Feasible> check_feasible(Functions& functions, const std::vector<double>& point);
 // Looks near the point, which need not be feasible.
 std::optional<Feasible> prove_feasible(Functions& functions, const std::vector<double>& near);
 

@@ -41,6 +41,15 @@ class KuhnTucker {
     return proved ? std::optional(box_) : std::nullopt;
   }
 
+  // After a proof: those of all constraints. None if a constraint that was left out for following
+  // from others makes them ambiguous.
+  [[nodiscard]] std::vector<Interval> multipliers() const {
+    std::vector<Interval> all(has_dependent_ ? 0 : table_.count() - 1, 0.0);
+    for (int r = 0; r < active() && !has_dependent_; ++r)
+      all[rows_[r + 1] - 1] = lane(multipliers_[r], 0);
+    return all;
+  }
+
  private:
   [[nodiscard]] const Side& side(int i) const { return functions_.input.sides[i]; }
   [[nodiscard]] int active() const { return static_cast<int>(rows_.size()) - 1; }
@@ -65,7 +74,7 @@ class KuhnTucker {
   bool find_active() {
     const Linearization& on_box = functions_.on(box_);
     if (std::ranges::min(on_box.levels) < regularity::smooth) return false;
-    const bool exact = functions_.input.tolerance.equality.is_zero();
+    const bool exact = functions_.tolerance.equality.is_zero();
     // Only the integers and the fixed variables are points.
     model::Dependence dependence(exact ? functions_.formulation() : nullptr, box_);
     for (int j = 1; j < table_.count(); ++j) {
@@ -74,12 +83,14 @@ class KuhnTucker {
         moves = moves || !is_point(box_[table_.variable_of(e)]);
       if (!moves && functions_.holds(j)) continue;
       if (table_.kind(j) == Op::if_integer) return false;
-      const Range surely_allowed =
-          allowed_range(table_.kind(j), functions_.input.tolerance.equality.range.lower());
+      const Range allowed = surely_allowed(table_.kind(j), functions_.tolerance);
       if (algebra::is_in_interior({&on_box.values[j], 1},
-                                  std::array{clamped(surely_allowed, -largest, largest)}))
+                                  std::array{clamped(allowed, -largest, largest)}))
         continue;
-      if (table_.kind(j) == Op::if_zero && dependence.value_of(j).is_zero()) continue;
+      if (table_.kind(j) == Op::if_zero && dependence.value_of(j).is_zero()) {
+        has_dependent_ = true;
+        continue;
+      }
       if (table_.kind(j) == Op::if_zero) dependence.assume_zero(j);
       rows_.push_back(j);
       if (active() > free()) return false;
@@ -99,8 +110,7 @@ class KuhnTucker {
     std::vector<double> weights(table_.variables());
     for (const int i : free_) weights[i] = 1;
     const std::vector<int> basic =
-        algebra::choose_basis(functions_.jacobian(std::span(rows_).subspan(1)), weights, 0,
-                              functions_.limits)
+        algebra::Basis(functions_.sparse_jacobian(std::span(rows_).subspan(1)), weights, weights, 0)
             .columns;
     if (std::ssize(basic) < active()) return false;
     algebra::Dense<Range> transposed(active(), active());
@@ -134,9 +144,8 @@ class KuhnTucker {
       if (width(allowed) > 0 && !above &&
           !(multipliers_[r].upper < 0 && allowed.negated_lower < infinity))
         return false;
-      const Range edge = table_.kind(rows_[r + 1]) == Op::if_zero
-                             ? broadcast<double>(functions_.input.tolerance.equality.range)
-                             : Range{};
+      const Range edge =
+          broadcast<double>(functions_.tolerance.of(table_.kind(rows_[r + 1])).range);
       targets_.push_back(above ? edge : -edge);
     }
     for (const int i : touching_) {
@@ -241,19 +250,22 @@ class KuhnTucker {
   std::vector<Range> multipliers_;
   std::vector<Range> centre_;
   std::vector<Range> targets_;
+  bool has_dependent_ = false;
 };
 
 }  // namespace
 
-void prove_unique(Functions& functions, Minimizer& cluster) {
-  if (functions.table.variables() > most_dense) return;
+std::vector<Interval> prove_unique(Functions& functions, Minimizer& cluster) {
+  if (functions.table.variables() > most_dense) return {};
   for (const double margin : {0x1p-23, 0x1p-17, 0x1p-13, 0x1p-40}) {
-    if (functions.limits.must_stop()) return;
-    auto box = KuhnTucker(functions, cluster.box, margin).prove();
+    if (functions.limits.must_stop()) break;
+    KuhnTucker conditions(functions, cluster.box, margin);
+    auto box = conditions.prove();
     if (!box) continue;
     cluster = {std::move(*box), true};
-    return;
+    return conditions.multipliers();
   }
+  return {};
 }
 
 }  // namespace kiteopt::detail::points

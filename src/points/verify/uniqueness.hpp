@@ -17,7 +17,8 @@
 
 namespace kiteopt::detail::points {
 
-// If it succeeds, the cluster becomes a box around that minimizer.
-void prove_unique(Functions& functions, Minimizer& cluster);
+// If it succeeds, the cluster becomes a box around that minimizer, and it returns enclosures of the
+// constraints' multipliers there, if those are unique too.
+std::vector<Interval> prove_unique(Functions& functions, Minimizer& cluster);
 
 }  // namespace kiteopt::detail::points

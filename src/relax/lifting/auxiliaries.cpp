@@ -79,7 +79,7 @@ void Auxiliaries::activate(int k) {
   }
 }
 
-Lifted Auxiliaries::needed(int objective) const {
+Lifted Auxiliaries::needed(Lifted named) const {
   std::vector<char> used(all_.size());
   for (int k = size() - 1; k >= 0; --k) {
     const Auxiliary& own = all_[k];
@@ -90,7 +90,8 @@ Lifted Auxiliaries::needed(int objective) const {
     }
     for (const algebra::LinearTerm& term : own.sum.terms) used[term.unknown] = 1;
   }
-  Lifted lifted{{}, variables_};
+  Lifted lifted = std::move(named);
+  lifted.variables = variables_;
   std::vector<int> place(all_.size());
   for (int k = 0; k < size(); ++k) {
     if (used[k] == 0) continue;
@@ -99,7 +100,9 @@ Lifted Auxiliaries::needed(int objective) const {
     for (int* operand : {&own.a, &own.b, &own.c}) *operand = *operand < 0 ? -1 : place[*operand];
     for (algebra::LinearTerm& term : own.sum.terms) term.unknown = place[term.unknown];
   }
-  lifted.objective = place[objective];
+  for (int* index : {&lifted.objective, &lifted.substitution.row})
+    *index = *index < 0 ? -1 : place[*index];
+  for (int& function : lifted.functions) function = place[function];
   return lifted;
 }
 

@@ -34,7 +34,8 @@ class Auxiliaries {
   void activate(int k);
   // All of them, or only those that an active one needs.
   [[nodiscard]] Lifted all(int objective) const { return {all_, variables_, objective}; }
-  [[nodiscard]] Lifted needed(int objective) const;
+  // `named` has the indices of the objective and of the other auxiliaries that a Lifted names.
+  [[nodiscard]] Lifted needed(Lifted named) const;
 
  private:
   int variables_;

@@ -5,13 +5,13 @@
 #include "kiteopt/graph/rules.hpp"
 
 namespace kiteopt::detail::relax {
-namespace {
 
-// These are smooth for u > 0, and at 0 they are continuous or undefined.
 bool may_end_at_zero(Op op) {
   return op == Op::sqrt || op == Op::pow || op == Op::divide || op == Op::log || op == Op::log2 ||
          op == Op::log10 || op == Op::xlogx || op == Op::cbrt;
 }
+
+namespace {
 
 std::optional<Line> if_finite(Range slope, double offset) {
   if (magnitude(slope) < 1e100 && std::abs(offset) < 1e100) return Line{slope, offset};
@@ -75,6 +75,15 @@ std::optional<Line> Curve::tangent(double side, Range range, Range curvature, do
     slope = slope + scale(alpha, left + right);
   }
   return if_finite(slope, (value - slope * at).lower());
+}
+
+std::optional<Line> Curve::chord(double side, double whole) {
+  if (!(std::abs(whole) < 0x1p50)) return std::nullopt;
+  const Jet first = on(exactly(whole));
+  const Jet next = on(exactly(whole + 1));
+  if (std::min(first.level, next.level) < regularity::defined) return std::nullopt;
+  const Range slope = times(side, next.value - first.value);
+  return if_finite(slope, (times(side, first.value) - times(whole, slope)).lower());
 }
 
 // A concave function minus any line is least at an end, so the slope need not be exact. An end at 0

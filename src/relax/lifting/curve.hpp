@@ -8,6 +8,9 @@
 
 namespace kiteopt::detail::relax {
 
+// These are smooth for u > 0, and at 0 they are continuous or undefined.
+bool may_end_at_zero(Op op);
+
 // For each u of a range, side · φ(u) ≥ s u + offset with some s in `slope`.
 struct Line {
   Range slope;
@@ -28,6 +31,10 @@ class Curve {
 
   // The side is 1 for below, and −1 for above. `curvature` encloses φ″ on the range.
   std::optional<Line> tangent(double side, Range range, Range curvature, double point);
+  // Only where side · φ is convex: the line through its values at `whole` and at the next integer.
+  // It holds at the integers of the range, which has both.
+  std::optional<Line> chord(double side, double whole);
+  Range value_on(Range range) { return on(range).value; }
   // Only where side · φ is concave.
   std::optional<Line> secant(double side, Range range);
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <map>
 #include <tuple>
+#include <utility>
 
 #include "kiteopt/solver/batch.hpp"
 #include "relax/lifting/auxiliaries.hpp"
@@ -13,20 +14,34 @@ namespace kiteopt::detail::relax {
 Envelopes::Envelopes(const Lifted& lifted, Propagation& propagation, algebra::LinearSystem& system)
     : lifted_(lifted), propagation_(propagation), ranges_(propagation.ranges()), system_(system) {
   std::map<std::tuple<Op, int, double, double>, Curve*> shared;
+  for (int k = 0, key = 0; k <= lifted.size() && lifted.is_large; ++k) {
+    first_keys_.push_back(key);
+    if (k >= lifted.variables && k < lifted.size()) key += lifted[k].is_sum() ? 1 : 4;
+  }
   for (int k = 0; k < lifted.size(); ++k) {
     const Auxiliary& own = lifted[k];
-    if (!own.active || own.is_sum()) continue;
+    if (!own.active || !own.is_wanted() || (own.is_sum() && !own.has_column)) continue;
     columns_.push_back(k);
-    if (own.op == Op::multiply) find_entropy(k);
-    if (!traits(own.op).has_second || own.op == Op::multiply) continue;
-    const int other = own.op == Op::divide ? own.a : own.b;
-    if (other >= 0 && !lifted[other].is_constant()) continue;
-    const Range constant = other < 0 ? Range{} : lifted[other].sum.constant;
-    Curve*& curve = shared[{own.op, own.exponent, constant.negated_lower, constant.upper}];
-    if (curve == nullptr)
-      curve = curves_.emplace_back(std::make_unique<Curve>(own, constant)).get();
-    univariates_.push_back({k, own.op == Op::divide ? own.b : own.a, curve});
+    if (own.op == Op::multiply && !own.is_perspective()) {
+      find_entropy(k);
+    } else {
+      add_univariate(k, shared);
+    }
   }
+}
+
+void Envelopes::add_univariate(int k,
+                               std::map<std::tuple<Op, int, double, double>, Curve*>& shared) {
+  const bool is_perspective = lifted_[k].is_perspective();
+  const Auxiliary& own = lifted_[is_perspective ? lifted_[k].a : k];
+  const int other = own.op == Op::divide ? own.a : own.b;
+  if (!traits(own.op).has_second || (other >= 0 && !lifted_[other].is_constant())) return;
+  const Range constant = other < 0 ? Range{} : lifted_[other].sum.constant;
+  Curve*& curve = shared[{own.op, own.exponent, constant.negated_lower, constant.upper}];
+  if (curve == nullptr) curve = curves_.emplace_back(std::make_unique<Curve>(own, constant)).get();
+  const int argument = own.op == Op::divide ? own.b : own.a;
+  univariates_.push_back({k, is_perspective ? lifted_[k].c : argument, curve, argument,
+                          is_perspective ? lifted_[k].b : -1});
 }
 
 void Envelopes::find_entropy(int k) {
@@ -47,50 +62,67 @@ void Envelopes::write_entropy(const Entropy& entropy, std::span<const double> po
   system_.work() += 200;
   if (only_if_violated && !((slope.upper - 1) * point[x] - point[k] > 1e-10 * system_.unit(k)))
     return;
-  require(k, {{k, unity}, {x, -slope}, {y, exactly(t)}}, 0);
+  if (!lifted_.is_large) return require(k, 0, {{k, unity}, {x, -slope}, {y, exactly(t)}}, 0);
+  add_cut(std::make_shared<const Cut>(
+      Cut{{{k, unity}, {x, -slope}, {y, exactly(t)}}, 0, k, y, between(0.0, infinity)}));
 }
 
-// Adds a term to the row at hand. A sum is no column, so its terms take its place.
+// Adds a term to the row at hand. The terms of a sum without a column take its place.
 void Envelopes::add(int k, Range factor, Range& constant) {
   const Auxiliary& own = lifted_[k];
-  if (!own.is_sum()) return system_.add(k, factor);
+  if (!own.is_sum() || own.has_column) return system_.add(k, factor);
   constant = constant + factor * own.sum.constant;
   for (const algebra::LinearTerm& term : own.sum.terms)
     system_.add(term.unknown, factor * term.factor);
 }
 
 // Writes the row: the sum of the terms ≥ `least`.
-void Envelopes::require(int owner, std::initializer_list<algebra::LinearTerm> terms, double least) {
+void Envelopes::require(int owner, int key, std::span<const algebra::LinearTerm> terms,
+                        double least) {
   Range constant{};
   for (const algebra::LinearTerm& term : terms) add(term.unknown, term.factor, constant);
-  if (system_.end_row(between(least, infinity) - constant) >= 0) owners_.push_back(owner);
+  if (system_.end_row(between(least, infinity) - constant, key) >= 0) owners_.push_back(owner);
+}
+
+// The same for one of an auxiliary's four rows, if that bounds it on a side that is needed.
+void Envelopes::require(int owner, int number, std::initializer_list<algebra::LinearTerm> terms,
+                        double least) {
+  const algebra::LinearTerm& first = *terms.begin();
+  if (first.unknown == owner && !lifted_[owner].needs_rows(first.factor.upper)) return;
+  require(owner, lifted_.is_large ? first_keys_[owner] + number : -1, std::span(terms), least);
 }
 
 void Envelopes::write_sum(int k) {
-  const bool is_objective = k == lifted_.objective;
-  const Range implied = propagation_.implied(k);
-  if (!is_objective && ranges_[k].upper >= implied.upper &&
-      ranges_[k].negated_lower >= implied.negated_lower)
-    return;
-  Range constant{};
-  add(k, unity, constant);
+  const Auxiliary& own = lifted_[k];
+  const int key = lifted_.is_large ? first_keys_[k] : -1;
+  if (k != lifted_.objective && !own.has_column && !(key >= 0 && system_.is_in_basis(key))) {
+    const Range binding = lifted_.is_large && !own.is_constrained() ? entire<double>() : ranges_[k];
+    if (is_within(propagation_.implied(k), binding)) return;
+  }
+  for (const algebra::LinearTerm& term : own.sum.terms) system_.add(term.unknown, term.factor);
   system_.add(k, -unity);
-  if (is_objective) {
-    system_.end_objective(-constant);
+  if (k == lifted_.objective) {
+    system_.end_objective(-own.sum.constant);
   } else {
-    system_.end_row(-constant);
+    system_.end_row(-own.sum.constant, key);
   }
   owners_.resize(system_.rows(), -1);
 }
 
 // At each corner (p, q) of the ranges, (a − p) (b − q) has a known sign (McCormick 1976).
 void Envelopes::write_product(int owner, int product, int a, int b) {
+  const bool is_fixed = lifted_.is_large && (width(ranges_[a]) == 0 || width(ranges_[b]) == 0);
   for (const int corner : {0, 1, 2, 3}) {
     const double p = corner < 2 ? ranges_[a].lower() : ranges_[a].upper;
     const double q = corner % 2 == 0 ? ranges_[b].lower() : ranges_[b].upper;
     if (!(std::abs(p) < 1e100 && std::abs(q) < 1e100)) continue;
+    // Such a row says no more than the product's range does.
+    const bool is_idle =
+        lifted_.is_large && ((p == 0 && q == 0) || (is_fixed && width(ranges_[product]) == 0));
+    if (is_idle && !system_.is_in_basis(first_keys_[owner] + corner)) continue;
     const double sign = corner == 0 || corner == 3 ? 1 : -1;
-    require(owner, {{product, exactly(sign)}, {a, exactly(-sign * q)}, {b, exactly(-sign * p)}},
+    require(owner, corner,
+            {{product, exactly(sign)}, {a, exactly(-sign * q)}, {b, exactly(-sign * p)}},
             times(-sign * p, exactly(q)).lower());
   }
 }
@@ -99,8 +131,8 @@ void Envelopes::write_product(int owner, int product, int a, int b) {
 // positive part less s d is greatest at an end, for any s.
 void Envelopes::write_maximum(int k, double sign, algebra::LinearTerm a, algebra::LinearTerm b) {
   const Range own = exactly(sign);
-  for (const algebra::LinearTerm& each : {a, b})
-    require(k, {{k, own}, {each.unknown, -each.factor}}, 0);
+  for (int number = 0; const algebra::LinearTerm& each : {a, b})
+    require(k, number++, {{k, own}, {each.unknown, -each.factor}}, 0);
   const Range difference = b.factor * ranges_[b.unknown] - a.factor * ranges_[a.unknown];
   const double lower = std::min(difference.lower(), 0.0);
   const double upper = std::max(difference.upper, 0.0);
@@ -108,29 +140,63 @@ void Envelopes::write_maximum(int k, double sign, algebra::LinearTerm a, algebra
   if (!(slope >= 0 && slope <= 1)) return;
   const Range rest = unity - exactly(slope);
   const Range excess = hull(times(-slope, between(lower, 0.0)), rest * between(0.0, upper));
-  require(k, {{k, -own}, {a.unknown, rest * a.factor}, {b.unknown, times(slope, b.factor)}},
+  require(k, 2, {{k, -own}, {a.unknown, rest * a.factor}, {b.unknown, times(slope, b.factor)}},
           -excess.upper);
 }
 
 void Envelopes::write_line(const Univariate& term, double side, const std::optional<Line>& line) {
   system_.work() += 3 * traits(lifted_[term.auxiliary].op).cost + 100;
-  if (line)
-    require(term.auxiliary, {{term.auxiliary, exactly(side)}, {term.operand, -line->slope}},
-            line->offset);
+  if (!line) return;
+  const int k = term.auxiliary;
+  const int number = side > 0 ? 0 : 1;
+  if (term.scale < 0)
+    return require(k, number, {{k, exactly(side)}, {term.operand, -line->slope}}, line->offset);
+  require(k, number,
+          {{k, exactly(side)}, {term.operand, -line->slope}, {term.scale, exactly(-line->offset)}},
+          0);
 }
 
 void Envelopes::write_curve(Univariate& term, std::span<const double> incumbent) {
-  const Range range = term.range = ranges_[term.operand];
+  const Range range = term.range = ranges_[term.argument];
   term.curvature = width(range) > 0 ? term.curve->second_derivative_on(range) : entire<double>();
   double point = point_within(lane(range, 0), 0.5);
-  if (!incumbent.empty() && lane(range, 0).contains(incumbent[term.operand]))
-    point = incumbent[term.operand];
+  if (!incumbent.empty() && lane(range, 0).contains(incumbent[term.argument]))
+    point = incumbent[term.argument];
   for (const double side : {1.0, -1.0}) {
-    write_line(term, side,
-               times(side, term.curvature).upper <= 0
-                   ? term.curve->secant(side, range)
-                   : term.curve->tangent(side, range, term.curvature, point));
+    const Range curvature = times(side, term.curvature);
+    if (!lifted_[term.auxiliary].needs_rows(side)) continue;
+    if (curvature.upper <= 0) {
+      write_line(term, side, term.curve->secant(side, range));
+    } else if (!lifted_.is_large || curvature.lower() < 0) {
+      write_line(term, side, term.curve->tangent(side, range, term.curvature, point));
+    }
   }
+}
+
+// Each cut that is left moves up, and its place in the basis with it.
+void Envelopes::write_cuts() {
+  constexpr std::size_t short_cut = 4;
+  std::vector<algebra::Standing>& standings = system_.basis.rows;
+  const int first = first_keys_.back();
+  standings.resize(first + cuts.size());
+  std::vector<HeldCut> earlier = std::exchange(cuts, {});
+  for (int key = first; HeldCut & held : earlier) {
+    const Cut& cut = *held.cut;
+    held.age = system_.is_in_basis(key) ? 0 : held.age + 1;
+    const int new_key = first + static_cast<int>(cuts.size());
+    standings[new_key] = standings[key++];
+    if (held.age > (cut.terms.size() <= short_cut ? 4 : 1) ||
+        (cut.argument >= 0 && !is_within(ranges_[cut.argument], cut.domain)))
+      continue;
+    require(cut.owner, new_key, cut.terms, cut.least);
+    cuts.push_back(std::move(held));
+  }
+  standings.resize(first + cuts.size());
+}
+
+void Envelopes::add_cut(std::shared_ptr<const Cut> cut) {
+  require(cut->owner, first_keys_.back() + static_cast<int>(cuts.size()), cut->terms, cut->least);
+  cuts.push_back({std::move(cut)});
 }
 
 void Envelopes::write(std::span<const double> incumbent) {
@@ -138,7 +204,7 @@ void Envelopes::write(std::span<const double> incumbent) {
   owners_.clear();
   for (int k = lifted_.variables; k < lifted_.size(); ++k) {
     const Auxiliary& own = lifted_[k];
-    if (!own.active) continue;
+    if (!own.active || !own.is_wanted() || own.is_perspective()) continue;
     switch (own.op) {
       case Op::add: write_sum(k); break;
       case Op::multiply: write_product(k, k, own.a, own.b); break;
@@ -152,30 +218,10 @@ void Envelopes::write(std::span<const double> incumbent) {
     }
   }
   for (Univariate& term : univariates_) write_curve(term, incumbent);
+  if (lifted_.is_large) return write_cuts();
   for (const Entropy& entropy : entropies_) {
     if (!incumbent.empty()) write_entropy(entropy, incumbent, false);
   }
-}
-
-bool Envelopes::separate(std::span<const double> point) {
-  const int before = system_.rows();
-  for (const Univariate& term : univariates_) {
-    const double u = point[term.operand];
-    const double w = point[term.auxiliary];
-    // A tangent at an end may be vertical.
-    const double margin = 1e-4 * std::min(width(term.range), 1.0);
-    const double inside = term.range.lower() == 0 ? margin : term.range.lower();
-    const double at = std::min(std::max(u, inside), term.range.upper);
-    for (const double side : {1.0, -1.0}) {
-      if (times(side, term.curvature).upper <= 0) continue;
-      const std::optional<Line> line = term.curve->tangent(side, term.range, term.curvature, at);
-      const bool cuts = line && midpoint(line->slope) * u + line->offset - side * w >
-                                    1e-10 * system_.unit(term.auxiliary);
-      write_line(term, side, cuts ? line : std::nullopt);
-    }
-  }
-  for (const Entropy& entropy : entropies_) write_entropy(entropy, point, true);
-  return system_.rows() > before;
 }
 
 }  // namespace kiteopt::detail::relax

@@ -13,6 +13,7 @@ void require_zero(Auxiliaries& auxiliaries, model::LinearForm form) {
   normalize(form);
   const int sum = auxiliaries.new_sum(std::move(form));
   auxiliaries[sum].allowed = {};
+  auxiliaries[sum].is_redundant = true;
   auxiliaries.activate(sum);
 }
 

@@ -3,7 +3,8 @@
 #include <optional>
 #include <utility>
 
-#include "algebra/lp/linear_system.hpp"
+#include "core/solver/sides.hpp"
+#include "kiteopt/solver/known_minimizers.hpp"
 #include "relax/lifting/auxiliaries.hpp"
 #include "relax/lifting/identities.hpp"
 #include "relax/lifting/lifted.hpp"
@@ -25,38 +26,122 @@ class Lifter {
         auxiliaries_(formulation.model.variables),
         images_(top_ + 1),
         known_(top_ + 1, -1),
-        steps_(rows.steps) {}
+        used_(top_ + 1, false),
+        steps_(rows.steps) {
+    used_[formulation_.model.root] = true;
+    for (const Condition& condition : formulation_.conditions) used_[condition.node] = true;
+    mark_operands(graph_, used_);
+  }
 
-  Lifted run() {
-    constexpr int most_steps = model::most_row_steps;
-    Array<bool> used(top_ + 1, false);
-    used[formulation_.model.root] = true;
-    for (const Condition& condition : formulation_.conditions) used[condition.node] = true;
-    mark_operands(graph_, used);
-    for (NodeId id = 0; id <= top_ && steps_ < most_steps; ++id) {
-      if (used[id] && is_nonlinear(graph_[id])) images_[id] = image_of(id);
-    }
-    for (int j = 0; j < formulation_.conditions.size() && steps_ < most_steps; ++j) {
+  Lifted relaxation() {
+    is_large_ = is_large();
+    if (!lift_nonlinear_nodes()) return {};
+    const int defining = is_large_ ? defining_constraint() : -1;
+    model::LinearForm objective = function_of(rows_.objective);
+    for (int j = 0; j < formulation_.conditions.size() && has_steps_left(); ++j) {
       check_limits_now_and_then();
-      auxiliaries_.activate(constrain(formulation_.conditions[j], rows_.constraints[j]));
+      const model::Row& row = rows_.constraints[j];
+      auxiliaries_.activate(j == defining ? substitute(j, function_of(row), objective)
+                                          : constrain(formulation_.conditions[j], row));
     }
-    if (steps_ >= most_steps) return {};
-    const int objective = auxiliaries_.new_sum(function_of(rows_.objective));
-    auxiliaries_.activate(objective);
-    Lifted plain = auxiliaries_.needed(objective);
-    if (plain.columns() > algebra::most_lp_columns) return {};
-    const Lifted all = auxiliaries_.all(objective);
+    if (!has_steps_left()) return {};
+    auxiliaries_.activate(named_.objective = auxiliaries_.new_sum(std::move(objective)));
+    const Lifted all = auxiliaries_.all(named_.objective);
     Propagation propagation(all);
     std::vector<Range> box;
     box.reserve(input_.sides.size());
     for (const Side& side : input_.sides) box.push_back(broadcast<double>(side.outer));
-    if (!propagation.start(box, entire<double>())) return plain;
-    add_identities(auxiliaries_, propagation.ranges());
-    Lifted extended = auxiliaries_.needed(objective);
-    return extended.columns() > algebra::most_lp_columns ? plain : extended;
+    if (propagation.start(box, entire<double>()))
+      add_identities(auxiliaries_, propagation.ranges());
+    Lifted lifted = auxiliaries_.needed(named_);
+    if (is_large_) analyze_large(lifted);
+    return lifted;
+  }
+
+  Lifted functions() {
+    if (!lift_nonlinear_nodes()) return {};
+    const int defining = defining_constraint();
+    model::LinearForm objective = form_of(rows_.objective);
+    named_.functions.resize(1);
+    for (int j = 0; j < formulation_.conditions.size(); ++j) {
+      check_limits_now_and_then();
+      model::LinearForm form = form_of(rows_.constraints[j]);
+      named_.functions.push_back(j == defining ? substitute(j, std::move(form), objective)
+                                               : auxiliaries_.new_sum(std::move(form)));
+    }
+    named_.functions[0] = named_.objective = auxiliaries_.new_sum(std::move(objective));
+    for (const int function : named_.functions) auxiliaries_.activate(function);
+    return auxiliaries_.needed(named_);
   }
 
  private:
+  [[nodiscard]] bool has_steps_left() const { return steps_ < model::most_row_steps(formulation_); }
+
+  // Up to here a dense tableau from scratch is quicker, and bisection does as well as plunging.
+  [[nodiscard]] bool is_large() const {
+    if (input_.known_minimizers != nullptr && input_.known_minimizers->treats_as_large) return true;
+    int columns = formulation_.model.variables;
+    for (NodeId id = 0; id <= top_; ++id) columns += used_[id] && is_nonlinear(graph_[id]) ? 1 : 0;
+    return columns > 1000 ||
+           (formulation_.model.variables > most_for_small && (columns > 150 || integers_ >= 8));
+  }
+
+  bool lift_nonlinear_nodes() {
+    for (NodeId id = 0; id <= top_ && has_steps_left(); ++id) {
+      check_limits_at(id);
+      if (used_[id] && is_nonlinear(graph_[id])) images_[id] = image_of(id);
+    }
+    return has_steps_left();
+  }
+
+  // The one constraint with the variable that is the objective, if it is linear in that, and alone
+  // keeps it from improving. Otherwise −1.
+  [[nodiscard]] int defining_constraint() const {
+    const model::Row& objective = rows_.objective;
+    if (!objective.nonlinear.empty() || objective.linear.terms.size() != 1) return -1;
+    const auto [variable, cost] = objective.linear.terms[0];
+    Array<bool> in_nonlinear(top_ + 1, false);
+    int found = -1;
+    Range factor{};
+    for (int j = 0; j < formulation_.conditions.size(); ++j) {
+      for (const algebra::LinearTerm& term : rows_.constraints[j].nonlinear)
+        in_nonlinear[term.unknown] = true;
+      for (const algebra::LinearTerm& term : rows_.constraints[j].linear.terms) {
+        if (term.unknown != variable) continue;
+        if (std::exchange(found, j) >= 0) return -1;
+        factor = term.factor;
+      }
+    }
+    if (found < 0 || holds_zero(cost) || holds_zero(factor)) return -1;
+    mark_operands(graph_, in_nonlinear);
+    for (NodeId id = 0; id <= top_; ++id) {
+      if (in_nonlinear[id] && graph_[id].op == Op::variable &&
+          std::cmp_equal(graph_[id].number, variable))
+        return -1;
+    }
+    const Op kind = formulation_.conditions[found].kind;
+    const bool is_bound =
+        kind == Op::if_zero || (kind == Op::if_nonpositive && (cost * factor).upper < 0);
+    return is_bound && same(input_.sides[variable].outer, Interval::entire()) ? found : -1;
+  }
+
+  // With the objective c v + k and the constraint's value s = a v + g, f = k + (c / a) (s − g).
+  // That is least at one end of what s may be. Returns the sum s.
+  int substitute(int j, model::LinearForm row, model::LinearForm& objective) {
+    const auto [variable, cost] = objective.terms[0];
+    const int sum = auxiliaries_.new_sum(row);
+    const Range allowed = auxiliaries_[sum].allowed =
+        allowed_range(formulation_.conditions[j].kind, input_.tolerance);
+    const auto own = std::ranges::find(row.terms, variable, &algebra::LinearTerm::unknown);
+    const Range ratio = cost / own->factor;
+    const double edge = ratio.upper > 0 ? allowed.lower() : allowed.upper;
+    named_.substitution = {variable, sum, estimate(own->factor), edge, -estimate(ratio)};
+    row.terms.erase(own);
+    objective = {{}, objective.constant + times(edge, ratio)};
+    add_to(objective, -ratio, row);
+    return sum;
+  }
+
   // The simplifier puts a constant factor first.
   [[nodiscard]] bool is_nonlinear(const Node& node) const {
     if (node.op == Op::multiply) return graph_[node.a].varies;
@@ -76,7 +161,7 @@ class Lifter {
 
   model::LinearForm function_of(const model::Row& row) {
     model::LinearForm form = form_of(row);
-    regroup_as_squares(form, auxiliaries_, squares_left_);
+    regroup_as_squares(form, auxiliaries_, squares_left_, is_large_ && integers_ > 0);
     return form;
   }
 
@@ -125,8 +210,50 @@ class Lifter {
     return auxiliaries_.exponential(std::move(*sum));
   }
 
+  [[nodiscard]] bool is_nonnegative(int k) const {
+    const model::LinearForm form = auxiliaries_.form_of(k);
+    Range sum = form.constant;
+    for (const auto& [unknown, factor] : form.terms) {
+      if (unknown >= std::ssize(input_.sides)) return false;
+      sum = sum + factor * broadcast<double>(input_.sides[unknown].outer);
+    }
+    return sum.lower() >= 0;
+  }
+
+  // t times a sum of quotients by t, and with `allows_curves` of functions of one such sum each.
+  // Those become perspectives, which are convex if the functions are (Hiriart-Urruty and
+  // Lemaréchal 1993). The convex hull of a disjunction is written so.
+  std::optional<model::LinearForm> times_divisor(int sum, int t, bool allows_curves) {
+    const model::LinearForm form = auxiliaries_.form_of(sum);
+    model::LinearForm product;
+    add_to(product, form.constant, auxiliaries_.form_of(t));
+    bool has_quotient = false;
+    for (const auto& [unknown, factor] : form.terms) {
+      const Auxiliary own = auxiliaries_[unknown];
+      if (own.op == Op::divide && own.b == t) {
+        add_to(product, factor, auxiliaries_.form_of(own.a));
+      } else {
+        const bool is_curve = allows_curves && own.op != Op::divide && own.op != Op::multiply &&
+                              traits(own.op).has_second &&
+                              (own.b < 0 || auxiliaries_[own.b].is_constant());
+        const auto numerator = is_curve ? times_divisor(own.a, t, false) : std::nullopt;
+        if (!numerator) return std::nullopt;
+        product.terms.push_back(
+            {auxiliaries_.apply(Op::multiply, unknown, t, auxiliaries_.of(*numerator)), factor});
+      }
+      has_quotient = true;
+    }
+    normalize(product);
+    return has_quotient ? std::optional(product) : std::nullopt;
+  }
+
   // (α u + γ) (β v + δ) is multiplied out, so that all such products share u v.
   model::LinearForm product_of(const Node& node) {
+    for (const auto& [sum, t] : {std::pair(node.a, node.b), std::pair(node.b, node.a)}) {
+      if (!is_large_ || !is_nonnegative(auxiliary_of(t))) continue;
+      if (auto perspective = times_divisor(auxiliary_of(sum), auxiliary_of(t), true))
+        return std::move(*perspective);
+    }
     const auto [u, alpha, gamma] = affine_of(node.a, true);
     const auto [v, beta, delta] = affine_of(node.b, true);
     model::LinearForm form{{{product(u, v), alpha * beta}}, gamma * delta};
@@ -173,8 +300,8 @@ class Lifter {
       return whole;
     }
     model::LinearForm form = function_of(row);
-    Range allowed = allowed_range(condition.kind, input_.tolerance.equality) -
-                    std::exchange(form.constant, Range{});
+    Range allowed =
+        allowed_range(condition.kind, input_.tolerance) - std::exchange(form.constant, Range{});
     if (form.terms.size() == 1 && !holds_zero(form.terms[0].factor))
       allowed = allowed / std::exchange(form.terms[0].factor, unity);
     const int whole = auxiliaries_.of(form);
@@ -192,20 +319,30 @@ class Lifter {
   // Each nonlinear node as a linear form in the auxiliaries, and each node's auxiliary or −1.
   std::vector<model::LinearForm> images_;
   std::vector<int> known_;
+  Array<bool> used_;
+  std::ptrdiff_t integers_ =
+      std::ranges::count(formulation_.conditions, Op::if_integer, &Condition::kind);
+  Lifted named_;
+  bool is_large_ = false;
   int steps_;
   // Each square is a column of the linear program. Past these, products keep their envelopes.
-  int squares_left_ = algebra::most_lp_columns / 2;
+  int squares_left_ = 500;
 };
 
 }  // namespace
 
+Lifted lift_functions(const model::Formulation& formulation, const model::Rows& rows,
+                      const SearchInput& input) {
+  assert_upward_rounding();
+  return Lifter(formulation, rows, input).functions();
+}
+
 const Lifted* shared_lifted(const SearchInput& input) {
   assert_upward_rounding();
   return input.lifted.get([&]() -> std::shared_ptr<Lifted> {
-    if (std::ssize(input.sides) > algebra::most_lp_columns) return nullptr;
     const model::Formulation* const formulation = model::shared_formulation(input);
     const model::Rows* const rows = formulation == nullptr ? nullptr : model::rows_of(*formulation);
-    Lifted lifted = rows == nullptr ? Lifted() : Lifter(*formulation, *rows, input).run();
+    Lifted lifted = rows == nullptr ? Lifted() : Lifter(*formulation, *rows, input).relaxation();
     return lifted.size() == 0 ? nullptr : std::make_shared<Lifted>(std::move(lifted));
   });
 }

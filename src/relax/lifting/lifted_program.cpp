@@ -3,16 +3,22 @@
 #include <algorithm>
 #include <cmath>
 #include <string>
+#include <utility>
 
 #include "core/limits.hpp"
 
 namespace kiteopt::detail::relax {
+namespace {
+
+Range finite_point(double x) { return exactly(std::abs(x) < 1e150 ? x : 0); }
+
+}  // namespace
 
 std::unique_ptr<LiftedProgram> LiftedProgram::of(const SearchInput& input, State& state) try {
-  if (const Lifted* lifted = shared_lifted(input)) return std::make_unique<LiftedProgram>(*lifted);
-  state.lifting_note = "Lifting is off past " + std::to_string(algebra::most_lp_columns) +
-                       " variables and nonlinear terms, or " +
-                       std::to_string(model::most_formulated) + " operations.";
+  if (const Lifted* lifted = shared_lifted(input))
+    return std::make_unique<LiftedProgram>(*lifted, input);
+  state.lifting_note = "Lifting is off past " + std::to_string(model::most_formulated) +
+                       " operations on data, or where constraints repeat millions of terms.";
   return nullptr;
 } catch (const LimitReached& reached) {  // The search sees the limit for itself.
   if (reached.reason == Reason::memory)
@@ -20,7 +26,7 @@ std::unique_ptr<LiftedProgram> LiftedProgram::of(const SearchInput& input, State
   return nullptr;
 }
 
-LiftedProgram::LiftedProgram(const Lifted& lifted)
+LiftedProgram::LiftedProgram(const Lifted& lifted, const SearchInput& input)
     : lifted_(lifted),
       propagation_(lifted_),
       evaluation_(lifted_),
@@ -30,10 +36,12 @@ LiftedProgram::LiftedProgram(const Lifted& lifted)
       point_(lifted_.size()),
       weighted_violations_(lifted_.size()),
       relative_violations_(lifted_.size()) {
+  if (lifted.is_large)
+    system_.make_sparse(input.limits, std::min(100 * input.tolerance.equality.nearest, 1e-7));
   std::vector<double> nonlinear_uses(lifted_.size());
   for (int k = lifted_.size() - 1; k >= 0; --k) {
     const Auxiliary& own = lifted_[k];
-    if (own.integer) nonlinear_uses[k] = 1;
+    if (own.integer && own.is_wanted()) nonlinear_uses[k] = 1;
     for (const int operand : {own.a, own.b, own.c}) {
       if (operand >= 0 && own.active) nonlinear_uses[operand] = 1;
     }
@@ -43,10 +51,10 @@ LiftedProgram::LiftedProgram(const Lifted& lifted)
   }
 }
 
-void LiftedProgram::update_incumbent(const State& state) {
+std::span<const double> LiftedProgram::update_incumbent(const State& state) {
   if (state.incumbent.value() == incumbent_value_ ||
       std::ssize(state.incumbent.point()) != lifted_.variables)
-    return;
+    return at_incumbent_;
   incumbent_value_ = state.incumbent.value();
   const std::span<Range> values = evaluation_.ranges();
   std::ranges::transform(state.incumbent.point(), values.begin(),
@@ -54,9 +62,11 @@ void LiftedProgram::update_incumbent(const State& state) {
   evaluation_.evaluate();
   at_incumbent_.resize(values.size());
   std::ranges::transform(values, at_incumbent_.begin(), estimate);
+  return at_incumbent_;
 }
 
 bool LiftedProgram::propagate() {
+  if (lifted_.is_large) return propagation_.settle();
   system_.work() += 2 * propagation_.cost();
   return propagation_.pass();
 }
@@ -67,7 +77,21 @@ void LiftedProgram::read_point() {
     point_[k] = own.is_sum() ? estimate(own.sum.constant) : system_.value(k);
     for (const auto& [unknown, factor] : own.sum.terms)
       point_[k] += estimate(factor) * point_[unknown];
+    if (k < lifted_.variables || own.is_sum() || own.is_wanted()) continue;
+    for (const int operand : {own.a, own.b, own.c}) {
+      if (operand >= 0) evaluation_.ranges()[operand] = finite_point(point_[operand]);
+    }
+    point_[k] = estimate(evaluation_.value_of(k));
   }
+  if (const Lifted::Substitution& own = lifted_.substitution; own.row >= 0)
+    point_[own.variable] -= std::exchange(point_[own.row], 0) / own.factor;
+  if (lifted_.is_large) system_.work() += 0.3 * propagation_.cost();
+}
+
+bool LiftedProgram::minimize() {
+  if (!system_.minimize()) return false;
+  read_point();
+  return true;
 }
 
 bool LiftedProgram::narrow(std::span<Range> box, Range& objective, const State& state) {
@@ -83,8 +107,7 @@ bool LiftedProgram::narrow(std::span<Range> box, Range& objective, const State& 
   constexpr int most_rounds = 20;
   double before = -infinity;
   for (int round = 0;; ++round) {
-    if (!system_.minimize()) return false;
-    read_point();
+    if (!minimize()) return false;
     const double reached = point_[lifted_.objective];
     const double gap = goal < infinity ? goal - reached : 1 + std::abs(reached);
     if (round >= most_rounds || value.lower() >= goal || reached - before < 0.3 * gap ||
@@ -99,8 +122,15 @@ bool LiftedProgram::narrow(std::span<Range> box, Range& objective, const State& 
   return true;
 }
 
-bool LiftedProgram::tighten(std::span<Range> box) {
-  if (!system_.tighten(nonlinear_) || !propagate()) return false;
+bool LiftedProgram::tighten(std::span<Range> box, double most_work) {
+  std::vector<int> violated;
+  for (const int k : lifted_.is_large ? std::span(nonlinear_) : std::span<int>()) {
+    if (relative_violations_[k] > 1e-6 && !(lifted_[k].integer && width(ranges_[k]) <= 1))
+      violated.push_back(k);
+  }
+  if (lifted_.is_large && violated.empty()) return true;
+  if (!system_.tighten(lifted_.is_large ? violated : nonlinear_, most_work) || !propagate())
+    return false;
   std::copy_n(ranges_.begin(), box.size(), box.begin());
   return true;
 }
@@ -145,12 +175,12 @@ void LiftedProgram::measure_violations() {
     if (envelopes_.owner(row) >= 0)
       weighted_violations_[envelopes_.owner(row)] += std::abs(system_.multiplier(row));
   }
-  std::ranges::transform(point_, evaluation_.ranges().begin(),
-                         [](double x) { return exactly(std::abs(x) < 1e150 ? x : 0); });
+  std::ranges::transform(point_, evaluation_.ranges().begin(), finite_point);
   for (int k = lifted_.variables; k < lifted_.size(); ++k) {
     if (!lifted_[k].active || lifted_[k].is_sum()) continue;
+    const double shortfall = estimate(evaluation_.value_of(k)) - point_[k];
     const double error =
-        smaller(std::abs(estimate(evaluation_.value_of(k)) - point_[k]), width(ranges_[k]));
+        lifted_[k].needs_rows(shortfall) ? smaller(std::abs(shortfall), width(ranges_[k])) : 0;
     weighted_violations_[k] = (weighted_violations_[k] + system_.reduced_cost(k)) * error;
     relative_violations_[k] = error / reference_width(k);
   }

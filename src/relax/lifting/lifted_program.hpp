@@ -14,13 +14,25 @@ class LiftedProgram {
   // Null if the problem is too large, which the state then notes, or if a limit ends the set-up.
   // The input must outlive it.
   static std::unique_ptr<LiftedProgram> of(const SearchInput& input, State& state);
-  explicit LiftedProgram(const Lifted& lifted);
+  LiftedProgram(const Lifted& lifted, const SearchInput& input);
 
   // Narrows the box and the range of f to the feasible points with such a value. Returns false if
   // there are none.
   bool narrow(std::span<Range> box, Range& objective, const State& state);
-  // After that, optimization-based bound tightening: it minimizes and maximizes each variable.
-  bool tighten(std::span<Range> box);
+  // After that, optimization-based bound tightening: it minimizes and maximizes each variable. In a
+  // large problem it takes those with violations, for up to this much work.
+  bool tighten(std::span<Range> box, double most_work = infinity);
+
+  // The parts of `narrow`, from which src/relax/mip makes that for a large problem.
+  [[nodiscard]] const Lifted& lifted() const { return lifted_; }
+  Propagation& propagation() { return propagation_; }
+  algebra::LinearSystem& system() { return system_; }
+  Envelopes& envelopes() { return envelopes_; }
+  // Returns the auxiliaries at the incumbent, or none.
+  std::span<const double> update_incumbent(const State& state);
+  // Solves the program as it stands, and sets `point`.
+  bool minimize();
+  void measure_violations();
 
   // The solution of the linear program, for each auxiliary. The variables come first.
   [[nodiscard]] std::span<const double> point() const { return point_; }
@@ -34,13 +46,11 @@ class LiftedProgram {
   [[nodiscard]] int dimension() const { return static_cast<int>(nonlinear_.size()); }
 
   // So far, in vector instructions.
-  double work() { return system_.work(); }
+  double work() { return system_.work() + propagation_.work; }
 
  private:
-  void update_incumbent(const State& state);
   bool propagate();
   void read_point();
-  void measure_violations();
   void distribute_violation(int k);
   [[nodiscard]] double reference_width(int k) const;
 

@@ -98,6 +98,28 @@ void take_square(Expanded& quadratic, double value, const double* vector,
   quadratic.rest.terms.push_back({auxiliaries.apply(Op::sqr, auxiliaries.of(base)), weight});
 }
 
+// An eigenvalue shift: moves as great a share of the diagonal to the rest as leaves the matrix
+// definite. The square of one variable has far tighter cuts if that is an integer or is switched by
+// one.
+void take_diagonal(Expanded& quadratic, Auxiliaries& auxiliaries) {
+  algebra::Dense<Range>& matrix = quadratic.matrix;
+  const int n = matrix.rows();
+  const double sign = matrix[0][0].upper > 0 ? 1 : -1;
+  algebra::Dense<Range> scaled(n, n);
+  for (int i = 0; i < n; ++i) {
+    if (!(times(sign, matrix[i][i]).lower() > 1e-100)) return;
+    for (int j = 0; j < n; ++j)
+      scaled[i][j] = exactly(sign * estimate(matrix[i][j]) /
+                             std::sqrt(smallest_normal + magnitude(matrix[i][i] * matrix[j][j])));
+  }
+  const double share = 0.99 * std::ranges::min(algebra::eigenvalues_of(scaled).values);
+  for (int i = 0; i < n && share > 0.01; ++i) {
+    const Range weight = exactly(share * estimate(matrix[i][i]));
+    matrix[i][i] = matrix[i][i] - weight;
+    quadratic.rest.terms.push_back({auxiliaries.apply(Op::sqr, quadratic.unknowns[i]), weight});
+  }
+}
+
 // The matrix that rounding has left gives a quadratic of size at most
 // Σᵢ xᵢ² Σⱼ (|Qᵢⱼ| + |Qⱼᵢ|) / 2.
 void take_remainder(Expanded& quadratic, Auxiliaries& auxiliaries) {
@@ -113,11 +135,13 @@ void take_remainder(Expanded& quadratic, Auxiliaries& auxiliaries) {
 
 }  // namespace
 
-void regroup_as_squares(model::LinearForm& form, Auxiliaries& auxiliaries, int& budget) {
+void regroup_as_squares(model::LinearForm& form, Auxiliaries& auxiliaries, int& budget,
+                        bool takes_diagonal) {
   std::optional<Expanded> quadratic = expand(form, auxiliaries, budget);
   if (!quadratic || !has_diagonal(quadratic->matrix)) return;
   const int size = quadratic->matrix.rows();
   if (size > few_unknowns) check_limits();
+  if (takes_diagonal) take_diagonal(*quadratic, auxiliaries);
   const algebra::Eigenvalues found = algebra::eigenvalues_of(quadratic->matrix);
   double convex = 0;
   double concave = 0;

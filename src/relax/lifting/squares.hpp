@@ -7,7 +7,9 @@
 namespace kiteopt::detail::relax {
 
 // The form keeps its value at every point. It is left as it is if it might need more than the
-// budget of squares, which each form that is examined reduces.
-void regroup_as_squares(model::LinearForm& form, Auxiliaries& auxiliaries, int& budget);
+// budget of squares, which each form that is examined reduces. With `takes_diagonal` as much as
+// possible goes into squares of single unknowns.
+void regroup_as_squares(model::LinearForm& form, Auxiliaries& auxiliaries, int& budget,
+                        bool takes_diagonal);
 
 }  // namespace kiteopt::detail::relax

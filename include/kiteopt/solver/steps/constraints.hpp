@@ -35,6 +35,7 @@ class RelaxedBoxes {
         table_(batch.functions()),
         at_centres_(table_.count()) {
     batch.is_costly = true;
+    batch.has_sparse_program = relaxations.is_large();
   }
 
   void operator()(B& batch) {
@@ -59,10 +60,11 @@ class RelaxedBoxes {
       load(batch, k);
       run_members();
       relaxations.end_box();
+      batch.warm_starts[static_cast<std::size_t>(k)] = relaxations.warm_start;
       others = others || batch.alive;
     }
     batch.alive = others;
-    if (batch.state.proposal.is_promising()) batch.ask_for_a_pause();
+    if (batch.state.proposal.is_promising() || !batch.state.leaves.empty()) batch.ask_for_a_pause();
   }
 
   // Gives the lane what a member has proved of the box in hand. Returns the member's gain.
@@ -96,7 +98,8 @@ class RelaxedBoxes {
       value = broadcast<double>(lane(at_centres_[j++], k));
     for (int i = 0; auto& side : relaxations.box) side = broadcast<double>(lane(batch.box[i++], k));
     for (int i = 0; double& x : relaxations.centre) x = lane(batch.centre[i++], k);
-    relaxations.begin_box();
+    relaxations.warm_start = batch.warm_starts[static_cast<std::size_t>(k)];
+    relaxations.begin_box(lane(batch.lower_bound, k));
   }
 
   FunctionTable table_;
@@ -143,6 +146,22 @@ struct LagrangianTaylorForm {
   }
 };
 
+// The first box of a large problem has the root processed, and all keep within what that has left.
+struct RootRelaxation {
+  static constexpr StepInfo info{.name = "root", .flag = {"cutting_planes"}};
+
+  template <class B>
+  static Demand demand(const B& batch, const RelaxedBoxes<B>& box) {
+    return batch.is_large() && box.relaxations.is_open() ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  static void run(B& batch, RelaxedBoxes<B>& box) {
+    box.relaxations.bound_by_root();
+    box.update(batch);
+  }
+};
+
 struct LiftedRelaxation {
   static constexpr StepInfo info{.name = "lifting", .flag = {"lifting", &Method::lifting}};
 
@@ -155,6 +174,21 @@ struct LiftedRelaxation {
   static double run(B& batch, RelaxedBoxes<B>& box) {
     batch.is_costly = true;
     return box.update(batch, box.relaxations.bound_by_lifting());
+  }
+};
+
+struct Plunging {
+  static constexpr StepInfo info{.name = "plunging", .flag = {"plunging"}};
+
+  template <class B>
+  static Demand demand(const B& /*batch*/, const RelaxedBoxes<B>& box) {
+    return box.relaxations.plunging_applies() ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  static void run(B& batch, RelaxedBoxes<B>& box) {
+    box.relaxations.plunge();
+    box.update(batch);
   }
 };
 
@@ -179,11 +213,15 @@ struct ConstraintBranchingScores {
   template <class B>
   static void run(B& batch, RelaxedBoxes<B>& box) {
     BoxRelaxations& relaxations = box.relaxations;
+    // A heuristic wants the values of the integers, and has them now.
+    if (batch.state.is_heuristic && relaxations.was_lifted() && !relaxations.plunging_applies())
+      return batch.discard(batch.alive);
     relaxations.compute_scores();
     const int k = *EachLane(batch.alive);
     for (int i = 0; const double score : relaxations.scores) set_lane(batch.scores[i++], k, score);
     batch.scored = batch.scored || batch.alive;
-    if (relaxations.is_open() && !relaxations.was_lifted()) batch.is_costly = false;
+    if (relaxations.is_open() && !relaxations.was_lifted() && !batch.is_large())
+      batch.is_costly = false;
   }
 };
 

@@ -69,7 +69,9 @@ struct ConstraintPropagation {
   template <class B>
   static void run(B& batch) {
     using V = typename B::V;
-    constexpr int most_rounds = 30;
+    // The lifted problem of a large one is propagated by a queue, which passes over what is at
+    // rest.
+    const int most_rounds = batch.is_large() ? 1 : 30;
     bool gains = true;
     for (int round = 0; round < most_rounds && gains && !batch.must_stop(); ++round) {
       const V before = std::exchange(batch.volume_kept, broadcast<V>(1));

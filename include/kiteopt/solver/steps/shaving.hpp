@@ -24,7 +24,12 @@ class Shaving {
         slices *
         (batch.input.constants.cost_of(Tape::contraction, batch.layout()) + 20 * batch.size()));
     V all_kept = batch.volume_kept;
-    for (int i = 0; i < batch.size() && any(batch.alive) && !batch.must_stop(); ++i) {
+    const int first = next_;
+    for (int turn = 0; turn < batch.size() && any(batch.alive) && !batch.must_stop(); ++turn) {
+      // A large problem gives it a share of the work, and its sides take turns.
+      if (batch.is_large() && spent_ + cost > 0.02 * batch.state.work) break;
+      const int i = (first + turn) % batch.size();
+      next_ = batch.is_large() ? i + 1 : 0;
       const M before = batch.alive;
       if (!any(before && width(batch.box[i]) > 0.0) || !throttles_[i].is_due()) continue;
       batch.volume_kept = broadcast<V>(1);
@@ -34,6 +39,7 @@ class Shaving {
         gain += 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
       throttles_[i].record(gain, cost / batch.state.work_per_box + 0.05 * count(before));
       batch.state.work += cost;
+      spent_ += cost;
       all_kept *= batch.volume_kept;
     }
     batch.volume_kept = all_kept;
@@ -70,6 +76,8 @@ class Shaving {
 
   Buffer<I> hull_;
   std::vector<Throttle> throttles_;
+  int next_ = 0;
+  double spent_ = 0;
 };
 
 struct ShavingStep {

@@ -1,0 +1,59 @@
+#include "coordinator/attempt.hpp"
+
+#include <utility>
+
+#include "coordinator/checkpoint/checkpoint.hpp"
+#include "coordinator/plot_data.hpp"
+#include "core/solver/sides.hpp"
+#include "kiteopt/solver/search_trace.hpp"
+#include "points/local/linearization.hpp"
+
+namespace kiteopt::detail::coordinator {
+
+Attempt::Attempt(const Setting& setting, SearchInput& input)
+    : run(setting.prepared, input, setting.context, setting.ranks),
+      setting_(setting),
+      wishes_{setting.options.all_digits, setting.options.start} {
+  if (setting.options.abs_tol == usual_abs_tol) input.tolerance.absolute *= objective_scale(run);
+  if (run.feasible_search) run.feasible_search->functions().tolerance = input.tolerance;
+  outer_meter_ = setting.context.follow(std::ref(meter_));
+}
+
+Attempt::~Attempt() { setting_.context.follow(std::move(outer_meter_)); }
+
+Result Attempt::search(std::uint64_t key) {
+  if (!run.input.start.empty()) run.try_start(run.input.start);
+  if (const std::span<const double> reached = run.state().incumbent.point(); wishes_.is_a_fit)
+    wishes_.from_start.assign(reached.begin(), reached.end());
+  Result result = search_or_resume(run, key);
+  result.feasibility_tol = run.input.tolerance.inequality.nearest;
+  return result;
+}
+
+void Attempt::complete(Result& result) {
+  const Options& options = setting_.options;
+  if (Checkpoint* const checkpoint = std::exchange(setting_.context.checkpoint, nullptr)) {
+    checkpoint->close();
+    result.checkpoint_error = checkpoint->error();
+  }
+  if (run.prepared.layout->equality_slot != 0) result.equality_tol = options.equality_tol;
+  choose_best_point(run, wishes_, result);
+  if (!run.stalled_box.empty()) diagnose(run.prepared, run.input, run.stalled_box, result);
+  prove_within_finite_box(run, wishes_, result);
+  if (options.standard_errors) estimate_covariance(run, result);
+  if (result.best_box.empty()) result.best_box = box_at(result.best_point, run.input.sides);
+  if (result.status == Status::infeasible) find_conflict(run, result);
+  for (const Interval enclosure : result.multiplier_enclosures)
+    result.multipliers.push_back(midpoint(broadcast<double>(enclosure)) + 0.0);
+  if (run.feasible_search && !result.best_point.empty() && result.multipliers.empty() &&
+      result.ray.empty())
+    result.multipliers =
+        points::estimate_multipliers(run.feasible_search->functions(), result.best_point);
+  result.maximized = run.prepared.written.maximize;
+  if (result.maximized) result.minimum = -result.minimum;
+  result.stats.seconds = run.context.seconds();
+  if (SearchTrace* const trace = run.input.trace; trace != nullptr && trace->wants_plot_data)
+    trace->plot_data = std::make_shared<const PlotData>(plot_data_of(run, result));
+}
+
+}  // namespace kiteopt::detail::coordinator
