@@ -112,14 +112,16 @@ class Planter {
 };
 
 Result solve_and_judge(const ConstrainedProblem& problem, const NamedMethod& method, Random& random,
-                       Tally& tally) {
-  const detail::KnownMinimizers known = known_minimizers_of(problem);
+                       Tally& tally, bool is_large = false) {
+  detail::KnownMinimizers known = known_minimizers_of(problem);
+  known.treats_as_large = is_large;
   const Options options{.x_tol = random.pick({1e-6, 1e-6, 0.01}),
                         .value_only = random.one_in(8),
                         .threads = random.one_in(16) ? 2 : 1,
                         .equality_tol = problem.equality_tol,
                         .box_limit = 600,
-                        .known_minimizers = &known};
+                        .known_minimizers = &known,
+                        .feasibility_tol = problem.feasibility_tol};
   Model model = problem.whole();
   model.maximize = random.one_in(6);
   if (model.maximize) model.root = model.graph.apply(Op::negate, model.root);
@@ -160,6 +162,61 @@ TEST_CASE(
   CHECK(((tally.has_reached("linearization") && tally.has_reached("lifting") &&
           tally.statuses[0] > 300 && tally.unique > 0 && boxes > 0) ||
          !enough));
+}
+
+TEST_CASE("the methods for large problems find the same minimizers") {
+  Tally tally;
+  const bool enough = for_each_case(200, [&](Random& random) {
+    const Planter planter(random);
+    INFO(text_of(planter.problem));
+    solve_and_judge(planter.problem, {"auto", Method()}, random, tally, true);
+  });
+  CHECK(((tally.has_reached("root") && tally.has_reached("plunging") && tally.statuses[0] > 100) ||
+         !enough));
+}
+
+// f is the distance to a point, at which each constraint is off by just its tolerance.
+TEST_CASE("a point on the edge of the tolerance is kept, and is beyond a narrower one") {
+  Tally tally;
+  int excluded = 0;
+  const bool enough = for_each_case(300, [&](Random& random) {
+    ConstrainedProblem problem;
+    problem.model.variables = random.from(1, 3);
+    const std::vector<Expr> x = variables_of(problem.model.graph, problem.model.variables);
+    Point point;
+    Expr distance = x[0].number(0);
+    for (const Expr variable : x) {
+      const double at = random.from(-8, 8) / 4.0;
+      point.emplace_back(at);
+      problem.box.push_back({random.one_in(4) ? at : -3, 3});
+      distance = distance + square(variable - at);
+    }
+    const double room = problem.feasibility_tol = std::ldexp(1, -random.pick({2, 10, 20, 30}));
+    for (int k = random.from(1, 3); k > 0; --k) {
+      const std::size_t i = random.bits() % x.size();
+      const std::size_t j = random.bits() % x.size();
+      const double slope = random.from(1, 3);
+      const double product = random.from(-1, 1);
+      const double value = slope * point[i].lower() + product * point[i].lower() * point[j].lower();
+      const bool is_equation = random.one_in(2);
+      problem.require(is_equation ? Op::if_zero : Op::if_nonpositive,
+                      slope * x[i] + product * x[i] * x[j] -
+                          (value + (is_equation && random.one_in(2) ? room : -room)));
+    }
+    problem.model.root = distance.id;
+    problem.minimum = Interval(0.0);
+    problem.minimizers = {point};
+    INFO(text_of(problem));
+    solve_and_judge(problem, {"auto", Method()}, random, tally, random.one_in(2));
+    const Result narrower =
+        detail::GenericSolver(problem.whole(), {})
+            .solve(
+                problem.box,
+                {.abs_tol = 0, .value_only = true, .box_limit = 200, .feasibility_tol = room / 2});
+    REQUIRE((narrower.minimum.is_empty() || narrower.minimum.upper() > 0));
+    excluded += narrower.minimum.is_empty() || narrower.minimum.lower() > 0 ? 1 : 0;
+  });
+  CHECK(((tally.statuses[0] > 250 && excluded > 150) || !enough));
 }
 
 // Each well's depth is a variable, which its equation defines. The last is defined by the others.
@@ -223,6 +280,7 @@ TEST_CASE("no feasible point of a random problem is below its lower bound") {
     };
     problem.model.root = any_function().id;
     problem.equality_tol = random.pick({0.0, 0.0, 0.25});
+    problem.feasibility_tol = random.pick({0.0, 0.0, 0.125, 0.5});
     for (int k = random.from(1, 3); k > 0; --k) {
       const Op kind =
           random.pick({Op::if_nonpositive, Op::if_nonpositive, Op::if_zero, Op::if_integer});
@@ -233,7 +291,7 @@ TEST_CASE("no feasible point of a random problem is below its lower bound") {
     INFO(text_of(problem));
     std::vector<Result> results;
     for (const NamedMethod& method : some_methods(random))
-      results.push_back(solve_and_judge(problem, method, random, tally));
+      results.push_back(solve_and_judge(problem, method, random, tally, random.one_in(3)));
     for (int k = 0; k < 60; ++k) {
       const Point point = often_whole_point(problem, random);
       const Exact value = exact_value(problem.model, exact_point(128, point));

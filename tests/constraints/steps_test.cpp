@@ -123,7 +123,7 @@ void examine_a_box(const Anchored& problem, const detail::PreparedModel& prepare
   step.at_centre = step.on_box.values;
   worker->linearize(box, step.on_box);
   INFO("on ", text_of(box));
-  step.begin_box();
+  step.begin_box(-detail::infinity);
   step.bound_by_mean_values();
   const bool near = step.lagrangian_applies(true);
   if (near || step.lagrangian_applies(false)) step.bound_by_lagrangian(near);
@@ -180,6 +180,13 @@ void solve_a_planted_program(Random& random) {
   }
   unknowns.push_back(detail::entire<double>());
   detail::algebra::LinearSystem system;
+  if (random.one_in(2)) system.make_sparse(nullptr);
+  // Any basis will do as a start, even one that is none.
+  const auto any_standing = [&] { return static_cast<detail::algebra::Standing>(random.below(5)); };
+  for (int k = 0; k < 2 * n && system.is_sparse(); ++k) {
+    system.basis.unknowns.push_back(any_standing());
+    system.basis.rows.push_back(any_standing());
+  }
   system.reset(unknowns, moved);
   std::vector<double> costs(n);
   double least = 0;
@@ -193,7 +200,8 @@ void solve_a_planted_program(Random& random) {
       value += factor * point[i];
       costs[i] += weight * factor;
     }
-    system.end_row(detail::between(value - room, random.one_in(4) ? value : detail::infinity));
+    system.end_row(detail::between(value - room, random.one_in(4) ? value : detail::infinity),
+                   system.is_sparse() ? row : -1);
     least += weight * value;
   }
   for (int i = 0; i < n; ++i) system.add(i, detail::exactly(costs[i]));

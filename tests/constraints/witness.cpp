@@ -22,7 +22,7 @@ double rough(const Exact& number) { return mpfr_get_d(number.lower.get(), MPFR_R
 double miss_of(const ConstrainedProblem& problem, Op kind, const Exact& value) {
   if (!value.is_defined()) return value.is_undefined() ? detail::infinity : 0;
   const double at = rough(value);
-  Exact edge(witness_bits, kind == Op::if_zero ? std::copysign(problem.equality_tol, at) : 0);
+  Exact edge(witness_bits, std::copysign(problem.tolerance_of(kind), kind == Op::if_zero ? at : 1));
   if (kind == Op::if_integer) {
     mpfr_round(edge.lower.get(), value.lower.get());
     edge.upper = edge.lower;
@@ -101,7 +101,8 @@ std::string text_of(const ConstrainedProblem& problem) {
     text += (kind == Op::if_integer ? "integer(" : "(") + text_of(problem.model.graph, node);
     text += kind == Op::if_integer ? "); " : (kind == Op::if_zero ? ") = 0; " : ") <= 0; ");
   }
-  return text + "end // --equality-tol " + std::to_string(problem.equality_tol);
+  return text + "end // --equality-tol " + std::to_string(problem.equality_tol) +
+         " --feasibility-tol " + std::to_string(problem.feasibility_tol);
 }
 
 bool is_feasible(const ConstrainedProblem& problem, const Point& point) {
@@ -110,9 +111,8 @@ bool is_feasible(const ConstrainedProblem& problem, const Point& point) {
     if (!value.is_defined()) return false;
     const Interval range = value.enclosure();
     if (each.kind == Op::if_integer) return detail::same(range, std::round(range.lower()));
-    return Interval(each.kind == Op::if_zero ? -problem.equality_tol : -detail::infinity,
-                    each.kind == Op::if_zero ? problem.equality_tol : 0)
-        .contains(range);
+    const double room = problem.tolerance_of(each.kind);
+    return Interval(each.kind == Op::if_zero ? -room : -detail::infinity, room).contains(range);
   });
 }
 

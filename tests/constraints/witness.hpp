@@ -1,6 +1,7 @@
 // Finds a feasible point in a best_box with MPFR, and shares no code with the library's proof.
 #pragma once
 
+#include <algorithm>
 #include <vector>
 
 #include "graph/exact.hpp"
@@ -13,7 +14,11 @@ namespace kiteopt::testing {
 struct ConstrainedProblem : Problem {
   detail::Array<detail::Condition> conditions{};
   double equality_tol = 0;
+  double feasibility_tol = 0;
 
+  [[nodiscard]] double tolerance_of(Op kind) const {
+    return kind == Op::if_zero ? std::max(equality_tol, feasibility_tol) : feasibility_tol;
+  }
   void require(Op kind, Expr function) { conditions.push({kind, function.id}); }
   [[nodiscard]] Model whole() const;
 };

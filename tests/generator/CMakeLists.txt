@@ -23,7 +23,7 @@ set_source_files_properties(${CMAKE_CURRENT_BINARY_DIR}/models.cpp PROPERTIES CO
 
 find_package(Python3 REQUIRED)
 foreach(script tool build report exact notes limits fit everyday constraints relaxations ampl
-               usefulness uncertainty)
+               modelling usefulness uncertainty)
   add_test(NAME generator_${script}
            COMMAND Python3::Interpreter -B ${CMAKE_CURRENT_SOURCE_DIR}/${script}_test.py)
   set_tests_properties(generator_${script} PROPERTIES

@@ -142,9 +142,8 @@ class Reading(ToolCase):
         for part, content in {
                 "several objectives": text(header(1, objectives="2 0 0"), body),
                 "logical constraints": text(header(1, objectives="1 0 0 1"), body),
-                "complementarity": text(header(1, rows="0 0 1 0"), body),
                 "imported functions": text(header(1, machine="0 1"), body),
-                "special ordered sets": text(header(1), "S0 1 sosno, 0 1," + body),
+                "special ordered sets": text(header(1), "S0 1 sosref, 0 1," + body),
                 "alldiff": unconstrained("o74, 2, v0, n1"),
                 "o200": unconstrained("o200, v0"),
                 "limit of 1000000 variables": text(header(2_000_000), body),
@@ -174,7 +173,7 @@ class Protocol(ToolCase):
         self.call(stub, "-AMPL", *options, **environment)
         message, rest = (self.folder / "m.pyomo.sol").read_text().split("\n\nOptions\n3\n1\n1\n0\n")
         _, duals, _, count, *lines = rest.splitlines()
-        self.assertEqual(duals, "0")
+        self.duals, lines = [float(y) for y in lines[:int(duals)]], lines[int(duals):]
         self.assertRegex(lines[int(count)], r"^objno 0 \d+$")
         return message, [float(x) for x in lines[:int(count)]], int(lines[int(count)][8:])
 
@@ -191,11 +190,11 @@ class Protocol(ToolCase):
                       (self.folder / "m.pyomo.sol").read_text())
 
     def test_an_open_gap_is_never_solved(self):
-        touching = text(header(1, 1), "C0, o77, o1, o77, v0, n2, O0 0, v0, r, 4 0, b, 0 0 2")
-        self.assertEqual(self.answer(touching)[1:], ([], 412))
+        touching = text(header(1, 1), "C0, o46, v0, O0 0, v0, r, 4 -1, b, 0 0 4")
+        self.assertEqual(self.answer(touching, "feasibility_tol=0")[1:], ([], 412))
         self.assertEqual(self.answer(unconstrained("v0", "3"))[2], 411)
         self.assertEqual(self.answer(touching, "time_limit=1e-9")[2], 400)
-        self.assertEqual(self.answer(touching, "box_limit=1")[2], 403)
+        self.assertEqual(self.answer(touching, "box_limit=1", "feasibility_tol=0")[2], 403)
         self.assertEqual(self.answer(unconstrained("v0", "0 2 1"))[1:], ([], 200))
 
     def test_arguments_come_after_the_environment(self):
