@@ -53,7 +53,8 @@ constexpr ConstraintTapes constraint_tapes(Simplifier& build, const Constrained&
     made.table.push(made.has_jacobian ? jacobian.row_end[j] : 0);
   }
   for (const NodeId id : jacobian.entries) made.first_order.push(id);
-  for (const Array<int>* part : {&std::as_const(integers), &jacobian.columns, &hessian.row_end}) {
+  for (const Array<int>* part :
+       {&std::as_const(integers), &jacobian.columns, &std::as_const(hessian.row_end)}) {
     for (const int entry : *part) made.table.push(entry);
   }
   made.hessian = hessian.entries;
