@@ -139,6 +139,11 @@ struct Options {
   static constexpr double automatic = -std::numeric_limits<double>::infinity();
   // Internal, for --feasibility-tol: the decimal that it was rounded from.
   detail::WrittenBound written_feasibility_tol{};
+  // A file for a proof of the result that kiteopt-check can verify: see docs/certificates.md.
+  // Writing it is a second search, within the same limits.
+  std::string certificate{};
+  // Internal: what the certificate calls the variables.
+  std::vector<std::string> certificate_names{};
 };
 
 }  // namespace kiteopt

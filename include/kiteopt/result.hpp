@@ -132,6 +132,17 @@ struct Result {
   std::vector<std::size_t> conflict;
   // With the reason `ray`: about the direction in which f improves without end from the best point.
   std::vector<double> ray;
+
+  // With Options::certificate: either the file that was written, or why there is none.
+  struct Certificate {
+    std::string file;
+    std::string error;
+    // What it proves. The gap is as narrow as was asked for, but may be wider than `minimum`.
+    Interval minimum = Interval::empty();
+    std::uint64_t steps = 0;
+    std::uint64_t bytes = 0;
+    double seconds = 0;
+  } certificate;
 };
 
 }  // namespace kiteopt

@@ -73,7 +73,7 @@ def curve_fit_each(f: Callable[..., Any], xdata: Any, ydata: ArrayLike,
     run side by side. With a sigma of ydata's shape, or with nan_policy="omit", they are traced and
     fitted one after the other.
     """
-    for name in "checkpoint", "report", "progress":
+    for name in "checkpoint", "certificate", "report", "progress":
         if options.get(name):
             raise TypeError(f"kiteopt: curve_fit_each has no {name}, as that is of one fit")
     has_own_sigma = sigma is not None and np.shape(sigma) == np.shape(ydata)

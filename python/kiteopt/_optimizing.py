@@ -31,7 +31,7 @@ def minimize(fun: Callable[..., Any], x0: Any = None, args: Any = (), *, bounds:
     integrality  the same as a mask, as SciPy has it
     options      abs_tol, rel_tol, x_tol, feasibility_tol, equality_tol, value_only, threads,
                  time_limit, memory_limit, box_limit, checkpoint, checkpoint_interval, start,
-                 progress, quiet, report, check, compile and standard_errors
+                 progress, quiet, report, check, compile, standard_errors and certificate
     """
     return _optimize(False, fun, x0, args, bounds, constraints, integers, integrality, options)
 

@@ -66,6 +66,8 @@ class Result:
     multiplier_enclosures: list[Interval] | None = field(default=None, kw_only=True)
     conflict: list[int] | None = field(default=None, kw_only=True)
     ray: Vector | None = field(default=None, kw_only=True)
+    certificate: str | None = field(default=None, kw_only=True)
+    certificate_error: str | None = field(default=None, kw_only=True)
 
     @property
     def success(self) -> bool:
@@ -138,6 +140,8 @@ def common_fields(fields: dict[str, Any]) -> dict[str, Any]:
         "multiplier_enclosures": fields["multiplier_enclosures"] or None,
         "conflict": fields["conflict"] or None,
         "ray": np.array(fields["ray"]) if fields["ray"] else None,
+        "certificate": fields["certificate"] or None,
+        "certificate_error": fields["certificate_error"] or None,
         "proved_within": fields["proved_within"] or None,
         "minimizers_within": [Minimizer(*each) for each in fields["minimizers_within"]],
     }

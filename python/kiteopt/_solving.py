@@ -63,7 +63,7 @@ def request_for(function: Any, options: dict[str, Any], fit: bool) -> Any:
         if name == "feasibility_tol" and isinstance(value, str) and value == "auto":
             request.options.feasibility_tol = native.automatic
         elif name not in OWN_OPTIONS:
-            is_path = name == "checkpoint" and isinstance(value, os.PathLike)
+            is_path = name in ("checkpoint", "certificate") and isinstance(value, os.PathLike)
             set_option(request.options, name, os.fspath(value) if is_path else value,
                        OPTIONS + OWN_OPTIONS)
     return request

@@ -67,6 +67,8 @@ py::dict fields_of(const Result& result, const io::Subject& subject) {
   fields["multiplier_enclosures"] = list_of(result.multiplier_enclosures);
   fields["conflict"] = result.conflict;
   fields["ray"] = result.ray;
+  fields["certificate"] = result.certificate.file;
+  fields["certificate_error"] = result.certificate.error;
   fields["proved_within"] = list_of(result.proved_within);
   fields["minimizers_within"] = list_of(result.minimizers_within);
   if (!result.proved_within.empty())
@@ -188,6 +190,7 @@ void add_request(py::module_& module) {
       .def_readwrite("memory_limit", &Options::memory_limit)
       .def_readwrite("box_limit", &Options::box_limit)
       .def_readwrite("checkpoint", &Options::checkpoint)
+      .def_readwrite("certificate", &Options::certificate)
       .def_readwrite("checkpoint_interval", &Options::checkpoint_interval)
       .def_readwrite("standard_errors", &Options::standard_errors)
       .def_readwrite("start", &Options::start);

@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "certificate/certificate.hpp"
 #include "coordinator/checkpoint/checkpoint.hpp"
 #include "coordinator/plot_data.hpp"
 #include "core/solver/sides.hpp"
@@ -9,6 +10,22 @@
 #include "points/local/linearization.hpp"
 
 namespace kiteopt::detail::coordinator {
+namespace {
+
+// An automatic tolerance of the constraints is the one that the result has ended with.
+Result::Certificate certify(const Setting& setting, const Tolerance& gap, const Result& result) {
+  const auto& [prepared, box, options, context, ranks] = setting;
+  const SearchInput input = make_input(prepared, box, options, result.feasibility_tol);
+  const auto after_box = [&context = context] {
+    context.count_boxes(1);
+    context.allows();
+    return context.reason();
+  };
+  return certificate::write_certificate({prepared, input, options, gap, context.limits, after_box},
+                                        result);
+}
+
+}  // namespace
 
 Attempt::Attempt(const Setting& setting, SearchInput& input)
     : run(setting.prepared, input, setting.context, setting.ranks),
@@ -54,6 +71,8 @@ void Attempt::complete(Result& result) {
   result.stats.seconds = run.context.seconds();
   if (SearchTrace* const trace = run.input.trace; trace != nullptr && trace->wants_plot_data)
     trace->plot_data = std::make_shared<const PlotData>(plot_data_of(run, result));
+  if (!options.certificate.empty())
+    result.certificate = certify(setting_, run.input.tolerance, result);
 }
 
 }  // namespace kiteopt::detail::coordinator

@@ -50,6 +50,9 @@ std::vector<Result> RepeatedSolves::solve_each(
   if (!options.checkpoint.empty())
     throw std::invalid_argument(
         "kiteopt: solve_each takes no checkpoint, as one file holds one search");
+  if (!options.certificate.empty())
+    throw std::invalid_argument(
+        "kiteopt: solve_each takes no certificate, as one file holds one proof");
   // The callback is promised the caller's thread, and ranks share one search at a time. A number
   // of threads that is not valid is left for a solve to refuse.
   const bool side_by_side = !options.progress && coordinator::Ranks::current() == nullptr &&

@@ -8,6 +8,8 @@
 #include <array>
 #include <charconv>
 
+#include "core/certificate_file.hpp"
+
 namespace kiteopt::detail {
 namespace {
 
@@ -142,6 +144,8 @@ Result unsearched(const Box& box, const Options& options, bool maximize, Reason 
   result.minimum = Interval::entire();
   result.maximized = maximize;
   result.notes.emplace_back("The limit was reached while the problem was being read or prepared.");
+  if (!options.certificate.empty())
+    result.certificate = no_certificate(options.certificate, "there was no search");
   if (options.value_only) return result;
   result.narrowed = false;
   std::vector<Interval>& sides = result.minimizers.emplace_back().box;

@@ -123,6 +123,8 @@ void add_solve_flags(Flags& flags, Request& request) {
   flags.option("--report-x", "VARIABLE", "The variable across, by name or index (the first)",
                request.report.across);
   flags.option("--report-y", "VARIABLE", "The variable up (the second)", request.report.up);
+  flags.option("--certificate", "FILE", "Also write a proof that kiteopt-check can verify",
+               options.certificate);
   flags.group("Accuracy");
   const bool scaled = options.abs_tol == by_the_problem;
   flags.option("--abs-tol", "T",
@@ -251,6 +253,7 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
   subject.title = request.title;
   Options& options = subject.options;
   const std::vector<std::string>& names = subject.variables;
+  if (!options.certificate.empty()) options.certificate_names = names;
   std::optional<ReportFile> page;
   if (!request.report.path.empty()) {
     if (is_first_rank()) options.trace = &page.emplace(request.report, box, names).trace();
@@ -281,7 +284,9 @@ int solve_and_report(const SolveFunction& solve, const Box& box, int parameters,
     throw;
   }
   if (page) page->write(result, subject);
-  if (result.checkpoint_error.empty()) return exit_code(result.status);
+  const bool is_unfinished = result.status == Status::limit || result.status == Status::stalled;
+  const bool lacks_proof = !result.certificate.error.empty() && !is_unfinished;
+  if (result.checkpoint_error.empty()) return lacks_proof ? exit_failure : exit_code(result.status);
   if (!request.take) write_message(result.checkpoint_error);
   return exit_failure;
 }

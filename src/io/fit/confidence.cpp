@@ -68,6 +68,7 @@ class Profiler {
     if (options_.feasibility_tol == Options::automatic)
       options_.feasibility_tol = fit.feasibility_tol;
     options_.checkpoint.clear();
+    options_.certificate.clear();
     options_.trace = nullptr;
   }
 

@@ -36,6 +36,15 @@ std::string interval(Interval value) {
   return json;
 }
 
+std::string certificate(const Result::Certificate& proof) {
+  const auto text = [](const std::string& value) { return value.empty() ? "null" : string(value); };
+  return "{\"file\": " + text(proof.file) + ", \"error\": " + text(proof.error) +
+         ", \"minimum\": " + (proof.minimum.is_empty() ? "null" : interval(proof.minimum)) +
+         ", \"steps\": " + std::to_string(proof.steps) +
+         ", \"bytes\": " + std::to_string(proof.bytes) +
+         ", \"seconds\": " + print_roughly(proof.seconds, 6) + '}';
+}
+
 template <class Values, class Print>
 std::string array(const Values& values, Print print, std::string_view separator = ", ") {
   return '[' + joined(values, print, separator) + ']';
@@ -207,6 +216,7 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
   if (subject.options.standard_errors)
     add("covariance", result.covariance.empty() ? "null" : matrix(result.covariance));
   if (fit) add("fit", findings(*fit, subject));
+  if (!subject.options.certificate.empty()) add("certificate", certificate(result.certificate));
   out("}\n");
 }
 

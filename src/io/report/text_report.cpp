@@ -204,6 +204,12 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   text += line("evaluated", std::to_string(stats.function) + " values, " +
                                 std::to_string(stats.gradient) + " gradients, " +
                                 std::to_string(stats.hessian) + " Hessians");
+  if (const Result::Certificate& proof = result.certificate; !proof.error.empty()) {
+    text += paragraph("certificate", "none, as " + proof.error);
+  } else if (!proof.file.empty()) {
+    text += line("certificate", proof.file + ", " + std::to_string(proof.bytes) + " bytes in " +
+                                    print_roughly(proof.seconds, 3) + " s");
+  }
   for (const std::string& note : notes_of(result, subject)) text += paragraph("note", note);
   out(text);
   if (subject.fit) return write_fit(out, result, subject, *subject.fit);
