@@ -18,9 +18,11 @@ NEEDS = $(foreach goal,$(MAKECMDGOALS),$(needs_$(goal)))
 .NOTPARALLEL:
 
 demo: configure
-	cmake --build "$(BUILD)" --target kiteopt_tool
+	cmake --build "$(BUILD)" --target kiteopt_tool kiteopt_check
 	"$(BUILD)/kiteopt" build problems/classic/Kowalik.bch -o "$(BUILD)/kowalik"
-	"$(BUILD)/kowalik"
+	"$(BUILD)/kowalik" --certificate "$(BUILD)/kowalik.cert"
+	"$(BUILD)/kiteopt-check" "$(BUILD)/kowalik.cert" > "$(BUILD)/kowalik.txt"
+	@tail -n 2 "$(BUILD)/kowalik.txt"
 
 test: configure
 	cmake --build "$(BUILD)"

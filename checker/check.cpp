@@ -2,9 +2,7 @@
 
 #include <new>
 
-#include "evaluation.hpp"
-#include "limits.hpp"
-#include "sum.hpp"
+#include "region.hpp"
 
 namespace checker {
 namespace {
@@ -22,7 +20,6 @@ void split(Reader& reader, std::vector<Region>& open) {
 
 // The regions in `open` cover all that is not yet refuted. Each step acts on the last.
 void refute_all(Reader& reader, const Problem& problem, std::string& step) {
-  const std::vector<Constraint> conditions = conditions_of(problem);
   std::vector<Region> open{Region(problem)};
   while (!open.empty()) {
     step = "the proof";
@@ -33,7 +30,7 @@ void refute_all(Reader& reader, const Problem& problem, std::string& step) {
     } else if (name == "propagate") {
       open.back().propagate();
     } else if (name == "face") {
-      move_to_face(reader, conditions, open.back());
+      check_face(reader, open.back());
     } else if (name == "sum") {
       check_sum(reader, open.back());
     } else {
@@ -64,7 +61,7 @@ Verdict check(std::streambuf& input) {
     refute_all(reader, problem, step);
     step = "the end";
     reader.expect("end");
-    reader.expect_end_of_file();
+    require(reader.is_at_end(), "there is text after it");
     return {true, statement_of(problem)};
   } catch (const std::bad_alloc&) {
     return refused("out of memory");

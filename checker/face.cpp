@@ -1,15 +1,13 @@
 // If no condition gets worse as a variable moves to one end of its range, then a counterexample
 // stays one when it is moved there. So it suffices to look at that face of the box.
 #include "evaluation.hpp"
-#include "region.hpp"
 
 namespace checker {
 namespace {
 
-void require_monotone(const Problem& problem, const std::vector<Constraint>& conditions,
-                      const Evaluation& values, int variable, bool up) {
+void require_monotone(const Problem& problem, const Evaluation& values, int variable, bool up) {
   const std::vector<Range> derivatives = values.derivatives_by(variable);
-  for (const auto& [node, bounds] : conditions) {
+  for (const auto& [node, bounds] : problem.conditions) {
     const Range change = up ? derivatives[node] : -derivatives[node];
     require((change.is_nonpositive() || is_below_upper(values[node], bounds)) &&
                 (change.is_nonnegative() || is_above_lower(values[node], bounds)),
@@ -26,12 +24,12 @@ void require_monotone(const Problem& problem, const std::vector<Constraint>& con
 Range least_value(const Range& range, const std::optional<Range>& bound, bool is_integer) {
   require(range.has_lower_end(), "the face is infinitely far");
   const Range least = bound ? max(range.lower_end(), *bound) : range.lower_end();
-  return is_integer ? least.map_increasing(mpfr_rint_ceil) : least;
+  return is_integer ? least.map(mpfr_rint_ceil) : least;
 }
 
 }  // namespace
 
-void move_to_face(Reader& reader, const std::vector<Constraint>& conditions, Region& region) {
+void check_face(Reader& reader, Region& region) {
   const Problem& problem = region.problem();
   const Evaluation values(problem, region.ranges());
   for (int left = reader.count(problem.variables()); left > 0; --left) {
@@ -39,7 +37,7 @@ void move_to_face(Reader& reader, const std::vector<Constraint>& conditions, Reg
     const bool up = reader.accept("upper");
     if (!up) reader.expect("lower");
     if (region.is_refuted()) continue;
-    require_monotone(problem, conditions, values, variable, up);
+    require_monotone(problem, values, variable, up);
     // The upper end of x is the lower end of −x.
     const Range sign = up ? -1 : 1;
     const std::optional<Number>& bound =

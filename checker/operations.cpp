@@ -11,15 +11,15 @@ Range exp(R u) { return u.map(mpfi_exp); }
 Range log(R u) { return max(u, 0).map(mpfi_log); }
 Range sqrt(R u) { return max(u, 0).map(mpfi_sqrt); }
 Range atan(R u) { return u.map(mpfi_atan); }
-Range cosh(R u) { return abs(u).map_increasing(mpfr_cosh); }
+Range cosh(R u) { return abs(u).map(mpfr_cosh); }
 // To reduce a vast angle would take long.
 Range sin(R u) { return Range(-1e15, 1e15).contains(u) ? u.map(mpfi_sin) : Range(-1, 1); }
 Range cos(R u) { return Range(-1e15, 1e15).contains(u) ? u.map(mpfi_cos) : Range(-1, 1); }
-Range tan(R u) { return cos(u).is_nonzero() ? u.map_increasing(mpfr_tan) : Range::entire(); }
+Range tan(R u) { return cos(u).is_nonzero() ? u.map(mpfr_tan) : Range::entire(); }
 
 template <int (*function)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t)>
 Range increasing(R u) {
-  return u.map_increasing(function);
+  return u.map(function);
 }
 
 Range sign(R u) {

@@ -9,7 +9,6 @@
 #include <algorithm>
 
 #include "evaluation.hpp"
-#include "limits.hpp"
 
 namespace checker {
 namespace {

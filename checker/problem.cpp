@@ -2,8 +2,6 @@
 
 #include <algorithm>
 
-#include "limits.hpp"
-
 namespace checker {
 namespace {
 
@@ -134,11 +132,15 @@ Problem read_problem(Reader& reader) {
   if (problem.maximize || reader.accept("minimize")) problem.objective = reader.index(size);
   require_all_used(problem);
   analyse(problem);
+  problem.conditions = problem.constraints;
   reader.expect("claim");
   if (!reader.accept("infeasible")) {
     reader.expect("between");
     require(problem.objective >= 0, "there is no objective to bound");
-    problem.optimum = {reader.decimal(), reader.decimal()};
+    const auto& [lower, upper] =
+        problem.optimum.emplace(Bounds{reader.decimal(), reader.decimal()});
+    const Bounds denial = problem.maximize ? Bounds{upper, {}} : Bounds{{}, lower};
+    problem.conditions.push_back({problem.objective, denial});
   }
   return problem;
 }

@@ -1,9 +1,6 @@
 // The first part of a certificate: the problem, and what is claimed of it.
 #pragma once
 
-#include <string>
-#include <vector>
-
 #include "operations.hpp"
 #include "reader.hpp"
 
@@ -62,6 +59,8 @@ struct Problem {
   bool maximize = false;
   // The optimum is claimed to lie within these. Without them, no point is claimed to be feasible.
   std::optional<Bounds> optimum;
+  // What a counterexample meets: the constraints, and the denial of the bound on the objective.
+  std::vector<Constraint> conditions;
 
   [[nodiscard]] int size() const { return static_cast<int>(nodes.size()); }
   [[nodiscard]] int variables() const { return static_cast<int>(box.size()); }

@@ -6,7 +6,6 @@
 // turn into quadratic terms. Nothing is truncated, and c need be neither feasible nor in the box.
 #include <algorithm>
 
-#include "sum.hpp"
 #include "tangent.hpp"
 
 namespace checker {
@@ -48,13 +47,16 @@ class Expansion {
     }
     for (int i = 0; i < problem_.variables(); ++i) {
       at_centre_[i] = centre[i];
-      offsets[i] = region[i] - centre[i];
-      if (!offsets[i].is_zero()) slopes_[i][i] = 1;
+      offsets_[i] = region[i] - centre[i];
+      if (!offsets_[i].is_zero()) slopes_[i][i] = 1;
     }
     for (int k = problem_.variables(); k < problem_.size() && !region.is_refuted(); ++k) {
       if (is_needed[k] && problem_.nodes[k].varies) expand(k);
     }
   }
+
+  // They hold d.
+  [[nodiscard]] const std::vector<Range>& offsets() const { return offsets_; }
 
   // Holds the left side of the sum.
   [[nodiscard]] Quadratic quadratic_of(const Sum& sum) const {
@@ -93,15 +95,12 @@ class Expansion {
     if (!node.is_inner && (node.is_linear || node.operation->kind != Kind::divide)) return;
     for (int i = 0; i < node.arity(); ++i) {
       for (const auto& [variable, slope] : slopes_[node.operands[i]]) {
-        Range term =
-            node.is_linear ? problem_.times_factor(k, i, slope) : tangents_[k]->slopes[i] * slope;
-        const auto [entry, is_new] = slopes_[k].try_emplace(variable, std::move(term));
-        if (!is_new) entry->second += term;  // NOLINT(bugprone-use-after-move): not moved then
+        slopes_[k][variable] += node.is_linear ? problem_.times_factor(k, i, slope) : tangents_[k]->slopes[i] * slope;
       }
     }
     // The slopes also bound the node itself, and often better than its operands do.
     Range value = at_centre_[k];
-    for (const auto& [variable, slope] : slopes_[k]) value += slope * offsets[variable];
+    for (const auto& [variable, slope] : slopes_[k]) value += slope * offsets_[variable];
     region_.narrow(k, value);
   }
 
@@ -133,10 +132,7 @@ class Expansion {
   std::vector<Range> at_centre_;
   std::vector<Vector> slopes_ = std::vector<Vector>(problem_.nodes.size());
   std::vector<std::optional<Tangent>> tangents_{problem_.nodes.size()};
-
- public:
-  // They hold d.
-  std::vector<Range> offsets = std::vector<Range>(problem_.box.size());
+  std::vector<Range> offsets_ = std::vector<Range>(problem_.box.size());
 };
 
 // Its lower end bounds g d + e d² from below.
@@ -189,7 +185,7 @@ void subtract_square(Reader& reader, int variables, Quadratic& form) {
 
 }  // namespace
 
-void conclude_quadratic(Reader& reader, const Sum& sum, Region& region) {
+void check_quadratic(Reader& reader, const Sum& sum, Region& region) {
   const int variables = region.problem().variables();
   std::vector<Range> centre(variables);
   for (Range& coordinate : centre) coordinate = reader.witness();
@@ -198,7 +194,7 @@ void conclude_quadratic(Reader& reader, const Sum& sum, Region& region) {
   for (int left = reader.count(variables); left > 0; --left)
     subtract_square(reader, variables, form);
   require(region.is_refuted() ||
-              (lower_bound_of(std::move(form), expansion.offsets) - sum.total).is_positive(),
+              (lower_bound_of(std::move(form), expansion.offsets()) - sum.total).is_positive(),
           "the quadratic bound does not exceed what the rows allow");
   region.refute();
 }

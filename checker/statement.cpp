@@ -7,7 +7,8 @@ namespace {
 
 constexpr const char* legend = R"(
 A point is feasible if it meets the bounds and the constraints, and all formulas are defined there.
-Decimals are exact. ~d is any one number between the two doubles next to d, [a,b] any from a to b.
+Decimals are exact. ~d is any one number from d rounded down to d rounded up, both to doubles, and
+[a,b] is any from a to b. certificates.md in the documentation defines the functions.
 
 )";
 

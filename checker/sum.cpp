@@ -1,5 +1,5 @@
-#include "sum.hpp"
-
+// The step `sum` adds up weighted rows, each of which is a linear relation among the nodes that
+// holds at every counterexample of the region. Then it draws a conclusion from their sum.
 #include <algorithm>
 
 #include "tangent.hpp"
@@ -128,7 +128,7 @@ void check_sum(Reader& reader, Region& region) {
     } else if (reader.accept("chord")) {
       add_chord(reader, region, sum);
     } else if (reader.accept("quadratic")) {
-      return conclude_quadratic(reader, sum, region);
+      return check_quadratic(reader, sum, region);
     } else {
       reader.expect("linear");
       return conclude_linear(sum, region);

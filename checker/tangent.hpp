@@ -1,9 +1,7 @@
 // One nonlinear operation z = f(a, b, ...), expanded about a point p of its operands.
 #pragma once
 
-#include <vector>
-
-#include "problem.hpp"
+#include "region.hpp"
 
 namespace checker {
 

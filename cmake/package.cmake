@@ -31,6 +31,7 @@ function(kiteopt_package_target name destination type)
                 -DCMAKE_CXX_COMPILER_LAUNCHER=${CMAKE_CXX_COMPILER_LAUNCHER}
                 -DCMAKE_BUILD_TYPE=${type} "-DCMAKE_CXX_FLAGS_RELEASE=-O2 -DNDEBUG"
                 -DKITEOPT_TESTS=OFF -DKITEOPT_CLP=OFF -DKITEOPT_PORTABLE=ON
+                -DKITEOPT_CHECKER=$<STREQUAL:${part},baseline>
                 -DKITEOPT_PACKAGE_PART=${part} -DKITEOPT_BORROWED_PART=${parts_BORROWED}
                 "-DKITEOPT_BUILT_PARTS=${built}"
                 "-DKITEOPT_ARCH_FLAGS=${${part}_flags}" "-DKITEOPT_PYTHON=${KITEOPT_PYTHON}"

@@ -11,7 +11,7 @@ packages=
 for group in "$@"; do
   case $group in
     build) more="g++ make cmake ninja-build libboost-dev libeigen3-dev libcli11-dev
-                 nlohmann-json3-dev doctest-dev libmpfr-dev python3" ;;
+                 nlohmann-json3-dev doctest-dev libmpfr-dev libmpfi-dev python3" ;;
     proofs) more="sollya gappa" ;;
     optional) more="time pkg-config coinor-libclp-dev libnlopt-cxx-dev libopenmpi-dev openmpi-bin" ;;
     bench) more="libceres-dev" ;;

@@ -65,7 +65,8 @@ def build_wheel(wheel_directory: str, config_settings: Any = None,
     contents = {name: files[name].read_bytes() for name in sorted(files)}
     contents[f"{NAME}.dist-info/METADATA"] = METADATA
     contents[f"{NAME}.dist-info/entry_points.txt"] = (
-        b"[console_scripts]\nkiteopt = _kiteopt_command:main\n")
+        b"[console_scripts]\nkiteopt = _kiteopt_command:main\n"
+        b"kiteopt-check = _kiteopt_command:check\n")
     contents[f"{NAME}.dist-info/WHEEL"] = (
         f"Wheel-Version: 1.0\nGenerator: kiteopt\nRoot-Is-Purelib: false\nTag: {tag}\n".encode())
     record = ""
@@ -79,7 +80,8 @@ def build_wheel(wheel_directory: str, config_settings: Any = None,
     with zipfile.ZipFile(wheel, "w") as archive:
         for name, data in contents.items():
             entry = zipfile.ZipInfo(name)
-            entry.external_attr = (0o100755 if name.endswith("/kiteopt") else 0o100644) << 16
+            is_program = name.endswith(("/kiteopt", "/kiteopt-check"))
+            entry.external_attr = (0o100755 if is_program else 0o100644) << 16
             archive.writestr(entry, data, zipfile.ZIP_DEFLATED)
     return wheel.name
 

@@ -83,6 +83,10 @@ class Outside(unittest.TestCase):
             self.check_no_checkout(self.folder / name)
         self.check_solver(Decimal("0.1"), "./valley")
 
+    def check_certificate(self, tool):
+        self.call(tool, "solve", "valley.bch", "--certificate", "proof")
+        self.assertIn("Verified", self.call(f"{tool}-check", "proof"))
+
     def check_part(self, listing, part):
         text = (self.folder / listing).read_text()
         self.assertEqual(set(re.findall(r"lib/kiteopt/(\w*)/?libkiteopt_\w+\.a", text)), {part})
@@ -127,6 +131,7 @@ class Installed(Outside):
         self.check_self_contained(self.folder / "root")
         (self.folder / "link").symlink_to("root/usr/bin/kiteopt")
         self.check_tool("./link")
+        self.check_certificate("root/usr/bin/kiteopt")
         self.check_part("libraries", native_part())
         self.assertIn(f"{LANES[native_part()]} lanes", self.call("./link", "--version"))
 

@@ -43,6 +43,7 @@ class Environment(Outside):
         examples = prefix / "share/doc/kiteopt/examples"
         self.assertRegex(self.python(examples / "ringing.py"), r"frequency +7\.3039")
         self.assertIn("shelf = 7", self.call("env/bin/kiteopt", "solve", examples / "can.bch"))
+        self.check_certificate("env/bin/kiteopt")
         shutil.copytree(SOURCE / "tests/python", self.folder / "tests")
         self.python("-W", "error", "-m", "unittest", "discover", "-s", "tests", "-p", "*_test.py")
 

@@ -158,6 +158,16 @@ class Minimize(Case):
         self.assertIn("x[0] + 1 &#60;= x[1]", page)
         self.assertTrue((self.folder / "saved").exists())
 
+    def test_a_certificate(self):
+        proof = self.folder / "proof"
+        result = kiteopt.minimize(camel, bounds=SQUARE, certificate=proof)
+        self.assertEqual((result.certificate, result.certificate_error), (str(proof), None))
+        self.assertTrue(proof.read_text().endswith("done\nend\n"))
+        result = kiteopt.minimize(camel, bounds=SQUARE, certificate=proof, box_limit=1)
+        self.assertIsNone(result.certificate)
+        self.assertIn("not closed the gap", result.certificate_error)
+        self.assertFalse(proof.exists())
+
 
 class LongRuns(Case):
     def solve(self, **options):
