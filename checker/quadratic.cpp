@@ -135,10 +135,8 @@ class Expansion {
   std::vector<Range> offsets_ = std::vector<Range>(problem_.box.size());
 };
 
-// Its lower end bounds g d + e d² from below.
-Range parabola(const Range& g, const Range& curvature, const Range& d) {
-  if (!curvature.has_lower_end()) return curvature * sqr(d) + g * d;
-  const Range e = curvature.lower_end();
+// Its lower end bounds g d + e d² from below, where g and e are points or the whole line.
+Range parabola(const Range& g, const Range& e, const Range& d) {
   if (e.is_positive() && d.meets(-g / (2 * e))) return -sqr(g) / (4 * e);
   if (!d.is_bounded()) return g * d + e * sqr(d);
   // There is no minimum inside.
@@ -165,8 +163,12 @@ Range lower_bound_of(Quadratic form, const std::vector<Range>& offsets) {
       diagonal[j] -= half * sizes[i] / sizes[j];
     }
   }
-  for (int i = 0; i < std::ssize(offsets); ++i)
-    form.constant += parabola(form.linear[i], diagonal[i], offsets[i]);
+  for (int i = 0; i < std::ssize(offsets); ++i) {
+    const Range& g = form.linear[i];
+    const Range e = diagonal[i].lower_end();
+    form.constant +=
+        hull(parabola(g.lower_end(), e, offsets[i]), parabola(g.upper_end(), e, offsets[i]));
+  }
   return form.constant;
 }
 

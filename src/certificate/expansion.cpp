@@ -5,15 +5,16 @@
 namespace kiteopt::detail::certificate {
 namespace {
 
-// Its lower end bounds g d + e d² from below.
-Range least_of_parabola(Range g, Range curvature, Range d) {
-  if (curvature.lower() == -infinity) return curvature * sqr(d) + g * d;
-  const Range e = exactly(curvature.lower());
-  if (e.upper > 0 && !is_crossed(intersect(d, -g / (e + e))))
-    return -sqr(g) / (exactly(4.0) * e);
-  if (!is_finite(d)) return g * d + e * sqr(d);
+// A lower bound of g d + e d².
+double least_of_parabola(double slope, double curvature, Range d) {
+  if (!(std::abs(slope) < infinity && curvature > -infinity)) return -infinity;
+  const Range g = exactly(slope);
+  const Range e = exactly(curvature);
+  if (curvature > 0 && !is_crossed(intersect(d, -g / (e + e))))
+    return (-sqr(g) / (exactly(4.0) * e)).lower();
+  if (!is_finite(d)) return (g * d + e * sqr(d)).lower();
   const auto at = [&](double end) { return exactly(end) * (g + e * exactly(end)); };
-  return hull(at(d.lower()), at(d.upper));
+  return hull(at(d.lower()), at(d.upper)).lower();
 }
 
 }  // namespace
@@ -22,8 +23,6 @@ double QuadraticForm::lower_bound(std::span<const Range> offsets) const {
   const int n = square.rows();
   const auto size = [&](int i) { return exactly(is_finite(offsets[i]) ? magnitude(offsets[i]) : 1); };
   Range sum = constant;
-  // The checker's sizes differ in their last digits, which this margin is to cover.
-  double margin = 0;
   for (int i = 0; i < n; ++i) {
     if (is_zero(offsets[i])) continue;
     Range moved{};
@@ -31,12 +30,13 @@ double QuadraticForm::lower_bound(std::span<const Range> offsets) const {
       const Range mixed = square[std::min(i, j)][std::max(i, j)];
       if (j != i && !is_zero(mixed) && !is_zero(offsets[j])) moved = moved + abs(mixed) * size(j);
     }
-    const Range least =
-        least_of_parabola(linear[i], square[i][i] - exactly(0.5) * moved / size(i), offsets[i]);
-    sum = sum + least;
-    margin += 1e-9 * std::abs(least.lower());
+    const double e = (square[i][i] - exactly(0.5) * moved / size(i)).lower();
+    const double least = std::min(least_of_parabola(linear[i].lower(), e, offsets[i]),
+                                  least_of_parabola(linear[i].upper, e, offsets[i]));
+    // The checker's sizes differ in their last digits, which the margin is to cover.
+    sum = sum + between(least - 1e-9 * std::abs(least), infinity);
   }
-  return sum.lower() - margin;
+  return sum.lower();
 }
 
 Expansion::Expansion(const Statement& statement) : statement_(statement) {

@@ -117,7 +117,7 @@ class Search {
     for (int i = 0; i < n; ++i) {
       hint_[i] = relaxation_.value(i);
       const double fraction = std::abs(hint_[i] - std::round(hint_[i]));
-      if (statement_.nodes[i].is_integer && fraction > 1e-6) scores_[i] += tune("CI", 4) * most * (fraction + 0.1);
+      if (statement_.nodes[i].is_integer && fraction > 1e-6) scores_[i] += tune("CI", 100) * most * (fraction + 0.1);
     }
   }
 
@@ -188,7 +188,7 @@ class Search {
       } else if (may_score && !bound.losses.empty()) {
         const auto& [row, weight] = bound.sum.front();
         const double share = bound.excess / (std::abs(weight) * width(row.total));
-        if (share > std::max(nearest, -tune("CT", 10))) scores_ = std::move(bound.losses);
+        if (share > nearest) scores_ = std::move(bound.losses);
         nearest = std::max(nearest, share);
       }
       return region.is_refuted();
@@ -230,7 +230,7 @@ class Search {
   LinearEstimate objective_ = statement_.linear_estimate(statement_.objective);
   bool is_fit_ = !best_.empty() && is_sum_of_squares(statement_, objective_);
   Throttle faces_{tune("C1", 0.05)};
-  Throttle relaxing_{conditions_.size() > 1 ? tune("C2", 0.1) : tune("C5", 0.6)};
+  Throttle relaxing_{relaxation_.is_compact() ? 0 : tune("C2", 2)};
   Throttle tightening_{tune("C3", 0.3)};
   Throttle expanding_{tune("C4", 0.02)};
   // For the split of the box at hand: a score for each variable, and the LP's solution.

@@ -155,7 +155,7 @@ TEST_CASE("certificates of random problems are accepted, and falsified ones are 
     finished += result.status == Status::limit || result.status == Status::stalled ? 0 : 1;
     if (certificate.empty()) return;
     const checker::Verdict verdict = check_text(certificate);
-    REQUIRE_MESSAGE(verdict.is_verified, verdict.text);
+    REQUIRE_MESSAGE(verdict.is_verified, verdict.text, certificate);
     ++accepted;
     CHECK(certificate.size() == result.certificate.bytes);
     if (result.status != Status::solved) {
