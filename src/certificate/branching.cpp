@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-#include "core/tune.hpp"
 
 namespace kiteopt::detail::certificate {
 namespace {
@@ -29,7 +28,7 @@ double middle_of(Range side) {
   const double sign = side.upper >= side.negated_lower ? 1 : -1;
   if (side.lower() < 0 && side.upper > 0) return most < 1e12 ? midpoint(side) : 0;
   if (most >= 1e12 && most > 1e3 * least) return sign * (10 * least + 10);
-  return least > 0 && most > tune("CG", 30) * least ? sign * std::sqrt(least) * std::sqrt(most) : midpoint(side);
+  return least > 0 && most > 30 * least ? sign * std::sqrt(least) * std::sqrt(most) : midpoint(side);
 }
 
 bool can_split(Range side) {
@@ -66,8 +65,8 @@ std::optional<Split> choose_split(const Statement& statement, const Region& regi
     const double size = std::min(width(whole[i]), 1e6 * (1 + mignitude(region[i])));
     const double extent = std::min(width(region[i]) / size, 1.0);
     const double score = scores[i] >= 0 ? capped(scores[i]) / total : 1;
-    const double floor = node.is_inner || node.is_integer ? tune("CF", 1e-3) : 1e-9;
-    const double merit = (score + floor) * std::pow(extent, tune("CE", 0.25));
+    const double floor = node.is_inner || node.is_integer ? 1e-3 : 1e-9;
+    const double merit = (score + floor) * std::pow(extent, 0.25);
     if (best >= 0 && merit <= best_merit) continue;
     best = i;
     best_merit = merit;
@@ -77,7 +76,7 @@ std::optional<Split> choose_split(const Statement& statement, const Region& regi
   double place = middle_of(side);
   const bool is_integer = statement.nodes[best].is_integer;
   if (!hint.empty() && hint[best] >= side.lower() && hint[best] <= side.upper && is_finite(side)) {
-    const double lean = is_integer ? 1 : tune("CL", 0.3);
+    const double lean = is_integer ? 1 : 0.3;
     place += lean * (hint[best] - place);
   }
   if (is_integer) place = std::min(std::floor(place), side.upper - 1) + 0.5;

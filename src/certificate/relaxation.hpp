@@ -7,7 +7,6 @@
 
 #include "algebra/lp/simplex.hpp"
 #include "certificate/sum.hpp"
-#include "core/tune.hpp"
 
 namespace kiteopt::detail::certificate {
 
@@ -21,7 +20,7 @@ class Relaxation {
   [[nodiscard]] bool is_usable() const { return !estimates_.empty(); }
   // With many operations for each variable, as in a fit, an expansion in the variables is cheaper.
   [[nodiscard]] bool is_compact() const {
-    return std::ssize(nonlinear_) <= (conditions_.size() > 1 ? tune("C6", 20) : tune("C5", 4)) * statement_.variables();
+    return std::ssize(nonlinear_) <= (conditions_.size() > 1 ? 20 : 4) * statement_.variables();
   }
 
   // Minimizes the objective, with rounds of tangents at the solution. Returns the sum that shows its

@@ -6,7 +6,6 @@
 #include "certificate/branching.hpp"
 #include "certificate/relaxation.hpp"
 #include "core/numbers.hpp"
-#include "core/tune.hpp"
 
 namespace kiteopt::detail::certificate {
 namespace {
@@ -76,7 +75,7 @@ class Search {
     const std::optional<Split> split = choose_split(statement_, region, whole_, scores_, hint_);
     if (!split) throw Unwritable("the checker's rules do not decide the points near " + place_of(region));
     // A split costs the checker next to nothing, so steps that have gained little are left out.
-    if (region.gain_over(before) < tune("CK", 0.3)) {
+    if (region.gain_over(before) < 0.3) {
       script_.text.resize(start);
       region = before;
     }
@@ -88,7 +87,7 @@ class Search {
       const Region before = region;
       region.propagate();
       script_.propagate();
-      if (region.gain_over(before) < tune("CP", 0.3)) break;
+      if (region.gain_over(before) < 0.3) break;
     }
   }
 
@@ -117,7 +116,7 @@ class Search {
     for (int i = 0; i < n; ++i) {
       hint_[i] = relaxation_.value(i);
       const double fraction = std::abs(hint_[i] - std::round(hint_[i]));
-      if (statement_.nodes[i].is_integer && fraction > 1e-6) scores_[i] += tune("CI", 100) * most * (fraction + 0.1);
+      if (statement_.nodes[i].is_integer && fraction > 1e-6) scores_[i] += 100 * most * (fraction + 0.1);
     }
   }
 
@@ -134,7 +133,7 @@ class Search {
   // multipliers are the rows of the conditions in the last bound.
   bool relax(Region& region, Sum& multipliers) {
     const Region start = region;
-    for (int round = 0; round < tune("CR", 6) && !region.is_refuted(); ++round) {
+    for (int round = 0; round < 6 && !region.is_refuted(); ++round) {
       const Region before = region;
       multipliers = relaxation_.solve(region);
       try_linear(multipliers, region);
@@ -147,7 +146,7 @@ class Search {
       }
       if (region.gain_over(before) == 0) break;
       propagate(region);
-      if (region.gain_over(before) < tune("CA", 1)) break;
+      if (region.gain_over(before) < 1) break;
     }
     std::erase_if(multipliers, [](const auto& each) { return each.row.kind != Relation::Kind::range; });
     return region.gain_over(start) > 1;
@@ -229,10 +228,10 @@ class Search {
   Expansion expansion_{statement_};
   LinearEstimate objective_ = statement_.linear_estimate(statement_.objective);
   bool is_fit_ = !best_.empty() && is_sum_of_squares(statement_, objective_);
-  Throttle faces_{tune("C1", 0.05)};
-  Throttle relaxing_{relaxation_.is_compact() ? 0 : tune("C2", 2)};
-  Throttle tightening_{tune("C3", 0.3)};
-  Throttle expanding_{tune("C4", 0.02)};
+  Throttle faces_{0.05};
+  Throttle relaxing_{relaxation_.is_compact() ? 0 : 2};
+  Throttle tightening_{0.3};
+  Throttle expanding_{0.02};
   // For the split of the box at hand: a score for each variable, and the LP's solution.
   std::vector<double> scores_;
   std::vector<double> hint_;
