@@ -95,7 +95,8 @@ class Expansion {
     if (!node.is_inner && (node.is_linear || node.operation->kind != Kind::divide)) return;
     for (int i = 0; i < node.arity(); ++i) {
       for (const auto& [variable, slope] : slopes_[node.operands[i]]) {
-        slopes_[k][variable] += node.is_linear ? problem_.times_factor(k, i, slope) : tangents_[k]->slopes[i] * slope;
+        slopes_[k][variable] +=
+            node.is_linear ? problem_.times_factor(k, i, slope) : tangents_[k]->slopes[i] * slope;
       }
     }
     // The slopes also bound the node itself, and often better than its operands do.

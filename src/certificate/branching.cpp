@@ -2,7 +2,6 @@
 
 #include <cmath>
 
-
 namespace kiteopt::detail::certificate {
 namespace {
 
@@ -28,7 +27,8 @@ double middle_of(Range side) {
   const double sign = side.upper >= side.negated_lower ? 1 : -1;
   if (side.lower() < 0 && side.upper > 0) return most < 1e12 ? midpoint(side) : 0;
   if (most >= 1e12 && most > 1e3 * least) return sign * (10 * least + 10);
-  return least > 0 && most > 30 * least ? sign * std::sqrt(least) * std::sqrt(most) : midpoint(side);
+  return least > 0 && most > 30 * least ? sign * std::sqrt(least) * std::sqrt(most)
+                                        : midpoint(side);
 }
 
 bool can_split(Range side) {

@@ -42,7 +42,8 @@ Interval claim_optimum(const Task& task, const Result& result, const Statement& 
   script.claim(optimum);
   script.point(*point);
   const auto up_to = [&](double end) { return broadcast<double>(signed_as({-infinity, end})); };
-  conditions.push_back({statement.objective, up_to(lower), up_to(std::nextafter(lower, -infinity))});
+  conditions.push_back(
+      {statement.objective, up_to(lower), up_to(std::nextafter(lower, -infinity))});
   return optimum;
 }
 

@@ -21,7 +21,9 @@ double least_of_parabola(double slope, double curvature, Range d) {
 
 double QuadraticForm::lower_bound(std::span<const Range> offsets) const {
   const int n = square.rows();
-  const auto size = [&](int i) { return exactly(is_finite(offsets[i]) ? magnitude(offsets[i]) : 1); };
+  const auto size = [&](int i) {
+    return exactly(is_finite(offsets[i]) ? magnitude(offsets[i]) : 1);
+  };
   Range sum = constant;
   for (int i = 0; i < n; ++i) {
     if (is_zero(offsets[i])) continue;

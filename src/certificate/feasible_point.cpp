@@ -130,7 +130,8 @@ class PointSearch {
     for (const bool is_equation : {true, false}) {
       for (std::size_t j = 0; j < statement_.constraints.size(); ++j) {
         const Restriction& constraint = statement_.constraints[j];
-        if (is_finite(constraint.inner) == is_equation && wanted(j)) nodes.push_back(constraint.node);
+        if (is_finite(constraint.inner) == is_equation && wanted(j))
+          nodes.push_back(constraint.node);
       }
     }
     return nodes;
@@ -200,7 +201,8 @@ class PointSearch {
 
   [[nodiscard]] bool has_integers(const Evaluation& values) const {
     for (int k = 0; k < statement_.size(); ++k) {
-      if (statement_.nodes[k].is_integer && !holds_for(Op::if_integer, {}, value_at_zero(values, k)))
+      if (statement_.nodes[k].is_integer &&
+          !holds_for(Op::if_integer, {}, value_at_zero(values, k)))
         return false;
     }
     return std::ranges::all_of(statement_.box, [this](const Restriction& side) {

@@ -1,4 +1,5 @@
-// The witnesses of the step `point`: a feasible point near the solver's best, by the checker's rule.
+// The witnesses of the step `point`: a feasible point near the solver's best, by the checker's
+// rule.
 #pragma once
 
 #include <optional>

@@ -109,11 +109,13 @@ void subtract(const Square& square, QuadraticForm& form) {
 // The weight of a term of the objective if it is a convex square, and otherwise 0.
 double weight_of_square(const Statement& statement, algebra::SparseEntry term) {
   const Term& node = statement.nodes[term.index];
-  return node.op == Op::power && node.exponent == 2 ? std::max(statement.sense * term.value, 0.0) : 0;
+  return node.op == Op::power && node.exponent == 2 ? std::max(statement.sense * term.value, 0.0)
+                                                    : 0;
 }
 
 // The residuals at the minimizer of the Gauss–Newton model in the box, one for each term.
-std::vector<double> linearized_residuals(const Statement& statement, const LinearEstimate& objective,
+std::vector<double> linearized_residuals(const Statement& statement,
+                                         const LinearEstimate& objective,
                                          const Expansion& expansion) {
   BoxQp model(statement.variables());
   for (int i = 0; i < statement.variables(); ++i) {
@@ -126,7 +128,8 @@ std::vector<double> linearized_residuals(const Statement& statement, const Linea
     const std::span<const int> support = expansion.support(residual);
     const double* const gradient = expansion.gradient(residual);
     for (std::size_t e = 0; e < support.size(); ++e) {
-      model.linear[support[e]] += 2 * weight * midpoint(expansion.at_centre(residual)) * gradient[e];
+      model.linear[support[e]] +=
+          2 * weight * midpoint(expansion.at_centre(residual)) * gradient[e];
       for (std::size_t f = 0; f < support.size(); ++f)
         model.matrix[support[e]][support[f]] += weight * gradient[e] * gradient[f];
     }

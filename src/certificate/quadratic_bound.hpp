@@ -26,9 +26,9 @@ struct QuadraticBound {
 // The squares are those of a modified Cholesky factor, shifted to the minimizer of the form.
 QuadraticBound bound_by_squares(Expansion& expansion, Sum sum);
 
-// For an objective that is a sum of squares rᵢ², as in a fit. Each is replaced by its tangent at the
-// residual uᵢ of the linearized problem, which leaves 2 u · r − ‖u‖². Its curvature is that of the
-// model times the residuals, far less than that of the objective in a narrow valley.
+// For an objective that is a sum of squares rᵢ², as in a fit. Each is replaced by its tangent at
+// the residual uᵢ of the linearized problem, which leaves 2 u · r − ‖u‖². Its curvature is that of
+// the model times the residuals, far less than that of the objective in a narrow valley.
 QuadraticBound bound_by_residuals(const Statement& statement, const LinearEstimate& objective,
                                   const Region& region, Expansion& expansion);
 

@@ -60,8 +60,8 @@ Relaxation::Row Relaxation::scaled(const Relation& relation, algebra::Simplex::B
     total = total - exactly(factor * estimates_[node].constant);
     for (const auto [k, value] : estimates_[node].terms) {
       const Column& column = columns_[k];
-      total = total - exactly(factor * value) *
-                          (column.index < 0 ? column.range : exactly(column.origin));
+      total = total -
+              exactly(factor * value) * (column.index < 0 ? column.range : exactly(column.origin));
       if (column.index < 0) continue;
       if (slots_[column.index] < 0) {
         slots_[column.index] = static_cast<int>(entries_.size());
@@ -99,8 +99,8 @@ void Relaxation::add_row(const std::optional<Relation>& relation) {
   rows_.push_back(row);
 }
 
-// Tangents at the corners and in the middle, and the chord of a function of one operand. The corners
-// of a quotient are those of the product of its divisor and its value.
+// Tangents at the corners and in the middle, and the chord of a function of one operand. The
+// corners of a quotient are those of the product of its divisor and its value.
 void Relaxation::add_envelope(const Region& region, int k) {
   const Term& node = statement_.nodes[k];
   const auto [a, b, c] = operands_of(node, region.ranges());
@@ -135,7 +135,8 @@ void Relaxation::start(const Region& region) {
     for (algebra::SparseEntry& entry : entries_) entry.value *= statement_.sense;
   }
   for (const Column& column : columns_) {
-    const double side = (column.range.negated_lower > 1e15 ? 1 : 0) - (column.range.upper > 1e15 ? 1 : 0);
+    const double side =
+        (column.range.negated_lower > 1e15 ? 1 : 0) - (column.range.upper > 1e15 ? 1 : 0);
     if (column.index >= 0 && side != 0) entries_.push_back({column.index, 1e-11 * side});
   }
   simplex_.start(entries_);
@@ -145,7 +146,8 @@ double Relaxation::value(int k) const {
   double sum = estimates_[k].constant;
   for (const auto [node, factor] : estimates_[k].terms) {
     const Column& column = columns_[node];
-    sum += factor * (column.origin + (column.index < 0 ? 0 : column.unit * simplex_.value(column.index)));
+    sum += factor *
+           (column.origin + (column.index < 0 ? 0 : column.unit * simplex_.value(column.index)));
   }
   return sum;
 }
@@ -237,7 +239,8 @@ Sum Relaxation::tighten(int variable, bool up) {
   const Column& column = columns_[variable];
   if (column.index < 0) return {};
   if (!std::exchange(is_tightening_, true)) simplex_.begin_primal_steps();
-  const double end = ((up ? column.range.upper : column.range.lower()) - column.origin) / column.unit;
+  const double end =
+      ((up ? column.range.upper : column.range.lower()) - column.origin) / column.unit;
   const double enough = std::clamp(end, -far_bound, far_bound) + (up ? -0.15 : 0.15);
   const double reached = simplex_.farthest(column.index, up);
   if (up ? reached >= enough : reached <= enough) return {};

@@ -1,5 +1,5 @@
-// A linear program in the variables and the nonlinear nodes, whose rows are those that a certificate
-// can name. Its dual values are the weights of the step `sum`.
+// A linear program in the variables and the nonlinear nodes, whose rows are those that a
+// certificate can name. Its dual values are the weights of the step `sum`.
 #pragma once
 
 #include <span>
@@ -23,8 +23,8 @@ class Relaxation {
     return std::ssize(nonlinear_) <= (conditions_.size() > 1 ? 20 : 4) * statement_.variables();
   }
 
-  // Minimizes the objective, with rounds of tangents at the solution. Returns the sum that shows its
-  // bound, or that the rows seem to leave no point. All below refer to the latest call.
+  // Minimizes the objective, with rounds of tangents at the solution. Returns the sum that shows
+  // its bound, or that the rows seem to leave no point. All below refer to the latest call.
   Sum solve(const Region& region);
   [[nodiscard]] bool is_feasible() const { return is_feasible_; }
 

@@ -12,8 +12,9 @@ template <class Real>
 std::string with_digits(Real value, int digits) {
   std::array<char, 1200> buffer{};
   char* const first = buffer.data();
-  return {first,
-          std::to_chars(first, first + buffer.size(), value, std::chars_format::general, digits).ptr};
+  return {
+      first,
+      std::to_chars(first, first + buffer.size(), value, std::chars_format::general, digits).ptr};
 }
 
 // No double has more digits.

@@ -73,7 +73,8 @@ class Search {
 
     if (scores_.empty()) scores_ = scores_by_ranges(region);
     const std::optional<Split> split = choose_split(statement_, region, whole_, scores_, hint_);
-    if (!split) throw Unwritable("the checker's rules do not decide the points near " + place_of(region));
+    if (!split)
+      throw Unwritable("the checker's rules do not decide the points near " + place_of(region));
     // A split costs the checker next to nothing, so steps that have gained little are left out.
     if (region.gain_over(before) < 0.3) {
       script_.text.resize(start);
@@ -116,7 +117,8 @@ class Search {
     for (int i = 0; i < n; ++i) {
       hint_[i] = relaxation_.value(i);
       const double fraction = std::abs(hint_[i] - std::round(hint_[i]));
-      if (statement_.nodes[i].is_integer && fraction > 1e-6) scores_[i] += 100 * most * (fraction + 0.1);
+      if (statement_.nodes[i].is_integer && fraction > 1e-6)
+        scores_[i] += 100 * most * (fraction + 0.1);
     }
   }
 
@@ -148,7 +150,8 @@ class Search {
       propagate(region);
       if (region.gain_over(before) < 1) break;
     }
-    std::erase_if(multipliers, [](const auto& each) { return each.row.kind != Relation::Kind::range; });
+    std::erase_if(multipliers,
+                  [](const auto& each) { return each.row.kind != Relation::Kind::range; });
     return region.gain_over(start) > 1;
   }
 
@@ -229,7 +232,7 @@ class Search {
   LinearEstimate objective_ = statement_.linear_estimate(statement_.objective);
   bool is_fit_ = !best_.empty() && is_sum_of_squares(statement_, objective_);
   Throttle faces_{0.05};
-  Throttle relaxing_{relaxation_.is_compact() ? 0 : 2};
+  Throttle relaxing_{relaxation_.is_compact() ? 0.0 : 2.0};
   Throttle tightening_{0.3};
   Throttle expanding_{0.02};
   // For the split of the box at hand: a score for each variable, and the LP's solution.

@@ -1,4 +1,5 @@
-// The second search. It knows the bound to prove, so it goes depth first and writes each step at once.
+// The second search. It knows the bound to prove, so it goes depth first and writes each step at
+// once.
 #pragma once
 
 #include <functional>

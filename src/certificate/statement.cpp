@@ -14,8 +14,8 @@ namespace {
 // A tolerance that the solver has chosen stands for a short decimal within its range.
 Interval enclosure_of(const ConstraintTolerance& tolerance) {
   const Interval decimal = *read_enclosure(print_double(tolerance.nearest));
-  const bool is_chosen = tolerance.range.lower() < tolerance.nearest &&
-                         tolerance.nearest < tolerance.range.upper();
+  const bool is_chosen =
+      tolerance.range.lower() < tolerance.nearest && tolerance.nearest < tolerance.range.upper();
   return is_chosen && tolerance.range.contains(decimal) ? decimal : tolerance.range;
 }
 

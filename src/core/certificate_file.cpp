@@ -17,14 +17,15 @@ namespace {
 enum class Occupant : std::uint8_t { none, certificate, other };
 
 Occupant occupant_of(const std::string& path) {
-  struct stat status {};
+  struct stat status{};
   if (stat(path.c_str(), &status) != 0) return Occupant::none;
   if (!S_ISREG(status.st_mode)) return Occupant::other;
   if (status.st_size == 0) return Occupant::none;
   std::string start(certificate_format.size(), ' ');
   const int descriptor = open(path.c_str(), O_RDONLY | O_CLOEXEC);
   if (descriptor < 0) return Occupant::other;
-  const bool matches = read(descriptor, start.data(), start.size()) > 0 && start == certificate_format;
+  const bool matches =
+      read(descriptor, start.data(), start.size()) > 0 && start == certificate_format;
   close(descriptor);
   return matches ? Occupant::certificate : Occupant::other;
 }

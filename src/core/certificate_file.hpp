@@ -42,8 +42,8 @@ class CertificateFile {
   std::uint64_t bytes_ = 0;
 };
 
-// For a run that writes none. It removes the certificate of an earlier run, which would be taken for
-// that of this one, but leaves any other file.
+// For a run that writes none. It removes the certificate of an earlier run, which would be taken
+// for that of this one, but leaves any other file.
 Result::Certificate no_certificate(const std::string& path, const std::string& why);
 
 }  // namespace kiteopt::detail

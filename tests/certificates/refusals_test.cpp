@@ -40,7 +40,8 @@ TEST_CASE("the samples of format 1 prove what they did") {
 TEST_CASE("a file that is cut anywhere, or goes on, is refused") {
   for (const std::filesystem::path& sample : samples()) {
     const std::string text = text_of(sample);
-    for (std::size_t left = text.size(); left-- > 0; left -= left > 200 && left + 50 < text.size() ? 36 : 0)
+    for (std::size_t left = text.size(); left-- > 0;
+         left -= left > 200 && left + 50 < text.size() ? 36 : 0)
       check_refusal(text.substr(0, left), "cut short");
     check_refusal(text + text, "text after");
   }
@@ -92,9 +93,10 @@ TEST_CASE("the statement hides nothing, and a name cannot pass for a part of it"
       check_text(first_line + "variable x2\"+1 1 0 claim infeasible done end\n");
   CHECK(named.text.starts_with("Variables\n  1 <= x1 <= 0    named \"x2%22+1\"\n"));
   // The proof relies on both uses being the same number.
-  const checker::Verdict shared = check_text(
-      x + "constant [0,1] add 0 1 subtract 2 1 constraint 3 1.5 inf claim infeasible "
-          "sum range 3 1 linear done end\n");
+  const checker::Verdict shared =
+      check_text(x +
+                 "constant [0,1] add 0 1 subtract 2 1 constraint 3 1.5 inf claim infeasible "
+                 "sum range 3 1 linear done end\n");
   CHECK(shared.text.find("t1 = [0,1]\nConstraints\n  1.5 <= x1 + t1 - t1\n") != std::string::npos);
 }
 
@@ -118,9 +120,10 @@ TEST_CASE("a point has to be feasible for every value of the bounds") {
   check_refusal(with_point(root, "1.41 2 3 0 0.01 3 0 0.01"), "used twice");
   check_refusal(with_point(root, "1.41 1 3 0 -0.01 0.35"), "not positive");
   // Its sign changes by a jump.
-  check_refusal(with_point("variable x 0 2 constant 1.5 floor 0 add 0 2 subtract 3 1 constraint 4 0 0",
-                           "1 1 4 0 0.9 1"),
-                "jump");
+  check_refusal(
+      with_point("variable x 0 2 constant 1.5 floor 0 add 0 2 subtract 3 1 constraint 4 0 0",
+                 "1 1 4 0 0.9 1"),
+      "jump");
 }
 
 TEST_CASE("a face keeps a decimal bound, an integer and a domain") {
@@ -128,7 +131,7 @@ TEST_CASE("a face keeps a decimal bound, an integer and a domain") {
     return first_line + problem + " claim infeasible face 1 0 lower propagate done end\n";
   };
   // The bound may be 0.5, which is feasible.
-  check_refusal(on_face("variable x [0,0.5] 1 constraint 0 -inf 0.75") , "not refuted");
+  check_refusal(on_face("variable x [0,0.5] 1 constraint 0 -inf 0.75"), "not refuted");
   check_refusal(on_face("variable x 0 1 constant 0.5 add 0 1 integer 2"), "integer");
   check_refusal(on_face("variable x 0 1 log 0 constraint 1 -inf 0"), "undefined");
   check_refusal(on_face("variable x -inf 1 constraint 0 -inf 0"), "infinitely far");

@@ -87,7 +87,8 @@ class Trial {
     switch (random_.below(6)) {
       case 0: return "propagate\n";
       case 1:
-        return "face 1" + word_of(random_.below(variables)) + random_.pick({" lower\n", " upper\n"});
+        return "face 1" + word_of(random_.below(variables)) +
+               random_.pick({" lower\n", " upper\n"});
       case 2: return "sum" + bound_row() + random_row() + quadratic(random_.below(3));
       case 3: return "sum" + bound_row() + quadratic(random_.below(2));
       default: return "sum" + random_row() + (random_.one_in(2) ? random_row() : "") + " linear\n";
@@ -149,7 +150,8 @@ class Trial {
                 lower_[1] + (upper_[1] - lower_[1]) * j / steps};
         if (is_integer_) x[0] = std::round(x[0]);
         const Real value = sign_ * values_at(x).back();
-        if (x[0] < lower_[0] || x[0] > upper_[0] || !std::isfinite(value) || value >= least_) continue;
+        if (x[0] < lower_[0] || x[0] > upper_[0] || !std::isfinite(value) || value >= least_)
+          continue;
         if (operations_.size() == 1 || is_steady(x, sign_ * value)) least_ = value;
       }
     }
@@ -169,13 +171,16 @@ class Trial {
   Point random_point() {
     Point x{};
     for (int i = 0; i < variables; ++i) {
-      const double share = random_.pick({0.0, 1.0, 0.5, random_.uniform(0, 1), random_.uniform(-1, 2)});
+      const double share =
+          random_.pick({0.0, 1.0, 0.5, random_.uniform(0, 1), random_.uniform(-1, 2)});
       x[i] = lower_[i] + share * (upper_[i] - lower_[i]);
     }
     return x;
   }
 
-  [[nodiscard]] std::string bound_row() const { return " range" + word_of(last()) + word_of(sign_); }
+  [[nodiscard]] std::string bound_row() const {
+    return " range" + word_of(last()) + word_of(sign_);
+  }
 
   [[nodiscard]] bool varies(int k) const {
     if (k < leaves) return k < variables;
@@ -187,7 +192,8 @@ class Trial {
   std::string random_row() {
     const int k = random_.one_in(2) ? last() : random_.from(leaves, last());
     const auto& [function, operands, exponent] = operations_[k - leaves];
-    const std::string start = word_of(k) + word_of(random_.pick({1.0, -1.0, random_.uniform(-2, 2)}));
+    const std::string start =
+        word_of(k) + word_of(random_.pick({1.0, -1.0, random_.uniform(-2, 2)}));
     if (function < &functions[3] || random_.one_in(8)) return " range" + start;
     const std::vector<Real> p = values_at(random_point());
     const std::vector<Real> q = values_at(random_point());
@@ -223,7 +229,8 @@ class Trial {
 };
 
 TEST_CASE("no steps refute a box that has a counterexample") {
-  // For each function, how often the second-order bound has proved a true claim that is nearly sharp.
+  // For each function, how often the second-order bound has proved a true claim that is nearly
+  // sharp.
   std::map<std::string, int> proofs;
   int completed = 0;
   const bool is_full = for_each_case(20'000, [&](Random& random) {
@@ -242,7 +249,8 @@ TEST_CASE("no steps refute a box that has a counterexample") {
   });
   if (!is_full) return;
   CHECK(completed > 5000);
-  for (const Function& function : functions) CHECK_MESSAGE(proofs[function.name] > 10, function.name);
+  for (const Function& function : functions)
+    CHECK_MESSAGE(proofs[function.name] > 10, function.name);
 }
 
 }  // namespace

@@ -1,4 +1,5 @@
-// The certificates of random problems are accepted, and no change to one gets a false bound accepted.
+// The certificates of random problems are accepted, and no change to one gets a false bound
+// accepted.
 #include <unistd.h>
 
 #include <cmath>
@@ -11,7 +12,8 @@ namespace kiteopt::testing {
 namespace {
 
 Formula random_term(Random& random, int size, int depth) {
-  if (depth == 0) return random.from(1, 8) * 0.25 * x[random.below(size)] + random.from(-9, 9) * 0.1_d;
+  if (depth == 0)
+    return random.from(1, 8) * 0.25 * x[random.below(size)] + random.from(-9, 9) * 0.1_d;
   const Formula a = random_term(random, size, depth - 1);
   const Formula b = random_term(random, size, random.below(depth));
   switch (random.below(24)) {
@@ -64,8 +66,8 @@ Solved solve_random_problem(Random& random) {
   std::vector<Bounds> sides(size);
   for (Bounds& side : sides)
     side = {Interval(random.from(-25, -1)) / 10, Interval(random.from(1, 25)) / 10};
-  const std::filesystem::path file = std::filesystem::temp_directory_path() /
-                                     ("kiteopt-certificate-" + std::to_string(getpid()));
+  const std::filesystem::path file =
+      std::filesystem::temp_directory_path() / ("kiteopt-certificate-" + std::to_string(getpid()));
   const Options options{.abs_tol = 1e-6,
                         .rel_tol = 1e-6,
                         .value_only = true,
@@ -86,7 +88,8 @@ Lines lines_of(const std::string& text) {
   std::istringstream input(text);
   for (std::string line; std::getline(input, line);) {
     std::istringstream words(line);
-    lines.emplace_back(std::istream_iterator<std::string>(words), std::istream_iterator<std::string>());
+    lines.emplace_back(std::istream_iterator<std::string>(words),
+                       std::istream_iterator<std::string>());
   }
   return lines;
 }
@@ -127,15 +130,17 @@ void change_proof(Random& random, Lines& lines, int first) {
   }
 }
 
-// The solver's own enclosure tells which claims are false. A wider box keeps one false that denies a
-// feasible point.
+// The solver's own enclosure tells which claims are false. A wider box keeps one false that denies
+// a feasible point.
 void falsify(Random& random, const Result& result, Lines& lines, int claim) {
-  const double beyond = random.pick({1e-13, 1e-9, 1e-6, 1e-3}) * (1 + std::abs(result.minimum.upper()));
+  const double beyond =
+      random.pick({1e-13, 1e-9, 1e-6, 1e-3}) * (1 + std::abs(result.minimum.upper()));
   const bool raises = random.one_in(2);
   const double bound = raises ? result.minimum.upper() + beyond : result.minimum.lower() - beyond;
   lines[claim][raises ? 2 : 3] = word_of(bound);
   if (raises == result.maximized) {
-    if (random.one_in(2)) change_word(random, lines[claim + 1][random.below(std::ssize(lines[claim + 1]))]);
+    if (random.one_in(2))
+      change_word(random, lines[claim + 1][random.below(std::ssize(lines[claim + 1]))]);
     return;
   }
   if (random.one_in(4)) lines[1][random.one_in(2) ? 2 : 3].append("e1");
@@ -173,7 +178,8 @@ TEST_CASE("certificates of random problems are accepted, and falsified ones are 
     for (int attempt = 0; attempt < (lines.size() < 500 ? 30 : 2); ++attempt, ++changes) {
       Lines changed = lines;
       falsify(random, result, changed, claim);
-      for (int count = random.below(4); count > 0; --count) change_proof(random, changed, claim + 1);
+      for (int count = random.below(4); count > 0; --count)
+        change_proof(random, changed, claim + 1);
       REQUIRE_MESSAGE(!check_text(joined(changed)).is_verified, joined(changed));
     }
   });
