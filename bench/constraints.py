@@ -2,13 +2,15 @@
 
 Usage: python3 bench/constraints.py build/kiteopt FOLDER [NAME...] [OPTION...]
 
-It asks for the value to 1e-6. A run under 0.2 s is repeated, and the median counts. `search` is
+It asks for the value alone. A run under 0.2 s is repeated, and the median counts. `search` is
 the time that a solver reports, and `process` all from its start to its end. The ratios are
-geometric means over the models that both solve.
+geometric means over the models that both solve. If the folder has a reference.json that gives a
+model's `best` known value, the solvers' points are held against that.
 """
 
 import argparse
 import json
+import math
 import os
 import re
 import statistics
@@ -21,24 +23,45 @@ from pathlib import Path
 from typing import NamedTuple
 
 
+class Answer(NamedTuple):
+    solved: bool
+    search: float
+    # Of the best point, and not finite if there is none.
+    value: float
+
+
 class Run(NamedTuple):
     solved: bool
     search: float
+    value: float
     process: float
 
 
-Reader = Callable[[str], tuple[bool, float]]
+Reader = Callable[[str], Answer]
 
 
-def read_ours(output: str) -> tuple[bool, float]:
+def read_ours(output: str) -> Answer:
     result = json.loads(output)
-    return result["status"] in ("solved", "infeasible"), result["stats"]["seconds"]
+    bounds = result["minimum"] or [math.nan] * 2
+    return Answer(result["status"] in ("solved", "infeasible"), result["stats"]["seconds"],
+                  float(bounds[result["sense"] == "minimize"]))
 
 
-def read_ibex(output: str) -> tuple[bool, float]:
-    seconds = re.search(r"cpu time used:\s*([\d.e+-]+)", output)
+def number_after(label: str, output: str, otherwise: float) -> float:
+    found = re.search(re.escape(label) + r"\s*:\s*([\d.e+-]+)", output)
+    return float(found[1]) if found else otherwise
+
+
+def read_ibex(output: str) -> Answer:
     ended = "optimization successful" in output or "infeasible problem" in output
-    return ended, float(seconds[1]) if seconds else 0
+    return Answer(ended, number_after("cpu time used", output, 0), math.nan)
+
+
+def read_scip(output: str) -> Answer:
+    ended = "problem is solved" in output or "gap limit reached" in output
+    value = number_after("Primal Bound", output, math.inf)
+    return Answer(ended, number_after("Solving Time (sec)", output, 0),
+                  value if abs(value) < 1e20 else math.inf)
 
 
 def run(command: list[str], read: Reader, scratch: Path) -> Run:
@@ -56,15 +79,15 @@ def measure(command: list[str], read: Reader, scratch: Path) -> Run:
     runs = [run(command, read, scratch)]
     if runs[0].process < 0.2:
         runs += [run(command, read, scratch) for _ in range(4)]
-    return Run(runs[0].solved, statistics.median(each.search for each in runs),
+    return Run(runs[0].solved, statistics.median(each.search for each in runs), runs[0].value,
                statistics.median(each.process for each in runs))
 
 
 def solvers_for(options: argparse.Namespace, model: Path,
                 scratch: Path) -> dict[str, tuple[list[str], Reader]]:
-    flags = ["--json", "--quiet", "--threads", "1", "--value-only", "--rel-tol", "1e-6",
+    flags = ["--json", "--quiet", "--threads", "1", "--value-only", "--rel-tol", options.rel_tol,
              "--abs-tol", "1e-6", "--time-limit", options.time_limit,
-             "--equality-tol", options.equality_tol]
+             "--equality-tol", options.equality_tol, "--feasibility-tol", options.feasibility_tol]
     solvers: dict[str, tuple[list[str], Reader]] = {
         "generic": ([options.tool, "solve", str(model), *flags], read_ours)}
     if options.compiled:
@@ -72,10 +95,21 @@ def solvers_for(options: argparse.Namespace, model: Path,
                        stdout=subprocess.DEVNULL)
         solvers["compiled"] = [str(scratch / "solver"), *flags], read_ours
     if options.ibexopt:
-        solvers["ibexopt"] = [options.ibexopt, str(model), "-r", "1e-6", "-a", "1e-6", "--eps-h",
-                              options.equality_tol, "-t", options.time_limit,
+        solvers["ibexopt"] = [options.ibexopt, str(model), "-r", options.rel_tol, "-a", "1e-6",
+                              "--eps-h", options.equality_tol, "-t", options.time_limit,
                               "-o", str(scratch / "boxes")], read_ibex
+    if options.scip:
+        solvers["scip"] = [options.scip, "-c", f"set limits time {options.time_limit} "
+                           f"set limits gap {options.rel_tol} set limits absgap 1e-6 "
+                           f'read "{model}" optimize quit'], read_scip
     return solvers
+
+
+def count_points(name: str, runs: list[Run], best: list[float]) -> str:
+    near = sum(abs(each.value - known) <= max(abs(known), 1e-3) / 100
+               for each, known in zip(runs, best))
+    return (f"{name} has a point for {sum(math.isfinite(each.value) for each in runs)}, "
+            f"and is within 1% of the best known value for {near}.")
 
 
 def summarize(name: str, runs: list[Run], generic: list[Run]) -> str:
@@ -96,8 +130,11 @@ def main() -> int:
     parser.add_argument("folder", type=Path)
     parser.add_argument("names", nargs="*", help="the models to run (all .bch and .nl files)")
     parser.add_argument("--ibexopt", metavar="PATH", help="time IBEX's optimizer too")
+    parser.add_argument("--scip", metavar="PATH", help="time SCIP too, on .nl files")
     parser.add_argument("--compiled", action="store_true", help="time compiled solvers too")
     parser.add_argument("--equality-tol", default="1e-8", metavar="E", help="(1e-8)")
+    parser.add_argument("--feasibility-tol", default="0", metavar="E", help="(0)")
+    parser.add_argument("--rel-tol", default="1e-6", metavar="T", help="(1e-6)")
     parser.add_argument("--time-limit", default="10", metavar="S", help="of a run (10)")
     options = parser.parse_intermixed_args()
     models = {file.stem: file for file in sorted(options.folder.iterdir())
@@ -106,16 +143,21 @@ def main() -> int:
         parser.error(f"the folder lacks {', '.join(sorted(unknown))}")
 
     runs: dict[str, list[Run]] = {}
-    print("model\tsolver\tsolved\tsearch\tprocess")
+    print("model\tsolver\tsolved\tsearch\tprocess\tvalue")
     with tempfile.TemporaryDirectory() as folder:
         for name in options.names or models:
             for solver, (command, read) in solvers_for(options, models[name], Path(folder)).items():
                 found = measure(command, read, Path(folder))
                 runs.setdefault(solver, []).append(found)
                 print(f"{name}\t{solver}\t{'yes' if found.solved else 'no'}\t{found.search:.6f}"
-                      f"\t{found.process:.6f}", flush=True)
+                      f"\t{found.process:.6f}\t{found.value:.9g}", flush=True)
+    references = options.folder / "reference.json"
+    known = json.loads(references.read_text()) if references.exists() else {}
+    best = [float(known.get(name, {}).get("best", "nan")) for name in options.names or models]
     for solver, own in runs.items():
         print(summarize(solver, own, runs["generic"]))
+        if solver != "ibexopt" and any(map(math.isfinite, best)):
+            print(count_points(solver, own, best))
     return 0
 
 

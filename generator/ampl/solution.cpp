@@ -91,14 +91,17 @@ std::string solution_text(const std::string& solver, const Header& header, const
   for (const double dual : duals) text += print_double(dual + 0.0) + '\n';
   for (const double coordinate : point) text += print_double(coordinate) + '\n';
   text += "objno 0 " + std::to_string(outcome.code) + '\n';
-  const double bound = result.maximized ? result.minimum.upper() : result.minimum.lower();
-  if (header.objectives > 0 && !result.minimum.is_empty() && std::isfinite(bound))
-    text += "suffix 6 1 10 0 0\nbestbound\n0 " + print_double(bound) + '\n';
-  // As suffixes of the problem. The format has no place from which Pyomo would fill its own.
-  for (const auto& [name, end] : {std::pair("lower_bound", result.minimum.lower()),
-                                  std::pair("upper_bound", result.minimum.upper())}) {
-    if (header.objectives > 0 && !result.minimum.is_empty() && std::isfinite(end))
-      text += "suffix 7 1 12 0 0\n" + (name + ("\n0 " + print_double(end))) + '\n';
+  if (header.objectives == 0 || result.minimum.is_empty()) return text;
+  // Real suffixes of the objective. Pyomo fills its own two bounds from no part of the file.
+  const double lower = result.minimum.lower();
+  const double upper = result.minimum.upper();
+  for (const auto& [name, end] :
+       {std::pair<std::string, double>("bestbound", result.maximized ? upper : lower),
+        {"lower_bound", lower},
+        {"upper_bound", upper}}) {
+    if (std::isfinite(end))
+      text += "suffix 6 1 " + std::to_string(name.size() + 1) + " 0 0\n" + name + "\n0 " +
+              print_double(end) + '\n';
   }
   return text;
 }

@@ -1,6 +1,5 @@
-"""Models as modellers write them: rounded numbers, disjunctions, duals, causes, and many variables."""
+"""Models as modellers write them: rounded numbers, disjunctions, duals, causes, and size."""
 
-import math
 import unittest
 from decimal import Decimal
 
@@ -71,19 +70,23 @@ class Tolerance(Modelling):
             self.assertTrue(result["minimum"][0] <= -2 <= result["minimum"][1])
 
     def test_auto_takes_the_least_tolerance_that_serves(self):
-        for total, least in {"1.800000000001": "1e-9", "1.80000002": "1e-8", "1.800003": "1e-6"}.items():
+        cases = {"1.800000000001": "1e-9", "1.80000002": "1e-8", "1.800003": "1e-6"}
+        for total, least in cases.items():
             result = self.solve(BALANCED.format(total), "--feasibility-tol", "auto")
             self.assertEqual(result["feasibility_tol"], Decimal(least))
         result = self.solve(BALANCED.format("1.80001"), "--feasibility-tol", "auto", code=4)
-        self.assertEqual((result["status"], result["feasibility_tol"]), ("infeasible", Decimal("1e-6")))
+        self.assertEqual(result["status"], "infeasible")
+        self.assertEqual(result["feasibility_tol"], Decimal("1e-6"))
 
     def test_the_point_is_as_nearly_feasible_as_the_gap_allows(self):
-        result = self.solve(BALANCED.format("1.800000000001"), "--feasibility-tol", "auto", "--rel-tol", "1e-6")
-        self.assertLess(max(abs(end) for each in result["constraints"] for end in each["value"]), 2e-12)
+        result = self.solve(BALANCED.format("1.800000000001"), "--feasibility-tol", "auto",
+                            "--rel-tol", "1e-6")
+        values = [end for each in result["constraints"] for end in each["value"]]
+        self.assertLess(max(map(abs, values)), 2e-12)
 
     def test_bounds_and_integers_stay_exact(self):
-        result = self.solve("variables x in [1, 2]; n in [0, 5]; minimize x + n; constraints n >= 1.6; integer(n); end",
-                            "--feasibility-tol", "0.5")
+        result = self.solve("variables x in [1, 2]; n in [0, 5]; minimize x + n;"
+                            "constraints n >= 1.6; integer(n); end", "--feasibility-tol", "0.5")
         self.assertEqual(result["minimum"], [3, 3])
         crossed = text(header(1), "O0 0, v0, b, 0 1.000000000001 1")
         self.assertEqual(self.answer(crossed)[3], 200)
@@ -109,8 +112,8 @@ class Tolerance(Modelling):
             self.refused("--feasibility-tol", "solve", "bowl.bch", "--feasibility-tol", value)
 
     def test_a_modelling_language_gets_auto_unless_it_gives_a_tolerance(self):
-        model = text(header(1, 2, terms="2 1"), """C0, n0, C1, n0, O0 0, n0, r, 2 0.30000000000000004,
-            1 0.3, b, 0 0 1, J0 1, 0 1, J1 1, 0 1, G0 1, 0 1""")
+        model = text(header(1, 2, terms="2 1"), """C0, n0, C1, n0, O0 0, n0,
+            r, 2 0.30000000000000004, 1 0.3, b, 0 0 1, J0 1, 0 1, J1 1, 0 1, G0 1, 0 1""")
         message, _, point, code, _ = self.answer(model)
         self.assertEqual(code, 1)
         self.assertIn("each constraint may be off by 1e-09", message)
@@ -155,29 +158,32 @@ class Causes(Modelling):
         self.assertEqual(result["multiplier_enclosures"], [])
 
     def test_they_are_those_of_the_best_points_minimizer(self):
-        result = self.solve("variables n in [1000, 1001]; x in [-1, 1]; minimize (1 + 9*(n - 1000))*x;"
-                            "constraints x >= 0; integer(n); end")
-        self.assert_encloses(result["multiplier_enclosures"][0], 1 + 9 * (result["best_point"][0] - 1000))
+        result = self.solve("variables n in [1000, 1001]; x in [-1, 1];"
+                            "minimize (1 + 9*(n - 1000))*x; constraints x >= 0; integer(n); end")
+        self.assert_encloses(result["multiplier_enclosures"][0],
+                             1 + 9 * (result["best_point"][0] - 1000))
 
     def test_a_dual_is_the_derivative_by_the_right_hand_side(self):
         for sense, sign in (0, 1), (1, -1):
-            objective = "o0, o77, v0, o77, o1, v1, n5" if sense == 0 else "o16, o0, o77, v0, o77, o1, v1, n5"
+            objective = "o16, " * sense + "o0, o77, v0, o77, o1, v1, n5"
             for first in "2 1", "4 1", "0 1 2":
                 model = text(header(2, 2, terms="2 0"), f"""C0, n0, C1, n0, O0 {sense}, {objective},
                     r, {first}, 1 3, b, 3, 3, J0 1, 0 1, J1 1, 1 1""")
                 _, duals, _, code, suffixes = self.answer(model)
                 self.assertEqual(code, 0)
                 self.assert_near(duals, [2 * sign, -4 * sign])
-                self.assert_near([suffixes[suffixes.index(name) + 1][2:] for name in ("lower_bound", "upper_bound")],
-                                 [5 * sign] * 2)
+                for name in "lower_bound", "upper_bound":
+                    self.assert_near([suffixes[suffixes.index(name) + 1][2:]], [5 * sign])
 
     def test_a_conflict_is_small(self):
-        result = self.solve("""variables x in [-9, 9]; y in [-9, 9]; z in [-9, 9]; minimize z; constraints
-            x + z <= 7; x^2 + y^2 <= 1; z*z >= 1; x + y >= 2; y - z <= 3; end""", code=4)
+        result = self.solve("""variables x in [-9, 9]; y in [-9, 9]; z in [-9, 9]; minimize z;
+            constraints x + z <= 7; x^2 + y^2 <= 1; z*z >= 1; x + y >= 2; y - z <= 3; end""",
+                            code=4)
         self.assertEqual(result["conflict"], ["x^2 + y^2 <= 1", "x + y >= 2"])
 
     def test_a_conflict_with_the_objectives_domain_says_so(self):
-        result = self.solve("variables x in [-9, 9]; minimize ln(x); constraints x >= -5; x <= -1; end", code=4)
+        result = self.solve("variables x in [-9, 9]; minimize ln(x);"
+                            "constraints x >= -5; x <= -1; end", code=4)
         self.assertEqual(result["conflict"], ["x <= -1"])
         self.assertIn("objective is undefined", " ".join(result["notes"]))
 
@@ -186,7 +192,7 @@ class Causes(Modelling):
         # A checkpoint of it is no proof of a minimum.
         for _ in range(2):
             result = self.solve(model, "--checkpoint", "run.ck", code=3)
-            self.assertEqual((result["reason"], result["minimum"][0]), ("ray", -math.inf))
+            self.assertEqual((result["reason"], result["minimum"][0]), ("ray", "-inf"))
             self.assert_near(result["ray"], [-1, 0.5])
             self.assertLess(max(abs(x) for x in result["best_point"]), 10)
         unbounded = text(header(2, 1, nonlinear="0 0 0", terms="2 1"),
@@ -202,22 +208,24 @@ class Causes(Modelling):
 
 class Disjunctions(Modelling):
     def test_special_ordered_sets(self):
-        """The most of v0 + 3 v1 + v2 + 2.5 v3, in the order v0, v1, v2, v3 and in v1, v3, v0, v2."""
-        for number, weights, best in [(1, "1 2 3 4", [0, 1, 0, 0]), (-1, "1 2 3.5 4", [1.5, 1, 0, 0]),
+        """The most of v0 + 3 v1 + v2 + 2.5 v3, in their own order and in v1, v3, v0, v2."""
+        for number, weights, best in [(1, "1 2 3 4", [0, 1, 0, 0]),
+                                      (-1, "1 2 3.5 4", [1.5, 1, 0, 0]),
                                       (-1, "3 1 4 2", [0, 1, 0, 1])]:
             references = ", ".join(f"{i} {weight}" for i, weight in enumerate(weights.split()))
             numbers = ", ".join(f"{i} {number}" for i in range(4))
-            model = text(header(4, nonlinear="0 0 0", terms="0 4"), f"""S0 4 sosno, {numbers}, S4 4 ref, {references},
-                O0 1, n0, b, 0 -1 1.5, 0 0 1, 0 0 1, 0 0 1, G0 4, 0 1, 1 3, 2 1, 3 2.5""")
+            model = text(header(4, nonlinear="0 0 0", terms="0 4"), f"""S0 4 sosno, {numbers},
+                S4 4 ref, {references}, O0 1, n0, b, 0 -1 1.5, 0 0 1, 0 0 1, 0 0 1,
+                G0 4, 0 1, 1 3, 2 1, 3 2.5""")
             _, _, point, code, _ = self.answer(model)
             self.assertEqual(code, 0)
             self.assert_near(point, best)
 
     def test_complementarity(self):
-        """v1 may be positive only where v0 is 0, and negative only if its upper bound takes part."""
+        """v1 may be positive only where v0 is 0, and negative only if its upper bound counts."""
         for which, best in {1: [10, 0], 3: [10, -5]}.items():
-            model = text(header(2, 1, nonlinear="0 0 0", rows="0 0 1 0", terms="1 2"), f"""C0, n0, O0 0, n0,
-                r, 5 {which} 1, b, 0 0 10, 0 -5 5, J0 1, 1 1, G0 2, 0 -0.01, 1 1""")
+            model = text(header(2, 1, nonlinear="0 0 0", rows="0 0 1 0", terms="1 2"), f"""C0, n0,
+                O0 0, n0, r, 5 {which} 1, b, 0 0 10, 0 -5 5, J0 1, 1 1, G0 2, 0 -0.01, 1 1""")
             self.assert_near(self.answer(model)[2], best)
 
 
@@ -229,13 +237,15 @@ class ManyVariables(Modelling):
         self.assert_near([end / 100 for end in result["minimum"]], [(6 + 12 / 1.1) / 100] * 2)
 
     def test_each_method_can_be_left_out(self):
-        for more in [], ["--without", "plunging"], ["--without", "cutting-planes"], ["--without", "local-search"], ["--threads", "2"]:
+        for more in [], ["--without", "plunging"], ["--without", "cutting-planes"], \
+                ["--without", "local-search"], ["--threads", "2"]:
             with self.subTest(more):
                 self.check(self.solve(facilities(6, 12), *self.FLAGS, *more))
 
     def test_a_run_goes_on_from_its_checkpoint(self):
         flags = *self.FLAGS, "--without", "cutting-planes", "--checkpoint", "run.ck"
-        self.assertEqual(self.solve(facilities(6, 12), *flags, "--box-limit", "1", code=3)["reason"], "boxes")
+        stopped = self.solve(facilities(6, 12), *flags, "--box-limit", "1", code=3)
+        self.assertEqual(stopped["reason"], "boxes")
         self.check(self.solve(facilities(6, 12), *flags))
 
 
