@@ -144,6 +144,9 @@ struct Options {
   std::string certificate{};
   // Internal: what the certificate calls the variables.
   std::vector<std::string> certificate_names{};
+  // Internal, for claims: the run ends as at a limit on boxes once it is known whether the minimum
+  // is below this. Until then `paving` has the lowest box. There is no conflict or finite box.
+  double sufficient_value = -std::numeric_limits<double>::infinity();
 };
 
 }  // namespace kiteopt

@@ -37,6 +37,9 @@ struct Minimizer {
   std::vector<Interval> box;
   // The box is proved to hold exactly one local minimizer.
   bool unique = false;
+  // The box is proved to hold at least one solution of a problem without an objective, or else at
+  // least one local minimizer. That is true of each box that is `unique`.
+  bool exists = false;
 };
 
 struct StepStats {
@@ -143,6 +146,12 @@ struct Result {
     std::uint64_t bytes = 0;
     double seconds = 0;
   } certificate;
+
+  // False for constraints alone, or with the objective 0. `minimizers` then hold all solutions.
+  bool has_objective = true;
+  // Without an objective, where the solutions are not narrowed to points, as on a curve: up to
+  // 4,096 boxes that hold every solution, and follow them more closely than `minimizers` do.
+  std::vector<std::vector<Interval>> paving;
 };
 
 }  // namespace kiteopt

@@ -30,9 +30,9 @@ std::string number_text(Interval value) {
   if (candidates[1].size() < candidates[0].size()) std::swap(candidates[0], candidates[1]);
   for (const std::string& decimal : candidates) {
     const std::optional<Interval> enclosure = read_enclosure(decimal);
-    if (enclosure && same(*enclosure, value)) return "~" + decimal;
+    if (enclosure && same(*enclosure, value)) return '~' + decimal;
   }
-  return "[" + exact_decimal(value.lower()) + "," + exact_decimal(value.upper()) + "]";
+  return '[' + exact_decimal(value.lower()) + ',' + exact_decimal(value.upper()) + ']';
 }
 
 // One word of visible ASCII, with all other bytes as in a URL.

@@ -1,5 +1,6 @@
 #include "coordinator/attempt.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "certificate/certificate.hpp"
@@ -25,6 +26,20 @@ Result::Certificate certify(const Setting& setting, const Tolerance& gap, const 
                                         result);
 }
 
+// Without an objective `best_box` holds a solution, and so does a box around it. Only one such box
+// is marked, so that the solution is counted once.
+void mark_existence(Result& result) {
+  for (std::vector<Minimizer>* const list : {&result.minimizers, &result.minimizers_within}) {
+    for (Minimizer& cluster : *list) cluster.exists = cluster.exists || cluster.unique;
+  }
+  if (result.has_objective || result.best_point.empty()) return;
+  const auto around = std::ranges::find_if(result.minimizers, [&](const Minimizer& cluster) {
+    return std::ranges::equal(cluster.box, result.best_box,
+                              [](Interval side, Interval inner) { return side.contains(inner); });
+  });
+  if (around != result.minimizers.end()) around->exists = true;
+}
+
 }  // namespace
 
 Attempt::Attempt(const Setting& setting, SearchInput& input)
@@ -33,6 +48,7 @@ Attempt::Attempt(const Setting& setting, SearchInput& input)
       wishes_{setting.options.all_digits, setting.options.start} {
   if (setting.options.abs_tol == usual_abs_tol) input.tolerance.absolute *= objective_scale(run);
   if (run.feasible_search) run.feasible_search->functions().tolerance = input.tolerance;
+  run.sufficient_value = setting.options.sufficient_value;
   outer_meter_ = setting.context.follow(std::ref(meter_));
 }
 
@@ -56,14 +72,16 @@ void Attempt::complete(Result& result) {
   if (run.prepared.layout->equality_slot != 0) result.equality_tol = options.equality_tol;
   choose_best_point(run, wishes_, result);
   if (!run.stalled_box.empty()) diagnose(run.prepared, run.input, run.stalled_box, result);
-  prove_within_finite_box(run, wishes_, result);
+  const bool is_for_a_claim = options.sufficient_value > -infinity;
+  if (!is_for_a_claim) prove_within_finite_box(run, wishes_, result);
   if (options.standard_errors) estimate_covariance(run, result);
   if (result.best_box.empty()) result.best_box = box_at(result.best_point, run.input.sides);
-  if (result.status == Status::infeasible) find_conflict(run, result);
+  mark_existence(result);
+  if (result.status == Status::infeasible && !is_for_a_claim) find_conflict(run, result);
   for (const Interval enclosure : result.multiplier_enclosures)
     result.multipliers.push_back(midpoint(broadcast<double>(enclosure)) + 0.0);
   if (run.feasible_search && !result.best_point.empty() && result.multipliers.empty() &&
-      result.ray.empty())
+      result.ray.empty() && !is_for_a_claim)
     result.multipliers =
         points::estimate_multipliers(run.feasible_search->functions(), result.best_point);
   result.maximized = run.prepared.written.maximize;

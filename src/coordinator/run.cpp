@@ -72,10 +72,20 @@ void Run::advance(std::uint64_t boxes) {
     phases_.review(outside_bound_, earlier_boxes);
     if (feasible_search && !is_over()) review_constraints();
     group_->keep_memory();
+    if (sufficient_value > -infinity && has_settled_sufficient_value()) context.stop(Reason::boxes);
     const bool stopped = !is_over() && !context.allows();
     context.rest();
     if (stopped) return;
   }
+}
+
+// Finding the lower bound can take as long as reading all boxes, so this looks ever less often.
+bool Run::has_settled_sufficient_value() {
+  if (state().incumbent.value() < sufficient_value) return true;
+  const std::uint64_t boxes = state().counts.boxes;
+  if (boxes < next_bound_check_) return false;
+  next_bound_check_ = boxes + boxes / 8;
+  return bounds().lower() >= sufficient_value;
 }
 
 void Run::begin_with_constraints() {

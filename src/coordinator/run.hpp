@@ -68,6 +68,8 @@ class Run {
   std::vector<Interval> stalled_box;
   // It stalls if its gap is still open after these many boxes.
   std::uint64_t patience = to_the_end;
+  // It ends the solve once it knows whether the minimum is below this.
+  double sufficient_value = -infinity;
   // Whether the caller would rather go on with a wider tolerance than wait for a first proof of
   // feasibility.
   bool may_widen_tolerance = false;
@@ -81,6 +83,7 @@ class Run {
 
  private:
   void try_reduction();
+  bool has_settled_sufficient_value();
   void begin_with_constraints();
   void review_constraints();
   bool cannot_decide_feasibility();
@@ -90,6 +93,7 @@ class Run {
   double outside_bound_ = -infinity;
   Counts elsewhere_;
   std::uint64_t next_reduction_ = 4096;
+  std::uint64_t next_bound_check_ = 0;
   bool has_begun_ = false;
   bool has_sought_ray_ = false;
   // The work at which an unproved point is next held against the bound, and at which it first would

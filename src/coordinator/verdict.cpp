@@ -6,7 +6,9 @@
 
 #include "core/recycler.hpp"
 #include "core/solver/clusters.hpp"
+#include "core/solver/paving.hpp"
 #include "core/solver/sides.hpp"
+#include "core/systems.hpp"
 #include "points/findings.hpp"
 #include "points/verify/feasibility.hpp"
 #include "points/verify/uniqueness.hpp"
@@ -35,7 +37,7 @@ Stats to_stats(const Counts& counts) {
 }
 
 // Of the lowest boxes, the narrowest tells the place best.
-void find_stalled_box(Run& run) {
+std::vector<Interval> lowest_box(Run& run) {
   const std::size_t n = run.input.sides.size();
   const auto rank = [n](const StoredBox* box) {
     double size = 0;
@@ -44,9 +46,9 @@ void find_stalled_box(Run& run) {
     return std::pair(box->lower_bound, size);
   };
   const Vector<const StoredBox*> boxes = run.group().boxes();
-  if (boxes.empty()) return;
+  if (boxes.empty()) return {};
   const StoredBox* const lowest = std::ranges::min(boxes, {}, rank);
-  run.stalled_box.assign(lowest->sides(), lowest->sides() + n);
+  return {lowest->sides(), lowest->sides() + n};
 }
 
 // A limit that ends only work beyond what the caller asked for leaves the problem solved.
@@ -139,6 +141,14 @@ void describe_constraints(Run& run, Result& result) {
   if (result.reason == Reason::feasibility) run.stalled_box.clear();
 }
 
+// Whether some cluster is far wider than was asked for, as the hull of a curve is.
+bool has_wide_cluster(std::span<const Minimizer> clusters, Vector<double> widths) {
+  for (double& width : widths) width *= 8;
+  return std::ranges::any_of(clusters, [&](const Minimizer& cluster) {
+    return !cluster.unique && !is_narrow(cluster.box, widths);
+  });
+}
+
 void list_minimizers(Run& run, Result& result) {
   const Vector<const StoredBox*> boxes = run.group().boxes();
   const bool hurried = run.context.reason() != Reason::none;
@@ -160,6 +170,8 @@ void list_minimizers(Run& run, Result& result) {
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const StoredBox* box) {
     return is_narrow({box->sides(), widths.size()}, widths);
   });
+  if (!result.has_objective && has_wide_cluster(result.minimizers, widths))
+    result.paving = pave(boxes, widths.size(), hurried);
 }
 
 }  // namespace
@@ -170,6 +182,7 @@ Result verdict_of(Run& run, Reason stopped) {
   run.try_lowest_boxes();
   Result result;
   if (run.feasible_search) result.status = Status::infeasible;
+  result.has_objective = !run.feasible_search || !is_system(run.prepared.written);
   if (const Interval minimum = run.bounds(); minimum.lower() < infinity) {
     result.minimum = minimum;
     if (stopped != Reason::none && !run.is_over() && !has_done_what_was_asked(run, stopped)) {
@@ -180,8 +193,10 @@ Result verdict_of(Run& run, Reason stopped) {
     } else {
       result.status = Status::stalled;
       result.reason = Reason::precision;
-      find_stalled_box(run);
+      run.stalled_box = lowest_box(run);
     }
+    if (minimum.lower() < run.sufficient_value && run.sufficient_value <= minimum.upper())
+      result.paving = {lowest_box(run)};
   }
   result.best_point = copy_of(known.incumbent.point());
   if (!known.incumbent.box().empty()) result.best_box = copy_of(known.incumbent.box());

@@ -59,7 +59,8 @@ bool join(std::vector<Minimizer>& list, Distances distances,
   return true;
 }
 
-// The hulls of the boxes in each of up to 1024 cells, made by halving the first directions in turn.
+}  // namespace
+
 std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int variables,
                               std::size_t most_sides) {
   int halvings = 10;
@@ -86,8 +87,6 @@ std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int varia
   std::erase_if(cells, [](const Minimizer& cell_hull) { return cell_hull.box.empty(); });
   return cells;
 }
-
-}  // namespace
 
 void absorb(Sides& hull, const Interval* box) {
   for (std::size_t i = 0; i < hull.size(); ++i) {

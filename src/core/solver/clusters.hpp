@@ -21,6 +21,10 @@ struct Clusters {
 Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double> distances,
                  bool hurried);
 
+// The hulls of the boxes in each of up to 1024 cells, made by halving the first directions in turn.
+std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int variables,
+                              std::size_t most_sides);
+
 // Widens the hull until it holds the box.
 void absorb(std::vector<Interval>& hull, const Interval* box);
 

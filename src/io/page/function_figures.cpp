@@ -1,8 +1,11 @@
-// The objective as a curve or as contours, and the best point within its ranges.
+// The objective as a curve or as contours, or the solutions of a system, and the best point within
+// its ranges.
 #include <algorithm>
 #include <cmath>
+#include <set>
 
 #include "core/numbers.hpp"
+#include "core/solver/paving.hpp"
 #include "io/page/contours.hpp"
 #include "io/page/figures.hpp"
 
@@ -13,7 +16,8 @@ constexpr std::size_t most_rings = 200;
 
 Scale scale_of(Interval window) { return {window.lower(), window.upper()}; }
 
-// Of the boxes that are all but points, or else the best point.
+// Of the best point, and of the boxes that are all but points. For a system, of those that are
+// proved to hold a solution.
 std::vector<std::array<double, 2>> best_places(const coordinator::PlotData& plot_data,
                                                const Result& result) {
   const auto [across, up] = plot_data.variables;
@@ -23,12 +27,44 @@ std::vector<std::array<double, 2>> best_places(const coordinator::PlotData& plot
   for (const Minimizer& cluster : result.minimizers) {
     const Interval x = cluster.box[across];
     const Interval y = cluster.box[up];
-    if (result.status == Status::solved && places.size() < most_rings &&
-        x.width() < 0.01 * plot_data.window[0].width() &&
+    const bool is_marked = result.has_objective ? result.status == Status::solved : cluster.exists;
+    if (is_marked && places.size() < most_rings && x.width() < 0.01 * plot_data.window[0].width() &&
         y.width() < 0.01 * plot_data.window[1].width())
       places.push_back({x.lower(), y.lower()});
   }
   return places;
+}
+
+// The boxes of a system that get no ring: its paving, or else those that are undecided. A box that
+// is smaller than a pixel shows by its outline. In one variable they lie on the line at `level`.
+std::string cover_steps(const coordinator::PlotData& plot_data, const Result& result,
+                        const Plot& plot, double level = 0) {
+  std::set<std::array<double, 4>> rectangles;
+  const auto add = [&](const std::vector<Interval>& box) {
+    const auto shares = [&](int axis) {
+      const Interval window = plot_data.window[axis];
+      const Interval side = box[plot_data.variables[axis]];
+      const auto share = [&](double at) {
+        return scale_of(window).share(std::clamp(at, window.lower(), window.upper()));
+      };
+      return std::pair(share(side.lower()), share(side.upper()));
+    };
+    const auto [left, right] = shares(0);
+    const auto [bottom, top] = plot_data.rows == 1 ? std::pair(level, level) : shares(1);
+    rectangles.insert({std::floor(Plot::x(left)), std::floor(plot.y(top)),
+                       std::ceil(Plot::x(right)), std::ceil(plot.y(bottom))});
+  };
+  for (const std::vector<Interval>& box : result.paving) add(box);
+  for (const Minimizer& cluster : result.minimizers) {
+    if (result.paving.empty() && rectangles.size() < most_paving_boxes && !cluster.exists)
+      add(cluster.box);
+  }
+  std::string steps;
+  for (const auto& [left, top, right, bottom] : rectangles) {
+    steps += path_step('M', left, top) + 'H' + print_roughly(right, 5) + 'V' +
+             print_roughly(bottom, 5) + 'H' + print_roughly(left, 5) + 'Z';
+  }
+  return steps;
 }
 
 // Lines at the whole values of an integer variable, unless they would be too many.
@@ -66,6 +102,39 @@ Scale heights_of(const coordinator::PlotData& plot_data, const Result& result, d
   return Scale::around(
       {sign * sorted.front(), sign * worst, result.status == Status::solved ? best : sign * middle},
       false);
+}
+
+// Around 0, and without the values near a pole.
+Scale residual_heights(const std::vector<double>& residuals) {
+  const std::vector<double> sorted = sorted_finite(residuals);
+  if (sorted.empty()) return Scale::around({}, false);
+  const double reach =
+      4 * std::max(std::abs(quantile(sorted, 0.25)), std::abs(quantile(sorted, 0.75)));
+  return Scale::around(
+      {0, std::clamp(sorted.front(), -reach, reach), std::clamp(sorted.back(), -reach, reach)},
+      false);
+}
+
+std::string residual_figure(const coordinator::PlotData& plot_data, const Result& result,
+                            const std::string& name) {
+  const Scale across = scale_of(plot_data.window[0]);
+  const bool has_equation = !plot_data.equations.empty();
+  const Scale up = has_equation ? residual_heights(plot_data.equations.front()) : Scale(-1, 1);
+  Plot plot(has_equation ? 520 : 120);
+  const double zero = up.share(0);
+  plot.add_path("whole", whole_values(plot_data, 0, plot) + path_step('M', 0, plot.y(zero)) +
+                             path_step('L', Plot::width, plot.y(zero)));
+  if (has_equation) {
+    plot.add_path("equation", curve_steps(plot, plot_data.columns, [&](int k) {
+                    return up.share(plot_data.equations.front()[k]);
+                  }));
+  }
+  plot.add_path(result.paving.empty() ? "undecided" : "paving strip",
+                cover_steps(plot_data, result, plot, zero));
+  for (const auto [place, same] : best_places(plot_data, result))
+    plot.add_ring(across.share(place), zero);
+  plot.add_ticks(across.ticks(8), has_equation ? up.ticks(8) : std::vector<Tick>());
+  return plot.svg(name, has_equation ? "residual" : "");
 }
 
 std::string curve_figure(const coordinator::PlotData& plot_data, const Result& result,
@@ -132,6 +201,17 @@ std::string legend(const std::vector<double>& levels, double sign) {
   return element("div", {{"class", "legend"}}, swatches);
 }
 
+// Completes a figure in two variables with its rings and its axes.
+std::string framed(Plot& plot, const coordinator::PlotData& plot_data, const Result& result,
+                   const std::vector<std::string>& names) {
+  const Scale across = scale_of(plot_data.window[0]);
+  const Scale up = scale_of(plot_data.window[1]);
+  for (const auto [x, y] : best_places(plot_data, result))
+    plot.add_ring(across.share(x), up.share(y));
+  plot.add_ticks(across.ticks(8), up.ticks(8));
+  return plot.svg(names[plot_data.variables[0]], names[plot_data.variables[1]]);
+}
+
 std::string contour_figure(const coordinator::PlotData& plot_data, const Result& result,
                            const std::vector<std::string>& names) {
   // A rough function would else make a page of megabytes.
@@ -157,19 +237,33 @@ std::string contour_figure(const coordinator::PlotData& plot_data, const Result&
   plot.add_path("whole", whole_values(plot_data, 0, plot) + whole_values(plot_data, 1, plot));
   for (const std::vector<double>& values : plot_data.equations)
     plot.add_path("equation", zero_line(grid(values), plot));
-  const Scale across = scale_of(plot_data.window[0]);
-  const Scale up = scale_of(plot_data.window[1]);
-  for (const auto [x, y] : best_places(plot_data, result))
-    plot.add_ring(across.share(x), up.share(y));
-  plot.add_ticks(across.ticks(8), up.ticks(8));
-  return plot.svg(names[plot_data.variables[0]], names[plot_data.variables[1]]) +
-         legend(levels, result.maximized ? -1 : 1);
+  return framed(plot, plot_data, result, names) + legend(levels, result.maximized ? -1 : 1);
+}
+
+// In more than two variables the boxes are projected, and the equations of a slice would mislead.
+std::string solutions_figure(const coordinator::PlotData& plot_data, const Result& result,
+                             const std::vector<std::string>& names) {
+  Plot plot(760);
+  plot.add_path("whole", whole_values(plot_data, 0, plot) + whole_values(plot_data, 1, plot));
+  if (names.size() == 2) {
+    if (!plot_data.excess.empty())
+      plot.add_path("border", zero_line({plot_data.excess, plot_data.columns}, plot));
+    for (const std::vector<double>& values : plot_data.equations)
+      plot.add_path("equation", zero_line({values, plot_data.columns}, plot));
+  }
+  plot.add_path(result.paving.empty() ? "undecided" : "paving",
+                cover_steps(plot_data, result, plot));
+  return framed(plot, plot_data, result, names);
 }
 
 }  // namespace
 
 std::string function_figure(const coordinator::PlotData& plot_data, const Result& result,
                             const std::vector<std::string>& names) {
+  if (!result.has_objective) {
+    return plot_data.rows == 1 ? residual_figure(plot_data, result, names[plot_data.variables[0]])
+                               : solutions_figure(plot_data, result, names);
+  }
   return plot_data.rows == 1 ? curve_figure(plot_data, result, names[plot_data.variables[0]])
                              : contour_figure(plot_data, result, names);
 }

@@ -25,7 +25,8 @@ std::string table(const std::string& rows) {
 std::string variables_table(const Result& result, const Box& box,
                             const std::vector<std::string>& names) {
   constexpr std::size_t most_rows = 12;
-  std::string rows = table_row("th", {"variable", "best point", "range searched"});
+  std::string rows = table_row(
+      "th", {"variable", result.has_objective ? "best point" : "a solution", "range searched"});
   for (std::size_t i = 0; i < std::min(names.size(), most_rows); ++i) {
     rows +=
         table_row("td", {escape(names[i]),
@@ -47,8 +48,29 @@ std::string estimates_table(std::vector<std::vector<std::string>> cells) {
   return element("div", {{"class", "wide"}}, element("table", {{"class", "estimates"}}, rows));
 }
 
+std::string solutions_caption(const coordinator::PlotData& plot_data, const Result& result,
+                              std::size_t variables) {
+  std::string text;
+  if (!result.best_point.empty() || std::ranges::any_of(result.minimizers, &Minimizer::exists))
+    text += "Rings mark solutions that are proved. ";
+  if (!result.paving.empty()) {
+    text += "Every solution lies in the blue paving. ";
+  } else if (!std::ranges::all_of(result.minimizers, &Minimizer::exists)) {
+    text += "The purple boxes are undecided. ";
+  }
+  if (plot_data.rows > 1 && variables > 2) return text + "They are projected on two variables.";
+  if (plot_data.rows > 1 && !plot_data.excess.empty())
+    text += "A black line is the border of the inequalities. ";
+  if (plot_data.equations.empty()) return text;
+  return text +
+         (plot_data.rows == 1 ? "The orange line is the residual of the first equation."
+                              : "An equation holds on each orange line.") +
+         " Lines are drawn from samples, and are no part of the proof.";
+}
+
 std::string function_caption(const coordinator::PlotData& plot_data, const Result& result,
                              std::size_t variables) {
+  if (!result.has_objective) return solutions_caption(plot_data, result, variables);
   std::string text =
       plot_data.rows == 1 ? "The objective" : "The objective's contours, darker where it is better";
   if (variables > (plot_data.rows == 1 ? 1U : 2U))
@@ -71,7 +93,8 @@ std::string pictures(const Result& result, const std::vector<std::string>& names
     markup = function_figure(*plot_data, result, names) +
              element("p", {}, function_caption(*plot_data, result, names.size()));
   if (result.best_point.size() >= fewest_in_a_row)
-    markup += element("h2", {}, "The best point") + point_figure(result);
+    markup += element("h2", {}, result.has_objective ? "The best point" : "A solution") +
+              point_figure(result);
   return markup;
 }
 
@@ -91,9 +114,12 @@ std::string steps_table(const Stats& stats) {
 
 std::string boxes_caption(const Result& result, std::size_t variables) {
   std::string text =
-      "Each part has the colour of the step that removed it. A grey part was cut off by the best "
-      "value, is still open, or was divided more finely than is drawn. ";
-  if (result.minimizers.empty()) {
+      std::string("Each part has the colour of the step that removed it. A grey part ") +
+      (result.has_objective ? "was cut off by the best value, is still open," : "is still open,") +
+      " or was divided more finely than is drawn. ";
+  if (!result.has_objective) {
+    if (!result.minimum.is_empty()) text += "Rings mark the boxes that are left.";
+  } else if (result.minimizers.empty()) {
     text += "The ring marks the best point.";
   } else {
     text += result.maximized ? "Rings mark the maximizers." : "Rings mark the minimizers.";
@@ -108,7 +134,7 @@ std::string search_section(const Result& result, const std::vector<std::string>&
   if (!result.structure.empty())
     markup +=
         element("p", {}, "It used the objective's structure: " + escape(result.structure) + '.');
-  if (!result.minimum.is_empty()) {
+  if (!result.minimum.is_empty() && result.has_objective) {
     markup += element("p", {},
                       "The " + element("b", {{"class", "upper"}}, "upper") + "and the " +
                           element("b", {{"class", "lower"}}, "lower") +

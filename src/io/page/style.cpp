@@ -69,6 +69,9 @@ path, circle { fill: none; stroke-width: 3; stroke-linejoin: round; fill-rule: e
 .border { stroke: #222 }
 .whole { stroke: #888; stroke-width: 1.5; stroke-dasharray: 6 6 }
 .equation { stroke: #e8710a; stroke-width: 5 }
+.paving { fill: #7fa8d6; fill-rule: nonzero; stroke: #1f5fa8; stroke-width: 2 }
+.paving.strip { stroke-width: 14; stroke-linecap: round }
+.undecided { fill: #7b3294; fill-rule: nonzero; stroke: #7b3294; stroke-width: 20; stroke-linecap: round }
 .halo { stroke: #fff; stroke-width: 11 }
 .ring { stroke: #d1202f; stroke-width: 5 }
 .dots { stroke: #1f5fa8; stroke-width: 11; stroke-linecap: round }

@@ -72,7 +72,7 @@ void write_minimizers(const TextSink& out, const std::vector<Minimizer>& cluster
   for (const Minimizer& cluster : clusters) {
     out(&cluster == clusters.data() ? "{\"box\": " : ",\n                {\"box\": ");
     write_array(out, cluster.box, interval);
-    out(", \"unique\": " + truth(cluster.unique) + '}');
+    out(", \"unique\": " + truth(cluster.unique) + ", \"exists\": " + truth(cluster.exists) + '}');
   }
   out("]");
 }
@@ -213,6 +213,10 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
               [&](std::size_t j) { return string(constraint_name(subject, j)); });
   add("ray");
   write_array(out, result.ray, real);
+  add("has_objective", truth(result.has_objective));
+  add("paving");
+  write_array(out, result.paving,
+              [](const std::vector<Interval>& box) { return "\n  " + array(box, interval); });
   if (subject.options.standard_errors)
     add("covariance", result.covariance.empty() ? "null" : matrix(result.covariance));
   if (fit) add("fit", findings(*fit, subject));

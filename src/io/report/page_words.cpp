@@ -7,6 +7,7 @@
 #include "core/formula_text.hpp"
 #include "core/losses.hpp"
 #include "core/numbers.hpp"
+#include "io/report/solutions.hpp"
 #include "io/text/source.hpp"
 #include "kiteopt/graph/conditions.hpp"
 
@@ -27,13 +28,14 @@ std::string constraint_text(const Graph& graph, Condition condition, const std::
   return label + text(graph[body].a) + sign + text(graph[body].b);
 }
 
-std::string problem_text(const Model& model, const Subject& subject) {
+std::string problem_text(const Model& model, const Subject& subject, bool has_objective) {
   constexpr int most_shown = 10;
   const LeafNames names{subject.variables, subject.parameters, subject.data.columns};
   const auto [objective, conditions] = take_apart(model.graph, model.root);
   std::string text =
       (model.maximize ? "maximize " : "minimize ") + formula_text(model.graph, objective, names);
   if (!conditions.empty()) text += "\nsubject to";
+  if (!has_objective) text = "solve";
   for (int j = 0; j < std::min(conditions.size(), most_shown); ++j) {
     const std::string name = j < std::ssize(subject.constraints) ? subject.constraints[j] : "";
     text += "\n  " + constraint_text(model.graph, conditions[j], name, names);
@@ -89,6 +91,11 @@ void add_answer(page::Words& words, const Result& result, const Subject& subject
   words.remarks.push_back(proof);
 }
 
+void add_solutions(page::Words& words, const Result& result) {
+  words.answer = solutions_answer(result);
+  if (!result.minimum.is_empty()) words.remarks.push_back(as_sentence(explanation(result)));
+}
+
 std::string shortened_report(const Result& result, const Subject& subject) {
   constexpr std::size_t most_shown = 1'000'000;
   std::string text;
@@ -106,6 +113,7 @@ page::Words page_words(const Result& result, const Subject& subject,
                        const coordinator::PlotData* plot_data) {
   page::Words words;
   words.title = printable(std::filesystem::path(subject.title).filename().string());
+  if (words.title.empty() && !result.has_objective) words.title = "The solutions of a system";
   if (words.title.empty())
     words.title =
         subject.fit ? "A fit" : (result.maximized ? "A global maximum" : "A global minimum");
@@ -115,9 +123,13 @@ page::Words page_words(const Result& result, const Subject& subject,
     words.figures = subject.fit->figures;
     words.estimates = estimates_table(result, subject);
   } else if (plot_data != nullptr && plot_data->written.view().size > 0) {
-    words.problem = problem_text(unpack(plot_data->written.view()), subject);
+    words.problem = problem_text(unpack(plot_data->written.view()), subject, result.has_objective);
   }
-  add_answer(words, result, subject);
+  if (result.has_objective) {
+    add_answer(words, result, subject);
+  } else {
+    add_solutions(words, result);
+  }
   for (const std::vector<std::string>& more :
        {notes_of(result, subject),
         subject.fit ? subject.fit->warnings : std::vector<std::string>()})

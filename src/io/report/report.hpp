@@ -114,6 +114,8 @@ std::string constraint_name(const Subject& subject, std::size_t index);
 const char* status_name(Status status);
 // Empty for Reason::none.
 const char* reason_name(Reason reason);
+// For a limit or an interrupt, such as "the time limit ended the run".
+std::string what_ended(Reason limit);
 // What the status means, as the rest of a sentence.
 std::string explanation(const Result& result);
 int exit_code(Status status);

@@ -1,9 +1,17 @@
 // The status and the reason of a result, in words and as an exit code.
 #include "io/report/report.hpp"
+#include "io/report/solutions.hpp"
 
 namespace kiteopt::detail::io {
 
+std::string what_ended(Reason limit) {
+  if (limit == Reason::interrupt) return "the run was interrupted";
+  if (limit == Reason::boxes) return "the limit on boxes ended the run";
+  return std::string("the ") + reason_name(limit) + " limit ended the run";
+}
+
 std::string explanation(const Result& result) {
+  if (!result.has_objective) return system_explanation(result);
   if (result.status == Status::undefined) return "the objective is defined nowhere in the box";
   if (result.status == Status::infeasible)
     return "it is proved that no point of the box meets the constraints";
@@ -11,10 +19,10 @@ std::string explanation(const Result& result) {
       std::string("no finite ") + (result.maximized ? "upper" : "lower") + " bound was proved";
   const double far_end = result.maximized ? result.minimum.upper() : result.minimum.lower();
   switch (result.reason) {
-    case Reason::time: return "the time limit ended the run; the bounds hold";
-    case Reason::memory: return "the memory limit ended the run; the bounds hold";
-    case Reason::boxes: return "the limit on boxes ended the run; the bounds hold";
-    case Reason::interrupt: return "the run was interrupted; the bounds hold";
+    case Reason::time:
+    case Reason::memory:
+    case Reason::boxes:
+    case Reason::interrupt: return what_ended(result.reason) + "; the bounds hold";
     case Reason::precision:
       if (!directed::is_finite(far_end)) return unbounded + "; the bounds hold";
       return (result.obstacle.empty() ? "the gap stays open"

@@ -5,52 +5,11 @@
 #include "core/losses.hpp"
 #include "core/numbers.hpp"
 #include "io/report/report.hpp"
-#include "io/text/source.hpp"
+#include "io/report/solutions.hpp"
+#include "io/report/text_layout.hpp"
 
 namespace kiteopt::detail::io {
 namespace {
-
-constexpr std::size_t most_listed = 20;
-constexpr std::size_t label_width = 12;
-
-std::string line(std::string label, const std::string& text) {
-  label.resize(std::max<std::size_t>(label.size() + 1, label_width), ' ');
-  return label + text + '\n';
-}
-
-// The words of a text, on lines that fit a terminal.
-std::string paragraph(const std::string& label, std::string_view text) {
-  constexpr std::size_t room = 100 - label_width;
-  std::string lines;
-  while (!text.empty()) {
-    const std::size_t space = text.size() <= room ? text.size() : text.rfind(' ', room);
-    const std::size_t end = space == std::string_view::npos ? text.size() : space;
-    lines += line(lines.empty() ? label : "", std::string(text.substr(0, end)));
-    text.remove_prefix(std::min(end + 1, text.size()));
-  }
-  return lines;
-}
-
-// One line for each of the first `count` names, in a column.
-template <class Print>
-void write_by_name(const TextSink& out, const std::vector<std::string>& names, std::size_t count,
-                   Print print) {
-  std::size_t width = 0;
-  for (std::size_t i = 0; i < count; ++i) width = std::max(width, characters(names[i]));
-  for (std::size_t i = 0; i < count; ++i)
-    out("  " + names[i] + std::string(width - characters(names[i]), ' ') + print(i) + '\n');
-}
-
-void mention_the_rest(const TextSink& out, std::size_t count, std::size_t shown) {
-  if (count > shown) out("and " + std::to_string(count - shown) + " more, which --json lists\n");
-}
-
-void write_point(const TextSink& out, const std::string& title, const std::vector<double>& point,
-                 const Subject& subject) {
-  out('\n' + title + '\n');
-  write_by_name(out, subject.variables, point.size(),
-                [&](std::size_t i) { return " = " + print_double(point[i]); });
-}
 
 // A decimal that was enclosed is shown as it was most likely written.
 std::string parameter_value(Interval value) {
@@ -94,8 +53,7 @@ void list_minimizers(const TextSink& out, const Result& result, const std::vecto
     const Minimizer& cluster = boxes[k];
     out("box " + std::to_string(k + 1) +
         (cluster.unique ? ", proved to hold exactly one local " + noun : "") + '\n');
-    write_by_name(out, names, cluster.box.size(),
-                  [&](std::size_t i) { return " in " + print_interval(cluster.box[i]); });
+    write_box(out, names, cluster.box);
   }
   mention_the_rest(out, count, most_listed);
 }
@@ -132,7 +90,7 @@ void write_conflict(const TextSink& out, const Result& result, const Subject& su
 }
 
 void write_feasibility(const TextSink& out, const Result& result, const Subject& subject) {
-  if (!result.best_point.empty()) {
+  if (!result.best_point.empty() && result.has_objective) {
     double widest = 0;
     for (const Interval side : result.best_box) widest = std::max(widest, side.width());
     out(widest == 0 ? (subject.fit ? "\nThe best point is feasible.\n" : "It is feasible.\n")
@@ -189,7 +147,9 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   if (!result.proved_within.empty())
     text += paragraph("closed for",
                       box_text(result.proved_within, result.best_point, subject.variables));
-  if (!result.minimum.is_empty()) {
+  if (!result.has_objective) {
+    text += paragraph("solutions", solutions_summary(result));
+  } else if (!result.minimum.is_empty()) {
     text += line(result.maximized ? "maximum" : "minimum",
                  print_interval(result.minimum) +
                      (subject.fit ? std::string(", the ") + sum_in_words(subject.fit->loss) : ""));
@@ -198,22 +158,20 @@ void write_text_report(const Result& result, const Subject& subject, const TextS
   if (!result.structure.empty()) text += line("structure", result.structure);
   if (subject.options.data.rows > 0) text += paragraph("data", data_used(subject));
   const Stats& stats = result.stats;
-  text += line("search", std::to_string(stats.boxes) + (stats.boxes == 1 ? " box" : " boxes") +
-                             " in " + print_roughly(stats.seconds, 3) + " s, at most " +
-                             std::to_string(stats.max_list) + " open");
+  text += line("search", boxes_text(stats.boxes) + " in " + print_roughly(stats.seconds, 3) +
+                             " s, at most " + std::to_string(stats.max_list) + " open");
   text += line("evaluated", std::to_string(stats.function) + " values, " +
                                 std::to_string(stats.gradient) + " gradients, " +
                                 std::to_string(stats.hessian) + " Hessians");
-  if (const Result::Certificate& proof = result.certificate; !proof.error.empty()) {
-    text += paragraph("certificate", "none, as " + proof.error);
-  } else if (!proof.file.empty()) {
-    text += line("certificate", proof.file + ", " + std::to_string(proof.bytes) + " bytes in " +
-                                    print_roughly(proof.seconds, 3) + " s");
-  }
+  text += certificate_lines(result.certificate);
   for (const std::string& note : notes_of(result, subject)) text += paragraph("note", note);
   out(text);
   if (subject.fit) return write_fit(out, result, subject, *subject.fit);
   if (!subject.parameters.empty()) list_parameters(out, subject);
+  if (!result.has_objective) {
+    write_solutions(out, result, subject);
+    return write_feasibility(out, result, subject);
+  }
   if (!result.best_point.empty()) write_point(out, "best point", result.best_point, subject);
   if (!result.constraints.empty()) write_feasibility(out, result, subject);
   if (!result.covariance.empty()) write_standard_errors(out, result, subject);
