@@ -3,7 +3,7 @@
 find_package(Threads REQUIRED)
 
 kiteopt_library(kiteopt_core
-  FOLDERS core algebra model relax points certificate coordinator stochastic
+  FOLDERS core algebra model relax points certificate coordinator claims stochastic
   LIBRARIES kiteopt_headers Threads::Threads)
 
 # Eigen is needed to build this library, and not to use it.

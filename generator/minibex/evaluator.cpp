@@ -78,6 +78,8 @@ Matrix Evaluator::compute(TermId id) {
     case Form::fold_entries: return matrices_->of(fold_entries(term));
     case Form::transpose: return value(term.operands[0]).transposed();
     case Form::index: return index(term);
+    case Form::at_most:
+    case Form::above: return matrices_->of(truth(term));
     case Form::interval: {
       const NodeId lower = scalar(term.operands[0]);
       const NodeId upper = scalar(term.operands[1]);
@@ -121,6 +123,17 @@ Matrix Evaluator::negation(TermId id) {
     trace_->terms[id].literal = false;
   }
   return result;
+}
+
+NodeId Evaluator::truth(const Term& term) {
+  const NodeId left = scalar(term.operands[0]);
+  const NodeId right = scalar(term.operands[1]);
+  scalars_->offset = term.offset;
+  const NodeId excess = scalars_->apply(Op::subtract, left, right);
+  const NodeId yes = scalars_->exact(1);
+  const NodeId no = scalars_->exact(0);
+  return term.form == Form::at_most ? scalars_->apply(Op::chi, excess, yes, no)
+                                    : scalars_->apply(Op::chi, excess, no, yes);
 }
 
 NodeId Evaluator::builtin(const Term& term) {
@@ -175,16 +188,22 @@ NodeId Evaluator::fold_entries(const Term& term) {
 
 Matrix Evaluator::call(const Term& term) {
   const Symbol& function = syntax_->symbols[term.symbol];
+  const io::Source& caller = scalars_->source();
   // An argument may call the same function, so none is bound before all are known.
   std::vector<Matrix> given;
   for (std::size_t k = 0; k < term.operands.size(); ++k) {
+    scalars_->turn_to(scalars_->declarations());
     const Matrix declared = shape(syntax_->symbols[function.arguments[k]]);
+    scalars_->turn_to(caller);
     trace_->symbols[function.arguments[k]] = {declared.rows, declared.columns, {}};
     given.push_back(matrices_->fit(value(term.operands[k]), declared, false));
   }
   for (std::size_t k = 0; k < given.size(); ++k) bind(function.arguments[k], given[k]);
+  scalars_->turn_to(scalars_->declarations());
   for (const SymbolId id : function.temporaries) bind(id, value(syntax_->symbols[id].definition));
-  return value(function.definition);
+  const Matrix returned = value(function.definition);
+  scalars_->turn_to(caller);
+  return returned;
 }
 
 Matrix Evaluator::list(const Term& term) {

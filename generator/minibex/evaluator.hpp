@@ -29,6 +29,7 @@ class Evaluator {
   Matrix compute(TermId id);
   Matrix chain(TermId id);
   Matrix negation(TermId id);
+  NodeId truth(const Term& term);
   NodeId builtin(const Term& term);
   NodeId fold(const Term& term);
   NodeId fold_entries(const Term& term);

@@ -30,17 +30,22 @@ void Parser::objective() {
     syntax_.constraints = constraints();
     warn_of_unused_abbreviations();
   }
-  if (syntax_.objective == none && syntax_.constraints.empty()) lexer_.fail_expecting("'minimize'");
+  if (syntax_.objective == none && syntax_.constraints.empty() && !allows_variables_alone)
+    lexer_.fail_expecting("'minimize'");
   if (lexer_.accept("end")) lexer_.accept(";");
   if (lexer_.peek().kind != Token::Kind::end) lexer_.fail_expecting("the end of the file");
 }
 
-std::vector<TermId> Parser::expressions(int count, std::string_view separator,
-                                        const std::vector<SymbolId>& names) {
+void Parser::make_visible(const std::vector<SymbolId>& names) {
   for (const SymbolId id : names) {
     visible_[syntax_.symbols[id].name] = id;
     scope_.emplace_back(id, none);
   }
+}
+
+std::vector<TermId> Parser::expressions(int count, std::string_view separator,
+                                        const std::vector<SymbolId>& names) {
+  make_visible(names);
   std::vector<TermId> terms{expression()};
   while (std::ssize(terms) < count) {
     if (!lexer_.accept(separator)) lexer_.fail_expecting("an operator or " + io::quote(separator));

@@ -1,4 +1,5 @@
 // Recursive descent: parse_file.cpp reads the sections, and parse_expression.cpp what is in them.
+// parse_claim.cpp reads the claims of `kiteopt prove`.
 #pragma once
 
 #include <string_view>
@@ -30,6 +31,12 @@ class Parser {
   // symbols of the syntax that they may use.
   std::vector<TermId> expressions(int count, std::string_view separator,
                                   const std::vector<SymbolId>& names);
+  // The same for comparisons that are joined by `and` and `or`. The term is 1 where they hold, and
+  // else 0.
+  TermId claim(const std::vector<SymbolId>& names);
+
+  // The file is the setting of a claim, which needs neither an objective nor constraints.
+  bool allows_variables_alone = false;
 
  private:
   void constants();
@@ -42,6 +49,11 @@ class Parser {
   void warn_of_unused_abbreviations();
   Symbol head(Symbol::Kind kind);
   void end_declaration();
+
+  void make_visible(const std::vector<SymbolId>& names);
+  TermId junction(Op op);
+  TermId comparisons();
+  [[nodiscard]] bool is_at_bracketed_claim() const;
 
   TermId expression() { return chain(true); }
   TermId chain(bool additive);

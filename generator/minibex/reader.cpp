@@ -46,9 +46,20 @@ class Reader {
     const TermId written = file_->syntax.objective;
     const NodeId root = written == none ? scalars_.exact(0) : evaluator_.scalar(written);
     scalars_.refuse_infinity(root);
-    const Array<Condition> conditions =
-        ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
-    file_->trace.unused = assemble(file_->model, root, conditions);
+    file_->trace.unused = assemble(file_->model, root, constraints(source));
+  }
+
+  Array<Condition> constraints(const io::Source& source) {
+    evaluator_.follow_syntax();
+    return ConstraintReader(source, *file_, scalars_, matrices_, evaluator_).read();
+  }
+
+  NodeId truth(const io::Source& claim) {
+    const TermId term =
+        Parser(claim, {}, file_->syntax, file_->warnings).claim(file_->syntax.globals);
+    scalars_.turn_to(claim);
+    evaluator_.follow_syntax();
+    return evaluator_.scalar(term);
   }
 
  private:
@@ -125,6 +136,23 @@ File read_file(const io::Source& source, const SizeLimits& limits) {
   File file;
   read_file(source, file, [] {}, limits);
   return file;
+}
+
+StatedClaim read_claim(const io::Source& setting, const io::Source& claim) {
+  File file;
+  Parser parser(setting, {}, file.syntax, file.warnings);
+  parser.allows_variables_alone = true;
+  Reader reader(setting, {}, file);
+  parser.declarations();
+  reader.declarations();
+  parser.objective();
+  Array<Condition> conditions = reader.constraints(setting);
+  const NodeId truth = reader.truth(claim);
+  file.model.variables = file.model.graph.variables();
+  file.model.parameters = file.model.graph.parameters();
+  return {{std::move(file.model), truth, std::move(conditions), std::move(file.box)},
+          std::move(file.description),
+          std::move(file.warnings.messages)};
 }
 
 }  // namespace kiteopt::detail::minibex

@@ -8,6 +8,7 @@
 #include <utility>
 #include <vector>
 
+#include "claims/claim.hpp"
 #include "minibex/syntax.hpp"
 #include "problem.hpp"
 
@@ -67,5 +68,15 @@ File read_file(const io::Source& source, const SizeLimits& limits = {});
 // variables are declared, which it announces.
 void read_file(const io::Source& source, File& file, const std::function<void()>& when_declared,
                const SizeLimits& limits = {});
+
+struct StatedClaim {
+  claims::Claim claim;
+  Description description;
+  std::vector<std::string> warnings;
+};
+
+// A claim whose setting is the file's variables and constraints, and that may use its constants and
+// functions. An objective is ignored.
+StatedClaim read_claim(const io::Source& setting, const io::Source& claim);
 
 }  // namespace kiteopt::detail::minibex

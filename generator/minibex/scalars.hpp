@@ -32,10 +32,13 @@ constexpr bool is_small_integer(const Node& node) {
 class Scalars {
  public:
   Scalars(const io::Source& source, const SizeLimits& limits, File& file)
-      : source_(&source), limits_(limits), file_(&file) {}
+      : source_(&source), declarations_(&source), limits_(limits), file_(&file) {}
 
   // The text of the terms that follow. Those before it must stay alive.
   void turn_to(const io::Source& source) { source_ = &source; }
+  [[nodiscard]] const io::Source& source() const { return *source_; }
+  // The first text, which has the functions. A claim may call them from a text of its own.
+  [[nodiscard]] const io::Source& declarations() const { return *declarations_; }
 
   // Where messages point.
   std::size_t offset = 0;
@@ -85,6 +88,7 @@ class Scalars {
   std::uint64_t fresh_name() { return last_name_ += 10; }
 
   const io::Source* source_;
+  const io::Source* declarations_;
   SizeLimits limits_;
   File* file_;
   std::int64_t steps_ = 0;

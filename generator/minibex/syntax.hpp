@@ -37,6 +37,8 @@ enum class Form : std::uint8_t {
   transpose,     // a'
   index,         // a(i), a(i, j) or a[i]
   range,         // i:j as an index, or a bare colon
+  at_most,       // in a claim: 1 where a ≤ b, and else 0
+  above,         // the same for a > b
   // The rest are constraints.
   comparison,    // op(a - b), where the op is a condition
   membership,    // a in b

@@ -30,6 +30,24 @@ WrittenSide side_of(const Mention& unknown) {
   return scalars.as_written(scalars.domain(scalars.interval(nodes[0], nodes[1])));
 }
 
+// Each name in the word needs a range, but for the `connectives`, and each range its name there.
+void match_ranges(const io::Source& word, const std::vector<Mention>& unknowns,
+                  const std::vector<std::string>& names,
+                  const std::vector<std::string>& connectives = {}) {
+  std::vector<std::string> used;
+  for (const Mention& use : names_in(word, names)) {
+    used.push_back(use.name);
+    if (has_name(names, use.name) || spells_a_constant(use.name) || has_name(connectives, use.name))
+      continue;
+    use.fail(io::quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
+             "=-oo:oo" + io::suggestion(use.name, names));
+  }
+  for (const Mention& unknown : unknowns) {
+    if (!has_name(used, unknown.name))
+      unknown.fail(io::quote(unknown.name) + " has a range, but is not in the " + word.name);
+  }
+}
+
 }  // namespace
 
 io::Source word_named(const char* name, const std::string& text) {
@@ -85,25 +103,32 @@ File read_formula(const std::string& formula, const std::vector<std::string>& ra
   File problem;
   const std::vector<Mention> unknowns = read_ranges(ranges, problem);
   const std::vector<std::string>& names = problem.description.variables;
-  std::vector<std::string> used;
-  for (const Mention& use : names_in(word, names)) {
-    used.push_back(use.name);
-    if (has_name(names, use.name) || spells_a_constant(use.name)) continue;
-    use.fail(io::quote(use.name) + " needs a range, such as " + use.name + "=0:1 or " + use.name +
-             "=-oo:oo" + io::suggestion(use.name, names));
-  }
+  match_ranges(word, unknowns, names);
   if (unknowns.empty()) word.fail(0, "the formula has no variable");
   WordReader reader(word, problem.box);
-  for (const Mention& unknown : unknowns) {
-    if (!has_name(used, unknown.name))
-      unknown.fail(io::quote(unknown.name) + " has a range, but is not in the formula");
-    reader.add_variable(unknown.name);
-  }
+  for (const std::string& name : names) reader.add_variable(name);
   const NodeId root = reader.expressions(word, 1, "").front();
   reader.scalars().refuse_infinity(root);
   problem.model = {std::move(reader.graph()), root, static_cast<int>(names.size())};
   problem.warnings.messages = reader.warnings();
   return problem;
+}
+
+StatedClaim read_claim(const std::string& claim, const std::vector<std::string>& ranges) {
+  const io::Source word = word_named("claim", claim);
+  Problem setting;
+  const std::vector<Mention> unknowns = read_ranges(ranges, setting);
+  const std::vector<std::string>& names = setting.description.variables;
+  match_ranges(word, unknowns, names, {"and", "or"});
+  WordReader reader(word, setting.box);
+  for (const std::string& name : names) reader.add_variable(name);
+  const NodeId truth = reader.truth(word);
+  return {{{std::move(reader.graph()), no_node, static_cast<int>(names.size())},
+           truth,
+           {},
+           setting.box},
+          setting.description,
+          reader.warnings()};
 }
 
 }  // namespace kiteopt::detail::minibex

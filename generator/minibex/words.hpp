@@ -63,6 +63,13 @@ class WordReader {
     return nodes;
   }
 
+  NodeId truth(const io::Source& claim) {
+    const TermId term = Parser(claim, {}, file_.syntax, file_.warnings).claim(file_.syntax.globals);
+    scalars_.turn_to(claim);
+    evaluator_.follow_syntax();
+    return evaluator_.scalar(term);
+  }
+
   Scalars& scalars() { return scalars_; }
   Graph& graph() { return file_.model.graph; }
   [[nodiscard]] const std::vector<std::string>& warnings() const { return file_.warnings.messages; }
@@ -79,5 +86,8 @@ std::vector<Mention> read_ranges(const std::vector<std::string>& ranges, Problem
 
 // The problem of `kiteopt solve -e`. Throws std::invalid_argument, with the place in a word.
 File read_formula(const std::string& formula, const std::vector<std::string>& ranges);
+
+// The same for `kiteopt prove`.
+StatedClaim read_claim(const std::string& claim, const std::vector<std::string>& ranges);
 
 }  // namespace kiteopt::detail::minibex

@@ -13,19 +13,6 @@
 namespace kiteopt::detail::coordinator {
 namespace {
 
-// An automatic tolerance of the constraints is the one that the result has ended with.
-Result::Certificate certify(const Setting& setting, const Tolerance& gap, const Result& result) {
-  const auto& [prepared, box, options, context, ranks] = setting;
-  const SearchInput input = make_input(prepared, box, options, result.feasibility_tol);
-  const auto after_box = [&context = context] {
-    context.count_boxes(1);
-    context.allows();
-    return context.reason();
-  };
-  return certificate::write_certificate({prepared, input, options, gap, context.limits, after_box},
-                                        result);
-}
-
 // Without an objective `best_box` holds a solution, and so does a box around it. Only one such box
 // is marked, so that the solution is counted once.
 void mark_existence(Result& result) {
@@ -41,6 +28,19 @@ void mark_existence(Result& result) {
 }
 
 }  // namespace
+
+// An automatic tolerance of the constraints is the one that the result has ended with.
+Result::Certificate certify(const Setting& setting, const Tolerance& gap, const Result& result) {
+  const auto& [prepared, box, options, context, ranks] = setting;
+  const SearchInput input = make_input(prepared, box, options, result.feasibility_tol);
+  const auto after_box = [&context = context] {
+    context.count_boxes(1);
+    context.allows();
+    return context.reason();
+  };
+  return certificate::write_certificate({prepared, input, options, gap, context.limits, after_box},
+                                        result);
+}
 
 Attempt::Attempt(const Setting& setting, SearchInput& input)
     : run(setting.prepared, input, setting.context, setting.ranks),

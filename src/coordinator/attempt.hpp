@@ -43,4 +43,7 @@ class Attempt {
 inline constexpr double first_tolerance = 1e-9;
 Result solve_with_least_tolerance(const Setting& setting, SearchInput& first, std::uint64_t key);
 
+// Writes the certificate that the options ask for. `gap` is what the solve has aimed at.
+Result::Certificate certify(const Setting& setting, const Tolerance& gap, const Result& result);
+
 }  // namespace kiteopt::detail::coordinator

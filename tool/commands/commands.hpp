@@ -13,6 +13,7 @@ namespace kiteopt::detail {
 // argv[0] is the subcommand's name. Bad input throws std::invalid_argument.
 int solve_command(int argc, const char* const* argv);
 int fit_command(int argc, const char* const* argv);
+int prove_command(int argc, const char* const* argv);
 int emit_command(int argc, const char* const* argv);
 int build_command(int argc, const char* const* argv);
 int search_command(int argc, const char* const* argv);

@@ -33,6 +33,8 @@ constexpr std::array commands{
             "solve at once, with the generic version"},
     Command{"fit", on_all_ranks<fit_command>, "FILE.csv FORMULA",
             "fit a formula to data by least squares"},
+    Command{"prove", prove_command, "CLAIM RANGES",
+            "prove an inequality, or find a counterexample"},
     Command{"emit", emit_command, "MODEL", "print the problem as a C++ solver"},
     Command{"build", build_command, "FILE -o SOLVER", "compile a model or a .cpp file to a solver"},
     Command{"search", search_command, "MODEL", "the stochastic method: fast, and no proof"},

@@ -113,6 +113,22 @@ void add_parameter_flags(Flags& flags, Request& request) {
                request.parameter_file);
 }
 
+void add_limit_flags(Flags& flags, Options& options) {
+  flags.option("--threads", "N", "Threads (all cores)",
+               store_number(options.threads, 0, "a whole number, or 0 for all cores"));
+  flags.option("--time-limit", "S", "Stop with valid bounds after S seconds, or 10s, 5m, 2h (none)",
+               [&options](const std::string& value) {
+                 duration(options.time_limit)(value);
+                 // The first rank counts on the others until it dismisses them.
+                 if (!is_first_rank()) options.time_limit = HUGE_VAL;
+               });
+  flags.option(
+      "--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
+      amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
+  flags.option("--box-limit", "N", "Stop with valid bounds after N boxes (none)",
+               store_number(options.box_limit, 0, "a whole number"));
+}
+
 void add_solve_flags(Flags& flags, Request& request) {
   Options& options = request.options;
   flags.group("Output");
@@ -150,19 +166,7 @@ void add_solve_flags(Flags& flags, Request& request) {
       options.start.push_back(read_number(field, -HUGE_VAL, "numbers with commas between them"));
     }
   });
-  flags.option("--threads", "N", "Threads (all cores)",
-               store_number(options.threads, 0, "a whole number, or 0 for all cores"));
-  flags.option("--time-limit", "S", "Stop with valid bounds after S seconds, or 10s, 5m, 2h (none)",
-               [&options](const std::string& value) {
-                 duration(options.time_limit)(value);
-                 // The first rank counts on the others until it dismisses them.
-                 if (!is_first_rank()) options.time_limit = HUGE_VAL;
-               });
-  flags.option(
-      "--memory-limit", "MB", "Stop with valid bounds at this size, or 2G (half the RAM)",
-      amount(options.memory_limit, megabytes, "a number, 0 or more, of MB or with K, M, G or T"));
-  flags.option("--box-limit", "N", "Stop with valid bounds after N boxes (none)",
-               store_number(options.box_limit, 0, "a whole number"));
+  add_limit_flags(flags, options);
   flags.option("--checkpoint", "FILE", "Save the search there, and resume if it exists",
                options.checkpoint);
   flags.option("--checkpoint-interval", "S", "Seconds between two saves (60)",

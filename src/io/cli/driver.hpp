@@ -45,7 +45,9 @@ struct Request {
 };
 
 void add_parameter_flags(Flags& flags, Request& request);
-// These include the parameter flags.
+// The threads, and the limits on time, memory and boxes.
+void add_limit_flags(Flags& flags, Options& options);
+// These include both.
 void add_solve_flags(Flags& flags, Request& request);
 
 // For all but a fit, which has standard errors anyway.

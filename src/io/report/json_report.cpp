@@ -5,6 +5,7 @@
 
 #include "core/losses.hpp"
 #include "core/numbers.hpp"
+#include "io/report/claim_report.hpp"
 #include "io/report/report.hpp"
 #include "io/text/source.hpp"
 
@@ -221,6 +222,27 @@ void write_json_report(const Result& result, const Subject& subject, const TextS
     add("covariance", result.covariance.empty() ? "null" : matrix(result.covariance));
   if (fit) add("fit", findings(*fit, subject));
   if (!subject.options.certificate.empty()) add("certificate", certificate(result.certificate));
+  out("}\n");
+}
+
+void write_claim_json(const claims::Verdict& verdict, const Subject& subject, const TextSink& out) {
+  const auto add = [&out](std::string_view key, const std::string& value) {
+    out(",\n " + string(key) + ": " + value);
+  };
+  const std::string reason = reason_name(verdict);
+  out("{\"format\": 1");
+  add("status", string(status_name(verdict.truth)));
+  add("reason", reason.empty() ? "null" : string(reason));
+  add("message", string(explanation(verdict)));
+  add("claim", string(subject.title));
+  add("variables", array(subject.variables, string));
+  add("point", array(verdict.place.point, real));
+  add("exact_point", array(verdict.place.exact_point, string));
+  add("box", array(verdict.place.box, interval));
+  add("margin", verdict.margin.is_empty() ? "null" : interval(verdict.margin));
+  add("stats", '{' + count("searches", verdict.searches) + ", " + count("boxes", verdict.boxes) +
+                   ", \"seconds\": " + print_double(verdict.seconds) + '}');
+  if (!subject.options.certificate.empty()) add("certificate", certificate(verdict.certificate));
   out("}\n");
 }
 
