@@ -78,7 +78,7 @@ std::string list_of(const Items& items) {
 std::string value_of(const Layout& layout) {
   const auto& [variables, parameters, data_columns, residuals, loops, first_parameter,
                first_constant, constants, slots, tapes, omitted, linear, constraints, equality_slot,
-               inequality_slot, is_loss] = layout;
+               inequality_slot, is_loss, is_system] = layout;
   const auto& [hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian] =
       omitted;
   const auto& [columns, slopes, divided, variable, fraction, first_slope, slope_variable,
@@ -89,7 +89,7 @@ std::string value_of(const Layout& layout) {
       braced(hessian, contraction, gradient_contraction, fit, relaxation, jacobian, lagrangian),
       braced(columns, slopes, divided, list_of(variable), list_of(fraction), list_of(first_slope),
              list_of(slope_variable), list_of(slope_column)),
-      constraints, equality_slot, inequality_slot, is_loss);
+      constraints, equality_slot, inequality_slot, is_loss, is_system);
 }
 
 // A class for Compiled<>. Its FrozenProgram has no entries.

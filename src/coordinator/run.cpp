@@ -48,7 +48,8 @@ void Run::try_start(std::span<const double> point) {
 }
 
 void Run::try_lowest_boxes() {
-  if (feasible_search && !is_closed() && context.reason() == Reason::none)
+  if (feasible_search && !is_closed() && context.reason() == Reason::none &&
+      input.goal.keeps != Goal::Keeps::solutions)
     feasible_search->try_boxes(group_->boxes());
 }
 
@@ -128,7 +129,7 @@ void Run::review_constraints() {
 void Run::try_reduction() {
   next_reduction_ = to_the_end;
   if (!input.method.reduction || !input.goal.keeps_only_minimizers() || input.sides.size() < 2 ||
-      state().phase != Phase::closing || is_closed())
+      state().phase != Phase::closing || is_closed() || prepared.layout->is_system)
     return;
   const ReducedBound found = search_reduced(*this);
   credit(found.stats);

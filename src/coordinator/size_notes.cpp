@@ -20,12 +20,11 @@ std::vector<std::string> size_notes(const PreparedModel& prepared, const SearchI
   if (layout.omitted.jacobian) {
     notes.emplace_back(
         "The constraints' Jacobian would take too many operations. So the linearization is off, "
-        "and "
-        "only points that are feasible themselves give upper bounds.");
+        "and only points that are feasible themselves give upper bounds.");
   } else if (layout.omitted.lagrangian && layout.variables > most_dense) {
-    if (!input.goal.is_value_only())
+    if (input.goal.keeps == Goal::Keeps::minimizers)
       past("The proof that a box is unique", most_dense, " variables.");
-  } else if (layout.omitted.lagrangian) {
+  } else if (layout.omitted.lagrangian && input.goal.keeps != Goal::Keeps::solutions) {
     notes.emplace_back(
         "The constraints' Hessians would take too many operations, so no box is proved unique.");
   }

@@ -26,6 +26,10 @@ Result search_or_resume(Run& run, std::uint64_t key);
 // ray.cpp: a direction in which f is proved to fall without end from each feasible point, or none.
 std::vector<double> find_ray(Run& run);
 
+// isolation.cpp: for the clusters of a square system, proves which hold one solution, or at least
+// one. It may divide, join and drop them, and tells the run what follows for its bounds.
+void isolate_solutions(Run& run, std::vector<Minimizer>& clusters);
+
 // verdict.cpp: what the search has proved. `stopped` is why it had to end, if it had to. The second
 // function leaves out the list of minimizers.
 Result result_of(Run& run, Reason stopped);

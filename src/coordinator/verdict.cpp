@@ -149,23 +149,23 @@ bool has_wide_cluster(std::span<const Minimizer> clusters, Vector<double> widths
   });
 }
 
-void list_minimizers(Run& run, Result& result) {
-  const Vector<const StoredBox*> boxes = run.group().boxes();
-  const bool hurried = run.context.reason() != Reason::none;
-  const Vector<double> widths = widths_of(run.input);
-  Vector<double> distances = widths;
+Clusters clusters_of(Run& run) {
+  Vector<double> distances = widths_of(run.input);
   // Neighbouring integers stay apart.
   for (double& distance : distances)
     distance = run.feasible_search ? std::min(distance, 0.5) : distance;
-  Clusters clusters = cluster(boxes, distances, hurried);
-  const bool affordable =
-      !hurried || std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
-  // A proof shrinks its cluster to the minimizer.
-  if (affordable && run.input.goal.keeps_only_minimizers()) {
-    prove_unique(run, clusters.list, result);
-    // Clusters that lie close beside one minimizer have each become a box around it.
-    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list, result);
-  }
+  return cluster(run.group().boxes(), distances, run.context.reason() != Reason::none);
+}
+
+bool can_afford_proofs(Run& run, const Clusters& clusters) {
+  return run.context.reason() == Reason::none ||
+         std::ssize(clusters.list) * run.group().box_cost() < hurried_proof_cost;
+}
+
+void list_minimizers(Run& run, Clusters clusters, Result& result) {
+  const Vector<const StoredBox*> boxes = run.group().boxes();
+  const bool hurried = run.context.reason() != Reason::none;
+  const Vector<double> widths = widths_of(run.input);
   result.minimizers = std::move(clusters.list);
   result.narrowed = !clusters.coarse && std::ranges::all_of(boxes, [&](const StoredBox* box) {
     return is_narrow({box->sides(), widths.size()}, widths);
@@ -209,9 +209,26 @@ Result verdict_of(Run& run, Reason stopped) {
 }
 
 Result result_of(Run& run, Reason stopped) {
+  // The proofs for a system's clusters may be the first to tell whether it has a solution.
+  if (run.input.goal.keeps == Goal::Keeps::solutions) {
+    run.group().gather();
+    Clusters clusters = clusters_of(run);
+    if (can_afford_proofs(run, clusters)) isolate_solutions(run, clusters.list);
+    Result result = verdict_of(run, stopped);
+    if (!result.minimum.is_empty()) list_minimizers(run, std::move(clusters), result);
+    return result;
+  }
   Result result = verdict_of(run, stopped);
-  if (!run.input.goal.is_value_only() && !result.minimum.is_empty() && result.ray.empty())
-    list_minimizers(run, result);
+  if (run.input.goal.is_value_only() || result.minimum.is_empty() || !result.ray.empty())
+    return result;
+  Clusters clusters = clusters_of(run);
+  // A proof shrinks its cluster to the minimizer.
+  if (can_afford_proofs(run, clusters) && run.input.goal.keeps_only_minimizers()) {
+    prove_unique(run, clusters.list, result);
+    // Clusters that lie close beside one minimizer have each become a box around it.
+    if (join_overlapping(clusters.list)) prove_unique(run, clusters.list, result);
+  }
+  list_minimizers(run, std::move(clusters), result);
   return result;
 }
 

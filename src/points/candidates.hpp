@@ -4,7 +4,7 @@
 
 #include <vector>
 
-#include "points/functions.hpp"
+#include "points/verify/feasibility.hpp"
 
 namespace kiteopt::detail::points {
 
@@ -28,6 +28,8 @@ class Candidates {
   [[nodiscard]] const Unproved& unproved() const { return unproved_; }
 
  private:
+  bool offer(const std::optional<Feasible>& found);
+
   Functions& functions_;
   State& state_;
   Unproved unproved_;

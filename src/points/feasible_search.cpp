@@ -5,6 +5,7 @@
 
 #include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
+#include "kiteopt/interval/tune.hpp"
 #include "points/local/augmented_lagrangian.hpp"
 
 namespace kiteopt::detail::points {
@@ -13,8 +14,10 @@ FeasibleSearch::FeasibleSearch(const PreparedModel& prepared, const SearchInput&
                                Worker& worker, LimitCheck& limits, std::int64_t box_cost)
     : functions_(prepared, input, worker, limits),
       state_(worker.state),
-      box_cost_(static_cast<double>(box_cost)) {
+      box_cost_(static_cast<double>(box_cost)),
+ is_system_(prepared.layout->is_system) {
   const bool may_be_large = input.method.lifting || functions_.table.variables() > most_dense;
+  if (prepared.layout->is_system && !tune("LP", 0)) return;
   if (!input.method.local_search || !may_be_large || !state_.lifting_note.empty()) return;
   const relax::Lifted* const lifted = relax::shared_lifted(input);
   if (lifted != nullptr && lifted->is_large && functions_.lifted() != nullptr)
@@ -146,6 +149,8 @@ void FeasibleSearch::look_in(std::span<const Pool::Entry> open) {
     }
   }
   candidates_.try_near(start);
+  // That is Newton's method on a square system, whose search soon gets to a solution by itself.
+  if (functions_.input.goal.keeps == Goal::Keeps::solutions) return;
   descend_from(start, region);
   const Candidates::Unproved& unproved = candidates_.unproved();
   if (unproved.value < state_.threshold() && unproved.count > 2)
@@ -155,6 +160,7 @@ void FeasibleSearch::look_in(std::span<const Pool::Entry> open) {
 void FeasibleSearch::look_if_due() {
   const LimitsInForce unchecked(nullptr);
   if (portfolio_) return portfolio_->look_if_due();
+  if (is_done()) return;
   state_.leaves.clear();
   if (state_.proposal.is_promising() && proposals_.is_due()) {
     const double before = state_.threshold();
@@ -169,12 +175,13 @@ void FeasibleSearch::look_if_due() {
     look_in(open);
   failures_ = state_.incumbent.value() < goal
                   ? 0
-                  : std::min(failures_ + 1, state_.incumbent.value() == infinity ? 3 : 20);
+                  : (is_system_ ? std::min(2 * failures_ + 4, 100) : std::min(failures_ + 1, state_.incumbent.value() == infinity ? 3 : 20));
   next_ = search_work() + 16 * box_cost_ + (1 + failures_) * (functions_.work - work);
 }
 
 std::uint64_t FeasibleSearch::boxes_until_due() const {
   if (portfolio_) return 64;
+  if (is_done()) return UINT64_MAX;
   if (search_work() >= next_) return 1;
   // A search that was resumed may not have examined a box yet.
   const double each = state_.counts.boxes == 0

@@ -37,6 +37,8 @@ class FeasibleSearch {
   }
 
  private:
+  // Without an objective, one point is as good as another.
+  [[nodiscard]] bool is_done() const { return is_system_ && state_.incumbent.value() < infinity; }
   [[nodiscard]] bool has_integers(std::span<const Interval> box) const;
   void look_in(std::span<const Pool::Entry> open);
   bool dive(std::span<const Interval> sides, std::vector<double>& point);
@@ -53,6 +55,7 @@ class FeasibleSearch {
   // A large problem has only this, and none of the heuristics here.
   std::unique_ptr<Portfolio> portfolio_;
   double box_cost_;
+  bool is_system_;
   // The `search_work` at which it looks next.
   double next_ = 0;
   std::uint64_t looks_ = 0;

@@ -23,6 +23,7 @@ inline constexpr int most_contracted = 1'000'000;
 inline constexpr int most_gradient_contracted = 250'000;
 // An affine instruction is as long as several others.
 inline constexpr int most_relaxed = 200;
+inline constexpr int most_relaxed_in_a_system = 1500;
 
 // Whether f sums logarithms or kinks over rows, as a likelihood or a sum of absolute values does.
 constexpr bool is_a_loss(const Graph& graph, NodeId root) {
@@ -116,9 +117,11 @@ class Compiler {
   // Returns the other tapes that are still of use.
   constexpr Wanted add_constraints(Program& program, Wanted wanted) {
     bool has_interior = true;
+    bool has_integers = false;
     for (const auto [kind, node] : parts_.conditions) {
       outputs_[static_cast<std::size_t>(Tape::value)].push(node);
       has_interior = has_interior && kind == Op::if_nonpositive;
+      has_integers = has_integers || kind == Op::if_integer;
       if (kind == Op::if_zero) equality_tol_ = tolerance_of(build_.graph, kind);
       if (kind == Op::if_nonpositive) inequality_tol_ = tolerance_of(build_.graph, kind);
     }
@@ -134,12 +137,25 @@ class Compiler {
     program.layout.constraints = parts_.conditions.size();
     program.layout.omitted.jacobian = !tapes.has_jacobian;
     program.layout.omitted.lagrangian = tapes.hessian.empty() && variables_ > 0;
+    program.layout.is_system =
+        !build_.graph[parts_.objective].varies && !has_integers && tapes.has_jacobian;
+    if (program.layout.is_system && wanted.relaxation) add_forms_of_constraints();
     // The bound for fits holds whatever the constraints are. It pays on rows of data.
     const bool has_data = model_.data_columns > 0;
     return {.hessian = wanted.hessian && has_interior,
             .contraction = wanted.contraction,
             .residuals = wanted.residuals && has_data,
             .columns = wanted.columns && has_data};
+  }
+
+  // Without this tape, a system has the mean value forms of its constraints.
+  constexpr void add_forms_of_constraints() {
+    if (root_ > most_relaxed_in_a_system || variables_ > most_symbols) return;
+    Array<NodeId>& outputs = begin(Tape::relaxation);
+    // Nobody reads its level and its value.
+    outputs[0] = outputs[1] = build_.zero;
+    for (const Condition& condition : parts_.conditions) outputs.push(condition.node);
+    AffineForms::rewrite(build_, outputs);
   }
 
   constexpr void add_contraction(Tape tape) {

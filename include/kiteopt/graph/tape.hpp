@@ -59,7 +59,7 @@ enum class Tape : std::uint8_t {
   hessian,
   contraction,           // forward-backward, by the range that is allowed to f
   gradient_contraction,  // the same, and by the ranges that are allowed to its gradient
-  relaxation,            // affine: the form of f
+  relaxation,            // affine: the form of f, or those of the constraints of a system
   constraints,           // each function with its own regularity, and their Jacobian
   lagrangian,            // the Hessian of the functions' weighted sum
   residuals,             // on plain lanes, for a fit f = k + Σ r²: each r with its gradient
@@ -171,6 +171,8 @@ struct Layout {
   int equality_slot, inequality_slot;
   // Whether f is a likelihood or a sum of absolute values, with a tape of its relaxation.
   bool is_loss;
+  // Whether f is constant, and there are constraints with a Jacobian, but no integers.
+  bool is_system;
 
   constexpr const TapeLayout& operator[](Tape tape) const {
     return tapes[static_cast<std::size_t>(tape)];

@@ -36,10 +36,10 @@ constexpr int symbols_in() {
   return most_symbols;
 }
 
-// Only fits and losses are branched by the blame.
+// Only fits, losses and systems are branched by the blame.
 template <class C, class V>
 using AffineFor = Affine<V, symbols_in<C>(), !requires {
-  requires C::fixed_layout.residuals == 0 && !C::fixed_layout.is_loss;
+  requires C::fixed_layout.residuals == 0 && !C::fixed_layout.is_loss && !C::fixed_layout.is_system;
 }>;
 
 // T is Intervals<V>, or V for plain floating point, or AffineFor<C, V>.

@@ -74,6 +74,18 @@ class Outputs {
     return symbols_at(1);
   }
 
+  // The form of constraint r of a system, counted from 0, and its symbols.
+  [[nodiscard]] KITEOPT_INLINE const T& constraint(int r) const
+    requires(tape == Tape::relaxation)
+  {
+    return at(2 + r);
+  }
+  [[nodiscard]] KITEOPT_INLINE SymbolSet constraint_symbols(int r) const
+    requires(tape == Tape::relaxation)
+  {
+    return symbols_at(2 + r);
+  }
+
   // The functions and the entries of their Jacobian are numbered as a FunctionTable has them.
   [[nodiscard]] KITEOPT_INLINE const T& function(int j) const
     requires(tape == Tape::value || tape == Tape::constraints)

@@ -44,6 +44,10 @@ class AsymptoticBound {
   // Encloses f over the points of the problem in the box. Empty if there are none.
   Interval enclose(std::span<const Interval> box, std::uint64_t boxes);
 
+  // Whether the constraints are proved to have no point in the box. An object that is asked this is
+  // never asked for an enclosure.
+  bool refutes(std::span<const Interval> box);
+
   // Whether the enclosures since the last call took about a millisecond, so that the search should
   // pause for a look at its limits.
   bool needs_a_pause() { return unpaused_ > 4e6 && std::exchange(unpaused_, 0) > 0; }
@@ -57,7 +61,11 @@ class AsymptoticBound {
   void reward_first_bound();
 
  private:
+  void count_work();
+
   const SearchInput& input_;
+  // The constraints, as the encloser of `refutes` has them.
+  std::unique_ptr<model::Formulation> chain_;
   std::unique_ptr<relax::asymptotics::Encloser> encloser_;
   // In vector instructions.
   double box_cost_;

@@ -65,6 +65,8 @@ constexpr bool may_have([[maybe_unused]] Tape tape) {
 struct Known {
   // A step for fits has bounded them, and has left little for the general steps to do.
   bool fit_bound = false;
+  // The steps for systems have bounded them, and linear programs would not pay.
+  bool system_bound = false;
   // The group UnconstrainedSteps has begun.
   bool first_order = false;
   // Forward-backward contraction has run in that group.
@@ -361,6 +363,8 @@ class Batch : public MethodHolder {
   M centred_for_tent{};
   // Where a step has sent a part of the box to the pool.
   M divided{};
+  // Where the enclosure of a constraint has met a pole, or has overflowed or underflowed.
+  M has_singular_constraint{};
   V lower_bound{};
   // How regular f is on each box: one of the levels in interval/regularity.hpp. It is `partial`
   // until a step has evaluated the boxes. The gradient and the next two are those of an earlier

@@ -48,7 +48,7 @@ class Branching {
     if (filled_ == 0) return false;
     if (batch.method.adaptive && !batch.is_costly) use_free_lanes(batch, rules);
     batch.alive = lane_numbers<V>() < static_cast<double>(filled_);
-    batch.divided = batch.scored = M{};
+    batch.divided = batch.scored = batch.has_singular_constraint = M{};
     batch.known = {};
     batch.regularity = broadcast<V>(regularity::partial);
     batch.state.counts.boxes += static_cast<std::uint64_t>(filled_);
@@ -85,7 +85,7 @@ class Branching {
     const M stale = choice.first < 0.0 && doubtful && has_shrunk(batch);
     const M indivisible = choice.first < 0.0 && !stale;
     if (state.phase == Phase::closing) {
-      count_evidence_of_a_stall(batch, threshold, indivisible);
+      count_evidence_of_a_stall(batch, state.target(), indivisible);
     } else {
       count_evidence_of_a_continuum(batch, rules, threshold, indivisible);
     }

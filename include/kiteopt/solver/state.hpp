@@ -59,7 +59,11 @@ struct State {
   // A lower bound at or above this closes the gap.
   [[nodiscard]] double threshold() const { return input.tolerance.threshold(incumbent.value()); }
   // A box with this lower bound needs no more work in the present phase.
-  [[nodiscard]] double target() const { return phase == Phase::closing ? threshold() : infinity; }
+  [[nodiscard]] double target() const { return wants_narrow_boxes() ? infinity : threshold(); }
+  // A square system has no gap. Its first phase differs from the second only in going depth first.
+  [[nodiscard]] bool wants_narrow_boxes() const {
+    return phase == Phase::narrowing || input.goal.keeps == Goal::Keeps::solutions;
+  }
 
   // In vector instructions, as boxes of this cost count them. Those are spread over the lanes.
   [[nodiscard]] double effort(std::int64_t box_cost) const {

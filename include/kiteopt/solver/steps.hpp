@@ -26,10 +26,12 @@
 #include "kiteopt/solver/steps/local_search.hpp"
 #include "kiteopt/solver/steps/monotonicity.hpp"
 #include "kiteopt/solver/steps/shaving.hpp"
+#include "kiteopt/solver/steps/singular_constraints.hpp"
 #include "kiteopt/solver/steps/support.hpp"
 #include "kiteopt/solver/steps/taylor_form.hpp"
 #include "kiteopt/solver/steps/user.hpp"
 #include "kiteopt/solver/steps/whole_box.hpp"
+#include "kiteopt/solver/system/steps.hpp"
 
 namespace kiteopt::detail {
 
@@ -38,6 +40,10 @@ using StepsOnEachBatch = StepList<
     IntegerRounding,
     ConstraintPropagation,
     ShavingStep,
+    Group<SystemLinearization,            // Without an objective. Its members get linear rows.
+          SystemElimination,
+          SystemRefutation,
+          SystemNewton>,
     Group<ConstraintLinearization,        // Its members take one box at a time.
           MeanValueRelaxation,
           LagrangianTaylorForm<NearIncumbent::yes>,
@@ -72,6 +78,7 @@ using StepsOnEachBatch = StepList<
           SupportFunctions,
           FlatKinks>,
     UserStepUnderConstraints,
+    SingularConstraintsStep,
     AsymptoticsStep>;
 
 // These run when the batch has gone back to the pool, and use its lanes for boxes of their own.

@@ -71,7 +71,7 @@ class VariableSelection {
   // asks for it to be narrower.
   static M is_eligible(const B& batch, int i) {
     const I side = batch.box[i];
-    const bool narrowing = batch.state.phase == Phase::narrowing;
+    const bool narrowing = batch.state.wants_narrow_boxes();
     const double enough = narrowing && !batch.is_integer(i) ? batch.input.width(i) : 0;
     const V next_double =
         larger(side.lower() + std::numeric_limits<double>::denorm_min(), broadcast<V>(-largest));

@@ -52,28 +52,6 @@ bool follow_exactly(Functions& functions, std::span<const Interval> box,
   });
 }
 
-// Checks the other constraints, given that some point of the box meets the `solved` ones exactly.
-std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
-                                       std::vector<Interval> box, std::span<const int> solved) {
-  const FunctionTable& table = functions.table;
-  if (!is_within(box, functions.input.sides)) return std::nullopt;
-  const Linearization& on_box = functions.on(box);
-  if (std::ranges::min(on_box.levels) < regularity::defined) return std::nullopt;
-  std::vector<char> is_solved(table.count());
-  for (const int j : solved) is_solved[j] = 1;
-  std::vector<int> open;
-  for (int j = 1; j < table.count(); ++j) {
-    if (functions.holds(j) || is_solved[j] != 0) continue;
-    if (table.kind(j) == Op::if_integer ||
-        is_crossed(intersect(on_box.values[j], functions.allowed(j))))
-      return std::nullopt;
-    open.push_back(j);
-  }
-  if (!open.empty() && !follow_exactly(functions, box, solved, std::move(open)))
-    return std::nullopt;
-  return Feasible{on_box.values[0].upper, point, std::move(box)};
-}
-
 std::optional<Feasible> check_point(Functions& functions, const std::vector<double>& point) {
   return check_the_rest(functions, point, box_at(point, functions.input.sides), {});
 }
@@ -163,6 +141,27 @@ std::optional<Feasible> prove_after_projection(Functions& functions,
 }
 
 }  // namespace
+
+std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
+                                       std::vector<Interval> box, std::span<const int> solved) {
+  const FunctionTable& table = functions.table;
+  if (!is_within(box, functions.input.sides)) return std::nullopt;
+  const Linearization& on_box = functions.on(box);
+  if (std::ranges::min(on_box.levels) < regularity::defined) return std::nullopt;
+  std::vector<char> is_solved(table.count());
+  for (const int j : solved) is_solved[j] = 1;
+  std::vector<int> open;
+  for (int j = 1; j < table.count(); ++j) {
+    if (functions.holds(j) || is_solved[j] != 0) continue;
+    if (table.kind(j) == Op::if_integer ||
+        is_crossed(intersect(on_box.values[j], functions.allowed(j))))
+      return std::nullopt;
+    open.push_back(j);
+  }
+  if (!open.empty() && !follow_exactly(functions, box, solved, std::move(open)))
+    return std::nullopt;
+  return Feasible{on_box.values[0].upper, point, std::move(box)};
+}
 
 std::optional<Feasible> check_feasible(Functions& functions, const std::vector<double>& point) {
   return check_point(functions, functions.within_box(point));

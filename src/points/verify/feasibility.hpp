@@ -23,6 +23,9 @@ struct Feasible {
   std::vector<Interval> box;
 };
 
+// Checks the other constraints, given that some point of the box meets the `solved` ones exactly.
+std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
+                                       std::vector<Interval> box, std::span<const int> solved);
 // Only the point itself, once it is in the box and its integers are whole.
 std::optional<Feasible> check_feasible(Functions& functions, const std::vector<double>& point);
 // Looks near the point, which need not be feasible.

@@ -6,6 +6,30 @@
 #include "relax/asymptotics/enclosure.hpp"
 
 namespace kiteopt::detail {
+namespace {
+
+// A model that is defined wherever the constraints hold, with their tolerances.
+std::unique_ptr<model::Formulation> chain_of_constraints(const model::Formulation& given,
+                                                         const Tolerance& tolerance) {
+  auto chain = std::make_unique<model::Formulation>(model::Formulation{given.model, given.parameters});
+  Graph& graph = chain->model.graph;
+  with_nearest_rounding([&] {
+    Array<Condition> conditions;
+    for (const Condition each : given.conditions) {
+      if (each.kind == Op::if_integer || !graph[each.node].varies) continue;
+      const double room = tolerance.of(each.kind).range.upper();
+      const auto keep_below = [&](NodeId id) {
+        conditions.push({Op::if_nonpositive, room > 0 ? graph.apply(Op::subtract, id, graph.constant(room)) : id});
+      };
+      keep_below(each.node);
+      if (each.kind == Op::if_zero) keep_below(graph.apply(Op::negate, each.node));
+    }
+    chain->model.root = chain_of(graph, graph.constant(0), conditions);
+  });
+  return chain;
+}
+
+}  // namespace
 
 AsymptoticBound::AsymptoticBound(const SearchInput& input, const Layout& layout)
     : input_(input),
@@ -18,7 +42,6 @@ AsymptoticBound::AsymptoticBound(const SearchInput& input, const Layout& layout)
 AsymptoticBound::~AsymptoticBound() = default;
 
 Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t boxes) {
-  constexpr double cost_of_an_operation = 300;
   // The box is in no pool now, so an exception from the limits would lose it. The work is bounded.
   const LimitsInForce unchecked(nullptr);
   if (!encloser_) {
@@ -30,10 +53,31 @@ Interval AsymptoticBound::enclose(std::span<const Interval> box, std::uint64_t b
     encloser_ = std::make_unique<relax::asymptotics::Encloser>(*formulation, input_.exact_sides);
   }
   const Interval range = encloser_->enclose(box, boxes >= centred_from_);
+  count_work();
+  return range;
+}
+
+bool AsymptoticBound::refutes(std::span<const Interval> box) {
+  const LimitsInForce unchecked(nullptr);
+  if (!encloser_) {
+    const model::Formulation* const formulation = model::shared_formulation(input_);
+    if (formulation == nullptr) {
+      spent_ = infinity;
+      return false;
+    }
+    chain_ = chain_of_constraints(*formulation, input_.tolerance);
+    encloser_ = std::make_unique<relax::asymptotics::Encloser>(*chain_, input_.exact_sides);
+  }
+  const bool is_empty = encloser_->refutes(box);
+  count_work();
+  return is_empty;
+}
+
+void AsymptoticBound::count_work() {
+  constexpr double cost_of_an_operation = 300;
   last_cost_ = cost_of_an_operation * static_cast<double>(encloser_->work());
   spent_ += last_cost_;
   unpaused_ += last_cost_;
-  return range;
 }
 
 // The excess of the centred form falls with the square of the width, which tells how many boxes

@@ -29,7 +29,9 @@ class CaseEvaluation {
     touched_[index(id)] = true;
     values_[index(id)] = value_of(node, values_);
     ++scales.work;
-    if (value(id).is_undefined() || !with_series) return;
+    if (is_condition(node.op) && has_forbidden_sign(node))
+      values_[index(id)].level = regularity::nowhere;
+    if (value(id).is_undefined() || !with_series || is_condition(node.op)) return;
     try {
       assign(id, expanded(node));
     } catch (const Inexpressible&) {
@@ -63,6 +65,18 @@ class CaseEvaluation {
     return series_[index(id)].empty() ? constant(value(id).number) : series_[index(id)];
   }
 
+  // A function that tends to 0 has that in its enclosure. But its monomials are positive.
+  [[nodiscard]] bool has_forbidden_sign(const Node& condition) const {
+    const Series& series = series_[index(condition.b)];
+    if (series.empty() || condition.op != Op::if_nonpositive) return false;
+    try {
+      const Series factor = scaled(series, Number::of(1.0), over({}, series.front().monomial));
+      return range_of(scales, factor).lower() > 0;
+    } catch (const Inexpressible&) {
+      return false;
+    }
+  }
+
   Series expanded(const Node& node) {
     if (!is_choice(node.op))
       return expansion_.of(node.op, series_of(node.a), series_of(node.b),
@@ -82,6 +96,19 @@ class CaseEvaluation {
   std::vector<bool> touched_;
   Expansion expansion_;
 };
+
+// Adds the nodes whose squares, with constant factors, sum to this one. Returns whether it is such
+// a sum.
+bool find_bases(const Graph& graph, NodeId id, std::vector<NodeId>& bases) {
+  const Node& node = graph[id];
+  if (bases.size() > 4) return false;
+  if (node.op == Op::add) return find_bases(graph, node.a, bases) && find_bases(graph, node.b, bases);
+  if (node.op == Op::multiply && !graph[node.a].varies) return find_bases(graph, node.b, bases);
+  if (node.op == Op::hypot) bases.push_back(node.b);
+  if (node.op != Op::sqr && node.op != Op::hypot) return false;
+  bases.push_back(node.a);
+  return true;
+}
 
 bool is_at_least(Exact a, Exact b) { return (a - b).is_known() && (a - b).numerator >= 0; }
 
@@ -119,6 +146,24 @@ Encloser::Cases Encloser::cases_around(const Origin& origin) {
   return cases;
 }
 
+// For a sum of squares: either all bases are 0, and so is the sum, or one of them is not 0 and has
+// the greatest magnitude. Empty for another origin.
+Encloser::Cases Encloser::cases_by_direction(const Origin& origin) {
+  std::vector<NodeId> bases;
+  if (!origin.place.is_zero() || !find_bases(model_.graph, origin.node, bases) || bases.size() < 2)
+    return {};
+  Cases cases{{origin.node, {}, 0, 0, {}}};
+  for (const NodeId base : bases) {
+    if (magnitude(values_[static_cast<std::size_t>(base)].number.range) > 0x1p30) return {};
+    for (Substitution& side : cases_around({base, {}})) {
+      if (side.size == 0) continue;
+      std::ranges::remove_copy(bases, std::back_inserter(side.smaller), base);
+      cases.push_back(std::move(side));
+    }
+  }
+  return cases;
+}
+
 // Empty unless the variable is so large that it should be a scale.
 Encloser::Cases Encloser::cases_at_infinity(NodeId variable, bool overflows) const {
   const Range side = values_[static_cast<std::size_t>(variable)].number.range;
@@ -139,7 +184,8 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
                   origin.place.range) > 0x1p30)
       continue;
     if (work_ > most_work) break;
-    Cases cases = cases_around(origin);
+    Cases cases = goes_by_direction_ ? cases_by_direction(origin) : Cases();
+    if (cases.empty()) cases = cases_around(origin);
     if (combinations * cases.size() > most_cases) continue;
     combinations *= cases.size();
     chosen.push_back(std::move(cases));
@@ -150,7 +196,7 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
   const auto is_variable = [&](NodeId id) { return model_.graph[id].op == Op::variable; };
   const auto is_cause = [&](NodeId id) {
     return is_variable(id) ? is_vast(id)
-                           : values_[static_cast<std::size_t>(id)].level == regularity::partial;
+                           : values_[static_cast<std::size_t>(id)].level == regularity::partial && !is_condition(model_.graph[id].op);
   };
   const bool overflows =
       std::ranges::any_of(nodes_, is_vast) && std::ranges::none_of(nodes_, is_cause);
@@ -174,16 +220,22 @@ std::vector<Encloser::Cases> Encloser::cases_around_centre() {
 
 Value Encloser::enclose_case(std::span<const Substitution> substitutions) {
   CaseEvaluation evaluation(values_, taylor_);
+  std::vector<std::pair<NodeId, Series>> known;
+  for (const Substitution& own : substitutions) {
+    Series series = constant(own.place);
+    if (own.size != 0) {
+      const Factor factor{evaluation.scales.add(own.scale), {.power = own.power * unit}};
+      series.push_back({Number::of(own.size), {factor}});
+      for (const NodeId id : own.smaller)
+        known.emplace_back(id, Series{{Number::of(plus_or_minus(std::abs(own.size))), {factor}}});
+    }
+    known.emplace_back(own.node, std::move(series));
+  }
   for (const NodeId id : nodes_) {
     evaluation.compute(id, model_.graph[id], work_ + 4 * evaluation.scales.work < most_work);
-    const auto own = std::ranges::find(substitutions, id, &Substitution::node);
-    if (own == substitutions.end() || evaluation.value(id).is_undefined()) continue;
-    Series series = constant(own->place);
-    if (own->size != 0) {
-      const Factor factor{evaluation.scales.add(own->scale), {.power = own->power * unit}};
-      series.push_back({Number::of(own->size), {factor}});
-    }
-    evaluation.assign(id, std::move(series));
+    const auto own = std::ranges::find(known, id, &std::pair<NodeId, Series>::first);
+    if (own != known.end() && !evaluation.value(id).is_undefined())
+      evaluation.assign(id, std::move(own->second));
   }
   work_ += std::ssize(nodes_) + 4 * evaluation.scales.work;
   return evaluation.value(model_.root);
@@ -219,6 +271,16 @@ Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
                std::max(range.upper(), f.number.range.upper)};
   }
   return range;
+}
+
+bool Encloser::refutes(std::span<const Interval> box) {
+  goes_by_direction_ = true;
+  if (enclose(box, false).is_empty()) return true;
+  goes_by_direction_ = false;
+  const std::int64_t first = work();
+  const bool is_empty = enclose(box, false).is_empty();
+  work_ += first;
+  return is_empty;
 }
 
 }  // namespace kiteopt::detail::relax::asymptotics

@@ -6,6 +6,9 @@
 // series in the scales, in which leading terms cancel or dominate a sum. Its enclosure is the
 // intersection of the series' range with the natural one. Scales count as independent of each other
 // and of all other nodes, which can only widen the result.
+//
+// A constraint is an operation that is undefined where it fails. So with a chain of them for its
+// root, an empty enclosure proves that the box has no feasible point.
 #pragma once
 
 #include <span>
@@ -26,6 +29,8 @@ class Encloser {
   // there are none. With `centred`, a box that is not singular is expanded around its centre. That
   // is a Taylor model, and serves a formula in very few variables whose terms nearly cancel.
   Interval enclose(std::span<const Interval> box, bool centred);
+  // Whether that is empty. A pole at which a sum of squares is 0 is also approached by direction.
+  bool refutes(std::span<const Interval> box);
 
   // Whether a box without a pole may be near one.
   [[nodiscard]] bool knows_origins() const { return origins_.any_known(); }
@@ -40,11 +45,14 @@ class Encloser {
     double size;
     int power;
     Range scale;
+    // Each of these nodes is no larger in magnitude, and so shares the scale.
+    std::vector<NodeId> smaller{};
   };
   using Cases = std::vector<Substitution>;
 
   Cases cases_around(const Origin& origin);
   [[nodiscard]] Cases cases_at_infinity(NodeId variable, bool overflows) const;
+  Cases cases_by_direction(const Origin& origin);
   std::vector<Cases> choose_cases();
   std::vector<Cases> cases_around_centre();
   Value enclose_case(std::span<const Substitution> substitutions);
@@ -57,6 +65,7 @@ class Encloser {
   Origins origins_;
   Taylor taylor_;
   std::int64_t work_ = 0;
+  bool goes_by_direction_ = false;
 };
 
 }  // namespace kiteopt::detail::relax::asymptotics

@@ -59,6 +59,7 @@ class AffineBound {
 struct AffineBoundStep {
   static constexpr StepInfo info{
       .name = "relaxation", .flag = {"relaxation", &Method::relaxation}, .tape = Tape::relaxation};
+  static constexpr bool suits(const Layout& layout) { return !layout.is_system; }
   static constexpr bool is_set_up_on_first_use = true;
   static double price(const Costs& costs) {
     return 0.25 * costs.relative(costs.of(Tape::relaxation));

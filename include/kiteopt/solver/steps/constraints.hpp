@@ -45,6 +45,10 @@ class RelaxedBoxes {
       batch.gradient[i] = batch.layout().omitted.jacobian ? entire<V>() : I{};
     for (int e = 0; e < table_.end(0); ++e)
       batch.gradient[table_.variable_of(e)] = on_boxes.jacobian(e);
+    for (int j = 1; j < table_.count(); ++j) {
+      batch.has_singular_constraint =
+          batch.has_singular_constraint || magnitude(on_boxes.function(j)) == infinity;
+    }
     for (const int k : EachLane(batch.alive))
       read_linearization(on_boxes, k, table_, on_boxes_[static_cast<std::size_t>(k)]);
     if (any(batch.alive)) evaluate_centres(batch);
@@ -110,6 +114,13 @@ class RelaxedBoxes {
 struct ConstraintLinearization {
   static constexpr StepInfo info{
       .name = "range", .problems = Problems::constrained, .tape = Tape::constraints};
+  static constexpr bool is_set_up_on_first_use = true;
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.known.system_bound ? Demand::no : Demand::yes;
+  }
+
   template <class B>
   using Work = RelaxedBoxes<B>;
 };
