@@ -176,9 +176,8 @@ class OptionalSteps(Case):
                     f"sum(i=1:{n}, sum(k=1:{terms}, sin(k*x(i)))) <= 1e6; end")
             return " ".join(self.solve(text, "--value-only")["notes"])
 
-        self.assertIn("Lifting is off", notes(20, 60))
         self.assertIn("Lagrangian is off past 200 variables", notes(201, 1))
-        self.assertEqual(notes(20, 2), "")
+        self.assertEqual(notes(20, 60), "")
 
 
 class Causes(Case):

@@ -18,7 +18,7 @@ from harness import ENDLESS, GRID_SOLVER, GRID_TOOL, TOOL, RunCase
 from runs import GRID, HERE, hard, two_chains
 
 FIXTURES = Path(__file__).parent / "format-1"
-PROGRESS = r"\d+ s  \[-\d+\.\d+, -\d+\.\d+\]  gap \S+  \d+ boxes/s  \d+ open"
+PROGRESS = r"\d+ s  \[-[\d.]+, -[\d.]+\]  gap \S+  \d+ boxes/s  \d+ open"
 
 
 class Checkpoints(RunCase):

@@ -158,6 +158,22 @@ class Minimize(Case):
         self.assertIn("x[0] + 1 &#60;= x[1]", page)
         self.assertTrue((self.folder / "saved").exists())
 
+    def test_rounded_data_multipliers_and_a_conflict(self):
+        def solve(least, **options):
+            rows = [{"type": "ineq", "fun": lambda v: v[0] - least},
+                    {"type": "ineq", "fun": lambda v: 1.5 - v[1]},
+                    {"type": "ineq", "fun": lambda v: 0.3 - v[0]}]
+            return kiteopt.minimize(lambda v: v[0] ** 2 + v[1] ** 2, bounds=SQUARE,
+                                    constraints=rows, **options)
+
+        exact = solve(0.1 + 0.2)
+        self.assertEqual((exact.status, exact.conflict), ("infeasible", [0, 2]))
+        self.assertIn('feasibility_tol="auto"', " ".join(exact.notes))
+        tolerant = solve(0.1 + 0.2, feasibility_tol="auto")
+        self.assert_at(tolerant, [0.3, 0])
+        self.assertEqual(tolerant.feasibility_tol, 1e-9)
+        np.testing.assert_allclose(solve(0.25).multipliers, [0.5, 0, 0], atol=1e-9)
+
     def test_a_certificate(self):
         proof = self.folder / "proof"
         result = kiteopt.minimize(camel, bounds=SQUARE, certificate=proof)
