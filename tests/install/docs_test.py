@@ -6,6 +6,7 @@ Usage: python3 tests/install/docs_test.py BUILD_FOLDER [PAGE...], after `make te
 | sh | It is run from a likeness of the checkout. Lines that build or install are left out. |
 | cpp | With a `main`, it is built and run. Else it is compiled, as a header or a function body. |
 | text | If it has a line `minimize`, it is solved. |
+| certificate | It is checked. |
 
 A block that takes more than a few seconds has the word `slow` after its language, and is skipped.
 """
@@ -44,6 +45,9 @@ def script_for(language, text, folder):
     if language == "text" and re.search(r"^minimize\b", text, re.MULTILINE):
         (folder / "example.bch").write_text(text)
         return "kiteopt solve example.bch"
+    if language == "certificate":
+        (folder / "example.cert").write_text(text)
+        return "kiteopt-check example.cert"
     return ""
 
 
@@ -57,7 +61,7 @@ def check_page(page, build):
                 (folder / entry.name).symlink_to(entry)
         (folder / "build").mkdir()
         for entry in build.iterdir():
-            if entry.is_dir() or entry.name == "kiteopt":
+            if entry.is_dir() or entry.name in ("kiteopt", "kiteopt-check"):
                 (folder / "build" / entry.name).symlink_to(entry)
         environment = {**os.environ, "PATH": f"{build}:{os.environ['PATH']}",
                        "KITEOPT_CACHE": str(folder / "scratch cache")}
