@@ -32,6 +32,7 @@ class Reader {
     if (!next_.empty()) return next_;
     require(!is_at_end(), "the file is cut short");
     for (int c = input_.sgetc(); !is_space(c); c = input_.snextc()) {
+      if (c == EOF && next_ == "end") break;
       require(c != EOF, "the file is cut short");
       require(c > ' ' && c <= '~', "a byte is no visible ASCII character");
       require(next_.size() < longest_word, "a word has more than 2,000 characters");

@@ -1,5 +1,7 @@
 // What the checker prints. Of the file's own text it shows only numbers, whose form is checked, and
 // names, which stand in quotes and in no formula.
+#include <algorithm>
+
 #include "problem.hpp"
 
 namespace checker {
@@ -9,8 +11,19 @@ constexpr const char* legend = R"(
 A point is feasible if it meets the bounds and the constraints, and all formulas are defined there.
 Decimals are exact. ~d is any one number from d rounded down to d rounded up, both to doubles, and
 [a,b] is any from a to b. certificates.md in the documentation defines the functions.
-
 )";
+
+// Elsewhere these functions have wider domains, so the same formula would mean another problem.
+std::string notes_on_domains(const Problem& problem) {
+  const auto uses = [&](std::string_view name) {
+    return std::ranges::count(problem.nodes, operation_named(name), &Node::operation) > 0;
+  };
+  std::string text;
+  if (uses("pow")) text += "pow(a, b) needs a > 0, or a = 0 and b > 0, even if b is an integer.\n";
+  if (uses("chi")) text += "chi(a, b, c) is b if a <= 0, and else c. Both have to be defined.\n";
+  if (uses("atan2")) text += "atan2(0, 0) is not defined.\n";
+  return text;
+}
 
 // How tightly a formula's outermost operation binds.
 enum Binding : std::uint8_t { sum, product, raised, atom };
@@ -115,7 +128,7 @@ std::string statement_of(const Problem& problem) {
     text += problem.maximize ? "Maximize\n" : "Minimize\n";
     text += "  " + formulas[problem.objective].text + "\n";
   }
-  return text + legend + claim_of(problem);
+  return text + legend + notes_on_domains(problem) + "\n" + claim_of(problem);
 }
 
 }  // namespace checker

@@ -37,10 +37,11 @@ TEST_CASE("the samples of format 1 prove what they did") {
   }
 }
 
-TEST_CASE("a file that is cut anywhere, or goes on, is refused") {
+TEST_CASE("a file that has lost more than its last newline, or goes on, is refused") {
   for (const std::filesystem::path& sample : samples()) {
     const std::string text = text_of(sample);
-    for (std::size_t left = text.size(); left-- > 0;
+    CHECK(check_text(text.substr(0, text.size() - 1)).is_verified);
+    for (std::size_t left = text.size() - 1; left-- > 0;
          left -= left > 200 && left + 50 < text.size() ? 36 : 0)
       check_refusal(text.substr(0, left), "cut short");
     check_refusal(text + text, "text after");
@@ -98,6 +99,19 @@ TEST_CASE("the statement hides nothing, and a name cannot pass for a part of it"
                  "constant [0,1] add 0 1 subtract 2 1 constraint 3 1.5 inf claim infeasible "
                  "sum range 3 1 linear done end\n");
   CHECK(shared.text.find("t1 = [0,1]\nConstraints\n  1.5 <= x1 + t1 - t1\n") != std::string::npos);
+}
+
+TEST_CASE("the statement tells where a domain is narrower than its reader may expect") {
+  const auto statement = [](const std::string& operations) {
+    return check_text(first_line + "variable x -2 -1 " + operations +
+                      " claim infeasible propagate done end")
+        .text;
+  };
+  const std::string power = statement("constant 2 pow 0 1 minimize 2");
+  CHECK(power.find("pow(a, b) needs a > 0") != std::string::npos);
+  CHECK(power.find("chi") == std::string::npos);
+  CHECK(statement("sqrt 0 chi 0 0 1 minimize 2").find("Both have to") != std::string::npos);
+  CHECK(statement("atan2 0 0 constraint 1 0 0").find("atan2(0, 0) is not") != std::string::npos);
 }
 
 TEST_CASE("a point has to be feasible for every value of the bounds") {

@@ -67,11 +67,17 @@ class Trial {
   [[nodiscard]] bool has_point() const { return least_ < 1e6 && least_ > -1e6; }
 
   // It claims that no point has a value within `slack` of the least sample's, or a lower one.
-  [[nodiscard]] std::string problem(Real slack) const {
-    std::string text = "kiteopt-certificate 1\n";
-    for (int i = 0; i < variables; ++i)
-      text += "variable x" + word_of(lower_[i]) + word_of(upper_[i]) + "\n";
-    for (const Real constant : constants_) text += "constant" + word_of(constant) + "\n";
+  // If `is_widened`, the box and the constants only hold those of the samples.
+  [[nodiscard]] std::string problem(Real slack, bool is_widened = false) const {
+    std::string text = "kiteopt-certificate 1";
+    for (int i = 0; i < variables; ++i) {
+      text += "\nvariable x";
+      text += is_widened ? wider_bound(lower_[i], " -") : word_of(lower_[i]);
+      text += is_widened ? wider_bound(upper_[i], " ") : word_of(upper_[i]);
+    }
+    for (const Real constant : constants_)
+      text += "\nconstant" + (is_widened ? interval_around(constant) : word_of(constant));
+    text += '\n';
     for (const auto& [function, operands, exponent] : operations_) {
       text += function->name;
       for (int i = 0; i < function->arity; ++i) text += word_of(operands[i]);
@@ -117,6 +123,19 @@ class Trial {
   };
 
   [[nodiscard]] int last() const { return leaves + static_cast<int>(operations_.size()) - 1; }
+
+  [[nodiscard]] std::string interval_around(Real number) const {
+    const auto margin = [this] { return random_.pick({0.0, 0.0, 0x1p-20, 0.25, 4.0}); };
+    std::string text = " [";
+    text += word_of(number - margin()).substr(1) + ',';
+    return text + word_of(number + margin()).substr(1) + ']';
+  }
+
+  // Some are infinite, or so large that functions overflow.
+  [[nodiscard]] std::string wider_bound(Real bound, const std::string& sign) const {
+    if (random_.one_in(2)) return interval_around(bound);
+    return sign + random_.pick({"inf", "inf", "1e5", "1e15", "1e999"});
+  }
 
   // Each uses the one before it.
   void add_operation() {
@@ -236,10 +255,9 @@ TEST_CASE("no steps refute a box that has a counterexample") {
   const bool is_full = for_each_case(20'000, [&](Random& random) {
     Trial trial(random);
     if (!trial.has_point()) return;
-    const std::string false_claim = trial.problem(1e-11);
-    for (int attempt = 0; attempt < 8; ++attempt) {
-      const std::string text =
-          false_claim + (attempt < 2 ? trial.taylor_proof() : trial.random_proof()) + "end\n";
+    for (int attempt = 0; attempt < 12; ++attempt) {
+      std::string text = trial.problem(1e-11, attempt % 3 == 2);
+      text += (attempt < 3 ? trial.taylor_proof() : trial.random_proof()) + "end\n";
       const checker::Verdict verdict = check_text(text);
       REQUIRE_MESSAGE(!verdict.is_verified, text);
       completed += verdict.text.find("step 'done'") != std::string::npos ? 1 : 0;
@@ -250,7 +268,7 @@ TEST_CASE("no steps refute a box that has a counterexample") {
   if (!is_full) return;
   CHECK(completed > 5000);
   for (const Function& function : functions)
-    CHECK_MESSAGE(proofs[function.name] > 10, function.name);
+    CHECK_MESSAGE(proofs[function.name] > 10, std::string(function.name));
 }
 
 }  // namespace
