@@ -33,6 +33,7 @@ class PointSearch {
     for (int step = 0; step < most_steps && !limits.must_stop(); ++step) {
       const Evaluation values(statement_, point_.centre);
       if (!values.is_defined()) break;
+      estimate_errors(values);
       if (verify(values)) return std::move(point_);
       if (!newton_step(values)) break;
     }
@@ -47,6 +48,21 @@ class PointSearch {
     if (approach_.grid > 0) x = std::round(x / approach_.grid) * approach_.grid;
     const double inset = std::min(approach_.inset * (1 + std::abs(x)), 0.25 * width(inner));
     return exactly(std::min(std::max(x, inner.lower() + inset), inner.upper - inset));
+  }
+
+  // A value that is computed exactly still changes by more than its width when the variables move
+  // to the next doubles, and no Newton step can bring it nearer to 0 than that.
+  void estimate_errors(const Evaluation& at_centre) {
+    std::vector<Range> box = point_.centre;
+    for (int i = 0; i < statement_.variables(); ++i) {
+      if (freedom_of(i) > 0) box[i] = box[i] + plus_or_minus(1e-17 * magnitude(box[i]));
+    }
+    const Evaluation nearby(statement_, box);
+    errors_.resize(statement_.nodes.size());
+    for (const Restriction& constraint : statement_.constraints) {
+      const int k = constraint.node;
+      errors_[k] = width(is_finite(nearby[k]) ? nearby[k] : at_centre[k]);
+    }
   }
 
   // How freely a variable can move: 0 if it cannot, and little if it is near a bound.
@@ -117,7 +133,7 @@ class PointSearch {
 
   // The nearest value that leaves the constraint its margin, or else 0.
   [[nodiscard]] double target_of(const Restriction& constraint, Range value) const {
-    const double room = approach_.margin * (width(value) + 1e-16);
+    const double room = approach_.margin * (errors_[constraint.node] + 1e-16);
     const double lower = constraint.inner.lower() + room;
     const double upper = constraint.inner.upper - room;
     return lower <= upper ? std::clamp(midpoint(value), lower, upper) : 0;
@@ -224,8 +240,8 @@ class PointSearch {
         const Restriction& constraint = statement_.constraints[j];
         if (is_within(value_at_zero(*values, constraint.node), constraint.inner)) continue;
         // One that is far from 0 would make the box wide.
-        const Range value = at_centre[constraint.node];
-        if (mignitude(value) > 100 * width(value) + 1e-13) return false;
+        if (mignitude(at_centre[constraint.node]) > 100 * errors_[constraint.node] + 1e-13)
+          return false;
         holds = false;
         has_grown = has_grown || !is_solved[j];
         is_solved[j] = true;
@@ -241,6 +257,8 @@ class PointSearch {
   FeasiblePoint point_;
   // The constraints that Newton's steps attend to.
   std::vector<bool> is_working_;
+  // For the node of each constraint, its rounding error at the centre.
+  std::vector<double> errors_;
 };
 
 }  // namespace

@@ -27,6 +27,7 @@ Relaxation::Relaxation(const Statement& statement, std::span<const Restriction> 
   estimates_.resize(statement.nodes.size());
   for (int k = 0; k < statement.size(); ++k) {
     if (is_in_a_row[k]) estimates_[k] = statement.linear_estimate(k);
+    if (statement.nodes[k].is_inner && estimates_[k].terms.size() > 1) inner_sums_.push_back(k);
   }
   columns_.resize(statement.nodes.size());
 }
@@ -97,6 +98,15 @@ void Relaxation::add_row(const std::optional<Relation>& relation) {
   if (bounds.lower == -infinity && bounds.upper == infinity) return;
   simplex_.add_row(entries_, bounds);
   rows_.push_back(row);
+}
+
+// Whether the range of a linear node leaves out a good part of what its terms allow. Propagation
+// finds such ranges from domains and constraints, and no envelope implies them.
+bool Relaxation::is_narrowed(const Region& region, int k) const {
+  double implied = 0;
+  for (const auto [node, factor] : estimates_[k].terms)
+    implied += std::abs(factor) * width(region[node]);
+  return width(region[k]) < 0.9 * implied;
 }
 
 // Tangents at the corners and in the middle, and the chord of a function of one operand. The
@@ -198,6 +208,9 @@ Sum Relaxation::solve(const Region& region) {
   constexpr int most_rounds = 12;
   set_columns(region);
   for (const Restriction& condition : conditions_) add_row(range_row(region, condition.node));
+  for (const int k : inner_sums_) {
+    if (is_narrowed(region, k)) add_row(range_row(region, k));
+  }
   for (const int k : nonlinear_) add_envelope(region, k);
   start(region);
   is_tightening_ = false;

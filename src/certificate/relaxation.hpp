@@ -54,6 +54,7 @@ class Relaxation {
   void set_columns(const Region& region);
   Row scaled(const Relation& relation, algebra::Simplex::Bounds& bounds);
   void add_row(const std::optional<Relation>& relation);
+  [[nodiscard]] bool is_narrowed(const Region& region, int k) const;
   void add_envelope(const Region& region, int k);
   bool add_tangents(const Region& region);
   void start(const Region& region);
@@ -65,6 +66,8 @@ class Relaxation {
   // One for each node, but set only for those that a row may have.
   std::vector<LinearEstimate> estimates_;
   std::vector<int> nonlinear_;
+  // The operands of nonlinear nodes that are linear in several columns.
+  std::vector<int> inner_sums_;
   std::vector<Column> columns_;
   int size_ = 0;
   std::vector<Row> rows_;

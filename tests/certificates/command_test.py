@@ -54,6 +54,21 @@ class Certificates(ToolCase):
     def test_constraints_and_integers(self):
         self.assertIn("is an integer", self.verified("solve", PROJECT / "examples/can.bch"))
 
+    def test_large_equations_whose_residuals_are_computed_exactly(self):
+        for total in range(3100, 4000, 100):
+            self.write("stock.bch", f"""
+                variables x in [0,9e3]; y in [0,9e3]; z in [0,9e3]; w in [0,9e3];
+                minimize (x - 300)^2 + y/7 + w^2/1e5;
+                constraints y - x^2/200 - x = 50; y + z = {total}; 2*y - z + w = 500; end""")
+            self.verified("solve", "stock.bch", "--threads", "1", "--value-only",
+                          "--rel-tol", "1e-6")
+
+    def test_a_linear_equation_within_a_square(self):
+        self.write("simplex.bch", """variables x[4] in [0,1]; minimize sum(i=1:4, exp(i*x(i)));
+            constraints (x(1) + x(2) + x(3) + x(4) - 1)^2 = 0; end""")
+        self.verified("solve", "simplex.bch", "--threads", "1", "--value-only",
+                      "--rel-tol", "1e-6", "--box-limit", "50000")
+
     def test_the_statement_has_the_tolerances(self):
         self.write("line.bch", """variables x in [0,9]; y in [0,9]; minimize x + y;
                                   constraints x = 2; y >= 3; end""")
