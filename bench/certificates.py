@@ -23,11 +23,11 @@ class Measurement(NamedTuple):
 
 
 def measure(problem: Path, file: Path, arguments: argparse.Namespace) -> Measurement:
-    gap = str(arguments.gap)
     solve = subprocess.run(
         [arguments.build / "kiteopt", "solve", problem, "--certificate", file, "--json", "--quiet",
-         "--threads", "1", "--value-only", "--abs-tol", gap, "--rel-tol", gap,
-         "--time-limit", str(arguments.write_limit)], capture_output=True, text=True)
+         "--threads", "1", "--value-only", "--abs-tol", arguments.abs_tol,
+         "--rel-tol", arguments.rel_tol, "--time-limit", str(arguments.write_limit)],
+        capture_output=True, text=True)
     if not solve.stdout:
         return Measurement("not read: " + solve.stderr.strip()[:80])
     result = json.loads(solve.stdout)
@@ -47,12 +47,16 @@ def measure(problem: Path, file: Path, arguments: argparse.Namespace) -> Measure
                             else "accepted")
 
 
+def rounded(number: float) -> str:
+    return f"{float(f'{number:.2g}'):,.10g}"
+
+
 def table_row(name: str, measurements: list[Measurement]) -> str:
     accepted = [each for each in measurements if each.outcome == "accepted"] or [Measurement("")]
     columns = [[each.size / 1e3 for each in accepted], [each.writing for each in accepted],
                [each.checking for each in accepted]]
     count = sum(each.outcome == "accepted" for each in measurements)
-    cells = [f"{statistics.median(column):.3g}, {max(column):.3g}" for column in columns]
+    cells = [f"{rounded(statistics.median(column))}; {rounded(max(column))}" for column in columns]
     return f"| {name} | {count} of {len(measurements)} | " + " | ".join(cells) + " |"
 
 
@@ -60,7 +64,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folders", nargs="+", type=Path, help="folders, or single files")
     parser.add_argument("--build", type=Path, default=Path("build"), help="has the two programs")
-    parser.add_argument("--gap", type=float, default=1e-6, help="absolute or relative")
+    parser.add_argument("--abs-tol", default="1e-6", help="the absolute gap")
+    parser.add_argument("--rel-tol", default="1e-6", help="the relative gap")
     parser.add_argument("--write-limit", type=float, default=30, help="seconds to solve and write")
     parser.add_argument("--check-limit", type=float, default=60, help="seconds to check")
     arguments = parser.parse_args()
