@@ -117,8 +117,9 @@ void change_word(Random& random, std::string& word) {
 
 // Changes a witness or the tree, among the lines from `first` on.
 void change_proof(Random& random, Lines& lines, int first) {
-  const auto any_line = [&] { return lines.begin() + random.from(first, std::ssize(lines) - 2); };
-  if (std::ssize(lines) < first + 2) return;
+  const int last = static_cast<int>(lines.size()) - 2;
+  if (last < first) return;
+  const auto any_line = [&] { return lines.begin() + random.from(first, last); };
   const auto line = any_line();
   switch (random.below(8)) {
     case 0: lines.erase(line); break;
@@ -139,8 +140,8 @@ void falsify(Random& random, const Result& result, Lines& lines, int claim) {
   const double bound = raises ? result.minimum.upper() + beyond : result.minimum.lower() - beyond;
   lines[claim][raises ? 2 : 3] = word_of(bound);
   if (raises == result.maximized) {
-    if (random.one_in(2))
-      change_word(random, lines[claim + 1][random.below(std::ssize(lines[claim + 1]))]);
+    std::vector<std::string>& point = lines[claim + 1];
+    if (random.one_in(2)) change_word(random, point[random.below(static_cast<int>(point.size()))]);
     return;
   }
   if (random.one_in(4)) lines[1][random.one_in(2) ? 2 : 3].append("e1");
