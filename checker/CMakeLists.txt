@@ -9,7 +9,7 @@ endif()
 find_path(KITEOPT_MPFI_INCLUDE mpfi.h)
 if(NOT KITEOPT_MPFI_INCLUDE)
   message(FATAL_ERROR "kiteopt-check needs MPFI. Install it (libmpfi-dev on Debian), or configure "
-                      "with -DKITEOPT_CHECKER=OFF -DKITEOPT_TESTS=OFF.")
+                      "with -DKITEOPT_CHECKER=OFF.")
 endif()
 
 file(GLOB sources CONFIGURE_DEPENDS *.cpp)
