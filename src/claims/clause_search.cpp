@@ -8,8 +8,7 @@
 #include <utility>
 
 #include "claims/counterexample.hpp"
-#include "claims/evaluation.hpp"
-#include "kiteopt/kernel/arguments.hpp"
+#include "claims/evident.hpp"
 #include "kiteopt/solver/generic.hpp"
 
 namespace kiteopt::detail::claims {
@@ -22,26 +21,6 @@ double least_margin(bool is_strict) { return is_strict ? least_positive : 0; }
 
 bool is_all_strict(const Clause& clause) {
   return std::ranges::all_of(clause, &Comparison::is_strict);
-}
-
-// By a constraint of the setting itself, or by one interval evaluation on the whole box.
-std::optional<Finding> evident(Inquiry& inquiry, const Clause& clause) {
-  Claim& claim = inquiry.claim;
-  std::vector<Interval> box;
-  for (std::size_t i = 0; i < claim.box.size(); ++i) box.push_back(checked_side(claim.box, i));
-  std::optional<Finding> found;
-  for (const Comparison each : clause) {
-    const Interval margin =
-        NodeFunction(claim.model, margin_of(claim.model.graph, each), inquiry.options.parameters)
-            .enclose(box);
-    if (!margin.is_empty() && margin.lower() > 0) return Finding{Truth::proved};
-    const bool is_given = std::ranges::any_of(claim.conditions, [&](Condition given) {
-      return given.node == each.node && given.kind != Op::if_integer;
-    });
-    if (!each.is_strict && (is_given || (!margin.is_empty() && margin.lower() == 0)))
-      found = Finding{Truth::proved, true};
-  }
-  return found;
 }
 
 Model margin_problem(const Claim& claim, const Clause& clause) {
@@ -91,7 +70,8 @@ Result Inquiry::solve(Model model, Options wishes) {
 Finding decide(Inquiry& inquiry, const Clause& clause, Effort effort) {
   Claim& claim = inquiry.claim;
   const Options& options = inquiry.options;
-  if (const std::optional<Finding> found = evident(inquiry, clause)) return *found;
+  if (const Evidence seen = evidence_for(claim, clause, options.parameters); seen != Evidence::none)
+    return {Truth::proved, seen == Evidence::tight};
   const double needed = least_margin(is_all_strict(clause));
   // Only the sign matters, so a lower bound of a tenth of the best value closes the gap.
   Options wishes{.rel_tol = 9, .sufficient_value = needed};

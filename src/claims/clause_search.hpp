@@ -16,7 +16,7 @@ struct Inquiry {
   std::uint64_t searches = 0;
   std::uint64_t boxes = 0;
 
-  // Within what is left of the limits, and of `most_boxes`. Of `wishes` it takes the tolerances.
+  // The options' parameters, threads and limits take the place of those in `wishes`.
   Result solve(Model model, Options wishes);
 };
 

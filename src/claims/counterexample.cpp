@@ -68,9 +68,7 @@ class Trials {
       exact.push_back(number->exact);
     }
     const auto is_met = [&](const Requirement& each) {
-      if (each.is_met_by(each.function.enclose(place.box))) return true;
-      const Exact value = each.function.exact_at(exact);
-      return value.is_known() && each.is_met_by(value.enclosure());
+      return each.is_met_by(each.function.enclose(place.box, exact));
     };
     if (!tried_.insert(place.exact_point).second || !std::ranges::all_of(requirements_, is_met))
       return std::nullopt;

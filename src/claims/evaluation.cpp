@@ -1,7 +1,6 @@
 #include "claims/evaluation.hpp"
 
 #include <cstdlib>
-#include <vector>
 
 #include "kiteopt/graph/compile.hpp"
 #include "kiteopt/graph/exact_value.hpp"
@@ -45,14 +44,34 @@ NodeFunction::NodeFunction(Model& model, NodeId node, const Parameters& paramete
   program_ = with_nearest_rounding([&] { return compile(simplify(model), {}); });
 }
 
-Interval NodeFunction::enclose(std::span<const Interval> box) const {
+template <Tape tape, class Read>
+auto NodeFunction::run(std::span<const Interval> box, Read read) const {
   return with_upward_rounding([&] {
     const Interpreted code(program_);
     Machine<Interpreted, Intervals<double>> machine(
         code, bind_constants(program_.layout, code.tables(), *parameters_));
     for (std::size_t i = 0; i < box.size(); ++i) machine.inputs()[i] = broadcast<double>(box[i]);
-    const auto outputs = machine.run<Tape::value>();
+    return read(machine.run<tape>());
+  });
+}
+
+Interval NodeFunction::enclose(std::span<const Interval> box) const {
+  return run<Tape::value>(box, [](const auto& outputs) {
     return outputs.level() < regularity::defined ? Interval::empty() : lane(outputs.value(), 0);
+  });
+}
+
+Interval NodeFunction::enclose(std::span<const Interval> box, std::span<const Exact> exact) const {
+  const Exact value = exact_at(exact);
+  return value.is_known() ? value.enclosure() : enclose(box);
+}
+
+std::vector<Interval> NodeFunction::gradient(std::span<const Interval> box) const {
+  return run<Tape::gradient>(box, [&](const auto& outputs) {
+    std::vector<Interval> derivatives;
+    for (int i = 0; i < std::ssize(box) && outputs.level() >= regularity::continuous; ++i)
+      derivatives.push_back(lane(outputs.gradient(i), 0));
+    return derivatives;
   });
 }
 

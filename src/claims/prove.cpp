@@ -1,5 +1,6 @@
 #include "claims/prove.hpp"
 
+#include <algorithm>
 #include <utility>
 
 #include "claims/clause_search.hpp"
@@ -61,7 +62,9 @@ class Prover {
   bool is_settled(const Obligation& obligation, Effort effort) {
     if (obligation.is_of_domain && verdict_.obstacle == Obstacle::undefined) return true;
     Finding finding = decide(inquiry_, obligation.clause, effort);
-    if (finding.is_tight) tight_.insert(obligation.clause.begin(), obligation.clause.end());
+    if (finding.is_tight && !obligation.is_of_domain)
+      tight_.insert(obligation.clause.begin(), obligation.clause.end());
+    has_tight_domain_ = has_tight_domain_ || (finding.is_tight && obligation.is_of_domain);
     if (finding.truth == Truth::proved) return true;
     if (finding.truth == Truth::refuted) {
       verdict_ = obligation.is_of_domain ? Verdict{.obstacle = Obstacle::undefined}
@@ -92,10 +95,19 @@ class Prover {
   Result::Certificate certify() {
     const Options& options = inquiry_.options;
     if (verdict_.truth != Truth::proved) return no_certificate(options.certificate, not_proved);
+    // Near a point of equality the checker's rules mostly succeed at once or never.
+    constexpr std::uint64_t most_boxes_if_tight = 100'000;
+    Options limited = options;
+    const bool is_tight = !tight_.empty();
+    if (is_tight || has_tight_domain_)
+      limited.box_limit = std::min(options.box_limit, most_boxes_if_tight);
     try {
       const Claim& claim = inquiry_.claim;
-      return certify_infeasible(denial_of(claim, clauses_, tight_), claim.box, options,
-                                inquiry_.limits);
+      Result::Certificate written = certify_infeasible(denial_of(claim, clauses_, tight_),
+                                                       claim.box, limited, inquiry_.limits);
+      if (is_tight && !written.error.empty())
+        written.error += "; a comparison may hold with equality, and need some slack";
+      return written;
     } catch (const LimitReached&) {
       return no_certificate(options.certificate, "a limit has ended the search for it");
     }
@@ -104,6 +116,7 @@ class Prover {
   Inquiry inquiry_;
   std::vector<Clause> clauses_;
   std::set<Comparison> tight_;
+  bool has_tight_domain_ = false;
   Verdict verdict_;
   bool has_stopped_ = false;
 };

@@ -57,9 +57,11 @@ std::vector<Number> fractions_near(double value, double reach) {
     if (above > largest_term || below > largest_term) break;
     const double nearest = std::copysign(above / below, value) + 0.0;
     if (std::abs(nearest - value) > reach) continue;
-    if (below == 1) return {number_of(nearest)};
     const Exact exact{static_cast<std::int64_t>(std::copysign(above, value)),
                       static_cast<std::int64_t>(below)};
+    if (const Number decimal = decimal_number(print_double(nearest), nearest);
+        (decimal.exact - exact).is_zero())
+      return {decimal};
     return {{std::to_string(exact.numerator) + '/' + std::to_string(exact.denominator),
              exact.enclosure(), exact, nearest}};
   }

@@ -51,12 +51,14 @@ std::vector<std::size_t> boxes_to_show(const Result& result) {
 
 std::string system_explanation(const Result& result) {
   if (result.status == Status::infeasible || result.status == Status::undefined)
-    return "no solution; it is proved that no point of the box meets the constraints";
-  const std::string listed =
-      result.minimizers.empty() ? "" : "; every solution lies in a listed box";
-  if (result.status == Status::limit) return what_ended(result.reason) + listed;
-  if (result.best_point.empty()) return "no solution is proved, and not all are ruled out" + listed;
-  return listed.empty() ? "a solution is proved" : listed.substr(2);
+    return "it is proved that no point of the box meets the constraints";
+  const bool lists = !result.minimizers.empty();
+  const std::string listed = "every solution lies in a listed box";
+  if (result.status == Status::limit)
+    return what_ended(result.reason) + (lists ? "; " + listed : "");
+  if (lists) return listed;
+  return result.best_point.empty() ? "no solution is proved, and not all are ruled out"
+                                   : "a solution is proved";
 }
 
 std::string solutions_summary(const Result& result) {
@@ -70,9 +72,8 @@ std::string solutions_summary(const Result& result) {
   }
   const std::string proved = std::to_string(census.proved()) + " proved";
   if (census.unique == result.minimizers.size()) return proved + ", and there is no other";
-  if (census.at_least_one == 0) return proved + "; " + undecided_text(census.undecided);
-  return "at least " + proved + ", as " + boxes_text(census.at_least_one) +
-         " may hold more than one; " + undecided_text(census.undecided);
+  return (census.at_least_one > 0 ? "at least " : "") + proved + "; " +
+         undecided_text(census.undecided);
 }
 
 std::string solutions_answer(const Result& result) {
@@ -97,7 +98,9 @@ void write_solutions(const TextSink& out, const Result& result, const Subject& s
     out("\nSome boxes are wide, as where solutions form a curve or fill a region.\nA paving of " +
         boxes_text(result.paving.size()) + ", which --json lists, holds every solution.\n");
   }
-  if (!result.best_point.empty() && (!result.paving.empty() || Census(result).proved() == 0)) {
+  const Census census(result);
+  if (!result.best_point.empty() &&
+      (result.paving.empty() ? census.proved() : census.unique) == 0) {
     out("\nA solution is proved to lie in\n");
     write_box(out, subject.variables, result.best_box);
   }
