@@ -6,8 +6,10 @@
 that hold every point where it is reached.
 """
 
+from ._claims import Verdict, prove
 from ._core import native as _native
 from ._dispatch import add_methods as _add_methods
+from ._equations import RootsResult, Solution, roots
 from ._fit_results import ConfidenceIntervals, FitResult, LeastSquaresResult
 from ._fitting import curve_fit, curve_fit_each, least_squares
 from ._optimizing import maximize, minimize
@@ -20,6 +22,6 @@ _add_methods()
 
 __version__: str = _native.version.split()[1]
 __all__ = ["ConfidenceIntervals", "Constraint", "FitResult", "Interrupted", "LeastSquaresResult",
-           "LikelihoodResult", "Minimizer", "Progress", "Result", "SearchResult", "Stats", "Symbol",
-           "Symbols", "curve_fit", "curve_fit_each", "least_squares", "maximize", "minimize",
-           "search", "trace_part"]
+           "LikelihoodResult", "Minimizer", "Progress", "Result", "RootsResult", "SearchResult",
+           "Solution", "Stats", "Symbol", "Symbols", "Verdict", "curve_fit", "curve_fit_each",
+           "least_squares", "maximize", "minimize", "prove", "roots", "search", "trace_part"]

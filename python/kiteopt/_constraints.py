@@ -8,9 +8,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ._arguments import from_ends
+from ._attempts import Output
 from ._functions import matmul
 from ._paths import joined
-from ._refusals import USE_STACK
+from ._refusals import USE_STACK, explained
 from ._symbols import Traced, Tracer, as_floats, result_nodes, variables_of, wrap
 
 
@@ -78,7 +79,7 @@ def _require_within(tracer: Tracer, nodes: Any, lower: Any, upper: Any) -> None:
             tracer.require((value <= high).ids)
 
 
-def together(objective: Any, settle: Any, constraints: Any, tracer: Tracer) -> tuple[Any, Any]:
+def _together(objective: Any, settle: Any, constraints: Any, tracer: Tracer) -> tuple[Any, Any]:
     """The objective's value, and the rows of the constraints. These are traced on each path of the
     objective, as they may read what that has stored."""
     found: list[Any] = []
@@ -93,8 +94,8 @@ def together(objective: Any, settle: Any, constraints: Any, tracer: Tracer) -> t
                    for each in found]
 
 
-def impose(all_rows: list[Any], tracer: Tracer) -> Any:
-    """Adds them to the graph. Returns a node for each of the `constraint_values`."""
+def _impose(all_rows: list[Any], tracer: Tracer) -> Any:
+    """Adds them to the graph. Returns a node for each of the `_constraint_values`."""
     v = variables_of(tracer)
     computed = [np.zeros(0, np.intc)]
     for rows in all_rows:
@@ -116,7 +117,16 @@ def impose(all_rows: list[Any], tracer: Tracer) -> Any:
     return np.concatenate(computed)
 
 
-def constraint_values(constraints: Any, point: Any) -> Any:
+def _constraint_values(constraints: Any, point: Any) -> Any:
     """What the user's functions give on numbers, with 0 and 1 for the truths."""
     return np.concatenate([as_floats(rows.values).ravel() for rows in _rows_of(constraints, point)
                            if isinstance(rows, Rows)])
+
+
+def traced_with(function: Any, settle: Any, constraints: Any,
+                tracer: Tracer) -> tuple[Any, list[Output]]:
+    """Imposes the constraints. Returns the function's value, and their output if they have one."""
+    value, rows = explained(tracer, lambda: _together(function, settle, constraints, tracer))
+    imposed = explained(tracer, lambda: _impose(rows, tracer))
+    output = Output("the constraints", imposed, lambda v: _constraint_values(constraints, v))
+    return value, [output] if imposed.size else []

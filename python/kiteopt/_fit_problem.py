@@ -10,11 +10,10 @@ import numpy as np
 
 from ._arguments import Pairs
 from ._attempts import Output
-from ._constraints import constraint_values, impose, together
+from ._constraints import traced_with
 from ._core import native
 from ._fit_results import FitResult, Functions, fit_result_of
 from ._functions import matmul
-from ._refusals import explained
 from ._solving import Problem
 from ._spot_check import SpotCheck
 from ._symbols import Tracer, as_floats, result_nodes, wrap
@@ -93,16 +92,13 @@ class Fit:
                 nodes = like(self.observed, "the model's value", result_nodes(tracer, value))
                 return wrap(tracer, nodes.reshape(self.observed.shape))
 
-            value, rows = explained(tracer, lambda: together(
-                lambda v: self._call(data, v), in_each_row, self.constraints, tracer))
+            value, others = traced_with(lambda v: self._call(data, v), in_each_row,
+                                        self.constraints, tracer)
             nodes = like(self.observed, "the model's value", result_nodes(tracer, value))
-            outputs = [Output("the model", nodes, on_numbers)]
+            outputs = [Output("the model", nodes, on_numbers), *others]
             if self.whitening is not None:
                 nodes = result_nodes(tracer, matmul(self.whitening, wrap(tracer, nodes)))
             fitted[:] = [np.ascontiguousarray(nodes)]
-            if rows and (imposed := explained(tracer, lambda: impose(rows, tracer))).size:
-                outputs.append(Output("the constraints", imposed,
-                                      lambda v: constraint_values(self.constraints, v)))
             return outputs
 
         check = SpotCheck(trace, limits, self.box, stands_in or wants_check)

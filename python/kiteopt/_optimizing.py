@@ -7,11 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from ._arguments import extra_arguments, indices_of, pairs_of, point_of
+from ._arguments import Pairs, extra_arguments, indices_of, pairs_of, point_of
 from ._attempts import Output
-from ._constraints import constraint_values, impose, reusable, together
+from ._constraints import reusable, traced_with
 from ._core import native
-from ._refusals import explained
 from ._results import Result
 from ._solving import Problem, request_for, solve
 from ._spot_check import SpotCheck
@@ -56,9 +55,16 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
         request.options.start = np.clip(start, *box.T).tolist()
     extra = extra_arguments(fun, args, has_x0=start is not None)
     constraints = reusable(() if constraints is None else constraints)
+    prepare = preparation(lambda v: fun(v, *extra), constraints, box, (integers, integrality),
+                          limits, options, maximizes)
+    return solve(Problem(prepare, box, maximizes), request, limits, options)
 
-    def objective(v: Any) -> Any:
-        return fun(v, *extra)
+
+def preparation(objective: Callable[[Any], Any], constraints: Any, box: Pairs,
+                whole_variables: tuple[Any, Any], limits: Any, options: dict[str, Any],
+                maximizes: bool = False) -> Callable[[], tuple[Any, SpotCheck]]:
+    """For Problem.prepare. `whole_variables` are the arguments `integers` and `integrality`."""
+    integers, integrality = whole_variables
 
     def trace(tracer: Tracer) -> list[Output]:
         def settled(value: Any) -> Any:
@@ -67,16 +73,12 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
                 return Symbol(tracer, tracer.nowhere())
             return wrap(tracer, result_nodes(tracer, value))
 
-        value, rows = explained(tracer, lambda: together(objective, settled, constraints, tracer))
+        value, others = traced_with(objective, settled, constraints, tracer)
         nodes = result_nodes(tracer, value)
         if nodes.size != 1:
             raise ValueError(f"kiteopt: the function gives {nodes.size} numbers, and must give "
                              "one; np.sum may be missing")
-        outputs = [Output("the function", nodes.ravel(), objective)]
-        if (imposed := explained(tracer, lambda: impose(rows, tracer))).size:
-            outputs.append(
-                Output("the constraints", imposed, lambda v: constraint_values(constraints, v)))
-        return outputs
+        return [Output("the function", nodes.ravel(), objective), *others]
 
     def prepare() -> tuple[Any, SpotCheck]:
         whole = indices_of(() if integers is None else integers, integrality, len(box))
@@ -86,4 +88,4 @@ def _optimize(maximizes: bool, fun: Callable[..., Any], x0: Any, args: Any, boun
         check.at_sample_points(whole)
         return native.Task(check.tracer, box, int(check.outputs[0].nodes[0]), maximizes), check
 
-    return solve(Problem(prepare, box, maximizes), request, limits, options)
+    return prepare

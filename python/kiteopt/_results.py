@@ -127,8 +127,8 @@ def _for_python(text: str) -> str:
 
 
 def common_fields(fields: dict[str, Any]) -> dict[str, Any]:
-    """From those of the native module. Any others are passed on."""
-    return fields | {
+    """From those of the native module. Any others are passed on, but for those of a system."""
+    return {name: fields[name] for name in fields if name not in ("exists", "paving")} | {
         "x": np.array(fields["x"]) if fields["x"] else None,
         "reason": fields["reason"] or None,
         "minimizers": [Minimizer(*each) for each in fields["minimizers"]],

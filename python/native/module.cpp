@@ -25,10 +25,6 @@ void raise_if_interrupted() {
   if (PyErr_CheckSignals() != 0) throw py::error_already_set();
 }
 
-py::object pair_of(Interval range) {
-  return range.is_empty() ? py::object(py::none()) : py::make_tuple(range.lower(), range.upper());
-}
-
 py::list list_of(const std::vector<Interval>& box) {
   py::list sides;
   for (const Interval side : box) sides.append(pair_of(side));
@@ -62,6 +58,12 @@ py::dict fields_of(const Result& result, const io::Subject& subject) {
                   "stats"_a = py::make_tuple(stats.boxes, stats.function, stats.gradient,
                                              stats.hessian, stats.max_list, stats.seconds),
                   "text"_a = text);
+  py::list exists;
+  for (const Minimizer& each : result.minimizers) exists.append(each.exists);
+  py::list paving;
+  for (const std::vector<Interval>& box : result.paving) paving.append(list_of(box));
+  fields["exists"] = exists;
+  fields["paving"] = paving;
   fields["feasibility_tol"] = result.feasibility_tol;
   fields["multipliers"] = result.multipliers;
   fields["multiplier_enclosures"] = list_of(result.multiplier_enclosures);
@@ -252,4 +254,5 @@ PYBIND11_MODULE(_native, module) {
   kiteopt::detail::python::add_rounded_formula(module);
   kiteopt::detail::python::add_task(module);
   kiteopt::detail::python::add_search(module);
+  kiteopt::detail::python::add_claims(module);
 }

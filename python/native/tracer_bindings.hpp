@@ -34,6 +34,11 @@ std::vector<T> values_of(const py::buffer& array) {
 // The array has a lower and an upper bound for each variable.
 Box box_of(const py::buffer& array);
 
+// None for the empty interval.
+inline py::object pair_of(Interval range) {
+  return range.is_empty() ? py::object(py::none()) : py::make_tuple(range.lower(), range.upper());
+}
+
 template <class... Arguments>
 py::object call(const py::object& function, Arguments... arguments) {
   const py::tuple packed = py::make_tuple(arguments...);
@@ -63,6 +68,7 @@ struct LimitedTracer {
   Tracer tracer;
 };
 
+void add_claims(py::module_& module);
 void add_search(py::module_& module);
 void add_tracer(py::module_& module);
 void add_rounded_formula(py::module_& module);
