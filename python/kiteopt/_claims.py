@@ -53,9 +53,10 @@ class Verdict:
 
 
 def _verdict_of(fields: dict[str, Any]) -> Verdict:
-    optional = ("reason", "box", "certificate", "certificate_error")
-    return Verdict(**fields | {name: fields[name] or None for name in optional} | {
-        "x": np.array(fields["x"]) if fields["x"] else None, "text": fields["text"].rstrip()})
+    for name in ("reason", "box", "certificate", "certificate_error"):
+        fields[name] = fields[name] or None
+    fields.update(x=np.array(fields["x"]) if fields["x"] else None, text=fields["text"].rstrip())
+    return Verdict(**fields)
 
 
 def _truths_of(tracer: Tracer, value: Any) -> Any:
@@ -90,8 +91,10 @@ def prove(claim: Callable[..., Any], bounds: Any, args: Any = (), *, constraints
         return claim(v, *extra)
 
     def trace(tracer: Tracer) -> list[Output]:
-        value, others = traced_with(stated, lambda each: _truths_of(tracer, each), constraints,
-                                    tracer)
+        # Each is traced by itself. Values that share a path share its domain, and the setting must
+        # not lose the points at which the claim is undefined.
+        value, _ = traced_with(stated, lambda each: _truths_of(tracer, each), (), tracer)
+        _, others = traced_with(lambda _: 0.0, lambda each: each, constraints, tracer)
         nodes = result_nodes(tracer, _truths_of(tracer, value)).ravel()
         return [Output("the claim", nodes, stated), *others]
 

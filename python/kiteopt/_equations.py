@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -11,7 +11,6 @@ import numpy as np
 from ._arguments import extra_arguments, pairs_of
 from ._constraints import reusable
 from ._core import native
-from ._on_objects import nested
 from ._optimizing import preparation
 from ._results import Interval, Result, Vector, common_fields
 from ._solving import Problem, request_for, solve
@@ -49,8 +48,11 @@ def _roots_result(fields: dict[str, Any], _task: Any) -> RootsResult:
     return RootsResult(**common, solutions=solutions, paving=fields["paving"])
 
 
-def _residual(value: Any) -> Any:
+def _residuals(value: Any) -> Any:
     """A comparison is the number 0 where it is false, so its roots would be the opposite."""
+    is_array = isinstance(value, np.ndarray) and value.dtype == object and value.ndim > 0
+    if is_array or isinstance(value, (list, tuple, Iterator)):
+        return [_residuals(each) for each in value]
     if isinstance(value, Traced) and value.numeric_type == BOOL:
         raise TypeError("kiteopt: roots takes values that are to be 0, such as a - b for a == b; "
                         "comparisons go in `constraints`")
@@ -69,7 +71,7 @@ def roots(fun: Callable[..., Any], bounds: Any, args: Any = (), *, constraints: 
     limits = native.CallLimits(request.options)
     box = pairs_of(bounds, None)
     extra = extra_arguments(fun, args, has_x0=False)
-    equations = {"type": "eq", "fun": lambda v: nested(_residual, fun(v, *extra))}
+    equations = {"type": "eq", "fun": lambda v: _residuals(fun(v, *extra))}
     given = [equations, reusable(() if constraints is None else constraints)]
     prepare = preparation(lambda _: 0.0, given, box, (integers, None), limits, options)
     result = solve(Problem(prepare, box, make_result=_roots_result), request, limits, options)

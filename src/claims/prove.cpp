@@ -6,6 +6,8 @@
 #include "claims/clause_search.hpp"
 #include "claims/definedness.hpp"
 #include "claims/denial.hpp"
+#include "coordinator/generic.hpp"
+#include "coordinator/stages.hpp"
 #include "core/certificate_file.hpp"
 
 namespace kiteopt::detail::claims {
@@ -18,6 +20,15 @@ struct Obligation {
   Clause clause;
   bool is_of_domain = false;
 };
+
+// As a solve does it, since a claim may be decided without any.
+void check_arguments(const Claim& claim, const Options& options) {
+  Model constant{
+      .graph = {}, .variables = claim.model.variables, .parameters = claim.model.parameters};
+  constant.root = constant.graph.constant(0);
+  const auto code = coordinator::GenericCode::of(std::move(constant), {});
+  with_upward_rounding([&] { coordinator::make_input(code->prepared(), claim.box, options); });
+}
 
 class Prover {
  public:
@@ -41,6 +52,7 @@ class Prover {
   // Each clause gets the usual effort before any gets more, so that a tight one does not keep the
   // search from a counterexample to another. The domains come first, as a search is slow at a pole.
   void examine() {
+    check_arguments(inquiry_.claim, inquiry_.options);
     Graph& graph = inquiry_.claim.model.graph;
     const NodeId truth = inquiry_.claim.truth;
     clauses_ = clauses_of(graph, truth);

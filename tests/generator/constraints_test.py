@@ -45,7 +45,7 @@ class Constraints(ToolCase):
             self.assertEqual((result["reason"], result["minimum"][1]), ("feasibility", "inf"))
             self.assertEqual([each["undecided"] for each in result["constraints"]], [True, False])
             self.assertAlmostEqual(float(result["nearly_feasible_point"][0]), -2**0.5)
-            self.assertIn("--equality-tol", result["notes"][0])
+            self.assertIn("--feasibility-tol", result["notes"][1])
 
     def test_relaxed_equations(self):
         result = self.result("solve", self.model("x = 1; integer(y);"), "--equality-tol", "0.25")

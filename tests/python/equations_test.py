@@ -29,7 +29,8 @@ class Roots(unittest.TestCase):
             result = kiteopt.roots(lambda v, at: np.prod(v[0] - at), [(-4, 4)], (planted, ))
             self.assertEqual(len(result.solutions), len(planted))
             for root, solution in zip(planted, sorted(result.solutions)):
-                self.assertTrue(solution.exists and solution.box[0][0] <= root <= solution.box[0][1])
+                lower, upper = solution.box[0]
+                self.assertTrue(solution.exists and lower <= root <= upper)
 
     def test_constraints_integers_and_no_solution(self):
         result = kiteopt.roots(lambda v: v @ v - 25, [(0, 9)] * 2, integers=[0, 1],
@@ -44,8 +45,10 @@ class Roots(unittest.TestCase):
         assert_allclose((paving.mean(axis=2)**2).sum(axis=1), 1, atol=0.05)
 
     def test_a_comparison_is_refused(self):
-        with self.assertRaisesRegex(TypeError, "a - b for a == b"):
-            kiteopt.roots(lambda v: [v[0]**2 == 2], [(0, 2)])
+        for system in (lambda v: v**2 == 2, lambda v: np.array([v[0], v[1] == 1]),
+                       lambda v: (each == 1 for each in v)):
+            with self.assertRaisesRegex(TypeError, "a - b for a == b"):
+                kiteopt.roots(system, SQUARE)
 
 
 class Claims(unittest.TestCase):
@@ -62,7 +65,7 @@ class Claims(unittest.TestCase):
         for point in np.random.default_rng(2).integers(-199, 199, (20, 2)) / 100:
             verdict = kiteopt.prove(lambda v, at: np.sum((v - at)**2) > 0, SQUARE, (point, ))
             self.assertEqual((verdict.status, verdict.x.tolist()), ("refuted", point.tolist()))
-            self.assertTrue(kiteopt.prove(lambda v, at: np.sum((v - at)**2) >= 0, SQUARE, (point, )))
+            self.assertTrue(kiteopt.prove(lambda v, at: sum((v - at)**2) >= 0, SQUARE, (point, )))
 
     def test_connectives(self):
         for claim, holds in [(lambda v: v[0] < 1 or v[0]**2 >= 1, True),
@@ -83,6 +86,12 @@ class Claims(unittest.TestCase):
         for claim in (lambda v: (v[0] <= 0) | (np.log(v[0]) < 1),
                       lambda v: np.sqrt(v[0]) >= 0 or v[1] < 3):
             self.assertEqual(kiteopt.prove(claim, SQUARE).reason, "undefined")
+
+    def test_the_setting_keeps_the_points_where_the_claim_is_undefined(self):
+        for claim in (lambda v: True if np.sqrt(v[0]) <= 1 else v[1] < 3,
+                      lambda v: np.isfinite(np.log(v[0]))):
+            verdict = kiteopt.prove(claim, SQUARE, constraints=lambda v: v[1] <= 1)
+            self.assertEqual(verdict.reason, "undefined")
 
     def test_the_setting_has_constraints_and_integers(self):
         def claim(v):
@@ -108,6 +117,8 @@ class Claims(unittest.TestCase):
             kiteopt.prove(lambda v: v[0] + 3, SQUARE)
         with self.assertRaisesRegex(TypeError, "no option 'abs_tol'"):
             kiteopt.prove(lambda v: v[0] < 3, SQUARE, abs_tol=1)
+        with self.assertRaisesRegex(ValueError, "time_limit is -1"):
+            kiteopt.prove(lambda v: v[0] < 3, SQUARE, time_limit=-1)
         with self.assertRaisesRegex(ValueError, "something else on numbers"):
             kiteopt.prove(lambda v: v[0] < (-3 if isinstance(v, np.ndarray) else 3), SQUARE)
 
