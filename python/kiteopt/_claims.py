@@ -91,6 +91,7 @@ def prove(claim: Callable[..., Any], bounds: Any, args: Any = (), *, constraints
         return claim(v, *extra)
 
     def trace(tracer: Tracer) -> list[Output]:
+        tracer.keeps_tests = True
         # Each is traced by itself. Values that share a path share its domain, and the setting must
         # not lose the points at which the claim is undefined.
         value, _ = traced_with(stated, lambda each: _truths_of(tracer, each), (), tracer)

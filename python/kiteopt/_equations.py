@@ -54,8 +54,8 @@ def _residuals(value: Any) -> Any:
     if is_array or isinstance(value, (list, tuple, Iterator)):
         return [_residuals(each) for each in value]
     if isinstance(value, Traced) and value.numeric_type == BOOL:
-        raise TypeError("kiteopt: roots takes values that are to be 0, such as a - b for a == b; "
-                        "comparisons go in `constraints`")
+        raise ValueError("kiteopt: roots takes values that are to be 0, such as a - b for a == b; "
+                         "comparisons go in `constraints`")
     return value
 
 

@@ -37,6 +37,8 @@ class Tracer(native.Tracer):  # type: ignore
         # Whether it may have tried to write a symbol into an array of floats.
         self.fills_array = False
         self.has_stand_ins = False
+        # Whether a tested value has to be defined even if both outcomes lead to the same result.
+        self.keeps_tests = False
         # An exception that has left a part on one of several paths.
         self.escaped: Exception | None = None
         # The user's code that has branched on a symbol, or has needed a number.
@@ -80,6 +82,8 @@ class Traced:
             raise self.tracer.refuse(NOT_A_TRUTH)
         self.tracer.places.update(users_frames())
         try:
+            if self.tracer.keeps_tests:
+                self.tracer.require_defined(np.ascontiguousarray(self.ids, np.intc))
             return bool(self.tracer.decide(np.asarray(self.ids).item()))
         except native.TooManyPaths:
             self.tracer.has_too_many_paths = True

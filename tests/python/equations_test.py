@@ -47,7 +47,7 @@ class Roots(unittest.TestCase):
     def test_a_comparison_is_refused(self):
         for system in (lambda v: v**2 == 2, lambda v: np.array([v[0], v[1] == 1]),
                        lambda v: (each == 1 for each in v)):
-            with self.assertRaisesRegex(TypeError, "a - b for a == b"):
+            with self.assertRaisesRegex(ValueError, "a - b for a == b"):
                 kiteopt.roots(system, SQUARE)
 
 
@@ -89,6 +89,7 @@ class Claims(unittest.TestCase):
 
     def test_the_setting_keeps_the_points_where_the_claim_is_undefined(self):
         for claim in (lambda v: True if np.sqrt(v[0]) <= 1 else v[1] < 3,
+                      lambda v: np.sqrt(v[0]) <= 1 or v[0] > -3,
                       lambda v: np.isfinite(np.log(v[0]))):
             verdict = kiteopt.prove(claim, SQUARE, constraints=lambda v: v[1] <= 1)
             self.assertEqual(verdict.reason, "undefined")
@@ -121,7 +122,3 @@ class Claims(unittest.TestCase):
             kiteopt.prove(lambda v: v[0] < 3, SQUARE, time_limit=-1)
         with self.assertRaisesRegex(ValueError, "something else on numbers"):
             kiteopt.prove(lambda v: v[0] < (-3 if isinstance(v, np.ndarray) else 3), SQUARE)
-
-
-if __name__ == "__main__":
-    unittest.main()
