@@ -6,9 +6,11 @@
 #include <string>
 #include <vector>
 
+#include "claims/denial.hpp"
 #include "claims/evaluation.hpp"
 #include "claims/prove.hpp"
 #include "graph/cases.hpp"
+#include "kiteopt/solver/generic.hpp"
 #include "minibex/words.hpp"
 
 namespace kiteopt::detail::claims {
@@ -21,6 +23,17 @@ Verdict verdict_on(const std::string& claim, const Words& ranges) {
   const Options options{.box_limit = 20'000};
   Limits limits(options);
   return prove(minibex::read_claim(claim, ranges).claim, options, limits);
+}
+
+// Whether the problem that a certificate would refute is proved to have a point. Its comparisons
+// all count as tight, so that it is the exact denial.
+bool has_feasible_denial(const std::string& text, const Words& ranges) {
+  const Claim claim = minibex::read_claim(text, ranges).claim;
+  const std::vector<Clause> clauses = clauses_of(claim.model.graph, claim.truth);
+  std::set<Comparison> tight;
+  for (const Clause& clause : clauses) tight.insert(clause.begin(), clause.end());
+  const GenericSolver solver(denial_of(claim, clauses, tight), {});
+  return solver.solve(claim.box, {.value_only = true}).status == Status::solved;
 }
 
 // A tenth from −1.9 to 1.9 that is no integer, as a counterexample spells it.
@@ -92,6 +105,10 @@ TEST_CASE("and, or and strictness are decided as a truth table does") {
     const Proposition claim = any_proposition(random, 3);
     INFO(claim.text);
     const Verdict verdict = verdict_on(claim.text, {"x=-4:4"});
+    const int index = random.below(17);
+    const std::string place = std::to_string(index / 2.0 - 4);
+    CHECK(has_feasible_denial(claim.text, {"x=" + place + ':' + place}) ==
+          !claim.holds[static_cast<std::size_t>(index)]);
     if (std::ranges::count(claim.holds, false) == 0) {
       CHECK(verdict.truth == Truth::proved);
       ++proved;
@@ -145,6 +162,7 @@ TEST_CASE("a claim is proved exactly where its functions are defined") {
       const Verdict verdict = verdict_on(function + " < 100", range);
       CHECK(verdict.truth == (is_defined ? Truth::proved : Truth::undecided));
       CHECK(verdict.obstacle == (is_defined ? Obstacle::none : Obstacle::undefined));
+      CHECK(has_feasible_denial(function + " < 100", range) == !is_defined);
     }
   }
 }

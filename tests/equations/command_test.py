@@ -124,7 +124,8 @@ class Solutions(ToolCase):
         self.assertIn("there is no solution", page)
 
     def test_a_curve_is_drawn(self):
-        _, page, result = self.reports("x^2 + y^2 = 1;")
+        text, page, result = self.reports("x^2 + y^2 = 1;")
+        self.assertIn("solutions   at least 1 proved; 1 box may hold more\n", text)
         self.assertGreater(re.search(r'class="paving" d="([^"]*)"', page)[1].count("M"), 100)
         for x, y in result["paving"]:
             self.assertAlmostEqual(float(x[0]**2 + y[0]**2), 1, delta=0.05)

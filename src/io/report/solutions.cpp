@@ -21,8 +21,7 @@ struct Census {
 };
 
 std::string undecided_text(std::size_t count) {
-  return count == 0 ? "no box is undecided"
-                    : boxes_text(count) + (count == 1 ? " is" : " are") + " undecided";
+  return boxes_text(count) + (count == 1 ? " is" : " are") + " undecided";
 }
 
 const char* verdict_on(const Minimizer& cluster) {
@@ -72,8 +71,10 @@ std::string solutions_summary(const Result& result) {
   }
   const std::string proved = std::to_string(census.proved()) + " proved";
   if (census.unique == result.minimizers.size()) return proved + ", and there is no other";
-  return (census.at_least_one > 0 ? "at least " : "") + proved + "; " +
-         undecided_text(census.undecided);
+  if (census.at_least_one == 0) return proved + "; " + undecided_text(census.undecided);
+  const std::string text =
+      "at least " + proved + "; " + boxes_text(census.at_least_one) + " may hold more";
+  return census.undecided == 0 ? text : text + "; " + undecided_text(census.undecided);
 }
 
 std::string solutions_answer(const Result& result) {
