@@ -44,9 +44,8 @@ void evaluate_terms(const C& code, const TermBatch& batch) {
     const V centre_level = at_centre.level();
     const Intervals<V> centre_value = at_centre.value();
     for (std::size_t i = 0; i < n; ++i) {
-      Intervals<V> side{};
-      for_each_lane([&](int k, std::size_t box) { set_lane(side, k, batch.sides[box * n + i]); });
-      inputs[i] = side;
+      for_each_lane(
+          [&](int k, std::size_t box) { set_lane(inputs[i], k, batch.sides[box * n + i]); });
     }
     const auto on_box = machine.template run<Tape::gradient>();
     for_each_lane([&](int k, std::size_t box) {
