@@ -53,13 +53,13 @@ std::vector<Range> Basis::krawczyk_image(const SparseJacobian& jacobian,
   std::vector<Range> rest(sizes_.size());
   for (int c = 0; c < size() && !(c % 16 == 15 && limits.must_stop()); ++c) {
     std::ranges::fill(solved, 0.0);
-    solved[columns[c]] = sizes_[columns[c]];
+    solved[columns[c]] = 1;
     factors_.solve(solved.data());
     for (const int column : columns) rest[column] = Range{};
     rest[columns[c]] = exactly(1.0);
     Range sum{};
     for (int k = 0; k < size(); ++k) {
-      const double y = solved[columns[k]] * row_scales_[rows[k]];
+      const double y = solved[columns[k]] * (sizes_[columns[c]] * row_scales_[rows[k]]);
       if (y == 0 || !(std::abs(y) < infinity)) continue;
       sum = sum - times(y, residuals[k]);
       for (const auto& [unknown, derivative] : jacobian[rows[k]])

@@ -5,7 +5,6 @@
 
 #include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
-#include "kiteopt/interval/tune.hpp"
 #include "points/local/augmented_lagrangian.hpp"
 
 namespace kiteopt::detail::points {
@@ -17,7 +16,7 @@ FeasibleSearch::FeasibleSearch(const PreparedModel& prepared, const SearchInput&
       box_cost_(static_cast<double>(box_cost)),
  is_system_(prepared.layout->is_system) {
   const bool may_be_large = input.method.lifting || functions_.table.variables() > most_dense;
-  if (prepared.layout->is_system && !tune("LP", 0)) return;
+  if (input.goal.keeps == Goal::Keeps::solutions) return;
   if (!input.method.local_search || !may_be_large || !state_.lifting_note.empty()) return;
   const relax::Lifted* const lifted = relax::shared_lifted(input);
   if (lifted != nullptr && lifted->is_large && functions_.lifted() != nullptr)

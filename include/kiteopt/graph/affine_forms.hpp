@@ -1,5 +1,5 @@
 // Writes expressions in the few operations that affine arithmetic has rules for, and finds the
-// symbols of each node. A variable's symbol is its index.
+// symbols of each node. A variable's symbol is its index, modulo `most_symbols`.
 //
 // Any other operation z(a, b) becomes its mean value form z(m, n) + ∂z/∂a (a − m) + ∂z/∂b (b − n),
 // with the derivatives enclosed on the ranges of a and b. That holds where z is continuous there.
@@ -16,16 +16,35 @@ constexpr Array<SymbolSet> symbols_of(const Graph& graph) {
   Array<SymbolSet> symbols(graph.size(), 0);
   for (NodeId id = 0; id < graph.size(); ++id) {
     const Node& node = graph[id];
-    if (node.op == Op::variable && node.number < most_symbols) symbols[id] = 1U << node.number;
+    if (node.op == Op::variable) symbols[id] = 1U << node.number % most_symbols;
     if (node.varies && node.role == Role::value && has_affine_rule(node.op))
       symbols[id] = symbols[node.a] | (node.b == no_node ? 0 : symbols[node.b]);
   }
   return symbols;
 }
 
+// Whether none of these nodes depends on two variables with one symbol, as in a banded system.
+constexpr bool have_distinct_symbols(const Graph& graph, const Array<NodeId>& nodes) {
+  // The first and the last variable of each node.
+  Array<int> first(graph.size(), 1 << 30);
+  Array<int> last(graph.size(), 0);
+  for (NodeId id = 0; id < graph.size(); ++id) {
+    const Node& node = graph[id];
+    if (node.op == Op::variable) first[id] = last[id] = static_cast<int>(node.number);
+    for (const NodeId operand : {node.a, node.b, node.c}) {
+      if (operand == no_node) continue;
+      if (first[operand] < first[id]) first[id] = first[operand];
+      if (last[operand] > last[id]) last[id] = last[operand];
+    }
+  }
+  bool are_distinct = true;
+  for (const NodeId id : nodes) are_distinct = are_distinct && last[id] - first[id] < most_symbols;
+  return are_distinct;
+}
+
 class AffineForms {
  public:
-  // Replaces each of the nodes. The graph is simplified, and has at most `most_symbols` variables.
+  // Replaces each of the nodes. The graph is simplified, and the nodes have distinct symbols.
   // In a likelihood, the factors of exponentials may be expected to be positive.
   static constexpr void rewrite(Simplifier& build, Array<NodeId>& nodes,
                                 bool is_likelihood = false) {

@@ -139,7 +139,8 @@ class Compiler {
     program.layout.omitted.lagrangian = tapes.hessian.empty() && variables_ > 0;
     program.layout.is_system =
         !build_.graph[parts_.objective].varies && !has_integers && tapes.has_jacobian;
-    if (program.layout.is_system && wanted.relaxation) add_forms_of_constraints();
+    if (program.layout.is_system && wanted.relaxation)
+      add_forms_of_constraints(has_interior ? &tapes.first_order : nullptr);
     // The bound for fits holds whatever the constraints are. It pays on rows of data.
     const bool has_data = model_.data_columns > 0;
     return {.hessian = wanted.hessian && has_interior,
@@ -148,14 +149,22 @@ class Compiler {
             .columns = wanted.columns && has_data};
   }
 
-  // Without this tape, a system has the mean value forms of its constraints.
-  constexpr void add_forms_of_constraints() {
-    if (root_ > most_relaxed_in_a_system || variables_ > most_symbols) return;
-    Array<NodeId>& outputs = begin(Tape::relaxation);
-    // Nobody reads its level and its value.
-    outputs[0] = outputs[1] = build_.zero;
-    for (const Condition& condition : parts_.conditions) outputs.push(condition.node);
-    AffineForms::rewrite(build_, outputs);
+  // Without these tapes, a system has the mean value forms of its constraints. Nobody reads their
+  // levels and their values.
+  constexpr void add_forms_of_constraints(const Array<NodeId>* first_order) {
+    Array<NodeId> functions;
+    for (const Condition& condition : parts_.conditions) functions.push(condition.node);
+    if (root_ > most_relaxed_in_a_system + 100 * variables_ ||
+        !have_distinct_symbols(build_.graph, functions))
+      return;
+    const auto add = [this](Tape tape, const Array<NodeId>& nodes) {
+      Array<NodeId>& outputs = begin(tape);
+      outputs[0] = outputs[1] = build_.zero;
+      append(outputs, nodes);
+      AffineForms::rewrite(build_, outputs);
+    };
+    add(Tape::relaxation, functions);
+    if (first_order != nullptr && variables_ <= most_symbols) add(Tape::constraint_forms, *first_order);
   }
 
   constexpr void add_contraction(Tape tape) {

@@ -290,6 +290,22 @@ class Derivatives {
     return terms.back();
   }
 
+  // Marks the nodes that vary, of these and of all below them outside the loops.
+  [[nodiscard]] constexpr Array<bool> varying_below(const Array<NodeId>& wanted) const {
+    Array<bool> needed(root_ + 1, false);
+    for (const NodeId id : wanted) {
+      if (varies(id)) needed[id] = true;
+    }
+    for (NodeId id = root_; id >= 0; --id) {
+      const Node& node = build_.graph[id];
+      if (!needed[id] || node.op == Op::total) continue;
+      for (const NodeId operand : {node.a, node.b, node.c}) {
+        if (varies(operand)) needed[operand] = true;
+      }
+    }
+    return needed;
+  }
+
   // Forward mode: the sparse gradients of the wanted nodes and of all below them.
   constexpr bool run_forward(const Array<NodeId>& wanted, std::int64_t budget) {
     const Array<bool> none;
@@ -300,18 +316,7 @@ class Derivatives {
   constexpr bool run_forward(const Array<NodeId>& wanted, std::int64_t budget,
                              const Array<bool>& inner) {
     const auto is_inner = [&](NodeId id) { return !inner.empty() && id != no_node && inner[id]; };
-    Array<bool> needed(root_ + 1, false);
-    for (const NodeId id : wanted) {
-      if (varies(id)) needed[id] = true;
-    }
-    for (NodeId id = root_; id >= 0; --id) {
-      if (!needed[id]) continue;
-      const Node& node = build_.graph[id];
-      if (node.op == Op::total) continue;
-      for (const NodeId operand : {node.a, node.b, node.c}) {
-        if (varies(operand)) needed[operand] = true;
-      }
-    }
+    const Array<bool> needed = varying_below(wanted);
     forward_ = Array<Range>(root_ + 1, {});
     partials_.truncate(0);
     for (NodeId id = 0; id <= root_ && partials_.size() <= budget; ++id) {

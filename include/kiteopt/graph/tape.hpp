@@ -64,12 +64,13 @@ enum class Tape : std::uint8_t {
   lagrangian,            // the Hessian of the functions' weighted sum
   residuals,             // on plain lanes, for a fit f = k + Σ r²: each r with its gradient
   columns,               // affine: for a fit, the form of each column of each r
+  constraint_forms,      // affine: what `constraints` has, for a system of inequalities
   prologue,              // no outputs: it runs once for each solve
 };
 
 // These run on affine forms. In the table of outputs, their slots are followed by their symbols.
 constexpr bool is_affine_tape(Tape tape) {
-  return tape == Tape::relaxation || tape == Tape::columns;
+  return tape == Tape::relaxation || tape == Tape::columns || tape == Tape::constraint_forms;
 }
 
 inline constexpr std::size_t tape_count = 1 + static_cast<std::size_t>(Tape::prologue);

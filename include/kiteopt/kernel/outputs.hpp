@@ -21,6 +21,7 @@ struct RowValues {
 template <Tape tape, class T>
 class Outputs {
   static constexpr bool contracts = tape == Tape::contraction || tape == Tape::gradient_contraction;
+  static constexpr bool has_jacobian = tape == Tape::constraints || tape == Tape::constraint_forms;
 
  public:
   Outputs(const Layout& layout, const int* slot_of, const T* slots, const Rows<T>* rows)
@@ -28,13 +29,7 @@ class Outputs {
 
   // The regularity of f, and its value. The tapes of a fit f = k + Σ r² have k for the value, and
   // the regularity in the rows at hand.
-  [[nodiscard]] KITEOPT_INLINE auto level() const {
-    if constexpr (is_affine<T>) {
-      return at(0).range.upper;
-    } else {
-      return at(0).upper;
-    }
-  }
+  [[nodiscard]] KITEOPT_INLINE auto level() const { return level_at(0); }
   [[nodiscard]] KITEOPT_INLINE const T& value() const { return at(1); }
 
   [[nodiscard]] KITEOPT_INLINE const T& gradient(int i) const
@@ -88,19 +83,24 @@ class Outputs {
 
   // The functions and the entries of their Jacobian are numbered as a FunctionTable has them.
   [[nodiscard]] KITEOPT_INLINE const T& function(int j) const
-    requires(tape == Tape::value || tape == Tape::constraints)
+    requires(tape == Tape::value || has_jacobian)
   {
     return at(tape == Tape::value ? 1 + j : 3 + 2 * j);
   }
   [[nodiscard]] KITEOPT_INLINE auto function_level(int j) const
-    requires(tape == Tape::constraints)
+    requires has_jacobian
   {
-    return at(2 + 2 * j).upper;
+    return level_at(2 + 2 * j);
   }
   [[nodiscard]] KITEOPT_INLINE const T& jacobian(int entry) const
-    requires(tape == Tape::constraints)
+    requires has_jacobian
   {
     return at(4 + 2 * layout_.constraints + entry);
+  }
+  [[nodiscard]] KITEOPT_INLINE SymbolSet jacobian_symbols(int entry) const
+    requires(tape == Tape::constraint_forms)
+  {
+    return symbols_at(4 + 2 * layout_.constraints + entry);
   }
 
   // Residual r of a fit, in the rows of its loop, and its derivative by variable i.
@@ -144,6 +144,13 @@ class Outputs {
  private:
   [[nodiscard]] KITEOPT_INLINE int column_output(int r, int k) const {
     return 2 + r * layout_.linear.columns + k;
+  }
+  [[nodiscard]] KITEOPT_INLINE auto level_at(int output) const {
+    if constexpr (is_affine<T>) {
+      return at(output).range.upper;
+    } else {
+      return at(output).upper;
+    }
   }
   [[nodiscard]] KITEOPT_INLINE SymbolSet symbols_at(int output) const {
     return static_cast<SymbolSet>(slot_of_[layout_[tape].outputs + output]);

@@ -44,6 +44,7 @@ using StepsOnEachBatch = StepList<
           SystemElimination,
           SystemRefutation,
           SystemNewton>,
+    SecondOrderRefutationStep,
     Group<ConstraintLinearization,        // Its members take one box at a time.
           MeanValueRelaxation,
           LagrangianTaylorForm<NearIncumbent::yes>,

@@ -99,9 +99,8 @@ std::vector<Number> Origins::candidates(NodeId node, Range range) const {
 }
 
 // Returns whether it has found an origin for this node.
-bool Origins::search(Pole& pole, NodeId node, std::vector<Value>& values) {
+bool Origins::search(Pole& pole, NodeId node, Range range, std::vector<Value>& values) {
   constexpr std::size_t most_known = 32;
-  const Range range = values[static_cast<std::size_t>(node)].number.range;
   if (magnitude(range) > 0x1p60) return false;
   for (const Origin& origin : pole.known) {
     if (origin.node == node && reaches(range, origin.place)) return true;
@@ -127,11 +126,15 @@ std::vector<Origin> Origins::origins_of(Pole& pole, std::vector<Value>& values) 
       work < most_work) {
     if (pole.below.empty()) pole.below = varying_below(graph_, pole.node, most_nodes);
     work += pole.below.empty() ? std::int64_t{most_nodes} : std::ssize(pole.below);
+    const auto range = [&](NodeId id) { return values[static_cast<std::size_t>(id)].number.range; };
     bool found = false;
     for (const NodeId id : pole.below)
-      found = (is_variable(id) && search(pole, id, values)) || found;
-    for (const NodeId id : pole.below)
-      found = found || (!is_variable(id) && id != pole.node && search(pole, id, values));
+      found = (is_variable(id) && search(pole, id, range(id), values)) || found;
+    // A high power underflows some way from its root. So the range of a small node is taken to 0.
+    for (const NodeId id : pole.below) {
+      const Range reach = magnitude(range(id)) < near / 8 ? hull(range(id), Range{}) : range(id);
+      found = found || (!is_variable(id) && id != pole.node && search(pole, id, reach, values));
+    }
   }
   const auto rank = [&](const Origin& origin) {
     const double distance =

@@ -44,7 +44,7 @@ class Origins {
   };
 
   [[nodiscard]] std::vector<Number> candidates(NodeId node, Range range) const;
-  bool search(Pole& pole, NodeId node, std::vector<Value>& values);
+  bool search(Pole& pole, NodeId node, Range range, std::vector<Value>& values);
   std::vector<Origin> origins_of(Pole& pole, std::vector<Value>& values);
 
   const Graph& graph_;

@@ -36,7 +36,7 @@ class Shaving {
       shave(batch, i);
       double gain = 0;
       for (const int k : EachLane(before))
-        gain += 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
+        gain += batch.layout().is_system && tune("SH", 0) ? std::min(1023 - 0x1p-52 * static_cast<double>(to_bits(lane(batch.alive ? batch.volume_kept : V{}, k))), tune("SH", 0) + tune("SM", 0) * batch.size()) : 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
       throttles_[i].record(gain, cost / batch.state.work_per_box + 0.05 * count(before));
       batch.state.work += cost;
       spent_ += cost;

@@ -52,9 +52,7 @@ class SingularConstraints {
 // Whether its enclosure tells too little of a constraint: it is not finite, or has underflowed.
 template <class V>
 KITEOPT_INLINE Mask<V> is_singular(const Intervals<V>& range) {
-  return !(magnitude(range) < infinity) ||
-         (range.negated_lower < 1e-300 && range.negated_lower >= 0.0) ||
-         (range.upper < 1e-300 && range.upper >= 0.0);
+  return !(magnitude(range) < infinity) || (magnitude(range) > 0.0 && magnitude(range) < 1e-280);
 }
 
 struct SingularConstraintsStep {

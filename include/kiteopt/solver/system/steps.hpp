@@ -7,6 +7,7 @@
 
 #include "kiteopt/solver/box_relaxations.hpp"
 #include "kiteopt/solver/system/elimination.hpp"
+#include "kiteopt/solver/system/second_order.hpp"
 #include "kiteopt/solver/system/row_weights.hpp"
 
 namespace kiteopt::detail {
@@ -31,8 +32,8 @@ class LinearizedSystem {
   }
 
   void operator()(B& batch) {
-    batch.known.system_bound = !tune("LP", 0);
-    if (!tune("LP", 0)) batch.state.work_per_box = basic_cost * tune("WPB", 0.25);
+    batch.known.system_bound = !needs_linear_programs(batch);
+    if (batch.known.system_bound) batch.state.work_per_box = basic_cost * tune("WPB", 0.25);
     for (int j = 0; j < batch.size(); ++j) {
  batch.gradient[j] = I{};
  batch.scores[j] = V{};
@@ -84,6 +85,14 @@ class LinearizedSystem {
   double basic_cost = 0;
 
  private:
+  bool needs_linear_programs(const B& batch) const {
+    if (tune("LP", 0)) return true;
+    if (batch.input.goal.keeps != Goal::Keeps::solutions && !seeks_refutation(batch)) return true;
+    M unbounded{};
+    for (int j = 0; j < batch.size(); ++j) unbounded = unbounded || magnitude(batch.box[j]) == infinity;
+    return any(unbounded && batch.alive);
+  }
+
   void take_affine_forms([[maybe_unused]] B& batch) {
     if constexpr (may_have<typename B::Code>(Tape::relaxation)) {
       set_symbols(batch, forms_->inputs());
@@ -94,7 +103,7 @@ class LinearizedSystem {
         SymbolSet left = outputs.constraint_symbols(r);
         I rest = left != 0 ? form.rest : form.range;
         for (int e = rows.begin(r); e < rows.end(r); ++e) {
-          const int j = rows.table.variable_of(e);
+          const int j = rows.table.variable_of(e) % most_symbols;
           const bool has_it = (left >> j & 1U) != 0;
           rows.slopes[e] = has_it ? form.terms[j].slope : V{};
           rows.errors[e] = V{};
@@ -141,7 +150,7 @@ class LinearizedSystem {
     for (int r = 0; r < rows.rows(); ++r) {
       V total = broadcast<V>(1e-300);
       V all = total;
-      const auto part = [&](int e) { return tune("SL", 0.3) * absolute(rows.slopes[e]) + blames_[e]; };
+      const auto part = [&](int e) { return (blames_[e] > 1e-9 * absolute(rows.slopes[e]) ? broadcast<V>(tune("SN", 0.3)) : broadcast<V>(tune("SL", 0.3))) * absolute(rows.slopes[e]) + blames_[e]; };
       for (int e = rows.begin(r); e < rows.end(r); ++e) total += part(e), all += absolute(rows.slopes[e]) + blames_[e];
       const V unit = tune("SR", 1) / (tune("SA", 0) ? all : total);
       for (int e = rows.begin(r); e < rows.end(r); ++e)
@@ -211,7 +220,7 @@ struct SystemRefutation {
       weights.factor();
       for (int turn = 1;; ++turn) {
         const auto* y = weights.refuting();
-        if (turn == 1) system.add_weighted_scores(batch, y);
+        if (turn == tune("WT", 1)) system.add_weighted_scores(batch, y);
         system.rows.narrow_by_sum(batch, y);
         if (turn == most_turns || !any(batch.alive && weights.reweigh())) return;
         weights.factor_weighted();

@@ -1,0 +1,166 @@
+// Refutes an inequality g ≤ 0 on a box by the affine forms of its partial derivatives, in which terms
+// that nearly cancel do cancel. Both arguments need g to be smooth on the box.
+//
+// Monotonicity: where a derivative has one sign, g is least on a face. So a lower bound on that face
+// holds on the box. The box itself is not narrowed, since the face need not hold all its solutions.
+//
+// Second order: with xⱼ = cⱼ + rⱼ tⱼ, let ∂g/∂xⱼ be in restⱼ + Σₖ slopeⱼₖ tₖ. Integrating from the
+// centre gives g(x) − g(c) ∈ Σⱼ rⱼ tⱼ (restⱼ + ½ Σₖ slopeⱼₖ tₖ), with an error of the third order.
+#pragma once
+
+#include "kiteopt/solver/steps/contraction.hpp"
+#include "kiteopt/solver/steps/symbols.hpp"
+
+namespace kiteopt::detail {
+
+template <class B>
+class SecondOrderRefutation {
+  using V = typename B::V;
+  using I = typename B::I;
+  using M = typename B::M;
+  using Form = AffineFor<typename B::Code, V>;
+  using Forms = Outputs<Tape::constraint_forms, Form>;
+
+ public:
+  explicit SecondOrderRefutation(const B& batch)
+      : table_(batch.functions()),
+        machine_(batch.machine.code(), batch.input.constants),
+        face_(batch.size()),
+        centre_(batch.size()),
+        radius_(batch.size()),
+        errors_(batch.size()) {}
+
+  double operator()(B& batch) {
+    const M before = batch.alive;
+    std::copy_n(batch.box, batch.size(), face_.data());
+    // Each box goes on with the constraint that is nearest to being refuted.
+    V chosen{};
+    const int turns = tune("FT", 2);
+    for (int turn = 1; any(batch.alive); ++turn) {
+      const Forms forms = evaluate(batch);
+      const auto at_centre = batch.template evaluate_at<Tape::value>(centre_.data(), batch.alive);
+      V best = broadcast<V>(-infinity);
+      for (int j = 1; j < table_.count(); ++j) {
+        const M smooth = forms.function_level(j) >= regularity::smooth;
+        const M counts = batch.alive && (turn == 1 ? batch.alive : chosen == static_cast<double>(j));
+        if (!any(counts)) continue;
+        const I range = forms.function(j).range;
+        const V lower = larger(smooth ? taylor_bound(forms, j, at_centre.function(j)) : range.lower(), range.lower());
+        batch.discard(counts && lower > batch.input.tolerance.inequality.range.upper());
+        const V nearness = lower / (range.upper - lower + 1e-300);
+        const M is_nearest = turn == 1 && smooth && nearness > best && range.upper > 0.0;
+        best = is_nearest ? nearness : best;
+        chosen = is_nearest ? broadcast<V>(j) : chosen;
+      }
+      const bool has_moved = move_to_faces(batch, forms, chosen);
+      if (has_moved && turn < turns) continue;
+      add_scores(batch, chosen > 0.0);
+      break;
+    }
+    return tune("FG", 2) * count(before && !batch.alive) / count(before) + tune("F0", 1);
+  }
+
+ private:
+  Forms evaluate(B& batch) {
+    for (int i = 0; i < batch.size(); ++i) {
+      centre_[i] = middle(face_[i]);
+      radius_[i] = magnitude(face_[i] - exactly(centre_[i]));
+      affine::set_variable(machine_.inputs()[i], i, face_[i], centre_[i], radius_[i]);
+    }
+    batch.state.counts.hessian += count(batch.alive);
+    return machine_.template run<Tape::constraint_forms>();
+  }
+
+  // Entry e of the Jacobian, as the factor of symbol k in its term of the Taylor form.
+  KITEOPT_INLINE I curvature(const Forms& forms, int e, int k) const {
+    if ((forms.jacobian_symbols(e) >> k & 1U) == 0) return I{};
+    return scale(0.5 * radius_[table_.variable_of(e)], exactly(forms.jacobian(e).terms[k].slope));
+  }
+
+  // A lower bound of function j on the face, or −∞.
+  V taylor_bound(const Forms& forms, int j, I at_centre) const {
+    V loss = at_centre.negated_lower;
+    SymbolSet own = 0;
+    for (int e = table_.begin(j); e < table_.end(j); ++e) own |= 1U << table_.variable_of(e);
+    for (int e = table_.begin(j); e < table_.end(j); ++e) {
+      const int i = table_.variable_of(e);
+      const Form& derivative = forms.jacobian(e);
+      // With a = `square` and b = `linear`, the least of a t² − b t on [0, 1] is a − b, or −b² / 4a.
+      const V linear =
+          radius_[i] * magnitude(forms.jacobian_symbols(e) != 0 ? derivative.rest : derivative.range);
+      const V square = curvature(forms, e, i).lower();
+      loss += 2.0 * square > linear ? linear * linear / (4.0 * square) : linear - square;
+      for (int other = table_.begin(j); other < e; ++other)
+        loss += magnitude(curvature(forms, e, table_.variable_of(other)) + curvature(forms, other, i));
+      for (SymbolSet left = forms.jacobian_symbols(e) & ~own; left != 0; left &= left - 1)
+        loss += magnitude(curvature(forms, e, std::countr_zero(left)));
+      // Where slopes have overflowed, only the range holds.
+      if (forms.jacobian_symbols(e) != 0)
+        loss = derivative.spread + magnitude(derivative.rest) < 1e100 ? loss : broadcast<V>(infinity);
+      loss = radius_[i] < 1e50 ? loss : broadcast<V>(infinity);
+    }
+    return loss < infinity ? -loss : broadcast<V>(-infinity);
+  }
+
+  // Returns whether some face has lost a dimension. It also finds what each side adds to the error.
+  bool move_to_faces(const B& batch, const Forms& forms, V chosen) {
+    M moved{};
+    for (int i = 0; i < batch.size(); ++i) errors_[i] = V{};
+    for (int j = 1; j < table_.count(); ++j) {
+      const M own = batch.alive && chosen == static_cast<double>(j);
+      if (!any(own)) continue;
+      for (int e = table_.begin(j); e < table_.end(j); ++e) {
+        const int i = table_.variable_of(e);
+        const I derivative = forms.jacobian(e).range;
+        const M open = own && radius_[i] > 0.0 && radius_[i] < infinity && tune("FM", 1) != 0;
+        const M rises = open && derivative.lower() >= 0.0;
+        const M falls = open && derivative.upper <= 0.0;
+        face_[i] = select(rises, exactly(face_[i].lower()), select(falls, exactly(face_[i].upper), face_[i]));
+        moved = moved || rises || falls;
+        const V counted = own && !rises && !falls ? radius_[i] : V{};
+        errors_[i] += tune("FW", 1) * counted * smaller(width(derivative), broadcast<V>(1e100));
+        for (SymbolSet left = forms.jacobian_symbols(e); left != 0; left &= left - 1) {
+          const int k = std::countr_zero(left);
+          errors_[k] += tune("FB", 1) * counted * smaller(forms.jacobian(e).terms[k].blame, broadcast<V>(1e100));
+        }
+      }
+    }
+    return any(moved);
+  }
+
+  void add_scores(B& batch, M where) const {
+    V total = broadcast<V>(1e-300);
+    for (int i = 0; i < batch.size(); ++i) total += errors_[i];
+    for (int i = 0; i < batch.size(); ++i) {
+      const V share = tune("FS", 10) * (table_.count() - 1) * errors_[i] / total;
+      batch.scores[i] += where && batch.scored && share < infinity ? share / (batch.radius[i] + 1e-300) : V{};
+    }
+  }
+
+  FunctionTable table_;
+  Machine<typename B::Code, Form> machine_;
+  // The chosen constraint is least on this part of the box.
+  Buffer<I> face_;
+  Buffer<V> centre_;
+  Buffer<V> radius_;
+  // For branching. They prove nothing.
+  Buffer<V> errors_;
+};
+
+struct SecondOrderRefutationStep {
+  static constexpr StepInfo info{.name = "Taylor form",
+                                 .flag = {"taylor_form", &Method::taylor_form},
+                                 .problems = Problems::constrained,
+                                 .tape = Tape::constraint_forms};
+  static constexpr bool is_set_up_on_first_use = true;
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return seeks_refutation(batch) && batch.state.counts.boxes > tune("FA", 200) ? Demand::if_it_pays : Demand::no;
+  }
+
+  template <class B>
+  using Work = SecondOrderRefutation<B>;
+};
+
+}  // namespace kiteopt::detail
