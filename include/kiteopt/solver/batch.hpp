@@ -65,8 +65,6 @@ constexpr bool may_have([[maybe_unused]] Tape tape) {
 struct Known {
   // A step for fits has bounded them, and has left little for the general steps to do.
   bool fit_bound = false;
-  // The steps for systems have bounded them, and linear programs would not pay.
-  bool system_bound = false;
   // The group UnconstrainedSteps has begun.
   bool first_order = false;
   // Forward-backward contraction has run in that group.

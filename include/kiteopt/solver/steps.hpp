@@ -54,6 +54,7 @@ using StepsOnEachBatch = StepList<
           Plunging,
           BoundTightening,
           ConstraintBranchingScores>,
+    BlockOrderStep,
     IntegerRounding,
     LeastSquaresStep,
     LinearUnknownsStep,

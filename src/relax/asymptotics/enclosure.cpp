@@ -185,6 +185,7 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
       continue;
     if (work_ > most_work) break;
     Cases cases = goes_by_direction_ ? cases_by_direction(origin) : Cases();
+    has_gone_by_direction_ = has_gone_by_direction_ || !cases.empty();
     if (cases.empty()) cases = cases_around(origin);
     if (combinations * cases.size() > most_cases) continue;
     combinations *= cases.size();
@@ -275,7 +276,9 @@ Interval Encloser::enclose(std::span<const Interval> box, bool centred) {
 
 bool Encloser::refutes(std::span<const Interval> box) {
   goes_by_direction_ = true;
+  has_gone_by_direction_ = false;
   if (enclose(box, false).is_empty()) return true;
+  if (!has_gone_by_direction_) return false;
   goes_by_direction_ = false;
   const std::int64_t first = work();
   const bool is_empty = enclose(box, false).is_empty();

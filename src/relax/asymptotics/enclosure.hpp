@@ -66,6 +66,7 @@ class Encloser {
   Taylor taylor_;
   std::int64_t work_ = 0;
   bool goes_by_direction_ = false;
+  bool has_gone_by_direction_ = false;
 };
 
 }  // namespace kiteopt::detail::relax::asymptotics

@@ -21,12 +21,15 @@ class SingularConstraints {
   void operator()(B& batch) {
     const M urgent = is_beyond_bisection(batch);
     for (const int k : EachLane(batch.alive && batch.has_singular_constraint)) {
-      if (!bound_.can_afford(batch.state.counts.boxes, any(urgent && only_lane<V>(k)))) continue;
+      const bool is_urgent = hopeful_tries_ > 0 || any(urgent && only_lane<V>(k));
+      if (!bound_.can_afford(batch.state.counts.boxes, is_urgent)) continue;
+      hopeful_tries_ = std::max(hopeful_tries_ - 1, 0);
       box_.clear();
       for (int i = 0; i < batch.size(); ++i) box_.push_back(lane(batch.box[i], k));
       if (bound_.refutes(box_)) {
         batch.discard(only_lane<V>(k));
         bound_.refund(1);
+        hopeful_tries_ = 8;
       }
       batch.state.asymptotic_work += bound_.last_cost();
     }
@@ -40,13 +43,15 @@ class SingularConstraints {
     M far{};
     for (int i = 0; i < batch.size(); ++i) {
       narrow = narrow && width(batch.box[i]) <= batch.input.width(i);
-      far = far || mignitude(batch.box[i]) > 0x1p40;
+      far = far || (mignitude(batch.box[i]) > 16.0 && magnitude(batch.box[i]) > 0x1p40);
     }
     return batch.layout().is_system ? narrow || far : narrow;
   }
 
   AsymptoticBound bound_;
   std::vector<Interval> box_;
+  // After a success, the next boxes are likely to lie at the same pole, and to be wider.
+  int hopeful_tries_ = 0;
 };
 
 // Whether its enclosure tells too little of a constraint: it is not finite, or has underflowed.

@@ -35,7 +35,7 @@ class SecondOrderRefutation {
     std::copy_n(batch.box, batch.size(), face_.data());
     // Each box goes on with the constraint that is nearest to being refuted.
     V chosen{};
-    const int turns = tune("FT", 2);
+    const int turns = tune("FT", 3);
     for (int turn = 1; any(batch.alive); ++turn) {
       const Forms forms = evaluate(batch);
       const auto at_centre = batch.template evaluate_at<Tape::value>(centre_.data(), batch.alive);
@@ -52,8 +52,8 @@ class SecondOrderRefutation {
         best = is_nearest ? nearness : best;
         chosen = is_nearest ? broadcast<V>(j) : chosen;
       }
-      const bool has_moved = move_to_faces(batch, forms, chosen);
-      if (has_moved && turn < turns) continue;
+      const int has_moved = move_to_faces(batch, forms, chosen);
+      if (has_moved >= tune("FK", 1) * count(batch.alive) && has_moved > 0 && turn < turns) continue;
       add_scores(batch, chosen > 0.0);
       break;
     }
@@ -103,8 +103,8 @@ class SecondOrderRefutation {
   }
 
   // Returns whether some face has lost a dimension. It also finds what each side adds to the error.
-  bool move_to_faces(const B& batch, const Forms& forms, V chosen) {
-    M moved{};
+  int move_to_faces(const B& batch, const Forms& forms, V chosen) {
+    int dimensions = 0;
     for (int i = 0; i < batch.size(); ++i) errors_[i] = V{};
     for (int j = 1; j < table_.count(); ++j) {
       const M own = batch.alive && chosen == static_cast<double>(j);
@@ -116,25 +116,27 @@ class SecondOrderRefutation {
         const M rises = open && derivative.lower() >= 0.0;
         const M falls = open && derivative.upper <= 0.0;
         face_[i] = select(rises, exactly(face_[i].lower()), select(falls, exactly(face_[i].upper), face_[i]));
-        moved = moved || rises || falls;
+        dimensions += count(rises || falls);
         const V counted = own && !rises && !falls ? radius_[i] : V{};
-        errors_[i] += tune("FW", 1) * counted * smaller(width(derivative), broadcast<V>(1e100));
+        errors_[i] += tune("FW", 0) * counted * smaller(width(derivative), broadcast<V>(1e100));
         for (SymbolSet left = forms.jacobian_symbols(e); left != 0; left &= left - 1) {
           const int k = std::countr_zero(left);
           errors_[k] += tune("FB", 1) * counted * smaller(forms.jacobian(e).terms[k].blame, broadcast<V>(1e100));
         }
       }
     }
-    return any(moved);
+    return dimensions;
   }
 
   void add_scores(B& batch, M where) const {
     V total = broadcast<V>(1e-300);
     for (int i = 0; i < batch.size(); ++i) total += errors_[i];
+    where = where && total > 1e-300 && total < infinity;
     for (int i = 0; i < batch.size(); ++i) {
-      const V share = tune("FS", 10) * (table_.count() - 1) * errors_[i] / total;
-      batch.scores[i] += where && batch.scored && share < infinity ? share / (batch.radius[i] + 1e-300) : V{};
+      const V share = (errors_[i] / total) / (smaller(width(batch.box[i]), broadcast<V>(widest_counted)) + 1e-300);
+      batch.scores[i] = where ? share + tune("FS", 0.05) * (batch.scored ? batch.scores[i] : V{}) : batch.scores[i];
     }
+    batch.scored = batch.scored || where;
   }
 
   FunctionTable table_;

@@ -5,7 +5,8 @@
 
 #include <optional>
 
-#include "kiteopt/solver/box_relaxations.hpp"
+#include "kiteopt/solver/steps/constraints.hpp"
+#include "kiteopt/solver/system/blocks.hpp"
 #include "kiteopt/solver/system/elimination.hpp"
 #include "kiteopt/solver/system/second_order.hpp"
 #include "kiteopt/solver/system/row_weights.hpp"
@@ -32,8 +33,7 @@ class LinearizedSystem {
   }
 
   void operator()(B& batch) {
-    batch.known.system_bound = !needs_linear_programs(batch);
-    if (batch.known.system_bound) batch.state.work_per_box = basic_cost * tune("WPB", 0.25);
+    if (!needs_linear_programs(batch)) batch.state.work_per_box = basic_cost * tune("WPB", 0.25);
     for (int j = 0; j < batch.size(); ++j) {
  batch.gradient[j] = I{};
  batch.scores[j] = V{};
@@ -85,14 +85,6 @@ class LinearizedSystem {
   double basic_cost = 0;
 
  private:
-  bool needs_linear_programs(const B& batch) const {
-    if (tune("LP", 0)) return true;
-    if (batch.input.goal.keeps != Goal::Keeps::solutions && !seeks_refutation(batch)) return true;
-    M unbounded{};
-    for (int j = 0; j < batch.size(); ++j) unbounded = unbounded || magnitude(batch.box[j]) == infinity;
-    return any(unbounded && batch.alive);
-  }
-
   void take_affine_forms([[maybe_unused]] B& batch) {
     if constexpr (may_have<typename B::Code>(Tape::relaxation)) {
       set_symbols(batch, forms_->inputs());
@@ -182,6 +174,12 @@ struct SystemLinearization {
                                  .tape = Tape::contraction};
   static constexpr bool is_wanted(const Method& method) { return method.contraction; }
   static constexpr bool suits(const Layout& layout) { return layout.is_system; }
+  static double price(const Costs& /*costs*/) { return tune("LZ", 0.1); }
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return seeks_refutation(batch) && batch.state.counts.boxes > tune("FA", 200) ? Demand::if_it_pays : Demand::yes;
+  }
 
   template <class B>
   using Work = LinearizedSystem<B>;
@@ -248,6 +246,44 @@ struct SystemNewton {
         system.rows.solve_for(batch, j, weights.isolating(j));
     });
   }
+};
+
+// Keeps the branching to the first block that is not narrow yet. It changes no box, and so has no
+// name in the statistics.
+template <class B>
+class BlockOrder {
+ public:
+  explicit BlockOrder(const B& batch) : blocks_(triangular_blocks(batch.functions())) {}
+
+  void operator()(B& batch) const {
+    using V = typename B::V;
+    typename B::M is_later{};
+    for (const std::vector<int>& block : blocks_) {
+      typename B::M is_wide{};
+      for (const int i : block) {
+        batch.scores[i] *= is_later ? broadcast<V>(tune("BL", 0x1p-20)) : broadcast<V>(1);
+        is_wide = is_wide || width(batch.box[i]) > batch.input.width(i) + tune("BW", 1e-3) * magnitude(batch.box[i]);
+      }
+      is_later = is_later || is_wide;
+    }
+  }
+
+ private:
+  std::vector<std::vector<int>> blocks_;
+};
+
+struct BlockOrderStep {
+  static constexpr StepInfo info{.problems = Problems::constrained};
+  static constexpr bool suits(const Layout& layout) { return layout.is_system; }
+  static constexpr bool is_set_up_on_first_use = true;
+
+  template <class B>
+  static Demand demand(const B& batch) {
+    return batch.input.goal.keeps == Goal::Keeps::solutions ? Demand::yes : Demand::no;
+  }
+
+  template <class B>
+  using Work = BlockOrder<B>;
 };
 
 }  // namespace kiteopt::detail
