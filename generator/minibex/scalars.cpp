@@ -10,6 +10,7 @@
 #include "kiteopt/graph/simplify.hpp"
 #include "kiteopt/solver/generic.hpp"
 #include "minibex/domains.hpp"
+#include "minibex/order.hpp"
 
 namespace kiteopt::detail::minibex {
 
@@ -52,6 +53,9 @@ NodeId Scalars::interval(NodeId lower, NodeId upper) {
     fail("this interval is empty: its bounds are " + print_roughly(low.lower(), 15) + " and " +
          print_roughly(high.upper(), 15));
   }
+  if (lower != upper && low.upper() > high.lower() &&
+      is_proved_above(*file_, lower, upper, [this](NodeId id) { return facts(id).value; }))
+    fail("this interval is empty: its lower bound is slightly above its upper bound");
   // [c, c] with an interval constant is one unknown point, while c itself would count as a set.
   if (lower == upper && graph()[lower].is_constant() && !facts(lower).has_interval) return lower;
   return unknown_in({{low, high}, lower, upper});

@@ -57,6 +57,48 @@ TEST_CASE("faults in the sections") {
                       {"variables x; /* minimize x", "never closed"}});
 }
 
+TEST_CASE("bounds that are reversed by less than their enclosures show") {
+  const auto with = [](const std::string& lower, const std::string& upper) {
+    return refusal("constants c in [1,2]; variables x in [" + lower + "," + upper +
+                   "]; minimize x");
+  };
+  for (const auto& [less, more] : {std::pair{"0", "1e-400"},
+                                   {"-1e-99999999", "0"},
+                                   {"1e-401", "1E-400"},
+                                   {"1", "1.00000000000000000001"},
+                                   {"0.1", "0.10000000000000001"},
+                                   {".1", "00.10000000000000000000001e+0"},
+                                   {"-0.30000000000000001", "-0.3"},
+                                   {"3.1415926535897932", "pi"},
+                                   {"-pi/2", "-1.57079632679489661923"},
+                                   {"pi^2", "9.86960440108935861884"},
+                                   {"0.33333333333333333333333", "1/3"},
+                                   {"1/(-3)", "-0.33333333333333333333333"},
+                                   {"1 - 1e-30", "1"},
+                                   {"10^(-1)", "0.1 + 1e-40"},
+                                   {"sqrt(4)", "2 + 1e-30"}}) {
+    CAPTURE(std::string(more));
+    CHECK(holds(with(more, less), "this interval is empty"));
+    CHECK(!holds(with(less, more), "error"));
+  }
+  // These are equal, or their order is not known.
+  for (const auto& [a, b] : {std::pair{"0.1", "0.1"},
+                             {"0.1", "1.000000000000000000000000e-1"},
+                             {"1/3", "2/6"},
+                             {"0.1 + 0.2", "0.3"},
+                             {"pi", "pi"},
+                             {"pi", "3*pi/3"},
+                             {"sqrt(2)^2", "2"},
+                             {"1 + 1e-99999999 - 1e-99999999", "1"},
+                             {"c", "c"},
+                             {"c", "1.5"},
+                             {"-c", "-1.5"}}) {
+    CAPTURE(std::string(b));
+    CHECK(!holds(with(a, b), "error"));
+    CHECK(!holds(with(b, a), "error"));
+  }
+}
+
 TEST_CASE("faults in an expression") {
   check_refusals(head, {{"x +", "the file ends"},
                         {"2x", "an operator"},
