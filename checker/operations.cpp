@@ -12,9 +12,13 @@ Range log(R u) { return max(u, 0).map(mpfi_log); }
 Range sqrt(R u) { return max(u, 0).map(mpfi_sqrt); }
 Range atan(R u) { return u.map(mpfi_atan); }
 Range cosh(R u) { return abs(u).map(mpfr_cosh); }
-// To reduce a vast angle would take long.
-Range sin(R u) { return Range(-1e15, 1e15).contains(u) ? u.map(mpfi_sin) : Range(-1, 1); }
-Range cos(R u) { return Range(-1e15, 1e15).contains(u) ? u.map(mpfi_cos) : Range(-1, 1); }
+// To reduce a vast angle would take long. MPFI never ends if an end divided by π underflows, which
+// no double does.
+Range wave(R u, int (*f)(mpfi_ptr, mpfi_srcptr)) {
+  return Range(-1e15, 1e15).contains(u) ? u.rounded_outward_to_doubles().map(f) : Range(-1, 1);
+}
+Range sin(R u) { return wave(u, mpfi_sin); }
+Range cos(R u) { return wave(u, mpfi_cos); }
 Range tan(R u) { return cos(u).is_nonzero() ? u.map(mpfr_tan) : Range::entire(); }
 
 template <int (*function)(mpfr_ptr, mpfr_srcptr, mpfr_rnd_t)>
