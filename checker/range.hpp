@@ -183,6 +183,15 @@ class Range {
   mpfi_ptr ends_ = pool.take();
 };
 
+// Exact for decimals of up to 2,000 digits, since those that differ still do at this precision.
+inline bool are_in_order(const std::string& lower, const std::string& upper) {
+  MPFR_DECL_INIT(a, 4 * longest_word);
+  MPFR_DECL_INIT(b, 4 * longest_word);
+  mpfr_set_str(a, lower.c_str(), 10, MPFR_RNDN);
+  mpfr_set_str(b, upper.c_str(), 10, MPFR_RNDN);
+  return mpfr_lessequal_p(a, b) != 0;
+}
+
 inline Range abs(const Range& a) { return a.map(mpfi_abs); }
 inline Range sqr(const Range& a) { return power(a, 2); }
 

@@ -53,7 +53,7 @@ class Reader {
   int count(int most) {
     const std::string text = word();
     int value = 0;
-    if (!parse(text, value) || value < 0 || value > most)
+    if (!parse(text, value) || text.starts_with('-') || value > most)
       refuse(text, "a whole number from 0 to " + std::to_string(most));
     return value;
   }
@@ -74,8 +74,11 @@ class Reader {
     const std::size_t comma = text.find(',');
     if (!text.starts_with('[') || !text.ends_with(']') || comma == std::string::npos)
       return {text, enclose(text)};
-    return {text, hull(enclose(text.substr(1, comma - 1)),
-                       enclose(text.substr(comma + 1, text.size() - comma - 2)))};
+    const std::string lower = text.substr(1, comma - 1);
+    const std::string upper = text.substr(comma + 1, text.size() - comma - 2);
+    const Range range = hull(enclose(lower), enclose(upper));
+    if (!are_in_order(lower, upper)) refuse(text, "an interval whose ends are in order");
+    return {text, range};
   }
 
  private:
