@@ -1,6 +1,7 @@
 // What the checker prints. Of the file's own text it shows only numbers, whose form is checked, and
 // names, which stand in quotes and in no formula.
 #include <algorithm>
+#include <set>
 
 #include "problem.hpp"
 
@@ -10,7 +11,8 @@ namespace {
 constexpr const char* legend = R"(
 A point is feasible if it meets the bounds and the constraints, and all formulas are defined there.
 Decimals are exact. ~d is any one number from d rounded down to d rounded up, both to doubles, and
-[a,b] is any from a to b. certificates.md in the documentation defines the functions.
+[a,b] is any from a to b. Each occurrence of these is chosen separately, but a defined name has one
+value throughout. certificates.md in the documentation defines the functions.
 )";
 
 // Elsewhere these functions have wider domains, so the same formula would mean another problem.
@@ -57,6 +59,20 @@ Formula formula_of(const Node& node, const std::vector<Formula>& formulas) {
   return {text + ")"};
 }
 
+// What labels start with: `prefix`, unless a label could then be taken for the name of another
+// variable. It is then `spare`, as often as it takes.
+std::string prefix_for(const Problem& problem, std::string prefix, char spare) {
+  std::set<std::string> taken;
+  for (int k = 0; k < problem.variables(); ++k) {
+    const std::string& name = problem.nodes[k].text;
+    const std::size_t digits = name.find_last_not_of("0123456789") + 1;
+    if (digits < name.size() && name != "x" + std::to_string(k + 1))
+      taken.insert(name.substr(0, digits));
+  }
+  for (std::size_t length = 1; taken.contains(prefix); ++length) prefix.assign(length, spare);
+  return prefix;
+}
+
 // Adds to `definitions` a line for each formula that is long, or is used more than once.
 std::vector<Formula> formulas_of(const Problem& problem, std::string& definitions) {
   std::vector<int> uses(problem.nodes.size());
@@ -66,16 +82,19 @@ std::vector<Formula> formulas_of(const Problem& problem, std::string& definition
   for (const Constraint& constraint : problem.constraints) ++uses[constraint.node];
   if (problem.objective >= 0) ++uses[problem.objective];
   std::vector<Formula> formulas(problem.nodes.size());
+  const std::string variable = prefix_for(problem, "x", 'v');
+  const std::string definition = prefix_for(problem, "t", 'd');
   for (int k = 0, named = 0; k < problem.size(); ++k) {
     const Node& node = problem.nodes[k];
     uses[k] += node.is_integer ? 1 : 0;
     Formula& formula = formulas[k];
-    formula =
-        k < problem.variables() ? Formula{"x" + std::to_string(k + 1)} : formula_of(node, formulas);
-    const bool has_interval = formula.text.find('[') != std::string::npos;
+    formula = k < problem.variables() ? Formula{variable + std::to_string(k + 1)}
+                                      : formula_of(node, formulas);
+    // Written out twice, it would stand for two choices of its numbers.
+    const bool has_interval = formula.text.find_first_of("[~") != std::string::npos;
     const std::size_t longest_shared = has_interval ? 0 : node.operation != nullptr ? 16 : 72;
     if (formula.text.size() <= (uses[k] > 1 ? longest_shared : 72)) continue;
-    const std::string name = "t" + std::to_string(++named);
+    const std::string name = definition + std::to_string(++named);
     definitions += "  " + name + " = " + formula.text + "\n";
     formula = {name};
   }
@@ -100,7 +119,7 @@ std::string claim_of(const Problem& problem) {
   const std::string& lower = problem.optimum->lower->text;
   const std::string& upper = problem.optimum->upper->text;
   const bool up = problem.maximize;
-  return std::string("Verified: the ") + (up ? "maximum" : "minimum") + " is in [" + lower + ", " +
+  return std::string("Verified: the ") + (up ? "supremum" : "infimum") + " is in [" + lower + ", " +
          upper + "].\n  At each feasible point the objective is " +
          (up ? "less than " + upper : "greater than " + lower) + ", and at some it is " +
          (up ? "at least " + lower : "at most " + upper) + ".\n";

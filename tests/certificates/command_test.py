@@ -27,7 +27,7 @@ class Certificates(ToolCase):
         return statement
 
     def bounds(self, statement):
-        found = re.search(r"imum is in \[(\S+), (\S+)\]\.", statement)
+        found = re.search(r"(?:infimum|supremum) is in \[(\S+), (\S+)\]\.", statement)
         return found and [Decimal(each) for each in found.groups()]
 
     def unwritten(self, reason, *words, code):

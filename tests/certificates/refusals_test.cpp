@@ -101,6 +101,70 @@ TEST_CASE("the statement hides nothing, and a name cannot pass for a part of it"
   CHECK(shared.text.find("t1 = [0,1]\nConstraints\n  1.5 <= x1 + t1 - t1\n") != std::string::npos);
 }
 
+TEST_CASE("a rounded number that is shared has a name") {
+  const std::string text =
+      check_text(first_line +
+                 "variable x 0 1 constant ~0.1 add 0 1 subtract 2 1 subtract 3 0 "
+                 "constraint 4 1e-30 inf claim infeasible sum range 4 1 linear done end")
+          .text;
+  CHECK(text.find("t1 = ~0.1\nConstraints\n  1e-30 <= x1 + t1 - t1 - x1\n") != std::string::npos);
+}
+
+TEST_CASE("no label is the name of another variable") {
+  const auto has = [](const std::string& a, const std::string& b, const std::string& part) {
+    return check_text(first_line + "variable " + a + " 1 0 variable " + b +
+                      " 0 1 constant ~0.1 add 0 2 add 3 2 minimize 4 claim infeasible done end")
+               .text.find(part) != std::string::npos;
+  };
+  CHECK(has("x1", "x2", "x1 + t1 + t1"));
+  CHECK(has("x2", "x1", "v1 + t1 + t1"));
+  CHECK(has("v2", "x1", "vv1 + t1 + t1"));
+  CHECK(has("x", "t1", "x1 + d1 + d1"));
+}
+
+TEST_CASE("the claim does not say that its bound is attained") {
+  const std::string decay = first_line + "variable x 0 inf negate 0 exp 1 ";
+  const std::string proof = " claim between -1e-9 1e-9 point 100 0 propagate done end";
+  CHECK(check_text(decay + "minimize 2" + proof).text.find("the infimum is") != std::string::npos);
+  CHECK(check_text(decay + "negate 2 maximize 3" + proof).text.find("the supremum is") !=
+        std::string::npos);
+}
+
+TEST_CASE("numbers have the forms that the grammar gives") {
+  const auto with = [](const std::string& bound, const std::string& split) {
+    return first_line + "variable x " + bound + " 5 constraint 0 7 8 claim infeasible split " +
+           split + " done done end";
+  };
+  for (const char* bound : {"[3,1]", "[1e-999,0]", "[0.10000000000000000000000001,0.1]"})
+    check_refusal(with(bound, "0 1"), "in order");
+  for (const char* bound : {"[0.1,0.10]", "[0,-0]", "[0.1,0.10000000000000000000000001]"})
+    CHECK(check_text(with(bound, "0 1")).is_verified);
+  for (const char* split : {"0 .5E0", "00 -1.e+0000", "0 0e-400"})
+    CHECK(check_text(with("0", split)).is_verified);
+  for (const char* split : {"0 1e-400", "0 1e400", "0 +1", "0 inf"})
+    check_refusal(with("0", split), "a finite number");
+  check_refusal(with("0", "-0 1"), "a whole number");
+}
+
+TEST_CASE("each function ends on the least and the greatest numbers") {
+  // Node 2 is ±exp(x), which underflows or overflows.
+  for (const char* x : {"-1e9 -1e9", "-inf -1e5", "-11090 -11089", "-1e9 0", "34 34", "1e9 1e9"}) {
+    for (const char* sign : {"negate", "abs"}) {
+      for (const char* f : {"sin",  "cos",  "tan",   "asin",  "acos",    "atan",  "sinh",
+                            "cosh", "tanh", "asinh", "acosh", "atanh",   "erf",   "exp",
+                            "log",  "sqrt", "cbrt",  "floor", "power 2", "pow 2", "atan2 0"}) {
+        const checker::Verdict verdict =
+            check_text(first_line + "variable x " + x + " exp 0 " + sign + " 1 " + f +
+                       " 2 minimize 3 claim infeasible propagate done end");
+        CHECK((verdict.is_verified || verdict.text.find("not refuted") != std::string::npos));
+      }
+    }
+  }
+  CHECK(check_text(first_line + "constant -1e9 exp 0 negate 1 sin 2 constraint 3 1e-300 3 "
+                                "claim infeasible done end")
+            .is_verified);
+}
+
 TEST_CASE("the statement tells where a domain is narrower than its reader may expect") {
   const auto statement = [](const std::string& operations) {
     return check_text(first_line + "variable x -2 -1 " + operations +
