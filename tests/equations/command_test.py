@@ -68,6 +68,18 @@ class Claims(ToolCase):
         self.refused("those of the file", "prove", "x < 1", "x=0:1", "--given", "bowl.bch")
         self.refused("claim:1:1: error: unknown name", "prove", "sped < 1", "--given", "bowl.bch")
 
+    def test_a_range_that_is_slightly_reversed(self):
+        for ends in ["1e-400:0", "1.00000000000000000001:1", "pi:3.1415926535897932"]:
+            self.refused("is empty", "prove", "x > 5", "x=" + ends)
+        self.refused("is empty", "solve", "-e", "x", "x=0.30000000000000001:0.3")
+        self.call("prove", "x < 5", "x=pi:pi")
+
+    def test_what_is_not_used_need_not_be_defined(self):
+        given = ("--given", self.write("unused.bch", """
+            function first(a, b) t = log(a); return a; end variables x in [-2,-1];"""))
+        self.call("prove", "first(x, sqrt(x)) < 0", *given)
+        self.call("prove", "first(sqrt(x), x) < 0", *given, code=3)
+
     def statement(self, *words):
         self.call("prove", *words, "--certificate", "proof")
         statement = self.call("proof", program=CHECK).stdout
@@ -85,6 +97,12 @@ class Claims(ToolCase):
     def test_a_certificate_counts_an_undefined_point_as_a_counterexample(self):
         self.assertIn("  chi(x1, -1, x1 - log(chi(x1, 1, x1))) <= 0\n",
                       self.statement("log(x) < x", "x=0.5:4"))
+
+    def test_a_certificate_does_not_guard_what_is_plainly_defined(self):
+        self.assertNotIn("chi", self.statement("sqrt(x^2 + 1) + log(3) > 2", "x=0:1"))
+
+    def test_the_sine_of_a_number_that_underflows(self):
+        self.statement("sin(-exp(x)) < 2", "x=-2e5:-1e5")
 
     def test_only_a_proved_claim_keeps_a_certificate(self):
         self.statement("x < 2", "x=0:1")
