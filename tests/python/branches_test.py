@@ -225,6 +225,10 @@ class Branches(unittest.TestCase):
                 result = kiteopt.minimize(function, bounds=BOX, check=False, box_limit=20000)
                 self.assertAlmostEqual(result.minimum[0], least, delta=0.2)
 
+    def test_a_comparison_keeps_its_domain_where_both_paths_agree(self):
+        result = kiteopt.minimize(lambda v: v[0] if np.sqrt(v[0]) <= 1 else v[0], bounds=[(-2, 2)])
+        self.assertAlmostEqual(result.fun, 0)
+
     def test_an_odd_power_may_be_negative(self):
         for function, least in [(lambda v: -1 if v[0] ** 3 + 7 < 0 else v[0] ** 2, -1),
                                 (lambda v: v[0] if np.sqrt(v[0] ** 3) >= 0 else 9, 0),

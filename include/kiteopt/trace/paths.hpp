@@ -137,14 +137,9 @@ class Paths {
     Subtree first{};
   };
 
-  // A node that is 0 where the required nodes are defined. It leaves out those that an output needs
-  // anyway, so that a sum of squares stays one.
-  constexpr NodeId domain_term(const Array<NodeId>& outputs) {
-    Graph& graph = branches_.graph;
-    NodeId term = graph.constant(0);
-    if (required_.empty()) return term;
-    NodeId first = graph.size();
-    for (const NodeId id : required_) first = id < first ? id : first;
+  // For each node from `first` on, whether some output is undefined wherever it is.
+  [[nodiscard]] constexpr Array<bool> needed_by(const Array<NodeId>& outputs, NodeId first) const {
+    const Graph& graph = branches_.graph;
     Array<bool> needed(graph.size() - first, false);
     const auto need = [&](NodeId id) {
       if (id >= first) needed[id - first] = true;
@@ -155,10 +150,22 @@ class Paths {
       need(graph[id].a);
       if (!is_choice(graph[id].op)) need(graph[id].b);
     }
+    return needed;
+  }
+
+  // A node that is 0 where the required nodes are defined. It leaves out those that an output needs
+  // anyway, so that a sum of squares stays one.
+  constexpr NodeId domain_term(const Array<NodeId>& outputs) {
+    Graph& graph = branches_.graph;
+    NodeId term = graph.constant(0);
+    if (required_.empty()) return term;
+    NodeId first = graph.size();
+    for (const NodeId id : required_) first = id < first ? id : first;
+    Array<bool> needed = needed_by(outputs, first);
     for (const NodeId id : required_) {
       if (needed[id - first]) continue;
       term = graph.apply(Op::add, term, graph.apply(Op::multiply, graph.constant(0), id));
-      need(id);
+      needed[id - first] = true;
     }
     required_.truncate(0);
     return term;
@@ -169,9 +176,21 @@ class Paths {
       throw std::invalid_argument("kiteopt: the function must give as many values on each branch");
     branches_.facts.forget_down_to(fork.earlier_facts);
     branches_.joiner.join(fork.condition, fork.first_outputs, outputs);
+    keep_domain(fork.condition, outputs);
     branches_.has_joined = true;
     done = {done.paths + fork.first.paths,
             1 + (done.height > fork.first.height ? done.height : fork.first.height)};
+  }
+
+  // Where two paths agree, their join has no choice on the condition, or has it only within a
+  // branch. The last output, which is the domain's term, then takes the condition's domain.
+  constexpr void keep_domain(NodeId condition, Array<NodeId>& outputs) {
+    const NodeId domain = branches_.facts.domains.of(condition);
+    if (domain == no_node || needed_by(outputs, condition)[0]) return;
+    if (!branches_.facts.judge(condition).is_defined) required_.push(domain);
+    Graph& graph = branches_.graph;
+    const NodeId term = domain_term(outputs);
+    if (term != graph.constant(0)) outputs.back() = graph.apply(Op::add, outputs.back(), term);
   }
 
   // If the last few branches have multiplied, so will the many before them. Then there is no need
