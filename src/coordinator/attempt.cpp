@@ -83,8 +83,9 @@ void Attempt::complete(Result& result) {
   if (run.feasible_search && !result.best_point.empty() && result.multipliers.empty() &&
       result.ray.empty() && !is_for_a_claim)
     result.multipliers =
-        run.prepared.layout->is_system ? std::vector<double>(result.constraints.size()) :
-        points::estimate_multipliers(run.feasible_search->functions(), result.best_point);
+        run.prepared.layout->is_system
+            ? std::vector<double>(result.constraints.size())
+            : points::estimate_multipliers(run.feasible_search->functions(), result.best_point);
   result.maximized = run.prepared.written.maximize;
   if (result.maximized) result.minimum = -result.minimum;
   result.stats.seconds = run.context.seconds();

@@ -14,8 +14,9 @@ namespace kiteopt::detail::coordinator {
 namespace {
 
 bool meet(std::span<const Interval> a, std::span<const Interval> b) {
-  return std::ranges::equal(
-      a, b, [](Interval x, Interval y) { return x.lower() <= y.upper() && y.lower() <= x.upper(); });
+  return std::ranges::equal(a, b, [](Interval x, Interval y) {
+    return x.lower() <= y.upper() && y.lower() <= x.upper();
+  });
 }
 
 class Isolation {
@@ -77,12 +78,13 @@ class Isolation {
       cluster = {std::move(root->box), true, true};
       return true;
     };
-    // The second way is for a solution on a bound, or on an inequality.
+    // The other ways are for a solution on a bound, or on an inequality.
     return cluster.unique || attempt([&] {
              const std::vector<double> centre = functions_.centre_of(cluster.box);
              return isolates(prove_regular_root(functions_, centre)) ||
                     (has_at_most_one_root(functions_, cluster.box) &&
-                     isolates(prove_feasible(functions_, centre)));
+                     (isolates(prove_feasible(functions_, centre)) ||
+                      isolates(prove_exact_root(functions_, centre))));
            });
   }
 
@@ -169,7 +171,8 @@ class Isolation {
     cluster.exists = cluster.unique || attempt([&] {
                        const std::vector<double> centre = functions_.centre_of(cluster.box);
                        return is_within(prove_feasible(functions_, centre)) ||
-                              is_within(prove_sign_change(functions_, centre));
+                              is_within(prove_sign_change(functions_, centre)) ||
+                              is_within(prove_exact_root(functions_, centre));
                      });
   }
 

@@ -14,7 +14,7 @@ FeasibleSearch::FeasibleSearch(const PreparedModel& prepared, const SearchInput&
     : functions_(prepared, input, worker, limits),
       state_(worker.state),
       box_cost_(static_cast<double>(box_cost)),
- is_system_(prepared.layout->is_system) {
+      is_system_(prepared.layout->is_system) {
   const bool may_be_large = input.method.lifting || functions_.table.variables() > most_dense;
   if (input.goal.keeps == Goal::Keeps::solutions) return;
   if (!input.method.local_search || !may_be_large || !state_.lifting_note.empty()) return;
@@ -172,9 +172,14 @@ void FeasibleSearch::look_if_due() {
   const std::span<const Pool::Entry> open = state_.pool.open();
   if (!open.empty() && (open[0].record->lower_bound < goal || state_.phase != Phase::closing))
     look_in(open);
-  failures_ = state_.incumbent.value() < goal
-                  ? 0
-                  : (is_system_ ? std::min(2 * failures_ + 4, 100) : std::min(failures_ + 1, state_.incumbent.value() == infinity ? 3 : 20));
+  if (state_.incumbent.value() < goal) {
+    failures_ = 0;
+  } else if (is_system_) {
+    // A point does not shorten its search, and there may be none.
+    failures_ = std::min(2 * failures_ + 4, 100);
+  } else {
+    failures_ = std::min(failures_ + 1, state_.incumbent.value() == infinity ? 3 : 20);
+  }
   next_ = search_work() + 16 * box_cost_ + (1 + failures_) * (functions_.work - work);
 }
 

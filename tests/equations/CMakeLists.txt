@@ -2,7 +2,7 @@ if(CMAKE_CROSSCOMPILING)
   return()
 endif()
 
-kiteopt_test(equations_properties SOURCES claims_test.cpp roots_test.cpp LIBRARIES kiteopt_minibex)
+kiteopt_test(equations_properties SOURCES claims_test.cpp roots_test.cpp search_test.cpp LIBRARIES kiteopt_minibex)
 
 if(TARGET kiteopt_check)
   find_package(Python3 REQUIRED)

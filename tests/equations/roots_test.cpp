@@ -83,7 +83,7 @@ TEST_CASE("planted roots are all listed, and a proved box holds one") {
     proved += static_cast<int>(!has_multiple &&
                                std::ranges::all_of(result.minimizers, &Minimizer::unique));
   });
-  CHECK((!enough || 10 * proved >= 9 * simple));
+  CHECK((!enough || proved == simple));
 }
 
 TEST_CASE("the paving of a curve holds it, and follows it") {

@@ -164,7 +164,8 @@ class Compiler {
       AffineForms::rewrite(build_, outputs);
     };
     add(Tape::relaxation, functions);
-    if (first_order != nullptr && variables_ <= most_symbols) add(Tape::constraint_forms, *first_order);
+    if (first_order != nullptr && variables_ <= most_symbols)
+      add(Tape::constraint_forms, *first_order);
   }
 
   constexpr void add_contraction(Tape tape) {

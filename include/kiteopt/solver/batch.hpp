@@ -363,6 +363,8 @@ class Batch : public MethodHolder {
   M divided{};
   // Where the enclosure of a constraint has met a pole, or has overflowed or underflowed.
   M has_singular_constraint{};
+  // Whether a square system is branched on one block after another.
+  bool has_blocks = false;
   V lower_bound{};
   // How regular f is on each box: one of the levels in interval/regularity.hpp. It is `partial`
   // until a step has evaluated the boxes. The gradient and the next two are those of an earlier

@@ -27,6 +27,7 @@ struct RulesWithoutConstraints {
     return at < 0 ? -size : size;
   }
 
+  static constexpr bool seeks_solutions(const B& /*batch*/) { return false; }
   static M is_within_rounding(const B& /*batch*/, int /*i*/) { return M{}; }
 
   // A width counts as a share of the variable's range or, if that is vast, of its size.
@@ -51,10 +52,14 @@ struct RulesWithConstraints {
     return point_by_magnitude(side, share);
   }
 
+  static bool seeks_solutions(const B& batch) {
+    return batch.input.goal.keeps == Goal::Keeps::solutions;
+  }
+
   // Where only feasibility is in doubt, branching within the rounding errors of the constraints
   // decides nothing, and near 0 a side can be halved a thousand times.
   static M is_within_rounding(const B& batch, int i) {
-    if (batch.is_integer(i) || batch.state.phase != Phase::closing) return M{};
+    if (batch.is_integer(i) || batch.state.wants_narrow_boxes()) return M{};
     const double range = batch.input.sides[static_cast<std::size_t>(i)].outer.width();
     const Tolerance& tolerance = batch.input.tolerance;
     return width(batch.box[i]) < 0x1p-46 * smaller(larger(magnitude(batch.box[i]), broadcast<V>(1)),

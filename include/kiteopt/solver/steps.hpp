@@ -31,6 +31,8 @@
 #include "kiteopt/solver/steps/taylor_form.hpp"
 #include "kiteopt/solver/steps/user.hpp"
 #include "kiteopt/solver/steps/whole_box.hpp"
+#include "kiteopt/solver/system/blocks.hpp"
+#include "kiteopt/solver/system/second_order.hpp"
 #include "kiteopt/solver/system/steps.hpp"
 
 namespace kiteopt::detail {

@@ -39,8 +39,14 @@ class VariableSelection {
     V score_before{};
     V share_before{};
     M finite = batch.regularity >= regularity::continuous || batch.scored;
+    M has_wide_side{};
+    for (int i = 0; Rules::seeks_solutions(batch) && i < batch.size(); ++i)
+      has_wide_side = has_wide_side || is_eligible(batch, i);
     for (int i = 0; i < batch.size(); ++i) {
-      const M eligible = is_eligible(batch, i) && !Rules::is_within_rounding(batch, i);
+      const M is_vague =
+          Rules::seeks_solutions(batch) ? has_wide_side && has_no_digit(batch, i) : M{};
+      const M eligible =
+          (is_eligible(batch, i) && !Rules::is_within_rounding(batch, i)) || is_vague;
       const V size = Rules::counted_width(width(batch.box[i]));
       const V unit = batch.scored ? batch.scores[i] : rule_weight(batch, i);
       const V inverse_scale = Rules::inverse_scale(batch, i, inverse_ranges_[i]);
@@ -50,7 +56,8 @@ class VariableSelection {
                    : V{});
       const V score = eligible ? unit * size : V{};
       finite = finite && score < infinity;
-      chosen_share = score > by_score.first_score ? share : chosen_share;
+      chosen_share =
+          score > by_score.first_score ? (is_vague ? broadcast<V>(1) : share) : chosen_share;
       by_score.offer(i, score);
       by_width.offer(i, share);
       if (widths_before == nullptr) continue;
@@ -81,6 +88,14 @@ class VariableSelection {
     if (!batch.layout().linear.needs_no_branching(i)) return eligible;
     // The bound for fits gives it a finite side, once the other sides are narrow.
     return eligible && !(batch.scored && magnitude(side) >= most_moderate);
+  }
+
+  // A variable in small units may be within `x_tol` though none of its digits is known. It then
+  // keeps the other sides of a system's box wide.
+  static M has_no_digit(const B& batch, int i) {
+    const V size = width(batch.box[i]);
+    return size > 0x1p-60 * batch.input.width(i) && size <= batch.input.width(i) &&
+           16.0 * size > magnitude(batch.box[i]) && size > 1e-290;
   }
 
   struct Ranking {

@@ -144,8 +144,15 @@ std::optional<Feasible> prove_after_projection(Functions& functions,
 
 std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
                                        std::vector<Interval> box, std::span<const int> solved) {
-  const FunctionTable& table = functions.table;
   if (!is_within(box, functions.input.sides)) return std::nullopt;
+  return check_other_constraints(functions, point, std::move(box), solved);
+}
+
+std::optional<Feasible> check_other_constraints(Functions& functions,
+                                                const std::vector<double>& point,
+                                                std::vector<Interval> box,
+                                                std::span<const int> solved) {
+  const FunctionTable& table = functions.table;
   const Linearization& on_box = functions.on(box);
   if (std::ranges::min(on_box.levels) < regularity::defined) return std::nullopt;
   std::vector<char> is_solved(table.count());

@@ -23,7 +23,12 @@ struct Feasible {
   std::vector<Interval> box;
 };
 
-// Checks the other constraints, given that some point of the box meets the `solved` ones exactly.
+// Given that some point of the box meets the `solved` constraints exactly, these check the others.
+// The second checks the bounds too.
+std::optional<Feasible> check_other_constraints(Functions& functions,
+                                                const std::vector<double>& point,
+                                                std::vector<Interval> box,
+                                                std::span<const int> solved);
 std::optional<Feasible> check_the_rest(Functions& functions, const std::vector<double>& point,
                                        std::vector<Interval> box, std::span<const int> solved);
 // Only the point itself, once it is in the box and its integers are whole.

@@ -11,7 +11,8 @@ namespace {
 // A model that is defined wherever the constraints hold, with their tolerances.
 std::unique_ptr<model::Formulation> chain_of_constraints(const model::Formulation& given,
                                                          const Tolerance& tolerance) {
-  auto chain = std::make_unique<model::Formulation>(model::Formulation{given.model, given.parameters});
+  auto chain =
+      std::make_unique<model::Formulation>(model::Formulation{given.model, given.parameters});
   Graph& graph = chain->model.graph;
   with_nearest_rounding([&] {
     Array<Condition> conditions;
@@ -19,7 +20,8 @@ std::unique_ptr<model::Formulation> chain_of_constraints(const model::Formulatio
       if (each.kind == Op::if_integer || !graph[each.node].varies) continue;
       const double room = tolerance.of(each.kind).range.upper();
       const auto keep_below = [&](NodeId id) {
-        conditions.push({Op::if_nonpositive, room > 0 ? graph.apply(Op::subtract, id, graph.constant(room)) : id});
+        conditions.push({Op::if_nonpositive,
+                         room > 0 ? graph.apply(Op::subtract, id, graph.constant(room)) : id});
       };
       keep_below(each.node);
       if (each.kind == Op::if_zero) keep_below(graph.apply(Op::negate, each.node));

@@ -102,7 +102,8 @@ class CaseEvaluation {
 bool find_bases(const Graph& graph, NodeId id, std::vector<NodeId>& bases) {
   const Node& node = graph[id];
   if (bases.size() > 4) return false;
-  if (node.op == Op::add) return find_bases(graph, node.a, bases) && find_bases(graph, node.b, bases);
+  if (node.op == Op::add)
+    return find_bases(graph, node.a, bases) && find_bases(graph, node.b, bases);
   if (node.op == Op::multiply && !graph[node.a].varies) return find_bases(graph, node.b, bases);
   if (node.op == Op::hypot) bases.push_back(node.b);
   if (node.op != Op::sqr && node.op != Op::hypot) return false;
@@ -197,7 +198,8 @@ std::vector<Encloser::Cases> Encloser::choose_cases() {
   const auto is_variable = [&](NodeId id) { return model_.graph[id].op == Op::variable; };
   const auto is_cause = [&](NodeId id) {
     return is_variable(id) ? is_vast(id)
-                           : values_[static_cast<std::size_t>(id)].level == regularity::partial && !is_condition(model_.graph[id].op);
+                           : values_[static_cast<std::size_t>(id)].level == regularity::partial &&
+                                 !is_condition(model_.graph[id].op);
   };
   const bool overflows =
       std::ranges::any_of(nodes_, is_vast) && std::ranges::none_of(nodes_, is_cause);

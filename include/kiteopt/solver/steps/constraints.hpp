@@ -7,7 +7,7 @@
 
 #include "kiteopt/solver/box_relaxations.hpp"
 #include "kiteopt/solver/steps/centred_form.hpp"
-#include "kiteopt/solver/steps/contraction.hpp"
+#include "kiteopt/solver/system/strategy.hpp"
 
 namespace kiteopt::detail {
 
@@ -25,17 +25,6 @@ void read_linearization(const Outputs<Tape::constraints, Intervals<V>>& outputs,
     entry = broadcast<double>(lane(outputs.jacobian(e++), k));
 }
 
-// The steps for systems keep their boxes in the lanes, and take a small part of the time of a linear
-// program. They serve a square system and a refutation alone, but can do little with an infinite side.
-template <class B>
-bool needs_linear_programs(const B& batch) {
-  if (!batch.layout().is_system || !batch.method.linearization || !batch.method.contraction || tune("LP", 0)) return true;
-  if (batch.input.goal.keeps != Goal::Keeps::solutions && !seeks_refutation(batch)) return true;
-  typename B::M unbounded{};
-  for (int j = 0; j < batch.size(); ++j) unbounded = unbounded || magnitude(batch.box[j]) == infinity;
-  return any(unbounded && batch.alive);
-}
-
 template <class B>
 class RelaxedBoxes {
   using V = typename B::V;
@@ -46,7 +35,7 @@ class RelaxedBoxes {
       : relaxations(batch.functions(), batch.layout(), *batch.worker),
         table_(batch.functions()),
         at_centres_(table_.count()) {
-    batch.is_costly = batch.input.goal.keeps != Goal::Keeps::solutions || tune("LP", 0) == 2;
+    batch.is_costly = batch.input.goal.keeps != Goal::Keeps::solutions;
     batch.has_sparse_program = batch.is_costly && relaxations.is_large();
   }
 

@@ -5,8 +5,7 @@
 
 #include <utility>
 
-#include "kiteopt/interval/tune.hpp"
-#include "kiteopt/solver/step_list.hpp"
+#include "kiteopt/solver/system/strategy.hpp"
 
 namespace kiteopt::detail {
 
@@ -60,21 +59,13 @@ struct ContractionAtDomainEdge {
   }
 };
 
-// Whether the search tries to refute a system of inequalities, by the forms of its Jacobian.
-template <class B>
-bool seeks_refutation(const B& batch) {
-  return may_have<typename B::Code>(Tape::constraint_forms) &&
-         batch.can_run(Tape::constraint_forms) && batch.state.incumbent.value() == infinity &&
-         batch.state.counts.boxes > 16;
-}
-
 // With constraints it is repeated while it removes much of the volume of some box.
 struct ConstraintPropagation {
   static constexpr StepInfo info{.name = "contraction",
                                  .flag = ContractionStep::info.flag,
                                  .problems = Problems::constrained,
                                  .tape = Tape::contraction};
-  static double price(const Costs& /*costs*/) { return tune("CP", 0.1); }
+  static double price(const Costs& /*costs*/) { return 0.1; }
 
   template <class B>
   static Demand demand(const B& batch) {
@@ -87,11 +78,12 @@ struct ConstraintPropagation {
     // The lifted problem of a large one is propagated by a queue, which passes over what is at
     // rest.
     const int most_rounds = batch.is_large() ? 1 : 30;
+    const double most_kept = needs_linear_programs(batch) ? 0.25 : 0.1;
     bool gains = true;
     for (int round = 0; round < most_rounds && gains && !batch.must_stop(); ++round) {
       const V before = std::exchange(batch.volume_kept, broadcast<V>(1));
       contract(batch);
-      gains = any(batch.alive && batch.volume_kept < (round < 3 ? tune("C1", 0.75) : tune("C2", 0.25)));
+      gains = any(batch.alive && batch.volume_kept < (round < 3 ? 3 : 1) * most_kept);
       batch.volume_kept *= before;
     }
   }

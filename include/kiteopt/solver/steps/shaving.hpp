@@ -23,6 +23,8 @@ class Shaving {
     const auto cost = static_cast<double>(
         slices *
         (batch.input.constants.cost_of(Tape::contraction, batch.layout()) + 20 * batch.size()));
+    // The steps for systems would remove much of the same, and sooner.
+    const double least_gain = needs_linear_programs(batch) ? 0.05 : 0.15;
     V all_kept = batch.volume_kept;
     const int first = next_;
     for (int turn = 0; turn < batch.size() && any(batch.alive) && !batch.must_stop(); ++turn) {
@@ -36,8 +38,8 @@ class Shaving {
       shave(batch, i);
       double gain = 0;
       for (const int k : EachLane(before))
-        gain += batch.layout().is_system && tune("SH", 0) ? std::min(1023 - 0x1p-52 * static_cast<double>(to_bits(lane(batch.alive ? batch.volume_kept : V{}, k))), tune("SH", 0) + tune("SM", 0) * batch.size()) : 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
-      throttles_[i].record(gain, cost / batch.state.work_per_box + tune("SC", 0.05) * count(before));
+        gain += 1 - lane(batch.alive ? batch.volume_kept : V{}, k);
+      throttles_[i].record(gain, cost / batch.state.work_per_box + least_gain * count(before));
       batch.state.work += cost;
       spent_ += cost;
       all_kept *= batch.volume_kept;
@@ -54,7 +56,7 @@ class Shaving {
     for (int s = 1; s <= slices; ++s) {
       V end = side.upper;
       for (const int k : EachLane(s < slices ? batch.alive : M{}))
-        set_lane(end, k, batch.layout().is_system && lane(width(side), k) < tune("SLN", 1e100) ? lane(side.lower() + width(side) * (s == 1 ? tune("SE", 0.25) : s == 2 ? 0.5 : 1 - tune("SE", 0.25)), k) : point_by_magnitude(lane(side, k), 1.0 * s / slices));
+        set_lane(end, k, point_by_magnitude(lane(side, k), 1.0 * s / slices));
       end = smaller(larger(end, begin), side.upper);
       std::copy_n(batch.box, n, batch.probe);
       batch.probe[i] = between(smaller(begin, broadcast<V>(largest)), end);
@@ -90,7 +92,7 @@ struct ShavingStep {
   // An easy problem is solved before it could pay.
   template <class B>
   static Demand demand(const B& batch) {
-    return batch.state.counts.boxes > (batch.layout().is_system ? tune("SB", 16) : 16) ? Demand::yes : Demand::no;
+    return batch.state.counts.boxes > 16 ? Demand::yes : Demand::no;
   }
 
   template <class B>

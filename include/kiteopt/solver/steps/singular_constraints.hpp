@@ -1,6 +1,7 @@
-// Discards boxes by the constraints' leading terms, where a constraint has no finite enclosure: at a
-// pole, at an infinite end, or where its terms overflow. Far out it also tells a function that tends
-// to 0 from one that is 0. src/relax/asymptotics/enclosure.hpp says why no feasible point is lost.
+// Discards boxes by the constraints' leading terms, where a constraint has no finite enclosure: at
+// a pole, at an infinite end, or where its terms overflow. Far out it also tells a function that
+// tends to 0 from one that is 0. src/relax/asymptotics/enclosure.hpp says why no feasible point is
+// lost.
 #pragma once
 
 #include <vector>
@@ -69,7 +70,7 @@ struct SingularConstraintsStep {
   template <class B>
   static Demand demand(const B& batch) {
     return any(batch.alive && batch.has_singular_constraint) && !batch.is_large() ? Demand::yes
-                                                                                   : Demand::no;
+                                                                                  : Demand::no;
   }
 
   template <class B>

@@ -11,7 +11,8 @@ void set_symbols(B& batch, Form* inputs) {
   for (int j = 0; j < batch.size(); ++j) {
     batch.centre[j] = middle(batch.box[j]);
     batch.radius[j] = magnitude(batch.offset_from_centre(j));
-    affine::set_variable(inputs[j], j % most_symbols, batch.box[j], batch.centre[j], batch.radius[j]);
+    affine::set_variable(inputs[j], j % most_symbols, batch.box[j], batch.centre[j],
+                         batch.radius[j]);
   }
   batch.centre_value = broadcast<typename B::V>(Interval::empty());
   batch.state.counts.gradient += count(batch.alive);

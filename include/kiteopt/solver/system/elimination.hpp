@@ -3,8 +3,8 @@
 // Each operation encloses that of the real elimination, for every choice of the coefficients and
 // the targets. So if no pivot holds 0, the result holds every solution. It needs no preconditioner
 // where the diagonal dominates, as for a discretized boundary value problem. For an M-matrix it
-// then loses next to nothing however wide the box is (Barth and Nuding 1974), in time that is linear
-// in the size.
+// then loses next to nothing however wide the box is (Barth and Nuding 1974), in time that is
+// linear in the size.
 #pragma once
 
 #include "kiteopt/solver/system/linear_enclosure.hpp"

@@ -9,7 +9,6 @@
 // weighted sum of the rows holds too, so no proof rests on the choice of the weights.
 #pragma once
 
-#include "kiteopt/interval/tune.hpp"
 #include "kiteopt/solver/steps/singular_constraints.hpp"
 #include "kiteopt/solver/steps/symbols.hpp"
 

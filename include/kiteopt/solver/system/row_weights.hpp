@@ -108,7 +108,8 @@ class RowWeights {
     }
     for (int j = 0; j < rows_.table.variables(); ++j) {
       V dual{};
-      for (const auto [r, e] : pattern.column(j)) dual = multiply_add(scaled_[e], weights_[r], dual);
+      for (const auto [r, e] : pattern.column(j))
+        dual = multiply_add(scaled_[e], weights_[r], dual);
       renew(column_weights_[j], dual);
     }
     const auto invert = [&](V& weight) { weight = total / (weight + 1e-6 * total); };

@@ -1,15 +1,17 @@
-// Refutes an inequality g ≤ 0 on a box by the affine forms of its partial derivatives, in which terms
-// that nearly cancel do cancel. Both arguments need g to be smooth on the box.
+// Refutes an inequality g ≤ 0 on a box by the affine forms of its partial derivatives, in which
+// terms that nearly cancel do cancel. Both arguments need g to be smooth on the box.
 //
-// Monotonicity: where a derivative has one sign, g is least on a face. So a lower bound on that face
-// holds on the box. The box itself is not narrowed, since the face need not hold all its solutions.
+// Monotonicity: where a derivative has one sign, g is least on a face. So a lower bound on that
+// face holds on the box. The box itself is not narrowed, since the face need not hold all its
+// solutions.
 //
 // Second order: with xⱼ = cⱼ + rⱼ tⱼ, let ∂g/∂xⱼ be in restⱼ + Σₖ slopeⱼₖ tₖ. Integrating from the
 // centre gives g(x) − g(c) ∈ Σⱼ rⱼ tⱼ (restⱼ + ½ Σₖ slopeⱼₖ tₖ), with an error of the third order.
 #pragma once
 
-#include "kiteopt/solver/steps/contraction.hpp"
+#include "kiteopt/solver/box_relaxations.hpp"
 #include "kiteopt/solver/steps/symbols.hpp"
+#include "kiteopt/solver/system/strategy.hpp"
 
 namespace kiteopt::detail {
 
@@ -30,37 +32,43 @@ class SecondOrderRefutation {
         radius_(batch.size()),
         errors_(batch.size()) {}
 
-  double operator()(B& batch) {
-    const M before = batch.alive;
+  void operator()(B& batch) {
+    constexpr int most_turns = 3;
     std::copy_n(batch.box, batch.size(), face_.data());
-    // Each box goes on with the constraint that is nearest to being refuted.
-    V chosen{};
-    const int turns = tune("FT", 3);
+    chosen_ = V{};
     for (int turn = 1; any(batch.alive); ++turn) {
       const Forms forms = evaluate(batch);
-      const auto at_centre = batch.template evaluate_at<Tape::value>(centre_.data(), batch.alive);
-      V best = broadcast<V>(-infinity);
-      for (int j = 1; j < table_.count(); ++j) {
-        const M smooth = forms.function_level(j) >= regularity::smooth;
-        const M counts = batch.alive && (turn == 1 ? batch.alive : chosen == static_cast<double>(j));
-        if (!any(counts)) continue;
-        const I range = forms.function(j).range;
-        const V lower = larger(smooth ? taylor_bound(forms, j, at_centre.function(j)) : range.lower(), range.lower());
-        batch.discard(counts && lower > batch.input.tolerance.inequality.range.upper());
-        const V nearness = lower / (range.upper - lower + 1e-300);
-        const M is_nearest = turn == 1 && smooth && nearness > best && range.upper > 0.0;
-        best = is_nearest ? nearness : best;
-        chosen = is_nearest ? broadcast<V>(j) : chosen;
-      }
-      const int has_moved = move_to_faces(batch, forms, chosen);
-      if (has_moved >= tune("FK", 1) * count(batch.alive) && has_moved > 0 && turn < turns) continue;
-      add_scores(batch, chosen > 0.0);
-      break;
+      refute(batch, forms, turn == 1);
+      if (move_to_faces(batch, forms) <= count(batch.alive) || turn == most_turns) break;
     }
-    return tune("FG", 2) * count(before && !batch.alive) / count(before) + tune("F0", 1);
+    add_scores(batch);
   }
 
  private:
+  // On the whole box any constraint may refute it, and the one that comes nearest is chosen.
+  void refute(B& batch, const Forms& forms, bool is_whole_box) {
+    const auto at_centre = batch.template evaluate_at<Tape::value>(centre_.data(), batch.alive);
+    V best = broadcast<V>(-infinity);
+    for (int j = 1; j < table_.count(); ++j) {
+      const M counts = is_whole_box ? batch.alive : is_chosen(batch, j);
+      if (!any(counts)) continue;
+      const M smooth = forms.function_level(j) >= regularity::smooth;
+      const I range = forms.function(j).range;
+      const V lower = smooth ? larger(taylor_bound(forms, j, at_centre.function(j)), range.lower())
+                             : range.lower();
+      batch.discard(counts && lower > batch.input.tolerance.inequality.range.upper());
+      if (!is_whole_box) continue;
+      const V nearness = lower / (range.upper - lower + 1e-300);
+      const M is_nearest = smooth && nearness > best && range.upper > 0.0;
+      best = is_nearest ? nearness : best;
+      chosen_ = is_nearest ? broadcast<V>(j) : chosen_;
+    }
+  }
+
+  [[nodiscard]] M is_chosen(const B& batch, int j) const {
+    return batch.alive && chosen_ == static_cast<double>(j);
+  }
+
   Forms evaluate(B& batch) {
     for (int i = 0; i < batch.size(); ++i) {
       centre_[i] = middle(face_[i]);
@@ -85,63 +93,68 @@ class SecondOrderRefutation {
     for (int e = table_.begin(j); e < table_.end(j); ++e) {
       const int i = table_.variable_of(e);
       const Form& derivative = forms.jacobian(e);
-      // With a = `square` and b = `linear`, the least of a t² − b t on [0, 1] is a − b, or −b² / 4a.
-      const V linear =
-          radius_[i] * magnitude(forms.jacobian_symbols(e) != 0 ? derivative.rest : derivative.range);
+      // With a = `square` and b = `linear`, the least of a t² − b t on [0, 1] is a − b, or −b² /
+      // 4a.
+      const V linear = radius_[i] * magnitude(forms.jacobian_symbols(e) != 0 ? derivative.rest
+                                                                             : derivative.range);
       const V square = curvature(forms, e, i).lower();
       loss += 2.0 * square > linear ? linear * linear / (4.0 * square) : linear - square;
       for (int other = table_.begin(j); other < e; ++other)
-        loss += magnitude(curvature(forms, e, table_.variable_of(other)) + curvature(forms, other, i));
+        loss +=
+            magnitude(curvature(forms, e, table_.variable_of(other)) + curvature(forms, other, i));
       for (SymbolSet left = forms.jacobian_symbols(e) & ~own; left != 0; left &= left - 1)
         loss += magnitude(curvature(forms, e, std::countr_zero(left)));
       // Where slopes have overflowed, only the range holds.
       if (forms.jacobian_symbols(e) != 0)
-        loss = derivative.spread + magnitude(derivative.rest) < 1e100 ? loss : broadcast<V>(infinity);
+        loss =
+            derivative.spread + magnitude(derivative.rest) < 1e100 ? loss : broadcast<V>(infinity);
       loss = radius_[i] < 1e50 ? loss : broadcast<V>(infinity);
     }
     return loss < infinity ? -loss : broadcast<V>(-infinity);
   }
 
-  // Returns whether some face has lost a dimension. It also finds what each side adds to the error.
-  int move_to_faces(const B& batch, const Forms& forms, V chosen) {
-    int dimensions = 0;
+  // Returns how many dimensions the faces have lost. It also finds each side's part in the errors
+  // of the derivatives by the variables that are left.
+  unsigned move_to_faces(const B& batch, const Forms& forms) {
+    unsigned dimensions = 0;
     for (int i = 0; i < batch.size(); ++i) errors_[i] = V{};
     for (int j = 1; j < table_.count(); ++j) {
-      const M own = batch.alive && chosen == static_cast<double>(j);
-      if (!any(own)) continue;
-      for (int e = table_.begin(j); e < table_.end(j); ++e) {
+      const M own = is_chosen(batch, j);
+      for (int e = table_.begin(j); e < table_.end(j) && any(own); ++e) {
         const int i = table_.variable_of(e);
-        const I derivative = forms.jacobian(e).range;
-        const M open = own && radius_[i] > 0.0 && radius_[i] < infinity && tune("FM", 1) != 0;
-        const M rises = open && derivative.lower() >= 0.0;
-        const M falls = open && derivative.upper <= 0.0;
-        face_[i] = select(rises, exactly(face_[i].lower()), select(falls, exactly(face_[i].upper), face_[i]));
+        const Form& derivative = forms.jacobian(e);
+        const M open = own && radius_[i] > 0.0 && radius_[i] < infinity;
+        const M rises = open && derivative.range.lower() >= 0.0;
+        const M falls = open && derivative.range.upper <= 0.0;
+        face_[i] =
+            select(rises || falls, exactly(rises ? face_[i].lower() : face_[i].upper), face_[i]);
         dimensions += count(rises || falls);
-        const V counted = own && !rises && !falls ? radius_[i] : V{};
-        errors_[i] += tune("FW", 0) * counted * smaller(width(derivative), broadcast<V>(1e100));
+        const V weight = own && !rises && !falls ? radius_[i] : V{};
         for (SymbolSet left = forms.jacobian_symbols(e); left != 0; left &= left - 1) {
           const int k = std::countr_zero(left);
-          errors_[k] += tune("FB", 1) * counted * smaller(forms.jacobian(e).terms[k].blame, broadcast<V>(1e100));
+          errors_[k] += weight * smaller(derivative.terms[k].blame, broadcast<V>(1e100));
         }
       }
     }
     return dimensions;
   }
 
-  void add_scores(B& batch, M where) const {
-    V total = broadcast<V>(1e-300);
+  void add_scores(B& batch) const {
+    V total{};
     for (int i = 0; i < batch.size(); ++i) total += errors_[i];
-    where = where && total > 1e-300 && total < infinity;
+    const M where = total > 1e-300 && total < infinity;
     for (int i = 0; i < batch.size(); ++i) {
-      const V share = (errors_[i] / total) / (smaller(width(batch.box[i]), broadcast<V>(widest_counted)) + 1e-300);
-      batch.scores[i] = where ? share + tune("FS", 0.05) * (batch.scored ? batch.scores[i] : V{}) : batch.scores[i];
+      const V size = smaller(width(batch.box[i]), broadcast<V>(widest_counted)) + 1e-300;
+      const V earlier = batch.scored ? 0.1 * batch.scores[i] : V{};
+      batch.scores[i] = where ? errors_[i] / total / size + earlier : batch.scores[i];
     }
     batch.scored = batch.scored || where;
   }
 
   FunctionTable table_;
   Machine<typename B::Code, Form> machine_;
-  // The chosen constraint is least on this part of the box.
+  // The number of a function that is smooth on the box, or 0, and the part on which it is least.
+  V chosen_{};
   Buffer<I> face_;
   Buffer<V> centre_;
   Buffer<V> radius_;
@@ -158,7 +171,7 @@ struct SecondOrderRefutationStep {
 
   template <class B>
   static Demand demand(const B& batch) {
-    return seeks_refutation(batch) && batch.state.counts.boxes > tune("FA", 200) ? Demand::if_it_pays : Demand::no;
+    return seeks_refutation(batch) ? Demand::yes : Demand::no;
   }
 
   template <class B>

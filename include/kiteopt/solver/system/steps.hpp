@@ -5,11 +5,10 @@
 
 #include <optional>
 
-#include "kiteopt/solver/steps/constraints.hpp"
-#include "kiteopt/solver/system/blocks.hpp"
 #include "kiteopt/solver/system/elimination.hpp"
-#include "kiteopt/solver/system/second_order.hpp"
 #include "kiteopt/solver/system/row_weights.hpp"
+#include "kiteopt/solver/system/scores.hpp"
+#include "kiteopt/solver/system/strategy.hpp"
 
 namespace kiteopt::detail {
 
@@ -22,9 +21,9 @@ class LinearizedSystem {
 
  public:
   explicit LinearizedSystem(const B& batch)
-      : rows(batch), weights(rows), elimination(rows), blames_(rows.table.nonzeros()) {
+      : rows(batch), weights(rows), elimination(rows), scores(rows) {
     if constexpr (may_have<typename B::Code>(Tape::relaxation)) {
-      if (batch.can_run(Tape::relaxation) && tune("AFF", 1))
+      if (batch.can_run(Tape::relaxation))
         forms_.emplace(batch.machine.code(), batch.input.constants);
     }
     const Costs costs(batch.layout(), batch.input.constants);
@@ -33,11 +32,9 @@ class LinearizedSystem {
   }
 
   void operator()(B& batch) {
-    if (!needs_linear_programs(batch)) batch.state.work_per_box = basic_cost * tune("WPB", 0.25);
-    for (int j = 0; j < batch.size(); ++j) {
- batch.gradient[j] = I{};
- batch.scores[j] = V{};
-}
+    // Shaving holds its own cost against this.
+    if (!needs_linear_programs(batch)) batch.state.work_per_box = 0.1 * basic_cost;
+    for (int j = 0; j < batch.size(); ++j) batch.gradient[j] = I{};
     if (forms_) {
       take_affine_forms(batch);
     } else {
@@ -46,10 +43,12 @@ class LinearizedSystem {
     if (!any(batch.alive)) return;
     rows.propagate(batch);
     rows.narrow_boxes(batch);
-    add_scores(batch);
+    scores.set(batch);
   }
 
-  // What a step that took this many instructions has gained, as step_list.hpp defines it.
+  // Runs a step that takes this many instructions, and returns its gain as step_list.hpp defines
+  // it. That goes by how often it has halved the boxes' volumes, since each halving spares a
+  // branch.
   template <class Step>
   double attempt(B& batch, double cost, Step step) {
     const M before = batch.alive;
@@ -57,30 +56,18 @@ class LinearizedSystem {
     rows.narrow_boxes(batch);
     double halvings = 0;
     for (const int k : EachLane(before)) {
-      const double kept = lane(batch.alive ? batch.volume_kept : V{}, k);
-      halvings += std::min(1023 - 0x1p-52 * static_cast<double>(to_bits(kept)), tune("HM", 3) + tune("HN", 0.3) * batch.size());
+      // The bits of a double are about linear in its logarithm.
+      const auto bits =
+          static_cast<double>(to_bits(lane(batch.alive ? batch.volume_kept : V{}, k)));
+      halvings += std::min(1023 - 0x1p-52 * bits, 3 + 0.3 * batch.size());
     }
-    return std::min(halvings / count(before) / (tune("PR", 1) * cost / basic_cost), 1.5);
-  }
-
-  void add_weighted_scores(B& batch, const V* y) {
-    V total = broadcast<V>(1e-300);
-    for (int r = 0; r < rows.rows(); ++r) {
-      for (int e = rows.begin(r); e < rows.end(r); ++e) total += absolute(y[r]) * blames_[e];
-    }
-    for (int r = 0; r < rows.rows(); ++r) {
-      V unit = tune("SY", 1) * rows.rows() * absolute(y[r]) / total;
-      unit = unit < 1e200 ? unit : V{};
-      for (int e = rows.begin(r); e < rows.end(r); ++e) {
-        const int j = rows.table.variable_of(e);
-        batch.scores[j] += unit * blames_[e] / (smaller(batch.radius[j], broadcast<V>(widest_counted)) + 1e-300);
-      }
-    }
+    return std::min(halvings / count(before) / (cost / basic_cost), 1.5);
   }
 
   LinearEnclosure<B> rows;
   RowWeights<B> weights;
   BandElimination<B> elimination;
+  SystemScores<B> scores;
   // In vector instructions: what a batch takes without the members of this group.
   double basic_cost = 0;
 
@@ -99,7 +86,7 @@ class LinearizedSystem {
           const bool has_it = (left >> j & 1U) != 0;
           rows.slopes[e] = has_it ? form.terms[j].slope : V{};
           rows.errors[e] = V{};
-          blames_[e] = has_it ? smaller(0.5 * form.terms[j].blame, broadcast<V>(1e100)) : V{};
+          scores.blames[e] = has_it ? smaller(0.5 * form.terms[j].blame, broadcast<V>(1e100)) : V{};
           left &= ~(1U << j);
         }
         // A variable may have a slope though the derivative by it is 0, as under `floor`.
@@ -108,7 +95,8 @@ class LinearizedSystem {
         rows.end_row(batch, r, rest, form.range, batch.alive);
       }
       if (batch.input.goal.keeps != Goal::Keeps::solutions && any(batch.alive))
-        batch.centre_value = batch.template evaluate_at<Tape::value>(batch.centre, batch.alive).value();
+        batch.centre_value =
+            batch.template evaluate_at<Tape::value>(batch.centre, batch.alive).value();
     }
   }
 
@@ -129,42 +117,14 @@ class LinearizedSystem {
                                             on_box.jacobian(e));
         rows.slopes[e] = midpoint(term);
         rows.errors[e] = magnitude(term - exactly(rows.slopes[e]));
-        blames_[e] = smaller(rows.errors[e], broadcast<V>(1e100));
+        scores.blames[e] = smaller(rows.errors[e], broadcast<V>(1e100));
       }
       rows.end_row(batch, r, rows.targets[r], on_box.function(r + 1),
                    on_box.function_level(r + 1) >= regularity::continuous);
     }
   }
 
-  // Each row shares out one vote, by the variables' parts in its linearization error and, less, in
-  // its linear terms. The widths count a little, so that no variable is starved.
-  void add_scores(B& batch) {
-    for (int r = 0; r < rows.rows(); ++r) {
-      V total = broadcast<V>(1e-300);
-      V all = total;
-      const auto part = [&](int e) { return (blames_[e] > 1e-9 * absolute(rows.slopes[e]) ? broadcast<V>(tune("SN", 0.3)) : broadcast<V>(tune("SL", 0.3))) * absolute(rows.slopes[e]) + blames_[e]; };
-      for (int e = rows.begin(r); e < rows.end(r); ++e) total += part(e), all += absolute(rows.slopes[e]) + blames_[e];
-      const V unit = tune("SR", 1) / (tune("SA", 0) ? all : total);
-      for (int e = rows.begin(r); e < rows.end(r); ++e)
-        batch.scores[rows.table.variable_of(e)] += unit * part(e);
-    }
-    V widths = broadcast<V>(1e-300);
-    const auto relative = [&](int j) {
-      const double range = batch.input.sides[static_cast<std::size_t>(j)].outer.width();
-      return smaller(batch.radius[j], broadcast<V>(widest_counted)) /
-             smaller(10.0 * (1.0 + mignitude(batch.box[j])), broadcast<V>(range + 1e-300));
-    };
-    for (int j = 0; j < batch.size(); ++j) widths += smaller(relative(j), broadcast<V>(tune("WC", 1)));
-    for (int j = 0; j < batch.size(); ++j) {
-      batch.scores[j] += tune("SW", 0.1) * rows.rows() * smaller(relative(j), broadcast<V>(tune("WC", 1))) / widths;
-      batch.scores[j] /= smaller(batch.radius[j], broadcast<V>(widest_counted)) + 1e-300;
-    }
-    batch.scored = batch.alive;
-  }
-
   std::optional<Machine<typename B::Code, Form>> forms_;
-  // For each nonzero: its variable's part in the row's uncertainty. It proves nothing.
-  Buffer<V> blames_;
 };
 
 struct SystemLinearization {
@@ -174,11 +134,11 @@ struct SystemLinearization {
                                  .tape = Tape::contraction};
   static constexpr bool is_wanted(const Method& method) { return method.contraction; }
   static constexpr bool suits(const Layout& layout) { return layout.is_system; }
-  static double price(const Costs& /*costs*/) { return tune("LZ", 0.1); }
+  static double price(const Costs& /*costs*/) { return 0.1; }
 
   template <class B>
   static Demand demand(const B& batch) {
-    return seeks_refutation(batch) && batch.state.counts.boxes > tune("FA", 200) ? Demand::if_it_pays : Demand::yes;
+    return seeks_refutation(batch) ? Demand::if_it_pays : Demand::yes;
   }
 
   template <class B>
@@ -211,14 +171,14 @@ struct SystemRefutation {
 
   template <class B>
   static double run(B& batch, LinearizedSystem<B>& system) {
-    const int most_turns = tune("LT", 4);
+    constexpr int most_turns = 4;
     auto& weights = system.weights;
     const double cost = weights.pattern.factoring_cost + weights.pattern.solving_cost;
-    return system.attempt(batch, tune("CR", 0.5) * most_turns * cost, [&] {
+    return system.attempt(batch, 0.5 * most_turns * cost, [&] {
       weights.factor();
       for (int turn = 1;; ++turn) {
         const auto* y = weights.refuting();
-        if (turn == tune("WT", 1)) system.add_weighted_scores(batch, y);
+        if (turn == 1) system.scores.add_weighted(batch, y);
         system.rows.narrow_by_sum(batch, y);
         if (turn == most_turns || !any(batch.alive && weights.reweigh())) return;
         weights.factor_weighted();
@@ -246,44 +206,6 @@ struct SystemNewton {
         system.rows.solve_for(batch, j, weights.isolating(j));
     });
   }
-};
-
-// Keeps the branching to the first block that is not narrow yet. It changes no box, and so has no
-// name in the statistics.
-template <class B>
-class BlockOrder {
- public:
-  explicit BlockOrder(const B& batch) : blocks_(triangular_blocks(batch.functions())) {}
-
-  void operator()(B& batch) const {
-    using V = typename B::V;
-    typename B::M is_later{};
-    for (const std::vector<int>& block : blocks_) {
-      typename B::M is_wide{};
-      for (const int i : block) {
-        batch.scores[i] *= is_later ? broadcast<V>(tune("BL", 0x1p-20)) : broadcast<V>(1);
-        is_wide = is_wide || width(batch.box[i]) > batch.input.width(i) + tune("BW", 1e-3) * magnitude(batch.box[i]);
-      }
-      is_later = is_later || is_wide;
-    }
-  }
-
- private:
-  std::vector<std::vector<int>> blocks_;
-};
-
-struct BlockOrderStep {
-  static constexpr StepInfo info{.problems = Problems::constrained};
-  static constexpr bool suits(const Layout& layout) { return layout.is_system; }
-  static constexpr bool is_set_up_on_first_use = true;
-
-  template <class B>
-  static Demand demand(const B& batch) {
-    return batch.input.goal.keeps == Goal::Keeps::solutions ? Demand::yes : Demand::no;
-  }
-
-  template <class B>
-  using Work = BlockOrder<B>;
 };
 
 }  // namespace kiteopt::detail
