@@ -42,7 +42,7 @@ Function random_function(Random& random, int first, int variables, int depth, bo
   const Function a = random_function(random, first, variables, depth - 1, is_smooth);
   const Function b =
       random_function(random, first, variables, random.from(0, depth - 1), is_smooth);
-  const int kind = random.from(0, is_smooth ? 7 : 10);
+  const int kind = random.from(0, is_smooth ? 8 : 11);
   return [=](const Formulas& v) -> Formula {
     switch (kind) {
       case 0: return a(v) + b(v);
@@ -53,8 +53,12 @@ Function random_function(Random& random, int first, int variables, int depth, bo
       case 5: return exp(-sqr(a(v))) - b(v);
       case 6: return sqrt(2 + sqr(a(v))) * b(v);
       case 7: return atan2(a(v), 1 + sqr(b(v)));
-      case 8: return abs(a(v)) - b(v);
-      case 9: return max(a(v), b(v));
+      case 8:
+        return v[first] *
+                   Formulas{3 - 2 * v[first], v[first] - 0.5, 0.25 * v[first] + 1}[depth % 3] +
+               a(v);
+      case 9: return abs(a(v)) - b(v);
+      case 10: return max(a(v), b(v));
       default: return floor(a(v)) + b(v);
     }
   };

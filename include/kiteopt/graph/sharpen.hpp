@@ -2,8 +2,9 @@
 //
 //   log(1 + u)  as log1p(u),  exp(u) − 1  as expm1(u),  u log(−u)  as −xlogx(−u),
 //   u / √(u² + …)  as a direction, which lies from −1 to 1 also around the origin,
-//   A / u^2n + B / u^n  as A · parabola(u^−n, B / A),  which has a lower bound at its pole,  and
-//   (eᵃᵗ − eᵇᵗ) / (a − b)  without its 0 / 0, as divided_differences.hpp does it.
+//   A / u^2n + B / u^n  as A · parabola(u^−n, B / A),  which has a lower bound at its pole,
+//   u (a + b u)  as b · parabola(u, a / b)  in a system, whose contraction then solves it for u,
+//   and (eᵃᵗ − eᵇᵗ) / (a − b)  without its 0 / 0, as divided_differences.hpp does it.
 //
 // No rule changes a value or the domain. They are apart from the simplifier, since checkpoints know
 // the parts of an objective by what that gives.
@@ -17,8 +18,11 @@ namespace kiteopt::detail {
 
 class Sharpener {
  public:
-  constexpr explicit Sharpener(Graph& graph)
-      : graph_(graph), build_(graph), may_cancel_(may_have_divided_difference(graph)) {}
+  constexpr Sharpener(Graph& graph, bool is_system)
+      : graph_(graph),
+        build_(graph),
+        may_cancel_(may_have_divided_difference(graph)),
+        is_system_(is_system) {}
 
   // Returns the new root.
   constexpr NodeId rewrite(NodeId root) {
@@ -43,6 +47,7 @@ class Sharpener {
     const Op a = graph_[node.a].op;
     const Op b = node.b == no_node ? Op::constant : graph_[node.b].op;
     if (const NodeId direction = as_direction(node); direction != no_node) return direction;
+    if (const NodeId parabola = as_parabola(node); parabola != no_node) return parabola;
     if (node.op == Op::log) {
       if (const NodeId u = less_one(node.a, 3); u != no_node) return graph_.apply(Op::log1p, u);
     } else if (node.op == Op::subtract && a == Op::exp && node.b == build_.one) {
@@ -58,6 +63,30 @@ class Sharpener {
     if (!may_cancel_ || (node.op != Op::multiply && node.op != Op::divide)) return same;
     const NodeId cancelled = DividedDifferences(build_).cancel(same);
     return cancelled != no_node ? cancelled : same;
+  }
+
+  constexpr NodeId as_parabola(const Node& node) {
+    if (!is_system_ || node.op != Op::multiply) return no_node;
+    const NodeId first = as_parabola(node.a, graph_[node.b]);
+    return first != no_node ? first : as_parabola(node.b, graph_[node.a]);
+  }
+
+  // For u times a sum or a difference of a constant and a multiple of u.
+  constexpr NodeId as_parabola(NodeId u, Node sum) {
+    if (!sum.varies || (sum.op != Op::add && sum.op != Op::subtract)) return no_node;
+    const bool constant_is_first = graph_[sum.a].folded;
+    const NodeId term = constant_is_first ? sum.b : sum.a;
+    const Node scaled = graph_[term];
+    NodeId a = constant_is_first ? sum.a : sum.b;
+    NodeId b = term == u ? build_.one : scaled.a;
+    if (term != u && (scaled.op != Op::multiply || scaled.b != u)) return no_node;
+    if (!graph_[a].folded || !graph_[b].folded || graph_[b].value.contains(0.0)) return no_node;
+    if (sum.op == Op::subtract && constant_is_first) b = build_.negate(b);
+    if (sum.op == Op::subtract && !constant_is_first) a = build_.negate(a);
+    const NodeId ratio = build_.divide(a, b);
+    if (!graph_[ratio].folded || !Interval(-1e100, 1e100).contains(graph_[ratio].value))
+      return no_node;
+    return build_.multiply(b, graph_.apply(Op::parabola, u, ratio));
   }
 
   // For u / n and for u · (k / n), where n is a norm of a vector that has the entry u.
@@ -177,6 +206,7 @@ class Sharpener {
   Graph& graph_;
   Simplifier build_;
   bool may_cancel_;
+  bool is_system_;
 };
 
 // A quick look, so that other objectives cost nothing.
@@ -201,8 +231,11 @@ constexpr bool may_be_sharpened(const Model& model) {
 
 // The model is simplified.
 constexpr void sharpen(Model& model) {
-  if (!may_be_sharpened(model)) return;
-  const NodeId root = Sharpener(model.graph).rewrite(model.root);
+  NodeId objective = model.root;
+  while (is_condition(model.graph[objective].op)) objective = model.graph[objective].a;
+  const bool is_system = objective != model.root && !model.graph[objective].varies;
+  if (!is_system && !may_be_sharpened(model)) return;
+  const NodeId root = Sharpener(model.graph, is_system).rewrite(model.root);
   if (root == model.root) return;
   // The copy leaves out the nodes that were replaced.
   Graph copy;

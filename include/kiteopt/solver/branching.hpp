@@ -89,6 +89,8 @@ class Branching {
     } else {
       count_evidence_of_a_continuum(batch, rules, threshold, indivisible);
     }
+    if (Rules::seeks_solutions(batch) && batch.size() > 12)
+      choice.narrowed_enough = choice.narrowed_enough || is_still_contracting(batch);
     const unsigned examine_whole =
         lane_set(stale || (batch.method.adaptive ? choice.narrowed_enough : batch.divided));
     for (const int k : EachLane(batch.alive)) {
@@ -119,6 +121,16 @@ class Branching {
     for (int i = 0; i < batch.size(); ++i)
       shrunk = shrunk || width(batch.box[i]) < 0.75 * widths_before_[i];
     return shrunk;
+  }
+
+  // In many variables, small gains on all sides are worth more than a bisection of one.
+  M is_still_contracting(const B& batch) const {
+    V kept = broadcast<V>(1);
+    for (int i = 0; i < batch.size(); ++i) {
+      const V share = width(batch.box[i]) / widths_before_[i];
+      kept *= share < 1.0 && widths_before_[i] > batch.input.width(i) ? share : broadcast<V>(1);
+    }
+    return kept < 0.3;
   }
 
   // The next box that needs work in this phase.

@@ -24,7 +24,7 @@ class Shaving {
         slices *
         (batch.input.constants.cost_of(Tape::contraction, batch.layout()) + 20 * batch.size()));
     // The steps for systems would remove much of the same, and sooner.
-    const double least_gain = needs_linear_programs(batch) ? 0.05 : 0.15;
+    const double least_gain = needs_linear_programs(batch) ? 0.05 : 0.1;
     V all_kept = batch.volume_kept;
     const int first = next_;
     for (int turn = 0; turn < batch.size() && any(batch.alive) && !batch.must_stop(); ++turn) {
@@ -89,10 +89,13 @@ struct ShavingStep {
                                  .tape = Tape::contraction};
   static constexpr bool is_wanted(const Method& method) { return method.contraction; }
 
-  // An easy problem is solved before it could pay.
+  // An easy problem is solved before it could pay. But in a large system the first branchings are
+  // then on sides that it would have narrowed, and multiply all later work.
   template <class B>
   static Demand demand(const B& batch) {
-    return batch.state.counts.boxes > 16 ? Demand::yes : Demand::no;
+    const bool is_large_system =
+        batch.input.goal.keeps == Goal::Keeps::solutions && batch.size() > 12;
+    return batch.state.counts.boxes > (is_large_system ? 4 : 16) ? Demand::yes : Demand::no;
   }
 
   template <class B>

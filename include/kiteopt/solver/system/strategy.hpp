@@ -17,8 +17,8 @@ bool seeks_refutation(const B& batch) {
 
 // The steps for systems keep their boxes in the lanes, and take a small part of the time of a
 // linear program. They serve a square system and a refutation alone, but do little with an infinite
-// side. Nor do they carry a bound along a chain of many sparse equations, so a long search of such
-// a system gets the linear programs too.
+// side. Nor do they carry a bound along a chain of many sparse equations. So such a system gets the
+// linear programs too, unless its first boxes settle it.
 template <class B>
 bool needs_linear_programs(const B& batch) {
   if (!batch.layout().is_system || !batch.method.linearization || !batch.method.contraction ||
@@ -26,7 +26,7 @@ bool needs_linear_programs(const B& batch) {
     return true;
   const int n = batch.size();
   if (n > 50 && !batch.has_blocks && batch.functions().nonzeros() <= 4 * n &&
-      batch.state.counts.boxes > 32)
+      batch.state.counts.boxes > 256)
     return true;
   typename B::M unbounded{};
   for (int j = 0; j < n; ++j) unbounded = unbounded || magnitude(batch.box[j]) == infinity;
