@@ -19,6 +19,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -38,6 +39,8 @@ class Run(NamedTuple):
 
 
 Reader = Callable[[str], Answer]
+# By name: the command, and what reads its output.
+Solvers = dict[str, tuple[list[str], Reader]]
 
 
 def read_ours(output: str) -> Answer:
@@ -83,12 +86,11 @@ def measure(command: list[str], read: Reader, scratch: Path) -> Run:
                statistics.median(each.process for each in runs))
 
 
-def solvers_for(options: argparse.Namespace, model: Path,
-                scratch: Path) -> dict[str, tuple[list[str], Reader]]:
+def solvers_for(options: argparse.Namespace, model: Path, scratch: Path) -> Solvers:
     flags = ["--json", "--quiet", "--threads", "1", "--value-only", "--rel-tol", options.rel_tol,
              "--abs-tol", "1e-6", "--time-limit", options.time_limit,
              "--equality-tol", options.equality_tol, "--feasibility-tol", options.feasibility_tol]
-    solvers: dict[str, tuple[list[str], Reader]] = {
+    solvers: Solvers = {
         "generic": ([options.tool, "solve", str(model), *flags], read_ours)}
     if options.compiled:
         subprocess.run([options.tool, "build", model, "-o", scratch / "solver"], check=True,
@@ -123,6 +125,29 @@ def summarize(name: str, runs: list[Run], generic: list[Run]) -> str:
             f"{search:.3g} for the search and {process:.3g} for the process.")
 
 
+def models_in(parser: argparse.ArgumentParser, options: argparse.Namespace) -> list[Path]:
+    models = {file.stem: file for file in sorted(options.folder.iterdir())
+              if file.suffix in (".bch", ".nl")}
+    if unknown := set(options.names) - set(models):
+        parser.error(f"the folder lacks {', '.join(sorted(unknown))}")
+    return [models[name] for name in options.names or models]
+
+
+def compare(models: list[Path], solvers: Callable[[Path, Path], Solvers],
+            scratch: Path) -> dict[str, list[Run]]:
+    runs: dict[str, list[Run]] = {}
+    print("model\tsolver\tsolved\tsearch\tprocess\tvalue")
+    for model in models:
+        for solver, (command, read) in solvers(model, scratch).items():
+            found = measure(command, read, scratch)
+            runs.setdefault(solver, []).append(found)
+            print(f"{model.stem}\t{solver}\t{'yes' if found.solved else 'no'}\t{found.search:.6f}"
+                  f"\t{found.process:.6f}\t{found.value:.9g}", flush=True)
+    for solver, own in runs.items():
+        print(summarize(solver, own, runs["generic"]))
+    return runs
+
+
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__,
                                      formatter_class=argparse.RawDescriptionHelpFormatter)
@@ -137,25 +162,13 @@ def main() -> int:
     parser.add_argument("--rel-tol", default="1e-6", metavar="T", help="(1e-6)")
     parser.add_argument("--time-limit", default="10", metavar="S", help="of a run (10)")
     options = parser.parse_intermixed_args()
-    models = {file.stem: file for file in sorted(options.folder.iterdir())
-              if file.suffix in (".bch", ".nl")}
-    if unknown := set(options.names) - set(models):
-        parser.error(f"the folder lacks {', '.join(sorted(unknown))}")
-
-    runs: dict[str, list[Run]] = {}
-    print("model\tsolver\tsolved\tsearch\tprocess\tvalue")
+    models = models_in(parser, options)
     with tempfile.TemporaryDirectory() as folder:
-        for name in options.names or models:
-            for solver, (command, read) in solvers_for(options, models[name], Path(folder)).items():
-                found = measure(command, read, Path(folder))
-                runs.setdefault(solver, []).append(found)
-                print(f"{name}\t{solver}\t{'yes' if found.solved else 'no'}\t{found.search:.6f}"
-                      f"\t{found.process:.6f}\t{found.value:.9g}", flush=True)
+        runs = compare(models, partial(solvers_for, options), Path(folder))
     references = options.folder / "reference.json"
     known = json.loads(references.read_text()) if references.exists() else {}
-    best = [float(known.get(name, {}).get("best", "nan")) for name in options.names or models]
+    best = [float(known.get(model.stem, {}).get("best", "nan")) for model in models]
     for solver, own in runs.items():
-        print(summarize(solver, own, runs["generic"]))
         if solver != "ibexopt" and any(map(math.isfinite, best)):
             print(count_points(solver, own, best))
     return 0

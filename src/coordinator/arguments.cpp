@@ -7,6 +7,7 @@
 #include "coordinator/thread_pool.hpp"
 #include "core/numbers.hpp"
 #include "core/solver/sides.hpp"
+#include "core/systems.hpp"
 #include "kiteopt/kernel/arguments.hpp"
 #include "kiteopt/solver/batch.hpp"
 #include "model/formulation.hpp"
@@ -142,9 +143,10 @@ bool is_square_system(const PreparedModel& prepared, const SearchInput& input) {
   const FunctionTable table(layout, prepared.tables);
   int spare = 0;
   for (int i = 0; i < table.variables(); ++i)
-    spare += table.is_integer(i) || is_point(input.sides[i].outer) ? 0 : 1;
+    spare += table.is_integer(i) || is_fixed(input, i) ? 0 : 1;
   for (int j = 1; j < table.count(); ++j) spare -= table.kind(j) == Op::if_zero ? 1 : 0;
-  return table.end(0) == 0 && spare <= 0 && input.tolerance.equality.is_zero();
+  return table.end(0) == 0 && spare <= 0 && input.tolerance.equality.is_zero() &&
+         (layout.is_system || is_system(prepared.written));
 }
 
 Goal goal_of(const PreparedModel& prepared, const SearchInput& input, const Options& options) {
@@ -216,12 +218,12 @@ SearchInput make_input(const PreparedModel& prepared, const Box& box, const Opti
   if (variables >= checked_length) check_limits(variables * sizeof(Side));
   input.sides.reserve(variables);
   for (std::size_t i = 0; i < variables; ++i) input.sides.push_back(make_side(box[i], i));
-  input.goal = goal_of(prepared, input, options);
   input.tolerance.scales_widths =
       options.x_tol == usual_x_tol && !options.value_only &&
       std::ranges::any_of(input.sides, [](const Side& side) { return side.scale < 1; });
   const std::span<const ExactSide> exact = BoxAccess::exact_sides(box);
   input.exact_sides.assign(exact.begin(), exact.end());
+  input.goal = goal_of(prepared, input, options);
   input.formulate = [&prepared](const SearchInput& own) {
     return model::formulation_of(prepared, own);
   };

@@ -43,7 +43,8 @@ void Functions::find_powers() {
   std::vector<int> bases;
   for (int j = 1; j < table.count(); ++j) {
     const model::LinearForm& sum = (*lifted_)[lifted_->functions[j]].sum;
-    if (table.kind(j) != Op::if_zero || sum.terms.size() != 1 || magnitude(sum.constant) != 0)
+    if (table.kind(j) != Op::if_zero || sum.terms.size() != 1 || magnitude(sum.constant) != 0 ||
+        holds_zero(sum.terms[0].factor))
       continue;
     const relax::Auxiliary& own = (*lifted_)[sum.terms[0].unknown];
     if (own.op == Op::sqr || (own.op == Op::power && own.exponent > 0))

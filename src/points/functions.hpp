@@ -26,8 +26,8 @@ class Functions {
   // The Jacobian of the last call, with a row for each of these functions.
   [[nodiscard]] algebra::Dense<Range> jacobian(std::span<const int> chosen) const;
   [[nodiscard]] algebra::SparseJacobian sparse_jacobian(std::span<const int> chosen) const;
-  // Until the returned object is destroyed, each exact equation c · uⁿ = 0 stands for u = 0, whose
-  // derivative need not vanish. `hessian` does not follow that.
+  // Until the returned object is destroyed, each exact equation c · uⁿ = 0 with c ≠ 0 stands for u
+  // = 0, whose derivative need not vanish. `hessian` does not follow that.
   [[nodiscard]] auto take_roots() {
     takes_roots_ = tolerance.equality.is_zero();
     return ScopeExit([this] { takes_roots_ = false; });

@@ -166,7 +166,7 @@ TEST_CASE(
 
 TEST_CASE("the methods for large problems find the same minimizers") {
   Tally tally;
-  const bool enough = for_each_case(200, [&](Random& random) {
+  const bool enough = for_each_case(800, [&](Random& random) {
     const Planter planter(random);
     INFO(text_of(planter.problem));
     solve_and_judge(planter.problem, {"auto", Method()}, random, tally, true);

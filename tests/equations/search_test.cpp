@@ -204,6 +204,23 @@ TEST_CASE("a solution on a bound is proved, and one just beyond it is not") {
   CHECK(unique_in(roots(system, {{0, 2 * std::numbers::pi}, {-5, 5}})) == 1);
 }
 
+TEST_CASE("a power whose factor may be 0 has no unique root") {
+  const Result result = roots(cos(pi / 2) * sqr(x[0] - 1), {{-2, 2}}, {.box_limit = 2000});
+  CHECK((lists(result, {-1.5}) && unique_in(result) == 0));
+}
+
+TEST_CASE("a side with hardly a double in it has its solutions, and no others") {
+  const Result on_bound = roots(10 * x[0] - 7, {{0.7_d, 0.7000000000000001_d}});
+  REQUIRE(on_bound.minimizers.size() == 1);
+  CHECK(on_bound.minimizers[0].box[0].contains(Interval(7) / Interval(10)));
+  // The root has x = 4/7, which is 1e-17 too much.
+  const Box beside{
+      {39999999999999993_d / 70000000000000000_d, 399999999999999993_d / 700000000000000000_d},
+      {-4, 5}};
+  CHECK(roots(Formulas{x[0] + x[1] - 1, 2 * x[0] - x[1] - 5_d / 7}, beside).best_point.empty());
+  CHECK(unique_in(roots(sqr(x[0]) + sqr(x[1]) - 1, {{0.1_d, 0.1_d}, {-2, 2}})) == 2);
+}
+
 TEST_CASE("a banded system of 1,000 equations takes a few boxes") {
   constexpr int n = 1000;
   const auto at = [](int i) { return i < 0 || i == n ? Formula(0) : Formula(x[i]); };

@@ -22,7 +22,8 @@ class Limits(ToolCase):
         result = self.stopped("variables x in [0,1]; maximize sum(i=1:2000000, x);", "time",
                               "--time-limit", "0")
         self.assertEqual((result["minimum"], result["sense"]), (["-inf", "inf"], "maximize"))
-        self.assertEqual(result["minimizers"], [{"box": [[0, 1]], "unique": False}])
+        self.assertEqual(result["minimizers"],
+                         [{"box": [[0, 1]], "unique": False, "exists": False}])
         self.assertIn(EARLY, result["notes"][0])
 
     def test_the_memory_limit_ends_the_preparing(self):

@@ -35,6 +35,12 @@ Vector<double> widths_of(const SearchInput& input) {
   return widths;
 }
 
+bool is_fixed(const SearchInput& input, int i) {
+  return is_point(input.sides[i].outer) ||
+         (!input.exact_sides.empty() &&
+          (input.exact_sides[i].upper - input.exact_sides[i].lower).is_zero());
+}
+
 bool has_infinite_side(const SearchInput& input) {
   return std::ranges::any_of(input.sides, [](const Side& side) { return !is_bounded(side.outer); });
 }

@@ -20,6 +20,9 @@ Vector<double> widths_of(const SearchInput& input);
 // The box that holds the sides, whatever their exact bounds are.
 std::vector<Interval> outer_box(std::span<const Side> sides);
 
+// Whether the variable's bounds are equal, though they may be no doubles.
+bool is_fixed(const SearchInput& input, int i);
+
 bool has_infinite_side(const SearchInput& input);
 
 // A point within the sides, as a box. Where no double is known to lie between a variable's bounds,

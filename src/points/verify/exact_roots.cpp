@@ -68,7 +68,9 @@ std::optional<Feasible> prove_exact_root(Functions& functions, const std::vector
     const Exact exact =
         reach > 0 ? exact_number_near(functions.input, i, point[i], reach) : Exact();
     const Range around = exactly(point[i]) + plus_or_minus(reach);
-    variables.push_back(Number::of(exact, intersect(around, broadcast<double>(side.inner))));
+    variables.push_back(exact.is_known()
+                            ? Number::of(exact)
+                            : Number::of(intersect(around, broadcast<double>(side.inner))));
     if (!exact.is_known()) continue;
     unknowns[i] = 0;
     point[i] = std::clamp(variables[i].range.upper, side.inner.lower(), side.inner.upper());

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
 #include "points/verify/square_part.hpp"
 
@@ -54,7 +55,7 @@ class Curve {
 
   std::optional<End> end_at(double parameter) {
     const std::vector<double> point = point_at(parameter);
-    std::optional<SquarePart::Zeros> zeros = part_.enclose({point.begin(), point.end()});
+    std::optional<SquarePart::Zeros> zeros = part_.enclose(box_at(point, functions_.input.sides));
     if (!zeros) return std::nullopt;
     const Range value = functions_.on(zeros->box).values[last_];
     return End{std::move(zeros->box), value.lower() > 0 ? 1 : (value.upper < 0 ? -1 : 0)};
@@ -63,7 +64,7 @@ class Curve {
   // Both ends are on the one curve that the region holds.
   std::optional<Feasible> join(const End& first, const End& second, Interval piece) {
     const std::vector<double> point = point_at(point_[parameter_]);
-    std::vector<Interval> centre(point.begin(), point.end());
+    std::vector<Interval> centre = box_at(point, functions_.input.sides);
     centre[parameter_] = piece;
     std::optional<SquarePart::Zeros> zeros = part_.enclose(centre);
     if (!zeros || !encloses(zeros->region, first.box) || !encloses(zeros->region, second.box) ||
@@ -84,6 +85,14 @@ class Curve {
   std::vector<double> point_;
   int parameter_ = 0;
 };
+
+// No box of doubles shows that a solution is within a side that holds no double for certain.
+bool has_room(const Functions& functions) {
+  for (int i = 0; i < functions.table.variables(); ++i) {
+    if (functions.input.sides[i].inner.is_empty() && !is_fixed(functions.input, i)) return false;
+  }
+  return true;
+}
 
 // Near a multiple root, the gradient of the equation that causes it changes most.
 std::vector<int> by_falling_variation(Functions& functions, const std::vector<double>& point) {
@@ -109,6 +118,7 @@ std::vector<int> by_falling_variation(Functions& functions, const std::vector<do
 }  // namespace
 
 std::optional<Feasible> prove_regular_root(Functions& functions, const std::vector<double>& near) {
+  if (!has_room(functions)) return std::nullopt;
   const auto roots = functions.take_roots();
   const std::vector<int> equations = equations_of(functions.table);
   std::vector<double> point = functions.within_box(near);
@@ -123,13 +133,14 @@ std::optional<Feasible> prove_regular_root(Functions& functions, const std::vect
     if (change < 1e-8) break;
   }
   std::optional<SquarePart::Zeros> zeros =
-      part ? part->enclose({point.begin(), point.end()}) : std::nullopt;
+      part ? part->enclose(box_at(point, functions.input.sides)) : std::nullopt;
   if (!zeros) return std::nullopt;
   return check_the_rest(functions, point, std::move(zeros->box), part->rows());
 }
 
 std::optional<Feasible> prove_sign_change(Functions& functions, const std::vector<double>& near) {
   constexpr std::size_t most_tried = 4;
+  if (!has_room(functions)) return std::nullopt;
   const auto roots = functions.take_roots();
   const std::vector<double> point = functions.within_box(near);
   const std::vector<int> equations = by_falling_variation(functions, point);

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "algebra/krawczyk.hpp"
+#include "core/solver/sides.hpp"
 
 namespace kiteopt::detail::points {
 namespace {
@@ -35,7 +36,7 @@ std::vector<int> equations_of(const FunctionTable& table) {
 std::vector<double> unknowns_of(const Functions& functions) {
   std::vector<double> unknowns(functions.table.variables());
   for (int i = 0; i < std::ssize(unknowns); ++i)
-    unknowns[i] = functions.table.is_integer(i) || is_point(functions.input.sides[i].outer) ? 0 : 1;
+    unknowns[i] = functions.table.is_integer(i) || is_fixed(functions.input, i) ? 0 : 1;
   return unknowns;
 }
 

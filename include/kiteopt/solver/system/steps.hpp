@@ -35,6 +35,13 @@ class LinearizedSystem {
     // Shaving holds its own cost against this.
     if (!needs_linear_programs(batch)) batch.state.work_per_box = 0.1 * basic_cost;
     for (int j = 0; j < batch.size(); ++j) batch.gradient[j] = I{};
+    // An affine form hides that a term is monotone, which is all that elimination needs of it.
+    if (forms_ && elimination.is_usable() && monotone_throttle_.is_due()) {
+      take_mean_value_forms(batch);
+      if (!any(batch.alive)) return;
+      const double cost = basic_cost * (1 + 0.2 * batch.size());
+      monotone_throttle_.record(attempt(batch, cost, [&] { elimination.narrow(batch); }), 1);
+    }
     if (forms_) {
       take_affine_forms(batch);
     } else {
@@ -125,6 +132,7 @@ class LinearizedSystem {
   }
 
   std::optional<Machine<typename B::Code, Form>> forms_;
+  Throttle monotone_throttle_{0.5};
 };
 
 struct SystemLinearization {
