@@ -20,6 +20,16 @@ class Ranks(RunCase):
                 self.assert_right(GRID, result)
                 self.assertLess(result["stats"]["boxes"], 1.5 * alone)
 
+    def test_ranks_share_a_large_model(self):
+        """No two neighbours on a ring of 41 may be chosen, and the best choice has 20."""
+        model = self.folder / "ring.bch"
+        model.write_text("""variables z[41] in [0, 1]; minimize -sum(i=1:41, z(i)^2);
+            constraints for i=1:40; z(i) + z(i+1) <= 1; end; z(41) + z(1) <= 1;
+            for i=1:41; integer(z(i)); end; end""")
+        result = self.solve(*mpirun(2), TOOL, "solve", model, "--json", *ONE_THREAD,
+                            "--without", "cutting-planes")
+        self.assertEqual((result["minimum"], len(result["minimizers"])), ([-20, -20], 41))
+
     def test_the_first_rank_decides_the_data(self):
         first = [DECAY_SOLVER, *ONE_THREAD, "--data", self.decay_file(1500), "--json"]
         other = [DECAY_SOLVER, *ONE_THREAD, "--data", self.decay_file(5, "other.csv")]
