@@ -3,7 +3,8 @@
     result = kiteopt.minimize(lambda v: v[0] ** 2 + np.sin(5 * v[1]), bounds=[(-2, 2), (-2, 2)])
 
 `result.minimum` is an interval that holds the global minimum, and `result.minimizers` are boxes
-that hold every point where it is reached.
+that hold every point where it is reached. `roots` finds all solutions of a system, `prove` decides
+an inequality, and `curve_fit` fits data.
 """
 
 from ._claims import Verdict, prove

@@ -73,7 +73,7 @@ def prove(claim: Callable[..., Any], bounds: Any, args: Any = (), *, constraints
     constraints, or finds a point where it is false.
 
     claim    gives comparisons, which all have to hold; they may be joined by and, or, & and |
-    options  threads, time_limit, memory_limit, box_limit and certificate
+    options  threads, time_limit, memory_limit, box_limit, certificate and check
 
     The other arguments are those of `minimize`.
     """

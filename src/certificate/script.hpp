@@ -1,4 +1,4 @@
-// The text of a certificate. All that knows the words of the format is here.
+// The text of a certificate. The operations' keywords come from operations.hpp.
 #pragma once
 
 #include <span>

@@ -1,4 +1,5 @@
-// The stages of a solve in their order, each with its own file. solve.cpp starts them.
+// The stages of a solve in their order, each with its own file. solve.cpp and attempt.cpp start
+// them.
 #pragma once
 
 #include "coordinator/run.hpp"

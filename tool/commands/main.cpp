@@ -60,7 +60,9 @@ A MODEL is a .nl file, or a Minibex file such as this can.bch:
   end
 
 Without a file: kiteopt solve -e 'x^2 + sin(5*y)' x=-2:2 y=-2:2
+A MODEL without an objective is a system, and 'kiteopt solve' finds all its solutions.
 Pyomo, JuMP and AMPL call 'kiteopt STUB -AMPL'.
+'kiteopt-check FILE' verifies a proof that --certificate has written.
 'kiteopt COMMAND --help' lists the flags, and 'kiteopt --version' the version.)";
 }
 

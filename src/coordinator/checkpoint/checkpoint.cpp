@@ -28,7 +28,9 @@ Checkpoint::Checkpoint(const Options& options, std::uint64_t fingerprint,
     if (resumed_ && !old && std::ranges::count(also_accepted, file_.fingerprint()) > 0)
       fingerprint_ = file_.fingerprint();
     if (old ? !renaming : resumed_ && file_.fingerprint() != fingerprint_)
-      refuse_checkpoint(path, "belongs to another objective, box or set of parameters");
+      refuse_checkpoint(path,
+                        "belongs to another objective, box or set of parameters, or to other "
+                        "constraints or another tolerance of theirs");
     for (const Block& block : file_.blocks()) {
       if (!renaming) {
         blocks_.emplace(block.key, block);
