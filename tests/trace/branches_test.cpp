@@ -61,6 +61,7 @@ TEST_CASE("a branch keeps its own domain") {
   CHECK(test::is_near(minimize(g, {{-1, 1}}).minimum, 0));
 }
 
+// NOLINTBEGIN(bugprone-branch-clone): equal branches are the subject
 TEST_CASE("a comparison keeps its domain where both paths agree") {
   const auto least = [](auto function) { return minimize(trace(1, function), {{-2, 2}}).minimum; };
   CHECK(test::is_near(least([](Values v) { return sqrt(v[0]) <= 1 ? v[0] : v[0]; }), 0));
@@ -76,6 +77,7 @@ TEST_CASE("a comparison keeps its domain where both paths agree") {
                       -2));
   CHECK(TEXT(sqrt(a) <= 1 ? sqrt(a) + b : sqrt(a) + b) == "sqrt(x[0]) + x[1]");
 }
+// NOLINTEND(bugprone-branch-clone)
 
 TEST_CASE("a test of a value limits the problem to where that is defined") {
   CHECK(minimize(trace(1, [](Values v) { return isfinite(sqrt(v[0])) ? v[0] : 9; }), {{-1, 1}})

@@ -20,11 +20,11 @@ class NonlinearProgram {
     double scale = 1;
   };
 
-  // A variable whose bounds are one point is fixed. `start` is within them. The first two must
-  // outlive it.
+  // A variable whose bounds are one point is fixed. The `given` start is within them. The first two
+  // must outlive it.
   NonlinearProgram(const relax::Lifted& functions, const FunctionTable& table,
                    const Tolerance& tolerance, std::span<const Interval> bounds,
-                   std::span<const double> start);
+                   std::span<const double> given);
 
   [[nodiscard]] int size() const { return static_cast<int>(variables_.size()); }
   // The free variables at the start, their bounds, and the lengths that are natural for them.

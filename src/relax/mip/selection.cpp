@@ -6,6 +6,23 @@
 #include "relax/mip/cuts.hpp"
 
 namespace kiteopt::detail::relax {
+namespace {
+
+// A sum without a column of its own counts by its terms.
+std::vector<algebra::SparseEntry> normal_of(LiftedProgram& program, const Cut& cut) {
+  const Lifted& lifted = program.lifted();
+  algebra::LinearSystem& system = program.system();
+  std::vector<algebra::SparseEntry> normal;
+  for (const auto& [k, factor] : cut.terms) {
+    if (system.unit(k) > 0) normal.push_back({k, midpoint(factor) * system.unit(k)});
+    if (lifted[k].has_column) continue;
+    for (const auto& [part, share] : lifted[k].sum.terms)
+      normal.push_back({part, midpoint(factor * share) * system.unit(part)});
+  }
+  return normal;
+}
+
+}  // namespace
 
 int add_best_cuts(LiftedProgram& program, std::vector<Cut> cuts, int most) {
   const Lifted& lifted = program.lifted();
@@ -18,13 +35,7 @@ int add_best_cuts(LiftedProgram& program, std::vector<Cut> cuts, int most) {
   };
   std::vector<Candidate> candidates;
   for (Cut& cut : cuts) {
-    std::vector<algebra::SparseEntry> normal;
-    for (const auto& [k, factor] : cut.terms) {
-      if (system.unit(k) > 0) normal.push_back({k, midpoint(factor) * system.unit(k)});
-      for (const auto& [part, share] :
-           lifted[k].has_column ? std::span<const algebra::LinearTerm>() : lifted[k].sum.terms)
-        normal.push_back({part, midpoint(factor * share) * system.unit(part)});
-    }
+    std::vector<algebra::SparseEntry> normal = normal_of(program, cut);
     double squares = smallest_normal;
     for (const algebra::SparseEntry entry : normal) squares += entry.value * entry.value;
     const double length = std::sqrt(squares);
