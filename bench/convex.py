@@ -23,11 +23,10 @@ def control(variables: int) -> str:
 
 
 def discs(variables: int) -> str:
-    """A chain of discs and half planes under an objective that is not quadratic."""
+    """A chain of discs under an objective that is not quadratic."""
     return f"""variables x[{variables}] in [-5, 5];
         minimize sum(i=1:{variables}, exp(x(i)) - (3 + 2*cos(i))*x(i));
-        constraints for i=1:{variables - 2};
-          x(i)^2 + x(i+1)^2 <= 2; x(i) - x(i+2) <= 0.8; end; end"""
+        constraints for i=1:{variables - 1}; x(i)^2 + x(i+1)^2 <= 2; end; end"""
 
 
 def measure(tool: str, model: Path) -> str:
