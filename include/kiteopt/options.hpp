@@ -134,7 +134,7 @@ struct Options {
   bool standard_errors = false;
   // Each constraint may be off by this much, but bounds and integers stay exact. The result is
   // proved for that problem. With `automatic` the solver chooses 0, or from 1e-9 to 1e-6, as
-  // docs/constraints.md describes, and Result::feasibility_tol tells which.
+  // docs/modelling.md describes, and Result::feasibility_tol tells which.
   double feasibility_tol = 0;
   static constexpr double automatic = -std::numeric_limits<double>::infinity();
   // Internal, for --feasibility-tol: the decimal that it was rounded from.

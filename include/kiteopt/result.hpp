@@ -131,7 +131,7 @@ struct Result {
   // regular, as for a box that is `unique`.
   std::vector<Interval> multiplier_enclosures;
   // With the status `infeasible`: the indices of some constraints that are proved to leave no point
-  // of the box by themselves.
+  // of the box at which f is defined.
   std::vector<std::size_t> conflict;
   // With the reason `ray`: about the direction in which f improves without end from the best point.
   std::vector<double> ray;
