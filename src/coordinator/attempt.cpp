@@ -6,6 +6,7 @@
 #include "certificate/certificate.hpp"
 #include "coordinator/checkpoint/checkpoint.hpp"
 #include "coordinator/plot_data.hpp"
+#include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "kiteopt/solver/search_trace.hpp"
 #include "points/local/linearization.hpp"
@@ -21,8 +22,7 @@ void mark_existence(Result& result) {
   }
   if (result.has_objective || result.best_point.empty()) return;
   const auto around = std::ranges::find_if(result.minimizers, [&](const Minimizer& cluster) {
-    return std::ranges::equal(cluster.box, result.best_box,
-                              [](Interval side, Interval inner) { return side.contains(inner); });
+    return encloses(cluster.box, result.best_box);
   });
   if (around != result.minimizers.end()) around->exists = true;
 }

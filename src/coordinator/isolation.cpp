@@ -13,12 +13,6 @@
 namespace kiteopt::detail::coordinator {
 namespace {
 
-bool meet(std::span<const Interval> a, std::span<const Interval> b) {
-  return std::ranges::equal(a, b, [](Interval x, Interval y) {
-    return x.lower() <= y.upper() && y.lower() <= x.upper();
-  });
-}
-
 class Isolation {
  public:
   explicit Isolation(Run& run) : run_(run), functions_(run.feasible_search->functions()) {}
@@ -41,10 +35,7 @@ class Isolation {
       for (Minimizer& cluster : clusters) prove_unique(cluster);
     }
     for (Minimizer& cluster : clusters) prove_existence(cluster, clusters);
-    std::ranges::sort(clusters, [](const Minimizer& a, const Minimizer& b) {
-      return std::ranges::lexicographical_compare(a.box, b.box, {}, &Interval::lower,
-                                                  &Interval::lower);
-    });
+    std::ranges::sort(clusters, comes_before);
   }
 
  private:

@@ -11,6 +11,8 @@ void Candidates::try_near(const std::vector<double>& point) {
   if ((seeks_roots && offer(prove_regular_root(functions_, point))) ||
       offer(prove_feasible(functions_, point)))
     return;
+  // The solutions of a square system are judged when its search has ended.
+  if (seeks_roots) return;
   const double nearly = functions_.tolerance.equality.is_zero() ? 1e-8 : 1e-6;
   std::vector<double> inside = functions_.within_box(point);
   const Linearization& at = functions_.at(inside);
@@ -21,8 +23,6 @@ void Candidates::try_near(const std::vector<double>& point) {
                             : mignitude(at.values[j] - functions_.allowed(j)) > nearly;
     if (j > 0 && misses) return;
   }
-  // The solutions of a square system are judged when its search has ended.
-  if (seeks_roots) return;
   ++unproved_.count;
   if (at.values[0].upper < unproved_.value)
     unproved_ = {std::move(inside), at.values[0].upper, unproved_.count};

@@ -20,10 +20,6 @@ bool touch(const Sides& a, const Sides& b, Distances distances) {
   return true;
 }
 
-bool comes_before(const Minimizer& a, const Minimizer& b) {
-  return std::ranges::lexicographical_compare(a.box, b.box, {}, &Interval::lower, &Interval::lower);
-}
-
 // One sweep along the first direction. It gives up once it has spent its comparisons.
 bool sweep(std::vector<Minimizer>& list, Distances distances, std::ptrdiff_t& comparisons) {
   std::ranges::sort(list, comes_before);
@@ -115,6 +111,20 @@ Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double
   // A sweep that gives up has moved boxes out of the list.
   if (!join(clusters.list, distances)) clusters.list = gather(boxes, variables, most_sides);
   return clusters;
+}
+
+bool comes_before(const Minimizer& a, const Minimizer& b) {
+  return std::ranges::lexicographical_compare(a.box, b.box, {}, &Interval::lower, &Interval::lower);
+}
+
+bool meet(std::span<const Interval> a, std::span<const Interval> b) {
+  return std::ranges::equal(a, b, [](Interval x, Interval y) {
+    return x.lower() <= y.upper() && y.lower() <= x.upper();
+  });
+}
+
+bool encloses(std::span<const Interval> outer, std::span<const Interval> inner) {
+  return std::ranges::equal(outer, inner, [](Interval a, Interval b) { return a.contains(b); });
 }
 
 bool is_narrow(std::span<const Interval> box, std::span<const double> widths) {

@@ -25,6 +25,13 @@ Clusters cluster(std::span<const StoredBox* const> boxes, std::span<const double
 std::vector<Minimizer> gather(std::span<const StoredBox* const> boxes, int variables,
                               std::size_t most_sides);
 
+// The order of their lower corners.
+bool comes_before(const Minimizer& a, const Minimizer& b);
+
+// Whether two boxes have a point in common, and whether the first holds all of the second.
+bool meet(std::span<const Interval> a, std::span<const Interval> b);
+bool encloses(std::span<const Interval> outer, std::span<const Interval> inner);
+
 // Widens the hull until it holds the box.
 void absorb(std::vector<Interval>& hull, const Interval* box);
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/solver/clusters.hpp"
 #include "core/solver/sides.hpp"
 #include "core/sorting.hpp"
 #include "points/verify/square_part.hpp"
@@ -73,10 +74,6 @@ class Curve {
     std::vector<int> solved = part_.rows();
     solved.push_back(last_);
     return check_the_rest(functions_, point, std::move(zeros->box), solved);
-  }
-
-  static bool encloses(std::span<const Interval> outer, std::span<const Interval> inner) {
-    return std::ranges::equal(outer, inner, [](Interval a, Interval b) { return a.contains(b); });
   }
 
   Functions& functions_;
